@@ -3,17 +3,24 @@ import { defineConfig } from "vitest/config";
 
 const test = { testTimeout: 120_000, hookTimeout: 600_000, unstubEnvs: true };
 
-const projects = [
-  { test: { ...test, name: "source", include: ["tests/**/*.test.ts"], exclude: ["tests/packed/**"] } },
-  {
-    test: {
-      ...test,
-      name: "packed",
-      include: ["tests/packed/**/*.test.ts"],
-      globalSetup: "tests/support/pack.ts",
-    },
-  },
+/** These use the SDKs, servers and drivers that integration/ installs. */
+const INTEGRATION = [
+  "tests/code/sqlite.test.ts",
+  "tests/llm/{schema,sdks,tokens,types}.test.ts",
+  "tests/sources/redis/*.test.ts",
+  "tests/sources/ssm.test.ts",
 ];
+const installing = "tests/support/integration.ts";
+
+const projects = [
+  { name: "unit", include: ["tests/**/*.test.ts"], exclude: ["tests/packed/**", ...INTEGRATION] },
+  { name: "integration", include: INTEGRATION, globalSetup: installing },
+  {
+    name: "packed",
+    include: ["tests/packed/**/*.test.ts"],
+    globalSetup: [installing, "tests/support/pack.ts"],
+  },
+].map((project) => ({ test: { ...test, ...project } }));
 // Debian has no package of Vault, so these run only when asked for.
 const vault = { test: { ...test, name: "vault", include: ["tests/sources/vault.real.ts"] } };
 

@@ -12,8 +12,6 @@ export function install(folder, ...lists) {
     execFileSync("npm", ["install", "--prefer-offline", "--no-audit", ...packages], {
       cwd: folder,
       stdio: "pipe",
-      // A git URL installs our devDependencies, and SQLite compiles several times faster unoptimised.
-      env: { ...process.env, CFLAGS: "-O0", CXXFLAGS: "-O0" },
     });
   }
 }

@@ -43,7 +43,7 @@ function remedyFor(error: unknown, path: string): string {
 
 /** The SDK's own error is never passed on: it holds the response, with its decrypted values. */
 function describe(error: unknown): string {
-  const { code, $metadata } = (error ?? {}) as Partial<Aws.SSMServiceException> & { code?: unknown };
+  const { code, $metadata } = (error ?? {}) as { code?: unknown; $metadata?: { httpStatusCode?: number } };
   const status = $metadata?.httpStatusCode === undefined ? "" : `HTTP ${$metadata.httpStatusCode}, `;
   if (nameOf(error) === "SyntaxError") return `${status}the answer is not JSON`;
   // A refused signature goes on to quote the request, session token and all.
@@ -65,7 +65,7 @@ export class ParameterStore {
 
   #client({ SSMClient }: typeof Aws): Aws.SSMClient {
     const { client, region, endpoint, credentials } = this.#options;
-    if (client) return client as Aws.SSMClient;
+    if (client) return client as unknown as Aws.SSMClient;
     this.#ownClient ??= new SSMClient({
       ...(region && { region }),
       ...(endpoint && { endpoint: String(endpoint) }),
@@ -79,7 +79,7 @@ export class ParameterStore {
 
   async #page(
     sdk: typeof Aws,
-    input: Aws.GetParametersByPathRequest & { Path: string },
+    input: Aws.GetParametersByPathRequest,
     { signal, patientUntil }: Reading,
   ): Promise<Aws.GetParametersByPathResult> {
     for (;;) {

@@ -1,0 +1,3 @@
+export default async function installIntegrationPackages() {
+  await import("../../integration/install.mjs");
+}
