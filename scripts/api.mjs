@@ -2,9 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 import { createPatch } from "diff";
+import { ENTRIES } from "./entries.mjs";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const scratch = mkdtempSync(join(tmpdir(), "promptconf-api-"));
@@ -58,10 +59,7 @@ function commandsReport() {
 }
 
 const reports = new Map([["cli", commandsReport()]]);
-for (const entry of Object.values(manifest.exports).filter(({ types }) => types)) {
-  const name = basename(entry.default, ".js");
-  reports.set(name, typesReport(name, entry.types));
-}
+for (const { name, types } of ENTRIES) reports.set(name, typesReport(name, types));
 
 mkdirSync("api", { recursive: true });
 for (const [name, report] of reports) {

@@ -1,13 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { quickBuiltins } from "./build/builtins.mjs";
 import { buildBundleRuntime } from "./build/bundle.mjs";
+import { buildCommonJs, shareDeclarations } from "./build/commonjs.mjs";
+import { writeFilesForBundlers } from "./build/for-bundlers.mjs";
 import { inlining, vendoredApart } from "./build/inlining.mjs";
 import { oneCore } from "./build/one-core.mjs";
 import { buildStudioPage } from "./build/studio.mjs";
+import { ENTRIES } from "./entries.mjs";
 
 const require = createRequire(import.meta.url);
 const manifest = require("../package.json");
@@ -19,7 +22,7 @@ const shared = {
   platform: "node",
   target: "node20.19",
   mainFields: ["module", "main"],
-  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+  external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies, ...manifest.imports }),
   plugins: [inlining],
   metafile: true,
   logLevel: "warning",
@@ -33,28 +36,30 @@ function licenceOf(folder) {
 }
 
 // promptconf/bundle and promptconf/llm run without Node too, so each is built by itself.
-const entries = Object.values(manifest.exports)
-  .filter(({ types }) => types && !/\/(bundle|llm)\//.test(types))
-  .map((entry) => [
-    basename(entry.default, ".js"),
-    entry.types.replace(/^.*types\/(.*)\.d\.ts$/, "src/$1.ts"),
-  ]);
+const sharingCore = ENTRIES.filter(({ name }) => name !== "bundle" && name !== "llm");
+
+const layout = {
+  // Node reads less at each start. Names stay, for stack traces, and lines stay short, since an uncaught error prints one.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 160,
+  // V8 checks a literal with \p{…} as it parses the file, though it may never be used.
+  supported: { "regexp-sticky-and-unicode-flags": false },
+  logOverride: { "ignored-bare-import": "silent" },
+};
 
 rmSync("dist", { recursive: true, force: true });
 const results = await Promise.all([
   build({
     ...shared,
-    entryPoints: { ...Object.fromEntries(entries), cli: "src/cli/main.ts" },
+    ...layout,
+    entryPoints: {
+      ...Object.fromEntries(sharingCore.map(({ name, source }) => [name, source])),
+      cli: "src/cli/main.ts",
+    },
     format: "esm",
     splitting: true,
     plugins: [inlining, quickBuiltins, oneCore],
-    // Node reads less at each start. Names stay, for stack traces, and lines stay short, since an uncaught error prints one.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 160,
-    // V8 checks a literal with \p{…} as it parses the file, though it may never be used.
-    supported: { "regexp-sticky-and-unicode-flags": false },
-    logOverride: { "ignored-bare-import": "silent" },
     outdir: "dist",
   }),
   build({ ...shared, entryPoints: ["src/llm/index.ts"], format: "esm", outfile: "dist/llm.js" }),
@@ -79,9 +84,21 @@ const results = await Promise.all([
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
   }),
+  build({
+    ...shared,
+    entryPoints: ["chokidar"],
+    external: [],
+    format: "cjs",
+    outfile: "dist/vendor/chokidar.cjs",
+  }),
   buildBundleRuntime(),
   buildStudioPage(),
 ]);
+await buildCommonJs(
+  ENTRIES.map(({ module }) => module),
+  layout,
+);
+writeFilesForBundlers();
 writeFileSync("dist/cli.js", `#!/usr/bin/env node\n${readFileSync("dist/cli.js", "utf8")}`);
 chmodSync("dist/cli.js", 0o755);
 
@@ -91,3 +108,4 @@ writeFileSync("dist/THIRD-PARTY-LICENSES.txt", [...folders].sort().map(licenceOf
 
 const tsc = join(dirname(require.resolve("typescript/package.json")), "bin", "tsc");
 execFileSync(process.execPath, [tsc, "--emitDeclarationOnly"], { stdio: "inherit" });
+shareDeclarations(ENTRIES);

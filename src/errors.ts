@@ -50,7 +50,9 @@ export const problems: WeakMap<object, Problem> = new WeakMap();
 
 /** The message of whatever was thrown. */
 export function messageOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
+  // Under Jest, Node's own errors come from another realm.
+  const isError = thrown instanceof Error || Object.prototype.toString.call(thrown) === "[object Error]";
+  return isError ? (thrown as Error).message : String(thrown);
 }
 
 /** The base of every error that promptconf throws. */

@@ -7,5 +7,6 @@ module.exports = {
   picomatch: () => require("picomatch"),
   toml: () => require("smol-toml"),
   yaml: () => require("js-yaml"),
-  zod: () => require("zod/v4/core"),
+  zod: () => require("#zod"),
+  ownFile: () => module.filename,
 };

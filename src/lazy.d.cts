@@ -7,7 +7,9 @@ declare const lazy: {
   picomatch(): typeof import("picomatch");
   toml(): typeof import("smol-toml");
   yaml(): typeof import("js-yaml");
-  zod(): typeof import("zod/v4/core");
+  zod(): Pick<typeof import("zod/v4/core"), "toJSONSchema">;
+  /** Where this file is installed. Undefined once a bundler has taken it into an app. */
+  ownFile(): string | undefined;
 };
 
 export = lazy;

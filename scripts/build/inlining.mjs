@@ -27,7 +27,10 @@ export const inlining = {
       contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)});`,
     }));
     onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {};" }));
-    onResolve({ filter: /\/(lazy|gpt-tokenizer|checker)\.cjs$/ }, ({ kind, path }) =>
+    onResolve({ filter: /\/gpt-tokenizer\.cjs$/ }, ({ kind }) =>
+      kind === "entry-point" ? undefined : { path: "#gpt-tokenizer", external: true },
+    );
+    onResolve({ filter: /\/(lazy|checker)\.cjs$/ }, ({ kind, path }) =>
       kind === "entry-point" ? undefined : { path: `./${basename(path)}`, external: true },
     );
   },

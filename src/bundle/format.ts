@@ -2,7 +2,7 @@
 
 import type { SettingsDocument } from "../layers/source.js";
 import type { ManagerOptions } from "../manager/options.js";
-import type { JsonSchema } from "../schema/standard.js";
+import type { JsonSchema, StandardSchema } from "../schema/standard.js";
 import type { Group } from "../template/builtins/installed.js";
 import type { Program } from "../template/program.js";
 import type { Table } from "../values.js";
@@ -52,8 +52,8 @@ export type StoredTemplate =
 /** Makes what stands in for code, which a bundle cannot hold. */
 export interface StandIns {
   function(label: string): unknown;
-  /** `isPlain` says that the JSON Schema checks all that the schema itself does. */
-  schema(label: string, json: JsonSchema | undefined, isPlain: boolean): unknown;
+  /** `isPlain` says that the JSON Schema checks all that the schema itself does. Else `load` may give the schema. */
+  schema(label: string, json: JsonSchema | undefined, isPlain: boolean, load?: () => StandardSchema): unknown;
 }
 
 export interface Content {

@@ -26,9 +26,11 @@ export class BuiltSchema implements StandardSchema {
     label: string,
     readonly json: JsonSchema | undefined,
     isPlain: boolean,
+    load?: () => StandardSchema,
   ) {
     const checker = once(() => jsonSchemaChecker(json as JsonSchema));
-    const validate = (value: unknown): StandardResult<unknown> => {
+    const validate = (value: unknown): StandardResult<unknown> | Promise<StandardResult<unknown>> => {
+      if (load) return load()["~standard"].validate(value);
       if (!json || !isPlain) {
         throw new ConfigValueError(`The schema ${label} holds code, which the bundle does not have.`, {
           remedy: "Give it to createPrompts({ schemas }), under the name that the prompts use.",
@@ -51,5 +53,5 @@ export function missingCode(what: string, remedy: string): () => never {
 export const STAND_INS: StandIns = {
   function: (label) =>
     missingCode(`The function ${label}`, "Give it to createPrompts() or to render(), under the same name."),
-  schema: (label, json, isPlain) => new BuiltSchema(label, json, isPlain),
+  schema: (...parts) => new BuiltSchema(...parts),
 };

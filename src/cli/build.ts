@@ -1,20 +1,27 @@
 import { relative, resolve } from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { buildBundle } from "../bundle/build/build.js";
 import { BUNDLE_NAME } from "../bundle/build/output.js";
+import { privateFilesOf } from "../bundle/build/private-files.js";
+import type { LoadedModule } from "../bundle/build/schema-code.js";
 import { LoadError } from "../errors.js";
 import type { Core } from "../manager/core.js";
 import { normalizeEnv } from "../names.js";
+import type { OnTouch } from "../sources/files/disk.js";
+import { MODULE_FILE, moduleGraph } from "../sources/files/module-graph.js";
+import { importModule } from "../sources/files/modules.js";
 import { stateOf, writeTypes } from "../typegen/output-file.js";
 import type { PromptWarning } from "../warnings.js";
-import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
+import { insideOf, type ManagerFlags, managerOf, splitConfig, withManagerFlags } from "./manager.js";
 import { reportProgress } from "./progress.js";
 import { type TypingFlags, typingOf, withTypingFlags } from "./typing-flags.js";
 import { UsageError } from "./usage-error.js";
+import { keepFresh } from "./watch.js";
 
 interface Flags extends ManagerFlags, TypingFlags {
   readonly out: string;
   readonly check?: true;
+  readonly watch?: true;
   readonly jsonSchema?: true;
 }
 
@@ -29,7 +36,19 @@ function additionsTo({ hooks, validators, registered }: Core): string[] {
   ];
 }
 
-async function run(flags: Flags): Promise<void> {
+/** The modules that a --config module imports. They have run, so this gives the very schemas that it was given. */
+async function importsOfConfig({ config }: Flags): Promise<LoadedModule[]> {
+  if (config === undefined) return [];
+  const [own] = moduleGraph(resolve(splitConfig(config).file)).values();
+  const paths = (own?.imports ?? []).flatMap(({ kind, path = "", isDeclared }) =>
+    kind === "file" && isDeclared && MODULE_FILE.test(path) ? path : [],
+  );
+  const modules: LoadedModule[] = [];
+  for (const path of paths) modules.push({ path, exports: await importModule(path, relative(".", path)) });
+  return modules;
+}
+
+async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
   const { out, jsonSchema } = flags;
   if (!BUNDLE_NAME.test(out))
     throw new UsageError(
@@ -45,7 +64,9 @@ async function run(flags: Flags): Promise<void> {
     env: flags.env === undefined ? undefined : normalizeEnv(flags.env),
     ...typing,
     jsonSchema,
+    modules: core.options.schemas ? await importsOfConfig(flags) : [],
     onProgress: reportProgress,
+    onTouch,
   });
 
   // Every file is judged before any is written.
@@ -61,20 +82,38 @@ async function run(flags: Flags): Promise<void> {
   const lacks = [...leftOut, ...additionsTo(core)].map((what) => `\n  ${what}`).join("");
   if (lacks !== "")
     console.error(`warning: The bundle does not hold these. Supply them where it runs:${lacks}`);
+  // In development, these would be expected to apply.
+  for (const file of flags.watch ? privateFilesOf(core.options) : [])
+    console.error(
+      `warning: ${file} has no effect: a bundle holds no local or secret file. Set PROMPTS_ variables instead.`,
+    );
   console.error(changed.length > 0 ? `Wrote ${names.reverse().join(" and ")}.` : `${out} is up to date.`);
+  return [...files.keys()];
+}
+
+async function run(command: string[], flags: Flags): Promise<void> {
+  if (flags.watch) return keepFresh(flags, (onTouch) => write(flags, onTouch), command);
+  if (command.length > 0)
+    throw new UsageError(`"${command[0]}" is no flag. A command after -- needs --watch.`);
+  await write(flags);
 }
 
 export function addBuild(program: Command): void {
   const command = withManagerFlags(program.command("build"))
-    .description("write all prompts as one ES module, for serverless and edge runtimes")
+    .description("write all prompts as one ES module, for any bundler or runtime")
+    .argument("[command...]", "with --watch and after --: a command to run meanwhile, such as a dev server")
     .requiredOption(
       "--out <file>",
       "the module to write: .js or .mjs with a declaration file, or .ts or .mts",
     )
     .option("--check", "write nothing, and fail if the bundle is missing or out of date")
+    .addOption(new Option("--watch", "write it again whenever the prompts change").conflicts("check"))
     .option("--json-schema", "include the JSON Schema checker even if no prompt has a schema");
   withTypingFlags(command)
-    .addHelpText("after", "\nExample:\n  promptconf build --out src/prompts.bundle.ts --env production")
+    .addHelpText(
+      "after",
+      "\nExample:\n  promptconf build --out src/prompts.bundle.ts --env production\n  promptconf build --out src/prompts.bundle.ts --watch -- next dev",
+    )
     .action(run);
   for (const option of command.options.filter(({ long }) => long === "--env"))
     option.description = "the bundle's environment when ENV_FOR_PROMPTS is not set (default: development)";

@@ -2,7 +2,7 @@ import { addBuild } from "./build.js";
 import { addCheck } from "./check.js";
 import { addDiff } from "./diff.js";
 import { addExport } from "./export.js";
-import { addInit } from "./init.js";
+import { addInit } from "./init/index.js";
 import { addInspect } from "./inspect.js";
 import { addList } from "./list.js";
 import { addPublish } from "./publish.js";

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { LoadError, messageOf } from "../errors.js";
+import { messageOf } from "../errors.js";
 import { PromptManager } from "../index.js";
 import { type Manager, TREE } from "../manager/manager.js";
 import type { Tree } from "../manager/tree.js";
@@ -66,9 +66,7 @@ async function exportedManager(reference: string): Promise<PromptManager> {
   if (!statSync(resolve(file), { throwIfNoEntry: false })?.isFile()) {
     throw new UsageError(`--config names ${file}, which is not a file.`);
   }
-  const exports = await importModule(resolve(file)).catch((cause: unknown) => {
-    throw new LoadError(`This module failed to load: ${messageOf(cause)}`, { at: { file }, cause });
-  });
+  const exports = await importModule(resolve(file), file);
   const managers = offeredBy(exports).filter(
     ([key, value]) => isManager(value) && (name === undefined || key === name),
   );

@@ -1,13 +1,14 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { LoadError, messageOf } from "../errors.js";
-import { FileWatcher } from "../sources/files/watcher.js";
+import { LoadError } from "../errors.js";
+import type { OnTouch } from "../sources/files/disk.js";
 import { generateTypes, type TypesRequest } from "../typegen/generate.js";
 import { stateOf, writeTypes } from "../typegen/output-file.js";
 import type { PromptWarning } from "../warnings.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
 import { type TypingFlags, typingOf, withTypingFlags } from "./typing-flags.js";
 import { UsageError } from "./usage-error.js";
+import { keepFresh } from "./watch.js";
 
 interface Flags extends ManagerFlags, TypingFlags {
   readonly out: string;
@@ -16,7 +17,7 @@ interface Flags extends ManagerFlags, TypingFlags {
 }
 
 /** Only the options are taken from the manager, which may belong to another copy of this package. */
-async function requestOf(flags: Flags, say: (line: string) => void): Promise<TypesRequest> {
+async function requestOf(flags: Flags): Promise<TypesRequest> {
   const { out } = flags;
   if (!/\.[cm]?ts$/.test(out))
     throw new UsageError("--out needs a TypeScript file, such as src/prompts.gen.ts.");
@@ -24,13 +25,13 @@ async function requestOf(flags: Flags, say: (line: string) => void): Promise<Typ
   if (flags.env !== undefined)
     console.error("warning: --env changes nothing: the types cover every environment.");
   const { options } = insideOf(await managerOf(flags)).core;
-  const onWarning = ({ message }: PromptWarning): void => say(`warning: ${message}`);
+  const onWarning = ({ message }: PromptWarning): void => console.error(`warning: ${message}`);
   return { options: { ...options, onWarning }, out: resolve(out), ...typing };
 }
 
-async function runOnce(flags: Flags): Promise<void> {
-  const request = await requestOf(flags, console.error);
-  const text = generateTypes(request);
+async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
+  const request = await requestOf(flags);
+  const text = generateTypes(request, onTouch);
   const state = flags.check && stateOf(request.out, text);
   if (state === "stale" || state === "missing") {
     throw new LoadError(state === "stale" ? "These types are out of date." : "These types are missing.", {
@@ -40,33 +41,7 @@ async function runOnce(flags: Flags): Promise<void> {
   }
   const wrote = !flags.check && writeTypes(request.out, text);
   console.error(wrote ? `Wrote ${flags.out}.` : `${flags.out} is up to date.`);
-}
-
-async function runWatching(flags: Flags): Promise<void> {
-  const lines = new Set<string>();
-  const request = await requestOf(flags, (line) => lines.add(line));
-  const watcher = new FileWatcher();
-  let said = "";
-  const run = (): void => {
-    lines.clear();
-    watcher.beginLoad();
-    for (const path of [request.out, resolve("package.json")]) watcher.note(path, false);
-    let wrote = false;
-    try {
-      wrote = writeTypes(request.out, generateTypes(request, watcher.note));
-      lines.add(`${flags.out} is up to date. Watching for changes.`);
-    } catch (error) {
-      lines.add(`error: ${messageOf(error)}`);
-    }
-    const report = [...lines].join("\n");
-    if (wrote) console.error(`Wrote ${flags.out}.`);
-    if (wrote || report !== said) console.error(report);
-    said = report;
-  };
-  run();
-  await watcher.watch(run, (error) => console.error(`error: Changes may be missed: ${messageOf(error)}`));
-  // It runs until it is interrupted.
-  await new Promise(() => undefined);
+  return [request.out];
 }
 
 export function addTypes(program: Command): void {
@@ -77,5 +52,7 @@ export function addTypes(program: Command): void {
     .addOption(new Option("--watch", "write it again whenever the prompts change").conflicts("check"));
   withTypingFlags(command)
     .addHelpText("after", "\nExample:\n  promptconf types --out src/prompts.gen.ts --provided user")
-    .action((flags: Flags) => (flags.watch ? runWatching(flags) : runOnce(flags)));
+    .action(async (flags: Flags) => {
+      await (flags.watch ? keepFresh(flags, (onTouch) => write(flags, onTouch)) : write(flags));
+    });
 }

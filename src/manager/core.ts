@@ -20,10 +20,12 @@ import { Snapshot } from "./snapshot.js";
 const AUTO_EXPORT_PATH = "prompts.export.toml";
 
 function emitWarning({ message, code }: PromptWarning): void {
-  // An edge runtime may have no process, or only a part of one.
-  if (typeof globalThis.process?.emitWarning === "function")
-    process.emitWarning(message, { type: "PromptWarning", code });
-  else console.warn(`[${code}] PromptWarning: ${message}`);
+  try {
+    globalThis.process.emitWarning(message, { type: "PromptWarning", code });
+  } catch {
+    // An edge runtime may have no process, or one whose functions throw.
+    console.warn(`[${code}] PromptWarning: ${message}`);
+  }
 }
 
 /** What a manager, its views and its nodes share: the current snapshot, and what code has added to it. */

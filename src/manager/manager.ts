@@ -14,7 +14,7 @@ import { inspectAll, inspectPrompt, type ManagerInspection, type PromptInspectio
 import { checkOptions, type ManagerOptions } from "./options.js";
 import type { Platform } from "./platform.js";
 import { codeDocument } from "./registration.js";
-import { runInScope } from "./scope.js";
+import { usingScope } from "./scope.js";
 import { traceText } from "./trace.js";
 import { Tree } from "./tree.js";
 import { validateAll } from "./validate.js";
@@ -103,7 +103,7 @@ export class Manager {
         remedy: "Write usingEnv(env, () => …), or take a view with forEnv(env).",
       });
     }
-    return runInScope(this[TREE]().core, normalizeEnv(env), work);
+    return usingScope(this[TREE]().core, normalizeEnv(env), work);
   }
 
   forEnv(env: string): this {

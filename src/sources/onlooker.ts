@@ -1,4 +1,4 @@
-type OnTouch = (path: string, isListed: boolean) => void;
+import type { OnTouch } from "./files/disk.js";
 
 /** On the global object, since an application's module may have its own copy of this package. */
 const ONLOOKER: unique symbol = Symbol.for("promptconf.onlooker");

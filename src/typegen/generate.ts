@@ -1,7 +1,7 @@
 import { type Manager, TREE } from "../manager/manager.js";
 import type { ManagerOptions } from "../manager/options.js";
 import type { Prepared } from "../prompt/prepared.js";
-import type { Disk } from "../sources/files/disk.js";
+import type { OnTouch } from "../sources/files/disk.js";
 import { Declarations } from "./declarations.js";
 import { formsOfPrompts } from "./forms.js";
 import { camelCaseName, INDEX, nameMembers, promptType } from "./names-type.js";
@@ -94,7 +94,7 @@ export function declarationsOf(
 }
 
 /** The text of the file that declares `Prompts`. It depends on nothing but the shared files and the request. */
-export function generateTypes(request: TypesRequest, onTouch?: Disk["onTouch"]): string {
+export function generateTypes(request: TypesRequest, onTouch?: OnTouch): string {
   const { imports, types } = declarationsOf(
     sharedManager(request.options, undefined, onTouch),
     request,

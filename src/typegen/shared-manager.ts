@@ -4,20 +4,18 @@ import { Manager } from "../manager/manager.js";
 import type { ManagerOptions } from "../manager/options.js";
 import type { Platform, Setup } from "../manager/platform.js";
 import { DEFAULT_SECTION } from "../names.js";
-import { Disk } from "../sources/files/disk.js";
+import { Disk, type OnTouch } from "../sources/files/disk.js";
 import { parseFileName } from "../sources/files/file-name.js";
 import { FileSource } from "../sources/files/file-source.js";
 import { localPlatform } from "../sources/local.js";
 import type { PromptWarning } from "../warnings.js";
-
-type OnTouch = Disk["onTouch"];
 
 /** A disk that lists no local or secret file, so one that is broken or encrypted does no harm. */
 class SharedDisk extends Disk {
   constructor(
     { root, context }: Disk,
     readonly isShared: (name: string) => boolean,
-    onTouch: OnTouch,
+    onTouch?: OnTouch,
   ) {
     super(root, context, onTouch);
     onTouch?.(join(root, "package.json"), false);
@@ -28,7 +26,7 @@ class SharedDisk extends Disk {
   }
 }
 
-function sharedFiles({ disk, options }: FileSource, onTouch: OnTouch): FileSource {
+function sharedFiles({ disk, options }: FileSource, onTouch?: OnTouch): FileSource {
   const isShared = (path: string): boolean =>
     (parseFileName(basename(path), options.formats)?.tier ?? "shared") === "shared";
   const entries = options.entries?.filter(isShared);

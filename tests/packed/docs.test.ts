@@ -1,10 +1,13 @@
 import { expect, test } from "vitest";
 import { runExamples } from "../support/examples.js";
 import { pages, readPage, stepsOf } from "../support/markdown.js";
+import { RECIPES } from "../support/stack.js";
 
 const block = (info, body = "") => `\`\`\`${info}\n${body}\n\`\`\`\n`;
 
-for (const path of pages) test(path, { timeout: 600_000 }, () => runExamples(readPage(path)));
+// The tests in stacks/ follow the recipes, each in a project of its framework.
+for (const path of pages.filter((page) => page !== RECIPES))
+  test(path, { timeout: 600_000 }, () => runExamples(readPage(path)));
 
 test("the runner writes files, runs each language, and notices a wrong output", () => {
   const page = [

@@ -5,15 +5,18 @@ import type { ManagerOptions } from "../../manager/options.js";
 import { DEFAULT_SECTION } from "../../names.js";
 import { warningsOfUnknown } from "../../review/environments.js";
 import { describeFinding, type Finding, faultsOf, type OnProgress } from "../../review/faults.js";
+import type { OnTouch } from "../../sources/files/disk.js";
 import { localPlatform } from "../../sources/local.js";
 import { declarationsOf, type TypesRequest } from "../../typegen/generate.js";
 import { sharedManager } from "../../typegen/shared-manager.js";
+import type { Table } from "../../values.js";
 import { FORMAT } from "../format.js";
 import { ContentWriter } from "./content.js";
 import { Literals } from "./literals.js";
 import { neededParts } from "./needed-parts.js";
 import { filesOf } from "./output.js";
 import { Recording } from "./recording.js";
+import { type LoadedModule, SchemaCode } from "./schema-code.js";
 import { Templates } from "./templates.js";
 
 export interface BuildRequest extends TypesRequest {
@@ -21,7 +24,10 @@ export interface BuildRequest extends TypesRequest {
   readonly env?: string;
   /** Includes the JSON Schema checker even if no prompt has a schema. */
   readonly jsonSchema?: boolean;
+  /** Modules of the application that may export the schemas in `options`. */
+  readonly modules?: readonly LoadedModule[];
   readonly onProgress?: OnProgress;
+  readonly onTouch?: OnTouch;
 }
 
 export interface Built {
@@ -71,10 +77,14 @@ export function buildBundle(request: BuildRequest): Built {
   // Rules may be about secrets, and the build must neither need nor see one.
   const { validators: _validators, secrets, env: ownEnv, ...rest } = request.options;
   const given: ManagerOptions = { ...rest, ...(secrets && { secrets: { env: secrets.env } }) };
-  const manager = sharedManager(given, (setup) => ({
-    ...recording.watch(setup),
-    readSecret: () => undefined,
-  }));
+  const manager = sharedManager(
+    given,
+    (setup) => ({
+      ...recording.watch(setup),
+      readSecret: () => undefined,
+    }),
+    request.onTouch,
+  );
   const faults = faultsOf(manager, { onProgress: request.onProgress }).filter(
     ({ severity }) => severity === "error",
   );
@@ -94,7 +104,14 @@ export function buildBundle(request: BuildRequest): Built {
     throw error;
   });
   const templates = new Templates(library, contributions);
-  const literals = new Literals(library.stack.catalog.limits);
+  const modules = [
+    ...library.stack.catalog.schemaModules.map(({ source, exports }) => ({ source, data: exports() })),
+    ...recording.files().flatMap(({ settings }) => (settings.loader === "module" ? settings : [])),
+  ].map(({ source, data }) => ({ path: recording.absolute(source), exports: data as Table }));
+  const schemaCode = new SchemaCode([...modules, ...(request.modules ?? [])], request.out, (path) =>
+    recording.portable(path),
+  );
+  const literals = new Literals(library.stack.catalog.limits, schemaCode);
   const writer = new ContentWriter(snapshot, recording, templates, literals);
   const packageEnv = ownEnv === undefined ? envOfPackage(given) : undefined;
   const content = writer.write(given, request.env ?? packageEnv);
@@ -112,7 +129,7 @@ builtinFilters: ${JSON.stringify([...builtinFilters].sort())},
 content: ${content},
 }`;
   return {
-    files: filesOf(request.out, bundle, declarationsOf(manager, request, true)),
+    files: filesOf(request.out, bundle, schemaCode.write(), declarationsOf(manager, request, true)),
     leftOut: [
       ...(ownEnv !== undefined && request.env === undefined ? ["the option env"] : []),
       ...codeAmong({ ...snapshot.setup.options, ...request.options }),

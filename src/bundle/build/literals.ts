@@ -7,6 +7,7 @@ import { Schema } from "../../schema/schema.js";
 import { isStandardSchema } from "../../schema/standard.js";
 import { isTable, kindOf } from "../../values.js";
 import { isPlainSchema } from "./plain-schema.js";
+import type { SchemaCode } from "./schema-code.js";
 
 /** JavaScript that is written already. */
 export class Code {
@@ -44,7 +45,10 @@ export class Literals {
     ([name, value = ""]) => value.length >= SURELY_NO_CHANCE && !isPath(value) && !name.startsWith("npm_"),
   );
 
-  constructor(readonly limits: Limits) {}
+  constructor(
+    readonly limits: Limits,
+    readonly schemaCode: SchemaCode,
+  ) {}
 
   /** The list that `schema` refers to. One schema stays one object, however many names it has. */
   schemas(): string {
@@ -57,8 +61,11 @@ export class Literals {
       const label = `"${place.path.join(".")}" of ${place.file}`;
       const { jsonSchema } = Schema.given(definition, `The schema ${label}`);
       const isPlain = jsonSchema !== undefined && isPlainSchema(definition);
-      if (!isPlain) this.leftOut.add(`the checks of the schema ${label}`);
-      return `standIns.schema(${JSON.stringify(label)},${this.write(jsonSchema, place)},${isPlain})`;
+      const args = [JSON.stringify(label), this.write(jsonSchema, place), isPlain];
+      const found = isPlain ? undefined : this.schemaCode.find(definition);
+      if (found && "code" in found) args.push(found.code);
+      else if (found) this.leftOut.add(`the checks of the schema ${label}, since ${found.obstacle}`);
+      return `standIns.schema(${args})`;
     };
     const { index } = remember(this.#schemas, definition, () => ({
       code: write(),

@@ -17,6 +17,7 @@ function joined(...parts: string[]): string {
 export function filesOf(
   out: string,
   bundle: string,
+  copied: { imports: readonly string[]; declarations: string },
   { imports, types }: { imports: readonly string[]; types: readonly string[] },
 ): Map<string, string> {
   const isTypeScript = BUNDLE_NAME.exec(out)?.[2] === "t";
@@ -24,8 +25,13 @@ export function filesOf(
   const module = joined(
     `${headerOf("build")}\n// @ts-nocheck`,
     // As a namespace, a name that an older runtime lacks is undefined, so that it can say what is wrong.
-    ['import * as runtime from "promptconf/bundle";', ...(isTypeScript ? imports : [])].join("\n"),
+    [
+      'import * as runtime from "promptconf/bundle";',
+      ...copied.imports,
+      ...(isTypeScript ? imports : []),
+    ].join("\n"),
     ...(isTypeScript ? types : []),
+    copied.declarations,
     `const bundle = ${bundle};`,
     `${ABOUT_CREATE}
 export function createPrompts(options${typed(`?: ${OPTIONS}`)})${typed(`: ${MANAGER}`)} {

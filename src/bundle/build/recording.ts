@@ -1,4 +1,4 @@
-import { basename, isAbsolute, relative, sep } from "node:path";
+import { basename, isAbsolute, relative, resolve, sep } from "node:path";
 import { LoadError } from "../../errors.js";
 import type { Document, NamedFiles, Settings, TextFile } from "../../layers/source.js";
 import type { ManagerOptions } from "../../manager/options.js";
@@ -20,7 +20,7 @@ export interface RecordedFile {
   readonly taken: Record<string, unknown>;
 }
 
-function isPrivate(path: string): boolean {
+export function isPrivate(path: string): boolean {
   return SECRETS_FILE.test(basename(path)) || /.\.local[.@]/i.test(basename(path));
 }
 
@@ -46,6 +46,11 @@ export class Recording {
   /** A path that is the same on every machine. */
   portable(path: string): string {
     return isAbsolute(path) ? relative(this.#root, path).replaceAll(sep, "/") : path;
+  }
+
+  /** The path of a file whose source is this. */
+  absolute(source: string): string {
+    return resolve(this.#root, source);
   }
 
   /** `role` parts the uses of one path that give different data. */

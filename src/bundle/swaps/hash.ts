@@ -11,11 +11,20 @@ const PER_CALL = 128;
 let hashed = 0;
 let native: ((algorithm: string, text: string, encoding: "hex") => string) | null | undefined;
 
+function nativeHash(): typeof native {
+  try {
+    return globalThis.process.getBuiltinModule("node:crypto").hash ?? null;
+  } catch {
+    // There may be no process, or as on Next.js' edge runtime, one whose functions throw.
+    return null;
+  }
+}
+
 /** SHA-256 of text in UTF-8, as 64 hex digits. */
 export function sha256(text: string): string {
   if (native === undefined) {
     hashed += text.length + PER_CALL;
-    if (hashed > WORTH_LOADING) native = globalThis.process?.getBuiltinModule?.("node:crypto")?.hash ?? null;
+    if (hashed > WORTH_LOADING) native = nativeHash();
   }
   return native ? native("sha256", text, "hex") : bytesToHex(digest(new TextEncoder().encode(text)));
 }

@@ -1,5 +1,5 @@
 import { join, sep } from "node:path";
-import { ConfigValueError, LoadError, messageOf } from "../../errors.js";
+import { ConfigValueError, LoadError } from "../../errors.js";
 import lazy from "../../lazy.cjs";
 import { type Manager, TREE } from "../../manager/manager.js";
 import { remember } from "../../memo.js";
@@ -8,7 +8,7 @@ import { DEFINITION } from "../../prompt/definition.js";
 import type { Disk } from "../../sources/files/disk.js";
 import { importModule } from "../../sources/files/modules.js";
 import { Scanner } from "../../sources/files/scan.js";
-import { compareText, isUrl, type Table } from "../../values.js";
+import { compareText, isUrl } from "../../values.js";
 import { absolutePath, checkValue, TEXT } from "../arguments.js";
 import { openDisk } from "../disk.js";
 
@@ -45,16 +45,7 @@ function modulesAt(disk: Disk, glob: string | URL, root: string): string[] {
 }
 
 async function classesIn(path: string, file: string): Promise<Found[]> {
-  let exported: Table;
-  try {
-    exported = await importModule(path);
-  } catch (cause) {
-    throw new LoadError(`This module failed to load: ${messageOf(cause).split("\n")[0]}`, {
-      at: { file },
-      remedy: "Correct it, or narrow the glob that is given to discover().",
-      cause,
-    });
-  }
+  const exported = await importModule(path, file);
   // A CommonJS module has its exports under `default`, or is a class itself.
   return [exported, ...Object.values(exported), ...Object.values(Object(exported.default))]
     .filter((value): value is Found["type"] => typeof value === "function" && DEFINITION in value)

@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { LoadError } from "../../errors.js";
+import { requireInstalled } from "../../sources/installed.js";
 
 interface Query {
   columns(): readonly { readonly name: string }[];
@@ -34,13 +34,7 @@ type Driver = (path: string) => Connection;
 const timeout = 5000;
 
 function betterSqlite(): Driver {
-  // It is native code, so it cannot be bundled: it is looked for beside us, then beside the app.
-  let Better: BetterSqlite;
-  try {
-    Better = createRequire(import.meta.url)("better-sqlite3");
-  } catch {
-    Better = createRequire(join(process.cwd(), "index.js"))("better-sqlite3");
-  }
+  const Better = requireInstalled("better-sqlite3", join(process.cwd(), "index.js")) as BetterSqlite;
   // Its binary is loaded only now, and may be missing or built for another Node.
   new Better(":memory:", {}).close();
   return (path) => {

@@ -5,6 +5,7 @@ import lazy from "../../lazy.cjs";
 import { remember } from "../../memo.js";
 import { DEFAULT_SECTION } from "../../names.js";
 import type { Formats } from "../formats/parse.js";
+import { isDeployed, USE_A_BUNDLE } from "../installed.js";
 import { type Disk, pathBelow } from "./disk.js";
 import { type FileName, parseFileName } from "./file-name.js";
 import { Scanner } from "./scan.js";
@@ -22,6 +23,12 @@ export interface FoundFile extends FileName {
 }
 
 const KIND_ORDER = ["text", "settings", "module"];
+
+/** A built app most likely has its prompts in the project, and was shipped without them. */
+function whenAbsent(remedy: string): string {
+  if (!isDeployed()) return remedy;
+  return `Ship the prompts with the app: a bundler does not take prompt files along. \`promptconf build\` writes them as one module. ${USE_A_BUNDLE}\nOr copy the files into the deployment, and set the root option to their folder.`;
+}
 
 /** Shared files, local ones, secret ones, and last a person's own secrets. */
 function rankOf({ tier, path }: FoundFile): number {
@@ -92,8 +99,9 @@ export class Discovery {
     if (mayBeMissing) this.#addBeside(folder);
     else if (present.length === 0) {
       throw new LoadError(`There are no prompts: tried ${folder}${sep} and ${folder}.{toml,yaml,yml}.`, {
-        remedy:
+        remedy: whenAbsent(
           "Run `promptconf init`, or name your files in settingsFiles, SETTINGS_FILES_FOR_PROMPTS or --files.",
+        ),
       });
     }
     for (const file of present) this.#addFile(file);
@@ -114,7 +122,9 @@ export class Discovery {
     else {
       throw new LoadError(`There is no such file or folder: tried ${path}.`, {
         at: { file: entry },
-        remedy: "Correct settingsFiles, or set the root option to the folder that its paths start from.",
+        remedy: whenAbsent(
+          "Correct settingsFiles, or set the root option to the folder that its paths start from.",
+        ),
       });
     }
   }

@@ -15,6 +15,9 @@ import type { LoadContext } from "../../layers/source.js";
 import { compareText } from "../../values.js";
 import { decodeText } from "./decode.js";
 
+/** Is called with each path before it is looked at. */
+export type OnTouch = (path: string, isListed: boolean) => void;
+
 /** A path below `folder` with forward slashes, or undefined when it is not below it. */
 export function pathBelow(folder: string, path: string): string | undefined {
   const below = relative(folder, path);
@@ -35,8 +38,7 @@ export class Disk {
   constructor(
     readonly root: string,
     readonly context: LoadContext,
-    /** Hears of each path before it is looked at. */
-    readonly onTouch?: (path: string, isListed: boolean) => void,
+    readonly onTouch?: OnTouch,
   ) {}
 
   show(path: string): string {

@@ -4,6 +4,7 @@ import {
   type Document,
   type LocalSource,
   type NamedFiles,
+  type OnFault,
   orReport,
   type SettingsDocument,
 } from "../../layers/source.js";
@@ -47,15 +48,26 @@ export class FileSource implements LocalSource {
     return this.#reader.filesFrom();
   }
 
+  #discover(onFault: OnFault | undefined, mayBeMissing: boolean): FoundFile[] {
+    const { entries } = this.options;
+    if (entries === undefined) orReport(onFault, () => this.#discovery.addDefaults(mayBeMissing));
+    for (const entry of entries ?? []) orReport(onFault, () => this.#discovery.add(entry, mayBeMissing));
+    return this.#discovery.files();
+  }
+
+  /** The local and secret files. It opens none. */
+  privateFiles(): string[] {
+    return this.#discover(() => undefined, true).flatMap(({ tier, path }) =>
+      tier === "shared" ? [] : this.disk.show(path),
+    );
+  }
+
   /** When a release stands in for the files, only local and secret ones and schema modules load, and none need exist. */
   load({ isReplaced, onFault }: Parameters<LocalSource["load"]>[0]): Document[] {
-    const { entries } = this.options;
-    if (entries === undefined) orReport(onFault, () => this.#discovery.addDefaults(isReplaced));
-    for (const entry of entries ?? []) orReport(onFault, () => this.#discovery.add(entry, isReplaced));
     const texts = new Map<string, FoundFile[]>();
-    const files = this.#discovery
-      .files()
-      .filter(({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module");
+    const files = this.#discover(onFault, isReplaced).filter(
+      ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
+    );
     const documentOf = (file: FoundFile): Document => {
       const document = this.#documentOf(file);
       if (document.kind !== "text" || file.how !== "scanned") return document;

@@ -1,59 +1,67 @@
-import { createRequire } from "node:module";
-import { LoadError, messageOf } from "../../errors.js";
+import { LoadError } from "../../errors.js";
 import type { Table } from "../../values.js";
+import { requireFrom, requireInstalled, USE_A_BUNDLE } from "../installed.js";
+import { moduleFailure } from "./module-failure.js";
 
 type Jiti = typeof import("jiti");
 
-/** jiti reads files of its own, so it cannot be bundled: it is looked for beside us, then beside the module. */
-function loadJiti(modulePath: string): Jiti {
+/** jiti reads files of its own, so it cannot be bundled. */
+function loadJiti(path: string, shown: string): Jiti {
   try {
-    return createRequire(import.meta.url)("jiti");
-  } catch {
-    return createRequire(modulePath)("jiti");
+    return requireInstalled("jiti", path) as Jiti;
+  } catch (cause) {
+    throw new LoadError('This module cannot be run here: the app was shipped without the package "jiti".', {
+      at: { file: shown },
+      remedy: `${USE_A_BUNDLE}\nOr keep promptconf out of the app's bundle, and ship node_modules.`,
+      cause,
+    });
   }
 }
 
 /** For a `require`, jiti would compile this package anew, which breaks it. So Node loads it, wherever a link leads. */
 function ownEntries(modulePath: string): Table {
-  const require = createRequire(modulePath);
+  const load = requireFrom(modulePath);
   const has = (_target: Table, id: string | symbol): boolean => {
     try {
-      return /^promptconf(?:\/\w+)?$/.test(String(id)) && Boolean(require.resolve(String(id)));
+      return /^promptconf(?:\/\w+)?$/.test(String(id)) && Boolean(load.resolve(String(id)));
     } catch {
       return false;
     }
   };
-  return new Proxy({}, { has, get: (target, id) => (has(target, id) ? require(String(id)) : undefined) });
+  return new Proxy({}, { has, get: (target, id) => (has(target, id) ? load(String(id)) : undefined) });
 }
 
-function jitiAt(path: string, tsconfigPaths = false): ReturnType<Jiti["createJiti"]> {
-  const options = { fsCache: false, interopDefault: false, virtualModules: ownEntries(path), tsconfigPaths };
+/** Resolves, compiles and runs modules as the one at `path` would, with the `paths` of its tsconfig.json. */
+export function jitiAt(path: string, shown: string): ReturnType<Jiti["createJiti"]> {
+  const { createJiti } = loadJiti(path, shown);
+  const options = { fsCache: false, interopDefault: false, virtualModules: ownEntries(path) };
   try {
-    return loadJiti(path).createJiti(path, options);
-  } catch (error) {
+    return createJiti(path, { ...options, tsconfigPaths: true });
+  } catch {
     // A tsconfig.json may extend a package that production does not install.
-    if (tsconfigPaths) return jitiAt(path);
-    throw error;
+    return createJiti(path, options);
   }
 }
 
 /** Runs a JavaScript or TypeScript module afresh, and gives its exports. */
 export function runModule(path: string, shown: string, text: string): Table {
+  const jiti = jitiAt(path, shown);
   try {
     // Evaluating the text, where an import would be cached, lets a reload see the edited file.
-    return { ...(jitiAt(path).evalModule(text, { filename: path, forceTranspile: true }) as Table) };
+    return { ...(jiti.evalModule(text, { filename: path, forceTranspile: true }) as Table) };
   } catch (error) {
-    throw new LoadError(`This module failed to load: ${messageOf(error).split("\n")[0]}`, {
-      at: { file: shown },
-      remedy: "Correct it. It runs synchronously, so it cannot await at its top level.",
-      cause: error,
-    });
+    throw moduleFailure(error, path, shown);
   }
 }
 
 /** Runs an application's own module, which may await, sharing its imports with this process. */
-export function importModule(path: string): Promise<Table> {
-  return jitiAt(path, true).import<Table>(path);
+export async function importModule(path: string, shown: string): Promise<Table> {
+  const jiti = jitiAt(path, shown);
+  try {
+    return await jiti.import<Table>(path);
+  } catch (error) {
+    throw moduleFailure(error, path, shown);
+  }
 }
 
 /** Whether a module's text seems to export a name, so that a misspelt or optional variable runs no module. */

@@ -11,6 +11,10 @@ import { splitAt } from "./strings.js";
 import { urlize } from "./urlize.js";
 
 const SPACE_RUN = /* @__PURE__ */ new RegExp(`[${SPACES}]+`);
+const SPANS = [
+  ["<!--", "-->"],
+  ["<", ">"],
+] as const;
 
 function removeSpans(text: string, opener: string, closer: string): string {
   let kept = "";
@@ -25,8 +29,14 @@ function removeSpans(text: string, opener: string, closer: string): string {
 }
 
 function stripTags(value: unknown): string {
-  const words = splitAt(removeSpans(removeSpans(toText(value), "<!--", "-->"), "<", ">"), SPACE_RUN);
-  return unescapeHtml(words.filter((word) => word !== "").join(" "));
+  let text = toText(value);
+  // As nested calls, webpack's minifier inlines these into invalid code.
+  for (const [opener, closer] of SPANS) text = removeSpans(text, opener, closer);
+  return unescapeHtml(
+    splitAt(text, SPACE_RUN)
+      .filter((word) => word !== "")
+      .join(" "),
+  );
 }
 
 function quote(value: unknown): string {
