@@ -1,6 +1,7 @@
 import { messageOf, PromptError, SourceError } from "../../errors.js";
 import type { Address } from "./address.js";
-import { type Client, Session } from "./session.js";
+import type { Client } from "./clients.js";
+import { Session } from "./session.js";
 
 const MOST_REDIRECTS = 3;
 

@@ -3,6 +3,7 @@ import type { Source } from "../../layers/source.js";
 import { didYouMean } from "../../suggest.js";
 import { isTable, kindOf } from "../../values.js";
 import { type Address, addressOf, parseUrl, type RedisClient } from "./address.js";
+import { isUsable, NEEDED } from "./clients.js";
 import { isReleaseId } from "./release.js";
 
 export interface RedisSourceOptions extends Pick<Source, "cache" | "timeout" | "retries"> {
@@ -34,11 +35,10 @@ export function checkedAddress(options: RedisSourceOptions): Address {
   const { url, client, project, release }: RedisSourceOptions = options;
   if ((url === undefined) === (client === undefined))
     refuse(`needs a url or a client, but was given ${url === undefined ? "neither" : "both"}`, example);
-  // ioredis has `duplicate` too.
-  if (client !== undefined && !["duplicate", "hmGet", "destroy"].every((method) => method in Object(client)))
+  if (client !== undefined && !isUsable(client))
     refuse(
       "cannot use this client",
-      'Give one from createClient() or createCluster() of the package "redis".',
+      `Give one from createClient() or createCluster() of the package ${NEEDED}. To upgrade, run \`npm install redis@latest\`.`,
     );
   if (release !== undefined && !isReleaseId(release))
     refuse("takes a release's whole id, of 16 hex digits", "Copy it from `promptconf releases`.");

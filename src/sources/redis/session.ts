@@ -1,40 +1,6 @@
-import { SourceError } from "../../errors.js";
+import { setMaxListeners } from "node:events";
 import type { RedisClient } from "./address.js";
-
-/** What we use of a node-redis client, standalone or cluster. */
-export interface Client {
-  connect(): Promise<unknown>;
-  destroy(): void;
-  on(event: string, listener: (error: unknown) => void): unknown;
-  subscribe(channel: string, listener: () => void): Promise<void>;
-  hmGet(key: string, fields: string[]): Promise<(string | null)[]>;
-  hKeys(key: string): Promise<string[]>;
-  eval(script: string, call: { keys: string[]; arguments: string[] }): Promise<unknown>;
-  scan(
-    cursor: string,
-    options: { MATCH: string; COUNT: number },
-  ): Promise<{ cursor: string; keys: string[] }>;
-}
-
-/** A copy of the user's client must read our own key, as text, and never from a cache or a replica that lags. */
-const PLAIN = {
-  keyPrefix: undefined,
-  commandOptions: undefined,
-  clientSideCache: undefined,
-  useReplicas: false,
-  minimizeConnections: true,
-};
-
-async function importRedis(source: string): Promise<typeof import("redis")> {
-  try {
-    return await import("redis");
-  } catch (cause) {
-    throw new SourceError(source, 'It needs the package "redis", which could not be loaded.', {
-      remedy: "Run `npm install redis`.",
-      cause,
-    });
-  }
-}
+import { type Client, clientFor, close, copyOf, isCluster } from "./clients.js";
 
 /** Clients that end together, when any of them loses its connection. None of them reconnects by itself. */
 export class Session {
@@ -45,49 +11,42 @@ export class Session {
     readonly server: URL | RedisClient,
     readonly name: string,
     readonly onLost: () => void,
-  ) {}
+  ) {
+    // Each socket listens, and a cluster opens one for every root node that it tries.
+    setMaxListeners(0, this.signal);
+  }
 
   /** Aborted once it has ended, with the reason. */
   get signal(): AbortSignal {
     return this.#ending.signal;
   }
 
-  async #create(): Promise<Client> {
-    const { server, signal } = this;
-    if (!(server instanceof URL)) return server.duplicate(PLAIN as never) as Client;
-    const { createClient } = await importRedis(this.name);
-    // Hosted services route TLS by the name, which Node sends only when told to. An address may not be sent.
-    const isNamed = server.protocol === "rediss:" && !/^[\d.]+$|^\[/.test(server.hostname);
-    // Every server and proxy speaks RESP 2. The signal stops a socket that is still connecting.
-    const options = {
-      url: server.href,
-      RESP: 2,
-      socket: { signal, ...(isNamed && { servername: server.hostname }) },
-      commandOptions: { timeout: 0 },
-    } as const;
-    return createClient(options) as unknown as Client;
-  }
-
   async connect(): Promise<Client> {
-    const client = await this.#create();
+    const { server, signal } = this;
     const lost = (error: unknown): void => {
-      if (this.signal.aborted) return;
+      if (signal.aborted) return;
       this.end(error);
       this.onLost();
     };
-    // A cluster also tells of each root node that is down, which is no loss while another answers.
-    const isCluster = "masters" in client;
-    client.on("error", isCluster ? () => undefined : lost);
-    client.on("node-error", lost);
-    if (this.signal.aborted) client.destroy();
-    this.signal.throwIfAborted();
+    const control = { signal, lost };
+    const client =
+      server instanceof URL ? await clientFor(server, this.name, control) : copyOf(server, control);
+    // While it connects, a cluster tells of each root node that is down, which is no loss if another answers.
+    client.on("error", isCluster(client) ? () => undefined : lost);
+    if (signal.aborted) void close(client);
+    signal.throwIfAborted();
     this.#clients.push(client);
     await client.connect();
+    // A client that was closed meanwhile may still say that it connected, and then never answer.
+    signal.throwIfAborted();
+    // A cluster of early 4.6 overwrites our `reconnectStrategy`, and tells of a lost node only here.
+    if (isCluster(client)) client.on("error", lost);
     return client;
   }
 
   end(reason?: unknown): void {
+    // Closing comes first, as some versions print an error for a socket that the signal ends.
+    for (const client of this.#clients.splice(0)) void close(client);
     this.#ending.abort(reason);
-    for (const client of this.#clients.splice(0)) client.destroy();
   }
 }

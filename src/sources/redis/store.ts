@@ -117,7 +117,7 @@ export class Store {
         .call((client) => client.scan(cursor, { MATCH: keyOf("*"), COUNT: 1000 }), this.signal)
         .catch(() => ({ cursor: "0", keys: [] }));
       names.push(...page.keys.filter((key) => key !== this.#key).map((key) => key.replace(/^.*\{|\}$/g, "")));
-      cursor = page.cursor;
+      cursor = String(page.cursor);
     }
     return names;
   }
