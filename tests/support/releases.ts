@@ -1,4 +1,4 @@
-import { onTestFinished } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { withStore } from "../../src/cli/redis.js";
 import { TREE } from "../../src/manager/manager.js";
 import { addressOf, parseUrl } from "../../src/sources/redis/address.js";
@@ -6,6 +6,7 @@ import { publish, rollBack } from "../../src/sources/redis/moves.js";
 import { prepareRelease } from "../../src/sources/redis/prepare.js";
 import { project } from "./project.js";
 import { startRedis } from "./redis-server.js";
+import { eventually } from "./source-contract.js";
 
 export const KEY = "promptconf:{shop}";
 
@@ -30,4 +31,20 @@ export async function redisForTest(options) {
   const redis = await startRedis(options);
   onTestFinished(() => redis.remove());
   return Object.assign(redis, publisher(redis.url));
+}
+
+/** A cluster of two nodes for one test. `holder` has the project's key, and `other` has all else. */
+export async function clusterForTest() {
+  const nodes = [await redisForTest({ cluster: true }), await redisForTest({ cluster: true })];
+  const [holder, other] = nodes;
+  const slot = await holder.send("CLUSTER", "KEYSLOT", KEY);
+  await holder.send("CLUSTER", "ADDSLOTS", slot);
+  await other.send("CLUSTER", "ADDSLOTSRANGE", 0, slot - 1, slot + 1, 16383);
+  await holder.send("CLUSTER", "MEET", "127.0.0.1", other.port, other.busPort);
+  const formed = () =>
+    eventually(async () => {
+      for (const node of nodes) expect(await node.send("CLUSTER", "INFO")).toContain("cluster_state:ok");
+    });
+  await formed();
+  return { nodes, holder, other, formed };
 }

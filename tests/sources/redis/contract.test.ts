@@ -1,8 +1,8 @@
-import { createClient, createCluster } from "redis";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { redisSource } from "../../../src/sources/redis/index.js";
 import { project } from "../../support/project.js";
-import { KEY, publisher, redisForTest, releaseOf } from "../../support/releases.js";
+import { CLIENTS, useClient } from "../../support/redis-clients.js";
+import { clusterForTest, KEY, publisher, redisForTest, releaseOf } from "../../support/releases.js";
 import { eventually, sourceContract } from "../../support/source-contract.js";
 
 // With no polling, every change must come by pub/sub or with the reconnection.
@@ -22,57 +22,53 @@ function storeOn(redis, where) {
   };
 }
 
-sourceContract("Redis by URL", async () => {
-  const redis = await redisForTest();
-  return storeOn(redis, () => ({ url: redis.url }));
-});
+describe.each(CLIENTS)("with the package %s", (name) => {
+  const redisPackage = useClient(name);
 
-sourceContract("Redis by the user's client", async () => {
-  const redis = await redisForTest();
-  return storeOn(redis, () => ({ client: createClient({ url: redis.url }) }));
-});
+  sourceContract("Redis by URL", async () => {
+    const redis = await redisForTest();
+    return storeOn(redis, () => ({ url: redis.url }));
+  });
 
-test("a cluster serves by any node's URL and by a cluster client, also after its key's node restarts", async () => {
-  const nodes = [await redisForTest({ cluster: true }), await redisForTest({ cluster: true })];
-  const [holder, other] = nodes;
-  const slot = await holder.send("CLUSTER", "KEYSLOT", KEY);
-  await holder.send("CLUSTER", "ADDSLOTS", slot);
-  await other.send("CLUSTER", "ADDSLOTSRANGE", 0, slot - 1, slot + 1, 16383);
-  await holder.send("CLUSTER", "MEET", "127.0.0.1", other.port, other.busPort);
-  const formed = () =>
-    eventually(async () => {
-      for (const node of nodes) expect(await node.send("CLUSTER", "INFO")).toContain("cluster_state:ok");
+  sourceContract("Redis by the user's client", async () => {
+    const redis = await redisForTest();
+    return storeOn(redis, () => ({ client: redisPackage.createClient({ url: redis.url }) }));
+  });
+
+  test("a cluster serves by any node's URL and by a cluster client, also after its key's node restarts", async () => {
+    const { nodes, holder, other, formed } = await clusterForTest();
+    await expect(other.send("HLEN", KEY)).rejects.toThrow("MOVED");
+
+    const { publish, rollBack } = publisher(other.url);
+    await publish("one");
+    const client = redisPackage
+      .createCluster({ rootNodes: nodes.map(({ url }) => ({ url })) })
+      .on("error", () => undefined);
+    await client.connect();
+    onTestFinished(() => client.disconnect());
+    const servers = [{ url: other.url }, { client }].map(
+      (where) => project({}, { sources: [redisSource({ ...where, ...BASE })] }).prompts,
+    );
+    for (const prompts of servers) {
+      onTestFinished(() => prompts.close());
+      await prompts.ready();
+    }
+    const allServe = (text) =>
+      eventually(() => expect(servers.map(({ a }) => a.template)).toEqual([text, text]));
+    await allServe("one");
+    await publish("two");
+    await allServe("two");
+
+    await holder.kill();
+    await holder.start();
+    await formed();
+    await rollBack();
+    await allServe("one");
+
+    await Promise.all(servers.map((prompts) => prompts.close()));
+    expect(await client.hGet(KEY, "moves")).toBe("3");
+    await eventually(async () => {
+      for (const node of nodes) expect(await node.send("PUBSUB", "CHANNELS")).toEqual([]);
     });
-  await formed();
-  await expect(other.send("HLEN", KEY)).rejects.toThrow("MOVED");
-
-  const { publish, rollBack } = publisher(other.url);
-  await publish("one");
-  const client = createCluster({ rootNodes: nodes.map(({ url }) => ({ url })) }).on("error", () => undefined);
-  await client.connect();
-  onTestFinished(() => client.destroy());
-  const servers = [{ url: other.url }, { client }].map(
-    (where) => project({}, { sources: [redisSource({ ...where, ...BASE })] }).prompts,
-  );
-  for (const prompts of servers) {
-    onTestFinished(() => prompts.close());
-    await prompts.ready();
-  }
-  const allServe = (text) =>
-    eventually(() => expect(servers.map(({ a }) => a.template)).toEqual([text, text]));
-  await allServe("one");
-  await publish("two");
-  await allServe("two");
-
-  await holder.kill();
-  await holder.start();
-  await formed();
-  await rollBack();
-  await allServe("one");
-
-  await Promise.all(servers.map((prompts) => prompts.close()));
-  expect(await client.hGet(KEY, "moves")).toBe("3");
-  await eventually(async () => {
-    for (const node of nodes) expect(await node.send("PUBSUB", "CHANNELS")).toEqual([]);
   });
 });

@@ -6,31 +6,12 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { sha256 } from "../../../src/hash.js";
 import { redisSource } from "../../../src/sources/redis/index.js";
 import { errorOf, folderWith, project } from "../../support/project.js";
+import { CLIENTS, useClient } from "../../support/redis-clients.js";
+import { clientCount, started } from "../../support/redis-source.js";
 import { KEY, publisher, redisForTest, releaseOf } from "../../support/releases.js";
 import { eventually } from "../../support/source-contract.js";
 
-function server(options) {
-  const source = redisSource({ project: "shop", retries: 0, timeout: 60_000, ...options });
-  const { prompts } = project({}, { sources: [source] });
-  const errors = [];
-  prompts.on("error", (error) => errors.push(error));
-  onTestFinished(() => prompts.close());
-  return {
-    prompts,
-    errors,
-    serves: (text) => eventually(() => expect(prompts.a.render().text).toBe(text)),
-    tells: (words) => eventually(() => expect(errors.at(-1)?.message).toContain(words)),
-  };
-}
-
-async function started(options) {
-  const made = server(options);
-  await made.prompts.ready();
-  return made;
-}
-
 const newCache = () => join(folderWith(), "cache.json");
-const clientCount = async (redis) => (await redis.send("CLIENT", "LIST")).trim().split("\n").length - 1;
 
 describe("a server", () => {
   test("polls for a release whose message it missed, and downloads each release once", async () => {
@@ -46,32 +27,6 @@ describe("a server", () => {
       expect(await redis.send("INFO", "commandstats")).toMatch(/hmget:calls=\d\d/),
     );
     expect(errors).toEqual([]);
-  });
-
-  test("subscribes again, without a word, when its connections are cut", async () => {
-    const redis = await redisForTest();
-    await redis.publish("0");
-    const { serves, errors } = await started({ url: redis.url, poll: 0 });
-    for (const type of ["pubsub", "normal"]) {
-      await redis.send("CLIENT", "KILL", "TYPE", type);
-      await redis.publish(type);
-      await serves(type);
-    }
-    expect([errors, await clientCount(redis)]).toEqual([[], 2]);
-  });
-
-  test("gives up on a Redis that hangs, and starts afresh when it answers again", async () => {
-    const redis = await redisForTest();
-    await redis.publish("one");
-    const { prompts, serves, tells } = await started({ url: redis.url, timeout: 500, retries: 20 });
-    redis.signal("SIGSTOP");
-    expect(await prompts.reload()).toBe(false);
-    await tells("within 500 ms");
-    redis.signal("SIGCONT");
-    await redis.publish("two");
-    await serves("two");
-    await prompts.close();
-    await eventually(async () => expect(await clientCount(redis)).toBe(0));
   });
 
   test("stays on a pinned release, holds no connection, and takes no other release's cache", async () => {
@@ -173,7 +128,8 @@ describe("a server", () => {
   });
 });
 
-describe("access", () => {
+describe.each(CLIENTS)("access with the package %s", (name) => {
+  useClient(name);
   const withUser = (redis, login) => redis.url.replace("//", `//${login}@`);
 
   test("the rules in the manual are enough, and no password shows anywhere", async () => {

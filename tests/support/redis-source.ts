@@ -1,0 +1,28 @@
+import { expect, onTestFinished } from "vitest";
+import { redisSource } from "../../src/sources/redis/index.js";
+import { project } from "./project.js";
+import { eventually } from "./source-contract.js";
+
+/** A manager on the project "shop", and the errors that it has told of. */
+export function server(options) {
+  const source = redisSource({ project: "shop", retries: 0, timeout: 60_000, ...options });
+  const { prompts } = project({}, { sources: [source] });
+  const errors = [];
+  prompts.on("error", (error) => errors.push(error));
+  onTestFinished(() => prompts.close());
+  return {
+    prompts,
+    errors,
+    serves: (text) => eventually(() => expect(prompts.a.render().text).toBe(text)),
+    tells: (words) => eventually(() => expect(errors.at(-1)?.message).toContain(words)),
+  };
+}
+
+export async function started(options) {
+  const made = server(options);
+  await made.prompts.ready();
+  return made;
+}
+
+export const clientCount = async (redis) =>
+  (await redis.send("CLIENT", "LIST")).trim().split("\n").length - 1;
