@@ -5,7 +5,7 @@ declare module "redis" {
 }
 
 declare module "gpt-tokenizer/encoding/o200k_base" {
-  export function countTokens(text: string, options: { disallowedSpecial: Set<string> }): number;
+  export function countTokens(text: string, options?: { disallowedSpecial: Set<string> }): number;
 }
 
 declare module "@aws-sdk/client-ssm" {

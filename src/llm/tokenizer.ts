@@ -3,16 +3,20 @@ import type { Tokenizer } from "../prompt/types.js";
 import { kindOf } from "../values.js";
 import loadEncoding from "./gpt-tokenizer.cjs";
 
+const NEEDS = 'The exact tokenizer needs the package "gpt-tokenizer" 3.4 or later';
+
 let count: Tokenizer | undefined;
 
 function load(): Tokenizer {
   const loaded = loadEncoding();
+  const remedy =
+    "Run `npm install gpt-tokenizer@latest`. If the app is bundled, bundle it again with that package inside.";
   if ("error" in loaded) {
-    throw new LoadError('The exact tokenizer needs the package "gpt-tokenizer", which could not be loaded.', {
-      remedy:
-        "Run `npm install gpt-tokenizer`. If the app is bundled, bundle it again with that package inside.",
-      cause: loaded.error,
-    });
+    throw new LoadError(`${NEEDS}, which could not be loaded.`, { remedy, cause: loaded.error });
+  }
+  // Older versions have no countTokens, or split words as cl100k_base does and so count too many.
+  if (loaded.encoding.countTokens?.("don't") !== 1) {
+    throw new LoadError(`${NEEDS}, but an older one is installed.`, { remedy });
   }
   // By default it throws on text such as <|endoftext|>, which any user may type.
   const asText = { disallowedSpecial: new Set<string>() };
