@@ -1,7 +1,13 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-const test = { testTimeout: 120_000, hookTimeout: 600_000, unstubEnvs: true };
+const test = {
+  testTimeout: 120_000,
+  hookTimeout: 600_000,
+  unstubEnvs: true,
+  // Node loads it, as it does in the package, so that it knows its own place.
+  server: { deps: { external: [/lazy\.cjs$/] } },
+};
 
 /** These use the SDKs, servers and drivers that integration/ installs. */
 const INTEGRATION = [

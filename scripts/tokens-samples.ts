@@ -1,14 +1,18 @@
 // Text to judge the token estimate on. None of it was used to fit the weights: keep it so.
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { tokenizer } from "../src/llm/index.js";
 import { estimateTokens } from "../src/prompt/estimate-tokens.js";
 
 const SAMPLE = /.{500}/gsu;
 const MOST_SAMPLES_A_FILE = 50;
 
-const installed = (path: string): string =>
-  readFileSync(new URL(`../node_modules/${path}`, import.meta.url), "utf8");
+function installed(path: string): string {
+  const places = ["..", "../integration"].map(
+    (from) => new URL(`${from}/node_modules/${path}`, import.meta.url),
+  );
+  return readFileSync(places.find((place) => existsSync(place)) ?? path, "utf8");
+}
 
 /** Markdown without its code, links and markup. */
 function proseOf(markdown: string): string {

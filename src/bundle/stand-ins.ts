@@ -21,6 +21,8 @@ function trimmed(value: unknown, given: unknown, root: JsonSchema): unknown {
 /** A schema that was code. It prints as it did, and never checks less than it did. */
 export class BuiltSchema implements StandardSchema {
   readonly "~standard": StandardSchema["~standard"];
+  /** zod's own, which alone tells a check that threw from an asynchronous one. */
+  declare readonly safeParse?: (...args: unknown[]) => unknown;
 
   constructor(
     label: string,
@@ -41,6 +43,7 @@ export class BuiltSchema implements StandardSchema {
     };
     const converter = json && { jsonSchema: { input: () => json, output: () => json } };
     this["~standard"] = { version: 1, vendor: "promptconf", validate, ...converter };
+    if (load) this.safeParse = (...args) => (load() as Partial<BuiltSchema>).safeParse?.(...args);
   }
 }
 

@@ -78,7 +78,7 @@ async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
       remedy: "Run the same command without --check.",
     });
   }
-  for (const [path, text] of changed) writeTypes(path, text, "build");
+  for (const [path, text] of changed) writeTypes(path, text, "build", flags.watch);
   const lacks = [...leftOut, ...additionsTo(core)].map((what) => `\n  ${what}`).join("");
   if (lacks !== "")
     console.error(`warning: The bundle does not hold these. Supply them where it runs:${lacks}`);

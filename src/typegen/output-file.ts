@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from "node:fs";
+import { realpathSync, truncateSync, writeFileSync } from "node:fs";
 import { LoadError, messageOf, PromptError } from "../errors.js";
 import { readIfPresent, writeAtomically } from "../sources/export/write.js";
 
@@ -50,10 +50,25 @@ export function stateOf(
   return present === text ? "current" : "stale";
 }
 
+/** `node --watch` loses sight of a file that another takes the place of. This one is never empty meanwhile. */
+function writeInPlace(path: string, text: string): void {
+  writeFileSync(path, text, { flag: "r+" });
+  truncateSync(path, Buffer.byteLength(text));
+}
+
 /** Returns whether it wrote. A current file is not touched, so that no compiler starts anew. */
-export function writeTypes(path: string, text: string, command: Command = "types"): boolean {
-  if (stateOf(path, text, command) === "current") return false;
-  // A link stays a link.
-  guarded(path, () => writeAtomically(existsSync(path) ? realpathSync(path) : path, text));
+export function writeTypes(
+  path: string,
+  text: string,
+  command: Command = "types",
+  isWatched = false,
+): boolean {
+  const state = stateOf(path, text, command);
+  if (state === "current") return false;
+  guarded(path, () => {
+    if (state === "missing") writeAtomically(path, text);
+    // A link stays a link.
+    else (isWatched ? writeInPlace : writeAtomically)(realpathSync(path), text);
+  });
   return true;
 }

@@ -17,10 +17,16 @@ export function freshRuntime() {
 
 /** The exports of a bundle's JavaScript. */
 export function evaluate(text, runtime = freshRuntime()) {
-  const body = text.replace(/^import \* as runtime .*$/m, "").replace(/^export /gm, "");
-  return new Function("runtime", `"use strict";${body}\nreturn { prompts, createPrompts, runtime };`)(
-    runtime,
+  const body = text
+    .replace(/^import \* as runtime .*$/m, "")
+    .replace(/^import \* as (\S+) from (.*);$/gm, "const $1 = require($2);")
+    .replace(/^export /gm, "");
+  const run = new Function(
+    "runtime",
+    "require",
+    `"use strict";${body}\nreturn { prompts, createPrompts, runtime };`,
   );
+  return run(runtime, createRequire(import.meta.url));
 }
 
 export function build(root, options = {}, request = {}) {

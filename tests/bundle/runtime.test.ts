@@ -191,7 +191,9 @@ describe("schemas", () => {
     ["zod/mini", mini.object({ value: mini.string().check(mini.trim()) })],
   ])("one with %s must be given, and then gives what the files do", (_what, In) => {
     const { prompts, createPrompts, onFiles, leftOut } = withInput(In);
-    expect(leftOut).toEqual(['the checks of the schema "In" of the options']);
+    expect(leftOut).toEqual([
+      'the checks of the schema "In" of the options, since no schema module exports it',
+    ]);
     expect(() => prompts.a.render({ value: " x " })).toThrow("createPrompts({ schemas })");
     expect(dataOf(createPrompts({ schemas: { In } }).a.render({ value: " x " }))).toEqual(
       dataOf(onFiles.a.render({ value: " x " })),

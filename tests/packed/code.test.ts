@@ -133,7 +133,7 @@ test.each([
     { "a.js": `${IMPORT}export class B extends (${named("x")}) { static variantName = "b"; }` },
     'B is a variant of "x"',
   ],
-  [{ "a.js": 'throw new Error("boom")' }, "a.js: This module failed to load: boom"],
+  [{ "a.js": 'throw new Error("boom")' }, "a.js:1: This module failed to load: boom"],
   [{ "a.md": "" }, "found no JavaScript or TypeScript module"],
 ])("discover names a fault (%#)", (modules, problem) => {
   const files = Object.entries(modules).map(([name, text]) => [`app [1]/src/${name}`, text]);

@@ -88,3 +88,53 @@ test("says what is in the way", () => {
     stderr: expect.stringContaining("do not load"),
   });
 });
+
+const BUILD = "promptconf build --out prompts.bundle.mjs";
+const scriptsIn = (root) => JSON.parse(readFileSync(join(root, "package.json"), "utf8")).scripts;
+
+test.each([
+  [undefined, { dev: `${BUILD} --watch`, build: BUILD }],
+  [
+    { dev: "tsx watch 'my app.ts'", build: "a && b", lint: "c" },
+    { dev: `${BUILD} --watch -- tsx watch 'my app.ts'`, build: `${BUILD} && a && b`, lint: "c" },
+  ],
+  [
+    { dev: "PORT=1 serve", build: "a; b", "app:dev": "mine" },
+    {
+      dev: `${BUILD} --watch -- npm run app:app:dev --`,
+      build: `${BUILD} && npm run app:build --`,
+      "app:dev": "mine",
+      "app:app:dev": "PORT=1 serve",
+      "app:build": "a; b",
+    },
+  ],
+  [{ "start:dev": "nest start" }, { "start:dev": `${BUILD} --watch -- nest start`, build: BUILD }],
+  [{ gen: "promptconf build --out mine.js" }, { gen: "promptconf build --out mine.js" }],
+])("keeps the user's commands, and changes nothing the second time: %j", (scripts, wired) => {
+  const { cli, root } = installedProject({ "package.json": JSON.stringify({ scripts }) });
+  expect(cli(["init"])).toMatchObject({ status: 0, stderr: "" });
+  expect(scriptsIn(root)).toEqual(wired);
+  const made = contentsOf(root);
+  expect(cli(["init"]).stdout).not.toMatch(/created|updated/);
+  expect(contentsOf(root)).toEqual(made);
+});
+
+test("keeps the tabs, line ends and byte-order mark of package.json", () => {
+  const lines = (...scripts) =>
+    ["\uFEFF{", '\t"files": ["a"],', '\t"scripts": {', ...scripts, "\t}", "}", ""].join("\r\n");
+  const { cli, root } = installedProject({ "package.json": lines('\t\t"dev": "serve"') });
+  cli(["init"]);
+  expect(contentsOf(root)["package.json"]).toBe(
+    lines(`\t\t"dev": "${BUILD} --watch -- serve",`, `\t\t"build": "${BUILD}"`),
+  );
+});
+
+test.each([
+  [{ "prompts/a.md": "{% if %}" }, "prompts/a.md:1"],
+  [{ "prompts.bundle.mjs": "// Mine" }, "did not write this file"],
+])("leaves the scripts alone when the build would fail: %j", (files, why) => {
+  const { cli, root } = installedProject({ ...files, "package.json": '{ "scripts": { "build": "a" } }' });
+  expect(cli(["init"])).toMatchObject({ status: 0, stderr: expect.stringContaining(why) });
+  expect(scriptsIn(root)).toEqual({ build: "a" });
+  expect(contentsOf(root)).toMatchObject(files);
+});

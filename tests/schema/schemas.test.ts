@@ -97,7 +97,7 @@ describe("names", () => {
     [
       "a broken module",
       { ...prompt("response_schema: S"), "prompts/schemas.ts": "export const S = (" },
-      /schemas.ts: This module failed/,
+      /schemas.ts:1: This module failed/,
     ],
     ["a table of types", prompt("response_schema: { title: str }"), /a.md:2.*accept anything/s],
     ["an unknown type", prompt("input_schema: { type: object, properties: { n: { type: int } } }"), /"int"/],

@@ -27,8 +27,7 @@ function load(index) {
   return record.exports;
 }
 function asRequired(imported) {
-  const inner = Object(imported.default);
-  return inner.__esModule ? inner : { ...inner, ...imported, __esModule: true };
+  return { ...imported.default, ...imported, __esModule: true };
 }`;
 
 /**

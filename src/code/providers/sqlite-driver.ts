@@ -65,7 +65,7 @@ function findDriver(): Driver {
     const driver = nodeSqlite();
     if (driver) return driver;
     throw new LoadError('SqliteProvider needs the package "better-sqlite3", which could not be loaded.', {
-      remedy: "Run `npm install better-sqlite3`, or use Node 22.16 or later, which has node:sqlite.",
+      remedy: "Run `npm install better-sqlite3@12`, or use Node 22.16 or later, which has node:sqlite.",
       cause,
     });
   }

@@ -63,8 +63,12 @@ function compile(path: string, jiti: Jiti): CompiledModule {
   const source = readFileSync(path, "utf8")
     .replace(/^\uFEFF/, "")
     .replaceAll("\r\n", "\n");
-  if (path.endsWith(".json"))
-    return { code: `module.exports = JSON.parse(${JSON.stringify(source)});`, imports: [] };
+  if (path.endsWith(".json")) {
+    // jiti offers JSON as its own default export too.
+    const code = `const data = (module.exports = JSON.parse(${JSON.stringify(source)}));
+if (data === Object(data) && !("default" in data)) Object.defineProperty(data, "default", { value: data });`;
+    return { code, imports: [] };
+  }
   const imports = new Map<string, Import>();
   const declared = new Set<unknown>();
   const required = new Set<unknown>();

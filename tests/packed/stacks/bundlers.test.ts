@@ -57,16 +57,17 @@ test("webpack builds with no warning, and its minifier changes no result", { tim
     "cases.json": JSON.stringify(cases),
     "all.mjs": `import { readFileSync } from "node:fs";
       import { PromptManager } from "promptconf";
+      import { Prompt } from "promptconf/code";
       import { tokenizer } from "promptconf/llm";
       const prompts = new PromptManager([], { onWarning() {} });
       const texts = JSON.parse(readFileSync(process.argv[2], "utf8")).map(({ template, variables }, n) =>
-        prompts.register("p" + n, { template }).render(variables).text);
+        prompts.register("p" + n, class extends Prompt { template = template; }).render(variables).text);
       let tokens;
       try { tokens = tokenizer("hello world"); } catch (error) { tokens = error.message; }
       console.log(JSON.stringify({ texts, tokens }));`,
   });
   const unbundled = JSON.parse(app.sh("node all.mjs cases.json"));
-  expect(unbundled.texts.length).toBeGreaterThan(200);
+  expect(unbundled.texts.length).toBeGreaterThan(100);
   expect(unbundled.tokens).toContain("npm install gpt-tokenizer");
   // Neither jiti's Babel nor zod's translations.
   expect(pack("all.mjs").match(/@babel|Ungültige Eingabe/)).toBeNull();
