@@ -21,9 +21,9 @@ const ROUNDS_BY_SIZE = new Map([
 // The servers run the built package. The publisher is the command's own code, so that the clock starts after its checks.
 const PUBLISHER = `
   export { startRedis } from "./tests/support/redis-server.ts";
-  export { addressIn, withStore } from "./src/cli/redis.ts";
-  export { publish } from "./src/sources/redis/moves.ts";
-  export { prepareRelease } from "./src/sources/redis/prepare.ts";`;
+  export { addressIn, withStore } from "./src/tools/cli/redis.ts";
+  export { publish } from "./src/tools/publish/moves.ts";
+  export { prepareRelease } from "./src/tools/publish/prepare.ts";`;
 // Inside dist/, it finds the checkout's packages. The next build removes it, should this process be killed.
 const outfile = join(checkout, "dist/fleet-publisher.js");
 buildSync({

@@ -55,7 +55,7 @@ const results = await Promise.all([
     ...layout,
     entryPoints: {
       ...Object.fromEntries(sharingCore.map(({ name, source }) => [name, source])),
-      cli: "src/cli/main.ts",
+      cli: "src/tools/cli/main.ts",
     },
     format: "esm",
     splitting: true,
@@ -65,7 +65,7 @@ const results = await Promise.all([
   build({ ...shared, entryPoints: ["src/llm/index.ts"], format: "esm", outfile: "dist/llm.js" }),
   build({
     ...shared,
-    entryPoints: ["src/lazy.cjs"],
+    entryPoints: ["src/shared/lazy.cjs"],
     format: "cjs",
     outfile: "dist/lazy.cjs",
     plugins: [vendoredApart(VENDORED)],
@@ -79,7 +79,7 @@ const results = await Promise.all([
   }),
   build({
     ...shared,
-    entryPoints: { "gpt-tokenizer": "src/llm/gpt-tokenizer.cjs", checker: "src/schema/checker.cjs" },
+    entryPoints: { "gpt-tokenizer": "src/llm/gpt-tokenizer.cjs", checker: "src/runtime/schema/checker.cjs" },
     format: "cjs",
     outdir: "dist",
     outExtension: { ".js": ".cjs" },

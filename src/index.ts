@@ -1,7 +1,26 @@
+import { localPlatform } from "./manager/local.js";
 import { Manager } from "./manager/manager.js";
 import type { PromptManager as Members, PromptManagerConstructor, UntypedPrompts } from "./manager/types.js";
-import { localPlatform } from "./sources/local.js";
 
+export type { Source, SourceContent, SourceDocument } from "./load/documents.js";
+export type { ManagerInspection, PromptInspection } from "./manager/inspection.js";
+export type { ManagerOptions } from "./manager/options.js";
+export type { JsonSchema, SchemaDefinition } from "./runtime/schema/standard.js";
+export type { VariableNames } from "./runtime/template/contract.js";
+export type {
+  AfterRenderHook,
+  BeforeRenderHook,
+  PromptConfig,
+  PromptMeta,
+  PromptNode,
+  PromptVariables,
+  RenderedData,
+  RenderedPrompt,
+  Tokenizer,
+  Validator,
+} from "./runtime/types.js";
+export { PromptValidator } from "./runtime/validator.js";
+export type { ValidatorRules } from "./runtime/validator-rules.js";
 export {
   ConfigValueError,
   LimitError,
@@ -16,29 +35,10 @@ export {
   TemplateError,
   ValidationError,
   type ValidationFailure,
-} from "./errors.js";
-export type { Source, SourceContent, SourceDocument } from "./layers/source.js";
-export type { Limits } from "./limits.js";
-export type { ManagerInspection, PromptInspection } from "./manager/inspection.js";
-export type { ManagerOptions } from "./manager/options.js";
-export type { ContentPart, Message, Role, ToolCall } from "./messages.js";
-export type {
-  AfterRenderHook,
-  BeforeRenderHook,
-  PromptConfig,
-  PromptMeta,
-  PromptNode,
-  PromptVariables,
-  RenderedData,
-  RenderedPrompt,
-  Tokenizer,
-  Validator,
-} from "./prompt/types.js";
-export { PromptValidator } from "./prompt/validator.js";
-export type { ValidatorRules } from "./prompt/validator-rules.js";
-export type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
-export type { VariableNames } from "./template/contract.js";
-export type { PromptWarning } from "./warnings.js";
+} from "./shared/errors.js";
+export type { Limits } from "./shared/limits.js";
+export type { ContentPart, Message, Role, ToolCall } from "./shared/messages.js";
+export type { PromptWarning } from "./shared/warnings.js";
 
 /** Prompts and their settings, layered by environment. `promptconf types` writes the type for `Prompts`. */
 export type PromptManager<Prompts = UntypedPrompts> = Members<Prompts>;

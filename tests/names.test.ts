@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findName, joinName, keyId, normalizeEnv, normalizeSegment } from "../src/names.js";
+import { findName, joinName, keyId, normalizeEnv, normalizeSegment } from "../src/shared/names.js";
 
 const seeded = { seed: 20261221, numRuns: 2000 };
 const segment = fc.oneof(

@@ -7,9 +7,11 @@ const checkout = fileURLToPath(new URL("../..", import.meta.url));
 
 /** The modules that need Node, a parser or a network, and what a bundle has in their place. */
 const SWAPS = new Map(
-  Object.entries({ "hash.js": "hash.ts", "lazy.cjs": "lazy.ts", "manager/live.js": "live.ts" }).map(
-    ([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)],
-  ),
+  Object.entries({
+    "shared/hash.js": "hash.ts",
+    "shared/lazy.cjs": "lazy.ts",
+    "manager/live.js": "live.ts",
+  }).map(([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)]),
 );
 
 const common = { absWorkingDir: checkout, bundle: true, platform: "neutral", mainFields: ["module", "main"] };

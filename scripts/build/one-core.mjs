@@ -9,7 +9,7 @@ export const oneCore = {
   name: "one-core",
   setup({ onLoad }) {
     onLoad(
-      { filter: /[\\/]src[\\/](cli|code|studio|sources[\\/](redis|ssm|vault))[\\/][\w-]+\.ts$/ },
+      { filter: /[\\/]src[\\/](code|tools[\\/](cli|studio)|stores[\\/](redis|ssm|vault))[\\/][\w-]+\.ts$/ },
       ({ path }) => ({
         contents: `${readFileSync(path, "utf8")}\nimport ${JSON.stringify(resolve("src/index.ts"))};`,
         loader: "ts",

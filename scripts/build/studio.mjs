@@ -3,7 +3,9 @@ import { build } from "esbuild";
 /** The studio's page, with preact and diff inside it, so that they are no dependencies at run time. */
 export function buildStudioPage() {
   return build({
-    entryPoints: ["main.tsx", "style.css", "index.html", "icon.svg"].map((file) => `src/studio/page/${file}`),
+    entryPoints: ["main.tsx", "style.css", "index.html", "icon.svg"].map(
+      (file) => `src/tools/studio/page/${file}`,
+    ),
     outdir: "dist/studio",
     loader: { ".html": "copy", ".svg": "copy" },
     bundle: true,

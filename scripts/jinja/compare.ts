@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
-import { PromptError } from "../../src/errors.js";
+import { PromptError } from "../../src/shared/errors.js";
 import { type Case, render } from "../../tests/template/harness.js";
 
 export interface Answer {

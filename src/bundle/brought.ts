@@ -1,4 +1,4 @@
-import type { JsonSchema } from "../schema/standard.js";
+import type { JsonSchema } from "../runtime/schema/standard.js";
 
 /** What bundles have brought along, in place of the libraries that the full package loads when it needs them. */
 export const brought: {

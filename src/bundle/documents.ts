@@ -1,7 +1,7 @@
-import type { Document, NamedFiles, Settings, TextFile } from "../layers/source.js";
-import { remember } from "../memo.js";
-import type { TemplateSource } from "../template/contract.js";
-import { ownValue, type Table } from "../values.js";
+import type { Document, NamedFiles, Settings, TextFile } from "../load/documents.js";
+import type { TemplateSource } from "../runtime/template/contract.js";
+import { remember } from "../shared/memo.js";
+import { ownValue, type Table } from "../shared/values.js";
 import type { Content, StoredDocument, StoredFile, StoredNames, StoredTemplate } from "./format.js";
 import { locatorOf, placeInTemplate } from "./places.js";
 

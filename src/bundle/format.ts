@@ -1,11 +1,11 @@
 // What a built bundle holds. Users keep built bundles, so every later release must read these shapes.
 
-import type { SettingsDocument } from "../layers/source.js";
+import type { SettingsDocument } from "../load/documents.js";
 import type { ManagerOptions } from "../manager/options.js";
-import type { JsonSchema, StandardSchema } from "../schema/standard.js";
-import type { Group } from "../template/builtins/installed.js";
-import type { Program } from "../template/program.js";
-import type { Table } from "../values.js";
+import type { Group } from "../runtime/builtins/installed.js";
+import type { JsonSchema, StandardSchema } from "../runtime/schema/standard.js";
+import type { Program } from "../runtime/template/program.js";
+import type { Table } from "../shared/values.js";
 
 export const FORMAT = 1;
 

@@ -1,3 +1,4 @@
+export { PromptValidator } from "../runtime/validator.js";
 export {
   ConfigValueError,
   LimitError,
@@ -10,8 +11,7 @@ export {
   SourceError,
   TemplateError,
   ValidationError,
-} from "../errors.js";
-export { PromptValidator } from "../prompt/validator.js";
+} from "../shared/errors.js";
 // The rest is for the code that `promptconf build` writes.
 export { openBundle } from "./open.js";
 export type { BundleOptions } from "./options.js";

@@ -1,5 +1,5 @@
-import { LoadError } from "../errors.js";
 import { Manager } from "../manager/manager.js";
+import { LoadError } from "../shared/errors.js";
 import { type Bundle, FORMAT, type Part } from "./format.js";
 import { checkBundleOptions } from "./options.js";
 import { bundlePlatform } from "./platform.js";

@@ -1,9 +1,9 @@
-import { ConfigValueError } from "../errors.js";
 import { type ManagerOptions, type SecretsOptions, withoutUndefined } from "../manager/options.js";
-import { keyId } from "../names.js";
-import type { AfterRenderHook, BeforeRenderHook } from "../prompt/types.js";
-import { didYouMean } from "../suggest.js";
-import { isTable, kindOf, ownValue, type Table } from "../values.js";
+import type { AfterRenderHook, BeforeRenderHook } from "../runtime/types.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { keyId } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
 import { brought } from "./brought.js";
 import type { Bundle, Content } from "./format.js";
 import { type BuiltSchema, missingCode } from "./stand-ins.js";

@@ -1,11 +1,11 @@
 // What a bundle imports by name, if it needs it. Built bundles rely on each name, and on what each part holds.
 
-import loadChecker from "../schema/checker.cjs";
-import * as rt from "../template/runtime/index.js";
+import loadChecker from "../runtime/schema/checker.cjs";
+import * as rt from "../runtime/template/index.js";
 import { brought } from "./brought.js";
 import type { Part } from "./format.js";
 
-export * from "../template/builtins/groups.js";
+export * from "../runtime/builtins/groups.js";
 
 export const arithmetic: Part = {
   helpers: {

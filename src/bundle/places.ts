@@ -1,7 +1,7 @@
-import { type Location, placeInText } from "../errors.js";
-import type { Settings } from "../layers/source.js";
-import { once } from "../memo.js";
-import { isTable } from "../values.js";
+import type { Settings } from "../load/documents.js";
+import { type Location, placeInText } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
+import { isTable } from "../shared/values.js";
 import type { StoredFile, StoredLine } from "./format.js";
 
 /** Every key in nested tables, each before those inside it, with its value. */

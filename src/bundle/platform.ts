@@ -1,7 +1,7 @@
-import { ConfigValueError } from "../errors.js";
+import { documentsOfVariables, prefixOf } from "../load/prefixed-variables.js";
 import type { Platform } from "../manager/platform.js";
-import { documentsOfVariables, prefixOf } from "../sources/prefixed-variables.js";
-import { isTable } from "../values.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { isTable } from "../shared/values.js";
 import { StoredFiles } from "./documents.js";
 import type { Bundle, Part } from "./format.js";
 import { mergeOptions } from "./options.js";

@@ -1,9 +1,9 @@
-import { ConfigValueError } from "../errors.js";
-import { once } from "../memo.js";
-import { jsonSchemaChecker } from "../schema/json-schema.js";
-import { referencedBy } from "../schema/references.js";
-import type { JsonSchema, StandardResult, StandardSchema } from "../schema/standard.js";
-import { isTable, type Table } from "../values.js";
+import { jsonSchemaChecker } from "../runtime/schema/json-schema.js";
+import { referencedBy } from "../runtime/schema/references.js";
+import type { JsonSchema, StandardResult, StandardSchema } from "../runtime/schema/standard.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
+import { isTable, type Table } from "../shared/values.js";
 import type { StandIns } from "./format.js";
 
 /** What zod makes of a value that fits a plain schema: each object has just the listed keys, in their order. */

@@ -1,9 +1,9 @@
-import { TemplateError } from "../errors.js";
-import { remember } from "../memo.js";
-import { install } from "../template/builtins/installed.js";
-import type { CompiledTemplate, Compiler, TemplateSource } from "../template/contract.js";
-import type { Section } from "../template/program.js";
-import * as rt from "../template/runtime/index.js";
+import { install } from "../runtime/builtins/installed.js";
+import type { CompiledTemplate, Compiler, TemplateSource } from "../runtime/template/contract.js";
+import * as rt from "../runtime/template/index.js";
+import type { Section } from "../runtime/template/program.js";
+import { TemplateError } from "../shared/errors.js";
+import { remember } from "../shared/memo.js";
 import type { Part, StoredTemplate } from "./format.js";
 
 /** What compiled code gets as `rt` in every bundle. Parts bring the rest. */

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ConfigValueError } from "../errors.js";
-import { didYouMean } from "../suggest.js";
-import { isTable, isUrl, kindOf } from "../values.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isTable, isUrl, kindOf } from "../shared/values.js";
 
 /** What a value must be, as a test and in words. */
 export type Rule = readonly [fits: (value: unknown) => boolean, what: string];

@@ -1,9 +1,9 @@
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { BoundedMap } from "../memo.js";
-import { Disk } from "../sources/files/disk.js";
-import { Reader } from "../sources/files/reader.js";
-import { formatsWith } from "../sources/formats/parse.js";
-import { createWarning, type PromptWarning, type Warn } from "../warnings.js";
+import { Disk } from "../load/files/disk.js";
+import { Reader } from "../load/files/reader.js";
+import { formatsWith } from "../load/formats/parse.js";
+import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
+import { BoundedMap } from "../shared/memo.js";
+import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
 
 const emitted = new BoundedMap<string, true>(1000);
 

@@ -1,4 +1,10 @@
-import { type ContentPart, type MediaPart, type Message, type TextPart, textOfMessage } from "../messages.js";
+import {
+  type ContentPart,
+  type MediaPart,
+  type Message,
+  type TextPart,
+  textOfMessage,
+} from "../shared/messages.js";
 import { argumentsObject, callIdOf, contentOf, partsOf, textPartsOf, toolNameOf } from "./conversation.js";
 import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
 

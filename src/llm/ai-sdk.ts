@@ -1,7 +1,7 @@
-import { withoutAbsentNulls } from "../schema/absent-nulls.js";
-import loadChecker from "../schema/checker.cjs";
-import { libraries } from "../schema/libraries.js";
-import type { StandardSchema } from "../schema/standard.js";
+import { withoutAbsentNulls } from "../runtime/schema/absent-nulls.js";
+import loadChecker from "../runtime/schema/checker.cjs";
+import { libraries } from "../runtime/schema/libraries.js";
+import type { StandardSchema } from "../runtime/schema/standard.js";
 import {
   type MarkCache,
   type Marked,

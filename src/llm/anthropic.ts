@@ -1,4 +1,4 @@
-import type { ContentPart, Message, TextPart } from "../messages.js";
+import type { ContentPart, Message, TextPart } from "../shared/messages.js";
 import { textOfBase64 } from "./bytes.js";
 import {
   argumentsObject,

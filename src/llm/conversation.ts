@@ -1,5 +1,5 @@
-import type { ContentPart, Message, TextPart, ToolCall } from "../messages.js";
-import { isTable } from "../values.js";
+import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
+import { isTable } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
 export function isInstruction({ role }: Message): boolean {

@@ -1,4 +1,4 @@
-import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../values.js";
+import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
 /** Config is frozen and shared between requests, and some SDKs write to what they are given. */

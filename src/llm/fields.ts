@@ -1,5 +1,5 @@
-import { keyId } from "../names.js";
-import { isTable, kindOf } from "../values.js";
+import { keyId } from "../shared/names.js";
+import { isTable, kindOf } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
 /** Checks a config value, and gives it in the provider's form. Undefined sends nothing. */

@@ -1,5 +1,5 @@
-import { keyId } from "../names.js";
-import { isTable, type Table } from "../values.js";
+import { keyId } from "../shared/names.js";
+import { isTable, type Table } from "../shared/values.js";
 import { GEMINI_DIALECT } from "./dialects.js";
 import { type Convert, type Fields, fieldsOf } from "./fields.js";
 import { Refusal } from "./refusal.js";

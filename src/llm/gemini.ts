@@ -1,4 +1,4 @@
-import { type ContentPart, type MediaPart, type Message, textOfMessage } from "../messages.js";
+import { type ContentPart, type MediaPart, type Message, textOfMessage } from "../shared/messages.js";
 import {
   argumentsObject,
   callIdOf,

@@ -1,4 +1,4 @@
-import type { MediaPart } from "../messages.js";
+import type { MediaPart } from "../shared/messages.js";
 import { percentDecoded } from "./bytes.js";
 import { Refusal } from "./refusal.js";
 

@@ -1,4 +1,4 @@
-import type { ContentPart, Message, TextPart, ToolCall } from "../messages.js";
+import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
 import {
   argumentsText,
   callIdOf,

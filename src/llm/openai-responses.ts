@@ -1,5 +1,5 @@
-import type { ContentPart, Message } from "../messages.js";
-import { isTable } from "../values.js";
+import type { ContentPart, Message } from "../shared/messages.js";
+import { isTable } from "../shared/values.js";
 import { argumentsText, callIdOf, contentOf, plainTextOf, withNameInText } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
 import { fieldsOf } from "./fields.js";

@@ -1,4 +1,4 @@
-import type { ContentPart } from "../messages.js";
+import type { ContentPart } from "../shared/messages.js";
 import type { Draft } from "./draft.js";
 
 /** The fields that both of OpenAI's APIs have. */

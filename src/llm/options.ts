@@ -1,5 +1,5 @@
-import { didYouMean } from "../suggest.js";
-import { isTable, kindOf } from "../values.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isTable, kindOf } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
 /** What every request builder takes. Keys match in any spelling, and need not be in the config. */

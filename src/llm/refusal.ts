@@ -1,4 +1,4 @@
-import { ConfigValueError } from "../errors.js";
+import { ConfigValueError } from "../shared/errors.js";
 
 /** What a provider cannot take. It is thrown where the prompt is not known, and `building` names that. */
 export class Refusal extends Error {

@@ -1,9 +1,9 @@
-import { ConfigValueError } from "../errors.js";
-import { keyId } from "../names.js";
-import type { RenderedPrompt } from "../prompt/types.js";
-import type { JsonSchema } from "../schema/standard.js";
-import { nearest } from "../suggest.js";
-import { isThenable, kindOf } from "../values.js";
+import type { JsonSchema } from "../runtime/schema/standard.js";
+import type { RenderedPrompt } from "../runtime/types.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { keyId } from "../shared/names.js";
+import { nearest } from "../shared/suggest.js";
+import { isThenable, kindOf } from "../shared/values.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
 import { checkOptions, type RequestOptions } from "./options.js";

@@ -1,6 +1,6 @@
-import { remember } from "../memo.js";
-import type { PromptConfig, RenderedPrompt } from "../prompt/types.js";
-import { isTable } from "../values.js";
+import type { PromptConfig, RenderedPrompt } from "../runtime/types.js";
+import { remember } from "../shared/memo.js";
+import { isTable } from "../shared/values.js";
 
 /** Masking a result also goes over all its text, so it is done once for each config, which renders share. */
 const known = new WeakMap<PromptConfig, ReadonlySet<string>>();

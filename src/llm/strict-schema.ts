@@ -1,6 +1,6 @@
-import { referencedBy } from "../schema/references.js";
-import type { JsonSchema } from "../schema/standard.js";
-import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../values.js";
+import { referencedBy } from "../runtime/schema/references.js";
+import type { JsonSchema } from "../runtime/schema/standard.js";
+import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
 /** The part of JSON Schema that a provider enforces. */

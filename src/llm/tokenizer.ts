@@ -1,6 +1,6 @@
-import { ConfigValueError, LoadError } from "../errors.js";
-import type { Tokenizer } from "../prompt/types.js";
-import { kindOf } from "../values.js";
+import type { Tokenizer } from "../runtime/types.js";
+import { ConfigValueError, LoadError } from "../shared/errors.js";
+import { kindOf } from "../shared/values.js";
 import loadEncoding from "./gpt-tokenizer.cjs";
 
 const NEEDS = 'The exact tokenizer needs the package "gpt-tokenizer" 3.4 or later';

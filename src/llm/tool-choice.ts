@@ -1,4 +1,4 @@
-import { isTable, type Table } from "../values.js";
+import { isTable, type Table } from "../shared/values.js";
 import type { Convert } from "./fields.js";
 import { Refusal } from "./refusal.js";
 

@@ -1,8 +1,8 @@
-import { keyId } from "../names.js";
-import { Schema } from "../schema/bare-schema.js";
-import type { JsonSchema } from "../schema/standard.js";
-import { didYouMean } from "../suggest.js";
-import { isTable, kindOf, type Table } from "../values.js";
+import { Schema } from "../runtime/schema/bare-schema.js";
+import type { JsonSchema } from "../runtime/schema/standard.js";
+import { keyId } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isTable, kindOf, type Table } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
 

@@ -1,10 +1,10 @@
-import { LoadError, problems, ValidationError } from "../errors.js";
-import { allContributions, TemplateText } from "../layers/contribution.js";
-import { DEFAULT_SECTION, sectionsOf } from "../names.js";
-import type { Edition } from "../prompt/edition.js";
-import { unlessBroken } from "../prompt/reach.js";
-import { canonicalJson } from "../values.js";
+import { allContributions, TemplateText } from "../resolve/contribution.js";
+import { unlessBroken } from "../runtime/reach.js";
+import { LoadError, problems, ValidationError } from "../shared/errors.js";
+import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
+import { canonicalJson } from "../shared/values.js";
 import type { Core } from "./core.js";
+import type { Edition } from "./edition.js";
 import type { Snapshot } from "./snapshot.js";
 import { type Fault, faultsIn, raiseFaults } from "./validate.js";
 

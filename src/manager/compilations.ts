@@ -1,6 +1,11 @@
-import { once, remember } from "../memo.js";
-import type { Library } from "../prompt/library.js";
-import type { CompiledTemplate, CompileOptions, Compiler, TemplateSource } from "../template/contract.js";
+import type { Library } from "../runtime/library.js";
+import type {
+  CompiledTemplate,
+  CompileOptions,
+  Compiler,
+  TemplateSource,
+} from "../runtime/template/contract.js";
+import { once, remember } from "../shared/memo.js";
 
 /** What one load has compiled, by text, for the next: a reload then compiles only what has changed. */
 export class Compilations {

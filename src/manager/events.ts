@@ -1,6 +1,6 @@
-import { ConfigValueError, messageOf } from "../errors.js";
-import { didYouMean } from "../suggest.js";
-import { isThenable } from "../values.js";
+import { ConfigValueError, messageOf } from "../shared/errors.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isThenable } from "../shared/values.js";
 
 const EVENTS = ["change", "error"] as const;
 

@@ -1,8 +1,8 @@
-import { messageOf, PromptError, SourceError } from "../errors.js";
-import { checkContent } from "../layers/remote.js";
-import type { Source, SourceContent } from "../layers/source.js";
-import type { Limits } from "../limits.js";
-import { jsonOf } from "../values.js";
+import type { Source, SourceContent } from "../load/documents.js";
+import { checkContent } from "../load/remote.js";
+import { messageOf, PromptError, SourceError } from "../shared/errors.js";
+import type { Limits } from "../shared/limits.js";
+import { jsonOf } from "../shared/values.js";
 
 const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 10_000;

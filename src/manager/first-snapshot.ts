@@ -1,4 +1,4 @@
-import { unlessBroken } from "../prompt/reach.js";
+import { unlessBroken } from "../runtime/reach.js";
 import { newFaults } from "./compare.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./reading.js";

@@ -1,24 +1,24 @@
-import { messageOf } from "../errors.js";
-import type { FileReport } from "../layers/catalog.js";
+import type { FileReport } from "../resolve/catalog.js";
 import {
   allContributions,
   type Contribution,
   type Entry,
   type Layer,
   TemplateText,
-} from "../layers/contribution.js";
-import { spellingOf } from "../layers/keys.js";
-import { DELETE, MERGE, writeMarks } from "../layers/marks.js";
-import { type Cell, liveCells, markedValue, plainValue } from "../layers/merge.js";
-import { namespaceOf } from "../names.js";
-import type { Edition } from "../prompt/edition.js";
-import { configCells, type Prepared } from "../prompt/prepared.js";
-import { unlessBroken } from "../prompt/reach.js";
-import { MASK } from "../prompt/secrets.js";
-import type { PromptConfig } from "../prompt/types.js";
-import { variablesOf } from "../template/variables.js";
-import { frozenCopy, kindOf, type Table } from "../values.js";
-import type { PromptWarning } from "../warnings.js";
+} from "../resolve/contribution.js";
+import { DELETE, MERGE, writeMarks } from "../resolve/marks.js";
+import { type Cell, liveCells, markedValue, plainValue } from "../resolve/merge.js";
+import { configCells, type Prepared } from "../runtime/prepared.js";
+import { unlessBroken } from "../runtime/reach.js";
+import { MASK } from "../runtime/secrets.js";
+import { variablesOf } from "../runtime/template/variables.js";
+import type { PromptConfig } from "../runtime/types.js";
+import { messageOf } from "../shared/errors.js";
+import { spellingOf } from "../shared/keys.js";
+import { namespaceOf } from "../shared/names.js";
+import { frozenCopy, kindOf, type Table } from "../shared/values.js";
+import type { PromptWarning } from "../shared/warnings.js";
+import type { Edition } from "./edition.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** One table that was written for a prompt. */

@@ -1,7 +1,8 @@
-import { messageOf, SourceError } from "../errors.js";
-import { checkContent } from "../layers/remote.js";
-import type { SourceContent } from "../layers/source.js";
-import { unlessBroken } from "../prompt/reach.js";
+import type { SourceContent } from "../load/documents.js";
+import { checkContent } from "../load/remote.js";
+import { unlessBroken } from "../runtime/reach.js";
+import { outsideScopes } from "../runtime/scope.js";
+import { messageOf, SourceError } from "../shared/errors.js";
 import {
   changedPrompts,
   envsToCompare,
@@ -13,7 +14,6 @@ import type { Core } from "./core.js";
 import { Feed } from "./feed.js";
 import { chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
 import type { Remote } from "./reading.js";
-import { outsideScopes } from "./scope.js";
 
 type Cause = "call" | "files" | "source";
 type Outcome = "taken" | "refused" | "put off";

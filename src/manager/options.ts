@@ -1,14 +1,14 @@
-import { ConfigValueError, type Location } from "../errors.js";
-import type { Source } from "../layers/source.js";
-import { DEFAULT_LIMITS, type Limits } from "../limits.js";
-import { keyId, normalizeEnv } from "../names.js";
-import type { PromptConfig, Tokenizer, Validator } from "../prompt/types.js";
-import { isValidator } from "../prompt/verdict.js";
-import { isStandardSchema, type SchemaDefinition } from "../schema/standard.js";
-import { didYouMean } from "../suggest.js";
-import type { Filter } from "../template/contract.js";
-import { isTable, isUrl, kindOf, type Table } from "../values.js";
-import type { PromptWarning } from "../warnings.js";
+import type { Source } from "../load/documents.js";
+import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
+import type { Filter } from "../runtime/template/contract.js";
+import type { PromptConfig, Tokenizer, Validator } from "../runtime/types.js";
+import { isValidator } from "../runtime/verdict.js";
+import { ConfigValueError, type Location } from "../shared/errors.js";
+import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
+import { keyId, normalizeEnv } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
+import { isTable, isUrl, kindOf, type Table } from "../shared/values.js";
+import type { PromptWarning } from "../shared/warnings.js";
 
 /** Files, folders, globs or file URLs, in load order. */
 export type SettingsFiles = string | URL | readonly (string | URL)[];

@@ -1,7 +1,7 @@
-import type { LocalSource, NamedFiles, OnFault, SourceContent } from "../layers/source.js";
-import type { Library } from "../prompt/library.js";
-import type { Compiler } from "../template/contract.js";
-import type { Warn } from "../warnings.js";
+import type { LocalSource, NamedFiles, OnFault, SourceContent } from "../load/documents.js";
+import type { Library } from "../runtime/library.js";
+import type { Compiler } from "../runtime/template/contract.js";
+import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
 
 /** Tells when the files that loads have looked at have changed, and have then stayed the same for a moment. */

@@ -1,7 +1,7 @@
-import { documentsOf } from "../layers/remote.js";
-import type { Document, SourceContent } from "../layers/source.js";
-import { BoundedMap } from "../memo.js";
-import { createWarning, type PromptWarning, type Warn } from "../warnings.js";
+import type { Document, SourceContent } from "../load/documents.js";
+import { documentsOf } from "../load/remote.js";
+import { BoundedMap } from "../shared/memo.js";
+import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
 import type { Platform, Setup } from "./platform.js";
 

@@ -1,12 +1,12 @@
-import { TemplateError } from "../errors.js";
-import { remember } from "../memo.js";
-import { isBlock } from "../names.js";
-import type { Library } from "../prompt/library.js";
-import type { Linked } from "../prompt/linked.js";
-import type { Prepared } from "../prompt/prepared.js";
-import { reachedFrom, targetOf, unlessBroken } from "../prompt/reach.js";
-import type { CompiledTemplate, Reference } from "../template/contract.js";
-import { compareText } from "../values.js";
+import type { Library } from "../runtime/library.js";
+import type { Linked } from "../runtime/linked.js";
+import type { Prepared } from "../runtime/prepared.js";
+import { reachedFrom, targetOf, unlessBroken } from "../runtime/reach.js";
+import type { CompiledTemplate, Reference } from "../runtime/template/contract.js";
+import { TemplateError } from "../shared/errors.js";
+import { remember } from "../shared/memo.js";
+import { isBlock } from "../shared/names.js";
+import { compareText } from "../shared/values.js";
 
 /** Each search for a near name reads all names, so a flood of slips gets only this many. */
 export const MOST_SEARCHES = 50;

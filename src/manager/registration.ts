@@ -1,10 +1,10 @@
-import { ConfigValueError } from "../errors.js";
-import { TemplateText } from "../layers/contribution.js";
-import { type CodeDocument, type NamedFiles, settingsInCode } from "../layers/source.js";
-import { once } from "../memo.js";
-import { findName, keyId, namespaceOf } from "../names.js";
-import { DEFINITION, type Definition, type TemplateFile } from "../prompt/definition.js";
-import { isTable, kindOf, mapValues, ownValue, type Table } from "../values.js";
+import { type CodeDocument, type NamedFiles, settingsInCode } from "../load/documents.js";
+import { TemplateText } from "../resolve/contribution.js";
+import { DEFINITION, type Definition, type TemplateFile } from "../runtime/definition.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
+import { findName, keyId, namespaceOf } from "../shared/names.js";
+import { isTable, kindOf, mapValues, ownValue, type Table } from "../shared/values.js";
 
 function definitionOf(given: unknown): Definition {
   const define = (given as { [DEFINITION]?: () => Definition } | undefined)?.[DEFINITION];

@@ -1,11 +1,11 @@
-import { SourceError } from "../errors.js";
-import { allContributions, type Entry } from "../layers/contribution.js";
-import type { Document } from "../layers/source.js";
-import { BoundedMap, remember } from "../memo.js";
-import { DEFAULT_SECTION, normalizeSection, sectionsOf } from "../names.js";
-import { Edition } from "../prompt/edition.js";
-import type { Library } from "../prompt/library.js";
+import type { Document } from "../load/documents.js";
+import { allContributions, type Entry } from "../resolve/contribution.js";
+import type { Library } from "../runtime/library.js";
+import { SourceError } from "../shared/errors.js";
+import { BoundedMap, remember } from "../shared/memo.js";
+import { DEFAULT_SECTION, normalizeSection, sectionsOf } from "../shared/names.js";
 import { Compilations } from "./compilations.js";
+import { Edition } from "./edition.js";
 import { createLibrary } from "./library.js";
 import type { Setup } from "./platform.js";
 import type { Reading } from "./reading.js";

@@ -1,4 +1,4 @@
-import { jsonOf } from "../values.js";
+import { jsonOf } from "../shared/values.js";
 import type { HistoryEntry, PromptInspection, ValueSource } from "./inspection.js";
 
 const VALUE_WIDTH = 48;

@@ -1,8 +1,8 @@
-import { messageOf, PromptError } from "../errors.js";
-import { BoundedMap, remember } from "../memo.js";
-import { asNamespace, findName, joinName, normalizeSegment } from "../names.js";
-import { PromptNode } from "../prompt/node.js";
-import { INSPECT } from "../prompt/rendered.js";
+import { PromptNode } from "../runtime/node.js";
+import { INSPECT } from "../runtime/rendered.js";
+import { messageOf, PromptError } from "../shared/errors.js";
+import { BoundedMap, remember } from "../shared/memo.js";
+import { asNamespace, findName, joinName, normalizeSegment } from "../shared/names.js";
 import type { Core } from "./core.js";
 import type { Snapshot } from "./snapshot.js";
 

@@ -1,5 +1,6 @@
 // A user's declaration files can only name what the entry exports, so members return its alias.
 import type { PromptManager as Exported } from "../index.js";
+import type { SchemaDefinition } from "../runtime/schema/standard.js";
 import type {
   AfterRenderHook,
   BeforeRenderHook,
@@ -7,8 +8,7 @@ import type {
   PromptNode,
   RenderedPrompt,
   Validator,
-} from "../prompt/types.js";
-import type { SchemaDefinition } from "../schema/standard.js";
+} from "../runtime/types.js";
 import type { ManagerInspection, PromptInspection } from "./inspection.js";
 import type { ManagerOptions, SettingsFiles } from "./options.js";
 

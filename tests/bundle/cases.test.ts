@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { load } from "js-yaml";
 import { describe, expect, test, vi } from "vitest";
-import { neededParts } from "../../src/bundle/build/needed-parts.js";
 import { PromptError, TemplateError } from "../../src/index.js";
+import { neededParts } from "../../src/tools/build/needed-parts.js";
 import { folderWith, project } from "../support/project.js";
 import { templateOf } from "../template/harness.js";
 import { build, bundled, dataOf, evaluate } from "./harness.js";

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { Script } from "node:vm";
 import { buildBundleRuntime } from "../../scripts/build/bundle.mjs";
-import { buildBundle } from "../../src/bundle/build/build.js";
+import { buildBundle } from "../../src/tools/build/build.js";
 import { project } from "../support/project.js";
 
 const { outputFiles } = await buildBundleRuntime({ format: "cjs", write: false });

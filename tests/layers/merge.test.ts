@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readMarks, writeMarks } from "../../src/layers/marks.js";
-import { liveCells, markedValue, merge, plainTable } from "../../src/layers/merge.js";
-import { settingsInCode } from "../../src/layers/source.js";
+import { settingsInCode } from "../../src/load/documents.js";
+import { readMarks, writeMarks } from "../../src/resolve/marks.js";
+import { liveCells, markedValue, merge, plainTable } from "../../src/resolve/merge.js";
 
 const seeded = { seed: 20261221, numRuns: 500 };
 const key = fc.constantFrom("a", "b", "c", "constructor", "toString");

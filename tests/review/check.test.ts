@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from "vitest";
 import { PromptValidator } from "../../src/index.js";
-import { check } from "../../src/review/check.js";
+import { check } from "../../src/tools/review/check.js";
 import { folderWith } from "../support/project.js";
 
 function checked(files, options = {}, how = {}) {

@@ -2,8 +2,8 @@ import { mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
-import { diffCommit, diffEnvironments, loadToday } from "../../src/review/diff.js";
-import { Repository } from "../../src/review/git.js";
+import { diffCommit, diffEnvironments, loadToday } from "../../src/tools/review/diff.js";
+import { Repository } from "../../src/tools/review/git.js";
 import { folderWith, writeFiles } from "../support/project.js";
 import { repositoryIn } from "../support/repository.js";
 

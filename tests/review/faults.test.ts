@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { PromptValidator } from "../../src/index.js";
-import { describeFinding, faultsOf } from "../../src/review/faults.js";
+import { describeFinding, faultsOf } from "../../src/tools/review/faults.js";
 import { errorOf, project } from "../support/project.js";
 
 const faultsIn = (files, options) => faultsOf(project(files, options).prompts);

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
-import { vaultSource } from "../../src/sources/vault/index.js";
+import { vaultSource } from "../../src/stores/vault/index.js";
 import { loopback, readyOn } from "../support/loopback.js";
 import { readPage, splitPage } from "../support/markdown.js";
 import { folderWith } from "../support/project.js";

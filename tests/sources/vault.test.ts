@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { vaultSource } from "../../src/sources/vault/index.js";
+import { vaultSource } from "../../src/stores/vault/index.js";
 import { everythingIn, loopback, readyOn } from "../support/loopback.js";
 import { errorOf, folderWith } from "../support/project.js";
 import { sourceContract } from "../support/source-contract.js";

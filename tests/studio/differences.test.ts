@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { paired, stretchesOf } from "../../src/studio/page/differences.js";
+import { paired, stretchesOf } from "../../src/tools/studio/page/differences.js";
 
 const seeded = { seed: 8, numRuns: 300 };
 const text = fc

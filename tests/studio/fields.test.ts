@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { editionOf } from "../../src/manager/manager.js";
-import { fieldsOf } from "../../src/studio/fields.js";
+import { fieldsOf } from "../../src/tools/studio/fields.js";
 import { project } from "../support/project.js";
 
 function formOf(text, options) {

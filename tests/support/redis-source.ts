@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from "vitest";
-import { redisSource } from "../../src/sources/redis/index.js";
+import { redisSource } from "../../src/stores/redis/index.js";
 import { project } from "./project.js";
 import { eventually } from "./source-contract.js";
 

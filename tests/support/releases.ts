@@ -1,9 +1,9 @@
 import { expect, onTestFinished } from "vitest";
-import { withStore } from "../../src/cli/redis.js";
 import { TREE } from "../../src/manager/manager.js";
-import { addressOf, parseUrl } from "../../src/sources/redis/address.js";
-import { publish, rollBack } from "../../src/sources/redis/moves.js";
-import { prepareRelease } from "../../src/sources/redis/prepare.js";
+import { addressOf, parseUrl } from "../../src/stores/redis/address.js";
+import { withStore } from "../../src/tools/cli/redis.js";
+import { publish, rollBack } from "../../src/tools/publish/moves.js";
+import { prepareRelease } from "../../src/tools/publish/prepare.js";
 import { project } from "./project.js";
 import { startRedis } from "./redis-server.js";
 import { eventually } from "./source-contract.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { compileRaw } from "../../src/template/compile.js";
+import { compileRaw } from "../../src/compiler/compile.js";
 import { errorOf, output, run, type Setup, sourceOf, templateOf } from "./harness.js";
 
 const files = {

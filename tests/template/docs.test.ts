@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { DICT_METHODS, LIST_METHODS } from "../../src/template/builtins/collection-methods.js";
-import { GLOBALS } from "../../src/template/builtins/globals.js";
-import { STRING_METHODS } from "../../src/template/builtins/installed.js";
-import { FILTERS, TESTS } from "../../src/template/builtins/library.js";
+import { DICT_METHODS, LIST_METHODS } from "../../src/runtime/builtins/collection-methods.js";
+import { GLOBALS } from "../../src/runtime/builtins/globals.js";
+import { STRING_METHODS } from "../../src/runtime/builtins/installed.js";
+import { FILTERS, TESTS } from "../../src/runtime/builtins/library.js";
 
 const page = (name: string) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 

@@ -1,7 +1,7 @@
-import { DEFAULT_LIMITS, type Limits } from "../../src/limits.js";
-import { compileTemplate } from "../../src/template/compile.js";
-import type { CompileOptions, Template, Variables } from "../../src/template/contract.js";
-import { renderTemplate } from "../../src/template/render.js";
+import { compileTemplate } from "../../src/compiler/compile.js";
+import type { CompileOptions, Template, Variables } from "../../src/runtime/template/contract.js";
+import { renderTemplate } from "../../src/runtime/template/render.js";
+import { DEFAULT_LIMITS, type Limits } from "../../src/shared/limits.js";
 
 export interface Setup extends Partial<Omit<CompileOptions, "limits">> {
   /** Other templates by name. `prompts.a.b` is the file "a.b"; the parent of "x" is "x^". */

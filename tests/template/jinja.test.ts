@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { TemplateError } from "../../src/errors.js";
+import { TemplateError } from "../../src/shared/errors.js";
 import { type Case, errorOf, render } from "./harness.js";
 
 describe.each([

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LimitError } from "../../src/errors.js";
+import { LimitError } from "../../src/shared/errors.js";
 import { errorOf, render } from "./harness.js";
 
 function* endless() {

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { MissingSecretError, MissingVariableError, TemplateError } from "../../src/errors.js";
+import { MissingSecretError, MissingVariableError, TemplateError } from "../../src/shared/errors.js";
 import { errorOf, render, run, templateOf } from "./harness.js";
 
 describe("a missing variable", () => {

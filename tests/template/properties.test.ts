@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TemplateError } from "../../src/errors.js";
-import { variablesOf } from "../../src/template/variables.js";
+import { variablesOf } from "../../src/runtime/template/variables.js";
+import { TemplateError } from "../../src/shared/errors.js";
 import { render, run, templateOf } from "./harness.js";
 
 const SEEDED = { seed: 20_240_102, numRuns: 1000 };

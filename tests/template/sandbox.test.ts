@@ -1,6 +1,6 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import { TemplateError } from "../../src/errors.js";
+import { TemplateError } from "../../src/shared/errors.js";
 import { errorOf, render } from "./harness.js";
 
 class Thing {

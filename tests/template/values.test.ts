@@ -1,6 +1,6 @@
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
-import { LoadError, TemplateError } from "../../src/errors.js";
+import { LoadError, TemplateError } from "../../src/shared/errors.js";
 import { errorOf, render } from "./harness.js";
 
 class Person {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readsName, variablesOf } from "../../src/template/variables.js";
+import { readsName, variablesOf } from "../../src/runtime/template/variables.js";
 import { templateOf } from "./harness.js";
 
 const files = {

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
 import { ConfigValueError, LoadError, TemplateError } from "../../src/index.js";
-import { generateTypes } from "../../src/typegen/generate.js";
-import { HEADER, stateOf, writeTypes } from "../../src/typegen/output-file.js";
+import { generateTypes } from "../../src/tools/typegen/generate.js";
+import { HEADER, stateOf, writeTypes } from "../../src/tools/typegen/output-file.js";
 import { errorOf, folderWith } from "../support/project.js";
 
 function generate(files, { options, ...request } = {}) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { jsonSchemaChecker } from "../../src/schema/json-schema.js";
-import { Declarations } from "../../src/typegen/declarations.js";
-import { JsonSchemaType } from "../../src/typegen/json-schema-type.js";
+import { jsonSchemaChecker } from "../../src/runtime/schema/json-schema.js";
+import { Declarations } from "../../src/tools/typegen/declarations.js";
+import { JsonSchemaType } from "../../src/tools/typegen/json-schema-type.js";
 import { folderWith } from "../support/project.js";
 import { CLEAN, compile } from "./compiler.js";
 

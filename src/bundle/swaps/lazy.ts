@@ -1,8 +1,8 @@
 // Takes the place of ../../lazy.cjs in the built runtime.
 
-import { ConfigValueError } from "../../errors.js";
-import { once } from "../../memo.js";
-import type { JsonSchema } from "../../schema/standard.js";
+import type { JsonSchema } from "../../runtime/schema/standard.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { once } from "../../shared/memo.js";
 import { brought } from "../brought.js";
 
 const loadChecker = once(() => brought.checker?.());

@@ -1,4 +1,4 @@
-import { PromptError } from "../../errors.js";
+import { PromptError } from "../../shared/errors.js";
 import type { StepRecord } from "./types.js";
 
 /** A chain went past its step limit, or a callback asked for what cannot be done. */

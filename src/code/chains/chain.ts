@@ -1,10 +1,10 @@
-import { ConfigValueError } from "../../errors.js";
-import { copyVariables } from "../../prompt/copy-variables.js";
-import { DEFINITION, NESTED } from "../../prompt/definition.js";
-import type { PromptNode } from "../../prompt/node.js";
-import { INSPECT } from "../../prompt/rendered.js";
-import type { Promised, PromptVariables } from "../../prompt/types.js";
-import { isTable, kindOf } from "../../values.js";
+import { copyVariables } from "../../runtime/copy-variables.js";
+import { DEFINITION, NESTED } from "../../runtime/definition.js";
+import type { PromptNode } from "../../runtime/node.js";
+import { INSPECT } from "../../runtime/rendered.js";
+import type { Promised, PromptVariables } from "../../runtime/types.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { isTable, kindOf } from "../../shared/values.js";
 import { ANYTHING, checkOptions, checkValue, FUNCTION, type Rule, TEXT } from "../arguments.js";
 import { standaloneNode } from "../classes/standalone.js";
 import type { ResultOf, VariablesOf } from "./inference.js";

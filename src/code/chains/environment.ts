@@ -1,7 +1,7 @@
-import { ANY_OWNER, runInScope } from "../../manager/scope.js";
-import { NESTED } from "../../prompt/definition.js";
-import type { PromptNode } from "../../prompt/node.js";
-import { unlessBroken } from "../../prompt/reach.js";
+import { NESTED } from "../../runtime/definition.js";
+import type { PromptNode } from "../../runtime/node.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { ANY_OWNER, runInScope } from "../../runtime/scope.js";
 import { isStandalone } from "../classes/standalone.js";
 
 /** The environment that a node would render in now. Undefined for a class with no manager, and for a broken prompt. */

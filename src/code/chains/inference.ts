@@ -1,5 +1,5 @@
-import type { PromptVariables, RenderedPrompt } from "../../prompt/types.js";
-import type { StandardSchema } from "../../schema/standard.js";
+import type { StandardSchema } from "../../runtime/schema/standard.js";
+import type { PromptVariables, RenderedPrompt } from "../../runtime/types.js";
 import type { ChainResult } from "./types.js";
 
 // What the compiler can tell of a chain from its steps.

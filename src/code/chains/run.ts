@@ -1,10 +1,10 @@
-import { ResponseError } from "../../errors.js";
-import type { PromptNode } from "../../prompt/node.js";
-import { settledVariables } from "../../prompt/pending.js";
-import { runAwaiting } from "../../prompt/steps.js";
-import type { RenderedPrompt } from "../../prompt/types.js";
-import { didYouMean } from "../../suggest.js";
-import { isTable, kindOf, type Table } from "../../values.js";
+import type { PromptNode } from "../../runtime/node.js";
+import { settledVariables } from "../../runtime/pending.js";
+import { runAwaiting } from "../../runtime/steps.js";
+import type { RenderedPrompt } from "../../runtime/types.js";
+import { ResponseError } from "../../shared/errors.js";
+import { didYouMean } from "../../shared/suggest.js";
+import { isTable, kindOf, type Table } from "../../shared/values.js";
 import { ANYTHING, BOOLEAN, checkOptions, TABLE, TEXT } from "../arguments.js";
 import { ChainError } from "./chain-error.js";
 import { managedEnvOf, withClassesIn } from "./environment.js";

@@ -1,4 +1,4 @@
-import type { PromptVariables, RenderedPrompt } from "../../prompt/types.js";
+import type { PromptVariables, RenderedPrompt } from "../../runtime/types.js";
 
 /** One call of the model. */
 export interface StepRecord {

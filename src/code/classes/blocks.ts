@@ -1,5 +1,5 @@
-import type { Linked } from "../../prompt/linked.js";
-import { reachedFrom } from "../../prompt/reach.js";
+import type { Linked } from "../../runtime/linked.js";
+import { reachedFrom } from "../../runtime/reach.js";
 import { activeTemplate, printIn } from "../parts/in-template.js";
 import type { Prompt } from "./prompt.js";
 

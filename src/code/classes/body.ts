@@ -1,8 +1,8 @@
-import { LimitError, messageOf, PromptError, TemplateError } from "../../errors.js";
-import type { Body } from "../../prompt/definition.js";
-import { templateOutput } from "../../prompt/output.js";
-import type { Prepared } from "../../prompt/prepared.js";
-import { type Steps, settled } from "../../prompt/steps.js";
+import type { Body } from "../../runtime/definition.js";
+import { templateOutput } from "../../runtime/output.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import { type Steps, settled } from "../../runtime/steps.js";
+import { LimitError, messageOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { piecesOf } from "../parts/compose.js";
 import { withoutUndefined } from "../parts/nesting.js";
 import { outputOf } from "../parts/pieces.js";

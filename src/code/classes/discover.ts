@@ -1,14 +1,14 @@
 import { join, sep } from "node:path";
-import { ConfigValueError, LoadError } from "../../errors.js";
-import lazy from "../../lazy.cjs";
+import type { Disk } from "../../load/files/disk.js";
+import { importModule } from "../../load/files/modules.js";
+import { Scanner } from "../../load/files/scan.js";
 import { type Manager, TREE } from "../../manager/manager.js";
-import { remember } from "../../memo.js";
-import { findName, normalizeSegment } from "../../names.js";
-import { DEFINITION } from "../../prompt/definition.js";
-import type { Disk } from "../../sources/files/disk.js";
-import { importModule } from "../../sources/files/modules.js";
-import { Scanner } from "../../sources/files/scan.js";
-import { compareText, isUrl } from "../../values.js";
+import { DEFINITION } from "../../runtime/definition.js";
+import { ConfigValueError, LoadError } from "../../shared/errors.js";
+import lazy from "../../shared/lazy.cjs";
+import { remember } from "../../shared/memo.js";
+import { findName, normalizeSegment } from "../../shared/names.js";
+import { compareText, isUrl } from "../../shared/values.js";
 import { absolutePath, checkValue, TEXT } from "../arguments.js";
 import { openDisk } from "../disk.js";
 

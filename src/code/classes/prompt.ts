@@ -1,5 +1,5 @@
-import { ConfigValueError, messageOf, PromptError } from "../../errors.js";
-import { DEFINITION } from "../../prompt/definition.js";
+import { DEFINITION } from "../../runtime/definition.js";
+import type { JsonSchema, SchemaDefinition, StandardSchema } from "../../runtime/schema/standard.js";
 import type {
   AsyncRenderArguments,
   PromptConfig,
@@ -8,8 +8,8 @@ import type {
   PromptVariables,
   RenderArguments,
   RenderedPrompt,
-} from "../../prompt/types.js";
-import type { JsonSchema, SchemaDefinition, StandardSchema } from "../../schema/standard.js";
+} from "../../runtime/types.js";
+import { ConfigValueError, messageOf, PromptError } from "../../shared/errors.js";
 import { activeTemplate, printIn } from "../parts/in-template.js";
 import type { Part, SectionFormat } from "../parts/types.js";
 import type { Provider } from "../providers/provider.js";

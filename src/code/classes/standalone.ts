@@ -1,13 +1,13 @@
-import { ConfigValueError } from "../../errors.js";
+import { compileRaw, compileTemplate } from "../../compiler/compile.js";
 import { Manager, TREE } from "../../manager/manager.js";
 import type { Platform } from "../../manager/platform.js";
-import { ANY_OWNER } from "../../manager/scope.js";
-import { remember } from "../../memo.js";
-import { normalizeSegment } from "../../names.js";
-import { DEFINITION } from "../../prompt/definition.js";
-import type { PromptNode } from "../../prompt/node.js";
-import { compileRaw, compileTemplate } from "../../template/compile.js";
-import type { CompiledTemplate, Compiler } from "../../template/contract.js";
+import { DEFINITION } from "../../runtime/definition.js";
+import type { PromptNode } from "../../runtime/node.js";
+import { ANY_OWNER } from "../../runtime/scope.js";
+import type { CompiledTemplate, Compiler } from "../../runtime/template/contract.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import { normalizeSegment } from "../../shared/names.js";
 import { emitOnce } from "../disk.js";
 
 const nothing = (): undefined => undefined;

@@ -1,9 +1,9 @@
-import { DEFAULT_LIMITS } from "../../limits.js";
-import { once } from "../../memo.js";
-import type { Message } from "../../messages.js";
-import { compileTemplate } from "../../template/compile.js";
-import type { Output, Template, Variables } from "../../template/contract.js";
-import { renderTemplate } from "../../template/render.js";
+import { compileTemplate } from "../../compiler/compile.js";
+import type { Output, Template, Variables } from "../../runtime/template/contract.js";
+import { renderTemplate } from "../../runtime/template/render.js";
+import { DEFAULT_LIMITS } from "../../shared/limits.js";
+import { once } from "../../shared/memo.js";
+import type { Message } from "../../shared/messages.js";
 
 // Code prints values and checks messages by asking the template engine, so that the two never differ.
 

@@ -1,4 +1,4 @@
-import { ConfigValueError } from "../../errors.js";
+import { ConfigValueError } from "../../shared/errors.js";
 import type { Part } from "./types.js";
 
 /** The parts that a call such as `user(…)` means. Numbers and lists are parts, so two habits would garble the text. */

@@ -1,7 +1,7 @@
-import { ConfigValueError, LimitError } from "../../errors.js";
-import { Linked } from "../../prompt/linked.js";
-import { renderTemplate } from "../../template/render.js";
-import { current, type Render } from "../../template/runtime/state.js";
+import { Linked } from "../../runtime/linked.js";
+import { renderTemplate } from "../../runtime/template/render.js";
+import { current, type Render } from "../../runtime/template/state.js";
+import { ConfigValueError, LimitError } from "../../shared/errors.js";
 import { piecesOf } from "./compose.js";
 import { withoutUndefined } from "./nesting.js";
 import { textsOf } from "./pieces.js";

@@ -1,6 +1,6 @@
-import { TemplateError } from "../../errors.js";
-import type { Message, Role } from "../../messages.js";
-import { runNow, type Steps } from "../../prompt/steps.js";
+import { runNow, type Steps } from "../../runtime/steps.js";
+import { TemplateError } from "../../shared/errors.js";
+import type { Message, Role } from "../../shared/messages.js";
 import { piecesOf } from "./compose.js";
 import { partsGiven } from "./given.js";
 import { contentOf } from "./pieces.js";

@@ -1,12 +1,12 @@
-import { LimitError } from "../../errors.js";
-import { remember } from "../../memo.js";
-import { isProvider, NESTED, type Nestable } from "../../prompt/definition.js";
-import type { Edition } from "../../prompt/edition.js";
-import { defaultInSchema, namesInSchema } from "../../prompt/input.js";
-import { settledVariables, withStoredProviders } from "../../prompt/pending.js";
-import { Prepared } from "../../prompt/prepared.js";
-import type { Steps } from "../../prompt/steps.js";
-import type { Table } from "../../values.js";
+import type { Edition } from "../../manager/edition.js";
+import { isProvider, NESTED, type Nestable } from "../../runtime/definition.js";
+import { defaultInSchema, namesInSchema } from "../../runtime/input.js";
+import { settledVariables, withStoredProviders } from "../../runtime/pending.js";
+import { Prepared } from "../../runtime/prepared.js";
+import type { Steps } from "../../runtime/steps.js";
+import { LimitError } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import type { Table } from "../../shared/values.js";
 import { isStandalone } from "../classes/standalone.js";
 import type { Scope } from "./scope.js";
 

@@ -1,6 +1,6 @@
-import { ConfigValueError, LoadError, type Location } from "../../errors.js";
-import { didYouMean } from "../../suggest.js";
-import { compareText, isTable, isUrl, kindOf } from "../../values.js";
+import { ConfigValueError, LoadError, type Location } from "../../shared/errors.js";
+import { didYouMean } from "../../shared/suggest.js";
+import { compareText, isTable, isUrl, kindOf } from "../../shared/values.js";
 import { absolutePath, checkOptions, checkValue, FUNCTION, type Rule } from "../arguments.js";
 import { openReader } from "../disk.js";
 

@@ -1,7 +1,7 @@
-import { TemplateError } from "../../errors.js";
-import { type ContentPart, type Message, type TextPart, textOfMessages } from "../../messages.js";
-import type { Output } from "../../template/contract.js";
-import { frozenCopy } from "../../values.js";
+import type { Output } from "../../runtime/template/contract.js";
+import { TemplateError } from "../../shared/errors.js";
+import { type ContentPart, type Message, type TextPart, textOfMessages } from "../../shared/messages.js";
+import { frozenCopy } from "../../shared/values.js";
 import { isMessage, type Piece } from "./scope.js";
 
 const BLANK_LINE = "\n\n";

@@ -1,9 +1,9 @@
-import type { Message } from "../../messages.js";
-import { templateOutput } from "../../prompt/output.js";
-import type { Prepared } from "../../prompt/prepared.js";
-import type { Steps } from "../../prompt/steps.js";
-import type { Output } from "../../template/contract.js";
-import type { Table } from "../../values.js";
+import { templateOutput } from "../../runtime/output.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import type { Steps } from "../../runtime/steps.js";
+import type { Output } from "../../runtime/template/contract.js";
+import type { Message } from "../../shared/messages.js";
+import type { Table } from "../../shared/values.js";
 import type { SectionFormat } from "./types.js";
 
 /** What parts come down to, in order: messages, or the content of one. */

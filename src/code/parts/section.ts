@@ -1,4 +1,4 @@
-import { runAwaiting, runNow, type Steps } from "../../prompt/steps.js";
+import { runAwaiting, runNow, type Steps } from "../../runtime/steps.js";
 import { COUNT, checkOptions, checkValue, type Rule } from "../arguments.js";
 import { piecesOf } from "./compose.js";
 import { partsGiven } from "./given.js";

@@ -1,6 +1,6 @@
-import { Schema } from "../../schema/schema.js";
-import type { JsonSchema, SchemaDefinition } from "../../schema/standard.js";
-import { isTable } from "../../values.js";
+import { Schema } from "../../runtime/schema/schema.js";
+import type { JsonSchema, SchemaDefinition } from "../../runtime/schema/standard.js";
+import { isTable } from "../../shared/values.js";
 import { ANYTHING, checkOptions, checkValue, TEXT } from "../arguments.js";
 
 export interface ToolDescription {

@@ -1,5 +1,5 @@
-import type { ContentPart, Message } from "../../messages.js";
-import type { RenderedData } from "../../prompt/types.js";
+import type { RenderedData } from "../../runtime/types.js";
+import type { ContentPart, Message } from "../../shared/messages.js";
 import type { Provider } from "../providers/provider.js";
 import type { Rows } from "../providers/rows.js";
 import type { NodeSet } from "./node-set.js";

@@ -1,5 +1,5 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { LoadError, type Location } from "../../errors.js";
+import { LoadError, type Location } from "../../shared/errors.js";
 import { Rows } from "./rows.js";
 
 /** The rarest in ordinary text first: where semicolons and commas both fit, the commas are decimal marks. */

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { LoadError } from "../../errors.js";
-import type { PromptWarning } from "../../warnings.js";
+import { LoadError } from "../../shared/errors.js";
+import type { PromptWarning } from "../../shared/warnings.js";
 import { absolutePath, COUNT, checkOptions, FUNCTION, type Rule, TABLE, TEXT } from "../arguments.js";
 import { openDisk } from "../disk.js";
 import { Provider } from "./provider.js";

@@ -1,5 +1,5 @@
-import { ConfigValueError } from "../../errors.js";
-import { didYouMean } from "../../suggest.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { didYouMean } from "../../shared/suggest.js";
 import { COUNT, checkOptions, checkValue, NAMES, type Rule } from "../arguments.js";
 import { Rows } from "./rows.js";
 import { tableText } from "./table-text.js";

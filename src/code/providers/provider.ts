@@ -1,7 +1,7 @@
-import { messageOf, PromptError, SourceError } from "../../errors.js";
-import { PROVIDE } from "../../prompt/definition.js";
-import { runNow, settled } from "../../prompt/steps.js";
-import { isThenable } from "../../values.js";
+import { PROVIDE } from "../../runtime/definition.js";
+import { runNow, settled } from "../../runtime/steps.js";
+import { messageOf, PromptError, SourceError } from "../../shared/errors.js";
+import { isThenable } from "../../shared/values.js";
 import { printed } from "../parts/engine.js";
 
 function provide(provider: Provider): unknown {

@@ -1,6 +1,6 @@
-import { ConfigValueError } from "../../errors.js";
-import { didYouMean } from "../../suggest.js";
-import { kindOf, ownValue, type Table } from "../../values.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { didYouMean } from "../../shared/suggest.js";
+import { kindOf, ownValue, type Table } from "../../shared/values.js";
 
 // The drivers differ here: node:sqlite binds NULL for a value that is missing, and ignores a second statement.
 

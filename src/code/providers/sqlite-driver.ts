@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { LoadError } from "../../errors.js";
-import { requireInstalled } from "../../sources/installed.js";
+import { requireInstalled } from "../../load/installed.js";
+import { LoadError } from "../../shared/errors.js";
 
 interface Query {
   columns(): readonly { readonly name: string }[];

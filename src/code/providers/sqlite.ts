@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { messageOf, PromptError, SourceError } from "../../errors.js";
-import { isTable } from "../../values.js";
+import { messageOf, PromptError, SourceError } from "../../shared/errors.js";
+import { isTable } from "../../shared/values.js";
 import { absolutePath, COUNT, checkOptions, checkValue, type Rule, TEXT } from "../arguments.js";
 import { openDisk } from "../disk.js";
 import { missingFile } from "./file.js";

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { redisSource } from "../../../src/sources/redis/index.js";
+import { redisSource } from "../../../src/stores/redis/index.js";
 import { project } from "../../support/project.js";
 import { CLIENTS, useClient } from "../../support/redis-clients.js";
 import { clusterForTest, KEY, publisher, redisForTest, releaseOf } from "../../support/releases.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createClient } from "redis";
 import { expect, onTestFinished, test } from "vitest";
-import { redisSource } from "../../../src/sources/redis/index.js";
+import { redisSource } from "../../../src/stores/redis/index.js";
 import { project } from "../../support/project.js";
 import { KEY, redisForTest } from "../../support/releases.js";
 import { eventually } from "../../support/source-contract.js";

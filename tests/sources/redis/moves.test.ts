@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { rollBack } from "../../../src/sources/redis/moves.js";
+import { rollBack } from "../../../src/tools/publish/moves.js";
 import { KEY, redisForTest, releaseOf } from "../../support/releases.js";
 
 const idOf = (text) => releaseOf({ "prompts/a.md": text }).id;

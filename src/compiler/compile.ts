@@ -1,0 +1,43 @@
+import type { Compilation, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
+import { asOverrun, Fault } from "../runtime/template/fault.js";
+import * as runtime from "../runtime/template/index.js";
+import { errorOf, locate } from "../runtime/template/place.js";
+import type { Program } from "../runtime/template/program.js";
+import { survey } from "./survey.js";
+import type { Body } from "./syntax/nodes.js";
+import { TemplateParser } from "./syntax/parser.js";
+import { TokenStream } from "./syntax/tokenizer.js";
+import { TemplateCompiler } from "./template-compiler.js";
+
+function compileBody(
+  source: TemplateSource,
+  body: Body,
+  filters: CompileOptions["filters"],
+  isStrict: boolean,
+): Compilation {
+  const compiler = new TemplateCompiler(filters);
+  const code = compiler.compileProgram(body);
+  const program: Program = new Function("rt", code)(runtime);
+  return { source, isStrict, code, uses: compiler.uses, program, ...survey(body, source.text, filters) };
+}
+
+/** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */
+export function compileTemplate(source: TemplateSource, options: CompileOptions): Compilation {
+  try {
+    const tokens = new TokenStream(source.text, options);
+    const body = new TemplateParser(tokens, options.limits.depth).parseNodes();
+    return {
+      ...compileBody(source, body, options.filters, options.undefined === "strict"),
+      doubts: tokens.doubts,
+    };
+  } catch (thrown) {
+    const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
+    throw fault ? errorOf(fault, locate(source, fault.offset ?? 0), options.limits) : thrown;
+  }
+}
+
+/** A template that is its text, with no tags and no markers. */
+export function compileRaw(source: TemplateSource): Compilation {
+  const children = [{ typename: "TemplateData", colno: 0, value: source.text } as const];
+  return compileBody(source, [{ typename: "Output", colno: 0, children }], {}, true);
+}

@@ -1,0 +1,201 @@
+import { GLOBALS } from "../runtime/builtins/globals.js";
+import { FILTERS, TESTS } from "../runtime/builtins/library.js";
+import type { CompileOptions, Reference } from "../runtime/template/contract.js";
+import type { Condition, Link, Read } from "../runtime/template/program.js";
+import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
+import type { Expression, ExpressionOf } from "./syntax/nodes.js";
+import { argumentsOf, chainOf, isName, labelOf, operandsOf, textOfLiteral } from "./syntax/tree.js";
+
+type Mention = Pick<Reference, "kind" | "name" | "optional"> & { readonly offset: number };
+
+/** Walks expressions for the names that they read and the templates that they name. */
+export class ExpressionSurvey {
+  readonly reads = new Map<string, Read>();
+  readonly links: Link[] = [];
+  readonly conditions: Condition[] = [];
+  readonly mentions: Mention[] = [];
+  private readonly filters: CompileOptions["filters"];
+  protected under: readonly number[] = [];
+  protected block: string | undefined;
+  protected readsSuper = false;
+  /** The furthest offset that was visited. */
+  protected reached = 0;
+
+  constructor(filters: CompileOptions["filters"]) {
+    this.filters = filters;
+  }
+
+  protected read(name: string, isRequired: boolean, known: Knowledge, isCalled = false): void {
+    if (name === "super" && this.block !== undefined) this.readsSuper = true;
+    else if (!known.bound.has(name)) {
+      const read = {
+        name,
+        isRequired: isRequired && !known.guarded.has(name),
+        block: this.block,
+        under: this.under,
+        ...(GLOBALS.has(name) && !isCalled && { isData: true }),
+      };
+      this.reads.set(JSON.stringify(read), read);
+    }
+  }
+
+  private link(kind: Link["kind"], names: string[], known: Knowledge, isParent = false): void {
+    this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.surroundings() });
+  }
+
+  protected conditionally(from: number, when: Condition["when"], visit: () => void): void {
+    const outer = this.under;
+    const index = this.conditions.push({ from, to: from }) - 1;
+    this.under = [...outer, index];
+    visit();
+    this.conditions[index] = { from, to: this.reached, when };
+    this.under = outer;
+  }
+
+  /** Visits what runs when each test comes out as given, and returns what is known at its end. */
+  protected branch(
+    outcomes: readonly (readonly [Expression, boolean])[],
+    from: number,
+    known: Knowledge,
+    visit: (known: Knowledge) => void,
+  ): Knowledge {
+    const inside = known.with(
+      [],
+      outcomes.flatMap((outcome) => presentWhen(...outcome).map(labelOf)),
+    );
+    const facts = outcomes.map((outcome) => decidedBy(...outcome));
+    const isDecided = facts.every((fact) => fact?.every(([name]) => !known.bound.has(name)));
+    this.conditionally(from, isDecided ? facts.flatMap((fact) => fact ?? []) : undefined, () =>
+      visit(inside),
+    );
+    return inside;
+  }
+
+  /** `isTested` says that a missing value does no harm here. */
+  protected expression(node: Expression, known: Knowledge, isTested = false): void {
+    this.reached = Math.max(this.reached, node.colno);
+    const when = (test: Expression, isTrue: boolean, value: Expression): void => {
+      this.branch([[test, isTrue]], value.colno, known, (inside) => this.expression(value, inside, isTested));
+    };
+    switch (node.typename) {
+      case "Symbol":
+        this.read(node.value, !isTested, known);
+        return;
+      case "Member":
+        this.chain(node, known, isTested);
+        return;
+      case "Call":
+        this.call(node, known);
+        return;
+      case "Not":
+        this.expression(node.target, known, true);
+        return;
+      case "And":
+      case "Or":
+        this.expression(node.left, known, isTested || node.typename === "Or");
+        when(node.left, node.typename === "And", node.right);
+        return;
+      case "Conditional":
+        when(node.test, true, node.value);
+        this.expression(node.test, known, true);
+        if (node.otherwise) when(node.test, false, node.otherwise);
+        return;
+      case "Filter":
+      case "Test":
+        this.applied(node, known, isTested);
+        return;
+      default:
+        for (const operand of operandsOf(node)) this.expression(operand, known);
+    }
+  }
+
+  private applied(
+    { typename, name, target, args }: ExpressionOf<"Filter" | "Test">,
+    known: Knowledge,
+    isTested: boolean,
+  ): void {
+    const builtin =
+      typename === "Test"
+        ? TESTS.get(name)
+        : Object.hasOwn(this.filters, name)
+          ? undefined
+          : FILTERS.get(name);
+    const acceptsMissing = builtin?.acceptsMissing ?? false;
+    this.expression(target, known, acceptsMissing);
+    for (const argument of argumentsOf(args)) {
+      // A default matters only when the value is missing.
+      if (acceptsMissing)
+        this.conditionally(argument.colno, undefined, () => this.expression(argument, known, isTested));
+      else this.expression(argument, known);
+    }
+  }
+
+  private chain(node: Expression, known: Knowledge, isTested: boolean): void {
+    const { root, keys } = chainOf(node);
+    this.expression(root, known);
+    for (const key of keys) this.expression(key, known);
+    const path = keys.map(textOfLiteral);
+    if (
+      !isName(root, "prompts") ||
+      known.bound.has("prompts") ||
+      path.length === 0 ||
+      path.includes(undefined)
+    )
+      return;
+    const name = path.join(".");
+    this.mentions.push({
+      kind: "prompt",
+      name,
+      optional: isTested || known.guarded.has(labelOf(node)),
+      offset: node.colno,
+    });
+    this.link("prompt", [name], known);
+  }
+
+  private call({ target, args, colno }: ExpressionOf<"Call">, known: Knowledge): void {
+    if (isName(target, "super") && this.block === undefined && !known.bound.has("super")) {
+      this.mentions.push({ kind: "super", name: "", optional: false, offset: colno });
+      this.link("super", [""], known);
+    } else if (target.typename === "Symbol") this.read(target.value, true, known, true);
+    else
+      for (const part of target.typename === "Member" ? operandsOf(target) : [target])
+        this.expression(part, known);
+    for (const argument of argumentsOf(args)) this.expression(argument, known);
+  }
+
+  protected template(
+    node: Expression,
+    known: Knowledge,
+    isOptional: boolean,
+    withContext: boolean,
+    isParent = false,
+  ): void {
+    if (node.typename === "Conditional" && node.otherwise) {
+      this.expression(node.test, known, true);
+      for (const [value, isTrue] of [
+        [node.value, true],
+        [node.otherwise, false],
+      ] as const) {
+        this.branch([[node.test, isTrue]], value.colno, known, (inside) =>
+          this.template(value, inside, isOptional, withContext, isParent),
+        );
+      }
+      return;
+    }
+    const choices = node.typename === "List" || node.typename === "Tuple" ? node.items : [node];
+    const names: string[] = [];
+    for (const choice of choices) {
+      const name = textOfLiteral(choice);
+      this.expression(choice, known, choices.length > 1);
+      if (name === undefined) continue;
+      names.push(name);
+      this.mentions.push({
+        kind: "include",
+        name,
+        optional: isOptional || choices.length > 1,
+        offset: choice.colno,
+      });
+    }
+    if (withContext && names.length > 0) this.link("include", names, known, isParent);
+  }
+}

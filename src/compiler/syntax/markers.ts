@@ -1,0 +1,92 @@
+import type { Doubt } from "../../runtime/template/contract.js";
+import { Fault } from "../../runtime/template/fault.js";
+import { unicodePattern } from "../../runtime/template/pattern.js";
+import { nearest } from "../../shared/suggest.js";
+
+/** A role marker, with the offsets of its whole line. */
+interface Marker {
+  /** The role, and after a space the speaker's name if there is one. */
+  readonly label: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+const ROLES = ["system", "developer", "user", "assistant"];
+const FOREIGN_ROLES = ["tool", "function", "human", "ai", "model", "bot"];
+const MARKER = unicodePattern(`^<\\|(${ROLES.join("|")})(?:[ \\t]+([\\p{L}\\p{M}\\p{N}_.-]+))?\\|>$`);
+const MARKER_LIKE = /^<\|\s*\/?([a-z]+)(?:[\s:][^|]*)?\|>$/i;
+const HALF_MARKER = new RegExp(`^<(?:\\|(?:${ROLES.join("|")})[>|]|(?:${ROLES.join("|")})\\|>)$`);
+const MARKER_START = /<[a-z]{0,9}\|/g;
+const STARTS_LIKE_MARKER = new RegExp(`^<\\|(?:${ROLES.join("|")}|\\s*\\{[{%][^>]*)\\|>`);
+/** Also the part of one that began on an earlier line, or goes on to a later one. */
+const SILENT_TAGS = /\{%.*?(?:%\}|$)|\{#.*?(?:#\}|$)|^[^{]*?[%#]\}/g;
+const LONGEST_MARKER_LINE = 1000;
+const AS_TEXT = "To send it as text, put it between {% raw %} and {% endraw %}.";
+
+function resemblesRole(word: string): boolean {
+  if (FOREIGN_ROLES.includes(word.toLowerCase())) return true;
+  return nearest(word, ROLES).some(
+    (role) => role[0] === word[0]?.toLowerCase() && word.length <= role.length + 1,
+  );
+}
+
+/**
+ * Refuses a line that was surely meant as a marker, and returns a doubt about one that may have been.
+ * A model's own tokens, like `<|im_end|>`, are text.
+ */
+function judgeSlip(line: string, offset: number): Doubt | undefined {
+  const stretches = line.split(SILENT_TAGS).flatMap((stretch) => stretch.trim() || []);
+  if (stretches.length > 0 && stretches.every((stretch) => MARKER().test(stretch))) {
+    throw new Fault(
+      `The marker ${stretches[0]} shares its line with a tag.`,
+      `Give it a line of its own. ${AS_TEXT}`,
+      offset,
+    );
+  }
+  const bare = line.replace(SILENT_TAGS, "").trim();
+  const word = MARKER_LIKE.exec(bare)?.[1];
+  if (HALF_MARKER.test(bare) || (word !== undefined && resemblesRole(word))) {
+    throw new Fault(
+      `${bare} is not a role marker.`,
+      `Write ${ROLES.map((role) => `<|${role}|>`).join(", ")}, or one of them with a fixed one-word name, as in <|user ada|>. Other messages come from {% messages list %}. ${AS_TEXT}`,
+      offset,
+    );
+  }
+  const [start] = STARTS_LIKE_MARKER.exec(bare) ?? [];
+  if (start === undefined) return undefined;
+  const remedy = start.includes("{")
+    ? "A value cannot choose a role: insert the messages with {% messages list %}."
+    : "A marker needs a line of its own.";
+  return {
+    problem: `${start} is sent as text here, and starts no message.`,
+    remedy: `${remedy} ${AS_TEXT}`,
+    offset,
+  };
+}
+
+/** The markers in one stretch of plain text. Lines are judged as written, before any white space is stripped. */
+export function markersIn(text: string, from: number, to: number, doubts: Doubt[]): Marker[] {
+  const markers: Marker[] = [];
+  const stretch = text.slice(from, to);
+  for (const { index } of stretch.matchAll(MARKER_START)) {
+    const offset = from + index;
+    const before =
+      text
+        .slice(Math.max(0, offset - LONGEST_MARKER_LINE), offset)
+        .split("\n")
+        .at(-1) ?? "";
+    const after = text.slice(offset, offset + LONGEST_MARKER_LINE).split("\n", 1)[0] ?? "";
+    if (before.length + after.length >= LONGEST_MARKER_LINE) continue;
+    const line = (before + after).trim();
+    const [, role, name] = MARKER().exec(line) ?? [];
+    if (role === undefined) {
+      const doubt = judgeSlip(line, offset);
+      // The first says it all, in a template that writes out a model's own chat format.
+      if (doubt && doubts.length === 0) doubts.push(doubt);
+      continue;
+    }
+    const label = name === undefined ? role : `${role} ${name}`;
+    markers.push({ label, start: offset - before.length, end: Math.min(to, offset + after.length + 1) });
+  }
+  return markers;
+}

@@ -1,0 +1,174 @@
+import type { TemplateSource } from "../runtime/template/contract.js";
+import type { Location } from "../shared/errors.js";
+import type { Limits } from "../shared/limits.js";
+import type { Table } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
+
+/** Where prompts come from. A source only reads; what its documents mean is decided in one place. */
+export interface Source {
+  /** Names it in errors, in `inspect` and in its cache file, so it must hold no password. */
+  readonly name: string;
+  /** Gives all that it holds now. Calls never overlap, unless one has ignored its `signal`. */
+  load(context: { readonly signal: AbortSignal }): SourceContent | PromiseLike<SourceContent>;
+  /** Starts calling `changed` whenever `load` may give something new. */
+  watch?(changed: () => void): void | PromiseLike<void>;
+  /** Frees connections. `watch` and `load` may be called again later, and then open new ones. */
+  close?(): void | PromiseLike<void>;
+  /** Milliseconds between loads that nothing has asked for. Default: none. */
+  readonly poll?: number;
+  /** Milliseconds that one call may take. Default: 5,000. */
+  readonly timeout?: number;
+  /** How often `ready()` tries again before it turns to the cache or fails. Default: 2. */
+  readonly retries?: number;
+  /** A file that keeps the last good content, without secrets, to start on while the source is down. */
+  readonly cache?: string | URL;
+}
+
+/** Settings from a source: a table of sections, as a settings file has them. */
+export interface SourceDocument {
+  /** The release, key or path that `inspect` shows. */
+  readonly source: string;
+  readonly data: Table;
+  /** It is treated like a `.secrets.*` file. */
+  readonly secret?: boolean;
+  /** The texts that its `template` keys may name, by path. */
+  readonly files?: Readonly<Record<string, string>>;
+}
+
+/** All that a source holds, as plain JSON. */
+export interface SourceContent {
+  /** In load order. */
+  readonly documents: readonly SourceDocument[];
+  /** It stands in for the prompt files. Local and secret files still apply. */
+  readonly replacesFiles?: boolean;
+  /** The only environments that it has read. Using another is an error. Default: all. */
+  readonly environments?: readonly string[];
+  /** JSON Schemas, for names that no option or local module has. */
+  readonly schemas?: Readonly<Record<string, Table>>;
+}
+
+/** A source on this machine. It loads synchronously, and its text files are read when they are needed. */
+export interface LocalSource extends Omit<Source, "load"> {
+  load(context: { readonly isReplaced: boolean; readonly onFault?: OnFault }): readonly Document[];
+}
+
+/** Hears of a file that would stop the load, which then goes on without it. Only a review may ask for that. */
+export type OnFault = (error: unknown) => void;
+
+/** Does some work, and throws its error unless `onFault` takes it. */
+export function orReport<T>(onFault: OnFault | undefined, work: () => T): T | undefined {
+  if (!onFault) return work();
+  try {
+    return work();
+  } catch (error) {
+    onFault(error);
+    return undefined;
+  }
+}
+
+export interface LoadContext {
+  readonly limits: Limits;
+  readonly warn: Warn;
+}
+
+/** How far values may travel. Only shared ones are exported, and secret ones are never shown. */
+export type Tier = "shared" | "local" | "secret";
+
+export interface Provenance {
+  /** What read it: `text`, `toml`, `env` and so on. */
+  readonly loader: string;
+  /** A file's path, an option or an environment variable's name. */
+  readonly source: string;
+  readonly tier: Tier;
+}
+
+/** A tree of values, and the way back to where each was written. */
+export interface Settings extends Provenance {
+  readonly data: unknown;
+  /** The place of the key at `path`, or of a line and column inside its text value. */
+  locate(path: readonly string[], line?: number, column?: number): Location;
+  /** Absent when these settings may not name a file or module. */
+  readonly files?: NamedFiles;
+}
+
+export interface TextFile {
+  readonly frontMatter: Settings;
+  /** Absent when the file holds front matter alone. */
+  readonly template: TemplateSource | undefined;
+  /** The namespace of the file's folder, where it is in a scanned one. */
+  readonly namespace: string | undefined;
+}
+
+/** Reads the files that settings name. Each gives undefined when there is no such file. */
+export interface NamedFiles {
+  text(path: string): TextFile | undefined;
+  data(path: string): Settings | undefined;
+  /** Its `data` is the module's exports. */
+  module(path: string): Settings | undefined;
+  /** The paths that are tried for a name, for an error. */
+  tried(path: string): string[];
+}
+
+export interface TextDocument extends Provenance {
+  readonly kind: "text";
+  readonly name: string;
+  readonly section: string;
+  /** Reads the file at the first call, and gives the same result or error after that. */
+  read(): TextFile;
+}
+
+export interface SettingsDocument extends Settings {
+  readonly kind: "settings";
+  /** The namespace that its names start with. */
+  readonly namespace: string;
+  /** Its own name as written, without extension or environment. */
+  readonly stem: string;
+  /** The environment in its name, as in `rules@production.yaml`. */
+  readonly section: string;
+  /** Whether it must be settings, or what it holds decides. */
+  readonly role: "settings" | "settings or data" | "variables";
+  /** Whether it must be settings only because of its format. */
+  readonly mayBeMeantAsData?: boolean;
+}
+
+/** A module whose exports may be schemas. */
+export interface ModuleDocument extends Provenance {
+  readonly kind: "module";
+  /** Judges by its text, without running it. */
+  mayExport(name: string): boolean;
+  /** Runs it at the first call. */
+  exports(): Table;
+}
+
+/** A prompt that code has registered. */
+export interface CodeDocument extends Provenance {
+  readonly kind: "code";
+  readonly name: string;
+  readonly isBlock: boolean;
+  /** Its table, whose templates are read already. */
+  read(): Settings;
+}
+
+/** One environment variable that has our prefix. */
+export interface VariableDocument extends Provenance {
+  readonly kind: "variable";
+  readonly variable: string;
+  /** Its name after the prefix. */
+  readonly key: string;
+  readonly value: string;
+  readonly at: Location;
+}
+
+/** A file that was met and left alone, so that `inspect()` can say why. */
+export interface SkippedDocument extends Provenance {
+  readonly kind: "skipped";
+  readonly reason: string;
+}
+
+export type Document =
+  TextDocument | SettingsDocument | ModuleDocument | CodeDocument | VariableDocument | SkippedDocument;
+
+/** Settings that come from code, where there is no line to point at. */
+export function settingsInCode(loader: string, source: string, data: Table): Settings {
+  return { loader, source, tier: "shared", data, locate: () => ({ file: source }) };
+}

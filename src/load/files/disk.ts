@@ -1,0 +1,110 @@
+import {
+  closeSync,
+  type Dirent,
+  fstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from "node:fs";
+import { isAbsolute, relative, sep } from "node:path";
+import { LimitError, LoadError, messageOf, PromptError } from "../../shared/errors.js";
+import { compareText } from "../../shared/values.js";
+import type { LoadContext } from "../documents.js";
+import { decodeText } from "./decode.js";
+
+/** Is called with each path before it is looked at. */
+export type OnTouch = (path: string, isListed: boolean) => void;
+
+/** A path below `folder` with forward slashes, or undefined when it is not below it. */
+export function pathBelow(folder: string, path: string): string | undefined {
+  const below = relative(folder, path);
+  return below === ".." || below.startsWith(`..${sep}`) || isAbsolute(below)
+    ? undefined
+    : below.replaceAll(sep, "/");
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+/** The file system as one load sees it: failures are ours, and paths are shown from the root. */
+export class Disk {
+  /** The files and scanned folders that had nothing in them, as they do while they are being written. */
+  readonly empty = new Set<string>();
+
+  constructor(
+    readonly root: string,
+    readonly context: LoadContext,
+    readonly onTouch?: OnTouch,
+  ) {}
+
+  show(path: string): string {
+    // `relative` would take most of the time of a scan.
+    const below = path.startsWith(this.root + sep) ? path.slice(this.root.length + 1) : "";
+    if (sep === "/" && below !== "" && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(below)) return below;
+    return pathBelow(this.root, path) || path;
+  }
+
+  #attempt<T>(path: string, action: () => T, isListed = false): T {
+    this.onTouch?.(path, isListed);
+    try {
+      return action();
+    } catch (error) {
+      if (error instanceof PromptError) throw error;
+      throw new LoadError(`It cannot be read (${codeOf(error) ?? messageOf(error)}).`, {
+        at: { file: this.show(path) },
+        remedy: "Check that it exists, that any link leads somewhere, and that this process may read it.",
+        cause: error,
+      });
+    }
+  }
+
+  /** Follows links. Undefined when nothing is there. */
+  stat(path: string): Stats | undefined {
+    return this.#attempt(path, () => {
+      try {
+        return statSync(path, { throwIfNoEntry: false });
+      } catch (error) {
+        if (["ENOTDIR", "ELOOP", "ENAMETOOLONG", "ERR_INVALID_ARG_VALUE"].includes(codeOf(error) ?? ""))
+          return undefined;
+        throw error;
+      }
+    });
+  }
+
+  realPath(path: string): string {
+    return this.stat(path) ? this.#attempt(path, () => realpathSync.native(path)) : path;
+  }
+
+  isFile(path: string): boolean {
+    return this.stat(path)?.isFile() ?? false;
+  }
+
+  /** Sorted, so that nothing depends on the file system's order. */
+  list(folder: string): Dirent[] {
+    const entries = this.#attempt(folder, () => readdirSync(folder, { withFileTypes: true }), true);
+    return entries.sort((a, b) => compareText(a.name, b.name));
+  }
+
+  readText(path: string): string {
+    const { limits, warn } = this.context;
+    const file = this.show(path);
+    const bytes = this.#attempt(path, () => {
+      const descriptor = openSync(path, "r");
+      try {
+        const { size } = fstatSync(descriptor);
+        if (size > limits.fileSize)
+          throw new LimitError(`This file has ${size} bytes.`, "fileSize", limits, { file });
+        return readFileSync(descriptor);
+      } finally {
+        closeSync(descriptor);
+      }
+    });
+    const text = decodeText(bytes, file, warn);
+    if (!/\S/.test(text)) this.empty.add(path);
+    return text;
+  }
+}

@@ -1,0 +1,144 @@
+import { dirname, extname } from "node:path";
+import { LoadError } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import { joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
+import {
+  type Document,
+  type LocalSource,
+  type NamedFiles,
+  type OnFault,
+  orReport,
+  type SettingsDocument,
+} from "../documents.js";
+import { checkExportFormat, isExport } from "../export-format.js";
+import { Discovery, type FoundFile } from "./discover.js";
+import type { Disk } from "./disk.js";
+import { seemsToExport } from "./modules.js";
+import { namespaceOfFolders, Reader, type ReaderOptions } from "./reader.js";
+
+export interface FileSourceOptions extends ReaderOptions {
+  /** Paths and globs. Without them, `prompts/` and `prompts.toml`. */
+  readonly entries: readonly string[] | undefined;
+  readonly filePrefix: string;
+}
+
+function roleOf({ how, tier, stem, path, companionOf }: FoundFile): SettingsDocument["role"] {
+  if (normalizeSegment(stem) === "variables" && !companionOf) return "variables";
+  if (how === "beside" || tier !== "shared") return "settings";
+  return how === "scanned" && /^\.(?:json|ya?ml)$/i.test(extname(path)) ? "settings or data" : "settings";
+}
+
+/** The prompts on disk, for one load. */
+export class FileSource implements LocalSource {
+  readonly name = "files";
+  readonly #discovery: Discovery;
+  readonly #reader: Reader;
+  readonly #namespaces = new Map<string, string>();
+
+  constructor(
+    readonly disk: Disk,
+    readonly options: FileSourceOptions,
+  ) {
+    this.#discovery = new Discovery(disk, options.formats);
+    this.#reader = new Reader(disk, options, this.#discovery.bases);
+  }
+
+  /** The files that options may name. */
+  get namedFiles(): NamedFiles {
+    return this.#reader.filesFrom();
+  }
+
+  #discover(onFault: OnFault | undefined, mayBeMissing: boolean): FoundFile[] {
+    const { entries } = this.options;
+    if (entries === undefined) orReport(onFault, () => this.#discovery.addDefaults(mayBeMissing));
+    for (const entry of entries ?? []) orReport(onFault, () => this.#discovery.add(entry, mayBeMissing));
+    return this.#discovery.files();
+  }
+
+  /** The local and secret files. It opens none. */
+  privateFiles(): string[] {
+    return this.#discover(() => undefined, true).flatMap(({ tier, path }) =>
+      tier === "shared" ? [] : this.disk.show(path),
+    );
+  }
+
+  /** When a release stands in for the files, only local and secret ones and schema modules load, and none need exist. */
+  load({ isReplaced, onFault }: Parameters<LocalSource["load"]>[0]): Document[] {
+    const texts = new Map<string, FoundFile[]>();
+    const files = this.#discover(onFault, isReplaced).filter(
+      ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
+    );
+    const documentOf = (file: FoundFile): Document => {
+      const document = this.#documentOf(file);
+      if (document.kind !== "text" || file.how !== "scanned") return document;
+      const namesakes = remember(texts, document.name, () => []);
+      const twin = namesakes.find(
+        ({ base, section, tier }) => base === file.base && section === file.section && tier === file.tier,
+      );
+      if (twin) {
+        throw new LoadError(
+          `${this.disk.show(twin.path)} and ${document.source} are both the prompt "${document.name}".`,
+          {
+            at: { file: document.source },
+            remedy: "Rename or remove one of them.",
+          },
+        );
+      }
+      namesakes.push(file);
+      return document;
+    };
+    return onFault
+      ? files.flatMap((file) => orReport(onFault, () => documentOf(file)) ?? [])
+      : files.map(documentOf);
+  }
+
+  #documentOf(file: FoundFile): Document {
+    const { path, kind, tier, section, how } = file;
+    const { filePrefix, structureMode } = this.options;
+    const reader = this.#reader;
+    const source = this.disk.show(path);
+    const skipped = (reason: string): Document => ({ kind: "skipped", loader: kind, source, tier, reason });
+    if (kind === "module") {
+      const mayExport = (name: string): boolean => seemsToExport(reader.content(path), name);
+      return { kind, loader: kind, source, tier, mayExport, exports: () => reader.exports(path) };
+    }
+
+    const unprefixed =
+      tier === "secret" || file.companionOf ? file.stem : withoutPrefix(file.stem, filePrefix);
+    if (unprefixed === undefined && how === "scanned")
+      return skipped("its name does not start with filePrefix");
+    const stem = unprefixed ?? file.stem;
+    if (normalizeSegment(stem) === "") {
+      this.disk.context.warn(
+        "PROMPT_IGNORED",
+        "This file is not used, since its name has no letter or digit.",
+        {
+          at: { file: source },
+          remedy: "Rename it.",
+        },
+      );
+      return skipped("its name has no letter or digit");
+    }
+    const namespace = structureMode
+      ? remember(this.#namespaces, file.folders.join("/"), () => namespaceOfFolders(file.folders))
+      : "";
+    if (kind === "text") {
+      return {
+        kind,
+        loader: kind,
+        source,
+        tier,
+        section,
+        name: joinName(namespace, stem),
+        read: () => reader.text(path),
+      };
+    }
+    if (how !== "named" && isExport(reader.content(path)))
+      return skipped("it is an export, and loads only when named");
+    checkExportFormat(reader.content(path), source);
+    const files = reader.filesFrom(dirname(path), ...(file.companionOf ? [file.companionOf] : []));
+    const role = roleOf(file);
+    const mayBeMeantAsData = role === "settings" && how === "scanned" && tier === "shared";
+    return { ...reader.settings(path), kind, namespace, stem, section, role, mayBeMeantAsData, files };
+  }
+}

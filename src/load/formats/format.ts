@@ -1,0 +1,42 @@
+import type { Limits } from "../../shared/limits.js";
+
+export interface Position {
+  readonly line: number;
+  readonly column?: number;
+}
+
+/** What a parser found wrong. The caller knows the file, and whether the reason may be shown. */
+export class ParseFault extends Error {
+  constructor(
+    reason: string,
+    readonly position: Position | undefined,
+    readonly details: {
+      readonly limit?: keyof Limits;
+      readonly remedy?: string;
+      readonly cause?: unknown;
+    } = {},
+  ) {
+    super(reason);
+  }
+}
+
+/** Hears of a key: the path to it, and the line that it is on. */
+export type KeyVisitor = (path: readonly string[], line: number) => void;
+
+export interface Format {
+  readonly name: string;
+  /** Throws a `ParseFault`. An empty text is an empty table. */
+  parse(text: string, limits: Limits): unknown;
+  /** Called only for an error or a warning, on a text that has parsed. */
+  visitKeys?(text: string, limits: Limits, visit: KeyVisitor): void;
+}
+
+/** Turns offsets, given in rising order, into lines. */
+export function lineCounter(text: string): (offset: number) => number {
+  let line = 1;
+  let next = text.indexOf("\n");
+  return (offset) => {
+    for (; next !== -1 && next < offset; next = text.indexOf("\n", next + 1)) line++;
+    return line;
+  };
+}

@@ -1,0 +1,143 @@
+import { templateSource } from "../../resolve/written.js";
+import type { TemplateSource } from "../../runtime/template/contract.js";
+import { LoadError } from "../../shared/errors.js";
+import lazy from "../../shared/lazy.cjs";
+import { isTable, kindOf } from "../../shared/values.js";
+import type { LoadContext, Settings } from "../documents.js";
+import type { Format } from "./format.js";
+import { type Excerpt, locateIn, parseSettings } from "./parse.js";
+import { TOML } from "./toml.js";
+import { YAML } from "./yaml.js";
+
+interface Opening {
+  readonly fence: string;
+  readonly format: Format;
+  readonly line: number;
+  /** All that follows the fence, starting with its line break. */
+  readonly rest: string;
+}
+
+const KEY_LINE: ReadonlyMap<Format, RegExp> = new Map([
+  [YAML, /^\s*(?:"[^"]*"|'[^']*'|<<|[\p{L}\p{N}_$@][\p{L}\p{M}\p{N}_$.@-]*)[ \t]*:(?!\/\/)/u],
+  [TOML, /^\s*(?:\[+[\w"'. -]+\]+\s*(?:#|$)|[\w"'.@ -]+=)/],
+]);
+const COMMENT_ABOVE =
+  /^\s*(?:<!--(?:(?!-->)[\s\S])*-->|\{#(?:(?!#\})[\s\S])*#\})\s*\n(?=(?:---|\+\+\+)[ \t]*\n[a-z_]+ ?[:=])/;
+const LANGUAGES: Readonly<Record<string, Format>> = { yaml: YAML, yml: YAML, toml: TOML };
+const CODE = /^(?:js|javascript|ts|typescript|coffee|coffeescript|cson|json5?)$/;
+const TEXT_ADVICE =
+  "If this is the prompt's text, set the option frontMatter: false, or start with another line.";
+
+function lineCount(text: string): number {
+  return text.split("\n").length - 1;
+}
+
+function warnOfCommentAbove(file: Excerpt, warn: LoadContext["warn"]): void {
+  const [above] = COMMENT_ABOVE.exec(file.text.slice(0, 2000)) ?? [];
+  if (above === undefined) return;
+  warn("PROMPT_TAKEN_AS_WRITTEN", "This block is sent as text, since front matter must come first.", {
+    at: locateIn(file, { line: lineCount(above) + 1 }),
+    remedy: "If it is front matter, move the comment below it.",
+  });
+}
+
+/** Tells front matter from a Markdown rule, by the first line after the fence. */
+function findOpening(file: Excerpt, { warn }: LoadContext): Opening | undefined {
+  const start = file.text.search(/\S|$/);
+  const [opening, fence = "", gap, word = ""] =
+    /^(---|\+\+\+)([ \t]*)(\w*)[ \t]*(?=\n)/.exec(file.text.slice(start)) ?? [];
+  if (opening === undefined) {
+    warnOfCommentAbove(file, warn);
+    return undefined;
+  }
+  const line = lineCount(file.text.slice(0, start)) + 1;
+  const rest = file.text.slice(start + opening.length);
+  const lines = rest.split("\n").slice(1);
+  const end = lines.findIndex((candidate) => candidate.trimEnd() === fence);
+
+  if (word !== "") {
+    const language = word.toLowerCase();
+    if (Object.hasOwn(LANGUAGES, language))
+      return { fence, format: LANGUAGES[language] as Format, line, rest };
+    if (!CODE.test(language) && (gap !== "" || end === -1)) return undefined;
+    throw new LoadError(`Front matter in "${word}" is refused: it is never run or guessed at.`, {
+      at: locateIn(file, { line }),
+      remedy: `Write it as YAML between "---" lines, or as TOML between "+++" lines. ${TEXT_ADVICE}`,
+    });
+  }
+
+  const format = fence === "---" ? YAML : TOML;
+  const first = lines.find((candidate) => !/^\s*(?:#|$)/.test(candidate));
+  if (first !== undefined && (first.trimEnd() === fence || KEY_LINE.get(format)?.test(first))) {
+    return { fence, format, line, rest };
+  }
+  const looksLikeSetting = /^\s*(?:\{\s*["\w]|[a-z_][\w-]*(?: [a-z]+)?\s*[:=]\s*\S)/;
+  if (lines.slice(0, Math.max(0, end)).some((candidate) => looksLikeSetting.test(candidate))) {
+    warn(
+      "PROMPT_TAKEN_AS_WRITTEN",
+      `This block is sent as text, since its first line is no ${format.name.toUpperCase()} key.`,
+      {
+        at: locateIn(file, { line: line + 1 }),
+        remedy:
+          'If it is front matter, use "key: value" between "---" lines, or "key = value" between "+++" lines.',
+      },
+    );
+  }
+  return undefined;
+}
+
+/** gray-matter cuts the block out. Its own engines and its cache are never used. */
+function cut(file: Excerpt, { fence, line, rest }: Opening): { block: string; body: string } {
+  const keep = (): object => ({});
+  const options = { delimiters: fence, language: "keep", engines: { keep } };
+  const { matter: block, content } = lazy.grayMatter()(fence + rest, options);
+  // It takes a missing fence for the end of the file, and any line that starts like a fence for one.
+  const [closing] = /^\n(?:---|\+\+\+)[ \t]*(?:\n|$)/.exec(rest.slice(block.length)) ?? [];
+  if (closing === undefined) {
+    throw new LoadError("This front matter is not closed.", {
+      at: locateIn(file, { line }),
+      remedy: `End it with a line that holds only "${fence}". ${TEXT_ADVICE}`,
+    });
+  }
+  return { block, body: /[ \t]/.test(closing) ? content.replace(/^[ \t]*\n?/, "") : content };
+}
+
+/** Splits a text prompt. Lines in errors are those of the whole file. */
+export function splitFrontMatter(
+  file: Excerpt,
+  isEnabled: boolean,
+  context: LoadContext,
+): { frontMatter: Settings; template: TemplateSource | undefined } {
+  const templateBelow = (lines: number, text: string): TemplateSource =>
+    templateSource(text, (line, column) => locateIn(file, { line: line + lines, column }));
+  const opening = isEnabled ? findOpening(file, context) : undefined;
+  if (!opening) {
+    const { source, tier } = file;
+    const frontMatter: Settings = {
+      loader: "text",
+      source,
+      tier,
+      data: {},
+      locate: () => ({ file: source }),
+    };
+    return { frontMatter, template: templateBelow(0, file.text) };
+  }
+
+  const { block, body } = cut(file, opening);
+  const advice = block.includes("{{")
+    ? `Put quotes around a value that holds "{{". ${TEXT_ADVICE}`
+    : undefined;
+  const text = `${"\n".repeat(opening.line - 1)}${block}\n`;
+  const settings = parseSettings(opening.format, { ...file, text, advice }, context);
+  if (!isTable(settings.data)) {
+    throw new LoadError(`Front matter must hold keys and values, but this is ${kindOf(settings.data)}.`, {
+      at: locateIn(file, { line: opening.line + 1 }),
+      remedy: `Put a space after each key's colon. ${TEXT_ADVICE}`,
+    });
+  }
+  const template = templateBelow(opening.line + lineCount(block) + 1, body);
+  return {
+    frontMatter: { ...settings, loader: "text" },
+    template: template.text === "" ? undefined : template,
+  };
+}

@@ -1,0 +1,99 @@
+import { hasTemplate } from "../resolve/known-names.js";
+import { templateSource } from "../resolve/written.js";
+import { checkBounds } from "../shared/bounds.js";
+import { type Location, placeInText, SourceError } from "../shared/errors.js";
+import { asNamespace, DEFAULT_SECTION, joinName } from "../shared/names.js";
+import { frozenCopy, isTable, kindOf, ownValue } from "../shared/values.js";
+import {
+  type LoadContext,
+  type NamedFiles,
+  type SettingsDocument,
+  type SourceContent,
+  type SourceDocument,
+  settingsInCode,
+} from "./documents.js";
+
+function faultIn(content: unknown): string | undefined {
+  if (!isTable(content) || !Array.isArray(content.documents))
+    return `it is ${kindOf(content)} with no list of documents`;
+  const { documents, environments = [], schemas = {} } = content;
+  if (!Array.isArray(environments) || !environments.every((env) => typeof env === "string"))
+    return "its environments are no list of names";
+  if (!isTable(schemas)) return "its schemas are no table";
+  for (const document of documents) {
+    if (!isTable(document) || typeof document.source !== "string")
+      return "a document does not say its source";
+    const { source, data, files = {} } = document;
+    if (!isTable(data) || hasTemplate(data)) return `the data of ${source} is no table of sections`;
+    if (!isTable(files) || !Object.values(files).every((text) => typeof text === "string"))
+      return `the files of ${source} are not text`;
+  }
+  return undefined;
+}
+
+/** A bounded, frozen copy of what a source gave, so that the source can change nothing afterwards. */
+export function checkContent(
+  content: unknown,
+  source: string,
+  { limits }: Pick<LoadContext, "limits">,
+): SourceContent {
+  const fault = faultIn(content);
+  if (fault !== undefined) {
+    throw new SourceError(source, `What it gave cannot be used: ${fault}.`, {
+      remedy: 'Have load() return { documents: [{ source: "where", data: { default: { … } } }] }.',
+    });
+  }
+  // The wrapping around the data does not count as nesting.
+  checkBounds({ data: content, locate: () => ({ file: source }) }, { ...limits, depth: limits.depth + 3 });
+  return frozenCopy(content) as SourceContent;
+}
+
+function placeInValue(
+  file: string,
+  text: unknown,
+  line: number | undefined,
+  column: number | undefined,
+): Location {
+  return typeof text === "string" && line !== undefined ? placeInText(file, text, line, column) : { file };
+}
+
+/** Remote content can name only the files that came with it: never a local file or module. */
+function filesWithin({ source, files = {} }: SourceDocument): NamedFiles {
+  return {
+    tried: () => [`what came with ${source}, as remote content cannot name a local file or module`],
+    data: () => undefined,
+    module: () => undefined,
+    text: (path) => {
+      const text = ownValue(files, path);
+      if (typeof text !== "string") return undefined;
+      const file = `${source} ${path}`;
+      return {
+        frontMatter: settingsInCode("text", file, {}),
+        template: templateSource(text, (line, column) => placeInValue(file, text, line, column)),
+        namespace: asNamespace(joinName("", ...path.split("/").slice(0, -1))),
+      };
+    },
+  };
+}
+
+/** A source's content as the documents that files give too. */
+export function documentsOf(loader: string, content: SourceContent): SettingsDocument[] {
+  return content.documents.map((document) => {
+    const { source, data, secret } = document;
+    const locate = (path: readonly string[], line?: number, column?: number): Location => {
+      const value = path.reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), data);
+      return placeInValue(`${source} ${path.join(".")}`.trim(), secret ? undefined : value, line, column);
+    };
+    const placed = { namespace: "", stem: "", section: DEFAULT_SECTION, role: "settings" } as const;
+    return {
+      kind: "settings",
+      loader,
+      source,
+      tier: secret ? "secret" : "shared",
+      data,
+      locate,
+      files: filesWithin(document),
+      ...placed,
+    };
+  });
+}

@@ -1,0 +1,223 @@
+import { templateSuffix } from "../../load/export-format.js";
+import { allContributions, type Contribution, type Entry, TemplateText } from "../../resolve/contribution.js";
+import { declaresPrompt } from "../../resolve/known-names.js";
+import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
+import { markedValue, merge } from "../../resolve/merge.js";
+import { needsEscape } from "../../resolve/read-template.js";
+import { inBothSpellings } from "../../resolve/spellings.js";
+import { variantTables } from "../../resolve/variants.js";
+import type { Library } from "../../runtime/library.js";
+import { isStandardSchema } from "../../runtime/schema/standard.js";
+import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
+import { remember } from "../../shared/memo.js";
+import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../../shared/names.js";
+import { isTable, mapValues, type Table } from "../../shared/values.js";
+import { TomlTable } from "./toml-table.js";
+
+/** A fault in a local or secret entry does not stop an export, which leaves them out. */
+function sharedContributions(entries: readonly Entry[]): Contribution[] {
+  const all = allContributions(entries, (error, entry) => {
+    if (entry.tier === "shared") throw error;
+  });
+  return all.filter(({ tier }) => tier === "shared");
+}
+
+/** One table that does what all the contributions do. */
+function squash(contributions: readonly Contribution[]): Table {
+  const entries = [...merge(contributions).values()].map((cell) => [cell.key, markedValue(cell)]);
+  const mark = contributions.some(({ values }) => replaces(values)) && { [REPLACE]: true };
+  return { ...mark, ...Object.fromEntries(entries) };
+}
+
+function holdsPrompt(value: unknown): boolean {
+  return isTable(value) && (declaresPrompt(value) || Object.values(value).some(holdsPrompt));
+}
+
+export interface Purpose {
+  /** The folder of the template files. Without one, they travel with the settings, and have no front matter. */
+  readonly folder: string | undefined;
+  /** It is loaded with nothing else, so it holds the options' values and the schemas too. */
+  readonly isSelfContained: boolean;
+  onLoss(problem: string, remedy: string): void;
+}
+
+/** Writes what each section adds to each name, so that layered environments such as `production,eu` hold too. */
+class Planner {
+  readonly root = new TomlTable();
+  readonly templates = new Map<string, string>();
+
+  constructor(
+    readonly library: Library,
+    readonly purpose: Purpose,
+  ) {}
+
+  warn(problem: string, remedy: string): void {
+    this.purpose.onLoss(problem, remedy);
+  }
+
+  #template({ source, namespace }: TemplateText, owner: string): string {
+    const { text } = source;
+    const { folder } = this.purpose;
+    const canBeInline = namespace === namespaceOf(owner) && !needsEscape(text);
+    // At the start of a file, these would be taken for front matter or a byte-order mark.
+    const startsLikeMarkup = /^\s*(?:---|\+\+\+)|^\uFEFF/.test(text);
+    if (canBeInline && (startsLikeMarkup || !text.includes("\n"))) return text;
+    const content = `${startsLikeMarkup && folder !== undefined && this.library.frontMatter ? "---\n---\n" : ""}${text}\n`;
+    const path = [...namespace.split(".").filter(Boolean), lastSegment(owner) + templateSuffix(content)].join(
+      "/",
+    );
+    this.templates.set(path, content);
+    return folder === undefined ? path : `${folder}/${path}`;
+  }
+
+  /** A schema from a file or module is written out, since that file is no part of the export. */
+  #schema(value: unknown): unknown {
+    const { schemas } = this.library;
+    if (typeof value !== "string" || !this.purpose.isSelfContained || schemas.isFromOption(value))
+      return value;
+    const { jsonSchema, definition } = schemas.require(value);
+    if (isStandardSchema(definition)) {
+      this.warn(
+        `"${value}" is written as a JSON Schema, without any transform or check that is code.`,
+        "To keep those, give it in the schemas option.",
+      );
+    }
+    return jsonSchema ? { [REPLACE]: true, ...jsonSchema } : value;
+  }
+
+  #fill(table: TomlTable, values: Table, owner: string): void {
+    if (replaces(values)) table.values.set("@replace", true);
+    for (const [key, value] of Object.entries(values)) {
+      if (value instanceof TemplateText) table.values.set(key, this.#template(value, owner));
+      else if (spellingOf(key) !== key) table.values.set(spellingOf(key), writeMarks(this.#schema(value)));
+      else if (key === "variants" && isTable(value)) {
+        for (const [name, mark] of Object.entries(writeMarks(value) as Table)) {
+          if (isTable(mark)) this.#fill(table.at(key, name), value[name] as Table, owner);
+          else table.at(key).values.set(name, mark);
+        }
+      } else if (key !== "variants" || value === DELETE) table.values.set(key, writeMarks(value));
+    }
+  }
+
+  #placeOf(section: string, target: string): TomlTable | undefined {
+    const { names } = this.library.stack.catalog;
+    const segments = target.split(".").filter(Boolean);
+    const isClosed = (segment: string, index: number): boolean =>
+      STRUCTURE_KEYS.has(keyId(segment)) ||
+      (RESERVED_KEYS.has(keyId(segment)) && names.prompts.has(segments.slice(0, index).join(".")));
+    if (!segments.some(isClosed)) return this.root.at(section, ...segments);
+    this.warn(`"${target}" is left out: in a settings file, its name is a reserved key.`, "Rename it.");
+    return undefined;
+  }
+
+  addPrompt(section: string, name: string, contributions: readonly Contribution[]): void {
+    const { names } = this.library.stack.catalog;
+    const values = squash(contributions.filter(({ variant }) => variant === undefined));
+    // Config that would be read as a prompt or as shared settings is safe under a reserved key.
+    const isAmbiguous = Object.entries(values).some(
+      ([key, value]) =>
+        !RESERVED_KEYS.has(key) &&
+        (["defaults", "overrides"].includes(keyId(key)) ||
+          holdsPrompt(value) ||
+          names.has(names.child(name, key))),
+    );
+    const place = this.#placeOf(section, name);
+    const table = isAmbiguous && names.prompts.has(name) ? place?.at("environments", section) : place;
+    if (!table) return;
+    this.#fill(table, values, name);
+    for (const variant of new Set(contributions.flatMap((item) => item.variant ?? []))) {
+      if (variantTables(contributions, variant).length === 0) continue;
+      this.#fill(table.at("variants", variant), squash(variantTables(contributions, variant)), name);
+    }
+  }
+
+  addShared(section: string, scope: string, layer: string, contributions: readonly Contribution[]): void {
+    const values = squash(layer === "variables" ? inBothSpellings(contributions) : contributions);
+    if (layer !== "variables") {
+      const table = this.#placeOf(section, scope)?.at(layer);
+      if (table) this.#fill(table, values, scope);
+    } else if (this.library.stack.catalog.names.prompts.has(scope)) {
+      this.warn(`The variables of the folder "${scope}" are left out.`, "Rename the prompt of that name.");
+    } else if (!isTable(values.variables)) this.#placeOf(section, scope)?.values.set(layer, "@del");
+    else {
+      const table = this.#placeOf(section, scope)?.at(layer);
+      for (const entry of Object.entries(writeMarks(values.variables) as Table)) table?.values.set(...entry);
+    }
+  }
+}
+
+/** The schemas that templates may print by name, as the variables that they stand for. */
+function printedSchemas(library: Library, contributions: readonly Contribution[]): Table {
+  const texts = contributions.flatMap(({ values }) =>
+    values.template instanceof TemplateText ? [values.template] : [],
+  );
+  const words = new Set(texts.flatMap(({ source }) => source.text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? []));
+  const names = [...words].filter(
+    (word) => !library.schemas.isFromOption(word) && library.schemas.printed(word)?.jsonSchema,
+  );
+  return Object.fromEntries(names.map((name) => [name, library.schemas.printed(name)?.jsonSchema]));
+}
+
+/** The `variables` option outranks every section, so it is repeated wherever a section sets one of its names. */
+function overriddenBy(
+  option: readonly Contribution[],
+  section: string,
+  group: readonly Contribution[],
+): Contribution[] {
+  const names = new Set(
+    group.flatMap(({ values }) => Object.keys(isTable(values.variables) ? values.variables : {})),
+  );
+  return option
+    .filter((item) => isTable(item.values.variables) && [DEFAULT_SECTION, section].includes(item.section))
+    .map((item) => {
+      const kept = (value: unknown, name: string): unknown => (names.has(name) ? value : undefined);
+      return { ...item, values: { variables: mapValues(item.values.variables as Table, kept) } };
+    });
+}
+
+/** Everything shared, in every environment, as one tree of tables and its template files. */
+export function plan(library: Library, purpose: Purpose): Pick<Planner, "root" | "templates"> {
+  const { catalog } = library.stack;
+  const { defaults = [], variables = [] } = purpose.isSelfContained ? library.stack : {};
+  const planner = new Planner(library, purpose);
+  const option = sharedContributions(variables);
+  const written = [...sharedContributions(defaults), ...sharedContributions(catalog.allEntries()), ...option];
+  const parents = catalog.parentsAmong(written);
+  // A namespace's values are written as its defaults, and a table inside a mixin with that mixin.
+  const needsTable = (name: string): boolean =>
+    catalog.names.prompts.has(name) ||
+    (catalog.names.isNamespace(name) ? parents.has(name) : catalog.names.isNamespace(namespaceOf(name)));
+
+  planner.root.at(DEFAULT_SECTION);
+  const schemas = purpose.isSelfContained ? printedSchemas(library, written) : {};
+  const [first] = written;
+  if (first && Object.keys(schemas).length > 0) {
+    const placement = {
+      layer: "variables",
+      target: "",
+      section: DEFAULT_SECTION,
+      variant: undefined,
+    } as const;
+    written.unshift({ ...first, ...placement, values: { variables: schemas } });
+  }
+  const groups = new Map<string, Contribution[]>();
+  for (const item of written) {
+    const layer = item.layer === "variant" ? "prompt" : item.layer;
+    remember(groups, JSON.stringify([item.section, item.target, layer]), () => []).push(item);
+  }
+
+  for (const [identity, group] of groups) {
+    const [section, target, layer] = JSON.parse(identity) as [string, string, string];
+    if (section !== DEFAULT_SECTION && catalog.names.has(joinName("", section))) {
+      planner.warn(
+        `It may not load again: "${section}" is both an environment and a name.`,
+        "Rename one of them.",
+      );
+    }
+    const repeated = layer === "variables" ? overriddenBy(option, section, group) : [];
+    if (layer !== "prompt") planner.addShared(section, target, layer, [...group, ...repeated]);
+    else if (needsTable(target)) planner.addPrompt(section, target, group);
+  }
+
+  return planner;
+}

@@ -1,0 +1,112 @@
+import { basename, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { compileRaw, compileTemplate } from "../compiler/compile.js";
+import { CacheFiles } from "../load/cache-files.js";
+import { Environment } from "../load/environment.js";
+import { Disk } from "../load/files/disk.js";
+import { FileSource } from "../load/files/file-source.js";
+import { FileWatcher } from "../load/files/watcher.js";
+import { formatsWith } from "../load/formats/parse.js";
+import { onlooker } from "../load/onlooker.js";
+import { secretsInFolder } from "../load/secret-files.js";
+import { ConfigValueError, LoadError } from "../shared/errors.js";
+import { DEFAULT_LIMITS } from "../shared/limits.js";
+import type { Warn } from "../shared/warnings.js";
+import { planExport } from "./export/toml-export.js";
+import { writeExport } from "./export/write.js";
+import { limitsOf, type ManagerOptions } from "./options.js";
+import { packageOptions } from "./package-options.js";
+import type { Platform, Setup } from "./platform.js";
+
+const FILES_VARIABLE = "SETTINGS_FILES_FOR_PROMPTS";
+
+export function pathOf(place: string | URL): string {
+  try {
+    return String(place).startsWith("file:") ? fileURLToPath(String(place)) : String(place);
+  } catch (cause) {
+    throw new LoadError(`${String(place)} is not the URL of a local file.`, {
+      remedy: "Write file:///path, or a plain path.",
+      cause,
+    });
+  }
+}
+
+function pathsOf(places: string | URL | readonly (string | URL)[]): string[] {
+  return [places].flat().map(pathOf);
+}
+
+/** A JSON list, or paths parted by commas or semicolons outside a glob's braces. */
+function splitEntries(text: string): string[] {
+  if (!/^\s*\[\s*["'\]]/.test(text)) {
+    return text.split(/[,;](?![^{]*\})/).flatMap((entry) => entry.trim() || []);
+  }
+  try {
+    const entries: unknown[] = JSON.parse(text);
+    if (entries.every((entry) => typeof entry === "string")) return entries;
+  } catch {
+    // Reported below, like a list of other things.
+  }
+  throw new ConfigValueError(`${FILES_VARIABLE} starts like a JSON list of paths, but is none.`, {
+    remedy: 'Write ["prompts/", "extra.toml"], or prompts/,extra.toml',
+  });
+}
+
+function open(given: ManagerOptions, warn: Warn, workingFolder: string, watcher: FileWatcher): Setup {
+  const start = resolve(workingFolder, pathOf(given.root ?? "."));
+  const onTouch = onlooker();
+  const fromPackage = given.settingsFiles
+    ? {}
+    : packageOptions(new Disk(start, { limits: DEFAULT_LIMITS, warn }, onTouch));
+  const options: ManagerOptions = { ...fromPackage, ...given, ...(onTouch && { watch: false }) };
+  const root = pathOf(fromPackage.root ?? start);
+  if (options.watch) watcher.beginLoad();
+  const disk = new Disk(root, { limits: limitsOf(options), warn }, options.watch ? watcher.note : onTouch);
+  const caches = new CacheFiles((place) => resolve(root, pathOf(place)));
+
+  const { dotenv = false, envPrefix = "PROMPTS", secrets = {} } = options;
+  const environment = new Environment(
+    disk,
+    envPrefix,
+    typeof dotenv === "boolean" ? dotenv : pathsOf(dotenv),
+  );
+  const listed = environment.get(FILES_VARIABLE)?.trim();
+  const settingsFiles = given.settingsFiles ?? (listed ? splitEntries(listed) : fromPackage.settingsFiles);
+  const files = new FileSource(disk, {
+    entries: settingsFiles === undefined ? undefined : pathsOf(settingsFiles),
+    formats: formatsWith(options.formats),
+    frontMatter: options.frontMatter ?? true,
+    structureMode: options.structureMode ?? true,
+    filePrefix: options.filePrefix ?? "",
+  });
+
+  const inFolder = secrets.dir === undefined ? undefined : secretsInFolder(disk, pathOf(secrets.dir));
+  const mayRead = (name: string): boolean =>
+    secrets.env === true || (Array.isArray(secrets.env) && secrets.env.includes(name));
+  return {
+    options,
+    env: environment.get("ENV_FOR_PROMPTS")?.trim() || undefined,
+    sources: [files, environment],
+    files: files.namedFiles,
+    watcher: options.watch ? watcher : undefined,
+    emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),
+    caches: onTouch ? { read: (...place) => caches.read(...place), write: () => undefined } : caches,
+    compiler: { compileRaw, compileTemplate },
+    readSecret: (name) => inFolder?.(name) ?? (mayRead(name) ? environment.get(name) : undefined),
+    exportToToml: (place, library) => {
+      if (onTouch) return;
+      const path = resolve(root, pathOf(place));
+      writeExport(path, planExport(library, basename(path)));
+    },
+  };
+}
+
+/** Prompts from the file system and the process's environment. */
+export function localPlatform(): Platform {
+  let workingFolder: string | undefined;
+  const watcher = new FileWatcher();
+  return (options, warn) => {
+    // Kept from the first load, so that a reload after `chdir` reads the same files.
+    workingFolder ??= process.cwd();
+    return open(options, warn, workingFolder, watcher);
+  };
+}

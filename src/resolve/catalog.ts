@@ -1,0 +1,299 @@
+import {
+  type Document,
+  type LoadContext,
+  type ModuleDocument,
+  type OnFault,
+  orReport,
+  type SettingsDocument,
+  type TextDocument,
+} from "../load/documents.js";
+import { USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import type { Limits } from "../shared/limits.js";
+import { once, remember } from "../shared/memo.js";
+import { DEFAULT_SECTION, findName, joinName, namespaceOf, namespacesAround } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
+import type { Warn } from "../shared/warnings.js";
+import { classify, discoverPlainNames, missingSection, type Reading } from "./classify.js";
+import type { Contribution, Entry, Layer } from "./contribution.js";
+import { dataEntries } from "./data-files.js";
+import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
+import { hasTemplate, KnownNames, partsOf } from "./known-names.js";
+import { entryOf, entryOfCode, entryOfText } from "./read-table.js";
+import { warnOfSlips } from "./slips.js";
+import { type Found, walk } from "./walk.js";
+import type { ReadContext } from "./written.js";
+
+/** How one file was read. */
+export interface FileReport {
+  readonly source: string;
+  readonly loader: string;
+  readonly as: "prompt" | "settings" | "secrets" | "data" | "schema" | "variables" | "skipped";
+  /** Why it was skipped. */
+  readonly reason?: string;
+}
+
+type Text = Pick<TextDocument, "name" | "source" | "section">;
+
+/** Everything that one load found, indexed by name. It reads a text file only when an entry is expanded. */
+export class Catalog {
+  readonly names = new KnownNames();
+  /** Those that settings files and file names have. Front matter may have more. */
+  readonly sections = new Set<string>();
+  /** The blocks whose names do not say so. */
+  readonly blocks = new Set<string>();
+  readonly files: FileReport[] = [];
+  readonly schemaFiles: SettingsDocument[] = [];
+  readonly schemaModules: ModuleDocument[] = [];
+  readonly secrets: Found[] = [];
+  readonly environment: EnvironmentSetting[] = [];
+  readonly context: ReadContext;
+  readonly limits: Limits;
+  readonly #onFault: OnFault | undefined;
+  readonly #parentRemedies = new Map<string, string>();
+  readonly #entries = new Map<string, Entry[]>();
+  readonly #shared = new Map<string, Entry[]>();
+  /** By layer and scope, so that resolving a prompt does not pass over every data file. */
+  readonly #sharedByLayer = new Map<string, Entry[]>();
+  readonly #tables = new Map<string, Found[]>();
+  readonly #texts = new Map<string, Text[]>();
+  readonly #namesOfTexts = once(
+    () => new Map([...this.#texts.values()].flat().map(({ source, name }) => [source, name])),
+  );
+
+  constructor(documents: readonly Document[], { limits, warn }: LoadContext, onFault?: OnFault) {
+    this.#onFault = onFault;
+    this.limits = limits;
+    this.context = {
+      warn,
+      isOwnText: (prompt, source) => this.#texts.get(prompt)?.some((text) => text.source === source) ?? false,
+    };
+    const readings = this.#classify(documents, warn);
+    const data = [...readings]
+      .filter(([, { as }]) => as === "data" || as === "variables")
+      .map(([document]) => document);
+    const fromData = dataEntries(data, this.names, warn, onFault);
+    const privateData = fromData.filter(({ tier }) => tier !== "shared");
+    for (const entry of fromData) if (entry.tier === "shared") this.#addShared(entry);
+
+    for (const document of documents) {
+      const { source, loader } = document;
+      // `variables.local.yaml` lies over all shared settings, a release's too.
+      for (const entry of privateData) if (entry.source === source) this.#addShared(entry);
+      if (document.kind === "text") {
+        remember(this.#texts, document.name, () => []).push(document);
+        this.#add(entryOfText(document, this.context));
+        this.files.push({ source, loader, as: "prompt" });
+      } else if (document.kind === "code") {
+        remember(this.#texts, document.name, () => []).push({
+          name: document.name,
+          source,
+          section: DEFAULT_SECTION,
+        });
+        if (document.isBlock) this.blocks.add(document.name);
+        this.#add(entryOfCode(document, this.context, limits));
+      } else if (document.kind === "settings") {
+        const reading = readings.get(document);
+        if (reading) this.#addSettings(document, reading);
+      } else if (document.kind === "module") {
+        this.schemaModules.push(document);
+        this.files.push({ source, loader, as: "schema" });
+      } else if (document.kind === "skipped")
+        this.files.push({ source, loader, as: "skipped", reason: document.reason });
+      else this.environment.push(...matchVariable(document, this.names, warn));
+    }
+    this.#checkSections(readings);
+    warnOfSlips(this, this.#tables, this.#namesExtendedBySettings(), readings);
+  }
+
+  #classify(documents: readonly Document[], warn: Warn): Map<SettingsDocument, Reading> {
+    const settings = documents.filter((document) => document.kind === "settings");
+    for (const document of documents)
+      if (document.kind === "text" || document.kind === "code") this.names.add(document.name);
+    for (const document of settings) discoverPlainNames(document, this.names);
+    const readings = new Map<SettingsDocument, Reading>();
+    for (const document of settings)
+      orReport(this.#onFault, () => readings.set(document, classify(document, this.names, warn)));
+    for (const reading of readings.values()) {
+      for (const { table, name } of "roots" in reading ? reading.roots : []) this.names.discover(table, name);
+    }
+    return readings;
+  }
+
+  #add(entry: Entry): void {
+    remember(this.#entries, entry.target, () => []).push(entry);
+    this.sections.add(entry.section);
+  }
+
+  #addShared(entry: Entry): void {
+    remember(this.#shared, entry.target, () => []).push(entry);
+    remember(this.#sharedByLayer, `${entry.layer} ${entry.target}`, () => []).push(entry);
+    this.sections.add(entry.section);
+  }
+
+  #addSettings(document: SettingsDocument, reading: Reading): void {
+    const { source, loader, tier } = document;
+    this.files.push({ source, loader, as: tier === "secret" ? "secrets" : reading.as });
+    if (reading.as === "schema") this.schemaFiles.push(document);
+    for (const root of "roots" in reading ? reading.roots : []) {
+      this.sections.add(root.section);
+      for (const found of orReport(this.#onFault, () =>
+        walk(document, root, this.names, this.context.warn),
+      ) ?? []) {
+        if (found.role === "secrets") this.secrets.push(found);
+        else if (found.role === "shared") this.#addShared(entryOf(found, this.context));
+        else {
+          remember(this.#tables, found.placement.target, () => []).push(found);
+          this.#add(entryOf(found, this.context));
+        }
+      }
+    }
+  }
+
+  /** A section named like a mixin, or like a name that a later file declares, can only be seen at the end. */
+  #checkSections(readings: ReadonlyMap<SettingsDocument, Reading>): void {
+    const extended = this.#namesExtendedBySettings();
+    for (const [document, reading] of readings) {
+      for (const { section, name, path, table } of "roots" in reading ? reading.roots : []) {
+        const [key] = path;
+        if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
+        const alike = joinName(name, key);
+        if (alike !== "" && (this.names.has(alike) || this.#entries.has(alike) || extended.has(alike))) {
+          if (!this.#onFault) throw missingSection(document, key, table);
+          this.#onFault(missingSection(document, key, table));
+        }
+      }
+    }
+  }
+
+  #parentsWritten(name: string, sections?: readonly string[]): string[] {
+    return (this.#tables.get(name) ?? [])
+      .filter(({ placement }) => sections?.includes(placement.section) ?? true)
+      .flatMap(({ table }) => partsOf(table, sections))
+      .flatMap((part) => valueFor(part, "extends"))
+      .filter((parent) => typeof parent === "string")
+      .filter((parent) => !parent.startsWith("@"));
+  }
+
+  #namesExtendedBySettings(): Set<string> {
+    const parents = [...this.#tables.keys()].flatMap((name) =>
+      this.#parentsWritten(name).map((parent) => this.findParent(name, parent) ?? joinName("", parent)),
+    );
+    return new Set(parents);
+  }
+
+  /** The names of prompts and mixins. */
+  targets(): string[] {
+    return [...this.#entries.keys()];
+  }
+
+  /** The remedy for a parent that does not exist. Each search reads all names, so a flood of slips gets only a few. */
+  parentRemedy(written: string): string {
+    const otherwise = "Name a prompt or a table of settings.";
+    const known = this.#parentRemedies;
+    const stemOf = (source: string): string => joinName("", source.replace(/^.*\/|\.\w+$/g, ""));
+    const data =
+      known.size < 50 &&
+      this.files.find(({ as, source }) => as === "data" && stemOf(source) === joinName("", written));
+    if (data)
+      known.set(
+        written,
+        `${data.source} is read as data. To extend its values, put them under ${DEFAULT_SECTION}.${written}.`,
+      );
+    if (!known.has(written) && known.size < 50)
+      known.set(written, didYouMean(written, this.targets(), otherwise));
+    return known.get(written) ?? otherwise;
+  }
+
+  entriesOf(name: string): readonly Entry[] {
+    return this.#entries.get(name) ?? [];
+  }
+
+  /** The text file that takes a scanned file's place in these sections, as `a@production.md` does that of `a.md`. */
+  textOver(source: string, sections: readonly string[]): Text | undefined {
+    const namesakes = this.#texts.get(this.#namesOfTexts().get(source) ?? "") ?? [];
+    const active = sections.flatMap((section) => namesakes.filter((text) => text.section === section));
+    return active.slice(0, -1).some((text) => text.source === source) ? active.at(-1) : undefined;
+  }
+
+  /** The default section's tables of plain values, which do nothing unless a prompt extends them. */
+  mixins(): Found[] {
+    const tables = [...this.#tables.values()].flat();
+    return tables.filter(({ role, placement }) => role === "mixin" && placement.section === DEFAULT_SECTION);
+  }
+
+  /** The `defaults`, `overrides` or `variables` that cover a prompt, outer namespaces first. */
+  sharedFor(layer: Layer, name: string): Entry[] {
+    // What stands in a prompt's own table covers it, but not its shared variables: those are its own.
+    const scopes = layer === "variables" ? namespacesAround(name) : [...namespacesAround(name), name];
+    return scopes.flatMap((scope) => this.#sharedByLayer.get(`${layer} ${scope}`) ?? []);
+  }
+
+  /** The innermost namespace, at or around this one, whose shared variables differ from those around it. */
+  variablesScope(namespace: string): string {
+    const hasOwn = (scope: string): boolean =>
+      this.#sharedByLayer.has(`variables ${scope}`) ||
+      this.environment.some(({ kind, target }) => kind === "variables" && target === scope);
+    return (
+      [...namespacesAround(namespace), namespace].findLast((scope) => scope === "" || hasOwn(scope)) ?? ""
+    );
+  }
+
+  allEntries(): Entry[] {
+    return [...this.#shared.values(), ...this.#entries.values()].flat();
+  }
+
+  /** What a name in `extends` means: a sibling first, then a name from the top, and only then the child itself. */
+  findParent(child: string, written: string): string | undefined {
+    const isOther = (name: string): boolean => name !== child && this.#entries.has(name);
+    return (
+      findName(namespaceOf(child), written, isOther) ??
+      findName("", written, (name) => this.#entries.has(name)) ??
+      findName(namespaceOf(child), written, (name) => name === child)
+    );
+  }
+
+  /** The names that these contributions extend. */
+  parentsAmong(contributions: readonly Contribution[]): Set<string> {
+    const parentsOf = ({ target, values }: Contribution): string[] =>
+      [values.extends]
+        .flat()
+        .flatMap((parent) => (typeof parent === "string" && this.findParent(target, parent)) || []);
+    return new Set(contributions.flatMap(parentsOf));
+  }
+
+  /** Whether a settings file has `template = "@del"` or `"@replace"` for a name. */
+  deletesTemplate(name: string, sections: readonly string[]): boolean {
+    const deletes = ({ table, placement }: Found): boolean =>
+      sections.includes(placement.section) &&
+      partsOf(table, sections).some(
+        (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
+      );
+    return this.#tables.get(name)?.some(deletes) ?? false;
+  }
+
+  /** Whether a name can be rendered in these sections, as far as that can be told without reading a text file. */
+  isRenderable(
+    name: string,
+    sections: readonly string[],
+    seen: Map<string, boolean> = new Map(),
+    depth = 0,
+  ): boolean {
+    if (this.#texts.get(name)?.some(({ section }) => sections.includes(section))) return true;
+    const tables = (this.#tables.get(name) ?? []).filter(({ placement }) =>
+      sections.includes(placement.section),
+    );
+    if (tables.some(({ table }) => partsOf(table, sections).some(hasTemplate))) return true;
+    // A cycle, an endless line or an unknown parent counts, so that using the prompt reports it.
+    return remember(seen, name, () => {
+      seen.set(name, true);
+      return this.#parentsWritten(name, sections).some((written) => {
+        const parent = this.findParent(name, written);
+        return (
+          parent === undefined ||
+          depth > this.limits.depth ||
+          this.isRenderable(parent, sections, seen, depth + 1)
+        );
+      });
+    });
+  }
+}

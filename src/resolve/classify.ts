@@ -1,0 +1,175 @@
+import type { SettingsDocument } from "../load/documents.js";
+import { LoadError } from "../shared/errors.js";
+import { STRUCTURE_KEYS, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
+import { isTable, kindOf, type Table } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
+import { declaresPrompt, hasTemplate, KnownNames } from "./known-names.js";
+import { sectionWithin } from "./read-variables.js";
+
+/** A table at which the walk through a settings file starts. */
+export interface Root {
+  readonly section: string;
+  readonly name: string;
+  readonly path: readonly string[];
+  readonly table: Table;
+}
+
+export type Reading =
+  | { readonly as: "settings" | "prompt"; readonly roots: readonly Root[] }
+  | { readonly as: "data" | "schema" | "variables" };
+
+function isUsualSection(key: string, value: unknown): boolean {
+  return isTable(value) && USUAL_SECTIONS.has(normalizeSection(key));
+}
+
+export function isJsonSchema(data: unknown): data is Table {
+  if (!isTable(data)) return false;
+  if (typeof data.$schema === "string") return /json-schema\.org/.test(data.$schema);
+  return (
+    (data.type === "object" && isTable(data.properties)) || (data.type === "array" && isTable(data.items))
+  );
+}
+
+function isSchemaFile({ data, stem }: SettingsDocument): boolean {
+  return (
+    isTable(data) && (/\.schema$/i.test(stem) || (isJsonSchema(data) && !isTable(data[DEFAULT_SECTION])))
+  );
+}
+
+function onePromptOf({ data, namespace, stem, section }: SettingsDocument): Root | undefined {
+  if (!isTable(data) || !hasTemplate(data)) return undefined;
+  const hasDefault = Object.keys(data).some(
+    (key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]),
+  );
+  return hasDefault ? undefined : { section, name: joinName(namespace, stem), path: [], table: data };
+}
+
+function topTables({ data }: SettingsDocument): [string, Table][] {
+  return Object.entries(isTable(data) ? data : {}).filter((entry): entry is [string, Table] =>
+    isTable(entry[1]),
+  );
+}
+
+/** Adds the names that a file declares whatever the other files hold. */
+export function discoverPlainNames(document: SettingsDocument, names: KnownNames): void {
+  if (document.role === "variables" || isSchemaFile(document)) return;
+  const whole = onePromptOf(document);
+  if (whole) {
+    names.add(whole.name);
+    return;
+  }
+  for (const [key, table] of topTables(document)) {
+    if (isUsualSection(key, table)) names.discover(table, document.namespace);
+    else if (declaresPrompt(table)) names.discover({ [key]: table }, document.namespace);
+  }
+}
+
+/** Whether a top-level table can only be a section, or a prompt. */
+function holdsSettings(
+  { namespace }: SettingsDocument,
+  key: string,
+  table: Table,
+  names: KnownNames,
+): boolean {
+  const name = names.child(namespace, key);
+  return (
+    isUsualSection(key, table) ||
+    hasTemplate(table) ||
+    isTable(valueFor(table, "defaults")) ||
+    isTable(valueFor(table, "overrides")) ||
+    names.holdsPrompt(table, namespace, hasTemplate) ||
+    // `support: { reply: … }` lacks its section. That is an error to report, not data.
+    (names.isNamespace(name) && names.holdsPrompt(table, name, hasTemplate))
+  );
+}
+
+function isData(document: SettingsDocument, names: KnownNames): boolean {
+  return !topTables(document).some(([key, table]) => holdsSettings(document, key, table, names));
+}
+
+export function missingSection(document: SettingsDocument, key: string, table: Table): LoadError {
+  const [only, ...others] = Object.keys(table);
+  const path = only !== undefined && others.length === 0 && isTable(table[only]) ? [key, only] : [key];
+  return new LoadError(`[${path.join(".")}] has no section, so "${key}" would be taken for an environment.`, {
+    at: document.locate(path),
+    remedy: `Write [${DEFAULT_SECTION}.${path.join(".")}], or put an environment in place of "${DEFAULT_SECTION}".`,
+  });
+}
+
+function rootOf(document: SettingsDocument, key: string, table: Table, names: KnownNames, warn: Warn): Root {
+  const { namespace } = document;
+  const section: Root = { section: normalizeSection(key), name: namespace, path: [key], table };
+  if (isUsualSection(key, table)) return section;
+  if (STRUCTURE_KEYS.has(keyId(key))) throw missingSection(document, key, {});
+
+  const name = names.child(namespace, key);
+  const isKnown = name !== namespace && names.has(name);
+  if (declaresPrompt(table) || (isKnown && new KnownNames().holdsPrompt(table, name, declaresPrompt))) {
+    return { section: document.section, name, path: [key], table };
+  }
+  if (isKnown) throw missingSection(document, key, table);
+  const mayBeData = document.role === "settings or data" && !holdsSettings(document, key, table, names);
+  if (mayBeData) {
+    warn(
+      "PROMPT_TAKEN_AS_WRITTEN",
+      `This file is taken as settings, with "${key}" as an environment, and not as data.`,
+      {
+        at: document.locate([key]),
+        remedy:
+          'If it is data, put all of it under one key. If it is settings, put these values under "defaults".',
+      },
+    );
+  }
+  if (section.section === "global") {
+    warn("PROMPT_TAKEN_AS_WRITTEN", '"global" is an environment like any other here.', {
+      at: document.locate([key]),
+      remedy: "To force values on every prompt, use [default.overrides].",
+    });
+  }
+  return section;
+}
+
+/** Decides what a parsed file is, and where its tables belong. */
+export function classify(document: SettingsDocument, names: KnownNames, warn: Warn): Reading {
+  const { data, role } = document;
+  if (role === "variables") return { as: "variables" };
+  if (isSchemaFile(document)) return { as: "schema" };
+  const whole = onePromptOf(document);
+  if (whole) return { as: "prompt", roots: [whole] };
+  if (role === "settings or data" && isData(document, names)) return { as: "data" };
+  if (!isTable(data)) {
+    throw new LoadError(`A settings file must hold a table, but this one holds ${kindOf(data)}.`, {
+      at: document.locate([]),
+      remedy: 'To use it as data, put it in a scanned folder or name it in "variables".',
+    });
+  }
+  if (document.section !== DEFAULT_SECTION && document.tier !== "secret") {
+    throw new LoadError(
+      `A settings file has its environments inside, so "@${document.section}" has no meaning.`,
+      {
+        at: { file: document.source },
+        remedy: `Take it out of the file's name, and put the values under [${document.section}].`,
+      },
+    );
+  }
+  for (const key of Object.keys(data).filter(
+    (top) => !isTable(data[top]) && data[top] !== null && top !== "$schema",
+  )) {
+    warn("PROMPT_IGNORED", `"${key}" stands outside any section, and is not used.`, {
+      at: document.locate([key]),
+      remedy:
+        document.tier === "secret"
+          ? `Move it under [${DEFAULT_SECTION}.secrets].`
+          : `Move it under [${DEFAULT_SECTION}] if it is config for every prompt, or [${DEFAULT_SECTION}.variables] if it is data.`,
+    });
+  }
+  return {
+    as: "settings",
+    roots: topTables(document).flatMap(([key, table]) => {
+      const root = rootOf(document, key, table, names, warn);
+      const section = sectionWithin(document.section, root.section);
+      return section === undefined ? [] : { ...root, section };
+    }),
+  };
+}

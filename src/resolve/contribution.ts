@@ -1,0 +1,95 @@
+import type { Provenance } from "../load/documents.js";
+import type { TemplateSource } from "../runtime/template/contract.js";
+import type { Location } from "../shared/errors.js";
+import { DEFAULT_SECTION } from "../shared/names.js";
+import type { Table } from "../shared/values.js";
+
+export type Layer =
+  "defaults" | "parent" | "prompt" | "variant" | "overrides" | "environment" | "with" | "variables";
+
+/** The value of a `template` key, once any file that it names has been read. */
+export class TemplateText {
+  constructor(
+    readonly source: TemplateSource,
+    /** Where its includes are looked for first. */
+    readonly namespace: string,
+    /** The code that renders it, for a prompt that has no template. */
+    readonly body?: object,
+  ) {}
+}
+
+/** A prompt's template, and the one that its `super()` stands for. */
+export interface TemplateChain {
+  readonly owner: string;
+  readonly text: TemplateText;
+  readonly raw: boolean;
+  readonly parent: TemplateChain | undefined;
+}
+
+/** What something was written for. */
+export interface Placement {
+  readonly layer: Layer;
+  /** A prompt, or the namespace that it covers. */
+  readonly target: string;
+  readonly section: string;
+  readonly variant?: string;
+  /** For a data file, the variables that it is. */
+  readonly variableNames?: readonly string[];
+}
+
+/** One table of values on its way into a merge. */
+export interface Contribution extends Provenance, Placement {
+  /** Reserved keys are spelt as their ids, and marks are symbols. */
+  readonly values: Table;
+  /** What `super()` means in its template. */
+  readonly inherited?: TemplateChain;
+  /** The file that its `template` names. */
+  readonly templateFile?: string | undefined;
+  locate(id: string): Location;
+}
+
+/** Contributions that have not been read yet. Those of other environments never need to be. */
+export interface Entry extends Provenance, Placement {
+  expand(): readonly (Entry | Contribution)[];
+}
+
+function contributionsTo(
+  section: string,
+  variant: string | undefined,
+  items: readonly (Entry | Contribution)[],
+): Contribution[] {
+  return items.flatMap((item) => {
+    if ("values" in item)
+      return item.section === section && [variant, undefined].includes(item.variant) ? [item] : [];
+    // A prompt's default table may itself have parts for an environment or a variant.
+    const mayHold =
+      [section, DEFAULT_SECTION].includes(item.section) && [variant, undefined].includes(item.variant);
+    return mayHold ? contributionsTo(section, variant, item.expand()) : [];
+  });
+}
+
+/** The contributions to some sections, a prompt's own and those of one variant. A section outranks the entries' order. */
+export function contributionsIn(
+  sections: readonly string[],
+  entries: readonly Entry[],
+  variant?: string,
+): Contribution[] {
+  return sections.flatMap((section) => contributionsTo(section, variant, entries));
+}
+
+/** The contributions to every section, in the entries' order. `onFault` hears of each entry that cannot be read. */
+export function allContributions(
+  items: readonly (Entry | Contribution)[],
+  onFault: (error: unknown, entry: Entry) => void,
+): Contribution[] {
+  return items.flatMap((item) => {
+    if ("values" in item) return [item];
+    let inner: readonly (Entry | Contribution)[] = [];
+    try {
+      inner = item.expand();
+    } catch (error) {
+      onFault(error, item);
+    }
+    return allContributions(inner, onFault);
+  });
+}

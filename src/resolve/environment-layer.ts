@@ -1,0 +1,164 @@
+import type { Settings, VariableDocument } from "../load/documents.js";
+import { checkBounds } from "../shared/bounds.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
+import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
+import { isSlipFor } from "../shared/suggest.js";
+import { kindOf, leavesOf, type Table } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
+import { chooseCast } from "./casts.js";
+import type { Catalog } from "./catalog.js";
+import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
+import type { EnvironmentSetting } from "./environment-variables.js";
+import { Computed } from "./marks.js";
+import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
+import { entryOf } from "./read-table.js";
+
+function warnOfNearKey(
+  { variable }: VariableDocument,
+  written: string,
+  cells: Cells | undefined,
+  warn: Warn,
+): void {
+  // Short keys such as `top_p` and `top_k` are one letter apart by design.
+  const id = keyId(written);
+  const meant =
+    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isSlipFor(id, keyId(key)));
+  if (meant)
+    warn("PROMPT_TAKEN_AS_WRITTEN", `${variable} adds a new key.`, {
+      remedy: `Did you mean "${meant.key}"?`,
+    });
+}
+
+/** The keys as the prompt spells them, and the cell that is there already. */
+function follow(
+  { document }: EnvironmentSetting,
+  path: readonly string[],
+  top: Cells,
+  warn: Warn,
+): [string[], Cell | undefined] {
+  const keys: string[] = [];
+  let cell: Cell | undefined;
+  for (const written of path) {
+    if (cell && !cell.children && cell.value !== null) {
+      throw new ConfigValueError(`It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`, {
+        at: document.at,
+        remedy: `Set "${cell.key}" as a whole.`,
+      });
+    }
+    const cells = keys.length === 0 ? top : cell?.children;
+    cell = liveCell(cells, written) ?? liveCells(cells).find(({ key }) => keyId(key) === keyId(written));
+    if (!cell) warnOfNearKey(document, written, cells, warn);
+    keys.push(cell?.key ?? (written === written.toUpperCase() ? written.toLowerCase() : written));
+  }
+  return [keys, cell];
+}
+
+/** An unset `$X` in a deployment file gives an empty value, which nobody meant. */
+function reportEmpty({ document }: EnvironmentSetting, keys: readonly string[], catalog: Catalog): void {
+  const problem = `${document.variable} is empty, and would make "${keys.join(".")}" empty.`;
+  const context = {
+    at: document.at.line === undefined ? undefined : document.at,
+    remedy: "Unset it, or set it to @str if empty text is meant.",
+  };
+  if (keys.join() === "template") throw new ConfigValueError(problem, context);
+  catalog.context.warn("PROMPT_TAKEN_AS_WRITTEN", problem.replace("would make", "makes"), context);
+}
+
+function hasVariable(cells: Cells, name: string): boolean {
+  return liveCells(liveCell(cells, "variables")?.children).some(({ key }) => keyId(key) === keyId(name));
+}
+
+/** A formula is judged by the names in it, since one that is replaced need not be computable. */
+function isMadeOfSecret(cell: Cell, shared: () => Cells): boolean {
+  const words = leavesOf(plainValue(cell)).flatMap((leaf) =>
+    leaf instanceof Computed ? leaf.source.text.split(/[^\p{L}\p{N}_]+/u) : [],
+  );
+  return words.some((word) => {
+    const variable = liveCell(liveCell(shared(), "variables")?.children, word);
+    return word === "secrets" || (variable !== undefined && holdsSecret(variable));
+  });
+}
+
+function contributionsOf(
+  setting: EnvironmentSetting,
+  cells: Cells,
+  catalog: Catalog,
+  shared: () => Cells,
+): Contribution[] {
+  const { document, kind, target } = setting;
+  const path = kind === "variables" ? [kind, ...setting.path] : setting.path;
+  const [first = "", name = ""] = path;
+  // A prompt's variable that takes the place of a shared one takes its spelling and type too.
+  const isShared = keyId(first) === "variables" && !hasVariable(cells, name) && hasVariable(shared(), name);
+  const [keys, cell] = follow(setting, path, isShared ? shared() : cells, catalog.context.warn);
+  const isText = keys.length === 1 && TEXT_KEYS.has(keys[0] ?? "");
+  const { cast, text } = chooseCast(document.value, isText ? "" : cell && plainValue(cell));
+  const value = cast.read(text);
+  // What takes a secret's place is a secret too.
+  const isSecret = cell !== undefined && (holdsSecret(cell) || isMadeOfSecret(cell, shared));
+  if (value === undefined) {
+    const shown = isSecret ? "its value" : JSON.stringify(document.value);
+    throw new ConfigValueError(`${document.variable} must be ${cast.expected}, but ${shown} is not.`, {
+      at: document.at.line === undefined ? undefined : document.at,
+      remedy: "Correct it, or give it another type with @str, @int, @float, @bool, @json or @none.",
+    });
+  }
+  if (document.value.trim() === "") reportEmpty(setting, keys, catalog);
+  const table = keys.reduceRight((inner: unknown, key) => ({ [key]: inner }), value) as Table;
+  const { loader, source } = document;
+  const settings: Settings = {
+    loader,
+    source,
+    tier: isSecret ? "secret" : "local",
+    data: table,
+    locate: () => document.at,
+  };
+  checkBounds(settings, catalog.limits);
+  const placement: Placement = {
+    layer: kind === "overrides" ? kind : "environment",
+    target,
+    section: DEFAULT_SECTION,
+  };
+  const entry = entryOf({ settings, path: [], table, placement }, catalog.context);
+  return contributionsIn([DEFAULT_SECTION], [entry]).map((item) => ({ ...item, layer: "environment" }));
+}
+
+/** A data file is a variable under two spellings, and both must change. */
+function twinsOf(setting: EnvironmentSetting, cells: Cells): EnvironmentSetting[] {
+  const [first = "", ...rest] = setting.path;
+  const shared = setting.kind === "variables" ? liveCells(cells.get("variables")?.children) : [];
+  const twins = shared.filter(({ key }) => keyId(key) === keyId(first));
+  return twins.length > 1 ? twins.map(({ key }) => ({ ...setting, path: [key, ...rest] })) : [setting];
+}
+
+/** The variables that apply to a name, lowest first: `.env` under the real ones, a prompt's own under overrides. */
+function settingsFor(catalog: Catalog, name: string, kinds: readonly string[]): EnvironmentSetting[] {
+  const scopes = [...namespacesAround(name), name];
+  const rank = ({ document, kind, target }: EnvironmentSetting): number =>
+    (document.loader === "env" ? 2 * scopes.length : 0) + (kind === "prompt" ? -1 : scopes.indexOf(target));
+  return catalog.environment
+    .filter(
+      ({ kind, target }) =>
+        kinds.includes(kind) && (kind === "prompt" ? target === name : scopes.includes(target)),
+    )
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+/** Lays environment variables over merged cells. Each takes the type of what is there by then. */
+export function layEnvironment(
+  catalog: Catalog,
+  name: string,
+  kinds: readonly EnvironmentSetting["kind"][],
+  base: Cells,
+  shared: () => Cells = () => base,
+): { cells: Cells; contributions: Contribution[] } {
+  const contributions: Contribution[] = [];
+  let cells = base;
+  for (const setting of settingsFor(catalog, name, kinds)) {
+    const added = twinsOf(setting, cells).flatMap((twin) => contributionsOf(twin, cells, catalog, shared));
+    contributions.push(...added);
+    cells = merge(added, cells);
+  }
+  return { cells, contributions };
+}

@@ -1,0 +1,43 @@
+import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../shared/keys.js";
+import { keyId } from "../shared/names.js";
+import { isSlipFor } from "../shared/suggest.js";
+import { isTable } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
+import type { Written } from "./written.js";
+
+const LONG_KEYS = [
+  "template",
+  "extends",
+  "variables",
+  "input_schema",
+  "response_schema",
+  "variants",
+  "environments",
+];
+
+/** The reserved key that a config key is a slip or two away from. */
+function nearReservedKey(key: string, value: unknown): string | undefined {
+  const id = keyId(key);
+  // `environment: prod` is an ordinary setting.
+  if (RESERVED_KEYS.has(id) || (id === "environment" && !isTable(value))) return undefined;
+  return LONG_KEYS.find((ours) => id[0] === ours[0] && isSlipFor(id, keyId(ours)));
+}
+
+/** Warns of a key that will be sent to the model as written, though something else was probably meant. */
+export function warnOfKeySlips({ settings, path, table, placement }: Written, key: string, warn: Warn): void {
+  const id = keyId(key);
+  const value = table[key];
+  const tell = (problem: string, remedy: string): void =>
+    warn("PROMPT_TAKEN_AS_WRITTEN", problem, { at: settings.locate([...path, key]), remedy });
+  if (USUAL_SECTIONS.has(id) && isTable(value) && placement.layer === "prompt") {
+    tell(
+      `"${key}" is taken as a config key, not as an environment.`,
+      'For an environment, put it under "environments".',
+    );
+  }
+  const meant = nearReservedKey(key, value);
+  if (meant !== undefined) tell(`"${key}" is taken as a config key.`, `Did you mean "${meant}"?`);
+  if (NUMBER_KEYS.has(id) && typeof value === "string" && /^[\s+-]*[\d.,]/.test(value)) {
+    tell(`"${key}" is text, not a number.`, 'Write it like 0.2, without quotes, or put "@str " before it.');
+  }
+}

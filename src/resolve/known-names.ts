@@ -1,0 +1,94 @@
+import { RESERVED_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import {
+  asNamespace,
+  findName,
+  joinName,
+  keyId,
+  namespaceOf,
+  namespacesAround,
+  normalizeSection,
+} from "../shared/names.js";
+import { isTable, type Table } from "../shared/values.js";
+
+/** The table and those under its `variants` and `environments`, the latter only for `sections` when given. */
+export function partsOf(table: Table, sections?: readonly string[]): Table[] {
+  const inner = (id: string): [string, unknown][] => {
+    const tables = valueFor(table, id);
+    return isTable(tables) ? Object.entries(tables) : [];
+  };
+  const environments = inner("environments").filter(
+    ([name]) => sections?.includes(normalizeSection(name)) ?? true,
+  );
+  const nested = [...environments, ...inner("variants")].map(([, part]) => part).filter(isTable);
+  return [table, ...nested.flatMap((part) => partsOf(part, sections))];
+}
+
+export function hasTemplate(table: Table): boolean {
+  const template = valueFor(table, "template");
+  return template !== undefined && !isTable(template);
+}
+
+/** Whether a table says that it is a prompt. */
+export function declaresPrompt(table: Table): boolean {
+  return partsOf(table).some((part) => {
+    const parents = valueFor(part, "extends");
+    return hasTemplate(part) || (parents !== undefined && !isTable(parents));
+  });
+}
+
+/** The names of prompts and namespaces, which must all be known before a table can be told from config. */
+export class KnownNames {
+  readonly prompts = new Set<string>();
+  readonly namespaces = new Set<string>();
+
+  add(prompt: string): void {
+    this.prompts.add(prompt);
+    if (this.namespaces.has(namespaceOf(prompt))) return;
+    for (const namespace of namespacesAround(prompt)) this.namespaces.add(namespace);
+  }
+
+  isNamespace(name: string): boolean {
+    return name === "" || this.namespaces.has(asNamespace(name));
+  }
+
+  has(name: string): boolean {
+    return this.prompts.has(name) || this.isNamespace(name);
+  }
+
+  /** The name of a key below `parent`. Dots in a quoted key part it only when that finds a prompt. */
+  child(parent: string, key: string): string {
+    const whole = joinName(parent, key);
+    if (!/[./]/.test(key) || this.has(whole)) return whole;
+    return findName(parent, key, (name) => this.has(name)) ?? whole;
+  }
+
+  /** The tables in `table` that may be prompts or namespaces. */
+  children(table: Table, name: string): { key: string; name: string; table: Table }[] {
+    const isPrompt = this.prompts.has(name);
+    return Object.entries(table).flatMap(([key, value]) => {
+      // A prompt may well be called "description" or "tags", so only under a prompt is every key of ours closed.
+      const isClosed = STRUCTURE_KEYS.has(keyId(key)) || (isPrompt && RESERVED_KEYS.has(keyId(key)));
+      return isTable(value) && !isClosed && joinName("", key) !== ""
+        ? [{ key, name: this.child(name, key), table: value }]
+        : [];
+    });
+  }
+
+  /** Adds each prompt that is declared below a table. */
+  discover(table: Table, name: string): void {
+    for (const child of this.children(table, name)) {
+      if (declaresPrompt(child.table)) this.add(child.name);
+      this.discover(child.table, child.name);
+    }
+  }
+
+  /** Whether a prompt, known or newly declared, has a table somewhere below this one. */
+  holdsPrompt(table: Table, name: string, isDeclared: (table: Table) => boolean): boolean {
+    return this.children(table, name).some(
+      (child) =>
+        this.prompts.has(child.name) ||
+        isDeclared(child.table) ||
+        this.holdsPrompt(child.table, child.name, isDeclared),
+    );
+  }
+}

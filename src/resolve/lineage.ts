@@ -1,0 +1,124 @@
+import { LimitError, LoadError } from "../shared/errors.js";
+import { META_KEYS } from "../shared/keys.js";
+import { remember } from "../shared/memo.js";
+import type { Catalog } from "./catalog.js";
+import { type Contribution, contributionsIn, type TemplateChain, type TemplateText } from "./contribution.js";
+import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
+import { variantTables } from "./variants.js";
+
+/** A prompt's parents and its own tables, in merge order. */
+export interface Lineage {
+  readonly contributions: readonly Contribution[];
+  readonly template: TemplateChain | undefined;
+  /** What `super()` means in its own template. */
+  readonly inherited: TemplateChain | undefined;
+  /** How many generations lie above it. */
+  readonly depth: number;
+}
+
+const NOT_INHERITED = [...META_KEYS, "extends", "variants", "variant", "split"];
+
+/** The template that won a merge. */
+export function templateIn(cells: Cells): TemplateChain | undefined {
+  const cell = liveCell(cells, "template");
+  const raw = valueAt(cells, "raw") === true;
+  return (
+    cell && { owner: cell.from.target, text: cell.value as TemplateText, raw, parent: cell.from.inherited }
+  );
+}
+
+function asInherited(contribution: Contribution, givesTemplate: boolean): Contribution {
+  const values: Record<string, unknown> = { ...contribution.values };
+  for (const key of NOT_INHERITED) delete values[key];
+  // `raw` describes a template, so it comes only with that template.
+  if (!givesTemplate) delete values.raw;
+  return { ...contribution, layer: "parent", values };
+}
+
+/** Follows `extends` in one environment. */
+export class Ancestry {
+  readonly #known = new Map<string, Lineage>();
+  readonly #chain: string[] = [];
+
+  constructor(
+    readonly catalog: Catalog,
+    readonly sections: readonly string[],
+  ) {}
+
+  /** A prompt's own tables, or those of one of its variants. */
+  tablesOf(name: string, variant?: string): Contribution[] {
+    const contributions = contributionsIn(this.sections, this.catalog.entriesOf(name), variant);
+    return variant === undefined ? sinceReplaced(contributions) : variantTables(contributions, variant);
+  }
+
+  of(name: string): Lineage {
+    return remember(this.#known, name, () => {
+      this.#chain.push(name);
+      try {
+        return this.derive(name, this.tablesOf(name));
+      } finally {
+        this.#chain.pop();
+      }
+    });
+  }
+
+  /** Puts the parents that `own` names under it. `fallback` is what `super()` means when they have no template. */
+  derive(name: string, own: readonly Contribution[], fallback?: TemplateChain): Lineage {
+    const cells = merge(own);
+    const parents = this.#parentsOf(name, cells);
+    const donor = parents.findLast((parent) => parent.template !== undefined);
+    const inherited = donor?.template ?? fallback;
+    const contributions = [
+      ...parents.flatMap((parent) =>
+        parent.contributions.map((item) => asInherited(item, parent === donor && !cells.has("template"))),
+      ),
+      ...own.map((item) => (inherited ? { ...item, inherited } : item)),
+    ];
+    const { limits } = this.catalog;
+    const at = cells.get("extends")?.from;
+    // Parents that share parents double at each generation, and each table costs far more than a value.
+    if (at && contributions.length > limits.values / 100) {
+      throw new LimitError(
+        `"${name}" inherits from too many tables.`,
+        "values",
+        limits,
+        at.locate("extends"),
+      );
+    }
+    const depth = Math.max(0, ...parents.map((parent) => parent.depth + 1));
+    if (at && depth > limits.depth) throw this.#tooDeep(at);
+    return { contributions, template: templateIn(merge(contributions)), inherited, depth };
+  }
+
+  #tooDeep(from: Contribution): LimitError {
+    return new LimitError(
+      '"extends" goes too many parents deep.',
+      "depth",
+      this.catalog.limits,
+      from.locate("extends"),
+    );
+  }
+
+  #parentsOf(name: string, cells: Cells): Lineage[] {
+    const from = liveCell(cells, "extends")?.from;
+    if (!from) return [];
+    return ([valueAt(cells, "extends")].flat() as string[]).map((written) => {
+      const parent = this.catalog.findParent(name, written);
+      if (parent === undefined) {
+        throw new LoadError(`"${name}" extends "${written}", which does not exist.`, {
+          at: from.locate("extends"),
+          remedy: this.catalog.parentRemedy(written),
+        });
+      }
+      if (this.#chain.includes(parent)) {
+        const cycle = [...this.#chain.slice(this.#chain.indexOf(parent)), parent];
+        throw new LoadError(`"extends" goes round in a cycle: ${cycle.join(" -> ")}.`, {
+          at: from.locate("extends"),
+          remedy: "Move what they share to a parent of its own.",
+        });
+      }
+      if (this.#chain.length > this.catalog.limits.depth) throw this.#tooDeep(from);
+      return this.of(parent);
+    });
+  }
+}

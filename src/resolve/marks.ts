@@ -1,0 +1,126 @@
+import type { Settings } from "../load/documents.js";
+import type { TemplateSource } from "../runtime/template/contract.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { isTable, mapValues, type Table } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
+
+// Marks become symbols as settings are read, so that no text from anywhere else can act as one.
+export const DELETE: unique symbol = Symbol("@del");
+export const MERGE: unique symbol = Symbol("@merge");
+export const REPLACE: unique symbol = Symbol("@replace");
+
+/** A config value written as `@jinja …`. */
+export class Computed {
+  constructor(readonly source: TemplateSource) {}
+}
+
+export const LITERAL = "@str ";
+const JINJA = "@jinja ";
+const FOREIGN_MARK =
+  /^@(?:int|float|bool|json|none|format|merge|merge_unique|reset|del|replace|jinja)(?:\s|$)/;
+
+export interface MarkContext {
+  readonly settings: Settings;
+  readonly warn: Warn;
+  /** `@jinja` is for config alone: a variable's value is never rendered. */
+  readonly isConfig: boolean;
+}
+
+export function replaces(table: Table): boolean {
+  return REPLACE in table;
+}
+
+function misplaced(context: MarkContext, path: readonly string[], rule: string): ConfigValueError {
+  return new ConfigValueError(rule, {
+    at: context.settings.locate(path),
+    remedy: `If it is meant as text, put "${LITERAL}" before it.`,
+  });
+}
+
+function warnOfDynaconfMark(text: string, path: readonly string[], { warn, settings }: MarkContext): void {
+  if (!/^dynaconf_merge(?:_unique)?$/.test(text)) return;
+  warn("PROMPT_TAKEN_AS_WRITTEN", `"${text}" is no mark here, so it stays in the value.`, {
+    at: settings.locate(path),
+    remedy: 'Tables merge by themselves. In a list, write "@merge".',
+  });
+}
+
+function readText(text: string, path: readonly string[], context: MarkContext): unknown {
+  warnOfDynaconfMark(text, path, context);
+  if (!text.startsWith("@")) return text;
+  if (text.startsWith(LITERAL)) return text.slice(LITERAL.length);
+  if (text === "@del") throw misplaced(context, path, '"@del" removes a key, and cannot stand in a list.');
+  if (text === "@merge")
+    throw misplaced(context, path, '"@merge" may stand once, as an item of a key\'s list.');
+  const { settings } = context;
+  if (text.startsWith(JINJA)) {
+    if (!context.isConfig) throw misplaced(context, path, '"@jinja" works in config values only.');
+    return new Computed({ text: text.slice(JINJA.length), locate: (line) => settings.locate(path, line) });
+  }
+  if (FOREIGN_MARK.test(text)) {
+    context.warn("PROMPT_TAKEN_AS_WRITTEN", "This value starts like a mark, but is none, so it stays text.", {
+      at: settings.locate(path),
+      remedy: `Write the value itself, or put "${LITERAL}" before it.`,
+    });
+  }
+  return text;
+}
+
+/** `"@str @replace"` is how data that has the key `@replace` is written. */
+function renamed(table: Table, from: string, to: string): Table {
+  if (!Object.hasOwn(table, from)) return table;
+  return Object.fromEntries(Object.entries(table).map(([key, value]) => [key === from ? to : key, value]));
+}
+
+const unescaped = (table: Table): Table => renamed(table, `${LITERAL}@replace`, "@replace");
+
+function readItem(item: unknown, path: readonly string[], context: MarkContext): unknown {
+  if (typeof item === "string") return readText(item, path, context);
+  if (Array.isArray(item)) return item.map((inner) => readItem(inner, path, context));
+  return isTable(item) ? mapValues(unescaped(item), (inner) => readItem(inner, path, context)) : item;
+}
+
+/** Splits the `"@replace"` key from a table's other entries. */
+export function splitReplace(
+  table: Table,
+  path: readonly string[],
+  settings: Settings,
+): { mark: Table; rest: Table } {
+  const { "@replace": replace = false, ...rest } = table;
+  if (typeof replace !== "boolean") {
+    throw new ConfigValueError('"@replace" must be true or false.', {
+      at: settings.locate([...path, "@replace"]),
+      remedy: "Write it without quotes, beside the table's new keys.",
+    });
+  }
+  return { mark: replace ? { [REPLACE]: true } : {}, rest };
+}
+
+/** A copy of a key's value with its marks made symbols. */
+export function readMarks(value: unknown, path: readonly string[], context: MarkContext): unknown {
+  warnOfDynaconfMark(path.at(-1) ?? "", path, context);
+  if (value === "@del") return DELETE;
+  if (Array.isArray(value)) {
+    const earlier = value.indexOf("@merge");
+    return value.map((item, index) => (index === earlier ? MERGE : readItem(item, path, context)));
+  }
+  if (!isTable(value)) return readItem(value, path, context);
+  const { mark, rest } = splitReplace(value, path, context.settings);
+  return { ...mark, ...mapValues(unescaped(rest), (item, key) => readMarks(item, [...path, key], context)) };
+}
+
+/** The reverse of `readMarks`: a value as a settings file would hold it. */
+export function writeMarks(value: unknown): unknown {
+  if (value === DELETE) return "@del";
+  if (value === MERGE) return "@merge";
+  if (value instanceof Computed) return JINJA + value.source.text;
+  if (typeof value === "string")
+    return FOREIGN_MARK.test(value) || value.startsWith(LITERAL) ? LITERAL + value : value;
+  if (Array.isArray(value)) return value.map(writeMarks);
+  return isTable(value)
+    ? {
+        ...(replaces(value) && { "@replace": true }),
+        ...mapValues(renamed(value, "@replace", `${LITERAL}@replace`), writeMarks),
+      }
+    : value;
+}

@@ -1,0 +1,83 @@
+import type { TextFile } from "../load/documents.js";
+import { LoadError, placeInText } from "../shared/errors.js";
+import { namespaceOf, TEXT_EXTENSION } from "../shared/names.js";
+import { kindOf } from "../shared/values.js";
+import { TemplateText } from "./contribution.js";
+import { LITERAL } from "./marks.js";
+import {
+  parseModuleReference,
+  type ReadContext,
+  readExport,
+  readNamedFile,
+  templateSource,
+  type Written,
+  wrongType,
+} from "./written.js";
+
+/** Whether the value of a `template` key would be tried as a file's path or a module's export. */
+export function mayNameFile(text: string): boolean {
+  const line = text.trim();
+  return (
+    !line.includes("\n") && (TEXT_EXTENSION.test(line) || parseModuleReference(line)?.name !== undefined)
+  );
+}
+
+/** Whether a `template` key with this text would be read as something else. */
+export function needsEscape(text: string): boolean {
+  return text.startsWith(LITERAL) || text === "@del" || mayNameFile(text);
+}
+
+export function templateOfFile(file: TextFile, prompt: string): TemplateText | undefined {
+  return file.template && new TemplateText(file.template, file.namespace ?? namespaceOf(prompt));
+}
+
+function exportedTemplate(written: Written, key: string, file: string, name: string): TemplateText {
+  const module = readNamedFile(written, key, file, (files) => files.module(file));
+  const text = readExport(written, key, module, name);
+  if (typeof text !== "string") {
+    throw new LoadError(`The export "${name}" of ${module.source} is ${kindOf(text)}, not a template.`, {
+      at: written.settings.locate([...written.path, key]),
+      remedy: "Name an export that is a string.",
+    });
+  }
+  const source = templateSource(text, (line, column) =>
+    placeInText(`${module.source}:${name}`, text, line, column),
+  );
+  return new TemplateText(source, namespaceOf(written.placement.target));
+}
+
+/** Reads a `template` key: the text itself, a module's export, or a file, which may bring front matter. */
+export function readTemplate(
+  written: Written,
+  key: string,
+  context: ReadContext,
+): { template: TemplateText | undefined; file?: TextFile } {
+  const { settings, placement } = written;
+  const value = written.table[key];
+  const path = [...written.path, key];
+  if (value instanceof TemplateText) return { template: value };
+  if (typeof value !== "string")
+    throw wrongType(written, key, "text or a path", 'template = "Hello {{ user }}."');
+
+  const isLiteral = value.startsWith(LITERAL);
+  if (!isLiteral && mayNameFile(value)) {
+    const name = value.trim();
+    const module = parseModuleReference(name);
+    const exists = (): unknown => (module ? settings.files?.module(module.file) : settings.files?.text(name));
+    if (/\s/.test(name) && !exists()) {
+      context.warn("PROMPT_TAKEN_AS_WRITTEN", "This template ends like a path, but no such file exists.", {
+        at: settings.locate(path),
+        remedy: "It is used as a sentence. If it is one, end it with a full stop; if not, correct the path.",
+      });
+    } else if (module?.name) {
+      return { template: exportedTemplate(written, key, module.file, module.name) };
+    } else {
+      const file = readNamedFile(written, key, name, (files) => files.text(name));
+      return { template: templateOfFile(file, placement.target), file };
+    }
+  }
+  const source = templateSource(isLiteral ? value.slice(LITERAL.length) : value, (line, column) =>
+    settings.locate(path, line, column),
+  );
+  return { template: new TemplateText(source, namespaceOf(placement.target)) };
+}

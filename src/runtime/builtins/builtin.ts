@@ -1,0 +1,129 @@
+import { Fault } from "../template/fault.js";
+import { EngineValue, type Keywords } from "../template/kinds.js";
+import { isMissing, tolerateMissing } from "../template/missing.js";
+import { current } from "../template/state.js";
+
+type Implementation = (...args: never[]) => unknown;
+
+/**
+ * Built-ins by signature, such as `"length count(value)"` or `"indent(value, width?)"`. Before the bracket stand
+ * its names. `?` marks an optional parameter, `~` one that may get a missing value, and a last `...` passes the
+ * remaining arguments as a list, and then the remaining named ones.
+ */
+export type Definitions = Readonly<Record<string, Implementation>>;
+
+interface Parameter {
+  readonly name: string;
+  readonly isOptional: boolean;
+  readonly mayBeMissing: boolean;
+}
+
+/** A filter, test, method or global that takes its arguments as Python would. */
+export class Builtin extends EngineValue {
+  readonly description = "a function";
+  override readonly advice = "To call it, add (). If you meant a variable of that name, pass it to render.";
+  private readonly name: string;
+  private readonly parameters: readonly Parameter[];
+  private readonly fewest: number;
+  private readonly takesRest: boolean;
+  private readonly run: (...args: unknown[]) => unknown;
+
+  constructor(name: string, signature: string, run: Implementation) {
+    super();
+    this.name = name;
+    this.parameters = (signature.match(/~?\w+\??/g) ?? []).map((word) => ({
+      name: word.replace(/[~?]/g, ""),
+      isOptional: word.endsWith("?"),
+      mayBeMissing: word.startsWith("~"),
+    }));
+    this.fewest = this.parameters.filter(({ isOptional }) => !isOptional).length;
+    this.takesRest = signature.endsWith("...");
+    this.run = run as (...args: unknown[]) => unknown;
+  }
+
+  /** Whether it only tests the value that it is applied to. */
+  get acceptsMissing(): boolean {
+    return this.parameters[0]?.mayBeMissing ?? false;
+  }
+
+  /** Whether an argument may name a member to read, or another filter or test. */
+  get takesNames(): boolean {
+    return (
+      /^(?:map|select|reject|attr)$/.test(this.name) ||
+      this.parameters.some(({ name }) => name === "attribute")
+    );
+  }
+
+  /** Puts the arguments in the order of the parameters. The compiler calls it too, to find a misfit early. */
+  arrange(args: unknown[], keywords: Keywords): unknown[] {
+    const { parameters } = this;
+    if (this.takesRest) {
+      if (args.length < this.fewest) throw this.misfit("needs more arguments");
+      return [...args.slice(0, parameters.length), args.slice(parameters.length), keywords ?? new Map()];
+    }
+    if (args.length > parameters.length) throw this.misfit("got too many arguments");
+    if (!keywords && args.length >= this.fewest) return args;
+    const arranged = [...args];
+    for (const [name, value] of keywords ?? []) {
+      const index = parameters.findIndex((parameter) => parameter.name === name);
+      if (index < args.length)
+        throw this.misfit(index < 0 ? `has no argument "${name}"` : `got "${name}" twice`);
+      arranged[index] = value;
+    }
+    const absent = parameters.find(({ isOptional }, index) => !isOptional && !(index in arranged));
+    if (absent) throw this.misfit(`needs the argument "${absent.name}"`);
+    return arranged;
+  }
+
+  override call(args: unknown[], keywords?: Keywords): unknown {
+    const render = current();
+    const arranged = this.arrange(args, keywords);
+    for (let index = 0; index < arranged.length; index++) {
+      const value = arranged[index];
+      if (typeof value === "string") render.spendOnReading(value.length);
+      else if (isMissing(value) && index in arranged && !this.parameters[index]?.mayBeMissing)
+        tolerateMissing(value);
+    }
+    const result = this.run(...arranged);
+    if (typeof result === "string" && result !== args[0]) {
+      render.checkText(result.length);
+      render.spendOnText(result.length);
+    }
+    render.spend(1);
+    return result;
+  }
+
+  private misfit(problem: string): Fault {
+    const names = this.parameters.map(({ name }) => name).filter((name) => name !== "value");
+    const remedy =
+      names.length > 0 ? `Its arguments are: ${names.join(", ")}.` : "See the template reference.";
+    return new Fault(`${this.name} ${problem}.`, remedy);
+  }
+}
+
+export function define(definitions: Definitions): ReadonlyMap<string, Builtin> {
+  const builtins = new Map<string, Builtin>();
+  for (const [signature, run] of Object.entries(definitions)) {
+    const bracket = signature.indexOf("(");
+    for (const name of signature.slice(0, bracket).split(" ")) {
+      builtins.set(name, new Builtin(name, signature.slice(bracket + 1, -1), run));
+    }
+  }
+  return builtins;
+}
+
+/** A method with the value that it was read from. */
+export class BoundMethod extends EngineValue {
+  readonly description = "a method";
+  override readonly advice = "To call it, add ().";
+  private readonly run: (args: unknown[], keywords: Keywords) => unknown;
+
+  constructor(run: (args: unknown[], keywords: Keywords) => unknown) {
+    super();
+    this.run = run;
+  }
+
+  override call(args: unknown[], keywords: Keywords): unknown {
+    return this.run(args, keywords);
+  }
+}

@@ -1,0 +1,160 @@
+import { add, multiply } from "../template/arithmetic.js";
+import { charactersOf, itemsOf, lengthOf, listOf, own, slice, Tuple } from "../template/collections.js";
+import { compare, equals } from "../template/compare.js";
+import { Fault } from "../template/fault.js";
+import { asInteger, asString, isMapping, isNumeric } from "../template/kinds.js";
+import { member } from "../template/members.js";
+import { Missing, tolerateMissing } from "../template/missing.js";
+import { current } from "../template/state.js";
+import { joinTexts, toText } from "../template/text.js";
+import { attributeReader } from "./attributes.js";
+import type { Definitions } from "./builtin.js";
+import { pairsOf } from "./collection-methods.js";
+import { caseFolder, type Key, sorted } from "./ordering.js";
+
+/** One result of `groupby`: a pair whose halves also have names. */
+class Group extends Tuple {
+  get grouper(): unknown {
+    return this[0];
+  }
+
+  get list(): unknown[] {
+    return this[1] as unknown[];
+  }
+}
+
+function noItem(which: string): Missing {
+  return new Missing(
+    "value",
+    `the ${which} item`,
+    () => "The list is empty. Test it first, or add a default.",
+  );
+}
+
+function pick(value: unknown, which: string, index: (length: number) => number): unknown {
+  const items = typeof value === "string" ? charactersOf(value) : itemsOf(value);
+  const item = items[index(items.length)];
+  return item === undefined ? noItem(which) : item;
+}
+
+function keyReader(isCaseSensitive: unknown, attribute: unknown, fallback?: unknown): Key {
+  const [fold, read] = [caseFolder(isCaseSensitive), attributeReader(attribute, fallback)];
+  return (item: unknown): unknown => fold(read(item));
+}
+
+function sort(value: unknown, reverse: unknown, isCaseSensitive: unknown, attribute: unknown): unknown[] {
+  const attributes = typeof attribute === "string" ? attribute.split(",") : [attribute];
+  const readers = attributes.map((one) => keyReader(isCaseSensitive, one));
+  return sorted(listOf(value), (item) => readers.map((read) => read(item)), reverse);
+}
+
+function dictSort(
+  value: unknown,
+  isCaseSensitive: unknown,
+  by: unknown = "key",
+  reverse: unknown = false,
+): unknown[] {
+  if (by !== "key" && by !== "value")
+    throw new Fault("dictsort cannot sort by that.", 'Use "key" or "value".');
+  return sorted(pairsOf(value), keyReader(isCaseSensitive, by === "key" ? 0 : 1), reverse);
+}
+
+function unique(value: unknown, isCaseSensitive: unknown, attribute: unknown): unknown[] {
+  const keyOf = keyReader(isCaseSensitive, attribute);
+  const simple = new Set<unknown>();
+  const compound: unknown[] = [];
+  const isNew = (key: unknown): boolean => {
+    if (tolerateMissing(key) || (typeof key === "object" && key !== null)) {
+      return !compound.some((other) => equals(other, key)) && compound.push(key) > 0;
+    }
+    const before = simple.size;
+    const isWhole = isNumeric(key) && Number.isSafeInteger(Number(key));
+    return simple.add(isWhole ? Number(key) : key).size > before;
+  };
+  return own(listOf(value).filter((item) => isNew(keyOf(item))));
+}
+
+function extreme(
+  which: string,
+  direction: number,
+): (value: unknown, isCaseSensitive: unknown, attribute: unknown) => unknown {
+  return (value: unknown, isCaseSensitive: unknown, attribute: unknown): unknown => {
+    const keyOf = keyReader(isCaseSensitive, attribute);
+    const items = listOf(value);
+    if (items.length === 0) return noItem(which);
+    return items.reduce((best, item) => (direction * compare(keyOf(item), keyOf(best)) > 0 ? item : best));
+  };
+}
+
+function groupBy(value: unknown, attribute: unknown, fallback: unknown, isCaseSensitive: unknown): unknown[] {
+  const [keyOf, nameOf] = [
+    keyReader(isCaseSensitive, attribute, fallback),
+    attributeReader(attribute, fallback),
+  ];
+  const groups: Group[] = [];
+  for (const item of sorted(listOf(value), keyOf, false)) {
+    const open = groups.at(-1);
+    if (open && equals(keyOf(open.list[0]), keyOf(item))) open.list.push(item);
+    else groups.push(Object.assign(new Group(), [nameOf(item), own([item])]));
+  }
+  return own(groups);
+}
+
+function asCount(value: unknown): number {
+  const count = asInteger(value);
+  if (count < 1) throw new Fault("The count is not positive.", "Give 1 or more.");
+  return count;
+}
+
+function batch(value: unknown, size: unknown, fill: unknown = null): unknown[] {
+  const [items, count] = [listOf(value), asCount(size)];
+  const rows = Array.from({ length: Math.ceil(items.length / count) }, (_, row) => {
+    const cells = own(items.slice(row * count, (row + 1) * count));
+    return fill === null ? cells : add(cells, multiply([fill], count - cells.length));
+  });
+  current().spend(rows.length * 4);
+  return own(rows);
+}
+
+function columns(value: unknown, slices: unknown, fill: unknown = null): unknown[] {
+  const [items, count] = [listOf(value), asCount(slices)];
+  const [size, longer] = [Math.floor(items.length / count), items.length % count];
+  const startOf = (column: number): number => column * size + Math.min(column, longer);
+  current().checkItems(count);
+  current().spend(count * 4);
+  const cellsOf = (_: unknown, column: number): unknown[] => {
+    const cells = own(items.slice(startOf(column), startOf(column + 1)));
+    if (fill !== null && column >= longer) cells.push(fill);
+    return cells;
+  };
+  return own(Array.from({ length: count }, cellsOf));
+}
+
+export const LIST_FILTERS: Definitions = {
+  "length count(value)": lengthOf,
+  "list(value)": listOf,
+  "items(value)": pairsOf,
+  "first(value)": (value: unknown): unknown => pick(value, "first", () => 0),
+  "last(value)": (value: unknown): unknown => pick(value, "last", (length) => length - 1),
+  "random(value)": (value: unknown): unknown =>
+    pick(value, "random", (length) => Math.floor(Math.random() * length)),
+  "reverse(value)": (value: unknown): unknown =>
+    typeof value === "string" ? slice(value, null, null, -1) : listOf(value).reverse(),
+  "join(value, d?, attribute?)": (
+    value: unknown,
+    separator: unknown = "",
+    attribute: unknown = null,
+  ): string => joinTexts(listOf(value).map(attributeReader(attribute)).map(toText), toText(separator)),
+  "sum(value, attribute?, start?)": (value: unknown, attribute: unknown, start: unknown = 0): unknown =>
+    listOf(value).map(attributeReader(attribute)).reduce(add, start),
+  "attr(value, name)": (value: unknown, name: unknown): unknown =>
+    member(isMapping(value) ? null : value, asString(name), "attr(name)"),
+  "sort(value, reverse?, case_sensitive?, attribute?)": sort,
+  "dictsort(value, case_sensitive?, by?, reverse?)": dictSort,
+  "unique(value, case_sensitive?, attribute?)": unique,
+  "min(value, case_sensitive?, attribute?)": /* @__PURE__ */ extreme("smallest", -1),
+  "max(value, case_sensitive?, attribute?)": /* @__PURE__ */ extreme("largest", 1),
+  "groupby(value, attribute, default?, case_sensitive?)": groupBy,
+  "batch(value, linecount, fill_with?)": batch,
+  "slice(value, slices, fill_with?)": columns,
+};

@@ -1,0 +1,104 @@
+import { TemplateError } from "../../shared/errors.js";
+import type { ContentPart, Message } from "../../shared/messages.js";
+import type { Piece } from "./pieces.js";
+
+type Speaker = Pick<Message, "role" | "name">;
+type History = Extract<Piece, { type: "history" }>;
+
+function deepFreeze<Value>(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) for (const item of value) deepFreeze(item);
+  else for (const key in value) if (Object.hasOwn(value, key)) deepFreeze(value[key]);
+  return Object.freeze(value);
+}
+
+function withCacheMark(parts: readonly ContentPart[]): ContentPart[] {
+  return parts.map((part, index) => (index === parts.length - 1 ? { ...part, cache: true } : part));
+}
+
+/** Gathers pieces into messages. */
+class Conversation {
+  readonly messages: Message[] = [];
+  private readonly trims: boolean;
+  /** After `{% messages %}` nobody speaks, until the next marker. */
+  private speaker: Speaker | History;
+  private parts: ContentPart[] = [];
+  private text = "";
+
+  constructor(hasRoles: boolean) {
+    this.trims = hasRoles;
+    this.speaker = { role: hasRoles ? "system" : "user" };
+  }
+
+  add(piece: Piece): void {
+    if (typeof piece === "string") this.text += piece;
+    else if (piece.type === "cache") this.markCache();
+    else if (piece.type === "media") {
+      this.endText();
+      this.parts.push(piece);
+    } else {
+      this.endMessage();
+      if (piece.type === "history") {
+        this.speaker = piece;
+        for (const message of piece.messages) this.messages.push(message);
+      } else
+        this.speaker =
+          piece.name === undefined ? { role: piece.role } : { role: piece.role, name: piece.name };
+    }
+  }
+
+  /** Providers refuse a part that is only white space, so that waits for the next text. */
+  private endText(): void {
+    if (this.text.trim() === "") return;
+    const text =
+      this.trims && !this.parts.some(({ type }) => type === "text") ? this.text.trimStart() : this.text;
+    this.parts.push({ type: "text", text });
+    this.text = "";
+  }
+
+  private markCache(): void {
+    this.endText();
+    const last = this.parts.pop();
+    if (last) {
+      this.parts.push({ ...last, cache: true });
+      return;
+    }
+    const index = this.messages.findLastIndex(({ content }) => content.length > 0);
+    const message = this.messages[index];
+    if (!message) return;
+    const { content } = message;
+    const parts = typeof content === "string" ? [{ type: "text", text: content } as const] : content;
+    this.messages[index] = { ...message, content: withCacheMark(parts) };
+  }
+
+  endMessage(): void {
+    this.endText();
+    const { parts, speaker, text: blank } = this;
+    this.parts = [];
+    this.text = "";
+    const index = parts.findLastIndex(({ type }) => type === "text");
+    const last = parts[index];
+    if (last?.type === "text")
+      parts[index] = { ...last, text: this.trims ? last.text.trimEnd() : last.text + blank };
+    const [first] = parts;
+    if (!first) return;
+    if ("type" in speaker) {
+      throw new TemplateError("What follows {% messages %} belongs to no message.", {
+        at: speaker.at(),
+        remedy: "Start one after it, with a line such as <|user|>.",
+      });
+    }
+    const isPlain = parts.length === 1 && first.type === "text" && !first.cache;
+    const { role, name } = speaker;
+    const content = isPlain ? first.text : parts;
+    this.messages.push(name === undefined ? { role, content } : { role, name, content });
+  }
+}
+
+/** The frozen messages of a render. Without `hasRoles`, all of it is one user message, and is not trimmed. */
+export function assemble(pieces: readonly Piece[], hasRoles: boolean): readonly Message[] {
+  const conversation = new Conversation(hasRoles);
+  for (const piece of pieces) conversation.add(piece);
+  conversation.endMessage();
+  return deepFreeze(conversation.messages);
+}

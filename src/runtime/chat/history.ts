@@ -1,0 +1,161 @@
+import {
+  type ContentPart,
+  type MediaPart,
+  type Message,
+  ROLES,
+  type Role,
+  type ToolCall,
+} from "../../shared/messages.js";
+import { isUrl } from "../../shared/values.js";
+import { listOf } from "../template/collections.js";
+import { Fault } from "../template/fault.js";
+import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
+import { refuseMissing, tolerateMissing } from "../template/missing.js";
+import { hasPlainField, readMember } from "../template/sandbox.js";
+import { current } from "../template/state.js";
+import { toJson, toText } from "../template/text.js";
+
+const WORK_PER_MESSAGE = 20;
+const SHAPE = "A message is { role, content, name?, toolCalls?, toolCallId? }.";
+const PART_SHAPE = 'A part is { type: "text", text } or { type: "media", url, mimeType? }.';
+const CALL_SHAPE = "A tool call is { id, name, arguments }.";
+/** Other spellings of what we keep. Ignoring them, as other fields are, would lose a tool call. */
+const FOREIGN_FIELDS = Object.entries({
+  tool_calls: "toolCalls",
+  function_call: "toolCalls",
+  tool_call_id: "toolCallId",
+});
+
+/** One object in the list, with its path for errors. */
+class Fields {
+  readonly path: string;
+  private readonly source: unknown;
+  private readonly shape: string;
+
+  constructor(source: unknown, path: string, shape: string) {
+    this.source = source;
+    this.path = path;
+    this.shape = shape;
+    if (!isMapping(source) && kindOf(source) !== "instance") throw this.fault(`is ${describe(source)}`);
+  }
+
+  fault(problem: string, remedy = this.shape): Fault {
+    return new Fault(`${this.path} ${problem}.`, remedy);
+  }
+
+  /** Undefined for none too. */
+  get(key: string): unknown {
+    const value = readMember(this.source, key) ?? undefined;
+    return value !== undefined && tolerateMissing(value) ? undefined : value;
+  }
+
+  text(key: string): string {
+    const value = this.get(key);
+    if (typeof value === "string") return value;
+    throw this.fault(
+      value === undefined ? `has no ${key}` : `has ${describe(value)} as its ${key}, not a string`,
+    );
+  }
+
+  optionalText<Key extends string>(key: Key): { [Name in Key]?: string } {
+    return this.get(key) === undefined ? {} : ({ [key]: this.text(key) } as Record<Key, string>);
+  }
+
+  list(key: string, shape: string): Fields[] {
+    const value = this.get(key) ?? [];
+    if (!Array.isArray(value)) throw this.fault(`has ${describe(value)} as its ${key}`);
+    return listOf(value).map((item, index) => new Fields(item, `${this.path}.${key}[${index}]`, shape));
+  }
+
+  refuseForeign(): void {
+    for (const [key, ours] of FOREIGN_FIELDS) {
+      const value = this.get(key);
+      const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0);
+      if (!isEmpty && this.get(ours) === undefined)
+        throw this.fault(`has ${key}`, `Convert it to ${ours}. ${SHAPE} ${CALL_SHAPE}`);
+    }
+  }
+}
+
+function copyPart(part: Fields): ContentPart {
+  const type = part.get("type");
+  const cache = part.get("cache") === true ? ({ cache: true } as const) : {};
+  if (type === "text") return { type, text: part.text("text"), ...cache };
+  if (type === "media") return { type, url: part.text("url"), ...part.optionalText("mimeType"), ...cache };
+  throw part.fault("has a type that is neither text nor media");
+}
+
+function copyToolCall(toolCall: Fields): ToolCall {
+  const given = toolCall.get("arguments");
+  const [id, name] = [toolCall.text("id"), toolCall.text("name")];
+  return { id, name, arguments: isMapping(given) ? JSON.parse(toJson(given)) : toolCall.text("arguments") };
+}
+
+/** The commonest message, `{ role, content }` with text and nothing else, needs none of the reading below. */
+function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefined {
+  if (!hasPlainField(item, "role") || !hasPlainField(item, "content")) return undefined;
+  if (Object.getOwnPropertyNames(item).length !== 2) return undefined;
+  const { role, content } = item as Message;
+  const isAllowed = isTrusted ? ROLES.includes(role) : role === "user" || role === "assistant";
+  if (!isAllowed || typeof content !== "string") return undefined;
+  current().spend(WORK_PER_MESSAGE);
+  return { role, content };
+}
+
+function copyMessage(message: Fields, isTrusted: boolean): Message {
+  const role = message.text("role") as Role;
+  if (!ROLES.includes(role)) throw message.fault("has an unknown role", `The roles are ${ROLES.join(", ")}.`);
+  if (!isTrusted && (role === "system" || role === "developer")) {
+    throw message.fault(
+      `has the role ${role}`,
+      "History often comes from a browser. If your own code wrote this list, say {% messages list trusted %}.",
+    );
+  }
+  current().spend(WORK_PER_MESSAGE);
+  message.refuseForeign();
+  const toolCalls = message.list("toolCalls", CALL_SHAPE).map(copyToolCall);
+  if (toolCalls.length > 0 && role !== "assistant")
+    throw message.fault("has toolCalls, but is not the assistant's");
+  const given = message.get("content");
+  const isCallOnly = given === undefined && toolCalls.length > 0;
+  return {
+    role,
+    content: Array.isArray(given)
+      ? message.list("content", PART_SHAPE).map(copyPart)
+      : isCallOnly
+        ? ""
+        : message.text("content"),
+    ...message.optionalText("name"),
+    ...(toolCalls.length > 0 && { toolCalls }),
+    ...message.optionalText("toolCallId"),
+  };
+}
+
+/** A checked copy of the list that `{% messages %}` was given. */
+export function copyHistory(list: unknown, label: string, isTrusted: boolean): Message[] {
+  if (typeof list === "string" || list === null || isMapping(list)) {
+    throw mismatch(
+      "a list of messages",
+      list,
+      `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`,
+    );
+  }
+  return listOf(list).map(
+    (item, index) =>
+      copyPlainMessage(item, isTrusted) ??
+      copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted),
+  );
+}
+
+/** The part that `{% media %}` adds. */
+export function mediaPart(address: unknown, mimeType: unknown = null): MediaPart {
+  refuseMissing(address);
+  const url = isUrl(address) ? toText(address) : address;
+  if (typeof url !== "string")
+    throw mismatch("a URL", url, "Pass an https: or data: URL, as a string or a URL.");
+  if (url.trim() === "")
+    throw new Fault("The URL of {% media %} is empty.", "Put the tag under an {% if %}.");
+  if (mimeType === null || tolerateMissing(mimeType)) return { type: "media", url };
+  if (typeof mimeType === "string" && mimeType.includes("/")) return { type: "media", url, mimeType };
+  throw new Fault("The second value of {% media %} is not a MIME type.", 'Give one like "image/png".');
+}

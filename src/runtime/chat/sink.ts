@@ -1,0 +1,73 @@
+import type { Location } from "../../shared/errors.js";
+import { textOfMessage } from "../../shared/messages.js";
+import { EngineValue, mismatch } from "../template/kinds.js";
+import { current } from "../template/state.js";
+import { toText } from "../template/text.js";
+import { copyHistory } from "./history.js";
+import type { Piece } from "./pieces.js";
+
+/**
+ * Collects output that has chat structure. Compiled code keeps the text since the last structure in a
+ * local string, which it hands in as `text`, and goes on with the string that it gets back.
+ * As the result of a macro, block or prompt, a sink can be printed whole or tested, and nothing else.
+ */
+export class Sink extends EngineValue {
+  readonly description = "output that holds chat markers, messages, media or a cache mark";
+  override readonly advice =
+    "Print it as it is. A filter or an operator would lose that structure: apply it to the text inside instead.";
+  readonly pieces: Piece[] = [];
+  /** Whether a template that wrote here has markers, even if none was reached. */
+  hasRoles = false;
+  private size = 0;
+
+  /** Its text, if the render reached none of the structure. */
+  get plainText(): string | undefined {
+    return this.pieces.every((piece) => typeof piece === "string") ? this.pieces.join("") : undefined;
+  }
+
+  override member(): never {
+    throw mismatch("plain text", this);
+  }
+
+  print(text: string, value: unknown): string {
+    if (typeof value === "string") return text + value;
+    if (!(value instanceof Sink)) return text + toText(value);
+    this.hasRoles ||= value.hasRoles;
+    this.keep(text);
+    for (const piece of value.pieces) this.keep(piece);
+    return "";
+  }
+
+  add(text: string, piece: Piece): string {
+    this.keep(text);
+    this.keep(piece);
+    return "";
+  }
+
+  addHistory(text: string, list: unknown, label: string, isTrusted: boolean, at: () => Location): string {
+    const messages = copyHistory(list, label, isTrusted);
+    const size = messages.reduce((sum, message) => sum + 1 + textOfMessage(message).length, 0);
+    return this.add(text, { type: "history", messages, size, at });
+  }
+
+  /** All that was written: a string, unless it has structure. */
+  finish(text: string): string | Sink {
+    if (this.pieces.length === 0 && !this.hasRoles) {
+      current().checkText(text.length);
+      return text;
+    }
+    this.keep(text);
+    return this;
+  }
+
+  private keep(piece: Piece): void {
+    if (piece === "") return;
+    if (typeof piece === "string") this.size += piece.length;
+    else if (piece.type === "history") this.size += piece.size;
+    this.hasRoles ||= typeof piece !== "string" && (piece.type === "marker" || piece.type === "history");
+    const render = current();
+    render.checkText(this.size);
+    render.spend(8);
+    this.pieces.push(piece);
+  }
+}

@@ -1,0 +1,113 @@
+import { ConfigValueError } from "../shared/errors.js";
+import { valueFor } from "../shared/keys.js";
+import { keyId } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
+import { canonicalJson, isTable, kindOf, ownValue, type Table } from "../shared/values.js";
+import { describeIssues } from "./schema/schema.js";
+import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
+import { type Steps, settled } from "./steps.js";
+
+const TYPES = {
+  string: (value: unknown): boolean => typeof value === "string",
+  number: (value: unknown): boolean => typeof value === "number" && !Number.isNaN(value),
+  integer: Number.isInteger,
+  boolean: (value: unknown): boolean => typeof value === "boolean",
+  array: Array.isArray,
+  object: isTable,
+};
+
+/** What one config key must be. Every rule but `mustExist` passes a key that is absent. */
+export interface ConfigRule {
+  /** `false` means that it must be absent. */
+  readonly mustExist?: boolean;
+  readonly eq?: unknown;
+  readonly gte?: number;
+  readonly lte?: number;
+  readonly oneOf?: readonly unknown[];
+  readonly type?: keyof typeof TYPES;
+}
+
+export type ConfigRules = Readonly<Record<string, ConfigRule | StandardSchema>>;
+
+/** Refuses keys that are unknown or of the wrong type, since a misspelt rule would never fail. */
+export function checkShape(
+  given: object,
+  shape: Readonly<Record<string, (value: unknown) => boolean>>,
+  what: string,
+): void {
+  for (const [key, value] of Object.entries(given)) {
+    const known = Object.keys(shape);
+    if (!known.includes(key)) {
+      const remedy = didYouMean(key, known, `There are: ${known.join(", ")}.`);
+      throw new ConfigValueError(`"${key}" is not one of ${what}.`, { remedy });
+    }
+    if (value !== undefined && !shape[key]?.(value)) {
+      throw new ConfigValueError(`"${key}", one of ${what}, cannot be this value (${kindOf(value)}).`, {
+        remedy: "See docs/hooks-and-validators.md for what it takes.",
+      });
+    }
+  }
+}
+
+export function checkConfigRules(rules: ConfigRules): void {
+  const shape = {
+    mustExist: TYPES.boolean,
+    eq: () => true,
+    gte: TYPES.number,
+    lte: TYPES.number,
+    oneOf: Array.isArray,
+    type: (value: unknown) => Object.hasOwn(TYPES, String(value)),
+  };
+  for (const [key, rule] of Object.entries(rules)) {
+    if (!isStandardSchema(rule)) checkShape(rule, shape, `the rules for config.${key}`);
+  }
+}
+
+/** The value at a dotted key, whose first part matches across spellings. */
+function valueAtKey(config: Table, key: string): unknown {
+  if (Object.hasOwn(config, key)) return config[key];
+  const [first = "", ...rest] = key.split(".");
+  return rest.reduce(
+    (at: unknown, part) => (isTable(at) ? ownValue(at, part) : undefined),
+    valueFor(config, keyId(first)),
+  );
+}
+
+function brokenRules(rule: ConfigRule, value: unknown): string[] {
+  if (value === undefined) return rule.mustExist ? ["must be set"] : [];
+  const equals = (other: unknown): boolean => canonicalJson(other) === canonicalJson(value);
+  const number = typeof value === "number" ? value : Number.NaN;
+  const broken = [
+    rule.mustExist === false && "must not be set",
+    rule.type !== undefined && !TYPES[rule.type](value) && `must be of type ${rule.type}`,
+    rule.eq !== undefined && !equals(rule.eq) && `must be ${canonicalJson(rule.eq)}`,
+    rule.gte !== undefined && !(number >= rule.gte) && `must be at least ${rule.gte}`,
+    rule.lte !== undefined && !(number <= rule.lte) && `must be at most ${rule.lte}`,
+    rule.oneOf !== undefined && !rule.oneOf.some(equals) && `must be one of ${canonicalJson(rule.oneOf)}`,
+  ];
+  return broken.filter((issue) => issue !== false);
+}
+
+/** The issues of a config, by key. They show values as `masked` has them. */
+export function* configIssues(
+  rules: ConfigRules,
+  config: Table,
+  masked: () => Table,
+): Steps<[string, string][]> {
+  const issues: [string, string][] = [];
+  for (const [key, rule] of Object.entries(rules)) {
+    const value = valueAtKey(config, key);
+    if (isStandardSchema(rule)) {
+      const result = yield* settled(rule["~standard"].validate(value), `The schema for config.${key}`);
+      for (const { path, message } of describeIssues(result.issues ?? [])) {
+        issues.push([key, `config.${key}${path && `.${path}`}: ${message}`]);
+      }
+      continue;
+    }
+    for (const issue of brokenRules(rule, value)) {
+      const actual = value === undefined ? "" : `, but is ${canonicalJson(valueAtKey(masked(), key))}`;
+      issues.push([key, `config.${key} ${issue}${actual}`]);
+    }
+  }
+  return issues;
+}

@@ -1,0 +1,246 @@
+import { settingsInCode } from "../load/documents.js";
+import type { Edition } from "../manager/edition.js";
+import { assignVariant } from "../resolve/split.js";
+import { literalContribution } from "../resolve/written.js";
+import { checkBounds } from "../shared/bounds.js";
+import { ConfigValueError, messageOf } from "../shared/errors.js";
+import { RESERVED_KEYS } from "../shared/keys.js";
+import type { Limits } from "../shared/limits.js";
+import { once } from "../shared/memo.js";
+import { DEFAULT_SECTION, keyId, normalizeSegment } from "../shared/names.js";
+import { frozenCopy, isTable, kindOf, type Table } from "../shared/values.js";
+import { copyVariables } from "./copy-variables.js";
+import { NESTED } from "./definition.js";
+import type { Hooks } from "./hooks.js";
+import { neededVariables } from "./needs.js";
+import { withStoredProviders } from "./pending.js";
+import { type Job, renderNow, renderSteps } from "./pipeline.js";
+import type { Adjustments, Prepared } from "./prepared.js";
+import { unlessBroken } from "./reach.js";
+import { INSPECT, type RenderedPrompt } from "./rendered.js";
+import { Schema } from "./schema/schema.js";
+import type { SchemaDefinition } from "./schema/standard.js";
+import { runAwaiting } from "./steps.js";
+import type { VariableNames } from "./template/contract.js";
+import type { PromptNode as Node, PromptConfig, PromptMeta, Validator } from "./types.js";
+
+/** What a node needs of its manager. */
+export interface NodeHost {
+  readonly hooks: Hooks;
+  readonly validators: readonly Validator[];
+  readonly limits: Limits;
+  /** The newest prompts in an environment, or in the current one. */
+  edition(env?: string): Edition;
+  inEnv<T>(env: string, work: () => T): T;
+}
+
+export interface NodeState {
+  readonly host: NodeHost;
+  readonly name: string;
+  /** Fixes the environment. */
+  readonly env?: string;
+  /** Fixes the version too. */
+  readonly edition?: Edition;
+  readonly bound?: Table;
+  readonly adjustments?: Adjustments;
+  readonly choice?: { readonly variant: string } | { readonly id: string };
+}
+
+function wrongArgument(method: string, expected: string, value: unknown): ConfigValueError {
+  const given = typeof value === "number" ? value : value === "" ? "empty text" : kindOf(value);
+  return new ConfigValueError(`${method}() takes ${expected}, but was given ${given}.`, {
+    remedy: "Check the value that is passed to it.",
+  });
+}
+
+/** A name, and what has been laid over it. The prompt itself is looked up at each use, so a node follows scopes and reloads. */
+export class PromptNode implements Node {
+  readonly name: string;
+  readonly #state: NodeState;
+  #last: Prepared | undefined;
+  #job: Job | undefined;
+
+  constructor(state: NodeState, prepared?: Prepared) {
+    this.#state = state;
+    this.#last = prepared;
+    this.name = state.name;
+    Object.freeze(this);
+  }
+
+  #prepared(): Prepared {
+    const { host, name, env, edition = host.edition(env), choice, adjustments } = this.#state;
+    if (this.#last?.edition === edition) return this.#last;
+    const own = edition.require(name);
+    let prompt = edition.prepare(own, choice && "variant" in choice ? choice.variant : undefined);
+    const { split } = prompt.resolved;
+    if (choice && "id" in choice && split)
+      prompt = edition.prepare(own, assignVariant(own, choice.id, split));
+    this.#last = adjustments ? prompt.adjusted(adjustments) : prompt;
+    return this.#last;
+  }
+
+  #derive(changes: Partial<NodeState>): PromptNode {
+    return new PromptNode({ ...this.#state, ...changes });
+  }
+
+  #adjust(changes: Partial<Adjustments>): PromptNode {
+    return this.#derive({
+      adjustments: { config: [], schema: undefined, ...this.#state.adjustments, ...changes },
+    });
+  }
+
+  get template(): string {
+    return this.#prepared().chain.text.source.text;
+  }
+
+  get config(): PromptConfig {
+    return this.#prepared().config;
+  }
+
+  get meta(): PromptMeta {
+    return this.#prepared().meta;
+  }
+
+  get variables(): VariableNames {
+    return neededVariables(this.#prepared(), this.#state.bound ?? {});
+  }
+
+  get responseSchema(): SchemaDefinition | undefined {
+    return this.#prepared().responseSchema?.definition;
+  }
+
+  get fingerprint(): string {
+    return this.#prepared().fingerprint;
+  }
+
+  #withBound(variables: Table): Table {
+    const { bound } = this.#state;
+    if (!bound) return variables;
+    return {
+      ...bound,
+      ...Object.fromEntries(Object.entries(variables).filter(([, value]) => value !== undefined)),
+    };
+  }
+
+  #jobFor(prompt: Prepared): Job {
+    const state = this.#state;
+    const { edition } = prompt;
+    return {
+      prompt,
+      host: state.host,
+      node: once(() => new PromptNode({ ...state, edition }, prompt)),
+      renderAgain: (variables) => new PromptNode({ ...state, env: edition.env }, prompt).render(variables),
+    };
+  }
+
+  #run<T>(run: (job: Job, own: Table, variables: Table) => T, given: unknown): T {
+    const { host, edition, env = edition?.env } = this.#state;
+    const own = copyVariables(given);
+    const prompt = this.#prepared();
+    const job = this.#job?.prompt === prompt ? this.#job : this.#jobFor(prompt);
+    this.#job = job;
+    const variables = withStoredProviders(prompt, this.#withBound(own));
+    // A fixed node's hooks may use other prompts, and must find them in its environment.
+    return env === undefined ? run(job, own, variables) : host.inEnv(env, () => run(job, own, variables));
+  }
+
+  [NESTED](choose: (host: NodeHost) => Edition | undefined): { prompt: Prepared; bound: Table | undefined } {
+    const { host, env, edition, bound } = this.#state;
+    const chosen = env === undefined && edition === undefined ? choose(host) : undefined;
+    return { prompt: (chosen ? this.#derive({ edition: chosen }) : this).#prepared(), bound };
+  }
+
+  render(variables?: object): RenderedPrompt {
+    return this.#run(renderNow, variables);
+  }
+
+  async renderAsync(variables?: object): Promise<RenderedPrompt> {
+    return this.#run((job, ...call) => {
+      // The fingerprint reads what the template includes, which may be edited while this render waits.
+      unlessBroken(() => job.prompt.fingerprint);
+      return runAwaiting(renderSteps(job, ...call));
+    }, variables);
+  }
+
+  bind(variables: object): PromptNode {
+    return new PromptNode({ ...this.#state, bound: this.#withBound(copyVariables(variables)) }, this.#last);
+  }
+
+  with(config: PromptConfig): PromptNode {
+    if (!isTable(config)) throw wrongArgument("with", "a plain object", config);
+    const reserved = Object.keys(config).find((key) => RESERVED_KEYS.has(keyId(key)));
+    if (reserved !== undefined) {
+      throw new ConfigValueError(`with() takes config only, and "${reserved}" is a reserved key.`, {
+        remedy: "Use bind(), variant() or withSchema(), or set it in a file.",
+      });
+    }
+    const settings = settingsInCode("code", "with()", config);
+    checkBounds(settings, this.#state.host.limits);
+    const placement = { layer: "with", target: this.name, section: DEFAULT_SECTION } as const;
+    const contribution = literalContribution(settings, placement, frozenCopy(config) as Table);
+    return this.#adjust({ config: [...(this.#state.adjustments?.config ?? []), contribution] });
+  }
+
+  withModel(model: string): PromptNode {
+    if (typeof model !== "string" || model === "") throw wrongArgument("withModel", "a model's name", model);
+    return this.with({ model });
+  }
+
+  withTemperature(temperature: number): PromptNode {
+    if (!Number.isFinite(temperature)) throw wrongArgument("withTemperature", "a finite number", temperature);
+    return this.with({ temperature });
+  }
+
+  withMaxTokens(maxTokens: number): PromptNode {
+    if (!Number.isInteger(maxTokens)) throw wrongArgument("withMaxTokens", "a whole number", maxTokens);
+    return this.with({ max_tokens: maxTokens });
+  }
+
+  withSchema(schema: SchemaDefinition | string): never;
+  withSchema(schema: SchemaDefinition | string): PromptNode {
+    return this.#adjust({
+      schema: typeof schema === "string" ? schema : Schema.given(schema, "The schema given to withSchema()"),
+    });
+  }
+
+  variant(name: string): PromptNode {
+    if (typeof name !== "string" || normalizeSegment(name) === "")
+      throw wrongArgument("variant", "a variant's name", name);
+    return this.#derive({ choice: { variant: normalizeSegment(name) } });
+  }
+
+  assign(id: string | number | bigint): PromptNode {
+    // Without this, every request that lacks an id would fall in one variant.
+    const isId = typeof id === "string" ? id !== "" : typeof id === "bigint" || Number.isFinite(id);
+    if (!isId) throw wrongArgument("assign", "a user's id, as text or a number", id);
+    return this.#derive({ choice: { id: String(id) } });
+  }
+
+  toString(): string {
+    return `[PromptNode ${this.name}]`;
+  }
+
+  /** Masks secrets, and never throws: a logger must be able to show a broken prompt. */
+  toJSON(): object {
+    // A test runner prints a copy, which has the prototype and no private fields.
+    if (!(#state in this)) return { ...(this as object) };
+    try {
+      const prompt = this.#prepared();
+      const { env, variant } = prompt.resolved;
+      return {
+        name: this.name,
+        env,
+        variant,
+        template: this.template,
+        config: prompt.maskedConfig(),
+        meta: prompt.meta,
+      };
+    } catch (error) {
+      return { name: this.name, error: messageOf(error) };
+    }
+  }
+
+  [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {
+    return `PromptNode ${inspect(this.toJSON(), { ...options, depth })}`;
+  }
+}

@@ -1,0 +1,176 @@
+import { ConfigValueError } from "../shared/errors.js";
+import { sha256 } from "../shared/hash.js";
+import { type ContentPart, type Message, ROLES, textOfMessages } from "../shared/messages.js";
+import { frozenCopy, isTable, kindOf } from "../shared/values.js";
+import { copyVariables } from "./copy-variables.js";
+import type { Prepared } from "./prepared.js";
+import { parseReply } from "./schema/parse-reply.js";
+import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
+import { maskDeep, masker, maskLike } from "./secrets.js";
+import type { Output, Variables } from "./template/contract.js";
+import type { PromptConfig, PromptMeta, RenderedData, RenderedPrompt as Result } from "./types.js";
+
+export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+export interface Renderer {
+  readonly prompt: Prepared;
+  /** Renders in the same environment, with the newest version. */
+  renderAgain(variables: Variables): Result;
+}
+
+/** The render that a result came from. */
+interface Origin {
+  readonly renderer: Renderer;
+  /** The caller's own variables. */
+  readonly own: Variables;
+  readonly variables: Variables;
+  /** What the template read from `secrets`. */
+  readonly secretsRead: readonly string[];
+}
+
+function outputOf(messages: readonly Message[]): Output {
+  return { text: textOfMessages(messages), messages: frozenCopy(messages) as Message[] };
+}
+
+function isMessage(value: unknown): value is Message {
+  return (
+    isTable(value) &&
+    ROLES.includes(value.role) &&
+    (typeof value.content === "string" || Array.isArray(value.content))
+  );
+}
+
+export class RenderedPrompt implements Result {
+  readonly text: string;
+  readonly messages: readonly Message[];
+  readonly config: PromptConfig;
+  readonly hash: string;
+  readonly fingerprint: string;
+  readonly name: string;
+  readonly env: string;
+  readonly variant: string | undefined;
+  readonly meta: PromptMeta;
+  readonly responseSchema: SchemaDefinition | undefined;
+  readonly jsonSchema: JsonSchema | undefined;
+  readonly #origin: Origin;
+
+  constructor(
+    origin: Origin,
+    { text, messages }: Output,
+    settings: Pick<RenderedData, "config" | "meta"> = origin.renderer.prompt,
+  ) {
+    const { prompt } = origin.renderer;
+    const schema = prompt.responseSchema;
+    this.#origin = origin;
+    this.text = text;
+    this.messages = messages ?? Object.freeze([Object.freeze({ role: "user" as const, content: text })]);
+    this.config = settings.config;
+    this.hash = sha256(text);
+    this.fingerprint = prompt.fingerprint;
+    this.name = prompt.name;
+    this.env = prompt.resolved.env;
+    this.variant = prompt.resolved.variant;
+    this.meta = settings.meta;
+    this.responseSchema = schema?.definition;
+    this.jsonSchema = schema?.jsonSchema;
+    Object.freeze(this);
+  }
+
+  /** What an after hook returned, as a result whose text, messages and hash agree. */
+  static replacing(before: RenderedPrompt, returned: unknown, hook: string): RenderedPrompt {
+    if (returned instanceof RenderedPrompt) return returned;
+    const refusal = (problem: string): ConfigValueError =>
+      new ConfigValueError(`The afterRender hook ${hook} ${problem}.`, {
+        remedy: "Return rendered.mapText(…), { ...rendered, messages }, or nothing.",
+      });
+    if (!isTable(returned) || typeof returned.text !== "string")
+      throw refusal(`returned ${kindOf(returned)}, not a result`);
+    const { text, messages = before.messages, config = before.config, meta = before.meta } = returned;
+    if (!Array.isArray(messages) || !messages.every(isMessage))
+      throw refusal("returned something else as messages");
+    if (!isTable(config) || !isTable(meta)) throw refusal("returned a config or meta that is no table");
+    const fixed = ["name", "env", "variant", "fingerprint", "responseSchema", "jsonSchema"] as const;
+    const changed = fixed.find((key) => key in returned && returned[key] !== before[key]);
+    if (changed) throw refusal(`changed "${changed}", which only the prompt can set`);
+
+    let output = outputOf(messages);
+    if (text !== before.text && text !== output.text) {
+      const [only, ...others] = messages;
+      if (messages !== before.messages) throw refusal("changed both text and messages, and they disagree");
+      if (typeof only?.content !== "string" || others.length > 0) {
+        throw refusal("gave a new text to several messages or parts, which would keep the old: use mapText");
+      }
+      output = outputOf([{ ...only, content: text }]);
+    }
+    const kept = (now: object, earlier: object): PromptConfig =>
+      now === earlier ? now : (frozenCopy(now) as PromptConfig);
+    return new RenderedPrompt(before.#origin, output, {
+      config: kept(config, before.config),
+      meta: kept(meta, before.meta),
+    });
+  }
+
+  get variables(): Variables {
+    return Object.freeze({ ...this.#origin.variables });
+  }
+
+  rerender(changes?: object): Result {
+    const { renderer, own } = this.#origin;
+    return renderer.renderAgain({ ...own, ...copyVariables(changes) });
+  }
+
+  mapText(change: (text: string, message: Message) => string): RenderedPrompt {
+    const changed = (text: string, message: Message): string => {
+      const result: unknown = change(text, message);
+      if (typeof result === "string") return result;
+      throw new ConfigValueError(`The function given to mapText returned ${kindOf(result)}.`, {
+        remedy: "Return the new text, synchronously.",
+      });
+    };
+    const messages = this.messages.map((message): Message => {
+      const { content } = message;
+      const part = (one: ContentPart): ContentPart =>
+        one.type === "text" ? { ...one, text: changed(one.text, message) } : one;
+      return {
+        ...message,
+        content: typeof content === "string" ? changed(content, message) : content.map(part),
+      };
+    });
+    return new RenderedPrompt(this.#origin, outputOf(messages), this);
+  }
+
+  parse(reply: unknown): unknown {
+    const schema = this.#origin.renderer.prompt.responseSchema;
+    if (schema) return parseReply(reply, schema);
+    throw new ConfigValueError(`"${this.name}" has no response schema to parse a reply with.`, {
+      remedy: 'Set "response_schema" for it, or use node.withSchema(…).',
+    });
+  }
+
+  toString(): string {
+    return this.text;
+  }
+
+  toJSON(): RenderedData {
+    const { renderer, secretsRead } = this.#origin;
+    const { prompt } = renderer;
+    const mask = masker([...prompt.edition.secretValues, ...secretsRead]);
+    const config = maskLike(this.config, prompt.config, prompt.maskedConfig(), mask) as PromptConfig;
+    const messages = this.messages.map((message) => {
+      const { content } = message;
+      const part = (one: ContentPart): ContentPart =>
+        ({ ...maskDeep(one, mask), type: one.type }) as ContentPart;
+      return {
+        ...maskDeep(message, mask),
+        role: message.role,
+        content: typeof content === "string" ? mask(content) : content.map(part),
+      };
+    });
+    // A library's schema object is no data, and may not serialise.
+    return { ...this, text: mask(this.text), messages, config, responseSchema: this.jsonSchema };
+  }
+
+  [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {
+    return `RenderedPrompt ${inspect(this.toJSON(), { ...options, depth })}`;
+  }
+}

@@ -1,0 +1,75 @@
+import { keyId } from "../../shared/names.js";
+import { isTable, type Table } from "../../shared/values.js";
+import { referencedBy } from "./references.js";
+import type { JsonSchema } from "./standard.js";
+
+const TYPES: readonly unknown[] = ["string", "number", "integer", "boolean", "null", "array", "object"];
+const SHAPING = "type properties items $ref anyOf oneOf allOf enum const required not".split(" ");
+const LISTS = ["required", "enum", "anyOf", "oneOf", "allOf", "prefixItems"];
+const GROUPS = "properties patternProperties $defs definitions anyOf oneOf allOf prefixItems".split(" ");
+const SINGLES = "items additionalProperties additionalItems propertyNames contains not if then else".split(
+  " ",
+);
+const OTHERS =
+  `minLength maxLength minItems maxItems uniqueItems minProperties maxProperties multipleOf minContains
+  maxContains exclusiveMinimum exclusiveMaximum dependentRequired dependentSchemas dependencies default
+  contentSchema`.split(/\s+/);
+const KEYWORDS = [...SHAPING, ...GROUPS, ...SINGLES, ...OTHERS];
+
+/** A field that was meant for `properties`. Beside a `type`, a table may also be a note, such as `metadata`. */
+function isStrayField(part: Table, key: string): boolean {
+  const value = part[key];
+  if (!/^(?!x-|example|unevaluated)\w/.test(key) || KEYWORDS.includes(key) || !isTable(value)) return false;
+  return part.type === undefined ? "type" in value : TYPES.includes([value.type].flat()[0]);
+}
+
+function faultInKeywords(part: Table, path: string, root: JsonSchema): string | undefined {
+  const types = part.type === undefined ? [] : [part.type].flat();
+  if (types.includes(null)) return `the type null in ${path} must be in quotes: "null"`;
+  const type = types.find((name) => !TYPES.includes(name));
+  if (type !== undefined) return `${path} has the unknown type ${JSON.stringify(type)}`;
+  const list = LISTS.find((keyword) => part[keyword] !== undefined && !Array.isArray(part[keyword]));
+  if (list) return `"${list}" in ${path} must be a list`;
+  const table = GROUPS.find(
+    (keyword) => !LISTS.includes(keyword) && part[keyword] !== undefined && !isTable(part[keyword]),
+  );
+  if (table) return `"${table}" in ${path} must be a table of schemas by name`;
+  // Config keys match in any spelling, so people expect that here too, where it would check nothing.
+  for (const key of Object.keys(part).filter((key) => !KEYWORDS.includes(key))) {
+    const meant = KEYWORDS.find((keyword) => keyId(keyword) === keyId(key));
+    if (meant) return `"${key}" in ${path} must be spelt "${meant}"`;
+  }
+  const field = Object.keys(part).find((key) => isStrayField(part, key));
+  if (field)
+    return `"${field}" is no keyword, and would check nothing in ${path}: put fields under "properties"`;
+  const isDangling = String(part.$ref).startsWith("#/") && referencedBy(part, root) === undefined;
+  return isDangling ? `${path} refers to ${part.$ref}, which it does not hold` : undefined;
+}
+
+function faultIn(part: unknown, path: string, root: JsonSchema): string | undefined {
+  if (typeof part === "boolean") return undefined;
+  if (!isTable(part)) return `${path} must be a schema, such as { "type": "string" }`;
+  // Up to 2019-09, a list in `items` is a tuple.
+  const groups = Array.isArray(part.items) ? [...GROUPS, "items"] : GROUPS;
+  const inner = [
+    ...groups.flatMap((group) =>
+      Object.entries(part[group] ?? {}).map(([key, item]) => [`${group}.${key}`, item]),
+    ),
+    ...SINGLES.filter((key) => part[key] !== undefined && !groups.includes(key)).map((key) => [
+      key,
+      part[key],
+    ]),
+  ];
+  return (
+    faultInKeywords(part, path, root) ??
+    inner.map(([key, item]) => faultIn(item, `${path}.${key}`, root)).find((fault) => fault !== undefined)
+  );
+}
+
+/** What would make a table accept anything or nothing, against its author's intent. Undefined when it is sound. */
+export function faultInJsonSchema(schema: JsonSchema): string | undefined {
+  const keys = Object.keys(schema);
+  if (keys.length > 0 && !keys.some((key) => SHAPING.includes(key)))
+    return 'it has no "type", so it would accept anything';
+  return faultIn(schema, "schema", schema);
+}

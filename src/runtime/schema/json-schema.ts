@@ -1,0 +1,110 @@
+import type { OutputUnit, SchemaDraft } from "@cfworker/json-schema";
+import { isTable, ownValue, type Table } from "../../shared/values.js";
+import { asJson } from "./as-json.js";
+import { libraries } from "./libraries.js";
+import { defaultOf, pointerParts, referencedBy } from "./references.js";
+import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
+
+function draftOf({ $schema }: JsonSchema): SchemaDraft {
+  const name = String($schema);
+  if (name.includes("draft-04")) return "4";
+  if (/draft-0[67]/.test(name)) return "7";
+  return name.includes("2019-09") ? "2019-09" : "2020-12";
+}
+
+/** The one branch of a union that is not null, which is how generators write an optional object. */
+function soleBranch({ anyOf, oneOf }: Table): unknown {
+  const branches = [anyOf ?? oneOf ?? []]
+    .flat()
+    .filter((branch) => !isTable(branch) || branch.type !== "null");
+  return branches.length === 1 ? branches[0] : undefined;
+}
+
+function schemaOfItem({ prefixItems, items, additionalItems }: Table, index: number): unknown {
+  // Up to 2019-09, a list in `items` is a tuple.
+  if (Array.isArray(items)) return items[index] ?? additionalItems;
+  return (Array.isArray(prefixItems) ? prefixItems[index] : undefined) ?? items;
+}
+
+function schemasOfProperty(
+  { properties, patternProperties, additionalProperties }: Table,
+  key: string,
+): unknown[] {
+  const listed = isTable(properties) ? ownValue(properties, key) : undefined;
+  const matching = Object.entries(patternProperties ?? {}).flatMap(([pattern, schema]) =>
+    new RegExp(pattern, "u").test(key) ? [schema] : [],
+  );
+  return listed === undefined && matching.length === 0 ? [additionalProperties] : [listed, ...matching];
+}
+
+/** A copy of a value with each `default` put where its property is absent. */
+function withDefaults(
+  value: unknown,
+  schema: unknown,
+  root: JsonSchema,
+  followed: readonly unknown[] = [],
+): unknown {
+  if (!isTable(schema) || followed.includes(schema)) return value;
+  const alsoApplying = [referencedBy(schema, root), ...(Array.isArray(schema.allOf) ? schema.allOf : [])];
+  const start = value === undefined ? structuredClone(defaultOf(schema)) : value;
+  if (value !== undefined) alsoApplying.push(soleBranch(schema));
+  const result = alsoApplying.reduce(
+    (sofar, part) => withDefaults(sofar, part, root, [...followed, schema]),
+    start,
+  );
+  if (Array.isArray(result))
+    return result.map((item, index) => withDefaults(item, schemaOfItem(schema, index), root));
+  const speaksOfKeys = schema.properties ?? schema.patternProperties ?? schema.additionalProperties;
+  if (!isTable(result) || !speaksOfKeys) return result;
+  // A default is taken as it is, since filling it in turn may never end.
+  const listed = value === undefined ? [] : Object.keys(schema.properties ?? {});
+  const fill = (key: string): unknown =>
+    schemasOfProperty(schema, key).reduce(
+      (sofar, part) => withDefaults(sofar, part, root),
+      ownValue(result, key),
+    );
+  const filled = [...new Set([...listed, ...Object.keys(result)])]
+    .map((key) => [key, fill(key)])
+    .filter(([, item]) => item !== undefined);
+  return { ...result, ...Object.fromEntries(filled) };
+}
+
+/** The validator also reports each enclosing keyword. Only the innermost failures say what is wrong. */
+function issuesOf(errors: readonly OutputUnit[]): StandardIssue[] {
+  const wrappers = [
+    "properties",
+    "items",
+    "prefixItems",
+    "$ref",
+    "allOf",
+    "additionalProperties",
+    "patternProperties",
+  ];
+  const reported = new Set(
+    errors.filter(({ keyword }) => keyword !== "false").map((unit) => unit.instanceLocation),
+  );
+  return errors
+    .filter(
+      ({ keyword, instanceLocation }) =>
+        !wrappers.includes(keyword) && !(keyword === "false" && reported.has(instanceLocation)),
+    )
+    .map(({ keyword, instanceLocation, error }) => {
+      const path = pointerParts(instanceLocation);
+      const missing = keyword === "required" ? /property "(.*)"\.$/s.exec(error)?.[1] : undefined;
+      if (missing !== undefined) return { path: [...path, missing], message: "It is required." };
+      return { path, message: keyword === "false" ? "It is not allowed." : error };
+    });
+}
+
+/** Checks values against a JSON Schema, after filling in its defaults. It throws if the schema cannot be followed. */
+export function jsonSchemaChecker(schema: JsonSchema): (value: unknown) => StandardResult<unknown> {
+  if (!libraries.jsonSchema) throw new Error("no JSON Schema checker is loaded");
+  const { Validator } = libraries.jsonSchema();
+  // The validator writes notes on the schema that it is given.
+  const validator = new Validator(structuredClone(schema), draftOf(schema), false);
+  return (given) => {
+    const value = withDefaults(given, schema, schema);
+    const { valid, errors } = validator.validate(asJson(value));
+    return valid ? { value } : { issues: issuesOf(errors) };
+  };
+}

@@ -1,0 +1,147 @@
+import { didYouMean } from "../../shared/suggest.js";
+import { Sink } from "../chat/sink.js";
+import { addBlocks } from "./blocks.js";
+import { listOf } from "./collections.js";
+import type { Template } from "./contract.js";
+import { Fault } from "./fault.js";
+import { Context, Frame, type Locals } from "./frame.js";
+import { EngineValue, mismatch } from "./kinds.js";
+import { isMissing, Missing, refuseMissing } from "./missing.js";
+import { current } from "./state.js";
+
+/** A template may include itself to walk a tree, so only one that reaches the depth limit is called a cycle. */
+function refuseCycle(chain: readonly Template[], depth: number): void {
+  const isSame =
+    (template: Template) =>
+    (other: Template): boolean =>
+      other.compiled === template.compiled;
+  const end = chain.findIndex((template, index) => chain.findIndex(isSame(template)) < index);
+  if (end < 0) return;
+  throw new Fault(
+    `Templates include each other in a cycle: ${chain
+      .slice(0, end + 1)
+      .map(({ name }) => name)
+      .join(" -> ")}.`,
+    `Remove one of these references. If the recursion does end, raise limits.depth (now ${depth}).`,
+  );
+}
+
+function run(template: Template, context: Context, sink: Sink, text: string): string {
+  const render = current();
+  render.chain.push(template);
+  if (render.isAtDepthLimit) refuseCycle([render.template, ...render.chain], render.options.limits.depth);
+  render.enter();
+  const result = template.compiled.program.root(new Frame(template, context), sink, text);
+  render.leave();
+  render.chain.pop();
+  return result;
+}
+
+/** Without an outer context, the template does not see the render's variables either. */
+function contextFor(template: Template, outer: Context | undefined): Context {
+  const context = new Context(outer?.variables ?? {}, outer);
+  addBlocks(context, template);
+  return context;
+}
+
+function choicesOf(names: unknown): string[] {
+  refuseMissing(names);
+  const choices = (Array.isArray(names) ? listOf(names) : [names]).filter((name) => !isMissing(name));
+  return choices.map((name) => {
+    if (typeof name === "string") return name;
+    throw mismatch("the name of a template", name, 'Write it in quotes: "support/tone".');
+  });
+}
+
+function find({ template }: Frame, choices: readonly string[]): Template | undefined {
+  for (const name of choices) {
+    const found = template.resolve("include", name);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function demand(frame: Frame, names: unknown): Template {
+  const choices = choicesOf(names);
+  const found = find(frame, choices);
+  if (found) return found;
+  throw new Fault(
+    `There is no template ${choices.map((name) => JSON.stringify(name.slice(0, 200))).join(" or ") || "in an empty list"}.`,
+    frame.template.advise("include", choices[0] ?? "") ??
+      "Give a prompt's name, or its path in a scanned folder.",
+  );
+}
+
+export function include(
+  frame: Frame,
+  names: unknown,
+  isOptional: boolean,
+  locals: Locals | undefined,
+  sink: Sink,
+  text: string,
+): string {
+  const template = isOptional ? find(frame, choicesOf(names)) : demand(frame, names);
+  return template
+    ? run(template, contextFor(template, locals && frame.context.with(locals)), sink, text)
+    : text;
+}
+
+/** Renders another template as a value, with this one's variables and locals. */
+export function embed(template: Template, frame: Frame, locals: Locals): string | Sink {
+  const sink = new Sink();
+  return sink.finish(run(template, contextFor(template, frame.context.with(locals)), sink, ""));
+}
+
+/** `super()` outside a block. */
+export function superPrompt(frame: Frame, locals: Locals): string | Sink {
+  const parent = frame.template.resolve("super", "");
+  if (parent) return embed(parent, frame, locals);
+  throw new Fault(
+    "super() has no parent template here.",
+    "Name a prompt that has a template in extends, or remove super().",
+  );
+}
+
+/** `{% extends %}`. The parent is rendered when the rest of the child has run. */
+export function extend(frame: Frame, name: unknown, earlier: Template | undefined): Template {
+  if (earlier) throw new Fault("The template extends a second one.", "Keep one {% extends %}.");
+  const parent = demand(frame, name);
+  addBlocks(frame.context, parent);
+  return parent;
+}
+
+export function renderParent(frame: Frame, parent: Template, sink: Sink, text: string): string {
+  return run(parent, frame.context, sink, text);
+}
+
+/** The macros and top-level names of an imported template. */
+class Module extends EngineValue {
+  readonly description = "an imported template";
+  override readonly advice = "Call one of its macros, or use {% include %} for its text.";
+  readonly names: Locals;
+
+  constructor(names: Locals = new Map()) {
+    super();
+    this.names = names;
+  }
+
+  override member(name: string): unknown {
+    return name.startsWith("_") ? undefined : this.names.get(name);
+  }
+}
+
+export function importModule(frame: Frame, name: unknown, locals: Locals | undefined): Module {
+  const template = demand(frame, name);
+  // Its macros run later, but see the names as they were at the import.
+  const context = contextFor(template, locals && frame.context.snapshot(locals));
+  run(template, context, new Sink(), "");
+  return new Module(context.names);
+}
+
+export function exported(module: Module, name: string): unknown {
+  const value = module.member(name);
+  if (value !== undefined) return value;
+  const remedy = (): string =>
+    didYouMean(name, module.names.keys(), "The imported template does not define it.");
+  return new Missing("value", name, remedy);
+}

@@ -1,0 +1,117 @@
+import type { Location } from "../../shared/errors.js";
+import type { Limits } from "../../shared/limits.js";
+import type { Message } from "../../shared/messages.js";
+import type { Outline, Program } from "./program.js";
+
+export type Variables = Readonly<Record<string, unknown>>;
+
+// biome-ignore lint/suspicious/noExplicitAny: a filter declares the types that it expects
+export type Filter = (value: any, ...args: any[]) => unknown;
+
+/** A template's text (LF line ends, nothing more to trim), and where it stands in the user's file. */
+export interface TemplateSource {
+  readonly text: string;
+  /** Maps a line and column of `text`, counted from 1, to the real file. Called only for errors. */
+  locate(line: number, column?: number): Location;
+}
+
+export interface CompileOptions {
+  readonly undefined: "strict" | "empty";
+  readonly trimBlocks: boolean;
+  readonly lstripBlocks: boolean;
+  /** The user's filters. They win over built-in ones of the same name. */
+  readonly filters: Readonly<Record<string, Filter>>;
+  readonly limits: Limits;
+}
+
+/** Another template that one names by a literal. */
+export interface Reference {
+  /** `include` stands for the include, import and extends tags; `prompt` for `prompts.a.b`. */
+  readonly kind: "include" | "prompt" | "super";
+  /** As written: `support/tone.md`, `support.tone`. Empty for `super`. */
+  readonly name: string;
+  /** True when it may be absent: `ignore missing`, a list of choices, or only tested. */
+  readonly optional: boolean;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Something in a source that is valid, but was likely meant otherwise. */
+export interface Doubt {
+  readonly problem: string;
+  readonly remedy: string;
+  readonly offset: number;
+}
+
+/** What the compiler makes of a source. The rest of it is the engine's own. */
+export interface CompiledTemplate {
+  readonly source: TemplateSource;
+  readonly references: readonly Reference[];
+  readonly isStrict: boolean;
+  readonly outline: Outline;
+  readonly program: Program;
+  /** A bundle keeps none, since its build has warned of them. */
+  readonly doubts?: readonly Doubt[];
+}
+
+/** What compiled code may ask of the runtime. */
+export interface Uses {
+  readonly helpers: ReadonlySet<string>;
+  /** The built-in filters and tests that it applies itself. */
+  readonly filters: ReadonlySet<string>;
+  readonly tests: ReadonlySet<string>;
+  readonly members: ReadonlySet<string>;
+  /** Arguments that may name a member, filter or test, as in `map("upper")`. */
+  readonly names: ReadonlySet<string>;
+  readonly hasComputedMember: boolean;
+  readonly hasComputedName: boolean;
+}
+
+/** A template that has just been compiled, with what it takes to put it in a bundle. */
+export interface Compilation extends CompiledTemplate {
+  /** The body of a function that takes the runtime as `rt` and returns `program`. */
+  readonly code: string;
+  readonly uses: Uses;
+}
+
+/** Turns text into code. A bundle has no compiler, and looks up what one made earlier. */
+export interface Compiler {
+  compileTemplate(source: TemplateSource, options: CompileOptions): CompiledTemplate;
+  compileRaw(source: TemplateSource): CompiledTemplate;
+}
+
+/** A compiled template in its surroundings: one environment of one snapshot. The caller implements it. */
+export interface Template {
+  /** Names it in a cycle's chain. Objects with the same `compiled` are the same template. */
+  readonly name: string;
+  readonly compiled: CompiledTemplate;
+  /** A variable that neither the template nor the render call set, or undefined. */
+  lookup(name: string): unknown;
+  /** The template that a reference means, or undefined. It may throw the error of a broken file. */
+  resolve(kind: Reference["kind"], name: string): Template | undefined;
+  /** Whether `prompts.<name>` has prompts under it. */
+  isNamespace(name: string): boolean;
+  /** A remedy for a name that was not found, where the caller knows a better one than the engine. */
+  advise(kind: "variable" | "include" | "prompt", name: string): string | undefined;
+}
+
+export interface RenderOptions {
+  readonly filters: Readonly<Record<string, Filter>>;
+  readonly limits: Limits;
+  /** Reads `secrets.<name>`; undefined when no allowed place holds it. */
+  readSecret(name: string): unknown;
+}
+
+export interface Output {
+  readonly text: string;
+  /** Deeply frozen. Undefined when the render met no chat structure: the text is then one user message. */
+  readonly messages: readonly Message[] | undefined;
+}
+
+/** The variables that a template reads, each list sorted. */
+export interface VariableNames {
+  /** Used in a way that fails when it is missing. */
+  readonly required: readonly string[];
+  /** Only tested, given a default, or used under a test of itself. */
+  readonly optional: readonly string[];
+}

@@ -1,0 +1,124 @@
+import {
+  MissingSecretError,
+  MissingVariableError,
+  messageOf,
+  PromptError,
+  TemplateError,
+} from "../../shared/errors.js";
+import { nearest } from "../../shared/suggest.js";
+import { isTruthy } from "./compare.js";
+import type { Template } from "./contract.js";
+import { asOverrun, Fault, Overrun } from "./fault.js";
+import type { Frame } from "./frame.js";
+import { type Missing, MissingFault } from "./missing.js";
+import { errorOf, locate } from "./place.js";
+import type { Condition } from "./program.js";
+import { current } from "./state.js";
+import { visitReads } from "./variables.js";
+
+const SECRET_REMEDY =
+  "Supply it with the secrets.get option, in the [default.secrets] table of .secrets.toml, as a file in secrets.dir, or from the environment by listing it in secrets.env.";
+
+/** Python's functions, which Jinja2 lacks too, with what does their job. */
+const INSTEAD_OF_PYTHON = new Map([
+  ["len", "items | length"],
+  ["str", "value | string"],
+  ["enumerate", "loop.index0 in a for loop"],
+  ["sorted", "items | sort"],
+  ["zip", "others[loop.index0] in a for loop"],
+]);
+
+function given(template: Template, name: string): unknown {
+  const { variables } = current();
+  const value = Object.hasOwn(variables, name) ? variables[name] : undefined;
+  return value === undefined ? template.lookup(name) : value;
+}
+
+/** The other variables that this render was going to miss, as far as can be told without running it. */
+function alsoMissing(frame: Frame, offset: number): string[] {
+  const names = new Set<string>();
+  const runs = (template: Template, { from, to, when }: Condition): boolean =>
+    (template.compiled === frame.template.compiled && from <= offset && offset <= to) ||
+    (when?.every(([name, isTrue]) => isTruthy(given(template, name)) === isTrue) ?? false);
+  try {
+    // An included template may have been reached in a way that only running could tell. Blocks need their child.
+    const isOnItsOwn = frame.context.blocks === undefined;
+    for (const root of new Set([isOnItsOwn ? frame.template : current().template, current().template])) {
+      visitReads(root, runs, (name, isRequired, reader) => {
+        const isHandedDown = root !== current().template && frame.context.find(name) !== undefined;
+        if (isRequired && !isHandedDown && given(reader, name) === undefined) names.add(name);
+      });
+    }
+  } catch {
+    // A broken file further on must not hide the error at hand. It is reported when it is reached.
+  }
+  return [...names];
+}
+
+function remedyFor(names: readonly string[], template: Template): string {
+  const passed = Object.keys(current().variables).filter((name) => given(template, name) !== undefined);
+  const [first = ""] = names;
+  if (passed.includes(first))
+    return 'This template does not see the variables. Add "with context" where it is imported or included.';
+  const instead = INSTEAD_OF_PYTHON.get(first);
+  if (instead && template.compiled.source.text.includes(`${first}(`))
+    return `Templates have no ${first}(). Write ${instead}.`;
+  const hints = names.flatMap((name) => {
+    const [near] = nearest(name, passed);
+    return [
+      template.advise("variable", name) ?? [],
+      near === undefined ? [] : `Did you mean "${near}" for "${name}"?`,
+    ].flat();
+  });
+  const general = `Pass ${names.length > 1 ? "them" : "it"} to render, or give a default: {{ ${first} | default("") }}.`;
+  return [...new Set(hints), general].join("\n");
+}
+
+/** Where in its tag a name stands, since a tag may span lines. */
+function offsetOfName(text: string, offset: number, name: string): number {
+  const [tag = ""] = text.slice(offset).split(/%\}|\}\}/, 1);
+  const isWordAt = (index: number): boolean => /[\w\x80-\uffff."']/.test(tag.charAt(index));
+  let index = tag.indexOf(name);
+  while (index >= 0 && isWordAt(index - 1)) index = tag.indexOf(name, index + 1);
+  return offset + Math.max(0, index);
+}
+
+function withoutSecrets(text: string): string {
+  return current().secretsRead.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+}
+
+function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, start: number): PromptError {
+  const { source } = frame.template.compiled;
+  // Only the name of a secret or a prompt can be computed; the others are as written.
+  const name = kind === "secret" || kind === "prompt" ? withoutSecrets(rawName) : rawName;
+  const offset = offsetOfName(source.text, start, name);
+  const at = locate(source, offset);
+  if (kind === "secret") {
+    return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy: SECRET_REMEDY });
+  }
+  const advice = withoutSecrets(remedy?.() ?? "Give it a value, or a default.");
+  if (kind === "prompt") return new TemplateError(`There is no prompt "${name}".`, { at, remedy: advice });
+  const names = [...new Set([name, ...(current().isStrict ? alsoMissing(frame, offset) : [])])];
+  const noun = `${kind === "variable" ? "variable" : "value"}${names.length > 1 ? "s" : ""}`;
+  return new MissingVariableError(`Missing ${noun}: ${names.join(", ")}.`, names, {
+    at,
+    remedy: kind === "variable" ? remedyFor(names, frame.template) : advice,
+  });
+}
+
+/** The public error for whatever was thrown while the code at `offset` ran. */
+export function failure(thrown: unknown, frame: Frame, offset: number): PromptError {
+  if (thrown instanceof PromptError) return thrown;
+  if (thrown instanceof MissingFault) return missingError(thrown.missing, frame, offset);
+  const at = locate(frame.template.compiled.source, offset);
+  const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
+  if (fault instanceof Overrun) return errorOf(fault, at, current().options.limits);
+  if (fault)
+    return new TemplateError(withoutSecrets(fault.message), { at, remedy: withoutSecrets(fault.remedy) });
+  const message = withoutSecrets(messageOf(thrown));
+  return new TemplateError(`A function, getter or filter failed: ${message}`, {
+    at,
+    remedy: "Correct that code, or what the template passes to it.",
+    cause: message === messageOf(thrown) ? thrown : undefined,
+  });
+}

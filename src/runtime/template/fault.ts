@@ -1,0 +1,32 @@
+import type { Limits } from "../../shared/limits.js";
+
+/** A problem that has no place in a file yet. The compiler or the running template gives it one. */
+export class Fault extends Error {
+  readonly remedy: string;
+  /** Where it is in the template's text, when the thrower knows. */
+  readonly offset: number | undefined;
+
+  constructor(problem: string, remedy: string, offset?: number) {
+    super(problem);
+    this.remedy = remedy;
+    this.offset = offset;
+  }
+}
+
+/** A fault that becomes a `LimitError`. */
+export class Overrun extends Fault {
+  readonly limit: keyof Limits;
+
+  constructor(problem: string, limit: keyof Limits, offset?: number) {
+    super(problem, "", offset);
+    this.limit = limit;
+  }
+}
+
+/** Our fault for one of the JavaScript engine's own limits, which raised `limits` can reach. */
+export function asOverrun(thrown: unknown): Overrun | undefined {
+  if (!(thrown instanceof RangeError)) return undefined;
+  if (/call stack/i.test(thrown.message)) return new Overrun("The template nests too deeply.", "depth");
+  if (/string length/i.test(thrown.message)) return new Overrun("The text is too long.", "characters");
+  return undefined;
+}

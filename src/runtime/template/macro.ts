@@ -1,0 +1,79 @@
+import { Dict, tuple } from "./collections.js";
+import { Fault } from "./fault.js";
+import { EngineValue, type Keywords } from "./kinds.js";
+import { Missing } from "./missing.js";
+import { current } from "./state.js";
+
+/** Which of the special names the macro's body reads. */
+interface Extras {
+  readonly caller: boolean;
+  readonly varargs: boolean;
+  readonly kwargs: boolean;
+}
+
+/** Gets the arguments, with undefined for one that was left out. */
+type MacroBody = (args: unknown[], caller: unknown, varargs: unknown, kwargs: unknown) => unknown;
+
+const NO_CALLER = new Missing("value", "caller", () => "Use the macro in a {% call %} block.");
+
+export function missingArgument(name: string, macro: string): Missing {
+  return new Missing("value", name, () => `Pass it to ${macro}(), or give that parameter a default.`);
+}
+
+export class Macro extends EngineValue {
+  readonly description = "a macro";
+  override readonly advice = "To call it, add ().";
+  private readonly name: string;
+  private readonly parameters: readonly string[];
+  private readonly extras: Extras;
+  private readonly body: MacroBody;
+
+  constructor(name: string, parameters: readonly string[], extras: Extras, body: MacroBody) {
+    super();
+    this.name = name;
+    this.parameters = parameters;
+    this.extras = extras;
+    this.body = body;
+  }
+
+  override member(name: string): unknown {
+    const { caller, varargs, kwargs } = this.extras;
+    const facts = {
+      name: this.name,
+      arguments: tuple(this.parameters),
+      caller,
+      catch_varargs: varargs,
+      catch_kwargs: kwargs,
+    };
+    return new Map(Object.entries(facts)).get(name);
+  }
+
+  override call(args: unknown[], keywords: Keywords): unknown {
+    const { parameters, extras } = this;
+    const named = new Dict(keywords);
+    const take = (name: string): unknown => {
+      const value = named.get(name);
+      named.delete(name);
+      return value;
+    };
+    const values = parameters.map((name, index) => (index < args.length ? args[index] : take(name)));
+    const caller = extras.caller ? (take("caller") ?? NO_CALLER) : undefined;
+    const [stray] = named.keys();
+    if (stray !== undefined && !extras.kwargs) throw this.misfit(`${stray}`);
+    if (args.length > parameters.length && !extras.varargs) throw this.misfit(undefined);
+    const render = current();
+    render.enter();
+    const result = this.body(values, caller, extras.varargs && tuple(args.slice(parameters.length)), named);
+    render.leave();
+    return result;
+  }
+
+  private misfit(stray: string | undefined): Fault {
+    const remedy = `It is declared as ${this.name}(${this.parameters.join(", ")}).`;
+    if (stray === undefined) return new Fault(`The macro ${this.name} got too many arguments.`, remedy);
+    if (stray === "caller")
+      return new Fault(`The macro ${this.name} takes no {% call %} block.`, "Use caller() in it.");
+    const problem = this.parameters.includes(stray) ? `got "${stray}" twice` : `has no argument "${stray}"`;
+    return new Fault(`The macro ${this.name} ${problem}.`, remedy);
+  }
+}

@@ -1,0 +1,53 @@
+import { Fault } from "./fault.js";
+import { current } from "./state.js";
+
+/**
+ * What is missing: a `variable` that the caller could pass, a `member` of a value, another `value` (such as
+ * an argument), a `secret`, a `prompt`, or the `blank` that an inline `if` gives when it has no `else`.
+ */
+type MissingKind = "variable" | "member" | "value" | "secret" | "prompt" | "blank";
+
+/** Jinja's `Undefined`. It can be tested and passed around, and fails when it is used. */
+export class Missing {
+  readonly kind: MissingKind;
+  readonly name: string;
+  /** Worked out only if it comes to an error. */
+  readonly remedy: (() => string) | undefined;
+
+  constructor(kind: MissingKind, name: string, remedy?: () => string) {
+    this.kind = kind;
+    this.name = name;
+    this.remedy = remedy;
+  }
+}
+
+export class MissingFault extends Fault {
+  readonly missing: Missing;
+
+  constructor(missing: Missing) {
+    super(`"${missing.name}" is missing.`, "");
+    this.missing = missing;
+  }
+}
+
+export const BLANK: Missing = new Missing("blank", "the else of an inline if", () => "Add an else.");
+const HOLE = new Missing("value", "an item of the list");
+
+/** The caller's lists may hold `undefined`. */
+export function isMissing(value: unknown): value is Missing | undefined {
+  return value === undefined || value instanceof Missing;
+}
+
+/** For uses that fail whatever the `undefined` option says. */
+export function refuseMissing(value: unknown): void {
+  if (isMissing(value)) throw new MissingFault(value ?? HOLE);
+}
+
+/** For uses that `undefined: "empty"` allows. Returns whether the value is missing. */
+export function tolerateMissing(value: unknown): value is Missing | undefined {
+  if (!isMissing(value)) return false;
+  const { kind } = value ?? HOLE;
+  if (kind !== "blank" && (current().isStrict || kind === "secret" || kind === "prompt"))
+    refuseMissing(value);
+  return true;
+}

@@ -1,0 +1,29 @@
+import { textOfMessages } from "../../shared/messages.js";
+import { assemble } from "../chat/assemble.js";
+import { Sink } from "../chat/sink.js";
+import { addBlocks } from "./blocks.js";
+import type { Output, RenderOptions, Template, Variables } from "./contract.js";
+import { failure } from "./failure.js";
+import { Context, Frame } from "./frame.js";
+import { activate, Render } from "./state.js";
+
+/** Renders a template. Whatever goes wrong is a `PromptError`. */
+export function renderTemplate(template: Template, variables: Variables, options: RenderOptions): Output {
+  const frame = new Frame(template, new Context(variables));
+  const sink = new Sink();
+  const render = new Render(template, variables, options);
+  const outer = activate(render);
+  try {
+    addBlocks(frame.context, template);
+    const text = template.compiled.program.root(frame, sink, "");
+    sink.hasRoles ||= render.hasRoles;
+    const result = sink.finish(text);
+    if (typeof result === "string") return { text: result, messages: undefined };
+    const messages = assemble(result.pieces, result.hasRoles);
+    return { text: textOfMessages(messages), messages };
+  } catch (thrown) {
+    throw failure(thrown, frame, 0);
+  } finally {
+    activate(outer);
+  }
+}

@@ -1,0 +1,98 @@
+import { normalizeEnv } from "../shared/names.js";
+import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
+import { type ConfigRules, checkConfigRules, checkShape, configIssues } from "./config-rules.js";
+import { type Steps, settled } from "./steps.js";
+import type { Subject } from "./subject.js";
+import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
+import { attempt, type Failure, isValidator, type Verdict } from "./verdict.js";
+
+export interface ValidatorRules {
+  /** Variables that must have a value. They are checked before the template runs. */
+  readonly requires?: string | readonly string[];
+  /** The most tokens that the rendered text may have. */
+  readonly maxTokens?: number;
+  /** The environments that it applies in. Default: all. */
+  readonly env?: string | readonly string[];
+  /** It applies only when this returns true, or this validator passes. */
+  readonly when?:
+    | Validator
+    | ((node: PromptNode, variables: PromptVariables) => boolean | PromiseLike<boolean>);
+  /** Must return true for the result. */
+  readonly condition?: (node: PromptNode, rendered: RenderedPrompt) => boolean | PromiseLike<boolean>;
+  /** Rules for config keys, which `validate()` checks without rendering. */
+  readonly config?: ConfigRules;
+}
+
+/** Rules that have been checked, in the form that each render needs. */
+export interface Rules extends Omit<ValidatorRules, "requires" | "env"> {
+  /** Each a path of keys. */
+  readonly required: readonly (readonly string[])[];
+  readonly envs: readonly string[] | undefined;
+}
+
+const isFunction = (value: unknown): boolean => typeof value === "function";
+const isTexts = (value: unknown): boolean => [value].flat().every((item) => typeof item === "string");
+
+const RULES = {
+  requires: isTexts,
+  maxTokens: (value: unknown): boolean => typeof value === "number" && value >= 0,
+  env: isTexts,
+  when: (value: unknown): boolean => isFunction(value) || isValidator(value),
+  condition: isFunction,
+  config: (value: unknown): boolean =>
+    isTable(value) && Object.values(value).every((rule) => rule instanceof Object || isTable(rule)),
+};
+
+export function readRules(given: ValidatorRules): Rules {
+  checkShape(given, RULES, "a validator's rules");
+  const { requires = [], env, maxTokens, when, condition, config } = given;
+  checkConfigRules(config ?? {});
+  const required = [requires].flat().map((name) => name.split("."));
+  const envs = env === undefined ? undefined : [env].flat().flatMap((one) => normalizeEnv(one).split(","));
+  return { required, envs, maxTokens, when, condition, config };
+}
+
+function hasValue(subject: Subject, variables: Table, path: readonly string[]): boolean {
+  const first = path[0] as string;
+  let value = ownValue(variables, first);
+  if (value === undefined) value = subject.lookup(first);
+  for (let index = 1; index < path.length; index++) {
+    const key = path[index] as string;
+    value = value instanceof Map ? value.get(key) : (value as Table | undefined)?.[key];
+  }
+  return value !== undefined && value !== null;
+}
+
+export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<Verdict>> {
+  const { required, maxTokens, condition, config } = rules;
+  const { node, variables, rendered } = subject;
+  const failures: Failure[] = [];
+  const fail = (validator: string, key: string | undefined, issue: string): void => {
+    failures.push({ prompt: node.name, validator, key, issue });
+  };
+  for (const path of required) {
+    if (!variables || hasValue(subject, variables, path)) continue;
+    fail("requires", path.join("."), `the variable "${path.join(".")}" is required`);
+  }
+  if (config) {
+    for (const [key, issue] of yield* configIssues(config, node.config, () => subject.maskedConfig()))
+      fail("config", key, issue);
+  }
+  if (!rendered) {
+    return {
+      failures,
+      isOpen: maxTokens !== undefined || condition !== undefined || (!variables && required.length > 0),
+    };
+  }
+  if (maxTokens !== undefined) {
+    const { tokenizer } = subject;
+    const tokens = yield* settled(tokenizer(rendered.text), "The tokenizer");
+    if (typeof tokens !== "number")
+      fail("maxTokens", undefined, `the tokenizer gave ${kindOf(tokens)}, not a count`);
+    else if (!(tokens <= maxTokens))
+      fail("maxTokens", undefined, `the text has ${tokens} tokens, over the ${maxTokens} allowed`);
+  }
+  if (condition)
+    failures.push(...(yield* attempt("condition", subject, () => condition(node, rendered), Boolean)));
+  return { failures, isOpen: false };
+}

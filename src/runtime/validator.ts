@@ -1,0 +1,162 @@
+import { ConfigValueError, ValidationError } from "../shared/errors.js";
+import { isTable, kindOf } from "../shared/values.js";
+import { nameMatcher } from "./name-pattern.js";
+import { runNow, type Steps, settled } from "./steps.js";
+import { Subject } from "./subject.js";
+import type { PromptNode, RenderedPrompt, Validator } from "./types.js";
+import { judgeRules, type Rules, readRules, type ValidatorRules } from "./validator-rules.js";
+import { type Failure, isValidator, judgeCustom, type Verdict } from "./verdict.js";
+
+export function requireValidator(value: unknown): Validator {
+  if (isValidator(value)) return value;
+  throw new ConfigValueError(`A validator cannot be ${kindOf(value)}.`, {
+    remedy: "Give a PromptValidator, or an object with a validate(node, rendered) method.",
+  });
+}
+
+let unmatched: (validator: Validator, prompts: readonly string[]) => string[];
+let envsOf: (validator: unknown) => string[];
+let judge: (validator: Validator, subject: Subject) => Steps<Verdict>;
+
+/** Rules for some prompts. Join them with `and` and `or`, or subclass and override `validate`. */
+export class PromptValidator implements Validator {
+  readonly #names: readonly string[];
+  readonly #covers: (name: string) => boolean;
+  readonly #rules: Rules;
+  #joined: { readonly by: "and" | "or"; readonly operands: readonly Validator[] } | undefined;
+
+  constructor(rules?: ValidatorRules);
+  /** `names` are prompt names or globs. Default: every prompt. */
+  constructor(names: string | readonly string[] | undefined, rules?: ValidatorRules);
+  constructor(first?: string | readonly string[] | ValidatorRules, second: ValidatorRules = {}) {
+    const [names, rules] = isTable(first)
+      ? [undefined, first]
+      : [first as string | string[] | undefined, second];
+    if (typeof rules === "string") {
+      throw new ConfigValueError("A validator takes its names as one argument.", {
+        remedy: 'Write new PromptValidator(["a", "b"], rules).',
+      });
+    }
+    this.#rules = readRules(rules);
+    this.#covers = nameMatcher(names);
+    this.#names = [names ?? []].flat();
+  }
+
+  static {
+    unmatched = (validator, prompts) => {
+      if (!(#rules in validator)) return [];
+      const own = validator.#names.filter((name) => !prompts.some(nameMatcher(name)));
+      return [
+        ...own,
+        ...(validator.#joined?.operands ?? []).flatMap((operand) => unmatched(operand, prompts)),
+      ];
+    };
+    envsOf = (validator) => {
+      if (!(validator instanceof PromptValidator)) return [];
+      const { envs = [], when } = validator.#rules;
+      return [...envs, ...[when, ...(validator.#joined?.operands ?? [])].flatMap(envsOf)];
+    };
+    judge = (validator, subject) =>
+      #rules in validator ? validator.#judge(subject) : judgeCustom(validator, subject);
+  }
+
+  /** Both must pass, where they apply. */
+  and(other: Validator): PromptValidator {
+    return this.#join("and", other);
+  }
+
+  /** One of those that apply must pass. */
+  or(other: Validator): PromptValidator {
+    return this.#join("or", other);
+  }
+
+  #join(by: "and" | "or", other: Validator): PromptValidator {
+    const joined = new PromptValidator();
+    joined.#joined = { by, operands: [this, requireValidator(other)] };
+    return joined;
+  }
+
+  /** Throws a `ValidationError` if the result breaks a rule. */
+  validate(node: PromptNode, rendered: RenderedPrompt): unknown {
+    const subject = subjects.get(rendered) ?? new Subject(node, undefined, rendered.variables, rendered);
+    return raise(runNow(this.#judge(subject, false))?.failures ?? []);
+  }
+
+  /** Whether `when` lets it apply. Undefined when this stage cannot tell. */
+  *#applies(when: NonNullable<Rules["when"]>, subject: Subject): Steps<boolean | undefined> {
+    if (isValidator(when)) {
+      const verdict = yield* judge(when, subject);
+      if (!verdict || verdict.failures.length > 0) return false;
+      return verdict.isOpen ? undefined : true;
+    }
+    if (!subject.variables) return undefined;
+    const decided =
+      subject.decisions.get(when) ??
+      Boolean(yield* settled(when(subject.node, { ...subject.variables }), 'A validator\'s "when"'));
+    subject.decisions.set(when, decided);
+    return decided;
+  }
+
+  *#judge(subject: Subject, withOverride = true): Steps<Verdict> {
+    if (this.#joined) return yield* judgeJoined(this.#joined.by, this.#joined.operands, subject);
+    const { envs, when } = this.#rules;
+    const isInEnv = envs?.some((env) => subject.sections.includes(env)) ?? true;
+    const applies =
+      isInEnv && this.#covers(subject.node.name) && (!when || (yield* this.#applies(when, subject)));
+    if (applies === false) return undefined;
+    if (applies === undefined) return { failures: [], isOpen: true };
+
+    const verdict = yield* judgeRules(this.#rules, subject);
+    if (!withOverride || this.validate === PromptValidator.prototype.validate || verdict.failures.length > 0)
+      return verdict;
+    return yield* judgeCustom(this, subject);
+  }
+}
+
+/** Lets `super.validate(node, rendered)` in a subclass see what the manager does. */
+const subjects = new WeakMap<RenderedPrompt, Subject>();
+
+function* judgeJoined(by: "and" | "or", operands: readonly Validator[], subject: Subject): Steps<Verdict> {
+  let joined: Verdict;
+  for (const operand of operands) {
+    const verdict = yield* judge(operand, subject);
+    if (by === "or" && verdict?.failures.length === 0) return verdict;
+    if (!joined || !verdict) joined ??= verdict;
+    else
+      joined = {
+        failures: joined.failures.concat(verdict.failures),
+        isOpen: joined.isOpen || verdict.isOpen,
+      };
+  }
+  return joined;
+}
+
+/** The names and globs in validators that match none of these prompts. */
+export function unmatchedNames(validators: readonly Validator[], prompts: readonly string[]): string[] {
+  return validators.flatMap((validator) => unmatched(validator, prompts));
+}
+
+/** The environments that validators are limited to, which no file need name. */
+export function envsNamedBy(validators: readonly Validator[]): string[] {
+  return validators.flatMap(envsOf);
+}
+
+/** Throws the failures, if there are any. */
+export function raise(failures: readonly Failure[]): undefined {
+  if (failures.length === 0) return undefined;
+  const details = failures.map(({ prompt, validator, key, issue }) => ({ prompt, validator, key, issue }));
+  throw new ValidationError(details, { cause: failures.find(({ cause }) => cause !== undefined)?.cause });
+}
+
+/** All that the validators can find wrong at the subject's stage. */
+export function* failuresOf(validators: readonly Validator[], subject: Subject): Steps<readonly Failure[]> {
+  if (
+    subject.rendered &&
+    validators.some(
+      (validator) => validator instanceof PromptValidator && validator.constructor !== PromptValidator,
+    )
+  ) {
+    subjects.set(subject.rendered, subject);
+  }
+  return (yield* judgeJoined("and", validators, subject))?.failures ?? [];
+}

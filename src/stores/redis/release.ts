@@ -1,0 +1,68 @@
+import type { SourceContent, SourceDocument } from "../../load/documents.js";
+import { SourceError } from "../../shared/errors.js";
+import { sha256 } from "../../shared/hash.js";
+import { isTable } from "../../shared/values.js";
+
+const FORMAT = 1;
+const ID_LENGTH = 16;
+
+export interface Release {
+  /** The start of the SHA-256 of `text`. */
+  readonly id: string;
+  /** JSON: `{ promptconfRelease, settings, templates, schemas }`. */
+  readonly text: string;
+}
+
+export function isReleaseId(text: unknown): text is string {
+  return typeof text === "string" && text.length === ID_LENGTH && /^[0-9a-f]+$/.test(text);
+}
+
+function idOf(text: string): string {
+  return sha256(text).slice(0, ID_LENGTH);
+}
+
+/** It holds no time, message or path, so the same files are the same release on every machine. */
+export function encodeRelease({ documents, schemas }: SourceContent): Release {
+  const { data, files } = documents[0] as SourceDocument;
+  const text = JSON.stringify({ promptconfRelease: FORMAT, settings: data, templates: files, schemas });
+  return { id: idOf(text), text };
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The table that some JSON text holds. Empty for any other text. */
+export function tableIn(text: string | null | undefined): Readonly<Record<string, unknown>> {
+  const value = parsed(text ?? "");
+  return isTable(value) ? value : {};
+}
+
+export function decodeRelease({ id, text }: Release, source: string): SourceContent {
+  const {
+    promptconfRelease: format,
+    settings,
+    templates,
+    schemas,
+  } = tableIn(idOf(text) === id ? text : undefined);
+  if (typeof format !== "number") {
+    throw new SourceError(source, `The release ${id} is corrupt: its content does not match its id.`, {
+      remedy: "Publish the same files again, which repairs it, or roll back to another release.",
+    });
+  }
+  if (format !== FORMAT) {
+    throw new SourceError(
+      source,
+      `The release ${id} has format ${format}, but this version reads ${FORMAT}.`,
+      {
+        remedy: "Upgrade promptconf here, or roll back to an earlier release.",
+      },
+    );
+  }
+  const document = { source: `release ${id}`, data: settings, files: templates };
+  return { replacesFiles: true, documents: [document], schemas } as SourceContent;
+}

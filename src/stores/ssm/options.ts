@@ -1,0 +1,77 @@
+import { ConfigValueError } from "../../shared/errors.js";
+import {
+  checkStoreOptions,
+  isHttpUrl,
+  isSegment,
+  type Rule,
+  STORE_RULES,
+  type StoreOptions,
+  trimSlashes,
+} from "../options.js";
+
+interface Credentials {
+  readonly accessKeyId: string;
+  readonly secretAccessKey: string;
+  readonly sessionToken?: string;
+}
+
+export interface SsmSourceOptions extends StoreOptions {
+  /** What the parameters' names start with: `/<project>/<environment>/…`. It may have several levels. */
+  readonly project: string;
+  /** Lays `/<project>/<environment>/<namespace>/…` over the other parameters. Default: none. */
+  readonly namespace?: string;
+  /** All namespaces in the project, so that the others are not taken for prompts. Default: none. */
+  readonly namespaces?: readonly string[];
+  /** Default: as the AWS SDK finds it. */
+  readonly region?: string;
+  /** Default: as the AWS SDK finds it. */
+  readonly endpoint?: string | URL;
+  /** Keys, or a provider of them. Default: as the AWS SDK finds them. */
+  readonly credentials?: Credentials | (() => Promise<Credentials>);
+  /** Your own `SSMClient`, in place of `region`, `endpoint` and `credentials`. It is never destroyed. */
+  readonly client?: { send(command: never): unknown };
+  /** Milliseconds for reading all pages. Default: 15,000. */
+  readonly timeout?: number;
+}
+
+const has = (value: unknown, key: string, type: string): boolean =>
+  typeof (value as Record<string, unknown> | null)?.[key] === type;
+
+const RULES: Record<keyof SsmSourceOptions, Rule> = {
+  project: {
+    expected: 'a name or path of letters, digits and "_.-", such as "helpdesk"',
+    isRequired: true,
+    fits: (value) => typeof value === "string" && trimSlashes(value).split("/").every(isSegment),
+  },
+  namespace: { expected: 'a name of letters, digits and "_.-"', fits: isSegment },
+  namespaces: {
+    expected: 'a list of names of letters, digits and "_.-"',
+    fits: (value) => Array.isArray(value) && value.every(isSegment),
+  },
+  region: { expected: 'a region, such as "eu-west-1"', fits: isSegment },
+  endpoint: { expected: "an http or https URL, with no password or query", fits: isHttpUrl },
+  credentials: {
+    expected: "{ accessKeyId, secretAccessKey }, or a function that gives them",
+    fits: (value) =>
+      typeof value === "function" ||
+      (has(value, "accessKeyId", "string") && has(value, "secretAccessKey", "string")),
+  },
+  client: { expected: "an SSMClient of the AWS SDK 3", fits: (value) => has(value, "send", "function") },
+  ...STORE_RULES,
+};
+
+export function checkSsmOptions(options: SsmSourceOptions): void {
+  checkStoreOptions("ssmSource", options, RULES);
+  const { client, namespace, namespaces } = options;
+  const unused = (["region", "endpoint", "credentials"] as const).find((key) => options[key] !== undefined);
+  if (client && unused) {
+    throw new ConfigValueError(`ssmSource() cannot use both "client" and "${unused}".`, {
+      remedy: `Set "${unused}" on the client.`,
+    });
+  }
+  if (namespace !== undefined && namespaces && !namespaces.includes(namespace)) {
+    throw new ConfigValueError(`The namespace "${namespace}" of ssmSource() is not among its "namespaces".`, {
+      remedy: "Correct it, or add it to that list. Letter case counts.",
+    });
+  }
+}

@@ -1,0 +1,54 @@
+import { headerOf } from "../typegen/output-file.js";
+
+/** A module, which may be TypeScript but no declaration file. */
+export const BUNDLE_NAME = /(?<!\.d)\.(m?)([jt])s$/;
+
+const MANAGER = 'import("promptconf").PromptManager<Prompts>';
+const OPTIONS = 'import("promptconf/bundle").BundleOptions';
+const ABOUT_CREATE =
+  "/** Makes a manager of these prompts, with hooks, filters, schemas, secrets or variables. */";
+const ABOUT_PROMPTS = "/** A ready manager with default options. It loads when it is first used. */";
+
+function joined(...parts: string[]): string {
+  return `${parts.filter((part) => part !== "").join("\n\n")}\n`;
+}
+
+/** The module and its types by path: one TypeScript file, or a JavaScript file with its declarations. */
+export function filesOf(
+  out: string,
+  bundle: string,
+  copied: { imports: readonly string[]; declarations: string },
+  { imports, types }: { imports: readonly string[]; types: readonly string[] },
+): Map<string, string> {
+  const isTypeScript = BUNDLE_NAME.exec(out)?.[2] === "t";
+  const typed = (annotation: string): string => (isTypeScript ? annotation : "");
+  const module = joined(
+    `${headerOf("build")}\n// @ts-nocheck`,
+    // As a namespace, a name that an older runtime lacks is undefined, so that it can say what is wrong.
+    [
+      'import * as runtime from "promptconf/bundle";',
+      ...copied.imports,
+      ...(isTypeScript ? imports : []),
+    ].join("\n"),
+    ...(isTypeScript ? types : []),
+    copied.declarations,
+    `const bundle = ${bundle};`,
+    `${ABOUT_CREATE}
+export function createPrompts(options${typed(`?: ${OPTIONS}`)})${typed(`: ${MANAGER}`)} {
+  return runtime.openBundle(bundle, options);
+}`,
+    `${ABOUT_PROMPTS}\nexport const prompts${typed(`: ${MANAGER}`)} = /* @__PURE__ */ createPrompts();`,
+  );
+  if (isTypeScript) return new Map([[out, module]]);
+  const declarations = joined(
+    headerOf("build"),
+    imports.join("\n"),
+    `${ABOUT_CREATE}\nexport declare function createPrompts(options?: ${OPTIONS}): ${MANAGER};`,
+    `${ABOUT_PROMPTS}\nexport declare const prompts: ${MANAGER};`,
+    ...types,
+  );
+  return new Map([
+    [out.replace(BUNDLE_NAME, ".d.$1ts"), declarations],
+    [out, module],
+  ]);
+}

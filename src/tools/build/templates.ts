@@ -1,0 +1,40 @@
+import { type Contribution, TemplateText } from "../../resolve/contribution.js";
+import { Computed } from "../../resolve/marks.js";
+import type { Library } from "../../runtime/library.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import type { Compilation, TemplateSource, Uses } from "../../runtime/template/contract.js";
+import { remember } from "../../shared/memo.js";
+import { leavesOf } from "../../shared/values.js";
+
+/** The code of each template and `@jinja` value. Equal texts share theirs. */
+export class Templates {
+  readonly uses: Uses[] = [];
+  readonly entries: string[] = [];
+  readonly #indexes = new Map<string, number>();
+
+  /** Layered environments can bring any template together with any `raw`, so all that compile are compiled. */
+  constructor(
+    readonly library: Library,
+    contributions: readonly Contribution[],
+  ) {
+    for (const leaf of contributions.flatMap(({ values }) => leavesOf(values)))
+      if (leaf instanceof TemplateText || leaf instanceof Computed) this.indexOf(leaf.source);
+  }
+
+  indexOf(source: TemplateSource): number {
+    return remember(this.#indexes, source.text, () => this.entries.push(this.#entry(source)) - 1);
+  }
+
+  #entry(source: TemplateSource): string {
+    const compile = (isRaw: boolean): Compilation => this.library.compile(source, isRaw) as Compilation;
+    const text = JSON.stringify(source.text);
+    const compiled = unlessBroken(() => compile(false));
+    if (!compiled) return `[${text}]`;
+    const { code, uses, references, outline } = compiled;
+    if (code === compile(true).code) return `[${text},1]`;
+    this.uses.push(uses);
+    // In single quotes, its double ones need no escapes.
+    const survey = JSON.stringify({ references, outline }).replace(/[\\']/g, "\\$&");
+    return `[${text},(rt)=>{${code.replaceAll("\n", "")}},'${survey}']`;
+  }
+}

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { relative, resolve, sep } from "node:path";
+import { lookOn } from "../../load/onlooker.js";
+import { Core } from "../../manager/core.js";
+import type { Tree } from "../../manager/tree.js";
+import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
+import { UsageError } from "./usage-error.js";
+
+/** The inside of the manager that the flags ask for. */
+export async function treeOf(flags: ManagerFlags): Promise<Tree> {
+  const tree = insideOf(await managerOf(flags));
+  // This copy could not read that one's validators, and would pass over their rules.
+  if (tree.core instanceof Core) return tree;
+  throw new UsageError(
+    `${flags.config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`,
+  );
+}
+
+/** The manager that `check` and `diff` take their options from. Its module is kept from writing anything. */
+export async function applicationOf(flags: ManagerFlags): Promise<Tree> {
+  lookOn(() => undefined);
+  const tree = await treeOf(flags);
+  const sources = (tree.core.options.sources ?? []).map(({ name }) => name);
+  if (sources.length > 0) console.error(`note: Only the files are read, and not ${sources.join(", ")}.`);
+  return tree;
+}
+
+/** A file's path from the working directory, where an editor can open it. What is no file keeps its name. */
+export function fromHere(root: string, file: string): string {
+  const path = resolve(root, file);
+  return existsSync(path) ? relative(".", path).replaceAll(sep, "/") || file : file;
+}

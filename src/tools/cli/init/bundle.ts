@@ -1,0 +1,107 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import { messageOf, PromptError } from "../../../shared/errors.js";
+import lazy from "../../../shared/lazy.cjs";
+import type { Table } from "../../../shared/values.js";
+import { buildBundle } from "../../build/build.js";
+import { stateOf, writeTypes } from "../../typegen/output-file.js";
+import { report, writing } from "./files.js";
+import { wiredScripts } from "./scripts.js";
+import { type Stack, stackOf, tableOf } from "./stack.js";
+
+const MANIFEST = "package.json";
+
+export interface SetUp {
+  /** The lines for .gitignore. */
+  readonly ignored: readonly string[];
+  /** How to use the bundle. */
+  readonly advice: readonly string[];
+}
+
+/** Changes only these scripts, and keeps the file's indents and line ends. */
+function setScripts(scripts: Record<string, string>): void {
+  const { modify, applyEdits } = lazy.json();
+  const [, mark = "", text = ""] = /^(\uFEFF?)(.*)$/s.exec(readFileSync(MANIFEST, "utf8")) ?? [];
+  const [indent = "  "] = /^[ \t]+(?=")/m.exec(text) ?? [];
+  const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length };
+  const edited = Object.entries(scripts).reduce(
+    (json, [name, command]) =>
+      applyEdits(json, modify(json, ["scripts", name], command, { formattingOptions })),
+    text,
+  );
+  writing(MANIFEST, () => writeFileSync(MANIFEST, mark + edited));
+  report(
+    "updated",
+    MANIFEST,
+    Object.entries(scripts).map(([name, command]) => `${name}: ${command}`),
+  );
+}
+
+function writeBundle({ out, schemaImports }: Stack): string[] {
+  const { files } = buildBundle({
+    options: { onWarning: () => undefined },
+    out: resolve(out),
+    schemaImports,
+  });
+  const states = [...files]
+    .reverse()
+    .map(([path, text]) => ({ path, text, state: stateOf(path, text, "build") }));
+  return states.map(({ path, text, state }) => {
+    writeTypes(path, text, "build");
+    const file = relative(".", path).replaceAll("\\", "/");
+    report(({ missing: "created", stale: "updated", current: "kept" } as const)[state], file);
+    return `/${file}`;
+  });
+}
+
+function adviceFor(stack: Stack, out: string): string[] {
+  const { line, isAlias } = stack.importOf(out);
+  const where = isAlias
+    ? ""
+    : dirname(out) === "."
+      ? ", from a file beside it"
+      : `, from a file in ${dirname(out)}/`;
+  return [
+    `In this ${stack.name} project, the module to import is ${out}${where}:`,
+    `  ${line}`,
+    ...(stack.name === "Vite" ? [] : ["Where you deploy, set ENV_FOR_PROMPTS=production."]),
+  ];
+}
+
+function setUp(manifest: Table): SetUp {
+  const stack = stackOf(manifest);
+  const scripts = tableOf(manifest.scripts);
+  const command = `promptconf build --out ${stack.out}${stack.schemaImports ? "" : " --no-schema-imports"}`;
+  // A browser has no ENV_FOR_PROMPTS, so it would get the prompts of development.
+  const build = stack.name === "Vite" ? `${command} --env production` : command;
+  const wired = Object.values(scripts)
+    .map(String)
+    .filter((script) => /\bpromptconf build\b/.test(script));
+  const isOurs = (script: string): boolean =>
+    [`${command} --watch`, build].includes(script.split(/ -- | && /)[0] ?? "");
+  if (!wired.every(isOurs)) {
+    report("kept", MANIFEST, ["It runs promptconf build already."]);
+    const [, out] = /--out[ =]["']?([^\s"']+)/.exec(wired.join(" ")) ?? [];
+    return { ignored: [], advice: out ? adviceFor(stack, out) : [] };
+  }
+  // The bundle comes first, so that a build that worked is never made to fail.
+  const ignored = writeBundle(stack);
+  if (wired.length > 0) report("kept", MANIFEST);
+  else setScripts(wiredScripts(scripts, `${command} --watch`, build));
+  return { ignored, advice: adviceFor(stack, stack.out) };
+}
+
+/** Writes the bundle, and has the scripts of package.json keep it fresh. Without that file, it does nothing. */
+export function setUpBundle(): SetUp {
+  try {
+    if (existsSync(MANIFEST))
+      return setUp(tableOf(JSON.parse(readFileSync(MANIFEST, "utf8").replace(/^\uFEFF/, ""))));
+  } catch (error) {
+    if (!(error instanceof PromptError || error instanceof SyntaxError)) throw error;
+    const place = error instanceof SyntaxError ? `${MANIFEST}: ` : "";
+    console.error(
+      `warning: The scripts are not set up. Mend this, and run init again.\n${place}${messageOf(error)}`,
+    );
+  }
+  return { ignored: [], advice: [] };
+}

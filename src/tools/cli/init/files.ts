@@ -1,0 +1,36 @@
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { LoadError, messageOf } from "../../../shared/errors.js";
+import { printLines } from "../output.js";
+
+export function report(what: "created" | "updated" | "kept", file: string, details: string[] = []): void {
+  printLines([`${what.padEnd(7)}  ${file}`, ...details.map((line) => `           ${line}`)]);
+}
+
+export function writing<T>(file: string, action: () => T): T {
+  try {
+    return action();
+  } catch (cause) {
+    throw new LoadError(
+      `It cannot be written (${(cause as NodeJS.ErrnoException).code ?? messageOf(cause)}).`,
+      {
+        at: { file },
+        remedy: "Check that nothing else has this name and that you may write here, and run init again.",
+        cause,
+      },
+    );
+  }
+}
+
+/** Adds each group of lines whole, unless its first line is there. */
+export function addIgnoreLines(file: string, groups: readonly (readonly string[])[]): void {
+  const isNew = !existsSync(file);
+  const text = isNew ? "" : readFileSync(file, "utf8");
+  const present = text.split("\n").map((line) => line.trim());
+  const missing = groups.filter(([first = ""]) => !present.includes(first)).flat();
+  if (missing.length > 0) {
+    const gap = text === "" ? [] : text.endsWith("\n") ? [""] : ["", ""];
+    const lines = [...gap, "# promptconf: local, secret and generated files", ...missing, ""];
+    appendFileSync(file, lines.join(text.includes("\r\n") ? "\r\n" : "\n"));
+  }
+  report(isNew ? "created" : missing.length > 0 ? "updated" : "kept", file);
+}

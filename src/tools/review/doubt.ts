@@ -1,0 +1,45 @@
+import { resolve } from "node:path";
+import { Disk } from "../../load/files/disk.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import {
+  MissingVariableError,
+  type PromptError,
+  PromptNotFoundError,
+  ValidationError,
+} from "../../shared/errors.js";
+import { keyId, lastSegment, TEXT_EXTENSION } from "../../shared/names.js";
+import { problemOf } from "./findings.js";
+import type { ReviewLoad } from "./load.js";
+
+/** The words of files that could not be understood. What they may define or use cannot be called missing or unused. */
+export class Doubt {
+  readonly #words = new Set<string>();
+
+  constructor({ root, core }: ReviewLoad, errors: readonly PromptError[]) {
+    const disk = new Disk(root, { limits: core.limits, warn: () => undefined });
+    for (const file of new Set(errors.map((error) => error.file))) {
+      if (file === undefined) continue;
+      const path = resolve(root, file);
+      const text = unlessBroken(() => (disk.isFile(path) ? `${file} ${disk.readText(path)}` : "")) ?? "";
+      for (const [word] of text.matchAll(/[\p{L}\p{M}\p{N}_-]+/gu)) this.#words.add(keyId(word));
+    }
+  }
+
+  coversName(name: string): boolean {
+    return this.#words.has(keyId(lastSegment(name.replace(TEXT_EXTENSION, "").replaceAll("/", "."))));
+  }
+
+  /** A problem is about the last name that it has in quotes or brackets. */
+  coversProblem(problem: string): boolean {
+    const [, quoted, bracketed] = [...problem.matchAll(/"([^"]+)"|\[([^\]]+)\]/g)].at(-1) ?? [];
+    return this.coversName(quoted ?? bracketed ?? "");
+  }
+
+  coversError(error: PromptError, prompt: string): boolean {
+    if (error instanceof ValidationError) return error.details.every(({ key }) => this.coversName(key ?? ""));
+    if (error instanceof MissingVariableError) return error.missing.every((name) => this.coversName(name));
+    return error instanceof PromptNotFoundError
+      ? this.coversName(prompt)
+      : this.coversProblem(problemOf(error).problem);
+  }
+}

@@ -1,0 +1,116 @@
+import type { Core } from "../../manager/core.js";
+import { Edition } from "../../manager/edition.js";
+import { type Manager, TREE } from "../../manager/manager.js";
+import type { Snapshot } from "../../manager/snapshot.js";
+import { type Fault, faultsOfFiles, faultsOfPrompt } from "../../manager/validate.js";
+import { maskerOf } from "../../runtime/secrets.js";
+import { MissingVariableError, type PromptError, ValidationError } from "../../shared/errors.js";
+import { DEFAULT_SECTION } from "../../shared/names.js";
+import { environmentsOf } from "./environments.js";
+import { type Finding, Findings, problemOf, type Sighting } from "./findings.js";
+import { needsSecret, problemOfRule } from "./rule-failures.js";
+import { StandIns } from "./stand-ins.js";
+
+export { describeFinding, type Finding } from "./findings.js";
+
+export type OnProgress = (done: number, total: number) => void;
+
+export interface SearchOptions {
+  /** Default: all that `environmentsOf` gives. */
+  readonly envs?: readonly string[];
+  readonly onProgress?: OnProgress;
+  /** Hears of each prompt of each environment, after it has been checked. */
+  readonly onPrompt?: (edition: Edition, name: string, isSound: boolean) => void;
+  /** Whether an error that involves several files is to be believed. Default: always. */
+  readonly isCertain?: (error: PromptError, prompt: string) => boolean;
+}
+
+/** A search through every environment and variant of one snapshot. It needs no secret. */
+export class FaultSearch {
+  readonly findings = new Findings();
+  /** The secrets and config keys that could not be judged, since this machine lacks them. */
+  readonly unjudged = new Set<string>();
+  /** The errors of files that cannot be read or compiled at all. */
+  readonly fileErrors = new Set<PromptError>();
+  readonly envs: readonly string[];
+  readonly standIns: StandIns;
+  readonly #secretValues = new Set<string>();
+
+  constructor(
+    readonly core: Core,
+    readonly snapshot: Snapshot,
+    readonly options: SearchOptions = {},
+  ) {
+    this.envs = options.envs ?? environmentsOf(core, snapshot);
+    this.standIns = new StandIns(snapshot);
+  }
+
+  run(): this {
+    const { core, snapshot, envs, options, standIns } = this;
+    const { catalog } = snapshot.library.stack;
+    let sighting: Sighting = {};
+    standIns.onUnknownFilter = (error) => this.#add(error, sighting);
+    const { faults, contributions } = faultsOfFiles(
+      snapshot,
+      new Edition(standIns.library, DEFAULT_SECTION),
+      [],
+    );
+    for (const { error } of faults) {
+      this.fileErrors.add(error);
+      this.#add(error);
+    }
+
+    const parents = catalog.parentsAmong(contributions);
+    const { size } = catalog.names.prompts;
+    for (const [round, env] of envs.entries()) {
+      // An edition of its own, so that no stand-in can reach a render.
+      const edition = new Edition(standIns.library, env);
+      for (const [index, name] of edition.names().entries()) {
+        sighting = { prompt: name, env };
+        const found = faultsOfPrompt(core, edition, name, parents.has(name));
+        for (const fault of found) {
+          if (this.fileErrors.has(fault.error) || (options.isCertain?.(fault.error, name) ?? true))
+            this.#judge(fault, edition);
+        }
+        options.onPrompt?.(edition, name, found.length === 0);
+        options.onProgress?.(round * size + index + 1, envs.length * size);
+      }
+      for (const secret of edition.secretValues) this.#secretValues.add(secret);
+    }
+    for (const name of standIns.secrets) this.unjudged.add(`secrets.${name}`);
+    return this;
+  }
+
+  list(): Finding[] {
+    return this.findings.list(maskerOf([...this.snapshot.library.secretValues, ...this.#secretValues]));
+  }
+
+  #add(error: PromptError, sighting?: Sighting): void {
+    this.findings.add("error", error.code, problemOf(error), sighting);
+  }
+
+  #judge({ error, prompt: name, variant }: Fault, edition: Edition): void {
+    const sighting = { prompt: name, env: edition.env, variant };
+    const hasStandIns = this.standIns.secrets.size > 0;
+    if (error instanceof ValidationError) {
+      const prompt = edition.prepare(name, variant);
+      for (const failure of error.details) {
+        if (needsSecret(prompt, failure, hasStandIns)) this.unjudged.add(`config.${failure.key}`);
+        else this.findings.add("error", error.code, problemOfRule(prompt, failure), sighting);
+      }
+      return;
+    }
+    // A stand-in is text, where the real secret may be a table.
+    const isInSecret = error instanceof MissingVariableError && /^secrets\b/.test(error.missing[0] ?? "");
+    if (!(isInSecret && hasStandIns)) this.#add(error, sighting);
+  }
+}
+
+/**
+ * The errors of a manager in every environment and variant, each once. A secret that this machine lacks is none.
+ * It throws if the manager cannot load at all.
+ */
+export function faultsOf(manager: object, options?: SearchOptions): Finding[] {
+  const { core } = (manager as Manager)[TREE]();
+  return new FaultSearch(core, core.snapshot, options).run().list();
+}

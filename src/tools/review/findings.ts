@@ -1,0 +1,105 @@
+import { describeProblem, type Problem, type PromptError, problems } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import { compareText } from "../../shared/values.js";
+import type { PromptWarning } from "../../shared/warnings.js";
+
+/** One error or warning, as plain data, with secrets masked. */
+export interface Finding {
+  readonly severity: "error" | "warning";
+  readonly code: string;
+  /** The problem alone, without its place and remedy. */
+  readonly message: string;
+  readonly remedy?: string;
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+  /** The text of that line. */
+  readonly excerpt?: string;
+  /** Those that it shows in. Each is empty for a fault that depends on none. */
+  readonly prompts: readonly string[];
+  readonly environments: readonly string[];
+  readonly variants: readonly string[];
+}
+
+/** Where a problem showed. */
+export interface Sighting {
+  readonly prompt?: string;
+  readonly env?: string;
+  readonly variant?: string;
+}
+
+interface Collected extends Problem, Pick<Finding, "severity" | "code"> {
+  readonly sightings: Sighting[];
+}
+
+export function problemOf(reported: PromptError | PromptWarning): Problem {
+  return problems.get(reported) ?? { problem: reported.message };
+}
+
+/** A finding as an error's message would have it: the place, the problem, the line and the remedy. */
+export function describeFinding({ message, remedy, file, line, column, excerpt }: Finding): string {
+  return describeProblem(message, {
+    at: file === undefined ? undefined : { file, line, column, excerpt },
+    remedy,
+  });
+}
+
+/** Settings know only the line of a key, so the caret goes to a name that the problem quotes, or to the key. */
+function columnIn(excerpt: string, problem: string): number {
+  const quoted = [...problem.matchAll(/"([^"]+)"/g)].map(([, name = ""]) => name);
+  const words = [...excerpt.matchAll(/[\p{L}\p{N}_./-]+/gu)];
+  const named = quoted.map((name) => words.findLast(([word]) => word === name)).findLast((word) => word);
+  return (named?.index ?? Math.max(0, excerpt.search(/\S/))) + 1;
+}
+
+function findingOf(collected: Collected, mask: (text: string) => string): Finding {
+  const { severity, code, problem, remedy, at, sightings } = collected;
+  const excerpt = at?.excerpt === undefined ? undefined : mask(at.excerpt);
+  const listed = (key: keyof Sighting): string[] =>
+    [...new Set(sightings.flatMap((one) => one[key] ?? []))].sort();
+  const column = at?.column ?? (excerpt === undefined ? undefined : columnIn(excerpt, problem));
+  return {
+    severity,
+    code,
+    message: mask(problem),
+    ...(remedy && { remedy: mask(remedy) }),
+    ...(at && { file: at.file }),
+    ...(at?.line !== undefined && { line: at.line }),
+    ...(column !== undefined && { column }),
+    ...(excerpt !== undefined && { excerpt }),
+    prompts: listed("prompt"),
+    environments: listed("env"),
+    variants: listed("variant"),
+  };
+}
+
+/** A cycle is one problem, wherever it was entered. */
+function identityOf({ problem, at }: Problem): unknown[] {
+  const [, cycle] = / in a cycle: (.+ -> .+)\.$/.exec(problem) ?? [];
+  return cycle ? [...new Set(cycle.split(" -> "))].sort() : [problem, at?.file, at?.line, at?.column];
+}
+
+/** Collects problems, each once however often it shows. */
+export class Findings {
+  readonly #collected = new Map<string, Collected>();
+
+  add(severity: Finding["severity"], code: string, problem: Problem, sighting: Sighting = {}): void {
+    const identity = JSON.stringify([code, identityOf(problem)]);
+    remember(this.#collected, identity, () => ({ ...problem, severity, code, sightings: [] })).sightings.push(
+      sighting,
+    );
+  }
+
+  /** Errors first, then by place. */
+  list(mask: (text: string) => string): Finding[] {
+    return [...this.#collected.values()]
+      .map((collected) => findingOf(collected, mask))
+      .sort(
+        (a, b) =>
+          compareText(a.severity, b.severity) ||
+          compareText(a.file ?? "", b.file ?? "") ||
+          (a.line ?? 0) - (b.line ?? 0) ||
+          (a.column ?? 0) - (b.column ?? 0),
+      );
+  }
+}

@@ -1,0 +1,97 @@
+import { basename } from "node:path";
+import type { Document, LocalSource } from "../../load/documents.js";
+import { parseFileName } from "../../load/files/file-name.js";
+import { FileSource } from "../../load/files/file-source.js";
+import { type Application, Core } from "../../manager/core.js";
+import { localPlatform } from "../../manager/local.js";
+import type { ManagerOptions } from "../../manager/options.js";
+import type { Platform, Setup } from "../../manager/platform.js";
+import type { Snapshot } from "../../manager/snapshot.js";
+import { secretTexts } from "../../runtime/secrets.js";
+import { PromptError } from "../../shared/errors.js";
+import type { PromptWarning } from "../../shared/warnings.js";
+import { problemOf } from "./findings.js";
+
+export interface LoadOptions {
+  /** Over the application's own. */
+  readonly options?: ManagerOptions;
+  /** Leaves out what no checkout has: local files, secret files and environment variables. */
+  readonly isShared?: boolean;
+  /** Puts other files in the place of those that the options name. */
+  readonly redirect?: (files: FileSource) => FileSource;
+}
+
+/** Whether a load failed for a file or folder that is not there. */
+export function isAbsence(error: PromptError): boolean {
+  const { code } = (error.cause ?? {}) as NodeJS.ErrnoException;
+  return code === "ENOENT" || /^There (?:is no such file|are no prompts)/.test(problemOf(error).problem);
+}
+
+/** The application's files, loaded aside: it goes on past broken ones, writes nothing, and asks no remote source. */
+export class ReviewLoad {
+  readonly core: Core;
+  readonly snapshot: Snapshot;
+  /** Each of these would have stopped an ordinary load. */
+  readonly errors: PromptError[] = [];
+  /** More come as prompts are read. */
+  readonly warnings: PromptWarning[] = [];
+  /** The local, secret and `.env` files that are named, but that this machine lacks. */
+  readonly lacking: string[] = [];
+  /** The values in secret files, also in those that were left out. */
+  readonly secrets: string[] = [];
+  /** The folder that its files' names start from. */
+  root = "";
+  readonly #how: LoadOptions;
+
+  constructor(application: Application, how: LoadOptions = {}) {
+    this.#how = how;
+    const onWarning = (warning: PromptWarning): void => void this.warnings.push(warning);
+    const aside = { sources: [], watch: false, autoExport: false, onWarning };
+    this.core = new Core({ ...application.options, ...how.options, ...aside }, this.#platform, () => ({}));
+    this.core.registered = application.registered;
+    this.core.validators = application.validators;
+    this.snapshot = this.core.snapshot;
+  }
+
+  #open(...[options, warn]: Parameters<Platform>): Setup {
+    try {
+      return localPlatform()(options, warn);
+    } catch (error) {
+      if (!(error instanceof PromptError)) throw error;
+      // If the fault is in no `.env` file, this throws it again.
+      const setup = localPlatform()({ ...options, dotenv: false }, warn);
+      this.#note(error, true);
+      return setup;
+    }
+  }
+
+  #note(error: PromptError, isPrivate: boolean): void {
+    if (isPrivate && this.#how.isShared) return;
+    if (isPrivate && isAbsence(error)) this.lacking.push(error.file ?? "");
+    else this.errors.push(error);
+  }
+
+  #kept(documents: readonly Document[]): readonly Document[] {
+    for (const document of documents)
+      if (document.kind === "settings" && document.tier === "secret")
+        this.secrets.push(...secretTexts(document.data));
+    return this.#how.isShared ? documents.filter(({ tier }) => tier === "shared") : documents;
+  }
+
+  readonly #platform: Platform = (options, warn) => {
+    const setup = this.#open(options, warn);
+    const named = setup.sources.find((source) => source instanceof FileSource) as FileSource;
+    const files = this.#how.redirect?.(named) ?? named;
+    this.root = files.disk.root;
+    const sources = setup.sources.map((source): LocalSource => {
+      const used = source === named ? files : source;
+      return { name: used.name, load: (context) => this.#kept(used.load(context)) };
+    });
+    const onFault = (error: unknown): void => {
+      if (!(error instanceof PromptError)) throw error;
+      const { tier = "shared" } = parseFileName(basename(error.file ?? ""), files.options.formats) ?? {};
+      this.#note(error, tier !== "shared");
+    };
+    return { ...setup, sources, files: files.namedFiles, onFault };
+  };
+}

@@ -1,0 +1,41 @@
+import { type Cell, liveCell, plainValue } from "../../resolve/merge.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { MASK } from "../../runtime/secrets.js";
+import type { Location, Problem, ValidationFailure } from "../../shared/errors.js";
+import { keyId, normalizeSegment } from "../../shared/names.js";
+import { leavesOf } from "../../shared/values.js";
+
+const CREDENTIAL = /(?:^|_)(?:(?:api)?key|token|secret|password|credentials?|authorization)$/;
+
+function cellAt({ resolved }: Prepared, key: string): Cell | undefined {
+  const [first = "", ...rest] = key.split(".");
+  return (
+    liveCell(resolved.cells, keyId(key)) ??
+    rest.reduce((cell, part) => liveCell(cell?.children, part), liveCell(resolved.cells, keyId(first)))
+  );
+}
+
+/** Whether a rule may fail only for want of a secret: its value was made from a stand-in, or is an absent credential. */
+export function needsSecret(prompt: Prepared, { key }: ValidationFailure, hasStandIns: boolean): boolean {
+  if (key === undefined) return false;
+  const cell = cellAt(prompt, key);
+  if (!cell) return CREDENTIAL.test(normalizeSegment(key));
+  if (!hasStandIns || cell.secret) return false;
+  return leavesOf(unlessBroken(() => plainValue(cell, prompt.showLeaf))).includes(MASK);
+}
+
+function placeOf(prompt: Prepared, key: string | undefined): Location | undefined {
+  const cell = key === undefined ? undefined : cellAt(prompt, key);
+  if (key !== undefined && cell) return cell.from.locate(keyId(key.split(".")[0] ?? key));
+  return prompt.resolved.contributions.find(({ layer }) => layer === "prompt")?.locate("");
+}
+
+/** A broken rule, placed where the value was set, so that one default is one problem for all its prompts. */
+export function problemOfRule(prompt: Prepared, { key, issue }: ValidationFailure): Problem {
+  return {
+    problem: issue.endsWith(".") ? issue : `${issue}.`,
+    at: placeOf(prompt, key),
+    remedy: "Change the config, or the validator that has this rule.",
+  };
+}

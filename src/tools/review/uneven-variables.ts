@@ -1,0 +1,80 @@
+import type { Edition } from "../../manager/edition.js";
+import { liveCell } from "../../resolve/merge.js";
+import { neededVariables } from "../../runtime/needs.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import type { TemplateSource } from "../../runtime/template/contract.js";
+import { locate } from "../../runtime/template/place.js";
+import { visitReads } from "../../runtime/template/variables.js";
+import type { Location, Problem } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import type { Sighting } from "./findings.js";
+
+/** For one way of calling a prompt: each environment's required variables, and a prompt that reads each. */
+type Needs = Map<string, Map<string, Prepared>>;
+
+function firstUse(source: TemplateSource, variable: string): Location {
+  for (const tag of source.text.matchAll(/\{[{%].*?[%}]\}/gs)) {
+    const use = [...tag[0].matchAll(/\.?[\p{L}\p{N}_$]+/gu)].find(([word]) => word === variable);
+    if (use) return locate(source, tag.index + use.index);
+  }
+  return source.locate(1);
+}
+
+function placeOf(prompt: Prepared, variable: string): Location | undefined {
+  let source: TemplateSource | undefined;
+  visitReads(
+    prompt.template,
+    () => true,
+    (name, isRequired, reader) => {
+      if (name === variable && isRequired) source ??= reader.compiled.source;
+    },
+  );
+  return source
+    ? firstUse(source, variable)
+    : liveCell(prompt.resolved.cells, "inputschema")?.from.locate("inputschema");
+}
+
+/** Finds the variables that a caller can leave out where the code is tried, and that then fail somewhere else. */
+export class UnevenVariables {
+  /** By prompt, and then by the variant that code asks for. */
+  readonly #needs = new Map<string, Map<string | undefined, Needs>>();
+
+  note(edition: Edition, name: string): void {
+    const { variants, split } = edition.prepare(name).resolved;
+    const calls = remember(this.#needs, name, () => new Map<string | undefined, Needs>());
+    for (const variant of [undefined, ...variants]) {
+      // A caller that names no variant may be given any arm of a split.
+      const arms = variant === undefined && split ? split.map(([arm]) => arm) : [];
+      const forms = [variant, ...arms].map((one) => edition.prepare(name, one));
+      const required = unlessBroken(() =>
+        forms.flatMap((form) =>
+          neededVariables(form, {}).required.map((variable) => [variable, form] as const),
+        ),
+      );
+      if (required) remember(calls, variant, (): Needs => new Map()).set(edition.env, new Map(required));
+    }
+  }
+
+  *problems(): Generator<[Problem, Sighting]> {
+    for (const [prompt, calls] of this.#needs) {
+      for (const [variant, needs] of calls) {
+        for (const [env, required] of needs) {
+          for (const [variable, form] of required) {
+            const needing = [...needs.keys()].filter((other) => needs.get(other)?.has(variable));
+            const others = [...needs.keys()].filter((other) => !needing.includes(other));
+            const isUneven =
+              needing.length === 1 ? others.length > 0 : others.some((other) => other.startsWith("dev"));
+            if (!isUneven) continue;
+            const problem = `The variable "${variable}" is needed only in ${needing.join(" and ")}.`;
+            const remedy = `A call that works in ${others.join(" or ")} may fail there. Give it a default, or require it everywhere with input_schema.`;
+            yield [
+              { problem, at: placeOf(form, variable), remedy },
+              { prompt, env, variant },
+            ];
+          }
+        }
+      }
+    }
+  }
+}

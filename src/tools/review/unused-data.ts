@@ -1,0 +1,31 @@
+import type { Snapshot } from "../../manager/snapshot.js";
+import { allContributions, TemplateText } from "../../resolve/contribution.js";
+import { flattened } from "../../resolve/flatten.js";
+import type { Problem } from "../../shared/errors.js";
+import { isTable } from "../../shared/values.js";
+
+/** The data files none of whose variables is read. */
+export function unusedData(snapshot: Snapshot, isRead: (variable: string) => boolean): Problem[] {
+  const { stack, flattenVariables } = snapshot.library;
+  const contributions = allContributions(snapshot.entries(), () => undefined);
+  // A prompt that is made by code may read any variable.
+  if (contributions.some(({ values: { template } }) => template instanceof TemplateText && template.body))
+    return [];
+
+  const data = stack.catalog.files.filter(({ as }) => as === "data" || as === "variables");
+  const offered = new Map(data.map(({ source }) => [source, new Set<string>()]));
+  // A file that `variables` names gives its keys too.
+  for (const { source, values } of contributions) {
+    const names = offered.get(source);
+    if (!names || !isTable(values.variables)) continue;
+    for (const name of Object.keys(flattenVariables ? flattened(values.variables) : values.variables))
+      names.add(name);
+  }
+  return [...offered]
+    .filter(([, names]) => names.size > 0 && ![...names].some(isRead))
+    .map(([file, [name]]) => ({
+      problem: "No template uses this data file.",
+      at: { file },
+      remedy: `Use it, as in {{ ${name} }}, or remove it. If it is meant as settings, put its values under "default".`,
+    }));
+}

@@ -1,0 +1,86 @@
+import { basename } from "node:path";
+import type { Snapshot } from "../../manager/snapshot.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { MASK } from "../../runtime/secrets.js";
+import { remember } from "../../shared/memo.js";
+import { DEFAULT_SECTION, isBlock } from "../../shared/names.js";
+import { environmentsOf } from "../review/environments.js";
+import { FaultSearch, type Finding } from "../review/faults.js";
+import { excerptOf, problemOf } from "./problem.js";
+import type { Catalog, ListedProblem, ListedPrompt, Problem } from "./protocol.js";
+import { type Mask, withStandIns } from "./secrets.js";
+import type { Loaded, Workspace } from "./workspace.js";
+
+/** The one in use first. */
+function envsOf({ core, snapshot, env }: Loaded): string[] {
+  return [...new Set([env, ...environmentsOf(core, snapshot)])];
+}
+
+/** The prompts of every environment, blocks too. */
+export function catalogOf(workspace: Workspace): Catalog {
+  const { loaded, failure } = workspace;
+  const mask = workspace.masker();
+  const shared = {
+    project: basename(process.cwd()),
+    failure: failure ? problemOf(failure, mask) : undefined,
+  };
+  if (!loaded) return { ...shared, env: DEFAULT_SECTION, envs: [], prompts: [] };
+
+  const { snapshot, env } = loaded;
+  const envs = envsOf(loaded);
+  const prompts = new Map<string, ListedPrompt>();
+  for (const edition of envs.map((one) => withStandIns(snapshot.edition(one)))) {
+    for (const name of edition.names().filter((one) => !prompts.has(one))) {
+      const description = unlessBroken(() => edition.prepare(name).meta.description);
+      prompts.set(name, {
+        name,
+        description: typeof description === "string" ? mask(description) : undefined,
+        isBlock: isBlock(name) || edition.library.stack.catalog.blocks.has(name),
+      });
+    }
+  }
+  return { ...shared, env, envs, prompts: [...prompts.values()] };
+}
+
+const searched = new WeakMap<Snapshot, Finding[]>();
+
+function findingsOf(loaded: Loaded): Finding[] {
+  const { core, snapshot } = loaded;
+  return remember(searched, snapshot, () =>
+    new FaultSearch(core, snapshot, { envs: envsOf(loaded) }).run().list(),
+  );
+}
+
+function listed(finding: Finding, inUse: string, mask: Mask): ListedProblem {
+  const { severity, message, file, line, column, excerpt, remedy, prompts, environments, variants } = finding;
+  // The lists are those of all its prompts together, so a variant is only sure to belong to a lone one.
+  const variant = prompts.length === 1 && !variants.includes(DEFAULT_SECTION) ? variants[0] : undefined;
+  return {
+    severity,
+    summary: mask(message),
+    file,
+    line,
+    // Its line comes masked, which may have moved what the column points at.
+    excerpt: excerptOf({ excerpt, column: excerpt?.includes(MASK) ? undefined : column }, mask),
+    remedy: remedy && mask(remedy),
+    prompts,
+    envs: environments.toSorted((a, b) => Number(b === inUse) - Number(a === inUse)),
+    variant,
+  };
+}
+
+/** Every fault in every environment and variant, once each, and then the warnings. */
+export function problemsOf(workspace: Workspace): ListedProblem[] {
+  const { loaded, failure, mishap, isModuleStale, options } = workspace;
+  const alone = (thrown: unknown, severity: Problem["severity"]): ListedProblem => ({
+    ...problemOf(thrown, mask, severity),
+    prompts: [],
+    envs: [],
+  });
+  const mask = workspace.masker();
+  if (failure || !loaded) return [alone(failure, "error")];
+  const errors = findingsOf(loaded).map((finding) => listed(finding, loaded.env, mask));
+  const stale = `${options.module} has changed since the studio ran it. Restart the studio to use it.`;
+  const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.reading.warnings.values()];
+  return [...errors, ...warnings.filter(Boolean).map((warning) => alone(warning, "warning"))];
+}

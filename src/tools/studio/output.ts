@@ -1,0 +1,59 @@
+import type { Edition } from "../../manager/edition.js";
+import { estimateTokens } from "../../runtime/estimate-tokens.js";
+import { type NodeHost, PromptNode } from "../../runtime/node.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import type { RenderedPrompt } from "../../runtime/rendered.js";
+import { MASK, masker } from "../../runtime/secrets.js";
+import type { PromptError } from "../../shared/errors.js";
+import { DEFAULT_SECTION } from "../../shared/names.js";
+import type { Table } from "../../shared/values.js";
+import type { Output } from "./protocol.js";
+import { shownMessage, withStandIns } from "./secrets.js";
+
+function isSameFault(one: unknown, other: unknown): boolean {
+  const [a, b] = [one, other].map((error): Partial<PromptError> => Object(error));
+  return (["name", "file", "line", "column"] as const).every((key) => a?.[key] === b?.[key]);
+}
+
+/** Renders with stand-ins, to be shown. Where a secret is about, it renders the real thing too, to be believed. */
+async function renderBoth(
+  host: NodeHost,
+  { edition, name, resolved }: Prepared,
+  variables: Table,
+): Promise<{ safe?: RenderedPrompt; real: RenderedPrompt }> {
+  const choice = { variant: resolved.variant ?? DEFAULT_SECTION };
+  const render = (within: Edition): Promise<RenderedPrompt> =>
+    new PromptNode({ host, name, edition: within, choice }).renderAsync(structuredClone(variables));
+  const standIns = withStandIns(edition);
+  let safe: RenderedPrompt | undefined;
+  let safeError: unknown;
+  try {
+    safe = await render(standIns);
+    if (!standIns.hasReplaced) return { safe, real: safe };
+  } catch (error) {
+    if (!standIns.hasReplaced) throw error;
+    safeError = error;
+  }
+  try {
+    return { safe, real: await render(edition) };
+  } catch (error) {
+    throw safeError !== undefined && isSameFault(safeError, error) ? safeError : error;
+  }
+}
+
+export async function outputOf(host: NodeHost, prompt: Prepared, variables: Table): Promise<Output> {
+  const { safe, real } = await renderBoth(host, prompt, variables);
+  // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets sought and masked.
+  const { text, messages } = safe ?? real.toJSON();
+  const { secretValues, library } = prompt.edition;
+  const mask = masker([...secretValues].filter((secret) => secret !== MASK));
+  const shown = mask(text);
+  return {
+    messages: messages.map((message) => shownMessage(message, mask)),
+    tokens: library.tokenizer(shown),
+    isEstimate: library.tokenizer === estimateTokens,
+    // The hash of a text with a secret would let anyone try guesses at it.
+    hash: safe && shown === real.text ? real.hash : undefined,
+    fingerprint: real.fingerprint,
+  };
+}

@@ -1,0 +1,61 @@
+import type { IncomingMessage } from "node:http";
+import { isTable } from "../../shared/values.js";
+import type { PreviewRequest } from "./protocol.js";
+
+const LARGEST_BODY = 16 * 1024 * 1024;
+
+/** Any port, so that one forwarded by SSH or an editor works. A name is what DNS rebinding cannot fake. */
+const OWN_HOST = /^(?:127\.0\.0\.1|localhost|\[::1\])(?::\d{1,5})?$/i;
+
+/** A request that gets an error status, and why. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Refuses what another site has made a browser send. Following a link to the page itself is harmless. */
+export function checkSender({ headers }: IncomingMessage, isPage: boolean): void {
+  const { host = "", origin, "sec-fetch-site": site = "none" } = headers;
+  if (!OWN_HOST.test(host)) throw new Refusal(403, "The studio answers only as 127.0.0.1 or localhost.");
+  const isOwnOrigin = origin === undefined || origin === `http://${host.toLowerCase()}`;
+  if (!isOwnOrigin || !(isPage || site === "none" || site === "same-origin"))
+    throw new Refusal(403, "The studio answers only its own page.");
+}
+
+async function readJson(request: IncomingMessage): Promise<unknown> {
+  // No form can send this type, and no other site's script without asking first.
+  if (request.headers["content-type"] !== "application/json")
+    throw new Refusal(415, "Send application/json.");
+  const chunks: Buffer[] = [];
+  let size = 0;
+  // Read to its end in any case, since a browser that is cut off shows no reason.
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size <= LARGEST_BODY) chunks.push(chunk);
+  }
+  if (size > LARGEST_BODY) throw new Refusal(413, "The variables are larger than 16 MiB. Shorten them.");
+  try {
+    return JSON.parse(Buffer.concat(chunks).toString());
+  } catch {
+    throw new Refusal(400, "The request is not JSON.");
+  }
+}
+
+export async function readPreviewRequest(request: IncomingMessage): Promise<PreviewRequest> {
+  const body = await readJson(request);
+  const { name, env, variant, values = {}, extra = {}, useSamples } = isTable(body) ? body : ({} as never);
+  if (
+    typeof name !== "string" ||
+    typeof env !== "string" ||
+    (variant !== undefined && typeof variant !== "string") ||
+    !isTable(values) ||
+    !isTable(extra)
+  ) {
+    throw new Refusal(400, "A preview needs a name and an env as text, and its values as objects.");
+  }
+  return { name, env, variant, values, extra, useSamples: useSamples === true };
+}

@@ -1,0 +1,67 @@
+import { Edition } from "../../manager/edition.js";
+import { MASK, maskDeep } from "../../runtime/secrets.js";
+import { remember } from "../../shared/memo.js";
+import type { ContentPart, Message } from "../../shared/messages.js";
+import { frozenCopy, kindOf } from "../../shared/values.js";
+
+export type Mask = (text: string) => string;
+
+/** A value as masked JSON data. An object of the application's may hold anything, so it is only named. */
+export function shownValue(value: unknown, mask: Mask): unknown {
+  return frozenCopy(value, (leaf) => {
+    if (leaf === null || leaf === undefined || typeof leaf === "boolean") return leaf;
+    if (leaf instanceof Date) return leaf.toJSON();
+    if (typeof leaf === "object" || typeof leaf === "function") return `(${kindOf(leaf)})`;
+    const text = mask(String(leaf));
+    return Number.isFinite(leaf) && text === String(leaf) ? leaf : text;
+  });
+}
+
+export function shownMessage({ role, content, ...rest }: Message, mask: Mask): Message {
+  const part = (one: ContentPart): ContentPart => ({ ...maskDeep(one, mask), type: one.type }) as ContentPart;
+  return {
+    ...(shownValue(rest, mask) as typeof rest),
+    role,
+    content: typeof content === "string" ? mask(content) : content.map(part),
+  };
+}
+
+/**
+ * The same prompts, with `***` in place of every secret from the start. Searching a text finds no secret that is
+ * very short, or that a template has cut or encoded, but what is made from these cannot hold one at all.
+ */
+class StandIns extends Edition {
+  /** While this is false, all that has been made from these prompts is what the real ones give. */
+  hasReplaced = false;
+
+  constructor({ library, env }: Edition) {
+    const readSecret: typeof library.readSecret = (...wanted) => this.#replace(library.readSecret(...wanted));
+    super({ ...library, readSecret }, env);
+  }
+
+  override readonly noteSecret: Edition["noteSecret"] = (leaf, { secret }) =>
+    secret ? this.#replace(leaf) : leaf;
+
+  #replace(value: unknown): unknown {
+    this.hasReplaced = true;
+    // A switch stays as it is, so that a template takes the same branch.
+    return frozenCopy(value, (leaf) =>
+      leaf === undefined || leaf === null || typeof leaf === "boolean" ? leaf : MASK,
+    );
+  }
+}
+
+const known = new WeakMap<Edition, StandIns>();
+
+export function withStandIns(edition: Edition): StandIns {
+  return remember(known, edition, () => new StandIns(edition));
+}
+
+const filled = new WeakMap<Edition, Edition>();
+
+/** The same prompts, for a writer whose machine lacks some of their secrets. */
+export function withGapsFilled(edition: Edition): Edition {
+  const { library, env } = edition;
+  const readSecret: typeof library.readSecret = (...wanted) => library.readSecret(...wanted) ?? MASK;
+  return remember(filled, edition, () => new Edition({ ...library, readSecret }, env));
+}

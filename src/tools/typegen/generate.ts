@@ -1,0 +1,104 @@
+import type { OnTouch } from "../../load/files/disk.js";
+import { type Manager, TREE } from "../../manager/manager.js";
+import type { ManagerOptions } from "../../manager/options.js";
+import type { Prepared } from "../../runtime/prepared.js";
+import { Declarations } from "./declarations.js";
+import { formsOfPrompts } from "./forms.js";
+import { camelCaseName, INDEX, nameMembers, promptType } from "./names-type.js";
+import { HEADER } from "./output-file.js";
+import { Provided } from "./provided.js";
+import { SchemaTypes } from "./schema-types.js";
+import { sharedManager } from "./shared-manager.js";
+import { type Member, objectType, quoted, union } from "./syntax.js";
+import { VariablesType } from "./variables-type.js";
+
+export interface TypesRequest {
+  readonly options: ManagerOptions;
+  /** The absolute path of the file, from which its imports start. */
+  readonly out: string;
+  /** The variables that hooks supply. */
+  readonly provided?: readonly string[];
+  /** Whether the types of schemas may be imported from their modules. Default: true. */
+  readonly schemaImports?: boolean;
+}
+
+function nodeType(forms: readonly Prepared[], schemas: SchemaTypes, provided: Provided): string {
+  const variables = new VariablesType(schemas, provided);
+  for (const form of forms) variables.add(form);
+  // Where there is no schema, `parse` throws, and so adds nothing to what it may return.
+  const replies = forms.flatMap(({ responseSchema, name }) =>
+    responseSchema ? schemas.valueType(responseSchema, "Output", name) : [],
+  );
+  const variants = forms.flatMap(({ resolved }) => resolved.variant ?? []).sort();
+  const spellings = ["default", ...variants.flatMap((variant) => [variant, camelCaseName(variant)])];
+  const reply = replies.length > 0 ? union(replies) : "unknown";
+  return `PromptNode<${variables.write()}, ${reply}, ${union(spellings.map(quoted))}>`;
+}
+
+/** The imports and the declarations of `Prompts`. In a bundle, a schema is only a stand-in for the one in its module. */
+export function declarationsOf(
+  manager: Manager,
+  request: Omit<TypesRequest, "options">,
+  isBundle: boolean,
+): { imports: string[]; types: string[] } {
+  const { snapshot } = manager[TREE]().core;
+  const { schemas: registry, stack } = snapshot.library;
+  const prompts = formsOfPrompts(snapshot);
+  const named = new Map(registry.names().map((name) => [name, registry.require(name)]));
+  const declarations = new Declarations();
+  const schemas = new SchemaTypes(declarations, named, {
+    modules: request.schemaImports === false ? [] : stack.catalog.schemaModules,
+    root: snapshot.setup.files.tried(".")[0] as string,
+    out: request.out,
+  });
+  const provided = new Provided(request.provided ?? []);
+
+  const index = [...prompts].flatMap(([name, forms]): Member[] => [
+    { key: name, type: nodeType(forms, schemas, provided) },
+    ...(camelCaseName(name) === name ? [] : [{ key: camelCaseName(name), type: promptType(name) }]),
+  ]);
+  for (const written of provided.unused()) {
+    stack.catalog.context.warn(
+      "PROMPT_UNMATCHED",
+      `--provided ${written} matches no variable of any prompt.`,
+      {
+        remedy: "Correct its spelling, or leave it out.",
+      },
+    );
+  }
+  const descriptions = new Map([...prompts].map(([name, [first]]) => [name, first?.meta.description]));
+  const members: Member[] = [
+    ...nameMembers(manager, descriptions),
+    ...[...named]
+      .filter(([name, { definition }]) => Reflect.get(manager, name) === definition)
+      .map(([key, schema]) => ({ key, isReadonly: true, type: schemas.ownType(schema, key, !isBundle) })),
+    {
+      key: "~byName",
+      isReadonly: true,
+      type: INDEX,
+      description: "For the type of `get`. It is no property.",
+    },
+  ];
+  const imports = [
+    ...(prompts.size > 0 ? ['import type { PromptNode } from "promptconf";'] : []),
+    ...declarations.imports(),
+  ];
+  const types = [
+    `export interface Prompts ${objectType(members)}`,
+    `export interface ${INDEX} ${objectType(index)}`,
+    ...declarations.types(),
+    // Without it, a `.d.ts` file would export the helpers too.
+    "export {};",
+  ];
+  return { imports, types };
+}
+
+/** The text of the file that declares `Prompts`. It depends on nothing but the shared files and the request. */
+export function generateTypes(request: TypesRequest, onTouch?: OnTouch): string {
+  const { imports, types } = declarationsOf(
+    sharedManager(request.options, undefined, onTouch),
+    request,
+    false,
+  );
+  return `${[HEADER, imports.join("\n"), ...types].filter((part) => part !== "").join("\n\n")}\n`;
+}

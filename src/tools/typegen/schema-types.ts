@@ -1,0 +1,84 @@
+import { dirname, relative, resolve, sep } from "node:path";
+import type { ModuleDocument } from "../../load/documents.js";
+import { convert, type Schema } from "../../runtime/schema/schema.js";
+import { isStandardSchema, type JsonSchema } from "../../runtime/schema/standard.js";
+import { remember } from "../../shared/memo.js";
+import type { Declarations } from "./declarations.js";
+import { JsonSchemaType, type Side } from "./json-schema-type.js";
+
+/** Where the modules are whose types may be imported. */
+export interface Imports {
+  readonly modules: readonly ModuleDocument[];
+  readonly root: string;
+  /** The file that is being written. */
+  readonly out: string;
+}
+
+/** One side of a schema, where its library can describe it. After a transform, the two differ. */
+export function jsonSchemaOf({ definition }: Schema, side: Side): JsonSchema | undefined {
+  if (!isStandardSchema(definition)) return definition;
+  try {
+    return convert(definition, side === "Input" ? "input" : "output");
+  } catch {
+    // A library throws for what JSON Schema cannot say. The type is then `unknown`, which is true.
+    return undefined;
+  }
+}
+
+function specifierOf(path: string, out: string): string {
+  const below = relative(dirname(out), path).replaceAll(sep, "/");
+  return (below.startsWith("../") ? below : `./${below}`).replace(/ts$/, "js");
+}
+
+/** The types of schemas: their own where a TypeScript module exports them, else a translation. */
+export class SchemaTypes {
+  readonly #exports = new Map<unknown, { specifier: string; name: string }>();
+  readonly #names = new Map<Schema, string>();
+  readonly #translations = new Map<string, string>();
+
+  constructor(
+    readonly declarations: Declarations,
+    named: ReadonlyMap<string, Schema>,
+    { modules, root, out }: Imports,
+  ) {
+    for (const [name, schema] of named) remember(this.#names, schema, () => name);
+    // JavaScript has no types to import, unless the project happens to have `allowJs`.
+    for (const module of modules.filter(({ source }) => /\.[cm]?ts$/.test(source))) {
+      const specifier = specifierOf(resolve(root, module.source), out);
+      for (const [name, value] of Object.entries(module.exports()))
+        if (isStandardSchema(value)) remember(this.#exports, value, () => ({ specifier, name }));
+    }
+  }
+
+  isImported({ definition }: Schema): boolean {
+    return this.#exports.has(definition);
+  }
+
+  #imported({ definition }: Schema): string | undefined {
+    const found = this.#exports.get(definition);
+    return found && this.declarations.exportOf(found.specifier, found.name);
+  }
+
+  /** The type of the values on one side of a schema. `owner` names the type of a schema that has no name. */
+  valueType(schema: Schema, side: Side, owner: string): string {
+    const imported = this.#imported(schema);
+    if (imported) return this.declarations.helper(`${side}Of`, imported);
+    const json = jsonSchemaOf(schema, side);
+    if (!json) return "unknown";
+    // A library applies its own defaults, and has already told of them in `required`.
+    const fills = !isStandardSchema(schema.definition);
+    const name = this.#names.get(schema) ?? owner;
+    return remember(this.#translations, JSON.stringify([name, side, fills, json]), () =>
+      new JsonSchemaType(json, side, name, this.declarations).named(fills),
+    );
+  }
+
+  /** The type of the schema itself. */
+  ownType(schema: Schema, name: string, mayImport: boolean): string {
+    if (!isStandardSchema(schema.definition)) return this.declarations.helper("JsonSchema");
+    return (
+      (mayImport ? this.#imported(schema) : undefined) ??
+      this.declarations.helper("Schema", this.valueType(schema, "Output", name))
+    );
+  }
+}
