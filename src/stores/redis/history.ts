@@ -1,4 +1,4 @@
-import { isReleaseId, tableIn } from "../../stores/redis/release.js";
+import { isReleaseId, tableIn } from "./release.js";
 
 /** One change of a project's current release. */
 export interface Move {
