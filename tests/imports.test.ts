@@ -2,20 +2,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, test } from "vitest";
 
-/** A folder may import from its own and from earlier rows. "" stands for the shared files in src/ itself. */
+/** A folder may import from its own and from earlier rows. */
 const ROWS = [
-  [""],
-  ["template"],
-  ["layers"],
-  ["schema"],
-  ["prompt"],
+  ["shared"],
+  ["runtime"],
+  ["compiler"],
+  ["load"],
+  ["resolve"],
+  ["lint"],
   ["manager"],
-  ["sources"],
   ["index.ts"],
-  ["llm", "code", "review", "typegen"],
-  ["bundle"],
-  ["studio"],
-  ["cli"],
+  ["llm", "code", "bundle", "stores"],
+  ["lean"],
+  ["tools"],
 ];
 /** A user's declaration files can only name what the entry exports, so the manager's types return its alias. */
 const EXCEPTIONS = ["manager/types.ts imports index.ts"];
@@ -24,7 +23,7 @@ const source = new URL("../src/", import.meta.url);
 const files = readdirSync(source, { recursive: true, encoding: "utf8" })
   .map((file) => file.replaceAll("\\", "/"))
   .filter((file) => /\.tsx?$/.test(file));
-const folderOf = (file) => (file.includes("/") || file === "index.ts" ? file.split("/")[0] : "");
+const folderOf = (file) => file.split("/")[0];
 const rowOf = (file) => ROWS.findIndex((row) => row.includes(folderOf(file)));
 
 function importsOf(file) {
@@ -44,8 +43,8 @@ test("imports go one way", () => {
   expect(backward).toEqual(EXCEPTIONS);
 });
 
-test("up to the manager, nothing knows of files or the network", () => {
-  const core = files.filter((file) => rowOf(file) <= rowOf("manager/"));
+test("the runtime knows nothing of files or the network", () => {
+  const core = files.filter((file) => rowOf(file) <= rowOf("runtime/"));
   const builtins = new Set(core.flatMap(importsOf).filter((specifier) => specifier.startsWith("node:")));
   expect([...builtins].sort()).toEqual(["node:async_hooks", "node:crypto"]);
 });

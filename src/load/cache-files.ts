@@ -1,9 +1,14 @@
-import { readIfPresent, writeAtomically } from "../manager/export/write.js";
-import type { Caches } from "../manager/platform.js";
 import { messageOf, SourceError } from "../shared/errors.js";
 import { sha256 } from "../shared/hash.js";
 import { isTable } from "../shared/values.js";
 import type { SourceContent } from "./documents.js";
+import { readIfPresent, writeAtomically } from "./files/write.js";
+
+/** Keeps a source's last good content. */
+export interface Caches {
+  read(place: string | URL, source: string): { content: unknown; lacksSecrets: boolean } | undefined;
+  write(place: string | URL, source: string, content: SourceContent): void;
+}
 
 const FORMAT = 1;
 const OPENING = '{"promptconfCache":';

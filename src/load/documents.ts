@@ -3,6 +3,7 @@ import type { Location } from "../shared/errors.js";
 import type { Limits } from "../shared/limits.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
+import type { Work } from "../shared/work.js";
 
 /** Where prompts come from. A source only reads; what its documents mean is decided in one place. */
 export interface Source {
@@ -50,6 +51,8 @@ export interface SourceContent {
 /** A source on this machine. It loads synchronously, and its text files are read when they are needed. */
 export interface LocalSource extends Omit<Source, "load"> {
   load(context: { readonly isReplaced: boolean; readonly onFault?: OnFault }): readonly Document[];
+  /** The same, for a source that may take long. */
+  loading?(context: Parameters<LocalSource["load"]>[0]): Work<readonly Document[]>;
 }
 
 /** Hears of a file that would stop the load, which then goes on without it. Only a review may ask for that. */
@@ -171,4 +174,16 @@ export type Document =
 /** Settings that come from code, where there is no line to point at. */
 export function settingsInCode(loader: string, source: string, data: Table): Settings {
   return { loader, source, tier: "shared", data, locate: () => ({ file: source }) };
+}
+
+/** Drops a template's leading and trailing blank lines, and makes its line ends LF. */
+export function templateSource(written: string, locate: TemplateSource["locate"]): TemplateSource {
+  const whole = written.replace(/\r\n?/g, "\n");
+  const start = whole.lastIndexOf("\n", whole.search(/[^ \t\n]|$/) - 1) + 1;
+  const skipped = whole.slice(0, start).split("\n").length - 1;
+  let end = whole.length;
+  // Spaces that end the last line of text stay: "Answer: " may be meant.
+  for (let at = end - 1; at >= start && " \t\n".includes(whole.charAt(at)); at--)
+    if (whole[at] === "\n") end = at;
+  return { text: whole.slice(start, end), locate: (line, column) => locate(line + skipped, column) };
 }

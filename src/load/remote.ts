@@ -1,7 +1,6 @@
-import { hasTemplate } from "../resolve/known-names.js";
-import { templateSource } from "../resolve/written.js";
 import { checkBounds } from "../shared/bounds.js";
 import { type Location, placeInText, SourceError } from "../shared/errors.js";
+import { hasTemplate } from "../shared/keys.js";
 import { asNamespace, DEFAULT_SECTION, joinName } from "../shared/names.js";
 import { frozenCopy, isTable, kindOf, ownValue } from "../shared/values.js";
 import {
@@ -11,6 +10,7 @@ import {
   type SourceContent,
   type SourceDocument,
   settingsInCode,
+  templateSource,
 } from "./documents.js";
 
 function faultIn(content: unknown): string | undefined {

@@ -1,16 +1,18 @@
-import { allContributions, TemplateText } from "../resolve/contribution.js";
+import { TemplateText } from "../resolve/contribution.js";
+import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { LoadError, problems, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import { canonicalJson } from "../shared/values.js";
+import type { Work } from "../shared/work.js";
+import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
-import type { Edition } from "./edition.js";
-import type { Snapshot } from "./snapshot.js";
-import { type Fault, faultsIn, raiseFaults } from "./validate.js";
+import type { LoadedSnapshot } from "./snapshot.js";
+import { checking, type Fault, raiseFaults } from "./validate.js";
 
 /** The environments in use, with only one of those that differ in nothing but a name that no file has. */
-export function envsToCompare(baseEnv: string, earlier: Snapshot, later: Snapshot): string[] {
-  const defined = new Set([...earlier.sections(), ...later.sections()]);
+export function envsToCompare(baseEnv: string, earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
+  const defined = new Set([...earlier.catalog.contents.sections, ...later.catalog.contents.sections]);
   const byEffect = new Map<string, string>();
   for (const env of [baseEnv, ...earlier.envs()].filter((one) => earlier.unreadBy(one) === undefined)) {
     const effect = sectionsOf(env)
@@ -36,39 +38,54 @@ export function newFaults(earlier: readonly Fault[], later: readonly Fault[]): F
   return later.filter((fault) => !identitiesOf(fault).every((identity) => known.has(identity)));
 }
 
-/** Throws if the later snapshot has an error that the earlier one does not. */
-export function refuseNewFaults(
-  core: Core,
-  envs: readonly string[],
-  earlier: Snapshot,
-  later: Snapshot,
-): void {
-  const faults = envs.flatMap((env) => {
-    const found = faultsIn(core, later, later.edition(env));
-    return found.length === 0 ? [] : newFaults(faultsIn(core, earlier, earlier.edition(env)), found);
-  });
+/**
+ * Throws if the later snapshot has an error that the earlier one does not. It looks only at the prompts that a change
+ * has touched, and hands the rest on. Gives those that were added, removed or have another fingerprint.
+ */
+export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSnapshot): Work<string[]> {
+  const changed = yield* changedNames(earlier, later);
+  const faults: Fault[] = [];
+  const touched = new Map<string, string[]>();
+  for (;;) {
+    // An environment may come into use during a pause.
+    const env = envsToCompare(core.baseEnv, earlier, later).find((one) => !touched.has(one));
+    if (env === undefined) break;
+    const [before, after] = [earlier.environment(env), later.environment(env)];
+    const only = { prompts: yield* carryOver(before, after, changed), changed };
+    const found = yield* checking(core, after, only);
+    if (found.length > 0) faults.push(...newFaults(yield* checking(core, before, only), found));
+    touched.set(env, only.prompts);
+  }
   raiseFaults(faults);
+  const names = new Set<string>();
+  for (const [env, prompts] of core.events.has("change") ? touched : []) {
+    for (const name of prompts) {
+      if (versionOf(earlier.environment(env), name) !== versionOf(later.environment(env), name))
+        names.add(name);
+      yield;
+    }
+  }
+  return [...names].sort();
 }
 
 /** The files that values come from, those that others name included. */
-function filesInUse(snapshot: Snapshot): string[] {
-  const named = allContributions(snapshot.entries(), () => undefined).flatMap(
-    ({ source, values: { template } }) =>
-      template instanceof TemplateText ? [source, template.source.locate(1).file] : [source],
+function filesInUse(snapshot: LoadedSnapshot): string[] {
+  const named = snapshot.catalog.contents.all.flatMap(({ source, values: { template } }) =>
+    template instanceof TemplateText ? [source, template.source.locate(1).file] : [source],
   );
   return [
     ...named,
-    ...snapshot.reading.documents.map((one) => (one.kind === "variable" ? one.at.file : one.source)),
+    ...snapshot.load.documents.map((one) => (one.kind === "variable" ? one.at.file : one.source)),
   ];
 }
 
 /** Saving a file empties it first, and a folder is empty while it is being made again. */
-export function refuseNewlyEmpty(earlier: Snapshot, later: Snapshot): void {
-  const known = new Set(earlier.setup.emptyFiles());
-  const emptied = later.setup.emptyFiles().filter((path) => !known.has(path));
+export function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
+  const known = new Set(earlier.load.setup.emptyFiles());
+  const emptied = later.load.setup.emptyFiles().filter((path) => !known.has(path));
   if (emptied.length === 0) return;
   // Under a release, the folder of prompts may come and go.
-  const isReplaced = later.reading.remote.some(({ content }) => content.replacesFiles);
+  const isReplaced = later.load.remote.some(({ content }) => content.replacesFiles);
   const inUse = new Set(isReplaced ? [earlier, later].flatMap(filesInUse) : emptied);
   const file = emptied.find((path) => inUse.has(path));
   if (file === undefined) return;
@@ -79,12 +96,12 @@ export function refuseNewlyEmpty(earlier: Snapshot, later: Snapshot): void {
 }
 
 /** A schema that is defined here wins over a release's, so a published change to it would be lost without a word. */
-export function warnOfHiddenSchemas({ reading, library }: Snapshot): void {
-  for (const { name: source, content } of reading.remote) {
+export function warnOfHiddenSchemas({ load, schemas }: LoadedSnapshot): void {
+  for (const { name: source, content } of load.remote) {
     for (const [name, published] of Object.entries(content.schemas ?? {})) {
-      const used = unlessBroken(() => library.schemas.find(name)?.jsonSchema);
+      const used = unlessBroken(() => schemas.find(name)?.jsonSchema);
       if (used === undefined || canonicalJson(used) === canonicalJson(published)) continue;
-      reading.warn(
+      load.warn(
         "PROMPT_IGNORED",
         `${source}: Its schema "${name}" differs from the one here, which is used.`,
         {
@@ -96,22 +113,12 @@ export function warnOfHiddenSchemas({ reading, library }: Snapshot): void {
 }
 
 /** The fingerprints of a prompt and its variants, and which of them is used. */
-function versionOf(edition: Edition, name: string): string | undefined {
-  if (!edition.has(name)) return undefined;
-  const { variant, variants = [] } = unlessBroken(() => edition.prepare(name).resolved) ?? {};
+export function versionOf(environment: Environment, name: string): string | undefined {
+  if (!environment.has(name)) return undefined;
+  const { variant, variants = [] } = unlessBroken(() => environment.prompt(name).resolved) ?? {};
   // With none selected, the prompt is its own default, and the checks have worked that out already.
   const fingerprints = [undefined, variant && DEFAULT_SECTION, ...variants].map((one) =>
-    unlessBroken(() => edition.prepare(name, one).fingerprint),
+    unlessBroken(() => environment.prompt(name, one).fingerprint),
   );
   return JSON.stringify(fingerprints);
-}
-
-/** The prompts that were added or removed, or whose fingerprint changed. */
-export function changedPrompts(envs: readonly string[], earlier: Snapshot, later: Snapshot): string[] {
-  const changed = envs.flatMap((env) => {
-    const [before, after] = [earlier.edition(env), later.edition(env)];
-    const names = new Set([...before.names(), ...after.names()]);
-    return [...names].filter((name) => versionOf(before, name) !== versionOf(after, name));
-  });
-  return [...new Set(changed)].sort();
 }

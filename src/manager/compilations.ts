@@ -1,39 +1,52 @@
-import type { Library } from "../runtime/library.js";
 import type {
   CompiledTemplate,
   CompileOptions,
   Compiler,
   TemplateSource,
 } from "../runtime/template/contract.js";
-import { once, remember } from "../shared/memo.js";
+import { remember } from "../shared/memo.js";
 
-/** What one load has compiled, by text, for the next: a reload then compiles only what has changed. */
+/** What a snapshot has compiled. Equal texts share their code, also with the next snapshot. */
 export class Compilations {
   /** A source would keep its whole load alive. */
   readonly #byText = new Map<string, Omit<CompiledTemplate, "source">>();
-  #settings: string | undefined;
+  readonly #compiled = new WeakMap<TemplateSource, CompiledTemplate | { readonly error: unknown }>();
+  readonly #raw = new WeakMap<TemplateSource, CompiledTemplate>();
 
-  /** Compiles each source once. Call it once. */
-  compilerFor(
-    { compileRaw, compileTemplate }: Compiler,
-    options: CompileOptions,
-    earlier?: Compilations,
-  ): Library["compile"] {
-    // package.json may have changed the options.
-    this.#settings = JSON.stringify({ ...options, filters: Object.keys(options.filters) });
-    const reusable = earlier && earlier.#settings === this.#settings ? earlier.#byText : undefined;
-    const compile = (source: TemplateSource): CompiledTemplate => {
-      const known = reusable?.get(source.text);
-      const compiled = known ? { ...known, source } : compileTemplate(source, options);
-      const { source: _source, ...rest } = compiled;
-      this.#byText.set(source.text, known ?? rest);
-      return compiled;
-    };
-    const compiled = new WeakMap<TemplateSource, () => CompiledTemplate>();
-    const raw = new WeakMap<TemplateSource, CompiledTemplate>();
-    return (source, isRaw) =>
-      isRaw
-        ? remember(raw, source, compileRaw)
-        : remember(compiled, source, () => once(() => compile(source)))();
+  constructor(
+    readonly compiler: Compiler,
+    readonly options: CompileOptions,
+  ) {}
+
+  /** Takes over the code of some texts, or of all, from compilations with the same options. */
+  adopt(earlier: Compilations, texts: Iterable<string> = earlier.#byText.keys()): void {
+    for (const text of texts) {
+      const known = earlier.#byText.get(text);
+      if (known) this.#byText.set(text, known);
+    }
+  }
+
+  /** One source always gives the same object, by which a render knows a template again. */
+  compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
+    if (isRaw) return remember(this.#raw, source, this.compiler.compileRaw);
+    const result = remember(this.#compiled, source, () => {
+      try {
+        return { ...remember(this.#byText, source.text, () => this.#compile(source)), source };
+      } catch (error) {
+        return { error };
+      }
+    });
+    if ("error" in result) throw result.error;
+    return result;
+  }
+
+  #compile(source: TemplateSource): Omit<CompiledTemplate, "source"> {
+    // The code as text, and what it uses, are for a bundle's build alone, and would double the heap.
+    const compiled: CompiledTemplate & { code?: unknown; uses?: unknown } = this.compiler.compileTemplate(
+      source,
+      this.options,
+    );
+    const { source: _source, code: _code, uses: _uses, ...kept } = compiled;
+    return kept;
   }
 }

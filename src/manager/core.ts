@@ -1,21 +1,18 @@
 import type { CodeDocument } from "../load/documents.js";
-import { Hooks } from "../runtime/hooks.js";
-import type { NodeHost } from "../runtime/node.js";
-import { outsideScopes, runInScope, scopedEnv } from "../runtime/scope.js";
-import type { Validator } from "../runtime/types.js";
+import { Host } from "../runtime/host.js";
+import { Schema } from "../runtime/schema/schema.js";
 import { ConfigValueError, LoadError, messageOf, SourceError } from "../shared/errors.js";
 import type { Limits } from "../shared/limits.js";
 import { BoundedMap } from "../shared/memo.js";
 import { normalizeEnv } from "../shared/names.js";
-import { isThenable } from "../shared/values.js";
 import { createWarning, type PromptWarning } from "../shared/warnings.js";
-import type { Edition } from "./edition.js";
+import { finish, type Work } from "../shared/work.js";
 import { Events } from "./events.js";
 import { Live } from "./live.js";
+import { loadSources, MOST_WARNINGS, type Remote } from "./load.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
 import type { Platform, Setup } from "./platform.js";
-import { MOST_WARNINGS, type Remote, readSources } from "./reading.js";
-import { Snapshot } from "./snapshot.js";
+import { LoadedSnapshot } from "./snapshot.js";
 
 const AUTO_EXPORT_PATH = "prompts.export.toml";
 
@@ -28,57 +25,41 @@ function emitWarning({ message, code }: PromptWarning): void {
   }
 }
 
-/** What a manager, its views and its nodes share: the current snapshot, and what code has added to it. */
-export class Core implements NodeHost {
-  readonly hooks = new Hooks();
+/** The host of a manager that loads its prompts, and may load them again. */
+export class Core extends Host<LoadedSnapshot> {
   readonly events = new Events((problem) => this.#warnAside(problem));
   readonly live: Live;
-  validators: readonly Validator[] = [];
   registered: readonly CodeDocument[] = [];
-  /** Whose scopes it follows. */
-  scopeOwner: object = this;
-  /** Undefined until the first access. */
-  loaded: Snapshot | undefined;
   readonly #reported = new BoundedMap<string, true>(MOST_WARNINGS);
-  #baseEnv: string | undefined;
   #isLoading = false;
 
   constructor(
     readonly options: ManagerOptions,
     readonly platform: Platform,
     /** What `afterLoad` hooks are given. */
-    readonly manager: () => object,
+    manager: () => object,
   ) {
-    this.#baseEnv = options.env === undefined ? undefined : normalizeEnv(options.env);
+    super(manager);
+    this.knownEnv = options.env === undefined ? undefined : normalizeEnv(options.env);
     this.live = new Live(this);
   }
 
   get limits(): Limits {
-    return this.loaded?.library.stack.catalog.limits ?? limitsOf(this.options);
+    return this.loaded?.limits ?? limitsOf(this.options);
   }
 
-  get snapshot(): Snapshot {
+  get snapshot(): LoadedSnapshot {
     return this.loaded ?? this.#loadAtFirstAccess();
   }
 
-  /** The environment outside any scope. */
   get baseEnv(): string {
-    if (this.#baseEnv === undefined && !this.options.sources?.length) this.#loadAtFirstAccess();
-    this.#baseEnv ??= baseEnvOf(this.open());
-    return this.#baseEnv;
+    if (this.knownEnv === undefined && !this.options.sources?.length) this.#loadAtFirstAccess();
+    this.knownEnv ??= baseEnvOf(this.open());
+    return this.knownEnv;
   }
 
-  get env(): string {
-    return scopedEnv(this.scopeOwner) ?? this.baseEnv;
-  }
-
-  edition(env?: string): Edition {
-    return this.snapshot.edition(env ?? this.env);
-  }
-
-  inEnv<T>(env: string, work: () => T): T {
-    // A scope slows every promise in the process from then on, so none is opened where it changes nothing.
-    return (scopedEnv(this.scopeOwner) ?? this.#baseEnv) === env ? work() : runInScope(this, env, work);
+  schemaOf(definition: unknown, label: string): Schema {
+    return Schema.given(definition, label);
   }
 
   readonly #report = (warning: PromptWarning): void => {
@@ -103,7 +84,7 @@ export class Core implements NodeHost {
     return this.platform(this.options, () => undefined);
   }
 
-  #loadAtFirstAccess(): Snapshot {
+  #loadAtFirstAccess(): LoadedSnapshot {
     const [source] = this.options.sources ?? [];
     if (source) {
       throw new SourceError(source.name, "The prompts were used before they had loaded.", {
@@ -111,44 +92,42 @@ export class Core implements NodeHost {
       });
     }
     const snapshot = this.build([]);
-    this.install(snapshot.setup.watcher ? snapshot.readAll() : snapshot);
+    this.install(snapshot.load.setup.watcher ? snapshot.readAll() : snapshot);
     this.live.watchFiles();
     return snapshot;
   }
 
+  *#load(remote: readonly Remote[]): Work<LoadedSnapshot> {
+    const load = yield* loadSources(this.platform, this.options, remote, this.#report);
+    return yield* LoadedSnapshot.of(load, this.registered, this);
+  }
+
   /** Makes a snapshot aside. Nothing sees it until it is installed. */
-  build(remote: readonly Remote[]): Snapshot {
+  *building(remote: readonly Remote[]): Work<LoadedSnapshot> {
     if (this.#isLoading) {
       throw new LoadError("The prompts were used while they were loading.", {
         remedy:
           "Do not use the manager in onWarning, in a parser, or at the top of a module that settings name.",
       });
     }
-    this.#isLoading = true;
-    try {
-      return new Snapshot(
-        readSources(this.platform, this.options, remote, this.#report),
-        this.registered,
-        this,
-        this.loaded,
-      );
-    } finally {
-      this.#isLoading = false;
+    for (const work = this.#load(remote); ; yield) {
+      // During a pause, another load may begin.
+      this.#isLoading = true;
+      try {
+        const step = work.next();
+        if (step.done) return step.value;
+      } finally {
+        this.#isLoading = false;
+      }
     }
   }
 
-  /** Swaps a snapshot in. If an `afterLoad` hook throws, the earlier one is back before anything else can run. */
-  install(snapshot: Snapshot): void {
-    const earlier = { loaded: this.loaded, env: this.#baseEnv };
-    this.#baseEnv ??= baseEnvOf(snapshot.setup);
-    this.loaded = snapshot;
-    try {
-      outsideScopes(() => this.#runAfterLoad());
-    } catch (error) {
-      this.loaded = earlier.loaded;
-      this.#baseEnv = earlier.env;
-      throw error;
-    }
+  build(remote: readonly Remote[]): LoadedSnapshot {
+    return finish(this.building(remote));
+  }
+
+  install(snapshot: LoadedSnapshot): void {
+    this.swapIn(snapshot, this.knownEnv ?? baseEnvOf(snapshot.load.setup));
     this.#autoExport(snapshot);
   }
 
@@ -160,32 +139,19 @@ export class Core implements NodeHost {
       });
     }
     const registered = [...this.registered, document];
-    this.loaded &&= new Snapshot(this.loaded.reading, registered, this, this.loaded);
+    this.loaded &&= finish(LoadedSnapshot.of(this.loaded.load, registered, this));
     this.registered = registered;
   }
 
-  #runAfterLoad(): void {
-    for (const hook of this.hooks.lists.afterLoad) {
-      const result = hook.run(this.manager());
-      if (!isThenable(result)) continue;
-      result.then(undefined, () => undefined);
-      throw new ConfigValueError(
-        `The afterLoad hook ${hook.label} returned a promise, but loading is synchronous.`,
-        {
-          remedy: "Make it synchronous, or have it start its work without returning the promise.",
-        },
-      );
-    }
-  }
-
   /** A read-only disk or one broken prompt must not take the other prompts down. */
-  #autoExport({ setup, library }: Snapshot): void {
+  #autoExport(snapshot: LoadedSnapshot): void {
+    const { setup, warn } = snapshot.load;
     const { autoExport } = setup.options;
     if (!autoExport) return;
     try {
-      setup.exportToToml(autoExport === true ? AUTO_EXPORT_PATH : autoExport, library);
+      setup.exportToToml(autoExport === true ? AUTO_EXPORT_PATH : autoExport, snapshot);
     } catch (error) {
-      library.stack.catalog.context.warn("PROMPT_EXPORT", `autoExport wrote nothing: ${messageOf(error)}`);
+      warn("PROMPT_EXPORT", `autoExport wrote nothing: ${messageOf(error)}`);
     }
   }
 }

@@ -1,17 +1,17 @@
 import { unlessBroken } from "../runtime/reach.js";
 import { newFaults } from "./compare.js";
 import type { Core } from "./core.js";
-import type { Remote } from "./reading.js";
-import type { Snapshot } from "./snapshot.js";
+import type { Remote } from "./load.js";
+import type { LoadedSnapshot } from "./snapshot.js";
 import { type Fault, faultsIn, raiseFaults } from "./validate.js";
 
 interface Candidate {
-  readonly snapshot: Snapshot;
+  readonly snapshot: LoadedSnapshot;
   readonly faults: readonly Fault[];
 }
 
 export interface FirstSnapshot {
-  readonly snapshot: Snapshot;
+  readonly snapshot: LoadedSnapshot;
   /** Why it has a cache in place of what some source gave, if it has. */
   readonly refusal?: unknown;
   /** False if it has an error that a cache does not, so that the caches must stay. */
@@ -45,8 +45,8 @@ export function chooseFirstSnapshot(
   const hasCaches = core.options.sources?.some(({ cache }) => cache !== undefined);
   const candidateOf = (remote: readonly Remote[]): Candidate => {
     const snapshot = core.build(remote).readAll();
-    const edition = snapshot.edition(core.baseEnv);
-    return { snapshot, faults: hasCaches ? faultsIn(core, snapshot, edition) : [] };
+    const environment = snapshot.environment(core.baseEnv);
+    return { snapshot, faults: hasCaches ? faultsIn(core, environment) : [] };
   };
   let fresh: Candidate | undefined;
   const refusal = thrownBy(() => {
@@ -66,11 +66,11 @@ export function chooseFirstSnapshot(
 }
 
 /** A store may be empty on purpose, but a misspelt project or a wrong region looks just the same. */
-export function warnOfEmptySources({ reading }: Snapshot, given: readonly Remote[]): void {
+export function warnOfEmptySources({ load }: LoadedSnapshot, given: readonly Remote[]): void {
   for (const { name, content } of given) {
     if (content.documents.length > 0) continue;
     const where = content.environments ? ` for ${content.environments.join(" or ")}` : "";
-    reading.warn("PROMPT_UNMATCHED", `${name}: It holds nothing${where}, so it sets no value.`, {
+    load.warn("PROMPT_UNMATCHED", `${name}: It holds nothing${where}, so it sets no value.`, {
       remedy: "If it should, check its name, letter case included, and where it is read from.",
     });
   }

@@ -7,8 +7,10 @@ import {
   TemplateText,
 } from "../resolve/contribution.js";
 import { DELETE, MERGE, writeMarks } from "../resolve/marks.js";
-import { type Cell, liveCells, markedValue, plainValue } from "../resolve/merge.js";
-import { configCells, type Prepared } from "../runtime/prepared.js";
+import { type Cell, liveCells, markedValue } from "../resolve/merge.js";
+import { configCells } from "../resolve/resolve.js";
+import type { Environment } from "../runtime/environment.js";
+import type { Prompt } from "../runtime/prompt.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { MASK } from "../runtime/secrets.js";
 import { variablesOf } from "../runtime/template/variables.js";
@@ -18,8 +20,7 @@ import { spellingOf } from "../shared/keys.js";
 import { namespaceOf } from "../shared/names.js";
 import { frozenCopy, kindOf, type Table } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
-import type { Edition } from "./edition.js";
-import type { Snapshot } from "./snapshot.js";
+import { type LoadedSnapshot, mergedOf, snapshotOf } from "./snapshot.js";
 
 /** One table that was written for a prompt. */
 export interface HistoryEntry {
@@ -114,20 +115,20 @@ function historyEntry(item: Contribution | Entry, active: boolean): HistoryEntry
   };
 }
 
-function historyOf(prompt: Prepared): HistoryEntry[] {
-  const { edition, name, resolved } = prompt;
-  const { stack } = edition.library;
-  const { catalog } = stack;
+function historyOf(prompt: Prompt): HistoryEntry[] {
+  const { environment, name } = prompt;
+  const snapshot = snapshotOf(prompt);
+  const { catalog } = snapshot;
   // Every prompt sees every data file, so only those that this one reads are part of its story.
   const read = unlessBroken(() => variablesOf(prompt.template));
   const matters = ({ variableNames }: Entry | Contribution): boolean =>
     !read ||
     !variableNames ||
-    edition.library.flattenVariables ||
+    snapshot.options.flattenVariables === true ||
     variableNames.some((one) => read.required.includes(one) || read.optional.includes(one));
   const active = [
-    ...edition.shared(namespaceOf(name)).contributions.filter(matters),
-    ...resolved.contributions,
+    ...snapshot.mergedShared(namespaceOf(name), environment.env).contributions.filter(matters),
+    ...mergedOf(prompt).contributions,
   ];
   const parents = new Set(active.filter(({ layer }) => layer === "parent").map(({ target }) => target));
   const entries = [
@@ -166,46 +167,47 @@ function earlierValue(cell: Cell): unknown {
   return Object.fromEntries([...cell.children.values()].map((child) => [child.key, earlierValue(child)]));
 }
 
-function originsOf(cells: readonly Cell[], prefix: string, prompt: Prepared): [string, ValueOrigin][] {
+function originsOf(cells: readonly Cell[], prefix: string, masked: Table): [string, ValueOrigin][] {
   return cells.flatMap((cell): [string, ValueOrigin][] => {
     const children = liveCells(cell.children);
-    if (children.length > 0) return originsOf(children, `${prefix}${cell.key}.`, prompt);
+    if (children.length > 0) return originsOf(children, `${prefix}${cell.key}.`, masked[cell.key] as Table);
     const overrode: ValueSource[] = [];
     for (let earlier = cell.overrode; earlier; earlier = earlier.overrode)
       overrode.push(sourceOf(earlier, earlierValue(earlier)));
-    return [[prefix + cell.key, { ...sourceOf(cell, plainValue(cell, prompt.showLeaf)), overrode }]];
+    return [[prefix + cell.key, { ...sourceOf(cell, masked[cell.key]), overrode }]];
   });
 }
 
 /** Reads the merge's own record, so it cannot disagree with a render. */
-export function inspectPrompt(edition: Edition, written: string, chosen?: string): PromptInspection {
-  const prompt = edition.prepare(edition.require(written), chosen);
-  const { name, env, variant, cells } = prompt.resolved;
+export function inspectPrompt(environment: Environment, written: string, chosen?: string): PromptInspection {
+  const prompt = environment.prompt(environment.require(written), chosen);
+  const { name, variant, cells } = mergedOf(prompt);
+  const config = prompt.maskedConfig();
   return {
     name,
-    env,
+    env: environment.env,
     ...(variant !== undefined && { variant }),
-    config: prompt.maskedConfig(),
+    config,
     history: historyOf(prompt),
-    origins: Object.fromEntries(originsOf(configCells(cells), "", prompt)),
+    origins: Object.fromEntries(originsOf(configCells(cells), "", config)),
   };
 }
 
-export function inspectAll(snapshot: Snapshot, edition: Edition): ManagerInspection {
+export function inspectAll(environment: Environment<LoadedSnapshot>): ManagerInspection {
   const prompts: [string, PromptInspection][] = [];
   const errors: [string, string][] = [];
-  for (const name of edition.names()) {
+  for (const name of environment.names()) {
     try {
-      prompts.push([name, inspectPrompt(edition, name)]);
+      prompts.push([name, inspectPrompt(environment, name)]);
     } catch (error) {
       errors.push([name, messageOf(error)]);
     }
   }
   return {
-    env: edition.env,
+    env: environment.env,
     prompts: Object.fromEntries(prompts),
     errors: Object.fromEntries(errors),
-    files: edition.library.stack.catalog.files.map((file) => ({ ...file })),
-    warnings: [...snapshot.reading.warnings.values()],
+    files: environment.snapshot.catalog.files.map((file) => ({ ...file })),
+    warnings: [...environment.snapshot.load.warnings.values()],
   };
 }

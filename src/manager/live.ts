@@ -3,17 +3,12 @@ import { checkContent } from "../load/remote.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { outsideScopes } from "../runtime/scope.js";
 import { messageOf, SourceError } from "../shared/errors.js";
-import {
-  changedPrompts,
-  envsToCompare,
-  refuseNewFaults,
-  refuseNewlyEmpty,
-  warnOfHiddenSchemas,
-} from "./compare.js";
+import { finish, inSlices, type Work } from "../shared/work.js";
+import { comparing, refuseNewlyEmpty, warnOfHiddenSchemas } from "./compare.js";
 import type { Core } from "./core.js";
 import { Feed } from "./feed.js";
 import { chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
-import type { Remote } from "./reading.js";
+import type { Remote } from "./load.js";
 
 type Cause = "call" | "files" | "source";
 type Outcome = "taken" | "refused" | "put off";
@@ -32,6 +27,7 @@ export class Live {
   readonly #lacksSecrets = new WeakSet<Feed>();
   #ready: Promise<void> | undefined;
   #watching: Promise<void> | undefined;
+  #queue: Promise<boolean> = Promise.resolve(true);
   #isClosed = false;
 
   constructor(readonly core: Core) {}
@@ -39,10 +35,12 @@ export class Live {
   /** Starts the file watcher, once there is a snapshot and if `watch` is on. */
   watchFiles(): void {
     const { loaded, events } = this.core;
-    if (this.#isClosed || this.#watching || !loaded?.setup.watcher) return;
-    const { watcher } = loaded.setup;
+    if (this.#isClosed || this.#watching || !loaded?.load.setup.watcher) return;
+    const { watcher } = loaded.load.setup;
     const failed = (error: unknown): void => events.error(error);
-    this.#watching = outsideScopes(() => watcher.watch(() => this.#update("files"), failed)).catch(failed);
+    this.#watching = outsideScopes(() =>
+      watcher.watch(() => void this.#enqueue(() => this.#update("files")), failed),
+    ).catch(failed);
   }
 
   ready(): Promise<void> {
@@ -62,7 +60,7 @@ export class Live {
       this.#refuseClosed();
       const host = {
         limits: () => core.limits,
-        updated: (): void => void this.#takeNewContent(),
+        updated: (): void => void this.#enqueue(() => this.#takeNewContent("source")),
         failed: (error: unknown): void => core.events.error(error),
       };
       this.#feeds = sources.map((source) => new Feed(source, host));
@@ -134,7 +132,7 @@ export class Live {
     this.core.install(snapshot);
     if (mayBeCached) this.#writeCaches(live);
     for (const [index, remote] of given.entries()) {
-      if (snapshot.reading.remote.includes(remote)) continue;
+      if (snapshot.load.remote.includes(remote)) continue;
       this.#refused.add(remote.content);
       this.#tellOfCache(feeds[index] as Feed, refusal);
     }
@@ -143,10 +141,10 @@ export class Live {
   #writeCaches(changed: readonly Remote[]): void {
     const { snapshot, events } = this.core;
     for (const [index, { source }] of this.#feeds.entries()) {
-      const remote = snapshot.reading.remote[index];
+      const remote = snapshot.load.remote[index];
       try {
         if (source.cache !== undefined && remote && changed.includes(remote)) {
-          snapshot.setup.caches.write(source.cache, source.name, remote.content);
+          snapshot.load.setup.caches.write(source.cache, source.name, remote.content);
         }
       } catch (error) {
         events.error(error);
@@ -155,33 +153,30 @@ export class Live {
   }
 
   /** Builds and checks a whole snapshot aside, and swaps it in. It throws if the current one must stay. */
-  #swap(remote: readonly Remote[], cause: Cause): Outcome {
+  *#swap(remote: readonly Remote[], cause: Cause): Work<Outcome> {
     const { core } = this;
     const earlier = core.loaded;
-    const later = core.build(remote).readAll();
+    const later = yield* (yield* core.building(remote)).reading();
     if (!earlier) {
       core.install(later);
       this.watchFiles();
       return "taken";
     }
+    const { watcher } = later.load.setup;
     // The files are changing. The watcher will tell when they have settled.
-    if (cause !== "call" && later.setup.watcher?.isSteady() === false) return "put off";
+    if (cause !== "call" && watcher && !(yield* watcher.isSteady())) return "put off";
     if (cause !== "call") refuseNewlyEmpty(earlier, later);
-    const envs = envsToCompare(core.baseEnv, earlier, later);
-    refuseNewFaults(core, envs, earlier, later);
+    const changed = yield* comparing(core, earlier, later);
     warnOfHiddenSchemas(later);
-    const changed = core.events.has("change") ? changedPrompts(envs, earlier, later) : [];
     core.install(later);
-    this.#writeCaches(
-      remote.filter(({ content }, index) => content !== earlier.reading.remote[index]?.content),
-    );
+    this.#writeCaches(remote.filter(({ content }, index) => content !== earlier.load.remote[index]?.content));
     if (changed.length > 0) core.events.change(changed);
     return "taken";
   }
 
-  #attempt(remote: readonly Remote[], cause: Cause, isQuiet = false): Outcome {
+  *#attempt(remote: readonly Remote[], cause: Cause, isQuiet = false): Work<Outcome> {
     try {
-      return this.#swap(remote, cause);
+      return yield* this.#swap(remote, cause);
     } catch (error) {
       if (!isQuiet) this.core.events.error(error);
       return "refused";
@@ -190,7 +185,7 @@ export class Live {
 
   /** The sources whose latest content is not in use, by their place. */
   #news(): [number, Remote][] {
-    const current = this.core.loaded?.reading.remote;
+    const current = this.core.loaded?.load.remote;
     if (this.#isClosed || !current) return [];
     return [...this.#latest().entries()].filter(
       ([index, { content }]) => content !== current[index]?.content,
@@ -198,40 +193,63 @@ export class Live {
   }
 
   /** Takes each source's new content by itself, so that one bad release holds back no other source. */
-  #takeNewContent(cause: Cause = "source"): boolean {
+  *#takeNewContent(cause: Cause): Work<boolean> {
     const news = this.#news();
     // Changes in two sources may each need the other.
-    if (news.length > 1 && this.#attempt(this.#latest(), cause, true) === "taken") return true;
+    if (news.length > 1 && (yield* this.#attempt(this.#latest(), cause, true)) === "taken") return true;
     for (const [index, latest] of news) {
       const isQuiet = this.#refused.has(latest.content) && cause !== "call";
-      const outcome = this.#attempt(this.core.snapshot.reading.remote.with(index, latest), cause, isQuiet);
-      // What was refused may have needed just this.
-      if (outcome === "taken") return this.#takeNewContent(cause);
+      const outcome = yield* this.#attempt(
+        this.core.snapshot.load.remote.with(index, latest),
+        cause,
+        isQuiet,
+      );
+      // Retry rejected sources: they may depend on the update just applied.
+      if (outcome === "taken") return yield* this.#takeNewContent(cause);
       if (outcome === "put off" || this.#isClosed) return false;
       this.#refused.add(latest.content);
     }
     return news.length === 0;
   }
 
-  #update(cause: Cause): boolean {
+  *#update(cause: Cause): Work<boolean> {
     // All at once is one swap, and lets an edit and a source's change that need each other through.
-    if (this.#news().length > 0 && this.#attempt(this.#latest(), cause, true) === "taken") return true;
-    const tookFiles = this.#attempt(this.core.loaded?.reading.remote ?? [], cause) === "taken";
-    return this.#takeNewContent(cause === "call" ? cause : "source") && tookFiles;
+    if (this.#news().length > 0 && (yield* this.#attempt(this.#latest(), cause, true)) === "taken")
+      return true;
+    const tookFiles = (yield* this.#attempt(this.core.loaded?.load.remote ?? [], cause)) === "taken";
+    return (yield* this.#takeNewContent(cause === "call" ? cause : "source")) && tookFiles;
+  }
+
+  /** Runs updates one at a time and in slices, so that requests are served meanwhile. */
+  #enqueue(update: () => Work<boolean>): Promise<boolean> {
+    const pause = (): (() => boolean) => {
+      const { loaded } = this.core;
+      return () => this.core.loaded === loaded && !this.#isClosed;
+    };
+    const run = async (): Promise<boolean> => {
+      // If `reload()` or `register()` has swapped in another snapshot during a pause, the update starts again from that.
+      while (!this.#isClosed) {
+        const outcome = await inSlices(update(), pause);
+        if (outcome !== undefined) return outcome;
+      }
+      return false;
+    };
+    this.#queue = outsideScopes(() => this.#queue.then(run));
+    return this.#queue;
   }
 
   /** Without sources, the swap has happened by the time that this returns. */
   reload(): Promise<boolean> {
     return outsideScopes(async () => {
       if (!this.core.options.sources?.length || (this.#isClosed && this.core.loaded))
-        return this.#update("call");
+        return finish(this.#update("call"));
       const failed = (error: unknown): false => {
         this.core.events.error(error);
         return false;
       };
       if (!this.core.loaded) return this.ready().then(() => true, failed);
       const reads = await Promise.all(this.#feeds.map((feed) => feed.refresh().then(() => true, failed)));
-      return this.#update("call") && !reads.includes(false);
+      return (await this.#enqueue(() => this.#update("call"))) && !reads.includes(false);
     });
   }
 
@@ -243,6 +261,6 @@ export class Live {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([this.#closeFeeds(), this.core.loaded?.setup.watcher?.close()]);
+    await Promise.all([this.#closeFeeds(), this.core.loaded?.load.setup.watcher?.close()]);
   }
 }

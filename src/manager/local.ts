@@ -5,6 +5,7 @@ import { CacheFiles } from "../load/cache-files.js";
 import { Environment } from "../load/environment.js";
 import { Disk } from "../load/files/disk.js";
 import { FileSource } from "../load/files/file-source.js";
+import { ParsedFiles } from "../load/files/parsed-files.js";
 import { FileWatcher } from "../load/files/watcher.js";
 import { formatsWith } from "../load/formats/parse.js";
 import { onlooker } from "../load/onlooker.js";
@@ -51,8 +52,18 @@ function splitEntries(text: string): string[] {
   });
 }
 
-function open(given: ManagerOptions, warn: Warn, workingFolder: string, watcher: FileWatcher): Setup {
-  const start = resolve(workingFolder, pathOf(given.root ?? "."));
+/** What lasts from one load to the next. */
+interface Kept {
+  readonly watcher: FileWatcher;
+  workingFolder?: string;
+  parsed?: ParsedFiles;
+}
+
+function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
+  const { watcher } = kept;
+  // Kept from the first load, so that a reload after `chdir` reads the same files.
+  kept.workingFolder ??= process.cwd();
+  const start = resolve(kept.workingFolder, pathOf(given.root ?? "."));
   const onTouch = onlooker();
   const fromPackage = given.settingsFiles
     ? {}
@@ -71,7 +82,9 @@ function open(given: ManagerOptions, warn: Warn, workingFolder: string, watcher:
   );
   const listed = environment.get(FILES_VARIABLE)?.trim();
   const settingsFiles = given.settingsFiles ?? (listed ? splitEntries(listed) : fromPackage.settingsFiles);
+  kept.parsed = new ParsedFiles(JSON.stringify([root, disk.context.limits]), kept.parsed);
   const files = new FileSource(disk, {
+    parsed: kept.parsed,
     entries: settingsFiles === undefined ? undefined : pathsOf(settingsFiles),
     formats: formatsWith(options.formats),
     frontMatter: options.frontMatter ?? true,
@@ -92,21 +105,16 @@ function open(given: ManagerOptions, warn: Warn, workingFolder: string, watcher:
     caches: onTouch ? { read: (...place) => caches.read(...place), write: () => undefined } : caches,
     compiler: { compileRaw, compileTemplate },
     readSecret: (name) => inFolder?.(name) ?? (mayRead(name) ? environment.get(name) : undefined),
-    exportToToml: (place, library) => {
+    exportToToml: (place, snapshot) => {
       if (onTouch) return;
       const path = resolve(root, pathOf(place));
-      writeExport(path, planExport(library, basename(path)));
+      writeExport(path, planExport(snapshot, basename(path)));
     },
   };
 }
 
 /** Prompts from the file system and the process's environment. */
 export function localPlatform(): Platform {
-  let workingFolder: string | undefined;
-  const watcher = new FileWatcher();
-  return (options, warn) => {
-    // Kept from the first load, so that a reload after `chdir` reads the same files.
-    workingFolder ??= process.cwd();
-    return open(options, warn, workingFolder, watcher);
-  };
+  const kept: Kept = { watcher: new FileWatcher() };
+  return (options, warn) => open(options, warn, kept);
 }

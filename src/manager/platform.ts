@@ -1,23 +1,10 @@
-import type { LocalSource, NamedFiles, OnFault, SourceContent } from "../load/documents.js";
-import type { Library } from "../runtime/library.js";
+import type { Caches } from "../load/cache-files.js";
+import type { LocalSource, NamedFiles, OnFault } from "../load/documents.js";
+import type { Watcher } from "../load/files/watcher.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
-
-/** Tells when the files that loads have looked at have changed, and have then stayed the same for a moment. */
-export interface Watcher {
-  /** Resolves when no later change can be missed. */
-  watch(changed: () => void, failed: (error: unknown) => void): Promise<void>;
-  /** Whether the files are still as they were when they were last said to have changed. */
-  isSteady(): boolean;
-  close(): Promise<void>;
-}
-
-/** Keeps a source's last good content. */
-export interface Caches {
-  read(place: string | URL, source: string): { content: unknown; lacksSecrets: boolean } | undefined;
-  write(place: string | URL, source: string, content: SourceContent): void;
-}
+import type { LoadedSnapshot } from "./snapshot.js";
 
 /** What the outside world gives one load. */
 export interface Setup {
@@ -38,7 +25,7 @@ export interface Setup {
   emptyFiles(): string[];
   /** A secret from `secrets.dir` or `secrets.env`. */
   readSecret(name: string): string | undefined;
-  exportToToml(path: string | URL, library: Library): void;
+  exportToToml(path: string | URL, snapshot: LoadedSnapshot): void;
 }
 
 /** Called for each load. It keeps the manager free of the file system and the process. */

@@ -1,7 +1,7 @@
-import type { Library } from "../runtime/library.js";
 import type { Linked } from "../runtime/linked.js";
-import type { Prepared } from "../runtime/prepared.js";
+import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, targetOf, unlessBroken } from "../runtime/reach.js";
+import type { Snapshot } from "../runtime/snapshot.js";
 import type { CompiledTemplate, Reference } from "../runtime/template/contract.js";
 import { TemplateError } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
@@ -9,13 +9,13 @@ import { isBlock } from "../shared/names.js";
 import { compareText } from "../shared/values.js";
 
 /** Each search for a near name reads all names, so a flood of slips gets only this many. */
-export const MOST_SEARCHES = 50;
+const MOST_SEARCHES = 50;
 
-const remedies = new WeakMap<Library, Map<string, string | undefined>>();
+const remedies = new WeakMap<Snapshot, Map<string, string | undefined>>();
 
 /** The same in every environment, so that one slip makes one message. */
 function remedyFor(template: Linked, kind: "include" | "prompt", name: string): string {
-  const known = remember(remedies, template.surroundings.subject.edition.library, () => new Map());
+  const known = remember(remedies, template.surroundings.subject.environment.snapshot, () => new Map());
   if (!known.has(name) && known.size < MOST_SEARCHES) known.set(name, template.advise(kind, name));
   return known.get(name) ?? "Only a prompt from the loaded files can be included.";
 }
@@ -78,7 +78,7 @@ function cycleError(cycle: readonly Step[]): TemplateError {
 }
 
 function checkCycles(root: Linked): void {
-  const { limits } = root.surroundings.subject.edition.library.stack.catalog;
+  const { limits } = root.surroundings.subject.environment.snapshot;
   const path: Step[] = [];
   const done = new Set<object>();
   const visit = (template: Linked, hasChild: boolean): void => {
@@ -108,7 +108,7 @@ function checkCycles(root: Linked): void {
 }
 
 /** A check for each name that a prompt includes, itself or through others, and one for cycles among them. */
-export function referenceChecks(prompt: Prepared): (() => unknown)[] {
+export function referenceChecks(prompt: Prompt): (() => unknown)[] {
   const root = unlessBroken(() => prompt.template);
   if (!root) return [() => prompt.template];
   if (root.compiled.references.length === 0) return [];

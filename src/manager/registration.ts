@@ -1,10 +1,29 @@
 import { type CodeDocument, type NamedFiles, settingsInCode } from "../load/documents.js";
 import { TemplateText } from "../resolve/contribution.js";
-import { DEFINITION, type Definition, type TemplateFile } from "../runtime/definition.js";
+import { type Body, DEFINITION } from "../runtime/definition.js";
+import type { TemplateSource } from "../runtime/template/contract.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { findName, keyId, namespaceOf } from "../shared/names.js";
 import { isTable, kindOf, mapValues, ownValue, type Table } from "../shared/values.js";
+
+/** A text prompt's file, whose front matter lies just under the definition's settings. */
+export interface TemplateFile {
+  readonly path: string;
+  readonly files: NamedFiles;
+}
+
+/** A prompt that is made in code. */
+export interface Definition {
+  /** Names it in `inspect` and in errors. */
+  readonly label: string;
+  readonly isBlock: boolean;
+  /** Like front matter. Its `variables` are literal. It may throw, which fails this prompt alone. */
+  settings(): Table;
+  /** Its template. With a `body`, the text is never rendered, and only stands for it in the fingerprint. */
+  source(): TemplateSource | TemplateFile;
+  readonly body?: Body;
+}
 
 function definitionOf(given: unknown): Definition {
   const define = (given as { [DEFINITION]?: () => Definition } | undefined)?.[DEFINITION];

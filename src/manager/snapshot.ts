@@ -1,37 +1,108 @@
+import { lintCatalog, lintPrompt, lintTemplate } from "../lint/index.js";
 import type { Document } from "../load/documents.js";
-import { allContributions, type Entry } from "../resolve/contribution.js";
-import type { Library } from "../runtime/library.js";
+import { Catalog } from "../resolve/catalog.js";
+import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
+import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
+import { SchemaRegistry } from "../resolve/schemas.js";
+import { type Engine, Environment } from "../runtime/environment.js";
+import type { Linked } from "../runtime/linked.js";
+import type { Prompt } from "../runtime/prompt.js";
+import type { ResolvedPrompt, SharedVariables } from "../runtime/resolved.js";
+import { askForSecret, secretTexts } from "../runtime/secrets.js";
+import type { Places, Snapshot } from "../runtime/snapshot.js";
+import type { CompiledTemplate, TemplateSource } from "../runtime/template/contract.js";
+import { renderTemplate } from "../runtime/template/render.js";
 import { SourceError } from "../shared/errors.js";
+import type { Limits } from "../shared/limits.js";
 import { BoundedMap, remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, normalizeSection, sectionsOf } from "../shared/names.js";
+import { DEFAULT_SECTION, nameOfPath, namespaceOf, normalizeSection, sectionsOf } from "../shared/names.js";
+import { ownValue, type Table } from "../shared/values.js";
+import { finish, type Work } from "../shared/work.js";
 import { Compilations } from "./compilations.js";
-import { Edition } from "./edition.js";
-import { createLibrary } from "./library.js";
-import type { Setup } from "./platform.js";
-import type { Reading } from "./reading.js";
+import type { Load } from "./load.js";
+import { limitsOf, type ManagerOptions } from "./options.js";
 
 /** Environment names may come from requests, so what is kept for each must have a bound. */
-const MOST_EDITIONS = 256;
+const MOST_ENVIRONMENTS = 256;
 
-/** One load. It reads text files as they are needed, but never a file twice, so nothing that it has given changes. */
-export class Snapshot {
-  readonly setup: Setup;
-  readonly library: Library;
-  readonly compilations = new Compilations();
-  readonly #editions = new BoundedMap<string, Edition>(MOST_EDITIONS);
+/** An environment that is in use, with what the next snapshot may take over from it. */
+export class ServedEnvironment extends Environment<LoadedSnapshot> {
+  /** By name, and by the variant that code asked for. */
+  readonly resolved = new Map<string, ResolvedPrompt>();
+  /** The prompts that have passed the check, each with the names that this depended on. */
+  readonly checked = new Map<string, readonly string[]>();
+}
 
-  constructor(
-    readonly reading: Reading,
-    registered: readonly Document[],
-    owner: object,
-    earlier?: Snapshot,
+/** The snapshot of one load. It reads text files as they are needed, but never a file twice. */
+export class LoadedSnapshot implements Snapshot {
+  readonly options: ManagerOptions;
+  readonly limits: Limits;
+  readonly catalog: Catalog;
+  readonly names: Catalog["names"];
+  readonly blocks: Catalog["blocks"];
+  readonly sections: Catalog["sections"];
+  readonly schemas: SchemaRegistry;
+  readonly compilations: Compilations;
+  readonly filters: Snapshot["filters"];
+  readonly globals: Table;
+  readonly tokenizer: Snapshot["tokenizer"];
+  readonly validators: Snapshot["validators"];
+  readonly secretValues: readonly string[];
+  readonly render = renderTemplate;
+  readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
+  readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
+    MOST_ENVIRONMENTS,
+  );
+
+  private constructor(
+    readonly load: Load,
+    catalog: Catalog,
+    readonly owner: object,
   ) {
-    this.setup = reading.setup;
-    this.library = createLibrary(reading, registered, owner, this.compilations, earlier?.compilations);
+    const { options, compiler } = load.setup;
+    const { undefined: missing = "strict", trimBlocks = false, lstripBlocks = false, filters = {} } = options;
+    const { limits } = catalog;
+    this.options = options;
+    this.limits = limits;
+    this.catalog = catalog;
+    this.names = catalog.names;
+    this.blocks = catalog.blocks;
+    this.sections = catalog.sections;
+    this.schemas = new SchemaRegistry(
+      options.schemas ?? {},
+      catalog,
+      Object.assign({}, ...load.remote.map(({ content }) => content.schemas)),
+    );
+    this.compilations = new Compilations(compiler, {
+      undefined: missing,
+      trimBlocks,
+      lstripBlocks,
+      filters,
+      limits,
+    });
+    this.filters = filters;
+    this.globals = options.globals ?? {};
+    this.tokenizer = options.tokenizer;
+    this.validators = [...(options.validators ?? [])];
+    this.secretValues = load.documents.flatMap((document) =>
+      document.kind === "settings" && document.tier === "secret" ? secretTexts(document.data) : [],
+    );
   }
 
-  edition(env: string): Edition {
-    return this.#editions.get(env) ?? remember(this.#editions, env, () => this.#createEdition(env));
+  /** Indexes what was read, over what code has registered. */
+  static *of(load: Load, registered: readonly Document[], owner: object): Work<LoadedSnapshot> {
+    const { options, onFault, files } = load.setup;
+    const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onFault);
+    yield* catalog.index([...registered, ...load.documents]);
+    lintCatalog(catalog);
+    catalog.addOptions(options, files);
+    return new LoadedSnapshot(load, catalog, owner);
+  }
+
+  environment(env: string): ServedEnvironment {
+    return (
+      this.#environments.get(env) ?? remember(this.#environments, env, () => this.#createEnvironment(env))
+    );
   }
 
   /** The source that was not asked for an environment, whose values would be missing there without a word. */
@@ -40,38 +111,120 @@ export class Snapshot {
       sectionsOf(env).every(
         (section) => section === DEFAULT_SECTION || environments.map(normalizeSection).includes(section),
       );
-    return this.reading.remote.find(({ content }) => content.environments && !isRead(content.environments))
+    return this.load.remote.find(({ content }) => content.environments && !isRead(content.environments))
       ?.name;
   }
 
-  #createEdition(env: string): Edition {
+  #createEnvironment(env: string): ServedEnvironment {
     const source = this.unreadBy(env);
-    if (source === undefined) return new Edition(this.library, env);
+    if (source === undefined) return new ServedEnvironment(this, env);
     throw new SourceError(source, `It was not asked for the environment "${env}".`, {
       remedy: "Add that to the source's environments, or use one that it has.",
     });
   }
 
+  /** An environment for a tool's own use, which no render can reach. */
+  aside(env: string, engine?: Engine): Environment<LoadedSnapshot> {
+    return new Environment(this, env, engine);
+  }
+
   /** The environments that have been used. */
   envs(): string[] {
-    return [...this.#editions.keys()];
+    return [...this.#environments.keys()];
   }
 
-  /** The sections that any file has, front matter included. */
-  sections(): string[] {
-    const written = allContributions(this.entries(), () => undefined).map(({ section }) => section);
-    return [...new Set([...this.library.stack.catalog.sections, ...written])];
+  has(name: string, env: string): boolean {
+    return isPromptIn(this.catalog, name, env, this.#environments.get(env)?.sections);
   }
 
-  entries(): Entry[] {
-    const { catalog, defaults, variables } = this.library.stack;
-    return [...defaults, ...variables, ...catalog.allEntries()];
+  resolve(name: string, env: string, variant?: string): ResolvedPrompt {
+    const known = this.#environments.get(env)?.resolved;
+    const make = (): ResolvedPrompt => {
+      const [merged, dependencies] = this.catalog.tracking(name, () => {
+        const merged = mergePrompt(this.catalog, name, env, variant);
+        lintPrompt(merged, this.catalog);
+        return merged;
+      });
+      const shared = this.options.flattenVariables
+        ? this.mergedShared(namespaceOf(name), env).cells
+        : undefined;
+      return resolvedFrom(merged, dependencies, shared);
+    };
+    return known ? remember(known, variant === undefined ? name : `${name}\0${variant}`, make) : make();
+  }
+
+  #mergeAgain({ name, variant = DEFAULT_SECTION }: ResolvedPrompt, env: string): MergedPrompt {
+    return mergePrompt(this.catalog, name, env, variant);
+  }
+
+  placesOf(prompt: ResolvedPrompt, env: string): Places {
+    return placesIn(() => this.#mergeAgain(prompt, env));
+  }
+
+  /** The record of a prompt's merge: who set each value. */
+  static mergedOf({ environment, resolved }: Prompt): MergedPrompt {
+    const snapshot = environment.snapshot as LoadedSnapshot;
+    return snapshot.#mergeAgain(resolved, environment.env);
+  }
+
+  mergedShared(namespace: string, env: string): Merged & { variables?: SharedVariables } {
+    const scopes = remember(this.#shared, env, () => new Map());
+    return remember(scopes, this.catalog.variablesScope(namespace), (scope) =>
+      mergeShared(this.catalog, scope, env),
+    );
+  }
+
+  sharedVariables(namespace: string, env: string): SharedVariables {
+    const merged = this.mergedShared(namespace, env);
+    merged.variables ??= sharedFrom(merged.cells, this.options.flattenVariables ?? false);
+    return merged.variables;
+  }
+
+  compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
+    return this.compilations.compile(source, isRaw);
+  }
+
+  nameOfPath(path: string): string {
+    return nameOfPath(path, this.options);
+  }
+
+  /** A secret from the option, the files of these sections, the folder or the environment. */
+  readSecret(name: string, sections: readonly string[]): unknown {
+    const inFiles = (): unknown =>
+      sections
+        .flatMap((section) => this.catalog.secrets.filter(({ placement }) => placement.section === section))
+        .map(({ table }) => ownValue(table, name))
+        .findLast((value) => value !== undefined);
+    return askForSecret(this.options.secrets, name) ?? inFiles() ?? this.load.setup.readSecret(name);
+  }
+
+  onTemplate(template: Linked): void {
+    lintTemplate(template, this.catalog);
+  }
+
+  explainAbsence(name: string, environment: Environment): ReturnType<Catalog["explainAbsence"]> {
+    return this.catalog.explainAbsence(name, environment.names());
   }
 
   /** Reads every file now, so that no later edit can mix two versions. A broken one keeps its error for its prompt. */
-  readAll(): this {
-    allContributions(this.entries(), () => undefined);
-    for (const module of this.library.stack.catalog.schemaModules) module.mayExport("");
+  *reading(): Work<this> {
+    yield* this.catalog.reading();
+    for (const module of this.catalog.schemaModules) module.mayExport("");
     return this;
   }
+
+  readAll(): this {
+    return finish(this.reading());
+  }
+}
+
+const merges = new WeakMap<Prompt, MergedPrompt>();
+
+/** For the tools that explain a prompt. */
+export function mergedOf(prompt: Prompt): MergedPrompt {
+  return remember(merges, prompt, LoadedSnapshot.mergedOf);
+}
+
+export function snapshotOf({ environment }: Prompt): LoadedSnapshot {
+  return environment.snapshot as LoadedSnapshot;
 }

@@ -1,20 +1,21 @@
-import { allContributions, type Contribution, TemplateText } from "../resolve/contribution.js";
-import { plainValue } from "../resolve/merge.js";
+import { lintProject } from "../lint/index.js";
+import { TemplateText } from "../resolve/contribution.js";
+import type { Environment } from "../runtime/environment.js";
 import { PromptNode } from "../runtime/node.js";
-import { configCells, type Prepared } from "../runtime/prepared.js";
+import type { Prompt } from "../runtime/prompt.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { scrubError } from "../runtime/secrets.js";
 import { runNow } from "../runtime/steps.js";
 import { Subject } from "../runtime/subject.js";
-import { failuresOf, raise } from "../runtime/validator.js";
+import { failuresOf, raise } from "../runtime/verdict.js";
 import { PromptError, ValidationError, type ValidationFailure } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, isBlock, namespacesAround } from "../shared/names.js";
+import { DEFAULT_SECTION, isBlock } from "../shared/names.js";
+import { finish, type Work } from "../shared/work.js";
+import { dependenciesOf, isAffected } from "./changes.js";
 import type { Core } from "./core.js";
-import type { Edition } from "./edition.js";
 import { referenceChecks } from "./references.js";
-import type { Snapshot } from "./snapshot.js";
-import { warnOfUnused } from "./unused.js";
+import { type LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 
 function detailsOf(error: PromptError, prompt: string): readonly ValidationFailure[] {
   return error instanceof ValidationError
@@ -32,14 +33,14 @@ export interface Fault {
   readonly error: PromptError;
 }
 
-function errorsOf(edition: Edition, checks: readonly (() => unknown)[]): PromptError[] {
+function errorsOf(environment: Environment, checks: readonly (() => unknown)[]): PromptError[] {
   const errors = new Map<string, PromptError>();
   for (const check of checks) {
     try {
       check();
     } catch (error) {
       if (!(error instanceof PromptError)) throw error;
-      scrubError(error, edition.secretValues);
+      scrubError(error, environment.secretValues);
       errors.set(error.message, error);
     }
   }
@@ -47,17 +48,21 @@ function errorsOf(edition: Edition, checks: readonly (() => unknown)[]): PromptE
 }
 
 /** What can be judged of one prompt, in parts that fail by themselves. */
-function checksOf(core: Core, prompt: Prepared): (() => unknown)[] {
-  const { edition, name, resolved } = prompt;
-  const validators = [...edition.library.validators, ...core.validators];
+function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
+  const { environment, name, resolved } = prompt;
+  const validators = [...environment.snapshot.validators, ...core.validators];
   const checkRules = (): void => {
-    const node = new PromptNode({ host: core, name, edition }, prompt);
+    const node = new PromptNode({ host: core, name, environment }, prompt);
     raise(runNow(failuresOf(validators, new Subject(node, prompt))));
   };
   return [
     ...referenceChecks(prompt),
     // Each of these is worked out, and may fail, when it is first read.
-    ...configCells(resolved.cells).map((cell) => () => plainValue(cell, prompt.showLeaf)),
+    ...Object.entries(resolved.config).map(
+      ([key, value]) =>
+        () =>
+          prompt.maskedConfig({ [key]: value }),
+    ),
     () => [prompt.config, prompt.variables, prompt.sharedVariables],
     () => prompt.inputSchema?.jsonSchema,
     () => prompt.responseSchema?.jsonSchema,
@@ -67,16 +72,26 @@ function checksOf(core: Core, prompt: Prepared): (() => unknown)[] {
 }
 
 /** The faults of one prompt and its variants, as far as they show without rendering. */
-export function faultsOfPrompt(core: Core, edition: Edition, name: string, isParent: boolean): Fault[] {
+export function faultsOfPrompt(
+  core: Core,
+  environment: Environment,
+  name: string,
+  isParent: boolean,
+): Fault[] {
   const faults = (variant: string, checks: readonly (() => unknown)[]): Fault[] =>
-    errorsOf(edition, checks).map((error) => ({ error, prompt: name, variant, part: `${name} ${variant}` }));
-  const unresolved = faults(DEFAULT_SECTION, [() => edition.prepare(name)]);
+    errorsOf(environment, checks).map((error) => ({
+      error,
+      prompt: name,
+      variant,
+      part: `${name} ${variant}`,
+    }));
+  const unresolved = faults(DEFAULT_SECTION, [() => environment.prompt(name)]);
   if (unresolved.length > 0) return unresolved;
-  const { resolved } = edition.prepare(name);
+  const { resolved } = environment.prompt(name);
   return [DEFAULT_SECTION, ...resolved.variants].flatMap((variant) => {
     // Without a selected variant, the prompt is its own default.
     const isPlain = variant === DEFAULT_SECTION && resolved.variant === undefined;
-    const prepare = (): Prepared => edition.prepare(name, isPlain ? undefined : variant);
+    const prepare = (): Prompt => environment.prompt(name, isPlain ? undefined : variant);
     const prompt = unlessBroken(prepare);
     if (!prompt) return faults(variant, [prepare]);
     // Front matter alone is fine in a parent, and a prompt may have its templates in its variants.
@@ -85,39 +100,71 @@ export function faultsOfPrompt(core: Core, edition: Edition, name: string, isPar
   });
 }
 
-/** Reads every file and schema, and compiles the templates of all sections but `skipped`. */
-export function faultsOfFiles(
-  snapshot: Snapshot,
-  edition: Edition,
+/** Reads every file and schema, and compiles the templates of all sections but `skipped`. `changed` narrows the compiling. */
+export function* faultsOfFiles(
+  environment: Environment<LoadedSnapshot>,
   skipped: readonly string[],
-): { faults: Fault[]; contributions: Contribution[] } {
+  changed?: ReadonlySet<string>,
+): Work<Fault[]> {
   const faults: Fault[] = [];
   const attempt = (prompt: string, part: string, check: () => unknown): void => {
-    for (const error of errorsOf(edition, [check])) faults.push({ error, prompt, part: `${prompt} ${part}` });
+    for (const error of errorsOf(environment, [check]))
+      faults.push({ error, prompt, part: `${prompt} ${part}` });
   };
-  const contributions = allContributions(snapshot.entries(), (_error, entry) =>
-    attempt(entry.target || entry.source, `in ${entry.section} ${entry.variant}`, () => entry.expand()),
-  );
-  const raw = new Set(contributions.flatMap(({ values, target }) => (values.raw === true ? [target] : [])));
-  for (const { values, target, section, variant } of contributions) {
+  const { all, failures } = yield* environment.snapshot.catalog.reading();
+  for (const { entry } of failures)
+    attempt(entry.target || entry.source, `in ${entry.section} ${entry.variant}`, () => entry.expand());
+  const raw = new Set(all.filter(({ values }) => values.raw === true).map(({ target }) => target));
+  for (const { values, target, section, variant } of all) {
     const { template } = values;
     if (!(template instanceof TemplateText) || template.body || skipped.includes(section)) continue;
-    if ([...namespacesAround(target), target].some((name) => raw.has(name))) continue;
-    attempt(target, `in ${section} ${variant}`, () => edition.library.compile(template.source, false));
+    if (isAffected(raw, target) || (changed && !isAffected(changed, target))) continue;
+    attempt(target, `in ${section} ${variant}`, () => environment.engine.compile(template.source, false));
+    yield;
   }
-  attempt("schemas", "", () => edition.library.schemas.all());
-  return { faults, contributions };
+  attempt("schemas", "", () => environment.snapshot.schemas.all());
+  return faults;
 }
 
-/** Reads every file, and checks each prompt and variant of one environment as far as it can without rendering. */
-export function faultsIn(core: Core, snapshot: Snapshot, edition: Edition): Fault[] {
-  // Another environment may need secrets that this machine lacks, so its templates are only compiled.
-  const { faults, contributions } = faultsOfFiles(snapshot, edition, edition.sections);
-  const parents = edition.library.stack.catalog.parentsAmong(contributions);
+/** Every variant of a prompt, and the prompt as settings select it. */
+export function variantsOf(environment: Environment, name: string): Prompt[] {
+  const selected = environment.prompt(name);
+  const { variant, variants } = selected.resolved;
+  // With none selected, the prompt is its own default.
   return [
-    ...faults,
-    ...edition.names().flatMap((name) => faultsOfPrompt(core, edition, name, parents.has(name))),
+    selected,
+    ...[...(variant ? [DEFAULT_SECTION] : []), ...variants].map((one) => environment.prompt(name, one)),
   ];
+}
+
+/** Checks the files, and each prompt and variant of one environment, as far as it can without rendering. */
+export function* checking(
+  core: Core,
+  environment: Environment<LoadedSnapshot>,
+  only?: { readonly prompts: readonly string[]; readonly changed: ReadonlySet<string> },
+): Work<Fault[]> {
+  // Another environment may need secrets that this machine lacks, so its templates are only compiled.
+  const faults = yield* faultsOfFiles(environment, environment.sections, only?.changed);
+  const { parents } = environment.snapshot.catalog.contents;
+  for (const name of only?.prompts.filter((one) => environment.has(one)) ?? environment.names()) {
+    const found = faultsOfPrompt(core, environment, name, parents.has(name));
+    if (found.length === 0 && environment instanceof ServedEnvironment) {
+      const dependencies = unlessBroken(() => dependenciesOf(variantsOf(environment, name)));
+      if (dependencies) environment.checked.set(name, dependencies);
+    }
+    faults.push(...found);
+    yield;
+  }
+  return faults;
+}
+
+export function faultsIn(core: Core, environment: Environment<LoadedSnapshot>): Fault[] {
+  return finish(checking(core, environment));
+}
+
+/** Warns of mistakes that only show once all front matter has been read, or in what code has added. */
+export function lintAll({ baseEnv, validators, hooks }: Core, snapshot: LoadedSnapshot): void {
+  lintProject(snapshot.catalog, { baseEnv, hooks, validators: [...snapshot.validators, ...validators] });
 }
 
 /** Throws a lone fault as it is, and several as one `ValidationError`. */
@@ -136,8 +183,8 @@ export function raiseFaults(faults: readonly Fault[]): void {
   }
 }
 
-export function validateAll(core: Core, edition: Edition): void {
-  const faults = faultsIn(core, core.snapshot, edition);
-  warnOfUnused(core, core.snapshot);
+export function validateAll(core: Core, environment: Environment<LoadedSnapshot>): void {
+  const faults = faultsIn(core, environment);
+  lintAll(core, environment.snapshot);
   raiseFaults(faults);
 }

@@ -2,24 +2,36 @@ import {
   type Document,
   type LoadContext,
   type ModuleDocument,
+  type NamedFiles,
   type OnFault,
   orReport,
   type SettingsDocument,
+  settingsInCode,
   type TextDocument,
 } from "../load/documents.js";
-import { USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { checkBounds } from "../shared/bounds.js";
+import { hasTemplate, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
 import { once, remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, findName, joinName, namespaceOf, namespacesAround } from "../shared/names.js";
+import {
+  DEFAULT_SECTION,
+  findName,
+  joinName,
+  lastSegment,
+  namespaceOf,
+  namespacesAround,
+} from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
+import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
+import { finish, type Work } from "../shared/work.js";
 import { classify, discoverPlainNames, missingSection, type Reading } from "./classify.js";
+import { type Contents, readContents } from "./contents.js";
 import type { Contribution, Entry, Layer } from "./contribution.js";
 import { dataEntries } from "./data-files.js";
 import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
-import { hasTemplate, KnownNames, partsOf } from "./known-names.js";
+import { KnownNames, partsOf } from "./known-names.js";
 import { entryOf, entryOfCode, entryOfText } from "./read-table.js";
-import { warnOfSlips } from "./slips.js";
 import { type Found, walk } from "./walk.js";
 import type { ReadContext } from "./written.js";
 
@@ -31,6 +43,9 @@ export interface FileReport {
   /** Why it was skipped. */
   readonly reason?: string;
 }
+
+/** So many documents are indexed between two chances to pause. */
+const BATCH = 256;
 
 type Text = Pick<TextDocument, "name" | "source" | "section">;
 
@@ -46,6 +61,9 @@ export class Catalog {
   readonly schemaModules: ModuleDocument[] = [];
   readonly secrets: Found[] = [];
   readonly environment: EnvironmentSetting[] = [];
+  /** What each settings file was taken for. */
+  readonly readings = new Map<SettingsDocument, Reading>();
+  readonly options: Record<"defaults" | "variables", readonly Entry[]> = { defaults: [], variables: [] };
   readonly context: ReadContext;
   readonly limits: Limits;
   readonly #onFault: OnFault | undefined;
@@ -54,20 +72,35 @@ export class Catalog {
   readonly #shared = new Map<string, Entry[]>();
   /** By layer and scope, so that resolving a prompt does not pass over every data file. */
   readonly #sharedByLayer = new Map<string, Entry[]>();
-  readonly #tables = new Map<string, Found[]>();
+  readonly tables = new Map<string, Found[]>();
   readonly #texts = new Map<string, Text[]>();
   readonly #namesOfTexts = once(
     () => new Map([...this.#texts.values()].flat().map(({ source, name }) => [source, name])),
   );
 
-  constructor(documents: readonly Document[], { limits, warn }: LoadContext, onFault?: OnFault) {
+  /** The names that have been looked up, while `tracking` runs. */
+  #lookedUp: Set<string> | undefined;
+  #warnings = 0;
+  #contents: Contents | undefined;
+
+  constructor({ limits, warn }: LoadContext, onFault?: OnFault) {
     this.#onFault = onFault;
     this.limits = limits;
     this.context = {
-      warn,
+      warn: (...warning) => {
+        this.#warnings++;
+        warn(...warning);
+      },
       isOwnText: (prompt, source) => this.#texts.get(prompt)?.some((text) => text.source === source) ?? false,
     };
-    const readings = this.#classify(documents, warn);
+  }
+
+  /** Decides what each document means. Call it once. */
+  *index(documents: readonly Document[]): Work {
+    const { limits, readings } = this;
+    const { warn } = this.context;
+    const onFault = this.#onFault;
+    yield* this.#classify(documents, warn);
     const data = [...readings]
       .filter(([, { as }]) => as === "data" || as === "variables")
       .map(([document]) => document);
@@ -75,7 +108,8 @@ export class Catalog {
     const privateData = fromData.filter(({ tier }) => tier !== "shared");
     for (const entry of fromData) if (entry.tier === "shared") this.#addShared(entry);
 
-    for (const document of documents) {
+    for (const [index, document] of documents.entries()) {
+      if (index % BATCH === 0) yield;
       const { source, loader } = document;
       // `variables.local.yaml` lies over all shared settings, a release's too.
       for (const entry of privateData) if (entry.source === source) this.#addShared(entry);
@@ -93,7 +127,7 @@ export class Catalog {
         this.#add(entryOfCode(document, this.context, limits));
       } else if (document.kind === "settings") {
         const reading = readings.get(document);
-        if (reading) this.#addSettings(document, reading);
+        if (reading) yield* this.#addSettings(document, reading);
       } else if (document.kind === "module") {
         this.schemaModules.push(document);
         this.files.push({ source, loader, as: "schema" });
@@ -102,21 +136,75 @@ export class Catalog {
       else this.environment.push(...matchVariable(document, this.names, warn));
     }
     this.#checkSections(readings);
-    warnOfSlips(this, this.#tables, this.#namesExtendedBySettings(), readings);
   }
 
-  #classify(documents: readonly Document[], warn: Warn): Map<SettingsDocument, Reading> {
+  /** The options `defaults` and `variables`, which may name `files`. */
+  addOptions({ defaults, variables }: { defaults?: Table; variables?: unknown }, files: NamedFiles): void {
+    const entriesOf = (layer: "defaults" | "variables", table: Table | undefined): Entry[] => {
+      if (table === undefined) return [];
+      const settings = { ...settingsInCode("option", `options.${layer}`, table), files };
+      checkBounds(settings, this.limits);
+      return [
+        entryOf(
+          { settings, path: [], table, placement: { layer, target: "", section: DEFAULT_SECTION } },
+          this.context,
+        ),
+      ];
+    };
+    this.options.defaults = entriesOf("defaults", defaults);
+    this.options.variables = entriesOf("variables", variables ? { variables } : undefined);
+  }
+
+  /** Reads every entry, once. */
+  *reading(): Work<Contents> {
+    const { defaults, variables } = this.options;
+    this.#contents ??= yield* readContents([...defaults, ...variables, ...this.allEntries()], this);
+    return this.#contents;
+  }
+
+  get contents(): Contents {
+    return finish(this.reading());
+  }
+
+  /** Every table, for a tool that cannot do without one. */
+  requireAll(): readonly Contribution[] {
+    const { all, failures } = this.contents;
+    if (failures[0]) throw failures[0].error;
+    return all;
+  }
+
+  /** Gives a result, and the names besides `own` that it looked up. Undefined if it warned, as it must at each load. */
+  tracking<T>(own: string, work: () => T): [T, string[] | undefined] {
+    const [outer, warnings] = [this.#lookedUp, this.#warnings];
+    const names = new Set<string>();
+    this.#lookedUp = names;
+    try {
+      const result = work();
+      names.delete(own);
+      return [result, warnings === this.#warnings ? [...names] : undefined];
+    } finally {
+      this.#lookedUp = outer;
+    }
+  }
+
+  #has(name: string): boolean {
+    this.#lookedUp?.add(name);
+    return this.#entries.has(name);
+  }
+
+  *#classify(documents: readonly Document[], warn: Warn): Work {
     const settings = documents.filter((document) => document.kind === "settings");
     for (const document of documents)
       if (document.kind === "text" || document.kind === "code") this.names.add(document.name);
     for (const document of settings) discoverPlainNames(document, this.names);
-    const readings = new Map<SettingsDocument, Reading>();
+    yield;
+    const { readings } = this;
     for (const document of settings)
       orReport(this.#onFault, () => readings.set(document, classify(document, this.names, warn)));
     for (const reading of readings.values()) {
       for (const { table, name } of "roots" in reading ? reading.roots : []) this.names.discover(table, name);
     }
-    return readings;
+    yield;
   }
 
   #add(entry: Entry): void {
@@ -130,7 +218,7 @@ export class Catalog {
     this.sections.add(entry.section);
   }
 
-  #addSettings(document: SettingsDocument, reading: Reading): void {
+  *#addSettings(document: SettingsDocument, reading: Reading): Work {
     const { source, loader, tier } = document;
     this.files.push({ source, loader, as: tier === "secret" ? "secrets" : reading.as });
     if (reading.as === "schema") this.schemaFiles.push(document);
@@ -142,16 +230,17 @@ export class Catalog {
         if (found.role === "secrets") this.secrets.push(found);
         else if (found.role === "shared") this.#addShared(entryOf(found, this.context));
         else {
-          remember(this.#tables, found.placement.target, () => []).push(found);
+          remember(this.tables, found.placement.target, () => []).push(found);
           this.#add(entryOf(found, this.context));
         }
+        yield;
       }
     }
   }
 
   /** A section named like a mixin, or like a name that a later file declares, can only be seen at the end. */
   #checkSections(readings: ReadonlyMap<SettingsDocument, Reading>): void {
-    const extended = this.#namesExtendedBySettings();
+    const extended = this.namesExtendedBySettings();
     for (const [document, reading] of readings) {
       for (const { section, name, path, table } of "roots" in reading ? reading.roots : []) {
         const [key] = path;
@@ -166,7 +255,7 @@ export class Catalog {
   }
 
   #parentsWritten(name: string, sections?: readonly string[]): string[] {
-    return (this.#tables.get(name) ?? [])
+    return (this.tables.get(name) ?? [])
       .filter(({ placement }) => sections?.includes(placement.section) ?? true)
       .flatMap(({ table }) => partsOf(table, sections))
       .flatMap((part) => valueFor(part, "extends"))
@@ -174,8 +263,8 @@ export class Catalog {
       .filter((parent) => !parent.startsWith("@"));
   }
 
-  #namesExtendedBySettings(): Set<string> {
-    const parents = [...this.#tables.keys()].flatMap((name) =>
+  namesExtendedBySettings(): Set<string> {
+    const parents = [...this.tables.keys()].flatMap((name) =>
       this.#parentsWritten(name).map((parent) => this.findParent(name, parent) ?? joinName("", parent)),
     );
     return new Set(parents);
@@ -204,20 +293,40 @@ export class Catalog {
     return known.get(written) ?? otherwise;
   }
 
+  /** Why settings that have a name make no prompt. */
+  explainAbsence(name: string, prompts: readonly string[]): { problem?: string; remedy: string } | undefined {
+    if (this.#entries.has(name)) {
+      const remedy = didYouMean(
+        name,
+        prompts,
+        'Give it a "template", or name it in the "extends" of a prompt.',
+      );
+      return { problem: `"${name}" is a table of settings with no template.`, remedy };
+    }
+    const [head = "", ...rest] = name.split(".");
+    if (!this.entriesOf(rest.join(".")).some(({ section }) => joinName("", section) === head))
+      return undefined;
+    return {
+      remedy: `[${name}] is the prompt "${lastSegment(name)}" in the environment "${head}". Write [${DEFAULT_SECTION}.${name}].`,
+    };
+  }
+
   entriesOf(name: string): readonly Entry[] {
+    this.#lookedUp?.add(name);
     return this.#entries.get(name) ?? [];
   }
 
   /** The text file that takes a scanned file's place in these sections, as `a@production.md` does that of `a.md`. */
   textOver(source: string, sections: readonly string[]): Text | undefined {
-    const namesakes = this.#texts.get(this.#namesOfTexts().get(source) ?? "") ?? [];
+    const name = this.#namesOfTexts().get(source);
+    const namesakes = (name !== undefined && this.#has(name) && this.#texts.get(name)) || [];
     const active = sections.flatMap((section) => namesakes.filter((text) => text.section === section));
     return active.slice(0, -1).some((text) => text.source === source) ? active.at(-1) : undefined;
   }
 
   /** The default section's tables of plain values, which do nothing unless a prompt extends them. */
   mixins(): Found[] {
-    const tables = [...this.#tables.values()].flat();
+    const tables = [...this.tables.values()].flat();
     return tables.filter(({ role, placement }) => role === "mixin" && placement.section === DEFAULT_SECTION);
   }
 
@@ -244,10 +353,10 @@ export class Catalog {
 
   /** What a name in `extends` means: a sibling first, then a name from the top, and only then the child itself. */
   findParent(child: string, written: string): string | undefined {
-    const isOther = (name: string): boolean => name !== child && this.#entries.has(name);
+    const isOther = (name: string): boolean => name !== child && this.#has(name);
     return (
       findName(namespaceOf(child), written, isOther) ??
-      findName("", written, (name) => this.#entries.has(name)) ??
+      findName("", written, (name) => this.#has(name)) ??
       findName(namespaceOf(child), written, (name) => name === child)
     );
   }
@@ -268,7 +377,7 @@ export class Catalog {
       partsOf(table, sections).some(
         (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
       );
-    return this.#tables.get(name)?.some(deletes) ?? false;
+    return this.tables.get(name)?.some(deletes) ?? false;
   }
 
   /** Whether a name can be rendered in these sections, as far as that can be told without reading a text file. */
@@ -279,7 +388,7 @@ export class Catalog {
     depth = 0,
   ): boolean {
     if (this.#texts.get(name)?.some(({ section }) => sections.includes(section))) return true;
-    const tables = (this.#tables.get(name) ?? []).filter(({ placement }) =>
+    const tables = (this.tables.get(name) ?? []).filter(({ placement }) =>
       sections.includes(placement.section),
     );
     if (tables.some(({ table }) => partsOf(table, sections).some(hasTemplate))) return true;

@@ -1,10 +1,10 @@
 import type { SettingsDocument } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { STRUCTURE_KEYS, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { hasTemplate, STRUCTURE_KEYS, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { declaresPrompt, hasTemplate, KnownNames } from "./known-names.js";
+import { declaresPrompt, KnownNames } from "./known-names.js";
 import { sectionWithin } from "./read-variables.js";
 
 /** A table at which the walk through a settings file starts. */

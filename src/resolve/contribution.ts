@@ -19,11 +19,11 @@ export class TemplateText {
 }
 
 /** A prompt's template, and the one that its `super()` stands for. */
-export interface TemplateChain {
+export interface MergedTemplate {
   readonly owner: string;
   readonly text: TemplateText;
   readonly raw: boolean;
-  readonly parent: TemplateChain | undefined;
+  readonly parent: MergedTemplate | undefined;
 }
 
 /** What something was written for. */
@@ -42,7 +42,7 @@ export interface Contribution extends Provenance, Placement {
   /** Reserved keys are spelt as their ids, and marks are symbols. */
   readonly values: Table;
   /** What `super()` means in its template. */
-  readonly inherited?: TemplateChain;
+  readonly inherited?: MergedTemplate;
   /** The file that its `template` names. */
   readonly templateFile?: string | undefined;
   locate(id: string): Location;

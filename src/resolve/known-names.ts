@@ -1,13 +1,5 @@
-import { RESERVED_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
-import {
-  asNamespace,
-  findName,
-  joinName,
-  keyId,
-  namespaceOf,
-  namespacesAround,
-  normalizeSection,
-} from "../shared/names.js";
+import { hasTemplate, RESERVED_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import { findName, joinName, keyId, Names, normalizeSection } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 
 /** The table and those under its `variants` and `environments`, the latter only for `sections` when given. */
@@ -23,11 +15,6 @@ export function partsOf(table: Table, sections?: readonly string[]): Table[] {
   return [table, ...nested.flatMap((part) => partsOf(part, sections))];
 }
 
-export function hasTemplate(table: Table): boolean {
-  const template = valueFor(table, "template");
-  return template !== undefined && !isTable(template);
-}
-
 /** Whether a table says that it is a prompt. */
 export function declaresPrompt(table: Table): boolean {
   return partsOf(table).some((part) => {
@@ -37,24 +24,7 @@ export function declaresPrompt(table: Table): boolean {
 }
 
 /** The names of prompts and namespaces, which must all be known before a table can be told from config. */
-export class KnownNames {
-  readonly prompts = new Set<string>();
-  readonly namespaces = new Set<string>();
-
-  add(prompt: string): void {
-    this.prompts.add(prompt);
-    if (this.namespaces.has(namespaceOf(prompt))) return;
-    for (const namespace of namespacesAround(prompt)) this.namespaces.add(namespace);
-  }
-
-  isNamespace(name: string): boolean {
-    return name === "" || this.namespaces.has(asNamespace(name));
-  }
-
-  has(name: string): boolean {
-    return this.prompts.has(name) || this.isNamespace(name);
-  }
-
+export class KnownNames extends Names {
   /** The name of a key below `parent`. Dots in a quoted key part it only when that finds a prompt. */
   child(parent: string, key: string): string {
     const whole = joinName(parent, key);

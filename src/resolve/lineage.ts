@@ -2,16 +2,21 @@ import { LimitError, LoadError } from "../shared/errors.js";
 import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
 import type { Catalog } from "./catalog.js";
-import { type Contribution, contributionsIn, type TemplateChain, type TemplateText } from "./contribution.js";
+import {
+  type Contribution,
+  contributionsIn,
+  type MergedTemplate,
+  type TemplateText,
+} from "./contribution.js";
 import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
 import { variantTables } from "./variants.js";
 
 /** A prompt's parents and its own tables, in merge order. */
 export interface Lineage {
   readonly contributions: readonly Contribution[];
-  readonly template: TemplateChain | undefined;
+  readonly template: MergedTemplate | undefined;
   /** What `super()` means in its own template. */
-  readonly inherited: TemplateChain | undefined;
+  readonly inherited: MergedTemplate | undefined;
   /** How many generations lie above it. */
   readonly depth: number;
 }
@@ -19,7 +24,7 @@ export interface Lineage {
 const NOT_INHERITED = [...META_KEYS, "extends", "variants", "variant", "split"];
 
 /** The template that won a merge. */
-export function templateIn(cells: Cells): TemplateChain | undefined {
+export function templateIn(cells: Cells): MergedTemplate | undefined {
   const cell = liveCell(cells, "template");
   const raw = valueAt(cells, "raw") === true;
   return (
@@ -63,7 +68,7 @@ export class Ancestry {
   }
 
   /** Puts the parents that `own` names under it. `fallback` is what `super()` means when they have no template. */
-  derive(name: string, own: readonly Contribution[], fallback?: TemplateChain): Lineage {
+  derive(name: string, own: readonly Contribution[], fallback?: MergedTemplate): Lineage {
     const cells = merge(own);
     const parents = this.#parentsOf(name, cells);
     const donor = parents.findLast((parent) => parent.template !== undefined);

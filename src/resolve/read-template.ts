@@ -1,4 +1,4 @@
-import type { TextFile } from "../load/documents.js";
+import { type TextFile, templateSource } from "../load/documents.js";
 import { LoadError, placeInText } from "../shared/errors.js";
 import { namespaceOf, TEXT_EXTENSION } from "../shared/names.js";
 import { kindOf } from "../shared/values.js";
@@ -9,7 +9,6 @@ import {
   type ReadContext,
   readExport,
   readNamedFile,
-  templateSource,
   type Written,
   wrongType,
 } from "./written.js";

@@ -1,164 +1,137 @@
-import { ConfigValueError, PromptError, PromptNotFoundError } from "../shared/errors.js";
-import { once } from "../shared/memo.js";
-import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
-import { didYouMean, nearest } from "../shared/suggest.js";
-import type { Catalog } from "./catalog.js";
-import { type Contribution, contributionsIn, type Entry, type TemplateChain } from "./contribution.js";
-import { warnOfDoubts } from "./doubts.js";
-import { layEnvironment } from "./environment-layer.js";
-import { Ancestry, templateIn } from "./lineage.js";
-import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
-import { inBothSpellings } from "./spellings.js";
-import { readSplit, type Split } from "./split.js";
+import {
+  Formula,
+  type ResolvedPrompt,
+  type ResolvedTemplate,
+  Secret,
+  type SharedVariables,
+} from "../runtime/resolved.js";
+import type { Places } from "../runtime/snapshot.js";
+import { META_KEYS, RESERVED_KEYS } from "../shared/keys.js";
+import { once, remember } from "../shared/memo.js";
+import { keyId } from "../shared/names.js";
+import { leavesOf, type Table } from "../shared/values.js";
+import type { MergedTemplate } from "./contribution.js";
+import { flattened } from "./flatten.js";
+import type { MergedPrompt } from "./layers.js";
+import { Computed, DELETE } from "./marks.js";
+import {
+  type Cell,
+  type Cells,
+  type FinishLeaf,
+  holdsSecret,
+  liveCell,
+  liveCells,
+  merge,
+  plainTable,
+  plainValue,
+  valueAt,
+} from "./merge.js";
 
-/** What the layers are made from: the catalog, and the options that code gave. */
-export interface Stack {
-  readonly catalog: Catalog;
-  readonly defaults: readonly Entry[];
-  readonly variables: readonly Entry[];
+const NOTHING: Table = Object.freeze({});
+
+export function configCells(cells: Cells): Cell[] {
+  return liveCells(cells).filter(({ key }) => !RESERVED_KEYS.has(keyId(key)));
 }
 
-export interface Merged {
-  /** In merge order. */
-  readonly contributions: readonly Contribution[];
-  readonly cells: Cells;
+export function variableCells(cells: Cells): Cells | undefined {
+  return liveCell(cells, "variables")?.children;
 }
 
-/** One prompt in one environment, through every layer but `with`. */
-export interface Resolved extends Merged {
-  readonly name: string;
-  readonly env: string;
-  readonly variant: string | undefined;
-  readonly variants: readonly string[];
-  /** Undefined when there is none, or a variant has been selected above it. */
-  readonly split: Split | undefined;
-  readonly template: TemplateChain | undefined;
-}
+const marked: FinishLeaf = (leaf, { secret }) => (secret ? new Secret(leaf) : leaf);
 
-/** Whether a value was written for many prompts, not all of which have every variant. */
-function isShared({ from }: Cell, name: string): boolean {
-  return from.layer === "defaults" || from.layer === "overrides" || from.target !== name;
-}
-
-function unknownVariant(name: string, variant: string, variants: readonly string[]): [string, string] {
-  const known = variants.length > 0 ? `It has: ${variants.join(", ")}.` : 'Define it under "variants".';
-  return [`"${name}" has no variant "${variant}".`, didYouMean(variant, variants, known)];
-}
-
-/** The cell that selects a variant. A shared choice is passed over by prompts without that variant. */
-function selectingCell(cell: Cell | undefined, name: string, variants: readonly string[]): Cell | undefined {
-  if (typeof cell?.value !== "string") return cell;
-  const variant = normalizeSegment(cell.value);
-  if (variant === DEFAULT_SECTION || variants.includes(variant)) return cell;
-  if (isShared(cell, name)) return selectingCell(cell.overrode, name, variants);
-  const [problem, remedy] = unknownVariant(name, cell.value, variants);
-  throw new ConfigValueError(problem, { at: cell.from.locate("variant"), remedy });
-}
-
-/** Whether a variant was selected above all of a split: that is how an experiment is ended. */
-function outranks(selecting: Cell, split: Cell, sections: readonly string[]): boolean {
-  const rank = ({ from }: Cell): number => {
-    const layer = ["defaults", "prompt", "overrides", "environment"].indexOf(from.layer);
-    return (
-      (layer * sections.length + sections.indexOf(from.section)) * 2 +
-      Number(from.tier === "local" && from.loader !== "code")
-    );
-  };
-  return (
-    selecting.from.layer === "environment" ||
-    liveCells(split.children).every((arm) => rank(arm) < rank(selecting))
+function configValue(cell: Cell, finish: FinishLeaf): unknown {
+  if (!cell.children) return cell.value === DELETE ? undefined : plainValue(cell, finish);
+  return Object.fromEntries(
+    [...cell.children.values()].map((child) => [child.key, configValue(child, finish)]),
   );
 }
 
-/** Merges layers 1 to 8. `chosen` is a variant that code asks for, over the one that settings select. */
-export function resolvePrompt(stack: Stack, name: string, env: string, chosen?: string): Resolved {
-  const { catalog } = stack;
-  const sections = sectionsOf(env);
-  const ancestry = new Ancestry(catalog, sections);
-  const lineage = ancestry.of(name);
-  const under = [
-    ...contributionsIn(sections, stack.defaults),
-    ...contributionsIn(sections, catalog.sharedFor("defaults", name)),
-    ...lineage.contributions,
-  ];
-  const overrides = sinceReplaced(contributionsIn(sections, catalog.sharedFor("overrides", name)));
-  const shared = once(() => resolveShared(stack, namespaceOf(name), env).cells);
-  const mergeWith = (middle: readonly Contribution[]): Merged => {
-    const written = [...under, ...middle, ...overrides];
-    const { cells, contributions } = layEnvironment(
-      catalog,
-      name,
-      ["prompt", "overrides"],
-      merge(written),
-      shared,
+function configOf(cells: Cells, formulas: Map<Computed, Formula>): Table {
+  const config: Record<string, unknown> = {};
+  for (const [id, cell] of cells) {
+    if (RESERVED_KEYS.has(id)) continue;
+    const formulaOf = (leaf: Computed): Formula => new Formula(leaf.source.text, id);
+    config[cell.key] = configValue(cell, (leaf, holder) =>
+      marked(leaf instanceof Computed ? remember(formulas, leaf, formulaOf) : leaf, holder),
     );
-    return { cells, contributions: [...written, ...contributions] };
+  }
+  return config;
+}
+
+function templateOf({ owner, text, raw, parent }: MergedTemplate): ResolvedTemplate {
+  const { source, namespace, body } = text;
+  return { owner, text: source.text, namespace, raw, body, parent: parent && templateOf(parent) };
+}
+
+function tableOf(cells: readonly Cell[], finish?: FinishLeaf): Table {
+  return cells.length === 0 ? NOTHING : plainTable(cells, finish);
+}
+
+/**
+ * A merged prompt without the record of its merge, so that it holds nothing of the load that it came from.
+ * `shared` is given for `flattenVariables`, whose nested keys must hide no shared variable.
+ */
+export function resolvedFrom(
+  { name, variant, variants, split, template, cells, contributions }: MergedPrompt,
+  dependencies: readonly string[] | undefined,
+  shared?: Cells,
+): ResolvedPrompt {
+  const formulas = new Map<Computed, Formula>();
+  const shown = contributions.filter(({ tier }) => tier !== "secret");
+  const variables = tableOf(liveCells(variableCells(cells)), marked);
+  return {
+    name,
+    variant,
+    variants,
+    split,
+    template: template && templateOf(template),
+    config: configOf(cells, formulas),
+    publicConfig: shown.length < contributions.length ? configOf(merge(shown), formulas) : undefined,
+    meta: tableOf(liveCells(cells).filter(({ key }) => META_KEYS.has(key))),
+    variables: shared ? flattened(variables, variableCells(shared)) : variables,
+    inputSchema: (valueAt(cells, "inputschema") as string | Table | null) ?? undefined,
+    responseSchema: (valueAt(cells, "responseschema") as string | Table | null) ?? undefined,
+    dependencies,
   };
-
-  let merged = mergeWith([]);
-  const variants = liveCells(liveCell(merged.cells, "variants")?.children).map(({ key }) => key);
-  const selecting = selectingCell(merged.cells.get("variant"), name, variants);
-  const splitCell = liveCell(merged.cells, "split");
-  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context.warn);
-
-  const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
-  const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
-  if (variant !== undefined) {
-    if (!variants.includes(variant)) {
-      const [problem, remedy] = unknownVariant(name, wanted, variants);
-      throw new PromptNotFoundError(problem, nearest(wanted, variants), { remedy });
-    }
-    const own = ancestry.derive(
-      name,
-      ancestry.tablesOf(name, variant),
-      lineage.inherited ?? lineage.template,
-    );
-    merged = mergeWith(own.contributions.map((item) => ({ ...item, layer: "variant", variant })));
-  }
-
-  let template = templateIn(merged.cells);
-  if (template && merged.cells.get("template")?.from.layer === "environment") {
-    template = { ...template, parent: lineage.inherited };
-  }
-  if (template) warnOfDoubts({ ...merged, name, sections, template }, catalog);
-  const isSplit = !(
-    splitCell &&
-    typeof selecting?.value === "string" &&
-    outranks(selecting, splitCell, sections)
-  );
-  return { ...merged, name, env, variant, variants, split: isSplit ? split : undefined, template };
 }
 
-/** Whether a name has a template in an environment. Its files are read only if one may take it away. */
-export function isPromptIn(
-  stack: Stack,
-  name: string,
-  env: string,
-  sections: readonly string[] = sectionsOf(env),
-): boolean {
-  if (!stack.catalog.isRenderable(name, sections)) return false;
-  if (!stack.catalog.deletesTemplate(name, sections)) return true;
-  try {
-    const { template, variants } = resolvePrompt(stack, name, env, DEFAULT_SECTION);
-    return (
-      template !== undefined || variants.some((variant) => resolvePrompt(stack, name, env, variant).template)
-    );
-  } catch (error) {
-    // A broken prompt counts, so that using it reports the fault.
-    if (error instanceof PromptError) return true;
-    throw error;
-  }
+export function sharedFrom(merged: Cells, isFlattened: boolean): SharedVariables {
+  const cells = variableCells(merged);
+  const own = tableOf(liveCells(cells), marked);
+  const values = isFlattened ? flattened(own) : own;
+  const hasSecrets = liveCells(cells).some(holdsSecret);
+  const mayBeSecret = (name: string): boolean => {
+    const cell = liveCell(cells, name);
+    // A flattened name has no cell of its own, and may come from any of them.
+    return !cell || holdsSecret(cell);
+  };
+  return hasSecrets ? { values, secretNames: Object.keys(values).filter(mayBeSecret) } : { values };
 }
 
-/** The variables that all prompts in a namespace share, under the key `variables`. */
-export function resolveShared(stack: Stack, namespace: string, env: string): Merged {
-  const { catalog } = stack;
-  const sections = sectionsOf(env);
-  const member = namespace === "" ? "" : `${namespace}.`;
-  const written = inBothSpellings([
-    ...contributionsIn(sections, catalog.sharedFor("variables", member)),
-    ...contributionsIn(sections, stack.variables),
-  ]);
-  const { cells, contributions } = layEnvironment(catalog, member, ["variables"], merge(written));
-  return { cells, contributions: [...written, ...contributions] };
+/** Finds a resolved prompt's places by merging it again. */
+export function placesIn(mergeAgain: () => MergedPrompt): Places {
+  const merged = once(mergeAgain);
+  return {
+    template(level, line, column) {
+      let template = merged().template as MergedTemplate;
+      for (let above = 0; above < level; above++) template = template.parent as MergedTemplate;
+      return template.text.source.locate(line, column);
+    },
+    formula({ text, key }, line, column) {
+      // One that a secret has replaced is no longer among the cells.
+      const values = merged().contributions.flatMap(({ values }) =>
+        Object.entries(values).filter(([one]) => keyId(one) === key),
+      );
+      const formula = leavesOf(values).findLast(
+        (leaf) => leaf instanceof Computed && leaf.source.text === text,
+      );
+      return (formula as Computed).source.locate(line, column);
+    },
+    key(id) {
+      const { cells, contributions } = merged();
+      return (liveCell(cells, id)?.from ?? contributions.findLast(({ layer }) => layer === "prompt"))?.locate(
+        id,
+      );
+    },
+  };
 }

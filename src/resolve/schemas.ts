@@ -1,6 +1,7 @@
 import type { ModuleDocument } from "../load/documents.js";
 import { Schema } from "../runtime/schema/schema.js";
 import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
+import type { Schemas } from "../runtime/snapshot.js";
 import { ConfigValueError, LoadError, type Location } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
 import { joinName, normalizeSegment } from "../shared/names.js";
@@ -25,7 +26,7 @@ export function exportedSchemas(module: ModuleDocument): [string, unknown][] {
 }
 
 /** The schemas that have names. A module is run only when a name may be in it. */
-export class SchemaRegistry {
+export class SchemaRegistry implements Schemas {
   readonly #files = new Map<string, Candidate[]>();
   readonly #printable = new Set<string>();
   readonly #schemas = new WeakMap<object, Schema>();
@@ -111,7 +112,7 @@ export class SchemaRegistry {
   }
 
   /** A schema by a name that must be one. */
-  require(name: string, locate?: () => Location): Schema {
+  require(name: string, locate?: () => Location | undefined): Schema {
     const schema =
       this.find(name) ??
       this.#among(name, this.catalog.schemaModules) ??
@@ -127,6 +128,10 @@ export class SchemaRegistry {
         "Add it to the schemas option, export it from schemas.ts in a scanned folder, or put a JSON Schema file there.",
       ),
     });
+  }
+
+  inline(definition: unknown, label: string, locate: () => Location | undefined): Schema {
+    return new Schema(definition, label, locate);
   }
 
   names(): string[] {

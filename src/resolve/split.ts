@@ -1,13 +1,10 @@
+import type { Split } from "../runtime/resolved.js";
 import { ConfigValueError } from "../shared/errors.js";
-import { sha256 } from "../shared/hash.js";
 import { DEFAULT_SECTION, normalizeSegment } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { compareText } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { type Cell, liveCells } from "./merge.js";
-
-/** Each variant's share, sorted by name. */
-export type Split = readonly (readonly [variant: string, share: number])[];
 
 /** Checks a merged `split` table. Undefined when it is shared, and names a variant that this prompt lacks. */
 export function readSplit(
@@ -64,16 +61,4 @@ export function readSplit(
     );
   }
   return [...arms].filter(([, share]) => share > 0).sort(([a], [b]) => compareText(a, b));
-}
-
-/** The variant for one user. Assignments are stored and compared elsewhere, so this must never change. */
-export function assignVariant(prompt: string, id: string, split: Split): string {
-  const point = Number.parseInt(sha256(`${prompt}:${id}`).slice(0, 12), 16) / 2 ** 48;
-  const total = split.reduce((sum, [, share]) => sum + share, 0);
-  let upTo = 0;
-  for (const [variant, share] of split) {
-    upTo += share;
-    if (point < upTo / total) return variant;
-  }
-  return DEFAULT_SECTION;
 }

@@ -1,5 +1,4 @@
 import type { NamedFiles, Provenance, Settings } from "../load/documents.js";
-import type { TemplateSource } from "../runtime/template/contract.js";
 import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
@@ -43,18 +42,6 @@ export function wrongType(
     at: written.settings.locate([...written.path, key]),
     remedy: `Write it like this: ${example}`,
   });
-}
-
-/** Drops a template's leading and trailing blank lines, and makes its line ends LF. */
-export function templateSource(written: string, locate: TemplateSource["locate"]): TemplateSource {
-  const whole = written.replace(/\r\n?/g, "\n");
-  const start = whole.lastIndexOf("\n", whole.search(/[^ \t\n]|$/) - 1) + 1;
-  const skipped = whole.slice(0, start).split("\n").length - 1;
-  let end = whole.length;
-  // Spaces that end the last line of text stay: "Answer: " may be meant.
-  for (let at = end - 1; at >= start && " \t\n".includes(whole.charAt(at)); at--)
-    if (whole[at] === "\n") end = at;
-  return { text: whole.slice(start, end), locate: (line, column) => locate(line + skipped, column) };
 }
 
 /** Reads the file that a key names. A missing one is an error. */

@@ -64,7 +64,7 @@ export function checkConfigRules(rules: ConfigRules): void {
 }
 
 /** The value at a dotted key, whose first part matches across spellings. */
-function valueAtKey(config: Table, key: string): unknown {
+export function valueAtKey(config: Table, key: string): unknown {
   if (Object.hasOwn(config, key)) return config[key];
   const [first = "", ...rest] = key.split(".");
   return rest.reduce(

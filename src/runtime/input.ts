@@ -1,6 +1,6 @@
 import { messageOf, PromptError, ValidationError } from "../shared/errors.js";
 import { isTable, isThenable, ownValue, type Table } from "../shared/values.js";
-import type { Prepared } from "./prepared.js";
+import type { Prompt } from "./prompt.js";
 import { defaultOf, referencedBy } from "./schema/references.js";
 import { describeIssues, type Schema } from "./schema/schema.js";
 import type { JsonSchema, StandardResult } from "./schema/standard.js";
@@ -29,19 +29,19 @@ export function namesInSchema(root: JsonSchema): VariableNames {
 }
 
 /** The default that a prompt's `input_schema` gives a variable. */
-export function defaultInSchema({ inputSchema }: Prepared, name: string): unknown {
+export function defaultInSchema({ inputSchema }: Prompt, name: string): unknown {
   const properties = inputSchema?.jsonSchema?.properties;
   return isTable(properties) ? defaultOf(ownValue(properties, name)) : undefined;
 }
 
-function thrownBy({ name }: Prepared, cause: unknown): PromptError {
+function thrownBy({ name }: Prompt, cause: unknown): PromptError {
   if (cause instanceof PromptError) return cause;
   const failure = { prompt: name, validator: "input_schema", key: undefined, issue: messageOf(cause) };
   return new ValidationError([failure], { cause });
 }
 
 /** zod gives a promise when a synchronous check throws, too. Only its own method tells which it was. */
-function thrownByZod(prompt: Prepared, { definition }: Schema, value: Table): PromptError | undefined {
+function thrownByZod(prompt: Prompt, { definition }: Schema, value: Table): PromptError | undefined {
   try {
     // Its compiled code fails on a real promise with a TypeError that does not say so.
     (definition as { safeParse?: (value: unknown, options: object) => unknown }).safeParse?.(value, {
@@ -54,7 +54,7 @@ function thrownByZod(prompt: Prepared, { definition }: Schema, value: Table): Pr
 }
 
 /** Checks variables against `input_schema`, and returns them with its defaults and transforms applied. */
-export function* checkInput(prompt: Prepared, schema: Schema, variables: Table): Steps<Table> {
+export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): Steps<Table> {
   const stored = { ...prompt.sharedVariables, ...prompt.variables };
   // A schema that refuses unknown keys must not see shared variables that are meant for other prompts.
   const declared = schema.jsonSchema && namesInSchema(schema.jsonSchema);

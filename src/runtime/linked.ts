@@ -1,27 +1,29 @@
-import type { TemplateChain } from "../resolve/contribution.js";
 import { TemplateError } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
-import { findName, keyId, namespaceOf, TEXT_EXTENSION } from "../shared/names.js";
+import {
+  asNamespace,
+  findName,
+  keyId,
+  namespaceOf,
+  namespacesAround,
+  TEXT_EXTENSION,
+} from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { ownValue } from "../shared/values.js";
 import { defaultInSchema } from "./input.js";
-import type { Prepared } from "./prepared.js";
-import type { CompiledTemplate, Doubt, Reference, Template } from "./template/contract.js";
-import { locate } from "./template/place.js";
-
-const BLOCK_TAG = /\{%[-+]?\s*block\s/;
-const EXTENDS_TAG = /\{%[-+]?\s*extends\b/;
+import type { Prompt, TemplateChain } from "./prompt.js";
+import type { CompiledTemplate, Reference, Template } from "./template/contract.js";
 
 /** What a template can see. */
 interface Surroundings {
   /** The prompts whose variables apply, the one being rendered first. */
-  readonly prompts: readonly Prepared[];
+  readonly prompts: readonly Prompt[];
   /** The prompt that `config` and `response_schema` belong to. */
-  readonly subject: Prepared;
+  readonly subject: Prompt;
   /** The prompt whose template this is. */
-  readonly owner: Prepared;
+  readonly owner: Prompt;
   /** The templates that one prompt has reached, so that recursion meets the same ones again. */
-  readonly reached: Map<string, Linked>;
+  reached?: Map<string, Linked>;
 }
 
 /** Where `../` and `./` lead from a namespace. Undefined when that is above the top. */
@@ -36,26 +38,10 @@ function followDots(namespace: string, path: string): { from: string; rest: stri
 }
 
 function includable(chain: TemplateChain): TemplateChain {
-  if (!chain.text.body) return chain;
+  if (!chain.body) return chain;
   throw new TemplateError(`"${chain.owner}" is made by code, so a template cannot include it.`, {
     remedy: "Give its class a template, or render it and pass the result as a variable.",
   });
-}
-
-/** Blocks fill a frame only by the tag. With the setting alone, the parent's text would be lost. */
-function doubtAboutBlocks(
-  { parent }: TemplateChain,
-  { source, references }: CompiledTemplate,
-): Doubt | undefined {
-  if (!parent || parent.raw || !BLOCK_TAG.test(parent.text.source.text)) return undefined;
-  const offset = source.text.search(BLOCK_TAG);
-  if (offset < 0 || EXTENDS_TAG.test(source.text) || references.some(({ kind }) => kind === "super"))
-    return undefined;
-  return {
-    problem: `This template replaces that of "${parent.owner}", and does not fill its blocks.`,
-    remedy: `To fill them, start it with {% extends "${parent.owner}" %}.`,
-    offset,
-  };
 }
 
 /** A template among the other prompts of its environment. Includes go by name alone, so none can leave the scanned folders. */
@@ -69,15 +55,9 @@ export class Linked implements Template {
     readonly surroundings: Surroundings,
   ) {
     this.name = chain.owner;
-    const { library } = surroundings.subject.edition;
-    this.compiled = library.compile(chain.text.source, chain.raw || chain.text.body !== undefined);
-    const { doubts, source } = this.compiled;
-    if (!doubts) return;
-    for (const { problem, remedy, offset } of doubts.concat(doubtAboutBlocks(chain, this.compiled) ?? []))
-      library.stack.catalog.context.warn("PROMPT_TAKEN_AS_WRITTEN", problem, {
-        at: locate(source, offset),
-        remedy,
-      });
+    const { snapshot, engine } = surroundings.subject.environment;
+    this.compiled = engine.compile(chain.source, chain.raw === true || chain.body !== undefined);
+    snapshot.onTemplate?.(this);
   }
 
   /** A variable from the prompts' own, the shared ones, or a nested prompt's input schema. */
@@ -97,38 +77,55 @@ export class Linked implements Template {
     const variable = this.variable(name);
     if (variable !== undefined) return variable;
     const { subject } = this.surroundings;
-    const { library, env } = subject.edition;
+    const { snapshot, env } = subject.environment;
     if (name === "config") return subject.config;
     if (name === "current_env") return env;
     if (name === "today") return new Date().toISOString().slice(0, "yyyy-mm-dd".length);
     if (name === "response_schema") return subject.responseSchema?.requireJsonSchema();
     if (name === "prompts" || name === "secrets") return undefined;
-    return library.schemas.printed(name)?.requireJsonSchema() ?? ownValue(library.globals, name);
+    return snapshot.schemas.printed(name)?.requireJsonSchema() ?? ownValue(snapshot.globals, name);
   }
 
-  #findIncluded(written: string): string | undefined {
-    const { edition } = this.surroundings.subject;
-    const place = followDots(this.chain.text.namespace, written.replaceAll("\\", "/"));
+  #find(
+    kind: "include" | "prompt",
+    written: string,
+    isPrompt: (name: string) => boolean,
+  ): string | undefined {
+    if (kind === "prompt") return findName("", written, isPrompt);
+    const { snapshot } = this.surroundings.subject.environment;
+    const place = followDots(this.chain.namespace, written.replaceAll("\\", "/"));
     if (!place) return undefined;
-    const wanted = TEXT_EXTENSION.test(place.rest) ? edition.library.nameOfPath(place.rest) : place.rest;
-    const isPrompt = (name: string): boolean => edition.has(name);
+    const wanted = TEXT_EXTENSION.test(place.rest) ? snapshot.nameOfPath(place.rest) : place.rest;
     const sibling = findName(place.from, wanted, isPrompt);
     if (place.rest !== written.replaceAll("\\", "/")) return sibling;
     return sibling ?? findName("", wanted, isPrompt) ?? findName("", written, isPrompt);
   }
 
+  /** Every name that one of its references could mean. A new prompt of such a name may take the place of the one in use. */
+  namesTried(): string[] {
+    const names: string[] = [];
+    for (const { kind, name } of this.compiled.references) {
+      if (kind === "super") continue;
+      // A chain such as `prompts.tone.length` may go on past the prompt.
+      for (const written of kind === "prompt" ? [...namespacesAround(name), name] : [name])
+        this.#find(kind, written, (candidate) => names.push(candidate, asNamespace(candidate)) < 0);
+    }
+    return names;
+  }
+
   #link(kind: Reference["kind"], written: string): Linked | undefined {
     const { surroundings, chain } = this;
     if (kind === "super") return chain.parent && new Linked(includable(chain.parent), surroundings);
-    const { edition } = surroundings.subject;
-    const name = kind === "include" ? this.#findIncluded(written) : edition.find(written);
+    const { environment } = surroundings.subject;
+    const name = this.#find(kind, written, (candidate) => environment.has(candidate));
     if (name === undefined) return undefined;
-    const other = edition.prepare(name);
+    const other = environment.prompt(name);
     const prompts = surroundings.prompts.includes(other)
       ? surroundings.prompts
       : [...surroundings.prompts, other];
     const subject = kind === "prompt" ? other : surroundings.subject;
     const identity = [name, subject.name, ...prompts.map((prompt) => prompt.name)].join(" ");
+    surroundings.reached ??= new Map();
     return remember(
       surroundings.reached,
       identity,
@@ -142,7 +139,7 @@ export class Linked implements Template {
   }
 
   isNamespace(name: string): boolean {
-    const { names } = this.surroundings.subject.edition.library.stack.catalog;
+    const { names } = this.surroundings.subject.environment.snapshot;
     return findName("", name, (candidate) => names.isNamespace(candidate)) !== undefined;
   }
 
@@ -152,12 +149,14 @@ export class Linked implements Template {
       const wanted = name.replace(TEXT_EXTENSION, "").replaceAll("/", ".");
       return didYouMean(
         wanted,
-        subject.edition.names(),
+        subject.environment.names(),
         "Only a prompt from the loaded files can be included.",
       );
     }
     if (name === "response_schema") return 'This prompt has no "response_schema".';
-    const key = subject.configKeys.find((candidate) => keyId(candidate) === keyId(name));
+    const key = Object.entries(subject.resolved.config).find(
+      ([one, value]) => value !== undefined && keyId(one) === keyId(name),
+    )?.[0];
     if (key !== undefined)
       return `"${key}" is a config key, not a variable: write config.${key} to print it.`;
     return (

@@ -1,4 +1,5 @@
 import { ConfigValueError } from "../shared/errors.js";
+import { BoundedMap, remember } from "../shared/memo.js";
 import { joinName } from "../shared/names.js";
 
 // Digits of a script that no name has stand in for wildcards while the rest is normalised.
@@ -26,5 +27,7 @@ export function nameMatcher(names: string | readonly string[] | undefined): (nam
     );
   }
   const pattern = new RegExp(`^(?:${list.map(patternOf).join("|")})$`, "u");
-  return (name) => pattern.test(name);
+  // Each render asks, and prompts are far fewer than renders.
+  const known = new BoundedMap<string, boolean>(16_384);
+  return (name) => known.get(name) ?? remember(known, name, () => pattern.test(name));
 }

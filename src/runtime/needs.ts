@@ -1,15 +1,15 @@
 import { BUILT_IN_VARIABLES } from "../shared/keys.js";
 import { ownValue, type Table } from "../shared/values.js";
 import { defaultInSchema, namesInSchema } from "./input.js";
-import type { Prepared } from "./prepared.js";
+import type { Prompt } from "./prompt.js";
 import { reachedFrom } from "./reach.js";
 import type { VariableNames } from "./template/contract.js";
 import { variablesOf } from "./template/variables.js";
 
 /** The variables that a caller must and may give: those of the template and of `input_schema`. */
-export function neededVariables(prompt: Prepared, bound: Table): VariableNames {
-  const { template, inputSchema, edition } = prompt;
-  const { schemas, globals } = edition.library;
+export function neededVariables(prompt: Prompt, bound: Table): VariableNames {
+  const { template, inputSchema, environment } = prompt;
+  const { schemas, globals } = environment.snapshot;
   const read = variablesOf(template);
   const declared = inputSchema?.jsonSchema
     ? namesInSchema(inputSchema.jsonSchema)

@@ -1,46 +1,32 @@
-import { settingsInCode } from "../load/documents.js";
-import type { Edition } from "../manager/edition.js";
-import { assignVariant } from "../resolve/split.js";
-import { literalContribution } from "../resolve/written.js";
 import { checkBounds } from "../shared/bounds.js";
 import { ConfigValueError, messageOf } from "../shared/errors.js";
 import { RESERVED_KEYS } from "../shared/keys.js";
-import type { Limits } from "../shared/limits.js";
 import { once } from "../shared/memo.js";
-import { DEFAULT_SECTION, keyId, normalizeSegment } from "../shared/names.js";
+import { keyId, normalizeSegment } from "../shared/names.js";
 import { frozenCopy, isTable, kindOf, type Table } from "../shared/values.js";
+import { assignVariant } from "./assign.js";
 import { copyVariables } from "./copy-variables.js";
 import { NESTED } from "./definition.js";
-import type { Hooks } from "./hooks.js";
+import type { Environment } from "./environment.js";
+import type { Host } from "./host.js";
 import { neededVariables } from "./needs.js";
 import { withStoredProviders } from "./pending.js";
 import { type Job, renderNow, renderSteps } from "./pipeline.js";
-import type { Adjustments, Prepared } from "./prepared.js";
+import type { Adjustments, Prompt } from "./prompt.js";
 import { unlessBroken } from "./reach.js";
 import { INSPECT, type RenderedPrompt } from "./rendered.js";
-import { Schema } from "./schema/schema.js";
 import type { SchemaDefinition } from "./schema/standard.js";
 import { runAwaiting } from "./steps.js";
 import type { VariableNames } from "./template/contract.js";
-import type { PromptNode as Node, PromptConfig, PromptMeta, Validator } from "./types.js";
-
-/** What a node needs of its manager. */
-export interface NodeHost {
-  readonly hooks: Hooks;
-  readonly validators: readonly Validator[];
-  readonly limits: Limits;
-  /** The newest prompts in an environment, or in the current one. */
-  edition(env?: string): Edition;
-  inEnv<T>(env: string, work: () => T): T;
-}
+import type { PromptNode as Node, PromptConfig, PromptMeta } from "./types.js";
 
 export interface NodeState {
-  readonly host: NodeHost;
+  readonly host: Host;
   readonly name: string;
   /** Fixes the environment. */
   readonly env?: string;
   /** Fixes the version too. */
-  readonly edition?: Edition;
+  readonly environment?: Environment;
   readonly bound?: Table;
   readonly adjustments?: Adjustments;
   readonly choice?: { readonly variant: string } | { readonly id: string };
@@ -57,24 +43,24 @@ function wrongArgument(method: string, expected: string, value: unknown): Config
 export class PromptNode implements Node {
   readonly name: string;
   readonly #state: NodeState;
-  #last: Prepared | undefined;
+  #last: Prompt | undefined;
   #job: Job | undefined;
 
-  constructor(state: NodeState, prepared?: Prepared) {
+  constructor(state: NodeState, prompt?: Prompt) {
     this.#state = state;
-    this.#last = prepared;
+    this.#last = prompt;
     this.name = state.name;
     Object.freeze(this);
   }
 
-  #prepared(): Prepared {
-    const { host, name, env, edition = host.edition(env), choice, adjustments } = this.#state;
-    if (this.#last?.edition === edition) return this.#last;
-    const own = edition.require(name);
-    let prompt = edition.prepare(own, choice && "variant" in choice ? choice.variant : undefined);
+  #prompt(): Prompt {
+    const { host, name, env, environment = host.environment(env), choice, adjustments } = this.#state;
+    if (this.#last?.environment === environment) return this.#last;
+    const own = environment.require(name);
+    let prompt = environment.prompt(own, choice && "variant" in choice ? choice.variant : undefined);
     const { split } = prompt.resolved;
     if (choice && "id" in choice && split)
-      prompt = edition.prepare(own, assignVariant(own, choice.id, split));
+      prompt = environment.prompt(own, assignVariant(own, choice.id, split));
     this.#last = adjustments ? prompt.adjusted(adjustments) : prompt;
     return this.#last;
   }
@@ -90,27 +76,27 @@ export class PromptNode implements Node {
   }
 
   get template(): string {
-    return this.#prepared().chain.text.source.text;
+    return this.#prompt().chain.source.text;
   }
 
   get config(): PromptConfig {
-    return this.#prepared().config;
+    return this.#prompt().config;
   }
 
   get meta(): PromptMeta {
-    return this.#prepared().meta;
+    return this.#prompt().meta;
   }
 
   get variables(): VariableNames {
-    return neededVariables(this.#prepared(), this.#state.bound ?? {});
+    return neededVariables(this.#prompt(), this.#state.bound ?? {});
   }
 
   get responseSchema(): SchemaDefinition | undefined {
-    return this.#prepared().responseSchema?.definition;
+    return this.#prompt().responseSchema?.definition;
   }
 
   get fingerprint(): string {
-    return this.#prepared().fingerprint;
+    return this.#prompt().fingerprint;
   }
 
   #withBound(variables: Table): Table {
@@ -122,21 +108,22 @@ export class PromptNode implements Node {
     };
   }
 
-  #jobFor(prompt: Prepared): Job {
+  #jobFor(prompt: Prompt): Job {
     const state = this.#state;
-    const { edition } = prompt;
+    const { environment } = prompt;
     return {
       prompt,
       host: state.host,
-      node: once(() => new PromptNode({ ...state, edition }, prompt)),
-      renderAgain: (variables) => new PromptNode({ ...state, env: edition.env }, prompt).render(variables),
+      node: once(() => new PromptNode({ ...state, environment }, prompt)),
+      renderAgain: (variables) =>
+        new PromptNode({ ...state, env: environment.env }, prompt).render(variables),
     };
   }
 
   #run<T>(run: (job: Job, own: Table, variables: Table) => T, given: unknown): T {
-    const { host, edition, env = edition?.env } = this.#state;
+    const { host, environment, env = environment?.env } = this.#state;
     const own = copyVariables(given);
-    const prompt = this.#prepared();
+    const prompt = this.#prompt();
     const job = this.#job?.prompt === prompt ? this.#job : this.#jobFor(prompt);
     this.#job = job;
     const variables = withStoredProviders(prompt, this.#withBound(own));
@@ -144,10 +131,10 @@ export class PromptNode implements Node {
     return env === undefined ? run(job, own, variables) : host.inEnv(env, () => run(job, own, variables));
   }
 
-  [NESTED](choose: (host: NodeHost) => Edition | undefined): { prompt: Prepared; bound: Table | undefined } {
-    const { host, env, edition, bound } = this.#state;
-    const chosen = env === undefined && edition === undefined ? choose(host) : undefined;
-    return { prompt: (chosen ? this.#derive({ edition: chosen }) : this).#prepared(), bound };
+  [NESTED](choose: (host: Host) => Environment | undefined): { prompt: Prompt; bound: Table | undefined } {
+    const { host, env, environment, bound } = this.#state;
+    const chosen = env === undefined && environment === undefined ? choose(host) : undefined;
+    return { prompt: (chosen ? this.#derive({ environment: chosen }) : this).#prompt(), bound };
   }
 
   render(variables?: object): RenderedPrompt {
@@ -174,11 +161,10 @@ export class PromptNode implements Node {
         remedy: "Use bind(), variant() or withSchema(), or set it in a file.",
       });
     }
-    const settings = settingsInCode("code", "with()", config);
-    checkBounds(settings, this.#state.host.limits);
-    const placement = { layer: "with", target: this.name, section: DEFAULT_SECTION } as const;
-    const contribution = literalContribution(settings, placement, frozenCopy(config) as Table);
-    return this.#adjust({ config: [...(this.#state.adjustments?.config ?? []), contribution] });
+    checkBounds({ data: config, locate: () => ({ file: "with()" }) }, this.#state.host.limits);
+    return this.#adjust({
+      config: [...(this.#state.adjustments?.config ?? []), frozenCopy(config) as Table],
+    });
   }
 
   withModel(model: string): PromptNode {
@@ -199,7 +185,10 @@ export class PromptNode implements Node {
   withSchema(schema: SchemaDefinition | string): never;
   withSchema(schema: SchemaDefinition | string): PromptNode {
     return this.#adjust({
-      schema: typeof schema === "string" ? schema : Schema.given(schema, "The schema given to withSchema()"),
+      schema:
+        typeof schema === "string"
+          ? schema
+          : this.#state.host.schemaOf(schema, "The schema given to withSchema()"),
     });
   }
 
@@ -225,12 +214,11 @@ export class PromptNode implements Node {
     // A test runner prints a copy, which has the prototype and no private fields.
     if (!(#state in this)) return { ...(this as object) };
     try {
-      const prompt = this.#prepared();
-      const { env, variant } = prompt.resolved;
+      const prompt = this.#prompt();
       return {
         name: this.name,
-        env,
-        variant,
+        env: prompt.environment.env,
+        variant: prompt.resolved.variant,
         template: this.template,
         config: prompt.maskedConfig(),
         meta: prompt.meta,

@@ -1,6 +1,6 @@
 import { isThenable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { isProvider, PROVIDE } from "./definition.js";
-import type { Prepared } from "./prepared.js";
+import type { Prompt } from "./prompt.js";
 import { type Steps, settled } from "./steps.js";
 import { variablesOf } from "./template/variables.js";
 
@@ -10,8 +10,8 @@ export function hasPending(variables: Table): boolean {
 }
 
 /** The providers among a prompt's stored variables that it needs. Of code, that is only known for its own. */
-export function storedProviders(prompt: Prepared): [string, unknown][] {
-  const hasBody = prompt.resolved.template?.text.body !== undefined;
+export function storedProviders(prompt: Prompt): [string, unknown][] {
+  const hasBody = prompt.resolved.template?.body !== undefined;
   const stored = hasBody ? prompt.variables : { ...prompt.sharedVariables, ...prompt.variables };
   const providers = Object.entries(stored).filter(([, value]) => isProvider(value));
   if (hasBody || providers.length === 0) return providers;
@@ -20,7 +20,7 @@ export function storedProviders(prompt: Prepared): [string, unknown][] {
 }
 
 /** Adds the stored providers to a call's variables, so that they are run like those that it was given. */
-export function withStoredProviders(prompt: Prepared, variables: Table): Table {
+export function withStoredProviders(prompt: Prompt, variables: Table): Table {
   const { providers } = prompt;
   if (providers.length === 0) return variables;
   const needed = providers.filter(([name]) => ownValue(variables, name) === undefined);

@@ -1,16 +1,17 @@
 import { ConfigValueError } from "../shared/errors.js";
-import { kindOf, type Table } from "../shared/values.js";
+import { isThenable, kindOf, type Table } from "../shared/values.js";
 import { copyVariables } from "./copy-variables.js";
+import type { Body } from "./definition.js";
 import type { Hook, Hooks } from "./hooks.js";
 import { checkInput } from "./input.js";
-import { outputOf, templateOutput } from "./output.js";
+import { templateOutput } from "./output.js";
 import { hasPending, settledVariables, withResults } from "./pending.js";
 import { RenderedPrompt, type Renderer } from "./rendered.js";
 import { scrubError } from "./secrets.js";
 import { runNow, type Steps, settled } from "./steps.js";
 import { Subject } from "./subject.js";
 import type { PromptNode, Validator } from "./types.js";
-import { failuresOf, raise } from "./validator.js";
+import { failuresOf, raise, surelyPass } from "./verdict.js";
 
 /** A node as its renders see it: fixed to one environment and version. It holds nothing of any one call. */
 export interface Job extends Renderer {
@@ -19,10 +20,7 @@ export interface Job extends Renderer {
   node(): PromptNode;
 }
 
-function* runBeforeHook(hook: Hook, node: PromptNode, variables: Table): Steps<Table> {
-  const copy = { ...variables };
-  const returned = yield* settled(hook.run(node, copy), `The beforeRender hook ${hook.label}`);
-  if (returned === undefined || returned === null) return copy;
+function variablesFrom(hook: Hook, returned: unknown): Table {
   if (typeof returned === "object" && !Array.isArray(returned)) return copyVariables(returned);
   throw new ConfigValueError(`The beforeRender hook ${hook.label} returned ${kindOf(returned)}.`, {
     remedy: "Return the variables, or nothing.",
@@ -32,8 +30,8 @@ function* runBeforeHook(hook: Hook, node: PromptNode, variables: Table): Steps<T
 /** Before hooks, the template, validators and after hooks, in that order. `given` is `own` over the bound values. */
 export function* renderSteps(job: Job, own: Table, given: Table): Steps<RenderedPrompt> {
   const { prompt, host } = job;
-  const { edition, name } = prompt;
-  const fromOptions = edition.library.validators;
+  const { environment, name } = prompt;
+  const fromOptions = environment.snapshot.validators;
   const { beforeRender, afterRender } = host.hooks.lists;
   const validators = host.validators.length === 0 ? fromOptions : fromOptions.concat(host.validators);
   const secretsRead: string[] = [];
@@ -45,13 +43,23 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
         if (index === 0) kept = withResults(own, variables);
       }
       const hook = beforeRender[index];
-      if (hook?.covers(name)) variables = yield* runBeforeHook(hook, job.node(), variables);
+      if (!hook?.covers(name)) continue;
+      const copy = { ...variables };
+      let returned = hook.run(job.node(), copy);
+      // A generator costs as much as a small template, so none is made unless there is something to wait for.
+      if (isThenable(returned)) returned = yield* settled(returned, `The beforeRender hook ${hook.label}`);
+      variables = returned === undefined || returned === null ? copy : variablesFrom(hook, returned);
     }
     if (prompt.inputSchema) variables = yield* checkInput(prompt, prompt.inputSchema, variables);
-    const subject = validators.length > 0 ? new Subject(job.node(), prompt, variables) : undefined;
+    const subject = surelyPass(validators, prompt, variables)
+      ? undefined
+      : new Subject(job.node(), prompt, variables);
     if (subject) raise(yield* failuresOf(validators, subject));
 
-    const output = yield* outputOf(prompt, variables, secretsRead);
+    const body = prompt.chain.body as Body | undefined;
+    const output = body
+      ? yield* body(prompt, variables, secretsRead)
+      : templateOutput(prompt, variables, secretsRead);
     let rendered = new RenderedPrompt({ renderer: job, own: kept, variables, secretsRead }, output);
 
     if (subject) {
@@ -66,7 +74,7 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
     }
     return rendered;
   } catch (error) {
-    throw scrubError(error, edition.secretValues, secretsRead);
+    throw scrubError(error, environment.secretValues, secretsRead);
   }
 }
 
@@ -76,10 +84,10 @@ function isTemplateAlone({ prompt, host }: Job, variables: Table): boolean {
     beforeRender.length +
       afterRender.length +
       host.validators.length +
-      prompt.edition.library.validators.length ===
+      prompt.environment.snapshot.validators.length ===
       0 &&
     !prompt.inputSchema &&
-    !prompt.chain.text.body &&
+    !prompt.chain.body &&
     !hasPending(variables)
   );
 }
@@ -94,7 +102,7 @@ export function renderNow(job: Job, own: Table, variables: Table): RenderedPromp
       return new RenderedPrompt({ renderer: job, own, variables, secretsRead }, output);
     }
   } catch (error) {
-    throw scrubError(error, prompt.edition.secretValues, secretsRead);
+    throw scrubError(error, prompt.environment.secretValues, secretsRead);
   }
   return runNow(renderSteps(job, own, variables));
 }

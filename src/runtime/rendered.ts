@@ -3,7 +3,7 @@ import { sha256 } from "../shared/hash.js";
 import { type ContentPart, type Message, ROLES, textOfMessages } from "../shared/messages.js";
 import { frozenCopy, isTable, kindOf } from "../shared/values.js";
 import { copyVariables } from "./copy-variables.js";
-import type { Prepared } from "./prepared.js";
+import type { Prompt } from "./prompt.js";
 import { parseReply } from "./schema/parse-reply.js";
 import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
 import { maskDeep, masker, maskLike } from "./secrets.js";
@@ -13,7 +13,7 @@ import type { PromptConfig, PromptMeta, RenderedData, RenderedPrompt as Result }
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 export interface Renderer {
-  readonly prompt: Prepared;
+  readonly prompt: Prompt;
   /** Renders in the same environment, with the newest version. */
   renderAgain(variables: Variables): Result;
 }
@@ -68,7 +68,7 @@ export class RenderedPrompt implements Result {
     this.hash = sha256(text);
     this.fingerprint = prompt.fingerprint;
     this.name = prompt.name;
-    this.env = prompt.resolved.env;
+    this.env = prompt.environment.env;
     this.variant = prompt.resolved.variant;
     this.meta = settings.meta;
     this.responseSchema = schema?.definition;
@@ -154,7 +154,7 @@ export class RenderedPrompt implements Result {
   toJSON(): RenderedData {
     const { renderer, secretsRead } = this.#origin;
     const { prompt } = renderer;
-    const mask = masker([...prompt.edition.secretValues, ...secretsRead]);
+    const mask = masker([...prompt.environment.secretValues, ...secretsRead]);
     const config = maskLike(this.config, prompt.config, prompt.maskedConfig(), mask) as PromptConfig;
     const messages = this.messages.map((message) => {
       const { content } = message;

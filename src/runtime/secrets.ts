@@ -1,6 +1,6 @@
-import { PromptError } from "../shared/errors.js";
+import { ConfigValueError, messageOf, PromptError } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
-import { frozenCopy, isTable, leavesOf, mapValues, type Table } from "../shared/values.js";
+import { frozenCopy, isTable, isThenable, leavesOf, mapValues, type Table } from "../shared/values.js";
 
 export const MASK = "***";
 
@@ -102,4 +102,25 @@ export function scrubError(error: unknown, known: Iterable<string>, read: readon
     if (fields[key] !== undefined) fields[key] = maskDeep(fields[key], mask);
   }
   return error;
+}
+
+/** Asks the option `secrets.get`, which must answer at once. */
+export function askForSecret(
+  secrets: { readonly get?: (name: string) => unknown } | undefined,
+  name: string,
+): unknown {
+  let value: unknown;
+  try {
+    value = secrets?.get?.(name);
+  } catch (cause) {
+    throw new ConfigValueError(`secrets.get failed for "${name}": ${messageOf(cause)}`, {
+      remedy: "Have it return undefined for a secret that it does not have.",
+      cause,
+    });
+  }
+  if (!isThenable(value)) return value;
+  value.then(undefined, () => undefined);
+  throw new ConfigValueError(`secrets.get returned a promise for "${name}".`, {
+    remedy: "Fetch secrets at start-up, and return them synchronously.",
+  });
 }

@@ -1,8 +1,7 @@
 import { sectionsOf } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
-import { estimateTokens } from "./estimate-tokens.js";
-import type { Prepared } from "./prepared.js";
-import type { PromptNode, RenderedPrompt, Tokenizer } from "./types.js";
+import type { Prompt } from "./prompt.js";
+import type { PromptNode, RenderedPrompt } from "./types.js";
 
 /** What validators know of a prompt. `validate()` has no variables, and before the template there is no result. */
 export class Subject {
@@ -12,7 +11,7 @@ export class Subject {
   constructor(
     readonly node: PromptNode,
     /** Undefined when code calls a validator by itself, with a result. */
-    readonly prompt: Prepared | undefined,
+    readonly prompt: Prompt | undefined,
     readonly variables?: Table,
     rendered?: RenderedPrompt,
   ) {
@@ -20,22 +19,13 @@ export class Subject {
   }
 
   get sections(): readonly string[] {
-    return this.prompt?.edition.sections ?? sectionsOf((this.rendered as RenderedPrompt).env);
-  }
-
-  get tokenizer(): Tokenizer {
-    return this.prompt?.edition.library.tokenizer ?? estimateTokens;
+    return this.prompt?.environment.sections ?? sectionsOf((this.rendered as RenderedPrompt).env);
   }
 
   /** What each `when` function said, so that it is asked once in a render. */
   get decisions(): Map<unknown, boolean> {
     this.#decisions ??= new Map();
     return this.#decisions;
-  }
-
-  /** A variable that the caller did not give. */
-  lookup(name: string): unknown {
-    return this.prompt?.template.lookup(name);
   }
 
   maskedConfig(): Table {

@@ -1,6 +1,8 @@
 import { normalizeEnv } from "../shared/names.js";
 import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
 import { type ConfigRules, checkConfigRules, checkShape, configIssues } from "./config-rules.js";
+import { estimateTokens } from "./estimate-tokens.js";
+import type { Prompt } from "./prompt.js";
 import { type Steps, settled } from "./steps.js";
 import type { Subject } from "./subject.js";
 import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
@@ -52,15 +54,28 @@ export function readRules(given: ValidatorRules): Rules {
   return { required, envs, maxTokens, when, condition, config };
 }
 
-function hasValue(subject: Subject, variables: Table, path: readonly string[]): boolean {
+function hasValue(prompt: Prompt | undefined, variables: Table, path: readonly string[]): boolean {
   const first = path[0] as string;
   let value = ownValue(variables, first);
-  if (value === undefined) value = subject.lookup(first);
+  if (value === undefined) value = prompt?.template.lookup(first);
   for (let index = 1; index < path.length; index++) {
     const key = path[index] as string;
     value = value instanceof Map ? value.get(key) : (value as Table | undefined)?.[key];
   }
   return value !== undefined && value !== null;
+}
+
+/** Whether the rules ask only for variables, and these are there. */
+export function holdsAtOnce(
+  { required, when, maxTokens, condition, config }: Rules,
+  prompt: Prompt,
+  variables: Table,
+): boolean {
+  if (when || maxTokens !== undefined || condition || config) return false;
+  for (const path of required)
+    if (ownValue(variables, path[0] as string) === undefined || !hasValue(prompt, variables, path))
+      return false;
+  return true;
 }
 
 export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<Verdict>> {
@@ -71,7 +86,7 @@ export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<V
     failures.push({ prompt: node.name, validator, key, issue });
   };
   for (const path of required) {
-    if (!variables || hasValue(subject, variables, path)) continue;
+    if (!variables || hasValue(subject.prompt, variables, path)) continue;
     fail("requires", path.join("."), `the variable "${path.join(".")}" is required`);
   }
   if (config) {
@@ -85,7 +100,7 @@ export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<V
     };
   }
   if (maxTokens !== undefined) {
-    const { tokenizer } = subject;
+    const tokenizer = subject.prompt?.environment.snapshot.tokenizer ?? estimateTokens;
     const tokens = yield* settled(tokenizer(rendered.text), "The tokenizer");
     if (typeof tokens !== "number")
       fail("maxTokens", undefined, `the tokenizer gave ${kindOf(tokens)}, not a count`);

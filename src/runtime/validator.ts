@@ -1,22 +1,26 @@
-import { ConfigValueError, ValidationError } from "../shared/errors.js";
-import { isTable, kindOf } from "../shared/values.js";
+import { ConfigValueError } from "../shared/errors.js";
+import { isTable, type Table } from "../shared/values.js";
 import { nameMatcher } from "./name-pattern.js";
+import type { Prompt } from "./prompt.js";
 import { runNow, type Steps, settled } from "./steps.js";
 import { Subject } from "./subject.js";
 import type { PromptNode, RenderedPrompt, Validator } from "./types.js";
-import { judgeRules, type Rules, readRules, type ValidatorRules } from "./validator-rules.js";
-import { type Failure, isValidator, judgeCustom, type Verdict } from "./verdict.js";
-
-export function requireValidator(value: unknown): Validator {
-  if (isValidator(value)) return value;
-  throw new ConfigValueError(`A validator cannot be ${kindOf(value)}.`, {
-    remedy: "Give a PromptValidator, or an object with a validate(node, rendered) method.",
-  });
-}
+import { holdsAtOnce, judgeRules, type Rules, readRules, type ValidatorRules } from "./validator-rules.js";
+import {
+  isValidator,
+  JUDGE,
+  judge,
+  judgeCustom,
+  judgeJoined,
+  raise,
+  requireValidator,
+  SURELY_PASSES,
+  surelyPass,
+  type Verdict,
+} from "./verdict.js";
 
 let unmatched: (validator: Validator, prompts: readonly string[]) => string[];
 let envsOf: (validator: unknown) => string[];
-let judge: (validator: Validator, subject: Subject) => Steps<Verdict>;
 
 /** Rules for some prompts. Join them with `and` and `or`, or subclass and override `validate`. */
 export class PromptValidator implements Validator {
@@ -56,8 +60,19 @@ export class PromptValidator implements Validator {
       const { envs = [], when } = validator.#rules;
       return [...envs, ...[when, ...(validator.#joined?.operands ?? [])].flatMap(envsOf)];
     };
-    judge = (validator, subject) =>
-      #rules in validator ? validator.#judge(subject) : judgeCustom(validator, subject);
+    // Not written as methods, which the public type would show.
+    Object.defineProperties(PromptValidator.prototype, {
+      [JUDGE]: {
+        value(this: PromptValidator, subject: Subject): Steps<Verdict> {
+          return #rules in this ? this.#judge(subject) : judgeCustom(this, subject);
+        },
+      },
+      [SURELY_PASSES]: {
+        value(this: PromptValidator, prompt: Prompt, variables: Table): boolean {
+          return #rules in this && this.#surelyPasses(prompt, variables);
+        },
+      },
+    });
   }
 
   /** Both must pass, where they apply. */
@@ -80,6 +95,14 @@ export class PromptValidator implements Validator {
   validate(node: PromptNode, rendered: RenderedPrompt): unknown {
     const subject = subjects.get(rendered) ?? new Subject(node, undefined, rendered.variables, rendered);
     return raise(runNow(this.#judge(subject, false))?.failures ?? []);
+  }
+
+  #surelyPasses(prompt: Prompt, variables: Table): boolean {
+    if (this.#joined) return surelyPass(this.#joined.operands, prompt, variables);
+    if (!this.#covers(prompt.name)) return true;
+    return (
+      this.validate === PromptValidator.prototype.validate && holdsAtOnce(this.#rules, prompt, variables)
+    );
   }
 
   /** Whether `when` lets it apply. Undefined when this stage cannot tell. */
@@ -109,27 +132,13 @@ export class PromptValidator implements Validator {
     const verdict = yield* judgeRules(this.#rules, subject);
     if (!withOverride || this.validate === PromptValidator.prototype.validate || verdict.failures.length > 0)
       return verdict;
+    if (subject.rendered) subjects.set(subject.rendered, subject);
     return yield* judgeCustom(this, subject);
   }
 }
 
 /** Lets `super.validate(node, rendered)` in a subclass see what the manager does. */
 const subjects = new WeakMap<RenderedPrompt, Subject>();
-
-function* judgeJoined(by: "and" | "or", operands: readonly Validator[], subject: Subject): Steps<Verdict> {
-  let joined: Verdict;
-  for (const operand of operands) {
-    const verdict = yield* judge(operand, subject);
-    if (by === "or" && verdict?.failures.length === 0) return verdict;
-    if (!joined || !verdict) joined ??= verdict;
-    else
-      joined = {
-        failures: joined.failures.concat(verdict.failures),
-        isOpen: joined.isOpen || verdict.isOpen,
-      };
-  }
-  return joined;
-}
 
 /** The names and globs in validators that match none of these prompts. */
 export function unmatchedNames(validators: readonly Validator[], prompts: readonly string[]): string[] {
@@ -139,24 +148,4 @@ export function unmatchedNames(validators: readonly Validator[], prompts: readon
 /** The environments that validators are limited to, which no file need name. */
 export function envsNamedBy(validators: readonly Validator[]): string[] {
   return validators.flatMap(envsOf);
-}
-
-/** Throws the failures, if there are any. */
-export function raise(failures: readonly Failure[]): undefined {
-  if (failures.length === 0) return undefined;
-  const details = failures.map(({ prompt, validator, key, issue }) => ({ prompt, validator, key, issue }));
-  throw new ValidationError(details, { cause: failures.find(({ cause }) => cause !== undefined)?.cause });
-}
-
-/** All that the validators can find wrong at the subject's stage. */
-export function* failuresOf(validators: readonly Validator[], subject: Subject): Steps<readonly Failure[]> {
-  if (
-    subject.rendered &&
-    validators.some(
-      (validator) => validator instanceof PromptValidator && validator.constructor !== PromptValidator,
-    )
-  ) {
-    subjects.set(subject.rendered, subject);
-  }
-  return (yield* judgeJoined("and", validators, subject))?.failures ?? [];
 }

@@ -1,5 +1,6 @@
-import { messageOf, ValidationError, type ValidationFailure } from "../shared/errors.js";
-import { isTable } from "../shared/values.js";
+import { ConfigValueError, messageOf, ValidationError, type ValidationFailure } from "../shared/errors.js";
+import { isTable, kindOf, type Table } from "../shared/values.js";
+import type { Prompt } from "./prompt.js";
 import { type Steps, settled } from "./steps.js";
 import type { Subject } from "./subject.js";
 import type { Validator } from "./types.js";
@@ -47,4 +48,62 @@ export function* judgeCustom(validator: Validator, subject: Subject): Steps<NonN
     failures: yield* attempt(labelOf(validator), subject, check, (result) => result !== false),
     isOpen: false,
   };
+}
+
+/** A method of `PromptValidator`, so that a runtime which has none carries none of its rules. */
+export const JUDGE: unique symbol = Symbol("judge");
+/** Its method that tells, without the cost of judging, that no stage of this render can fail it. */
+export const SURELY_PASSES: unique symbol = Symbol("surely passes");
+
+interface Judging {
+  [JUDGE]?(subject: Subject): Steps<Verdict>;
+  [SURELY_PASSES]?(prompt: Prompt, variables: Table): boolean;
+}
+
+export function requireValidator(value: unknown): Validator {
+  if (isValidator(value)) return value;
+  throw new ConfigValueError(`A validator cannot be ${kindOf(value)}.`, {
+    remedy: "Give a PromptValidator, or an object with a validate(node, rendered) method.",
+  });
+}
+
+export function judge(validator: Validator, subject: Subject): Steps<Verdict> {
+  return (validator as Judging)[JUDGE]?.(subject) ?? judgeCustom(validator, subject);
+}
+
+export function surelyPass(validators: readonly Validator[], prompt: Prompt, variables: Table): boolean {
+  for (const validator of validators)
+    if (!(validator as Judging)[SURELY_PASSES]?.(prompt, variables)) return false;
+  return true;
+}
+
+export function* judgeJoined(
+  by: "and" | "or",
+  operands: readonly Validator[],
+  subject: Subject,
+): Steps<Verdict> {
+  let joined: Verdict;
+  for (const operand of operands) {
+    const verdict = yield* judge(operand, subject);
+    if (by === "or" && verdict?.failures.length === 0) return verdict;
+    if (!joined || !verdict) joined ??= verdict;
+    else
+      joined = {
+        failures: joined.failures.concat(verdict.failures),
+        isOpen: joined.isOpen || verdict.isOpen,
+      };
+  }
+  return joined;
+}
+
+/** Throws the failures, if there are any. */
+export function raise(failures: readonly Failure[]): undefined {
+  if (failures.length === 0) return undefined;
+  const details = failures.map(({ prompt, validator, key, issue }) => ({ prompt, validator, key, issue }));
+  throw new ValidationError(details, { cause: failures.find(({ cause }) => cause !== undefined)?.cause });
+}
+
+/** All that the validators can find wrong at the subject's stage. */
+export function* failuresOf(validators: readonly Validator[], subject: Subject): Steps<readonly Failure[]> {
+  return (yield* judgeJoined("and", validators, subject))?.failures ?? [];
 }

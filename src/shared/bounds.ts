@@ -1,10 +1,12 @@
-import type { Settings } from "../load/documents.js";
-import { LimitError, LoadError } from "./errors.js";
+import { LimitError, LoadError, type Location } from "./errors.js";
 import type { Limits } from "./limits.js";
 import { isTable } from "./values.js";
 
 /** Refuses a tree that later steps could not walk safely. A value counts each time that an alias repeats it. */
-export function checkBounds(settings: Pick<Settings, "data" | "locate">, limits: Limits): void {
+export function checkBounds(
+  settings: { readonly data: unknown; locate(path: readonly string[]): Location },
+  limits: Limits,
+): void {
   const path: string[] = [];
   let count = 0;
   const visit = (value: unknown): void => {

@@ -1,5 +1,5 @@
 import { keyId } from "./names.js";
-import type { Table } from "./values.js";
+import { isTable, type Table } from "./values.js";
 
 export const META_KEYS: ReadonlySet<string> = new Set(["description", "version", "tags"]);
 
@@ -58,4 +58,9 @@ export function valueFor(table: Table, id: string): unknown {
 /** A key of a contribution as users write it. */
 export function spellingOf(key: string): string {
   return key.replace(/^(input|response)schema$/, "$1_schema");
+}
+
+export function hasTemplate(table: Table): boolean {
+  const template = valueFor(table, "template");
+  return template !== undefined && !isTable(template);
 }

@@ -111,3 +111,35 @@ export function withoutPrefix(stem: string, prefix: string): string | undefined 
   // With the prefix "prompt", the "_" of "prompt_a" only parts the two.
   return mark + (/[\p{L}\p{N}]$/u.test(prefix) ? rest.replace(/^_/, "") : rest);
 }
+
+/** The names of prompts, and of the namespaces that hold them. */
+export class Names {
+  readonly prompts = new Set<string>();
+  readonly namespaces = new Set<string>();
+
+  add(prompt: string): void {
+    this.prompts.add(prompt);
+    if (this.namespaces.has(namespaceOf(prompt))) return;
+    for (const namespace of namespacesAround(prompt)) this.namespaces.add(namespace);
+  }
+
+  isNamespace(name: string): boolean {
+    return name === "" || this.namespaces.has(asNamespace(name));
+  }
+
+  has(name: string): boolean {
+    return this.prompts.has(name) || this.isNamespace(name);
+  }
+}
+
+/** The name that an include's path has under the naming options. */
+export function nameOfPath(
+  path: string,
+  { structureMode = true, filePrefix = "" }: { structureMode?: boolean; filePrefix?: string },
+): string {
+  const folders = path.replace(TEXT_EXTENSION, "").split("/");
+  const stem = folders.pop() ?? "";
+  // The file's own dots do not part its name.
+  const name = (withoutPrefix(stem, filePrefix) ?? stem).replaceAll(".", " ");
+  return [...(structureMode ? folders.map((folder) => folder.replaceAll(".", " ")) : []), name].join("/");
+}

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { editionOf } from "../../src/manager/manager.js";
+import { environmentOf } from "../../src/runtime/base-manager.js";
 import { fieldsOf } from "../../src/tools/studio/fields.js";
 import { project } from "../support/project.js";
 
 function formOf(text, options) {
   const { prompts } = project({ "prompts/a.md": text, "prompts/_part.md": "{{ user.email }}" }, options);
-  const fields = fieldsOf(editionOf(prompts).prepare("a"));
+  const fields = fieldsOf(environmentOf(prompts).prompt("a"));
   const samples = Object.fromEntries(fields.map(({ name, sample }) => [name, sample]));
   return { fields, samples, render: () => prompts.a.render(samples) };
 }

@@ -6,8 +6,8 @@ import { isStandalone } from "../classes/standalone.js";
 
 /** The environment that a node would render in now. Undefined for a class with no manager, and for a broken prompt. */
 export function managedEnvOf(node: PromptNode): string | undefined {
-  const edition = unlessBroken(() => node[NESTED](() => undefined).prompt.edition);
-  return edition && !isStandalone(edition.library.owner) ? edition.env : undefined;
+  const environment = unlessBroken(() => node[NESTED](() => undefined).prompt.environment);
+  return environment && !isStandalone(environment.snapshot.owner) ? environment.env : undefined;
 }
 
 /** Only classes with no manager follow this scope. */

@@ -1,6 +1,6 @@
 import type { Body } from "../../runtime/definition.js";
 import { templateOutput } from "../../runtime/output.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import { type Steps, settled } from "../../runtime/steps.js";
 import { LimitError, messageOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { piecesOf } from "../parts/compose.js";
@@ -12,12 +12,12 @@ import type { Prompt } from "./prompt.js";
 /** A class's `body`, as a whole prompt for the core and as a part for other code. */
 export function bodyOf(instance: Prompt, label: string): Body & Composite {
   function* pieces(scope: Scope): Steps<Piece[]> {
-    const { sharedVariables, variables: own, config, edition } = scope.prompt as Prepared;
+    const { sharedVariables, variables: own, config, environment } = scope.prompt as BoundPrompt;
     // A copy for each call, which the body may change without its parts or another call seeing that.
     const variables = { ...sharedVariables, ...scope.inherited, ...own, ...scope.variables };
     try {
       const part = yield* settled(
-        instance.body?.(variables, { config, env: edition.env }),
+        instance.body?.(variables, { config, env: environment.env }),
         `${label}.body()`,
       );
       return yield* piecesOf(part, { ...scope, format: instance.format ?? scope.format });
@@ -38,7 +38,7 @@ export function bodyOf(instance: Prompt, label: string): Body & Composite {
       renderTemplate: (inner, variables) => templateOutput(inner, variables, secretsRead),
     };
     const output = outputOf(yield* pieces(scope), `${label}.body()`);
-    const { limits } = prompt.edition.library.stack.catalog;
+    const { limits } = prompt.environment.snapshot;
     if (output.text.length <= limits.characters) return output;
     throw new LimitError(`${label}.body() makes too much text.`, "characters", limits);
   };

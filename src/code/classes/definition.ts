@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
+import { templateSource } from "../../load/documents.js";
+import type { Definition, TemplateFile } from "../../manager/registration.js";
 import { mayNameFile } from "../../resolve/read-template.js";
-import { templateSource } from "../../resolve/written.js";
-import type { Definition, TemplateFile } from "../../runtime/definition.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { ConfigValueError, LoadError, placeInText } from "../../shared/errors.js";
 import { BoundedMap, remember } from "../../shared/memo.js";

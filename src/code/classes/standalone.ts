@@ -6,18 +6,20 @@ import type { PromptNode } from "../../runtime/node.js";
 import { ANY_OWNER } from "../../runtime/scope.js";
 import type { CompiledTemplate, Compiler } from "../../runtime/template/contract.js";
 import { ConfigValueError } from "../../shared/errors.js";
-import { remember } from "../../shared/memo.js";
+import { BoundedMap, remember } from "../../shared/memo.js";
 import { normalizeSegment } from "../../shared/names.js";
 import { emitOnce } from "../disk.js";
 
 const nothing = (): undefined => undefined;
 
 // Every such manager has the same options, so `new Review()` for each request compiles nothing again.
-const compiled = new WeakMap<object, CompiledTemplate>();
-const raw = new WeakMap<object, CompiledTemplate>();
+const compiled = new BoundedMap<string, CompiledTemplate>(1024);
 const compiler: Compiler = {
-  compileRaw: (source) => remember(raw, source, () => compileRaw(source)),
-  compileTemplate: (source, options) => remember(compiled, source, () => compileTemplate(source, options)),
+  compileRaw: (source) => ({ ...remember(compiled, `raw ${source.text}`, () => compileRaw(source)), source }),
+  compileTemplate: (source, options) => ({
+    ...remember(compiled, `jinja ${source.text}`, () => compileTemplate(source, options)),
+    source,
+  }),
 };
 
 /** A world with nothing in it but the name of the environment. */

@@ -1,5 +1,5 @@
 import { DEFINITION, isProvider, NESTED, type Nestable, PROVIDE } from "../../runtime/definition.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import { reachedFrom } from "../../runtime/reach.js";
 import type { RenderedPrompt } from "../../runtime/rendered.js";
 import { type Steps, settled } from "../../runtime/steps.js";
@@ -31,14 +31,14 @@ function outputPieces({ text, messages }: Output, scope: Scope): Piece[] {
   return messages ? [...messages] : textPieces(text, scope);
 }
 
-function mayHaveRoles({ template }: Prepared): boolean {
-  return reachedFrom(template).some((one) => ROLE_IN_SOURCE.test(one.template.chain.text.source.text));
+function mayHaveRoles({ template }: BoundPrompt): boolean {
+  return reachedFrom(template).some((one) => ROLE_IN_SOURCE.test(one.template.chain.source.text));
 }
 
 /** Like an include, a prompt inside another meets no hook or validator. */
-function* promptPieces(scope: Scope & { readonly prompt: Prepared }): Steps<Piece[]> {
+function* promptPieces(scope: Scope & { readonly prompt: BoundPrompt }): Steps<Piece[]> {
   const { prompt, variables, inherited } = scope;
-  const { body } = prompt.chain.text;
+  const { body } = prompt.chain;
   if (body && isComposite(body)) return yield* body[PIECES](scope);
   const output = scope.renderTemplate(prompt, { ...inherited, ...variables });
   const [only, ...others] = output.messages ?? [];
@@ -53,9 +53,9 @@ function* nodePieces(node: Nestable, outer: Scope): Steps<Piece[]> {
   try {
     return yield* promptPieces(scope);
   } finally {
-    // The result and its errors mask what their own edition knows, and the part may be of another manager or environment.
-    const [inside, around] = [scope.prompt.edition, outer.prompt?.edition];
-    if (inside !== around) around?.noteSecret([...inside.secretValues], { secret: true });
+    // The result and its errors mask what their own environment knows, and the part may be of another manager or environment.
+    const [inside, around] = [scope.prompt.environment, outer.prompt?.environment];
+    if (inside !== around) around?.noteSecret([...inside.secretValues]);
   }
 }
 

@@ -26,7 +26,7 @@ function scopeIn({ surroundings }: Linked): Scope {
     inherited: { ...prompts[0]?.variables, ...subject.variables },
     // With these options, the secrets that a part reads are masked in the result like the template's own.
     renderTemplate: (prompt, given) =>
-      prompt.edition === owner.edition
+      prompt.environment === owner.environment
         ? renderTemplate(prompt.template, given, options)
         : NO_SCOPE.renderTemplate(prompt, given),
   };

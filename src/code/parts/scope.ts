@@ -1,5 +1,5 @@
 import { templateOutput } from "../../runtime/output.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import type { Steps } from "../../runtime/steps.js";
 import type { Output } from "../../runtime/template/contract.js";
 import type { Message } from "../../shared/messages.js";
@@ -12,7 +12,7 @@ export type Piece = Message | Message["content"];
 /** Where a part stands in one render. All that belongs to a call is here, and none of it on a part. */
 export interface Scope {
   /** The prompt whose code made the part. Undefined for a section that is rendered by itself. */
-  readonly prompt: Prepared | undefined;
+  readonly prompt: BoundPrompt | undefined;
   /** The call's variables. */
   readonly variables: Table;
   /** The stored variables of the prompts further out. */
@@ -25,7 +25,7 @@ export interface Scope {
   readonly tags: readonly string[];
   readonly format: SectionFormat;
   /** Notes the secrets that a template reads, for the result to mask. */
-  renderTemplate(prompt: Prepared, variables: Table): Output;
+  renderTemplate(prompt: BoundPrompt, variables: Table): Output;
 }
 
 export const NO_SCOPE: Scope = {

@@ -2,6 +2,7 @@ import { dirname, extname } from "node:path";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
+import { finish, type Work } from "../../shared/work.js";
 import {
   type Document,
   type LocalSource,
@@ -48,24 +49,29 @@ export class FileSource implements LocalSource {
     return this.#reader.filesFrom();
   }
 
-  #discover(onFault: OnFault | undefined, mayBeMissing: boolean): FoundFile[] {
+  *#discover(onFault: OnFault | undefined, mayBeMissing: boolean): Work<FoundFile[]> {
     const { entries } = this.options;
     if (entries === undefined) orReport(onFault, () => this.#discovery.addDefaults(mayBeMissing));
     for (const entry of entries ?? []) orReport(onFault, () => this.#discovery.add(entry, mayBeMissing));
+    yield;
     return this.#discovery.files();
   }
 
   /** The local and secret files. It opens none. */
   privateFiles(): string[] {
-    return this.#discover(() => undefined, true).flatMap(({ tier, path }) =>
+    return finish(this.#discover(() => undefined, true)).flatMap(({ tier, path }) =>
       tier === "shared" ? [] : this.disk.show(path),
     );
   }
 
   /** When a release stands in for the files, only local and secret ones and schema modules load, and none need exist. */
-  load({ isReplaced, onFault }: Parameters<LocalSource["load"]>[0]): Document[] {
+  load(context: Parameters<LocalSource["load"]>[0]): Document[] {
+    return finish(this.loading(context));
+  }
+
+  *loading({ isReplaced, onFault }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
     const texts = new Map<string, FoundFile[]>();
-    const files = this.#discover(onFault, isReplaced).filter(
+    const files = (yield* this.#discover(onFault, isReplaced)).filter(
       ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
     );
     const documentOf = (file: FoundFile): Document => {
@@ -87,9 +93,13 @@ export class FileSource implements LocalSource {
       namesakes.push(file);
       return document;
     };
-    return onFault
-      ? files.flatMap((file) => orReport(onFault, () => documentOf(file)) ?? [])
-      : files.map(documentOf);
+    const documents: Document[] = [];
+    for (const [index, file] of files.entries()) {
+      if (index % 256 === 0) yield;
+      const document = onFault ? orReport(onFault, () => documentOf(file)) : documentOf(file);
+      if (document) documents.push(document);
+    }
+    return documents;
   }
 
   #documentOf(file: FoundFile): Document {

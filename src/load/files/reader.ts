@@ -4,19 +4,21 @@ import { LoadError } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
 import { asNamespace, joinName, normalizeSegment } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import type { NamedFiles, Settings, TextFile, Tier } from "../documents.js";
+import type { LoadContext, NamedFiles, Settings, TextFile, Tier } from "../documents.js";
 import { EXPORT_MARKER } from "../export-format.js";
 import { splitFrontMatter } from "../formats/front-matter.js";
 import { type Formats, parseSettings } from "../formats/parse.js";
 import { type Disk, pathBelow } from "./disk.js";
 import { parseFileName } from "./file-name.js";
 import { runModule } from "./modules.js";
+import type { ParsedFiles } from "./parsed-files.js";
 import { SECRETS_FILE } from "./scan.js";
 
 export interface ReaderOptions {
   readonly formats: Formats;
   readonly frontMatter: boolean;
   readonly structureMode: boolean;
+  readonly parsed?: ParsedFiles;
 }
 
 /** The namespace of some folders, each inside the one before. */
@@ -41,6 +43,11 @@ export class Reader {
 
   content(path: string): string {
     return this.#once("content", path, () => this.disk.readText(path));
+  }
+
+  #parse<T>(path: string, how: unknown, parse: (context: LoadContext) => T): T {
+    const { context } = this.disk;
+    return this.options.parsed?.get(path, this.content(path), how, context, parse) ?? parse(context);
   }
 
   #tierOf(path: string): Tier {
@@ -68,7 +75,10 @@ export class Reader {
         });
       }
       const file = { source: this.disk.show(path), tier: this.#tierOf(path), text: this.content(path) };
-      const { frontMatter, template } = splitFrontMatter(file, this.options.frontMatter, this.disk.context);
+      const isEnabled = this.options.frontMatter;
+      const { frontMatter, template } = this.#parse(path, isEnabled, (context) =>
+        splitFrontMatter(file, isEnabled, context),
+      );
       return {
         frontMatter: { ...frontMatter, files: this.filesFrom(dirname(path)) },
         template,
@@ -88,11 +98,8 @@ export class Reader {
           remedy: `Use ${[...formats.keys()].join(", ")}, a module, or the formats option.`,
         });
       }
-      return parseSettings(
-        format,
-        { source, tier: this.#tierOf(path), text: this.content(path) },
-        this.disk.context,
-      );
+      const file = { source, tier: this.#tierOf(path), text: this.content(path) };
+      return this.#parse(path, format, (context) => parseSettings(format, file, context));
     });
   }
 

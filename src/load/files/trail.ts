@@ -1,6 +1,12 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname } from "node:path";
+import type { Work } from "../../shared/work.js";
 import { SECRETS_FILE } from "./scan.js";
+
+interface Stamp {
+  stamp: string;
+  readonly isListed: boolean;
+}
 
 function orElse<T>(read: () => T, otherwise: T): T {
   try {
@@ -26,7 +32,7 @@ function stampOf(path: string, isListed: boolean): string {
 
 /** The paths that the latest load looked at, present or not, and how each was just before. */
 export class Trail {
-  #stamps = new Map<string, { stamp: string; isListed: boolean }>();
+  #stamps = new Map<string, Stamp>();
   #earlier = this.#stamps;
 
   /** Forgets the paths that the load before the last did not look at, so that deleted files do not pile up. */
@@ -36,8 +42,11 @@ export class Trail {
     this.#stamps = new Map();
   }
 
-  #all(): Map<string, { stamp: string; isListed: boolean }> {
-    return new Map([...this.#earlier, ...this.#stamps]);
+  /** Those that a load adds meanwhile are met too. */
+  *#all(): Generator<[string, Stamp]> {
+    const [earlier, latest] = [this.#earlier, this.#stamps];
+    if (earlier !== latest) for (const entry of earlier) if (!latest.has(entry[0])) yield entry;
+    yield* latest;
   }
 
   note(path: string, isListed: boolean): void {
@@ -52,21 +61,23 @@ export class Trail {
   }
 
   /** The new stamps of the paths that have changed. */
-  changes(): Map<string, string> {
-    const now = [...this.#all()].flatMap(([path, { stamp, isListed }]): [string, string][] => {
+  *changes(): Work<Map<string, string>> {
+    const changes = new Map<string, string>();
+    for (const [path, { stamp, isListed }] of this.#all()) {
       const current = stampOf(path, isListed);
-      return current === stamp ? [] : [[path, current]];
-    });
-    return new Map(now);
+      if (current !== stamp) changes.set(path, current);
+      yield;
+    }
+    return changes;
   }
 
   settle(changes: ReadonlyMap<string, string>): void {
-    const all = this.#all();
-    for (const [path, stamp] of changes) Object.assign(all.get(path) ?? {}, { stamp });
+    for (const [path, stamp] of changes)
+      Object.assign(this.#stamps.get(path) ?? this.#earlier.get(path) ?? {}, { stamp });
   }
 
   /** The folders in which a change would show, each with its inode, since a folder made anew needs a new watch. */
-  folders(): Map<string, bigint> {
+  *folders(): Work<Map<string, bigint>> {
     const folders = new Map<string, bigint>();
     const add = (folder: string): void => {
       if (folders.has(folder)) return;
@@ -77,6 +88,7 @@ export class Trail {
     for (const [path, { isListed }] of this.#all()) {
       add(isListed ? path : dirname(path));
       if (!isListed) add(dirname(orElse(() => realpathSync.native(path), path)));
+      yield;
     }
     return folders;
   }

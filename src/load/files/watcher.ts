@@ -1,5 +1,5 @@
 import type { FSWatcher } from "chokidar";
-import type { Watcher } from "../../manager/platform.js";
+import { inSlices, type Work } from "../../shared/work.js";
 import { Trail } from "./trail.js";
 
 /** How long the files must stay the same. A save or a branch switch is many writes. */
@@ -8,6 +8,15 @@ const EVENT_DELAY_MS = 30;
 const LONGEST_EVENT_DELAY_MS = 1000;
 /** Network and container mounts may send no events. */
 const POLL_MS = 5000;
+
+/** Tells when the files that loads have looked at have changed, and have then stayed the same for a moment. */
+export interface Watcher {
+  /** Resolves when no later change can be missed. */
+  watch(changed: () => void, failed: (error: unknown) => void): Promise<void>;
+  /** Whether the files are still as they were when they were last said to have changed. */
+  isSteady(): Work<boolean>;
+  close(): Promise<void>;
+}
 
 function sameEntries<V>(one: ReadonlyMap<string, V>, other: ReadonlyMap<string, V>): boolean {
   return one.size === other.size && [...one].every(([key, value]) => other.get(key) === value);
@@ -24,6 +33,8 @@ export class FileWatcher implements Watcher {
   #isAwaited = false;
   /** How long an event waits. It grows with the cost of a look, so that a busy log beside the prompts takes little time. */
   #eventDelay = EVENT_DELAY_MS;
+  /** An event that comes during a look may be for a path that it has passed. */
+  #isLookAsked = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #poll: ReturnType<typeof setInterval> | undefined;
 
@@ -35,8 +46,8 @@ export class FileWatcher implements Watcher {
     if (this.#listener) queueMicrotask(() => this.#rewatch());
   }
 
-  isSteady(): boolean {
-    if (this.#trail.changes().size === 0) return true;
+  *isSteady(): Work<boolean> {
+    if ((yield* this.#trail.changes()).size === 0) return true;
     this.#isAwaited = true;
     this.#lookSoon(SETTLING_MS);
     return false;
@@ -49,13 +60,15 @@ export class FileWatcher implements Watcher {
   }
 
   #lookSoon(delay = 0): void {
-    if (this.#listener) this.#timer ??= setTimeout(() => this.#look(), delay);
+    this.#isLookAsked = true;
+    if (this.#listener) this.#timer ??= setTimeout(() => void this.#look(), delay);
   }
 
-  #look(): void {
-    this.#timer = undefined;
+  async #look(): Promise<void> {
     const start = performance.now();
-    const changes = this.#trail.changes();
+    this.#isLookAsked = false;
+    const changes = (await inSlices(this.#trail.changes())) as Map<string, string>;
+    this.#timer = undefined;
     const delay = changes.size > 0 ? 0 : (performance.now() - start) * 20;
     this.#eventDelay = Math.min(Math.max(EVENT_DELAY_MS, delay), LONGEST_EVENT_DELAY_MS);
     const hasSettled = (changes.size > 0 || this.#isAwaited) && sameEntries(changes, this.#pending);
@@ -66,6 +79,7 @@ export class FileWatcher implements Watcher {
       this.#listener?.changed();
     }
     if (changes.size > 0 || this.#isAwaited) this.#lookSoon(SETTLING_MS);
+    else if (this.#isLookAsked) this.#lookSoon(this.#eventDelay);
   }
 
   #rewatch(): Promise<void> {
@@ -77,7 +91,7 @@ export class FileWatcher implements Watcher {
 
   async #open(): Promise<void> {
     const { watch } = await import("chokidar");
-    const folders = this.#trail.folders();
+    const folders = (await inSlices(this.#trail.folders())) as Map<string, bigint>;
     if (!this.#listener || (this.#chokidar && sameEntries(folders, this.#chokidar.folders))) return;
     await this.#chokidar?.watcher.close();
     if (!this.#listener) return;

@@ -1,9 +1,8 @@
-import { templateSource } from "../../resolve/written.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { LoadError } from "../../shared/errors.js";
 import lazy from "../../shared/lazy.cjs";
 import { isTable, kindOf } from "../../shared/values.js";
-import type { LoadContext, Settings } from "../documents.js";
+import { type LoadContext, type Settings, templateSource } from "../documents.js";
 import type { Format } from "./format.js";
 import { type Excerpt, locateIn, parseSettings } from "./parse.js";
 import { TOML } from "./toml.js";

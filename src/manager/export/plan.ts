@@ -6,12 +6,12 @@ import { markedValue, merge } from "../../resolve/merge.js";
 import { needsEscape } from "../../resolve/read-template.js";
 import { inBothSpellings } from "../../resolve/spellings.js";
 import { variantTables } from "../../resolve/variants.js";
-import type { Library } from "../../runtime/library.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../../shared/names.js";
 import { isTable, mapValues, type Table } from "../../shared/values.js";
+import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
 /** A fault in a local or secret entry does not stop an export, which leaves them out. */
@@ -47,7 +47,7 @@ class Planner {
   readonly templates = new Map<string, string>();
 
   constructor(
-    readonly library: Library,
+    readonly snapshot: LoadedSnapshot,
     readonly purpose: Purpose,
   ) {}
 
@@ -62,7 +62,7 @@ class Planner {
     // At the start of a file, these would be taken for front matter or a byte-order mark.
     const startsLikeMarkup = /^\s*(?:---|\+\+\+)|^\uFEFF/.test(text);
     if (canBeInline && (startsLikeMarkup || !text.includes("\n"))) return text;
-    const content = `${startsLikeMarkup && folder !== undefined && this.library.frontMatter ? "---\n---\n" : ""}${text}\n`;
+    const content = `${startsLikeMarkup && folder !== undefined && this.snapshot.options.frontMatter !== false ? "---\n---\n" : ""}${text}\n`;
     const path = [...namespace.split(".").filter(Boolean), lastSegment(owner) + templateSuffix(content)].join(
       "/",
     );
@@ -72,7 +72,7 @@ class Planner {
 
   /** A schema from a file or module is written out, since that file is no part of the export. */
   #schema(value: unknown): unknown {
-    const { schemas } = this.library;
+    const { schemas } = this.snapshot;
     if (typeof value !== "string" || !this.purpose.isSelfContained || schemas.isFromOption(value))
       return value;
     const { jsonSchema, definition } = schemas.require(value);
@@ -100,7 +100,7 @@ class Planner {
   }
 
   #placeOf(section: string, target: string): TomlTable | undefined {
-    const { names } = this.library.stack.catalog;
+    const { names } = this.snapshot.catalog;
     const segments = target.split(".").filter(Boolean);
     const isClosed = (segment: string, index: number): boolean =>
       STRUCTURE_KEYS.has(keyId(segment)) ||
@@ -111,7 +111,7 @@ class Planner {
   }
 
   addPrompt(section: string, name: string, contributions: readonly Contribution[]): void {
-    const { names } = this.library.stack.catalog;
+    const { names } = this.snapshot.catalog;
     const values = squash(contributions.filter(({ variant }) => variant === undefined));
     // Config that would be read as a prompt or as shared settings is safe under a reserved key.
     const isAmbiguous = Object.entries(values).some(
@@ -136,7 +136,7 @@ class Planner {
     if (layer !== "variables") {
       const table = this.#placeOf(section, scope)?.at(layer);
       if (table) this.#fill(table, values, scope);
-    } else if (this.library.stack.catalog.names.prompts.has(scope)) {
+    } else if (this.snapshot.catalog.names.prompts.has(scope)) {
       this.warn(`The variables of the folder "${scope}" are left out.`, "Rename the prompt of that name.");
     } else if (!isTable(values.variables)) this.#placeOf(section, scope)?.values.set(layer, "@del");
     else {
@@ -147,15 +147,15 @@ class Planner {
 }
 
 /** The schemas that templates may print by name, as the variables that they stand for. */
-function printedSchemas(library: Library, contributions: readonly Contribution[]): Table {
+function printedSchemas(snapshot: LoadedSnapshot, contributions: readonly Contribution[]): Table {
   const texts = contributions.flatMap(({ values }) =>
     values.template instanceof TemplateText ? [values.template] : [],
   );
   const words = new Set(texts.flatMap(({ source }) => source.text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? []));
   const names = [...words].filter(
-    (word) => !library.schemas.isFromOption(word) && library.schemas.printed(word)?.jsonSchema,
+    (word) => !snapshot.schemas.isFromOption(word) && snapshot.schemas.printed(word)?.jsonSchema,
   );
-  return Object.fromEntries(names.map((name) => [name, library.schemas.printed(name)?.jsonSchema]));
+  return Object.fromEntries(names.map((name) => [name, snapshot.schemas.printed(name)?.jsonSchema]));
 }
 
 /** The `variables` option outranks every section, so it is repeated wherever a section sets one of its names. */
@@ -176,10 +176,10 @@ function overriddenBy(
 }
 
 /** Everything shared, in every environment, as one tree of tables and its template files. */
-export function plan(library: Library, purpose: Purpose): Pick<Planner, "root" | "templates"> {
-  const { catalog } = library.stack;
-  const { defaults = [], variables = [] } = purpose.isSelfContained ? library.stack : {};
-  const planner = new Planner(library, purpose);
+export function plan(snapshot: LoadedSnapshot, purpose: Purpose): Pick<Planner, "root" | "templates"> {
+  const { catalog } = snapshot;
+  const { defaults = [], variables = [] } = purpose.isSelfContained ? catalog.options : {};
+  const planner = new Planner(snapshot, purpose);
   const option = sharedContributions(variables);
   const written = [...sharedContributions(defaults), ...sharedContributions(catalog.allEntries()), ...option];
   const parents = catalog.parentsAmong(written);
@@ -189,7 +189,7 @@ export function plan(library: Library, purpose: Purpose): Pick<Planner, "root" |
     (catalog.names.isNamespace(name) ? parents.has(name) : catalog.names.isNamespace(namespaceOf(name)));
 
   planner.root.at(DEFAULT_SECTION);
-  const schemas = purpose.isSelfContained ? printedSchemas(library, written) : {};
+  const schemas = purpose.isSelfContained ? printedSchemas(snapshot, written) : {};
   const [first] = written;
   if (first && Object.keys(schemas).length > 0) {
     const placement = {

@@ -3,9 +3,9 @@ import type { SourceContent } from "../../load/documents.js";
 import { parseFileName } from "../../load/files/file-name.js";
 import { allContributions, type Contribution, TemplateText } from "../../resolve/contribution.js";
 import { UNPRINTED } from "../../resolve/schemas.js";
-import type { Library } from "../../runtime/library.js";
 import { ConfigValueError, LoadError } from "../../shared/errors.js";
 import { kindOf } from "../../shared/values.js";
+import type { LoadedSnapshot } from "../snapshot.js";
 import { plan } from "./plan.js";
 
 function privateFileIn({ tier, source, values: { template } }: Contribution): string | undefined {
@@ -16,8 +16,8 @@ function privateFileIn({ tier, source, values: { template } }: Contribution): st
 }
 
 /** A server does not follow the paths in a release, so it would lack such a file's values without a word. */
-function refuseNamedPrivateFiles({ stack }: Library): void {
-  const shared = stack.catalog.allEntries().filter(({ tier }) => tier === "shared");
+function refuseNamedPrivateFiles({ catalog }: LoadedSnapshot): void {
+  const shared = catalog.allEntries().filter(({ tier }) => tier === "shared");
   const [file] = allContributions(shared, () => undefined).flatMap((one) => privateFileIn(one) ?? []);
   if (file === undefined) return;
   throw new LoadError("A shared file names this local or secret one, which a release cannot hold.", {
@@ -30,20 +30,20 @@ function refuseNamedPrivateFiles({ stack }: Library): void {
  * The shared files of a load as content that can stand in for them. It is plain JSON, and the same for the same files.
  * The options are left out, since each server has its own. Anything that it could not hold is an error.
  */
-export function planRelease(library: Library, source: string): SourceContent {
+export function planRelease(snapshot: LoadedSnapshot, source: string): SourceContent {
   const refuse = (problem: string, remedy: string): never => {
     throw new ConfigValueError(problem, { remedy });
   };
-  refuseNamedPrivateFiles(library);
-  const { root, templates } = plan(library, { folder: undefined, isSelfContained: false, onLoss: refuse });
+  refuseNamedPrivateFiles(snapshot);
+  const { root, templates } = plan(snapshot, { folder: undefined, isSelfContained: false, onLoss: refuse });
   const data = root.toData((path, value) =>
     refuse(
       `A release is JSON, which cannot hold ${path.join(".")} (${kindOf(value)}).`,
       "Give it in each server's options.",
     ),
   );
-  const schemas = library.schemas.spellings().flatMap(([name, isPrintable]) => {
-    const { jsonSchema } = library.schemas.require(name);
+  const schemas = snapshot.schemas.spellings().flatMap(([name, isPrintable]) => {
+    const { jsonSchema } = snapshot.schemas.require(name);
     return jsonSchema ? [[isPrintable ? name : UNPRINTED + name, jsonSchema] as const] : [];
   });
   return {

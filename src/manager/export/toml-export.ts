@@ -1,14 +1,14 @@
 import { EXPORT_HEADER, type Export } from "../../load/export-format.js";
-import type { Library } from "../../runtime/library.js";
 import { kindOf } from "../../shared/values.js";
+import type { LoadedSnapshot } from "../snapshot.js";
 import { plan } from "./plan.js";
 
 /** The files of an export named `fileName`. */
-export function planExport(library: Library, fileName: string): Export {
+export function planExport(snapshot: LoadedSnapshot, fileName: string): Export {
   const folder = `${fileName.replace(/\.toml$/i, "")}.templates`;
   const onLoss = (problem: string, remedy: string): void =>
-    library.stack.catalog.context.warn("PROMPT_EXPORT", problem, { remedy });
-  const { root, templates } = plan(library, { folder, isSelfContained: true, onLoss });
+    snapshot.catalog.context.warn("PROMPT_EXPORT", problem, { remedy });
+  const { root, templates } = plan(snapshot, { folder, isSelfContained: true, onLoss });
   const body = root.toText((path, value) =>
     onLoss(
       `TOML cannot hold ${path.join(".")}, which is or holds ${value === null ? "null" : kindOf(value)}, so that is left out.`,

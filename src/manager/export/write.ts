@@ -1,24 +1,8 @@
-import { randomUUID } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { EXPORT_MARKER, type Export, isExport, isExportedTemplate } from "../../load/export-format.js";
+import { readIfPresent, writeAtomically } from "../../load/files/write.js";
 import { LoadError, messageOf, PromptError } from "../../shared/errors.js";
-
-/** A reader sees the old content or the new, never a part. */
-export function writeAtomically(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
-  try {
-    writeFileSync(draft, text, { flush: true });
-    renameSync(draft, path);
-  } finally {
-    rmSync(draft, { force: true });
-  }
-}
-
-export function readIfPresent(path: string): string | undefined {
-  return statSync(path, { throwIfNoEntry: false }) && readFileSync(path, "utf8");
-}
 
 function refusal(path: string): LoadError {
   return new LoadError("An export did not write this as it is, so it is not overwritten.", {

@@ -3,7 +3,6 @@ import type { OnTouch } from "../../load/files/disk.js";
 import { localPlatform } from "../../manager/local.js";
 import { TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import { allContributions } from "../../resolve/contribution.js";
 import { LoadError, PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
@@ -94,29 +93,27 @@ export function buildBundle(request: BuildRequest): Built {
   const { snapshot } = core;
   for (const warning of warningsOfUnknown(core, snapshot, [request.env ?? DEFAULT_SECTION]))
     given.onWarning?.(warning);
-  const { library } = snapshot;
-  if (library.stack.catalog.names.prompts.size === 0) {
+  const { catalog } = snapshot;
+  if (catalog.names.prompts.size === 0) {
     throw new LoadError("No bundle is written, since the shared files hold no prompt.", {
       remedy: "Correct --files or settingsFiles. Local files do not count.",
     });
   }
-  const contributions = allContributions(snapshot.entries(), (error) => {
-    throw error;
-  });
-  const templates = new Templates(library, contributions);
+  const contributions = catalog.requireAll();
+  const templates = new Templates(snapshot, recording.compiled, contributions);
   const modules = [
-    ...library.stack.catalog.schemaModules.map(({ source, exports }) => ({ source, data: exports() })),
+    ...catalog.schemaModules.map(({ source, exports }) => ({ source, data: exports() })),
     ...recording.files().flatMap(({ settings }) => (settings.loader === "module" ? settings : [])),
   ].map(({ source, data }) => ({ path: recording.absolute(source), exports: data as Table }));
   const schemaCode = new SchemaCode([...modules, ...(request.modules ?? [])], request.out, (path) =>
     recording.portable(path),
   );
-  const literals = new Literals(library.stack.catalog.limits, schemaCode);
+  const literals = new Literals(catalog.limits, schemaCode);
   const writer = new ContentWriter(snapshot, recording, templates, literals);
   const packageEnv = ownEnv === undefined ? envOfPackage(given) : undefined;
   const content = writer.write(given, request.env ?? packageEnv);
   const hasSchemas =
-    library.schemas.names().length > 0 ||
+    snapshot.schemas.names().length > 0 ||
     contributions.some(({ values }) => "inputschema" in values || "responseschema" in values);
   const parts = neededParts(templates.uses, hasSchemas || request.jsonSchema === true);
   const builtinFilters = new Set(templates.uses.flatMap(({ filters }) => [...filters]));
@@ -124,7 +121,7 @@ export function buildBundle(request: BuildRequest): Built {
   const bundle = `{
 format: ${FORMAT},
 parts: [${parts.map((name) => `runtime.${name}`).join(", ")}],
-ownFilters: ${JSON.stringify(Object.keys(library.filters).sort())},
+ownFilters: ${JSON.stringify(Object.keys(snapshot.filters).sort())},
 builtinFilters: ${JSON.stringify([...builtinFilters].sort())},
 content: ${content},
 }`;
@@ -132,7 +129,7 @@ content: ${content},
     files: filesOf(request.out, bundle, schemaCode.write(), declarationsOf(manager, request, true)),
     leftOut: [
       ...(ownEnv !== undefined && request.env === undefined ? ["the option env"] : []),
-      ...codeAmong({ ...snapshot.setup.options, ...request.options }),
+      ...codeAmong({ ...snapshot.options, ...request.options }),
       ...literals.leftOut,
       ...[...recording.withheld].map((file) => `the values of the local or secret file ${file}`),
     ],

@@ -3,7 +3,7 @@ import { keyPaths } from "../../bundle/places.js";
 import type { Document, Settings } from "../../load/documents.js";
 import { settingsInCode } from "../../load/documents.js";
 import { type ManagerOptions, withoutUndefined } from "../../manager/options.js";
-import type { Snapshot } from "../../manager/snapshot.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { exportedSchemas } from "../../resolve/schemas.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { keyId } from "../../shared/names.js";
@@ -45,7 +45,7 @@ function unlessEmpty<Value extends object>(value: Value): Value | undefined {
 /** Writes what a load has read as the function that gives a bundle's `Content`. */
 export class ContentWriter {
   constructor(
-    readonly snapshot: Snapshot,
+    readonly snapshot: LoadedSnapshot,
     readonly recording: Recording,
     readonly templates: Templates,
     readonly literals: Literals,
@@ -98,7 +98,7 @@ export class ContentWriter {
   }
 
   #options(given: ManagerOptions): Code {
-    const { options } = this.snapshot.setup;
+    const { options } = this.snapshot.load.setup;
     const kept = KEPT_OPTIONS.map((key) => {
       const place = { file: "the options", path: [key], isFromCode: key in given };
       return [
@@ -120,13 +120,13 @@ export class ContentWriter {
     const { literals, snapshot } = this;
     const list = (items: readonly string[]): string => `[${items.map((item) => `\n${item}`)}\n]`;
     const options = this.#options(given);
-    const documents = snapshot.reading.documents.flatMap((document) => this.#document(document));
-    const { files: reports } = snapshot.library.stack.catalog;
+    const documents = snapshot.load.documents.flatMap((document) => this.#document(document));
+    const { files: reports } = snapshot.catalog;
     const dataFiles = new Set(
       reports.flatMap(({ as, source }) => (as === "data" || as === "schema" ? source : [])),
     );
     const files = this.recording.files().map((file) => this.#file(file, dataFiles));
-    const wereCode = Object.entries(snapshot.library.schemas.all())
+    const wereCode = Object.entries(snapshot.schemas.all())
       .filter(([, schema]) => isStandardSchema(schema))
       .sort(([a], [b]) => compareText(a, b));
     const members = {

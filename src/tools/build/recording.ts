@@ -4,7 +4,7 @@ import type { Document, NamedFiles, Settings, TextFile } from "../../load/docume
 import { SECRETS_FILE } from "../../load/files/scan.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Setup } from "../../manager/platform.js";
-import type { TemplateSource } from "../../runtime/template/contract.js";
+import type { Compilation, TemplateSource } from "../../runtime/template/contract.js";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import type { Table } from "../../shared/values.js";
@@ -36,6 +36,8 @@ export class Recording {
   readonly names: RecordedFile["names"] = {};
   /** The local and secret data files that shared settings name. */
   readonly withheld = new Set<string>();
+  /** By text, with the code that a snapshot does not keep. */
+  readonly compiled = new Map<string, Compilation>();
   readonly #files = new Map<string, RecordedFile>();
   #root = "";
 
@@ -126,6 +128,14 @@ export class Recording {
       ...setup,
       options: this.#options(setup.options),
       files: this.#named(setup.files, this.names),
+      compiler: {
+        ...setup.compiler,
+        compileTemplate: (source, options) => {
+          const compiled = setup.compiler.compileTemplate(source, options);
+          this.compiled.set(source.text, compiled as Compilation);
+          return compiled;
+        },
+      },
       sources: setup.sources.map((source) => ({
         name: source.name,
         load: (context) =>

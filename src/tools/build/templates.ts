@@ -1,7 +1,8 @@
+import { compileRaw } from "../../compiler/compile.js";
 import { type Contribution, TemplateText } from "../../resolve/contribution.js";
 import { Computed } from "../../resolve/marks.js";
-import type { Library } from "../../runtime/library.js";
 import { unlessBroken } from "../../runtime/reach.js";
+import type { Snapshot } from "../../runtime/snapshot.js";
 import type { Compilation, TemplateSource, Uses } from "../../runtime/template/contract.js";
 import { remember } from "../../shared/memo.js";
 import { leavesOf } from "../../shared/values.js";
@@ -14,7 +15,8 @@ export class Templates {
 
   /** Layered environments can bring any template together with any `raw`, so all that compile are compiled. */
   constructor(
-    readonly library: Library,
+    readonly snapshot: Snapshot,
+    readonly compiled: ReadonlyMap<string, Compilation>,
     contributions: readonly Contribution[],
   ) {
     for (const leaf of contributions.flatMap(({ values }) => leavesOf(values)))
@@ -26,12 +28,12 @@ export class Templates {
   }
 
   #entry(source: TemplateSource): string {
-    const compile = (isRaw: boolean): Compilation => this.library.compile(source, isRaw) as Compilation;
     const text = JSON.stringify(source.text);
-    const compiled = unlessBroken(() => compile(false));
+    const compiled =
+      unlessBroken(() => this.snapshot.compile(source, false)) && this.compiled.get(source.text);
     if (!compiled) return `[${text}]`;
     const { code, uses, references, outline } = compiled;
-    if (code === compile(true).code) return `[${text},1]`;
+    if (code === compileRaw(source).code) return `[${text},1]`;
     this.uses.push(uses);
     // In single quotes, its double ones need no escapes.
     const survey = JSON.stringify({ references, outline }).replace(/[\\']/g, "\\$&");

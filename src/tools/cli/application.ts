@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import { lookOn } from "../../load/onlooker.js";
 import { Core } from "../../manager/core.js";
-import type { Tree } from "../../manager/tree.js";
+import type { Inside } from "../../manager/manager.js";
 import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
 import { UsageError } from "./usage-error.js";
 
 /** The inside of the manager that the flags ask for. */
-export async function treeOf(flags: ManagerFlags): Promise<Tree> {
+export async function treeOf(flags: ManagerFlags): Promise<Inside> {
   const tree = insideOf(await managerOf(flags));
   // This copy could not read that one's validators, and would pass over their rules.
   if (tree.core instanceof Core) return tree;
@@ -17,7 +17,7 @@ export async function treeOf(flags: ManagerFlags): Promise<Tree> {
 }
 
 /** The manager that `check` and `diff` take their options from. Its module is kept from writing anything. */
-export async function applicationOf(flags: ManagerFlags): Promise<Tree> {
+export async function applicationOf(flags: ManagerFlags): Promise<Inside> {
   lookOn(() => undefined);
   const tree = await treeOf(flags);
   const sources = (tree.core.options.sources ?? []).map(({ name }) => name);

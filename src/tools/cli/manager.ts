@@ -3,8 +3,8 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { PromptManager } from "../../index.js";
 import { importModule } from "../../load/files/modules.js";
+import type { Inside } from "../../manager/manager.js";
 import { type Manager, TREE } from "../../manager/manager.js";
-import type { Tree } from "../../manager/tree.js";
 import { messageOf } from "../../shared/errors.js";
 import { normalizeEnv } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
@@ -89,7 +89,7 @@ export function envOf(written: string, prefix = ""): string {
 }
 
 /** The inside of a manager, which may belong to another copy of this package. */
-export function insideOf(manager: PromptManager): Tree {
+export function insideOf(manager: PromptManager): Inside {
   return (manager as unknown as Manager)[TREE]();
 }
 

@@ -1,19 +1,20 @@
 import type { Tier } from "../../load/documents.js";
 import { checkContent } from "../../load/remote.js";
-import { changedPrompts } from "../../manager/compare.js";
+import { versionOf } from "../../manager/compare.js";
+import type { Compilations } from "../../manager/compilations.js";
 import { type Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";
 import { localPlatform } from "../../manager/local.js";
 import type { ManagerOptions, SecretsOptions } from "../../manager/options.js";
 import type { Platform } from "../../manager/platform.js";
-import type { Snapshot } from "../../manager/snapshot.js";
-import { warnOfUnused } from "../../manager/unused.js";
-import { faultsIn } from "../../manager/validate.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import { faultsIn, lintAll } from "../../manager/validate.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { LoadError } from "../../shared/errors.js";
+import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
-import { DEFAULT_SECTION } from "../../shared/names.js";
 import { decodeRelease, encodeRelease, type Release } from "../../stores/redis/release.js";
+import { environmentsOf } from "../review/environments.js";
 
 export interface Prepared extends Release {
   /** The environments that it was checked in. */
@@ -61,18 +62,10 @@ function coreOf(application: Application, tiers: readonly Tier[], more: ManagerO
   return core;
 }
 
-/** Every section by itself, except one that the chosen environment lays over another, as `eu` in `production,eu`. */
-function envsOf({ baseEnv, snapshot }: Core): string[] {
-  const overlays = [DEFAULT_SECTION, ...baseEnv.split(",").slice(1)];
-  return [
-    ...new Set([baseEnv, ...snapshot.sections().filter((section) => !overlays.includes(section))]),
-  ].sort();
-}
-
-function refuseFaults(core: Core, snapshot: Snapshot, envs: readonly string[]): void {
+function refuseFaults(core: Core, snapshot: LoadedSnapshot, envs: readonly string[]): void {
   const envsByMessage = new Map<string, Set<string>>();
   for (const env of envs) {
-    for (const { error } of faultsIn(core, snapshot, snapshot.edition(env)))
+    for (const { error } of faultsIn(core, snapshot.aside(env)))
       remember(envsByMessage, error.message, () => new Set()).add(env);
   }
   if (envsByMessage.size === 0) return;
@@ -82,32 +75,58 @@ function refuseFaults(core: Core, snapshot: Snapshot, envs: readonly string[]): 
   throw new LoadError(`The prompts have errors, so nothing was published.${faults.join("")}`);
 }
 
+/** Checks the files as a server would see them. Only their code outlives this, so that a big project fits in the heap. */
+function checkFiles(core: Core): { envs: string[]; compilations: Compilations } {
+  const files = core.snapshot.readAll();
+  const envs = environmentsOf(core, files);
+  lintAll(core, files);
+  refuseFaults(core, files, envs);
+  const hasFiles = files.load.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
+  if (hasFiles && envs.some((env) => files.aside(env).names().length > 0))
+    return { envs, compilations: files.compilations };
+  throw new LoadError(
+    "There are no prompts to publish, and this release would remove all from the servers.",
+    {
+      remedy: "Run it in the project's folder, or name the prompts with --files.",
+    },
+  );
+}
+
+/** A line for each prompt in each environment, which tells whether it is the same elsewhere. */
+function versionsIn(
+  snapshot: LoadedSnapshot,
+  envs: readonly string[],
+  compiled: Compilations,
+): Map<string, string> {
+  snapshot.compilations.adopt(compiled);
+  const versions = new Map<string, string>();
+  for (const env of envs) {
+    const environment = snapshot.aside(env);
+    for (const name of environment.names())
+      versions.set(name, sha256(`${versions.get(name)} ${env} ${versionOf(environment, name)}`));
+  }
+  return versions;
+}
+
 /**
  * Makes a release of the shared files, and checks it as a server would see it. This machine's local files and
  * environment variables play no part, since they could hide a fault that the servers would meet.
  */
 export function prepareRelease(application: Application, options: ManagerOptions = {}): Prepared {
-  const core = coreOf(application, ["shared", "secret"], options);
-  const files = core.snapshot.readAll();
-  const envs = envsOf(core);
-  warnOfUnused(core, files);
-  refuseFaults(core, files, envs);
-  const hasFiles = files.reading.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
-  if (!hasFiles || envs.every((env) => files.edition(env).names().length === 0)) {
-    throw new LoadError(
-      "There are no prompts to publish, and this release would remove all from the servers.",
-      {
-        remedy: "Run it in the project's folder, or name the prompts with --files.",
-      },
-    );
-  }
-
-  const shared = coreOf(application, ["shared"], { ...options, onWarning: () => undefined });
-  const release = encodeRelease(planRelease(shared.snapshot.library, "release"));
-  const content = checkContent(decodeRelease(release, "release"), "release", shared);
-  const changed = changedPrompts(envs, shared.snapshot, shared.build([{ name: "release", content }]));
+  const { envs, compilations } = checkFiles(coreOf(application, ["shared", "secret"], options));
+  const shared = (): Core => coreOf(application, ["shared"], { ...options, onWarning: () => undefined });
+  const plan = (files: LoadedSnapshot): [Release, Map<string, string>] => [
+    encodeRelease(planRelease(files, "release")),
+    versionsIn(files, envs, compilations),
+  ];
+  const [release, expected] = plan(shared().snapshot);
+  const content = checkContent(decodeRelease(release, "release"), "release", compilations.options);
+  const served = versionsIn(shared().build([{ name: "release", content }]), envs, compilations);
+  const changed = [...new Set([...expected.keys(), ...served.keys()])].filter(
+    (name) => expected.get(name) !== served.get(name),
+  );
   if (changed.length > 0) {
-    throw new LoadError(`A release would not give the same as the files for: ${changed.join(", ")}.`, {
+    throw new LoadError(`A release would not give the same as the files for: ${changed.sort().join(", ")}.`, {
       remedy: "Nothing was published. Please report this as a fault in promptconf.",
     });
   }

@@ -1,6 +1,6 @@
 import type { Application } from "../../manager/core.js";
-import type { Edition } from "../../manager/edition.js";
-import { warnOfUnused } from "../../manager/unused.js";
+import { lintAll } from "../../manager/validate.js";
+import type { Environment } from "../../runtime/environment.js";
 import { namesInSchema } from "../../runtime/input.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { envsNamedBy } from "../../runtime/validator.js";
@@ -26,10 +26,10 @@ export interface CheckReport {
 }
 
 /** The variables that a prompt's input schemas take, which may come from a data file. */
-function declaredBy(edition: Edition, name: string): string[] {
-  const { variant: selected, variants } = edition.prepare(name).resolved;
+function declaredBy(environment: Environment, name: string): string[] {
+  const { variant: selected, variants } = environment.prompt(name).resolved;
   return [selected === undefined ? undefined : DEFAULT_SECTION, ...variants].flatMap((variant) => {
-    const schema = edition.prepare(name, variant).inputSchema?.jsonSchema;
+    const schema = environment.prompt(name, variant).inputSchema?.jsonSchema;
     return schema ? Object.values(namesInSchema(schema)).flat() : [];
   });
 }
@@ -45,8 +45,8 @@ function addWarnings(load: ReviewLoad, search: FaultSearch, declared: ReadonlySe
   const mayName = new Doubt(load, [...load.errors, ...broken.filter(hasBadFrontMatter)]);
   // The search tries each prompt also in environments that only another's front matter has, or that no file has.
   const known = new Set([
-    ...snapshot.sections(),
-    ...envsNamedBy([...snapshot.library.validators, ...core.validators]),
+    ...snapshot.catalog.contents.sections,
+    ...envsNamedBy([...snapshot.validators, ...core.validators]),
     "development",
     "production",
   ]);
@@ -54,7 +54,7 @@ function addWarnings(load: ReviewLoad, search: FaultSearch, declared: ReadonlySe
     code === "PROMPT_UNMATCHED"
       ? mayName.coversProblem(problem)
       : known.has(/^No settings are written for the environment "(.*)"\.$/.exec(problem)?.[1] ?? "");
-  warnOfUnused(core, snapshot);
+  lintAll(core, snapshot);
   for (const warning of load.warnings) {
     const problem = problemOf(warning);
     if (!isBeside(warning, problem.problem)) findings.add("warning", warning.code, problem);
@@ -71,10 +71,10 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
   const search = new FaultSearch(load.core, load.snapshot, {
     ...options,
     isCertain: (error, prompt) => !doubt.coversError(error, prompt),
-    onPrompt: (edition, name, isSound) => {
+    onPrompt: (environment, name, isSound) => {
       // A block needs what the prompts that include it give, and those are judged themselves.
-      if (isSound && !isBlock(name)) uneven.note(edition, name);
-      for (const variable of unlessBroken(() => declaredBy(edition, name)) ?? []) declared.add(variable);
+      if (isSound && !isBlock(name)) uneven.note(environment, name);
+      for (const variable of unlessBroken(() => declaredBy(environment, name)) ?? []) declared.add(variable);
     },
   }).run();
   for (const error of load.errors) search.findings.add("error", error.code, problemOf(error));
@@ -83,7 +83,7 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
     if (!doubt.coversProblem(problem.problem))
       search.findings.add("warning", "PROMPT_UNEVEN_VARIABLE", problem, sighting);
   }
-  const prompts = load.snapshot.library.stack.catalog.names.prompts.size;
+  const prompts = load.snapshot.catalog.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.
   if (prompts === 0 && load.errors.length === 0) {
     search.findings.add("warning", "PROMPT_UNMATCHED", {

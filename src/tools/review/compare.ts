@@ -1,4 +1,4 @@
-import type { Edition } from "../../manager/edition.js";
+import type { Environment } from "../../runtime/environment.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText } from "../../shared/values.js";
@@ -50,13 +50,13 @@ function variantsOf({ prompt }: Portrait): readonly string[] {
   return prompt?.resolved.variants ?? [];
 }
 
-/** Compares pairs of editions, and gathers what differs alike in several. */
+/** Compares pairs of environments, and gathers what differs alike in several. */
 export class Comparison {
   /** The prompts that have an error on each side, whether or not they differ. */
   readonly broken = { before: new Set<string>(), after: new Set<string>() };
   readonly #differences = new Map<string, Difference & { environments: string[] }>();
 
-  add(before: Edition, after: Edition, onProgress?: OnProgress): void {
+  add(before: Environment, after: Environment, onProgress?: OnProgress): void {
     const names = [...new Set([...before.names(), ...after.names()])];
     for (const [index, name] of names.entries()) {
       for (const difference of this.#differencesOf(before, after, name)) {
@@ -87,7 +87,7 @@ export class Comparison {
     );
   }
 
-  #differencesOf(earlier: Edition, later: Edition, name: string): Found[] {
+  #differencesOf(earlier: Environment, later: Environment, name: string): Found[] {
     const portray = (side: "before" | "after", variant?: string): Portrait => {
       const portrait = new Portrait(side === "before" ? earlier : later, name, variant);
       if (portrait.error) this.broken[side].add(name);

@@ -1,5 +1,4 @@
 import type { Application } from "../../manager/core.js";
-import { Edition } from "../../manager/edition.js";
 import { maskerOf } from "../../runtime/secrets.js";
 import { LoadError } from "../../shared/errors.js";
 import { isTable, kindOf, mapValues } from "../../shared/values.js";
@@ -60,8 +59,8 @@ export function diffEnvironments(
   to: string,
   onProgress?: OnProgress,
 ): DiffReport {
-  const { library } = new StandIns(load.snapshot);
-  const [before, after] = [new Edition(library, from), new Edition(library, to)];
+  const standIns = new StandIns(load.snapshot);
+  const [before, after] = [load.snapshot.aside(from, standIns), load.snapshot.aside(to, standIns)];
   const comparison = new Comparison();
   comparison.add(before, after, onProgress);
   const broken = [...new Set([...comparison.broken.before, ...comparison.broken.after])].sort();
@@ -85,12 +84,12 @@ export function diffCommit(application: Application, today: ReviewLoad, options:
   try {
     const old = loadCommit(application, tree, today);
     const environments = options.envs ?? environmentsOf(today.core, old.snapshot, today.snapshot);
-    const [earlier, later] = [new StandIns(old.snapshot).library, new StandIns(today.snapshot).library];
+    const [earlier, later] = [new StandIns(old.snapshot), new StandIns(today.snapshot)];
     const comparison = new Comparison();
     const secrets = new Set([...today.secrets, ...old.secrets]);
     for (const [round, env] of environments.entries()) {
-      const after = new Edition(later, env);
-      comparison.add(new Edition(earlier, env), after, (done, total) =>
+      const after = today.snapshot.aside(env, later);
+      comparison.add(old.snapshot.aside(env, earlier), after, (done, total) =>
         options.onProgress?.(round * total + done, environments.length * total),
       );
       for (const secret of after.secretValues) secrets.add(secret);

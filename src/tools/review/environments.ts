@@ -1,5 +1,5 @@
 import type { Core } from "../../manager/core.js";
-import type { Snapshot } from "../../manager/snapshot.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { envsNamedBy } from "../../runtime/validator.js";
 import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
 import { didYouMean } from "../../shared/suggest.js";
@@ -9,9 +9,9 @@ import { createWarning, type PromptWarning } from "../../shared/warnings.js";
 const USUAL = { dev: "development", prod: "production" };
 
 /** The environments that files and validators name, the one in use, and the usual two. */
-export function environmentsOf(core: Core, ...snapshots: Snapshot[]): string[] {
+export function environmentsOf(core: Core, ...snapshots: LoadedSnapshot[]): string[] {
   const named = [
-    ...snapshots.flatMap((snapshot) => snapshot.sections()),
+    ...snapshots.flatMap((snapshot) => [...snapshot.catalog.contents.sections]),
     ...envsNamedBy([...(core.options.validators ?? []), ...core.validators]),
   ];
   const usual = Object.entries(USUAL).flatMap(([start, env]) =>
@@ -25,7 +25,11 @@ export function environmentsOf(core: Core, ...snapshots: Snapshot[]): string[] {
 }
 
 /** A misspelt environment has the default section alone, which would look like a real result. */
-export function warningsOfUnknown(core: Core, snapshot: Snapshot, envs: readonly string[]): PromptWarning[] {
+export function warningsOfUnknown(
+  core: Core,
+  snapshot: LoadedSnapshot,
+  envs: readonly string[],
+): PromptWarning[] {
   const known = [...environmentsOf(core, snapshot), DEFAULT_SECTION].flatMap(sectionsOf);
   return [...new Set(envs.flatMap(sectionsOf))]
     .filter((section) => !known.includes(section))

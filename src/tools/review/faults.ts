@@ -1,11 +1,12 @@
 import type { Core } from "../../manager/core.js";
-import { Edition } from "../../manager/edition.js";
 import { type Manager, TREE } from "../../manager/manager.js";
-import type { Snapshot } from "../../manager/snapshot.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { type Fault, faultsOfFiles, faultsOfPrompt } from "../../manager/validate.js";
+import type { Environment } from "../../runtime/environment.js";
 import { maskerOf } from "../../runtime/secrets.js";
 import { MissingVariableError, type PromptError, ValidationError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
+import { finish } from "../../shared/work.js";
 import { environmentsOf } from "./environments.js";
 import { type Finding, Findings, problemOf, type Sighting } from "./findings.js";
 import { needsSecret, problemOfRule } from "./rule-failures.js";
@@ -20,7 +21,7 @@ export interface SearchOptions {
   readonly envs?: readonly string[];
   readonly onProgress?: OnProgress;
   /** Hears of each prompt of each environment, after it has been checked. */
-  readonly onPrompt?: (edition: Edition, name: string, isSound: boolean) => void;
+  readonly onPrompt?: (environment: Environment, name: string, isSound: boolean) => void;
   /** Whether an error that involves several files is to be believed. Default: always. */
   readonly isCertain?: (error: PromptError, prompt: string) => boolean;
 }
@@ -38,7 +39,7 @@ export class FaultSearch {
 
   constructor(
     readonly core: Core,
-    readonly snapshot: Snapshot,
+    readonly snapshot: LoadedSnapshot,
     readonly options: SearchOptions = {},
   ) {
     this.envs = options.envs ?? environmentsOf(core, snapshot);
@@ -47,53 +48,48 @@ export class FaultSearch {
 
   run(): this {
     const { core, snapshot, envs, options, standIns } = this;
-    const { catalog } = snapshot.library.stack;
+    const { catalog } = snapshot;
     let sighting: Sighting = {};
     standIns.onUnknownFilter = (error) => this.#add(error, sighting);
-    const { faults, contributions } = faultsOfFiles(
-      snapshot,
-      new Edition(standIns.library, DEFAULT_SECTION),
-      [],
-    );
-    for (const { error } of faults) {
+    for (const { error } of finish(faultsOfFiles(snapshot.aside(DEFAULT_SECTION, standIns), []))) {
       this.fileErrors.add(error);
       this.#add(error);
     }
 
-    const parents = catalog.parentsAmong(contributions);
+    const { parents } = catalog.contents;
+    const ofFiles = new Set([...this.fileErrors].map(({ message }) => message));
     const { size } = catalog.names.prompts;
     for (const [round, env] of envs.entries()) {
-      // An edition of its own, so that no stand-in can reach a render.
-      const edition = new Edition(standIns.library, env);
-      for (const [index, name] of edition.names().entries()) {
+      const environment = snapshot.aside(env, standIns);
+      for (const [index, name] of environment.names().entries()) {
         sighting = { prompt: name, env };
-        const found = faultsOfPrompt(core, edition, name, parents.has(name));
+        const found = faultsOfPrompt(core, environment, name, parents.has(name));
         for (const fault of found) {
-          if (this.fileErrors.has(fault.error) || (options.isCertain?.(fault.error, name) ?? true))
-            this.#judge(fault, edition);
+          if (ofFiles.has(fault.error.message) || (options.isCertain?.(fault.error, name) ?? true))
+            this.#judge(fault, environment);
         }
-        options.onPrompt?.(edition, name, found.length === 0);
+        options.onPrompt?.(environment, name, found.length === 0);
         options.onProgress?.(round * size + index + 1, envs.length * size);
       }
-      for (const secret of edition.secretValues) this.#secretValues.add(secret);
+      for (const secret of environment.secretValues) this.#secretValues.add(secret);
     }
     for (const name of standIns.secrets) this.unjudged.add(`secrets.${name}`);
     return this;
   }
 
   list(): Finding[] {
-    return this.findings.list(maskerOf([...this.snapshot.library.secretValues, ...this.#secretValues]));
+    return this.findings.list(maskerOf([...this.snapshot.secretValues, ...this.#secretValues]));
   }
 
   #add(error: PromptError, sighting?: Sighting): void {
     this.findings.add("error", error.code, problemOf(error), sighting);
   }
 
-  #judge({ error, prompt: name, variant }: Fault, edition: Edition): void {
-    const sighting = { prompt: name, env: edition.env, variant };
+  #judge({ error, prompt: name, variant }: Fault, environment: Environment): void {
+    const sighting = { prompt: name, env: environment.env, variant };
     const hasStandIns = this.standIns.secrets.size > 0;
     if (error instanceof ValidationError) {
-      const prompt = edition.prepare(name, variant);
+      const prompt = environment.prompt(name, variant);
       for (const failure of error.details) {
         if (needsSecret(prompt, failure, hasStandIns)) this.unjudged.add(`config.${failure.key}`);
         else this.findings.add("error", error.code, problemOfRule(prompt, failure), sighting);

@@ -27,7 +27,7 @@ function oldFiles(tree: OldTree, { disk, options }: FileSource): FileSource {
 function oldOptions(tree: OldTree, { options }: Application, today: ReviewLoad): ManagerOptions {
   const start = resolve(pathOf(options.root ?? "."));
   tree.fetchPackages(start);
-  const { dotenv, variables } = today.snapshot.setup.options;
+  const { dotenv, variables } = today.snapshot.options;
   const mirrored = (item: string | object): string | object =>
     typeof item === "string" && isAbsolute(item) ? tree.mirrorOf(item) : item;
   return {
@@ -51,7 +51,7 @@ export function loadCommit(application: Application, tree: OldTree, today: Revie
 
 /** The files of an old load that are today's after all, since they lie outside the repository. */
 export function filesOutside(tree: OldTree, { root, snapshot }: ReviewLoad): string[] {
-  return snapshot.library.stack.catalog.files
+  return snapshot.catalog.files
     .map(({ source }) => resolve(root, source))
     .flatMap((path) => (existsSync(path) ? realpathSync.native(path) : []))
     .filter((real) => tree.originalOf(real) === real);

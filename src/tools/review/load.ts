@@ -6,7 +6,7 @@ import { type Application, Core } from "../../manager/core.js";
 import { localPlatform } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform, Setup } from "../../manager/platform.js";
-import type { Snapshot } from "../../manager/snapshot.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { secretTexts } from "../../runtime/secrets.js";
 import { PromptError } from "../../shared/errors.js";
 import type { PromptWarning } from "../../shared/warnings.js";
@@ -30,7 +30,7 @@ export function isAbsence(error: PromptError): boolean {
 /** The application's files, loaded aside: it goes on past broken ones, writes nothing, and asks no remote source. */
 export class ReviewLoad {
   readonly core: Core;
-  readonly snapshot: Snapshot;
+  readonly snapshot: LoadedSnapshot;
   /** Each of these would have stopped an ordinary load. */
   readonly errors: PromptError[] = [];
   /** More come as prompts are read. */

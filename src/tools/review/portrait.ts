@@ -1,10 +1,12 @@
-import type { Edition } from "../../manager/edition.js";
 import { referenceChecks } from "../../manager/references.js";
+import { mergedOf } from "../../manager/snapshot.js";
 import { Computed } from "../../resolve/marks.js";
 import { type Cell, liveCell, plainValue } from "../../resolve/merge.js";
-import { compute } from "../../runtime/computed.js";
+import { configCells } from "../../resolve/resolve.js";
+import type { Environment } from "../../runtime/environment.js";
+import { type ComputedValue, compute } from "../../runtime/formula.js";
 import type { Linked } from "../../runtime/linked.js";
-import { configCells, type Prepared } from "../../runtime/prepared.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";
 import { readsName } from "../../runtime/template/variables.js";
@@ -38,11 +40,11 @@ export interface Trait {
 /** All that can be told of one prompt or variant without rendering it. A broken one has what could be read. */
 export class Portrait {
   readonly traits = new Map<string, Trait>();
-  readonly prompt: Prepared | undefined;
+  readonly prompt: Prompt | undefined;
   error: PromptError | undefined;
 
-  constructor(edition: Edition, name: string, variant?: string) {
-    const prompt = this.#attempt(() => edition.prepare(name, variant));
+  constructor(environment: Environment, name: string, variant?: string) {
+    const prompt = this.#attempt(() => environment.prompt(name, variant));
     this.prompt = prompt;
     if (!prompt) return;
     if (prompt.resolved.template) this.#addTemplate(prompt);
@@ -50,7 +52,7 @@ export class Portrait {
     if (!isBlock(name)) this.#addConfig(prompt);
     this.#attempt(() => this.#addSchema(prompt, "inputschema", prompt.inputSchema?.jsonSchema));
     this.#attempt(() => this.#addSchema(prompt, "responseschema", prompt.responseSchema?.jsonSchema));
-    const { variant: selected, split, cells } = prompt.resolved;
+    const { variant: selected, split, cells } = mergedOf(prompt);
     const splitCell = liveCell(cells, "split");
     const choice = { variant: selected, split: split && splitCell && plainValue(splitCell) };
     for (const [key, value] of Object.entries({ ...prompt.meta, ...(variant === undefined && choice) }))
@@ -72,11 +74,11 @@ export class Portrait {
     if (!this.traits.has(identity)) this.traits.set(identity, trait);
   }
 
-  #addTemplate(prompt: Prepared): void {
-    const { owner, text, raw } = prompt.chain;
-    const file = (): string => text.source.locate(1).file;
+  #addTemplate(prompt: Prompt): void {
+    const { owner, source, raw } = prompt.chain;
+    const file = (): string => source.locate(1).file;
     const parent = owner === prompt.name ? undefined : owner;
-    this.#add({ kind: "template", key: "template", value: text.source.text, parent, file });
+    this.#add({ kind: "template", key: "template", value: source.text, parent, file });
     this.#add({ kind: "setting", key: "raw", value: raw || undefined });
     for (const check of referenceChecks(prompt)) this.#attempt(check);
     const reached = (this.#attempt(() => reachedFrom(prompt.template)) ?? []).map(({ template }) => template);
@@ -90,10 +92,10 @@ export class Portrait {
     for (const template of reached) this.#attempt(() => this.#addNamesRead(template, reached));
   }
 
-  #addReached({ chain, compiled, surroundings }: Linked, root: Prepared): void {
+  #addReached({ chain, compiled, surroundings }: Linked, root: Prompt): void {
     const { owner, subject } = surroundings;
     const { source } = compiled;
-    const isOwn = chain === owner.resolved.template;
+    const isOwn = chain === owner.chain;
     const key = isOwn ? owner.name : chain.owner;
     this.#add({
       kind: isOwn ? "include" : "parent",
@@ -111,38 +113,38 @@ export class Portrait {
     }
   }
 
-  #addConfig(prompt: Prepared, prefix = ""): void {
+  #addConfig(prompt: Prompt, prefix = ""): void {
     const formulaOf = (leaf: Computed): string => `@jinja ${leaf.source.text}`;
-    const show = (leaf: unknown, cell: Cell): unknown => {
-      if (cell.secret || !(leaf instanceof Computed)) return prompt.showLeaf(leaf, cell);
-      const value = unlessBroken(() => prompt.showLeaf(leaf, cell)) ?? MASK;
-      return value === MASK ? formulaOf(leaf) : value;
-    };
-    for (const cell of configCells(prompt.resolved.cells)) {
-      const shown = plainValue(cell, show);
-      const value = plainValue(cell, (leaf, holder) => {
+    const computed = (leaf: Computed): ComputedValue | undefined =>
+      unlessBroken(() => compute(leaf.source, prompt.environment, namespaceOf(prompt.name)));
+    for (const cell of configCells(mergedOf(prompt).cells)) {
+      const shown = plainValue(cell, (leaf, { secret }) => {
+        if (secret || !(leaf instanceof Computed)) return secret ? MASK : leaf;
+        const result = computed(leaf);
+        return result && !result.secret ? result.value : formulaOf(leaf);
+      });
+      const value = plainValue(cell, (leaf) => {
         if (!(leaf instanceof Computed)) return leaf;
+        const result = computed(leaf);
         // Where it is masked, both its formula and its result count.
-        const masked = show(leaf, { ...holder, secret: false });
-        const result = (): unknown => compute(leaf, prompt.edition, namespaceOf(prompt.name)).value;
-        return masked === formulaOf(leaf) ? `${masked} ${unlessBroken(result)}` : masked;
+        return result && !result.secret ? result.value : `${formulaOf(leaf)} ${result?.value}`;
       });
       this.#add({ kind: "config", key: prefix + cell.key, value, shown, cell }, prefix + keyId(cell.key));
     }
   }
 
-  #addSchema({ resolved }: Prepared, id: string, value: unknown): void {
-    this.#add({ kind: "schema", key: spellingOf(id), value, cell: liveCell(resolved.cells, id) });
+  #addSchema(prompt: Prompt, id: string, value: unknown): void {
+    this.#add({ kind: "schema", key: spellingOf(id), value, cell: liveCell(mergedOf(prompt).cells, id) });
   }
 
   #addNamesRead(template: Linked, reached: readonly Linked[]): void {
-    const { edition } = template.surroundings.subject;
+    const { environment } = template.surroundings.subject;
     for (const { name } of template.compiled.outline.reads) {
       if (template.variable(name) === undefined) {
         if (name === "current_env")
-          this.#add({ kind: "variable", key: name, value: edition.env, isBorrowed: true });
+          this.#add({ kind: "variable", key: name, value: environment.env, isBorrowed: true });
         if (BUILT_IN_VARIABLES.has(name)) continue;
-        const value = edition.library.schemas.printed(name)?.jsonSchema;
+        const value = environment.snapshot.schemas.printed(name)?.jsonSchema;
         this.#add({ kind: "schema", key: name, value, isBorrowed: true });
       }
       this.#addVariable(template, name, { keys: keysRead(name, reached), isBorrowed: true });

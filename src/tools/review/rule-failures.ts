@@ -1,5 +1,7 @@
-import { type Cell, liveCell, plainValue } from "../../resolve/merge.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import { mergedOf } from "../../manager/snapshot.js";
+import { type Cell, liveCell } from "../../resolve/merge.js";
+import { valueAtKey } from "../../runtime/config-rules.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";
 import type { Location, Problem, ValidationFailure } from "../../shared/errors.js";
@@ -8,31 +10,34 @@ import { leavesOf } from "../../shared/values.js";
 
 const CREDENTIAL = /(?:^|_)(?:(?:api)?key|token|secret|password|credentials?|authorization)$/;
 
-function cellAt({ resolved }: Prepared, key: string): Cell | undefined {
+function cellAt(prompt: Prompt, key: string): Cell | undefined {
+  const { cells } = mergedOf(prompt);
   const [first = "", ...rest] = key.split(".");
   return (
-    liveCell(resolved.cells, keyId(key)) ??
-    rest.reduce((cell, part) => liveCell(cell?.children, part), liveCell(resolved.cells, keyId(first)))
+    liveCell(cells, keyId(key)) ??
+    rest.reduce((cell, part) => liveCell(cell?.children, part), liveCell(cells, keyId(first)))
   );
 }
 
 /** Whether a rule may fail only for want of a secret: its value was made from a stand-in, or is an absent credential. */
-export function needsSecret(prompt: Prepared, { key }: ValidationFailure, hasStandIns: boolean): boolean {
+export function needsSecret(prompt: Prompt, { key }: ValidationFailure, hasStandIns: boolean): boolean {
   if (key === undefined) return false;
   const cell = cellAt(prompt, key);
   if (!cell) return CREDENTIAL.test(normalizeSegment(key));
   if (!hasStandIns || cell.secret) return false;
-  return leavesOf(unlessBroken(() => plainValue(cell, prompt.showLeaf))).includes(MASK);
+  return leavesOf(unlessBroken(() => valueAtKey(prompt.maskedConfig(), key))).includes(MASK);
 }
 
-function placeOf(prompt: Prepared, key: string | undefined): Location | undefined {
+function placeOf(prompt: Prompt, key: string | undefined): Location | undefined {
   const cell = key === undefined ? undefined : cellAt(prompt, key);
   if (key !== undefined && cell) return cell.from.locate(keyId(key.split(".")[0] ?? key));
-  return prompt.resolved.contributions.find(({ layer }) => layer === "prompt")?.locate("");
+  return mergedOf(prompt)
+    .contributions.find(({ layer }) => layer === "prompt")
+    ?.locate("");
 }
 
 /** A broken rule, placed where the value was set, so that one default is one problem for all its prompts. */
-export function problemOfRule(prompt: Prepared, { key, issue }: ValidationFailure): Problem {
+export function problemOfRule(prompt: Prompt, { key, issue }: ValidationFailure): Problem {
   return {
     problem: issue.endsWith(".") ? issue : `${issue}.`,
     at: placeOf(prompt, key),

@@ -1,5 +1,5 @@
-import type { Snapshot } from "../../manager/snapshot.js";
-import type { Library } from "../../runtime/library.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import type { Engine } from "../../runtime/environment.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK, maskerOf } from "../../runtime/secrets.js";
 import type { CompiledTemplate, Filter, TemplateSource } from "../../runtime/template/contract.js";
@@ -12,11 +12,11 @@ const MOST_FILTERS = 50;
 
 /** Masks every secret that a snapshot has met so far. */
 export function maskerFor(
-  snapshot: Snapshot | undefined,
+  snapshot: LoadedSnapshot | undefined,
   others: Iterable<string> = [],
 ): (text: string) => string {
-  const read = snapshot?.envs().flatMap((env) => [...snapshot.edition(env).secretValues]) ?? [];
-  return maskerOf([...others, ...(snapshot?.library.secretValues ?? []), ...read]);
+  const read = snapshot?.envs().flatMap((env) => [...snapshot.environment(env).secretValues]) ?? [];
+  return maskerOf([...others, ...(snapshot?.secretValues ?? []), ...read]);
 }
 
 interface Attempt {
@@ -24,9 +24,8 @@ interface Attempt {
   readonly compiled: () => CompiledTemplate;
 }
 
-/** A library that goes on past a secret or a filter that is not there, so that what lies behind it can be judged. */
-export class StandIns {
-  readonly library: Library;
+/** Goes on past a secret or a filter that is not there, so that what lies behind it can be judged. */
+export class StandIns implements Engine {
   /** The secrets that were asked for, and that this machine lacks. */
   readonly secrets = new Set<string>();
   /** The free names of all that it has compiled. */
@@ -34,36 +33,31 @@ export class StandIns {
   /** Hears of an unknown filter each time that its template is used. */
   onUnknownFilter: (error: PromptError) => void = () => undefined;
   readonly #attempts = new WeakMap<TemplateSource, Attempt>();
-  readonly #filters: Record<string, Filter>;
+  readonly filters: Record<string, Filter>;
 
-  constructor(readonly snapshot: Snapshot) {
-    const { library } = snapshot;
-    this.#filters = { ...library.filters };
-    this.library = {
-      ...library,
-      filters: this.#filters,
-      compile: (source, raw) => (raw ? library.compile(source, true) : this.#compile(source)),
-      readSecret: (name, sections) => {
-        const secret = unlessBroken(() => library.readSecret(name, sections));
-        if (secret === undefined || secret === null) this.secrets.add(name);
-        return secret ?? MASK;
-      },
-    };
+  constructor(readonly snapshot: LoadedSnapshot) {
+    this.filters = { ...snapshot.filters };
   }
 
-  #compile(source: TemplateSource): CompiledTemplate {
+  readSecret(name: string, sections: readonly string[]): unknown {
+    const secret = unlessBroken(() => this.snapshot.readSecret(name, sections));
+    if (secret === undefined || secret === null) this.secrets.add(name);
+    return secret ?? MASK;
+  }
+
+  compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
+    if (isRaw) return this.snapshot.compile(source, true);
     const { errors, compiled } = remember(this.#attempts, source, () => this.#attempt(source));
     for (const error of errors) this.onUnknownFilter(error);
     return compiled();
   }
 
   #attempt(source: TemplateSource): Attempt {
-    const { setup, library } = this.snapshot;
-    const { undefined: missing = "strict", trimBlocks = false, lstripBlocks = false } = setup.options;
-    const options = { undefined: missing, trimBlocks, lstripBlocks, limits: library.stack.catalog.limits };
+    const { snapshot } = this;
+    const { compiler, options } = snapshot.compilations;
     const errors: PromptError[] = [];
-    let { filters } = library;
-    let compiled = (): CompiledTemplate => library.compile(source, false);
+    let { filters } = snapshot;
+    let compiled = (): CompiledTemplate => snapshot.compile(source, false);
     while (errors.length < MOST_FILTERS) {
       try {
         for (const { name } of compiled().outline.reads) this.namesRead.add(name);
@@ -74,8 +68,8 @@ export class StandIns {
         if (name === undefined || Object.hasOwn(filters, name)) break;
         errors.push(error);
         filters = { ...filters, [name]: (value) => value };
-        Object.assign(this.#filters, filters);
-        compiled = once(() => setup.compiler.compileTemplate(source, { ...options, filters }));
+        Object.assign(this.filters, filters);
+        compiled = once(() => compiler.compileTemplate(source, { ...options, filters }));
       }
     }
     return { errors, compiled };

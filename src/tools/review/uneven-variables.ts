@@ -1,7 +1,6 @@
-import type { Edition } from "../../manager/edition.js";
-import { liveCell } from "../../resolve/merge.js";
+import type { Environment } from "../../runtime/environment.js";
 import { neededVariables } from "../../runtime/needs.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { locate } from "../../runtime/template/place.js";
@@ -11,7 +10,7 @@ import { remember } from "../../shared/memo.js";
 import type { Sighting } from "./findings.js";
 
 /** For one way of calling a prompt: each environment's required variables, and a prompt that reads each. */
-type Needs = Map<string, Map<string, Prepared>>;
+type Needs = Map<string, Map<string, Prompt>>;
 
 function firstUse(source: TemplateSource, variable: string): Location {
   for (const tag of source.text.matchAll(/\{[{%].*?[%}]\}/gs)) {
@@ -21,7 +20,7 @@ function firstUse(source: TemplateSource, variable: string): Location {
   return source.locate(1);
 }
 
-function placeOf(prompt: Prepared, variable: string): Location | undefined {
+function placeOf(prompt: Prompt, variable: string): Location | undefined {
   let source: TemplateSource | undefined;
   visitReads(
     prompt.template,
@@ -30,9 +29,7 @@ function placeOf(prompt: Prepared, variable: string): Location | undefined {
       if (name === variable && isRequired) source ??= reader.compiled.source;
     },
   );
-  return source
-    ? firstUse(source, variable)
-    : liveCell(prompt.resolved.cells, "inputschema")?.from.locate("inputschema");
+  return source ? firstUse(source, variable) : prompt.places.key("inputschema");
 }
 
 /** Finds the variables that a caller can leave out where the code is tried, and that then fail somewhere else. */
@@ -40,19 +37,19 @@ export class UnevenVariables {
   /** By prompt, and then by the variant that code asks for. */
   readonly #needs = new Map<string, Map<string | undefined, Needs>>();
 
-  note(edition: Edition, name: string): void {
-    const { variants, split } = edition.prepare(name).resolved;
+  note(environment: Environment, name: string): void {
+    const { variants, split } = environment.prompt(name).resolved;
     const calls = remember(this.#needs, name, () => new Map<string | undefined, Needs>());
     for (const variant of [undefined, ...variants]) {
       // A caller that names no variant may be given any arm of a split.
       const arms = variant === undefined && split ? split.map(([arm]) => arm) : [];
-      const forms = [variant, ...arms].map((one) => edition.prepare(name, one));
+      const forms = [variant, ...arms].map((one) => environment.prompt(name, one));
       const required = unlessBroken(() =>
         forms.flatMap((form) =>
           neededVariables(form, {}).required.map((variable) => [variable, form] as const),
         ),
       );
-      if (required) remember(calls, variant, (): Needs => new Map()).set(edition.env, new Map(required));
+      if (required) remember(calls, variant, (): Needs => new Map()).set(environment.env, new Map(required));
     }
   }
 

@@ -1,18 +1,18 @@
-import type { Snapshot } from "../../manager/snapshot.js";
-import { allContributions, TemplateText } from "../../resolve/contribution.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import { TemplateText } from "../../resolve/contribution.js";
 import { flattened } from "../../resolve/flatten.js";
 import type { Problem } from "../../shared/errors.js";
 import { isTable } from "../../shared/values.js";
 
 /** The data files none of whose variables is read. */
-export function unusedData(snapshot: Snapshot, isRead: (variable: string) => boolean): Problem[] {
-  const { stack, flattenVariables } = snapshot.library;
-  const contributions = allContributions(snapshot.entries(), () => undefined);
+export function unusedData(snapshot: LoadedSnapshot, isRead: (variable: string) => boolean): Problem[] {
+  const { flattenVariables } = snapshot.options;
+  const contributions = snapshot.catalog.contents.all;
   // A prompt that is made by code may read any variable.
   if (contributions.some(({ values: { template } }) => template instanceof TemplateText && template.body))
     return [];
 
-  const data = stack.catalog.files.filter(({ as }) => as === "data" || as === "variables");
+  const data = snapshot.catalog.files.filter(({ as }) => as === "data" || as === "variables");
   const offered = new Map(data.map(({ source }) => [source, new Set<string>()]));
   // A file that `variables` names gives its keys too.
   for (const { source, values } of contributions) {

@@ -1,4 +1,6 @@
+import { mergedOf, snapshotOf } from "../../manager/snapshot.js";
 import { type Cell, holdsSecret, liveCell, liveCells } from "../../resolve/merge.js";
+import { variableCells } from "../../resolve/resolve.js";
 import type { Linked } from "../../runtime/linked.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { remember } from "../../shared/memo.js";
@@ -40,13 +42,15 @@ export function originOf(
   name: string,
 ): { cell: Cell | undefined; isSecret: boolean } {
   const { subject, prompts, owner } = surroundings;
-  const { edition } = subject;
+  const snapshot = snapshotOf(subject);
   const tables = [
-    ...[subject, ...prompts].map(({ resolved }) => liveCell(resolved.cells, "variables")?.children),
-    ...[owner, ...prompts].map((prompt) => edition.shared(namespaceOf(prompt.name)).cells),
+    ...[subject, ...prompts].map((prompt) => variableCells(mergedOf(prompt).cells)),
+    ...[owner, ...prompts].map((prompt) =>
+      variableCells(snapshot.mergedShared(namespaceOf(prompt.name), subject.environment.env).cells),
+    ),
   ];
   const cell = tables.map((cells) => liveCell(cells, name)).find((found) => found);
   // A flattened name has no cell of its own, and may come from any of them.
-  const sources = edition.library.flattenVariables ? tables.flatMap(liveCells) : [cell ?? []].flat();
+  const sources = snapshot.options.flattenVariables ? tables.flatMap(liveCells) : [cell ?? []].flat();
   return { cell, isSecret: sources.some(holdsSecret) };
 }

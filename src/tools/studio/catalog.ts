@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import type { Snapshot } from "../../manager/snapshot.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";
 import { remember } from "../../shared/memo.js";
@@ -29,20 +29,20 @@ export function catalogOf(workspace: Workspace): Catalog {
   const { snapshot, env } = loaded;
   const envs = envsOf(loaded);
   const prompts = new Map<string, ListedPrompt>();
-  for (const edition of envs.map((one) => withStandIns(snapshot.edition(one)))) {
-    for (const name of edition.names().filter((one) => !prompts.has(one))) {
-      const description = unlessBroken(() => edition.prepare(name).meta.description);
+  for (const environment of envs.map((one) => withStandIns(snapshot.environment(one)))) {
+    for (const name of environment.names().filter((one) => !prompts.has(one))) {
+      const description = unlessBroken(() => environment.prompt(name).meta.description);
       prompts.set(name, {
         name,
         description: typeof description === "string" ? mask(description) : undefined,
-        isBlock: isBlock(name) || edition.library.stack.catalog.blocks.has(name),
+        isBlock: isBlock(name) || snapshot.blocks.has(name),
       });
     }
   }
   return { ...shared, env, envs, prompts: [...prompts.values()] };
 }
 
-const searched = new WeakMap<Snapshot, Finding[]>();
+const searched = new WeakMap<LoadedSnapshot, Finding[]>();
 
 function findingsOf(loaded: Loaded): Finding[] {
   const { core, snapshot } = loaded;
@@ -81,6 +81,6 @@ export function problemsOf(workspace: Workspace): ListedProblem[] {
   if (failure || !loaded) return [alone(failure, "error")];
   const errors = findingsOf(loaded).map((finding) => listed(finding, loaded.env, mask));
   const stale = `${options.module} has changed since the studio ran it. Restart the studio to use it.`;
-  const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.reading.warnings.values()];
+  const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.load.warnings.values()];
   return [...errors, ...warnings.filter(Boolean).map((warning) => alone(warning, "warning"))];
 }

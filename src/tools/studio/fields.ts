@@ -1,5 +1,5 @@
 import { neededVariables } from "../../runtime/needs.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom } from "../../runtime/reach.js";
 import { referencedBy } from "../../runtime/schema/references.js";
 import type { JsonSchema } from "../../runtime/schema/standard.js";
@@ -88,10 +88,10 @@ function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema
 }
 
 /** The form for a prompt: required variables first. */
-export function fieldsOf(prompt: Prepared): Field[] {
+export function fieldsOf(prompt: Prompt): Field[] {
   const { required, optional } = neededVariables(prompt, {});
   const templates = reachedFrom(prompt.template).map(({ template }) => template);
-  const usages = usageIn(templates.map(({ chain }) => chain.text.source.text)).members;
+  const usages = usageIn(templates.map(({ chain }) => chain.source.text)).members;
   const root = prompt.inputSchema?.jsonSchema ?? {};
   const properties = folded(root, root).properties as Table;
 

@@ -1,7 +1,8 @@
-import type { Edition } from "../../manager/edition.js";
+import type { Environment } from "../../runtime/environment.js";
 import { estimateTokens } from "../../runtime/estimate-tokens.js";
-import { type NodeHost, PromptNode } from "../../runtime/node.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Host } from "../../runtime/host.js";
+import { PromptNode } from "../../runtime/node.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import type { RenderedPrompt } from "../../runtime/rendered.js";
 import { MASK, masker } from "../../runtime/secrets.js";
 import type { PromptError } from "../../shared/errors.js";
@@ -17,14 +18,14 @@ function isSameFault(one: unknown, other: unknown): boolean {
 
 /** Renders with stand-ins, to be shown. Where a secret is about, it renders the real thing too, to be believed. */
 async function renderBoth(
-  host: NodeHost,
-  { edition, name, resolved }: Prepared,
+  host: Host,
+  { environment, name, resolved }: Prompt,
   variables: Table,
 ): Promise<{ safe?: RenderedPrompt; real: RenderedPrompt }> {
   const choice = { variant: resolved.variant ?? DEFAULT_SECTION };
-  const render = (within: Edition): Promise<RenderedPrompt> =>
-    new PromptNode({ host, name, edition: within, choice }).renderAsync(structuredClone(variables));
-  const standIns = withStandIns(edition);
+  const render = (within: Environment): Promise<RenderedPrompt> =>
+    new PromptNode({ host, name, environment: within, choice }).renderAsync(structuredClone(variables));
+  const standIns = withStandIns(environment);
   let safe: RenderedPrompt | undefined;
   let safeError: unknown;
   try {
@@ -35,23 +36,23 @@ async function renderBoth(
     safeError = error;
   }
   try {
-    return { safe, real: await render(edition) };
+    return { safe, real: await render(environment) };
   } catch (error) {
     throw safeError !== undefined && isSameFault(safeError, error) ? safeError : error;
   }
 }
 
-export async function outputOf(host: NodeHost, prompt: Prepared, variables: Table): Promise<Output> {
+export async function outputOf(host: Host, prompt: Prompt, variables: Table): Promise<Output> {
   const { safe, real } = await renderBoth(host, prompt, variables);
   // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets sought and masked.
   const { text, messages } = safe ?? real.toJSON();
-  const { secretValues, library } = prompt.edition;
+  const { secretValues, snapshot } = prompt.environment;
   const mask = masker([...secretValues].filter((secret) => secret !== MASK));
   const shown = mask(text);
   return {
     messages: messages.map((message) => shownMessage(message, mask)),
-    tokens: library.tokenizer(shown),
-    isEstimate: library.tokenizer === estimateTokens,
+    tokens: (snapshot.tokenizer ?? estimateTokens)(shown),
+    isEstimate: snapshot.tokenizer === undefined,
     // The hash of a text with a secret would let anyone try guesses at it.
     hash: safe && shown === real.text ? real.hash : undefined,
     fingerprint: real.fingerprint,

@@ -1,7 +1,7 @@
 import type { Core } from "../../manager/core.js";
-import type { Edition } from "../../manager/edition.js";
 import { inspectPrompt } from "../../manager/inspection.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Environment } from "../../runtime/environment.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
 import { MissingSecretError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
@@ -15,10 +15,10 @@ import type { Workspace } from "./workspace.js";
 
 type Draft = { -readonly [Key in keyof Preview]: Preview[Key] };
 
-function sourcesOf(prompt: Prepared): SourceText[] {
+function sourcesOf(prompt: Prompt): SourceText[] {
   // A template that does not compile is the one that a writer needs to see.
   const chains = unlessBroken(() => reachedFrom(prompt.template).map(({ template }) => template.chain));
-  return [...new Set(chains ?? [prompt.chain])].map(({ owner, text: { source } }) => {
+  return [...new Set(chains ?? [prompt.chain])].map(({ owner, source }) => {
     const count = source.text.split("\n").length;
     const [first, last] = [source.locate(1), source.locate(count)];
     const isInPlace = first.line !== undefined && last.line === first.line + count - 1;
@@ -48,21 +48,28 @@ function variablesFor(
   };
 }
 
-function configOf({ edition, name, resolved }: Prepared): ConfigEntry[] | undefined {
-  const inspection = unlessBroken(() => inspectPrompt(edition, name, resolved.variant ?? DEFAULT_SECTION));
+function configOf({ environment, name, resolved }: Prompt): ConfigEntry[] | undefined {
+  const inspection = unlessBroken(() =>
+    inspectPrompt(environment, name, resolved.variant ?? DEFAULT_SECTION),
+  );
   return inspection && Object.entries(inspection.origins).map(([key, origin]) => ({ key, ...origin }));
 }
 
 /** Fills in a draft step by step, so that what came before a fault can still be shown. */
-async function fill(draft: Draft, core: Core, edition: Edition, request: PreviewRequest): Promise<void> {
-  const name = edition.require(request.name);
-  draft.variants = edition.prepare(name).resolved.variants;
-  const prompt = edition.prepare(name, request.variant);
-  const masked = withStandIns(edition).prepare(name, request.variant);
+async function fill(
+  draft: Draft,
+  core: Core,
+  environment: Environment,
+  request: PreviewRequest,
+): Promise<void> {
+  const name = environment.require(request.name);
+  draft.variants = environment.prompt(name).resolved.variants;
+  const prompt = environment.prompt(name, request.variant);
+  const masked = withStandIns(environment).prompt(name, request.variant);
   draft.variant = prompt.resolved.variant;
   draft.config = configOf(prompt);
   draft.sources = sourcesOf(prompt);
-  draft.isCode = prompt.chain.text.body !== undefined;
+  draft.isCode = prompt.chain.body !== undefined;
   draft.fields = fieldsOf(masked);
   const { variables, sampled } = variablesFor(draft.fields, request);
   draft.sampled = sampled;
@@ -87,20 +94,20 @@ function withoutCopies({ config, sources, fields, ...rest }: Preview, mask: Mask
 export async function previewOf(workspace: Workspace, request: PreviewRequest): Promise<Preview> {
   const draft: Draft = { name: request.name, env: request.env, variant: request.variant };
   const { loaded, failure } = workspace;
-  let edition: Edition | undefined;
+  let environment: Environment | undefined;
   try {
     if (failure || !loaded) throw failure;
-    const real = loaded.snapshot.edition(normalizeEnv(request.env));
-    edition = real;
+    const real = loaded.snapshot.environment(normalizeEnv(request.env));
+    environment = real;
     await fill(draft, loaded.core, real, request).catch(async (error: unknown) => {
       if (!(error instanceof MissingSecretError)) throw error;
-      edition = withGapsFilled(real);
+      environment = withGapsFilled(real);
       draft.missingSecret = problemOf(error, workspace.masker()).summary;
-      await fill(draft, loaded.core, edition, request);
+      await fill(draft, loaded.core, environment, request);
       draft.output &&= { ...draft.output, hash: undefined };
     });
   } catch (error) {
-    draft.problem = problemOf(error, workspace.masker(edition?.secretValues));
+    draft.problem = problemOf(error, workspace.masker(environment?.secretValues));
   }
-  return withoutCopies(draft, workspace.masker(edition?.secretValues));
+  return withoutCopies(draft, workspace.masker(environment?.secretValues));
 }

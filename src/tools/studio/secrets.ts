@@ -1,4 +1,4 @@
-import { Edition } from "../../manager/edition.js";
+import { type Engine, Environment } from "../../runtime/environment.js";
 import { MASK, maskDeep } from "../../runtime/secrets.js";
 import { remember } from "../../shared/memo.js";
 import type { ContentPart, Message } from "../../shared/messages.js";
@@ -26,23 +26,31 @@ export function shownMessage({ role, content, ...rest }: Message, mask: Mask): M
   };
 }
 
+function withSecrets(engine: Engine, change: (secret: unknown) => unknown): Engine {
+  return {
+    filters: engine.filters,
+    compile: (source, isRaw) => engine.compile(source, isRaw),
+    readSecret: (name, sections) => change(engine.readSecret(name, sections)),
+  };
+}
+
 /**
  * The same prompts, with `***` in place of every secret from the start. Searching a text finds no secret that is
  * very short, or that a template has cut or encoded, but what is made from these cannot hold one at all.
  */
-class StandIns extends Edition {
+class StandIns extends Environment {
   /** While this is false, all that has been made from these prompts is what the real ones give. */
   hasReplaced = false;
 
-  constructor({ library, env }: Edition) {
-    const readSecret: typeof library.readSecret = (...wanted) => this.#replace(library.readSecret(...wanted));
-    super({ ...library, readSecret }, env);
+  constructor({ snapshot, env, engine }: Environment) {
+    super(
+      snapshot,
+      env,
+      withSecrets(engine, (secret) => this.noteSecret(secret)),
+    );
   }
 
-  override readonly noteSecret: Edition["noteSecret"] = (leaf, { secret }) =>
-    secret ? this.#replace(leaf) : leaf;
-
-  #replace(value: unknown): unknown {
+  override noteSecret(value: unknown): unknown {
     this.hasReplaced = true;
     // A switch stays as it is, so that a template takes the same branch.
     return frozenCopy(value, (leaf) =>
@@ -51,17 +59,25 @@ class StandIns extends Edition {
   }
 }
 
-const known = new WeakMap<Edition, StandIns>();
+const known = new WeakMap<Environment, StandIns>();
 
-export function withStandIns(edition: Edition): StandIns {
-  return remember(known, edition, () => new StandIns(edition));
+export function withStandIns(environment: Environment): StandIns {
+  return remember(known, environment, () => new StandIns(environment));
 }
 
-const filled = new WeakMap<Edition, Edition>();
+const filled = new WeakMap<Environment, Environment>();
 
 /** The same prompts, for a writer whose machine lacks some of their secrets. */
-export function withGapsFilled(edition: Edition): Edition {
-  const { library, env } = edition;
-  const readSecret: typeof library.readSecret = (...wanted) => library.readSecret(...wanted) ?? MASK;
-  return remember(filled, edition, () => new Edition({ ...library, readSecret }, env));
+export function withGapsFilled(environment: Environment): Environment {
+  const { snapshot, env, engine } = environment;
+  return remember(
+    filled,
+    environment,
+    () =>
+      new Environment(
+        snapshot,
+        env,
+        withSecrets(engine, (secret) => secret ?? MASK),
+      ),
+  );
 }

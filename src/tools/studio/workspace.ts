@@ -4,8 +4,8 @@ import { resolve } from "node:path";
 import { FileWatcher } from "../../load/files/watcher.js";
 import { lookOn } from "../../load/onlooker.js";
 import type { Core } from "../../manager/core.js";
-import type { Snapshot } from "../../manager/snapshot.js";
-import type { Tree } from "../../manager/tree.js";
+import type { Inside } from "../../manager/manager.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { PromptError, SourceError } from "../../shared/errors.js";
 import { maskerFor } from "../review/stand-ins.js";
 import type { Mask } from "./secrets.js";
@@ -14,14 +14,14 @@ const SOURCE_RETRY_MS = 5000;
 
 export interface Loaded {
   readonly core: Core;
-  readonly snapshot: Snapshot;
+  readonly snapshot: LoadedSnapshot;
   /** The one that the page starts in. */
   readonly env: string;
 }
 
 export interface WorkspaceOptions {
   /** Makes or imports the manager. After a `PromptError`, it is called again when a file changes. */
-  open(): Promise<Tree>;
+  open(): Promise<Inside>;
   /** The path of the application's module, which `open` runs. */
   readonly module?: string;
 }
@@ -34,7 +34,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
   failure: unknown;
   /** What went wrong beside the files: a remote source, or the watcher. */
   mishap: unknown;
-  #tree: Tree | undefined;
+  #tree: Inside | undefined;
   #moduleRanAs: number | undefined;
   readonly #watcher = new FileWatcher();
   #loading: Promise<void> = Promise.resolve();
@@ -91,7 +91,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     this.#loading = this.#loading.then(() => this.#load());
   }
 
-  async #open(): Promise<Tree> {
+  async #open(): Promise<Inside> {
     this.#moduleRanAs = this.#moduleStamp();
     const tree = await this.options.open();
     tree.core.events.add("change", () => this.#noteMishap(undefined));
@@ -108,7 +108,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
       const { core } = this.#tree;
       if (core.options.sources?.length) await core.live.ready();
       // The application's own manager takes it, so that its hooks, and the prompts that they use, are as in the app.
-      core.install(core.build(core.loaded?.reading.remote ?? []).readAll());
+      core.install(core.build(core.loaded?.load.remote ?? []).readAll());
       this.failure = undefined;
     } catch (error) {
       this.failure = causeInFiles(error) ?? "Loading failed.";

@@ -1,7 +1,7 @@
 import type { OnTouch } from "../../load/files/disk.js";
 import { type Manager, TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { Declarations } from "./declarations.js";
 import { formsOfPrompts } from "./forms.js";
 import { camelCaseName, INDEX, nameMembers, promptType } from "./names-type.js";
@@ -22,7 +22,7 @@ export interface TypesRequest {
   readonly schemaImports?: boolean;
 }
 
-function nodeType(forms: readonly Prepared[], schemas: SchemaTypes, provided: Provided): string {
+function nodeType(forms: readonly Prompt[], schemas: SchemaTypes, provided: Provided): string {
   const variables = new VariablesType(schemas, provided);
   for (const form of forms) variables.add(form);
   // Where there is no schema, `parse` throws, and so adds nothing to what it may return.
@@ -42,13 +42,13 @@ export function declarationsOf(
   isBundle: boolean,
 ): { imports: string[]; types: string[] } {
   const { snapshot } = manager[TREE]().core;
-  const { schemas: registry, stack } = snapshot.library;
+  const { schemas: registry, catalog } = snapshot;
   const prompts = formsOfPrompts(snapshot);
   const named = new Map(registry.names().map((name) => [name, registry.require(name)]));
   const declarations = new Declarations();
   const schemas = new SchemaTypes(declarations, named, {
-    modules: request.schemaImports === false ? [] : stack.catalog.schemaModules,
-    root: snapshot.setup.files.tried(".")[0] as string,
+    modules: request.schemaImports === false ? [] : catalog.schemaModules,
+    root: snapshot.load.setup.files.tried(".")[0] as string,
     out: request.out,
   });
   const provided = new Provided(request.provided ?? []);
@@ -58,13 +58,9 @@ export function declarationsOf(
     ...(camelCaseName(name) === name ? [] : [{ key: camelCaseName(name), type: promptType(name) }]),
   ]);
   for (const written of provided.unused()) {
-    stack.catalog.context.warn(
-      "PROMPT_UNMATCHED",
-      `--provided ${written} matches no variable of any prompt.`,
-      {
-        remedy: "Correct its spelling, or leave it out.",
-      },
-    );
+    catalog.context.warn("PROMPT_UNMATCHED", `--provided ${written} matches no variable of any prompt.`, {
+      remedy: "Correct its spelling, or leave it out.",
+    });
   }
   const descriptions = new Map([...prompts].map(([name, [first]]) => [name, first?.meta.description]));
   const members: Member[] = [

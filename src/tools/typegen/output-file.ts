@@ -1,5 +1,5 @@
 import { realpathSync, truncateSync, writeFileSync } from "node:fs";
-import { readIfPresent, writeAtomically } from "../../manager/export/write.js";
+import { readIfPresent, writeAtomically } from "../../load/files/write.js";
 import { LoadError, messageOf, PromptError } from "../../shared/errors.js";
 
 type Command = "types" | "build";

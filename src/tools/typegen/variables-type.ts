@@ -1,6 +1,6 @@
 import { namesInSchema } from "../../runtime/input.js";
 import { neededVariables } from "../../runtime/needs.js";
-import type { Prepared } from "../../runtime/prepared.js";
+import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom } from "../../runtime/reach.js";
 import type { Schema } from "../../runtime/schema/schema.js";
 import { isStandardSchema, type JsonSchema } from "../../runtime/schema/standard.js";
@@ -19,7 +19,7 @@ function namesIn(schema: JsonSchema | undefined): string[] {
 }
 
 /** A built-in such as `today` may be overridden, so it is optional like any name that has a value. */
-function templateNeeds(prompt: Prepared, provided: Provided): Needs {
+function templateNeeds(prompt: Prompt, provided: Provided): Needs {
   const read = variablesOf(prompt.template);
   const names = [...read.required, ...read.optional].filter(
     (name) => name !== "prompts" && name !== "secrets",
@@ -42,7 +42,7 @@ export class VariablesType {
     readonly provided: Provided,
   ) {}
 
-  add(prompt: Prepared): void {
+  add(prompt: Prompt): void {
     const needs = templateNeeds(prompt, this.provided);
     const { inputSchema } = prompt;
     for (const [name, isRequired] of inputSchema ? this.#addSchema(prompt, inputSchema, needs) : needs)
@@ -58,7 +58,7 @@ export class VariablesType {
   }
 
   /** The schema's input, in which a variable that has a value already may be left out. */
-  #inputType(prompt: Prepared, schema: Schema, declared: readonly string[] | undefined): string {
+  #inputType(prompt: Prompt, schema: Schema, declared: readonly string[] | undefined): string {
     const stored = { ...prompt.sharedVariables, ...prompt.variables };
     const takes = (name: string): boolean => declared?.includes(name) ?? true;
     const supplied = [
@@ -73,7 +73,7 @@ export class VariablesType {
   }
 
   /** Returns what the template needs besides. The schema alone decides about the names that it declares. */
-  #addSchema(prompt: Prepared, schema: Schema, needs: Needs): Needs {
+  #addSchema(prompt: Prompt, schema: Schema, needs: Needs): Needs {
     const { declarations } = this.schemas;
     const input = jsonSchemaOf(schema, "Input");
     const declared = namesIn(input);

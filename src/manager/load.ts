@@ -2,6 +2,7 @@ import type { Document, SourceContent } from "../load/documents.js";
 import { documentsOf } from "../load/remote.js";
 import { BoundedMap } from "../shared/memo.js";
 import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
+import type { Work } from "../shared/work.js";
 import type { ManagerOptions } from "./options.js";
 import type { Platform, Setup } from "./platform.js";
 
@@ -14,7 +15,7 @@ export interface Remote {
 }
 
 /** One pass over all sources. */
-export interface Reading {
+export interface Load {
   readonly setup: Setup;
   readonly remote: readonly Remote[];
   /** In load order. */
@@ -25,12 +26,12 @@ export interface Reading {
 }
 
 /** Reads the local sources, and puts the remote content between the shared files and the local and secret ones. */
-export function readSources(
+export function* loadSources(
   platform: Platform,
   options: ManagerOptions,
   remote: readonly Remote[],
   report: (warning: PromptWarning) => void,
-): Reading {
+): Work<Load> {
   const warnings = new BoundedMap<string, PromptWarning>(MOST_WARNINGS);
   const warn: Warn = (code, problem, context) => {
     const warning = createWarning(code, problem, context);
@@ -38,8 +39,10 @@ export function readSources(
     report(warning);
   };
   const setup = platform(options, warn);
-  const isReplaced = remote.some(({ content }) => content.replacesFiles);
-  const local = setup.sources.flatMap((source) => source.load({ isReplaced, onFault: setup.onFault }));
+  const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onFault: setup.onFault };
+  let local: readonly Document[] = [];
+  for (const source of setup.sources)
+    local = local.concat(source.loading ? yield* source.loading(context) : source.load(context));
   const documents = [
     ...local.filter(({ tier }) => tier === "shared"),
     ...remote.flatMap(({ name, content }) => documentsOf(name, content)),

@@ -1,19 +1,13 @@
+import type { Catalog } from "../resolve/catalog.js";
+import type { MergedTemplate } from "../resolve/contribution.js";
+import type { MergedPrompt } from "../resolve/layers.js";
+import { type Cell, liveCell, liveCells } from "../resolve/merge.js";
 import { NUMBER_KEYS, RESERVED_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId } from "../shared/names.js";
-import { isSlipFor } from "../shared/suggest.js";
+import { didYouMean, isSlipFor, misspeltOrShortened } from "../shared/suggest.js";
 import type { Warn } from "../shared/warnings.js";
-import type { Catalog } from "./catalog.js";
-import type { Contribution, TemplateChain } from "./contribution.js";
-import { type Cell, type Cells, liveCell, liveCells } from "./merge.js";
 
-/** One merged prompt. */
-interface Suspect {
-  readonly name: string;
-  readonly sections: readonly string[];
-  readonly contributions: readonly Contribution[];
-  readonly cells: Cells;
-  readonly template: TemplateChain;
-}
+type Suspect = MergedPrompt & { readonly template: MergedTemplate };
 
 const NAME_LIKE = /^(?=_|.*[./])[\w./-]{1,200}$/;
 
@@ -98,9 +92,41 @@ function warnOfMissedKeys({ cells, template }: Suspect, warn: Warn): void {
   }
 }
 
+/** Front matter may define an environment too, so this can only be judged once a prompt has been read. */
+function warnOfUnknownEnv({ name, sections, contributions }: MergedPrompt, catalog: Catalog): void {
+  const unknown = sections.filter(
+    (one) =>
+      one !== DEFAULT_SECTION &&
+      !catalog.sections.has(one) &&
+      !contributions.some(({ section }) => section === one),
+  );
+  if (unknown.length === 0) return;
+  const defaults = catalog.entriesOf(name).filter(({ section }) => section === DEFAULT_SECTION);
+  const defined = [
+    ...catalog.sections,
+    ...defaults.flatMap((entry) => entry.expand()).map(({ section }) => section),
+  ];
+  for (const section of unknown) {
+    const remedy = didYouMean(
+      section,
+      misspeltOrShortened(section, defined).filter((other) => other !== DEFAULT_SECTION),
+      "",
+    );
+    if (remedy !== "")
+      catalog.context.warn(
+        "PROMPT_UNKNOWN_ENV",
+        `No settings are written for the environment "${section}".`,
+        { remedy },
+      );
+  }
+}
+
 /** Warns of likely mistakes that only show once a prompt's layers have been merged. */
-export function warnOfDoubts(suspect: Suspect, catalog: Catalog): void {
-  warnOfStaleRaw(suspect, catalog.context.warn);
-  warnOfPathOrName(suspect, catalog);
-  warnOfMissedKeys(suspect, catalog.context.warn);
+export function lintPrompt(prompt: MergedPrompt, catalog: Catalog): void {
+  if (prompt.template) {
+    warnOfStaleRaw(prompt as Suspect, catalog.context.warn);
+    warnOfPathOrName(prompt as Suspect, catalog);
+    warnOfMissedKeys(prompt as Suspect, catalog.context.warn);
+  }
+  warnOfUnknownEnv(prompt, catalog);
 }

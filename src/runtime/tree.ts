@@ -1,9 +1,9 @@
-import { PromptNode } from "../runtime/node.js";
-import { INSPECT } from "../runtime/rendered.js";
 import { messageOf, PromptError } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
 import { asNamespace, findName, joinName, normalizeSegment } from "../shared/names.js";
-import type { Core } from "./core.js";
+import type { Host } from "./host.js";
+import { PromptNode } from "./node.js";
+import { INSPECT } from "./rendered.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** What frameworks and test runners read to learn what an object is. These are undefined, and load nothing. */
@@ -13,7 +13,7 @@ const PROBE =
 type Inspect = (value: unknown, options: object) => string;
 
 /** The prompts as properties, for a manager or for one of its views that is fixed to an environment. */
-export class Tree {
+export class Tree<Core extends Host = Host> {
   readonly #handles = new BoundedMap<string, PromptNode>(16_384);
 
   constructor(
@@ -31,31 +31,31 @@ export class Tree {
   }
 
   #find(parent: string, key: string): string | undefined {
-    const names = this.#snapshot()?.library.stack.catalog.names;
+    const names = this.#snapshot()?.names;
     return names && findName(parent, key, (name) => names.has(name));
   }
 
   #isPrompt(name: string): boolean {
-    return this.#snapshot()?.library.stack.catalog.names.prompts.has(name) ?? false;
+    return this.#snapshot()?.names.prompts.has(name) ?? false;
   }
 
   /** The listed prompts below a name in the current environment, without that name. */
   #namesBelow(name: string): string[] {
     const prefix = name === "" ? "" : `${asNamespace(name)}.`;
-    const names = this.core.edition(this.env).listedNames();
+    const names = this.core.environment(this.env).listedNames();
     return names.flatMap((other) => (other.startsWith(prefix) ? other.slice(prefix.length) : []));
   }
 
   #has(parent: string, key: string): boolean {
     const name = PROBE.test(key) ? undefined : this.#find(parent, key);
     if (name === undefined) return false;
-    const edition = this.core.edition(this.env);
-    return edition.has(name) || edition.childrenOf(name) !== undefined;
+    const environment = this.core.environment(this.env);
+    return environment.has(name) || environment.childrenOf(name) !== undefined;
   }
 
   #schema(key: string): unknown {
     try {
-      return this.#snapshot()?.library.schemas.find(key)?.definition;
+      return this.#snapshot()?.schemas.find(key)?.definition;
     } catch (error) {
       // `schemas` and `validate()` report a broken schema module.
       if (error instanceof PromptError) return undefined;
@@ -98,7 +98,7 @@ export class Tree {
       get: (_target, key, receiver) => (isChild(key) ? child(key) : member(key, receiver)),
       has: (target, key) => (isChild(key) ? this.#has(name, key) : key in target),
       ownKeys: (target) => {
-        const keys = [...(this.core.edition(this.env).childrenOf(name) ?? [])];
+        const keys = [...(this.core.environment(this.env).childrenOf(name) ?? [])];
         return [
           ...new Set([
             ...keys.filter((key) => !isMember(key) && !PROBE.test(key)),

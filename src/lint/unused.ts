@@ -1,6 +1,8 @@
 import type { Catalog } from "../resolve/catalog.js";
-import { allContributions, type Contribution } from "../resolve/contribution.js";
+import type { Contribution } from "../resolve/contribution.js";
+import type { Hooks } from "../runtime/hooks.js";
 import { nameMatcher } from "../runtime/name-pattern.js";
+import type { Validator } from "../runtime/types.js";
 import { envsNamedBy, unmatchedNames } from "../runtime/validator.js";
 import type { Location } from "../shared/errors.js";
 import { USUAL_SECTIONS } from "../shared/keys.js";
@@ -8,9 +10,16 @@ import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, keyId, namespacesAround, normalizeSegment, sectionsOf } from "../shared/names.js";
 import { didYouMean, misspelt, misspeltOrShortened } from "../shared/suggest.js";
 import { isTable, type Table } from "../shared/values.js";
-import type { Core } from "./core.js";
-import { MOST_SEARCHES } from "./references.js";
-import type { Snapshot } from "./snapshot.js";
+
+/** What code has given a manager. */
+export interface Usage {
+  readonly baseEnv: string;
+  readonly validators: readonly Validator[];
+  readonly hooks: Hooks;
+}
+
+/** Each search for a near name reads all names, so a flood of mistakes gets only this many. */
+const MOST_SEARCHES = 50;
 
 function warnOfMixins(catalog: Catalog, contributions: readonly Contribution[]): void {
   const parents = [...catalog.parentsAmong(contributions)];
@@ -74,14 +83,17 @@ function warnOfNearVariants({ context }: Catalog, contributions: readonly Contri
 }
 
 /** `prod` in front matter or a validator, beside `production`, would never apply. */
-function warnOfNearEnvs(core: Core, snapshot: Snapshot, contributions: readonly Contribution[]): void {
-  const { sections, context } = snapshot.library.stack.catalog;
-  const inUse = new Set([...sections, ...sectionsOf(core.baseEnv)]);
+function warnOfNearEnvs(
+  { sections, context }: Catalog,
+  usage: Usage,
+  contributions: readonly Contribution[],
+): void {
+  const inUse = new Set([...sections, ...sectionsOf(usage.baseEnv)]);
   const written = new Map(contributions.map((contribution) => [contribution.section, contribution]));
   const usual = [...USUAL_SECTIONS].filter(
     (name) => name !== DEFAULT_SECTION && (inUse.has(name) || written.has(name)),
   );
-  const named = envsNamedBy([...snapshot.library.validators, ...core.validators]);
+  const named = envsNamedBy(usage.validators);
   for (const env of new Set([...written.keys(), ...named])) {
     if (inUse.has(env) || USUAL_SECTIONS.has(env)) continue;
     const alike = usual.filter((name) => !env.startsWith(name) && name.startsWith(env.slice(0, 3)));
@@ -94,20 +106,19 @@ function warnOfNearEnvs(core: Core, snapshot: Snapshot, contributions: readonly 
 }
 
 /** Warns of slips that only show once all front matter has been read. */
-export function warnOfUnused(core: Core, snapshot: Snapshot): void {
-  const { stack, validators } = snapshot.library;
-  const { names, context } = stack.catalog;
-  const contributions = allContributions(snapshot.entries(), () => undefined);
-  warnOfMixins(stack.catalog, contributions);
-  warnOfVariants(stack.catalog, contributions);
-  warnOfNearVariants(stack.catalog, contributions);
-  warnOfNearEnvs(core, snapshot, contributions);
+export function lintProject(catalog: Catalog, usage: Usage): void {
+  const { names, context } = catalog;
+  const contributions = catalog.contents.all;
+  warnOfMixins(catalog, contributions);
+  warnOfVariants(catalog, contributions);
+  warnOfNearVariants(catalog, contributions);
+  warnOfNearEnvs(catalog, usage, contributions);
   const prompts = [...names.prompts];
   const tell = (what: string, name: string): void =>
     context.warn("PROMPT_UNMATCHED", `${what} is for "${name}", which matches no prompt.`, {
       remedy: didYouMean(name, prompts, 'For a whole namespace, write "name.*".'),
     });
-  for (const name of unmatchedNames([...validators, ...core.validators], prompts)) tell("A validator", name);
-  for (const hook of Object.values(core.hooks.lists).flat())
+  for (const name of unmatchedNames(usage.validators, prompts)) tell("A validator", name);
+  for (const hook of Object.values(usage.hooks.lists).flat())
     for (const name of hook.names) if (!prompts.some(nameMatcher(name))) tell(`The hook ${hook.label}`, name);
 }

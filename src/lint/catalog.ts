@@ -1,11 +1,11 @@
 import type { SettingsDocument } from "../load/documents.js";
+import type { Catalog } from "../resolve/catalog.js";
+import type { Reading, Root } from "../resolve/classify.js";
+import type { Found } from "../resolve/walk.js";
 import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../shared/names.js";
 import { didYouMean, isSlipFor, misspelt, misspeltOrShortened, nearest } from "../shared/suggest.js";
 import { isTable } from "../shared/values.js";
-import type { Catalog } from "./catalog.js";
-import type { Reading, Root } from "./classify.js";
-import type { Found } from "./walk.js";
 
 /** Each search for a near name reads all names, so a flood of slips gets only this many. */
 const MOST_SEARCHES = 20;
@@ -159,15 +159,11 @@ function warnOfDataAsSettings({ context }: Catalog, readings: Readings): void {
 }
 
 /** Warns of likely mistakes that only show once every settings file has been indexed. */
-export function warnOfSlips(
-  catalog: Catalog,
-  tables: Tables,
-  extended: ReadonlySet<string>,
-  readings: Readings,
-): void {
+export function lintCatalog(catalog: Catalog): void {
+  const { tables, readings } = catalog;
   warnOfUnscopedSecrets(catalog, readings);
   warnOfDataAsSettings(catalog, readings);
-  warnOfUnmatched(catalog, tables, extended);
+  warnOfUnmatched(catalog, tables, catalog.namesExtendedBySettings());
   warnOfNearNames(catalog);
   warnOfNearPrompts(catalog, tables);
   warnOfNearSections(catalog);

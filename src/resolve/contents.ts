@@ -1,0 +1,40 @@
+import { remember } from "../shared/memo.js";
+import type { Work } from "../shared/work.js";
+import type { Catalog } from "./catalog.js";
+import { allContributions, type Contribution, type Entry } from "./contribution.js";
+
+/** All that a catalog holds, with every file read. */
+export interface Contents {
+  /** Those of every section, in load order for each name. */
+  readonly all: readonly Contribution[];
+  /** By prompt or namespace, without the shared variables. */
+  readonly byTarget: ReadonlyMap<string, readonly Contribution[]>;
+  /** The entries that cannot be read. */
+  readonly failures: readonly { readonly entry: Entry; readonly error: unknown }[];
+  /** The sections that any file has, front matter included. */
+  readonly sections: ReadonlySet<string>;
+  /** The names that some table extends. */
+  readonly parents: ReadonlySet<string>;
+}
+
+export function* readContents(entries: readonly Entry[], catalog: Catalog): Work<Contents> {
+  const all: Contribution[] = [];
+  const byTarget = new Map<string, Contribution[]>();
+  const failures: Contents["failures"][number][] = [];
+  const sections = new Set(catalog.sections);
+  for (const outer of entries) {
+    for (const table of allContributions([outer], (error, entry) => failures.push({ entry, error }))) {
+      all.push(table);
+      sections.add(table.section);
+      if (table.layer !== "variables") remember(byTarget, table.target, () => []).push(table);
+    }
+    yield;
+  }
+  return {
+    all,
+    byTarget,
+    failures,
+    sections,
+    parents: catalog.parentsAmong(all.filter(({ values }) => values.extends)),
+  };
+}

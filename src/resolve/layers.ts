@@ -1,0 +1,154 @@
+import type { Split } from "../runtime/resolved.js";
+import { ConfigValueError, PromptError, PromptNotFoundError } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
+import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
+import { didYouMean, nearest } from "../shared/suggest.js";
+import type { Catalog } from "./catalog.js";
+import { type Contribution, contributionsIn, type MergedTemplate } from "./contribution.js";
+import { layEnvironment } from "./environment-layer.js";
+import { Ancestry, templateIn } from "./lineage.js";
+import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
+import { inBothSpellings } from "./spellings.js";
+import { readSplit } from "./split.js";
+
+export interface Merged {
+  /** In merge order. */
+  readonly contributions: readonly Contribution[];
+  readonly cells: Cells;
+}
+
+/** One prompt in one environment, through every layer but `with`. */
+export interface MergedPrompt extends Merged {
+  readonly name: string;
+  readonly sections: readonly string[];
+  readonly variant: string | undefined;
+  readonly variants: readonly string[];
+  /** Undefined when there is none, or a variant has been selected above it. */
+  readonly split: Split | undefined;
+  readonly template: MergedTemplate | undefined;
+}
+
+/** Whether a value was written for many prompts, not all of which have every variant. */
+function isShared({ from }: Cell, name: string): boolean {
+  return from.layer === "defaults" || from.layer === "overrides" || from.target !== name;
+}
+
+function unknownVariant(name: string, variant: string, variants: readonly string[]): [string, string] {
+  const known = variants.length > 0 ? `It has: ${variants.join(", ")}.` : 'Define it under "variants".';
+  return [`"${name}" has no variant "${variant}".`, didYouMean(variant, variants, known)];
+}
+
+/** The cell that selects a variant. A shared choice is passed over by prompts without that variant. */
+function selectingCell(cell: Cell | undefined, name: string, variants: readonly string[]): Cell | undefined {
+  if (typeof cell?.value !== "string") return cell;
+  const variant = normalizeSegment(cell.value);
+  if (variant === DEFAULT_SECTION || variants.includes(variant)) return cell;
+  if (isShared(cell, name)) return selectingCell(cell.overrode, name, variants);
+  const [problem, remedy] = unknownVariant(name, cell.value, variants);
+  throw new ConfigValueError(problem, { at: cell.from.locate("variant"), remedy });
+}
+
+/** Whether a variant was selected above all of a split: that is how an experiment is ended. */
+function outranks(selecting: Cell, split: Cell, sections: readonly string[]): boolean {
+  const rank = ({ from }: Cell): number => {
+    const layer = ["defaults", "prompt", "overrides", "environment"].indexOf(from.layer);
+    return (
+      (layer * sections.length + sections.indexOf(from.section)) * 2 +
+      Number(from.tier === "local" && from.loader !== "code")
+    );
+  };
+  return (
+    selecting.from.layer === "environment" ||
+    liveCells(split.children).every((arm) => rank(arm) < rank(selecting))
+  );
+}
+
+/** Merges layers 1 to 8. `chosen` is a variant that code asks for, over the one that settings select. */
+export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?: string): MergedPrompt {
+  const sections = sectionsOf(env);
+  const ancestry = new Ancestry(catalog, sections);
+  const lineage = ancestry.of(name);
+  const under = [
+    ...contributionsIn(sections, catalog.options.defaults),
+    ...contributionsIn(sections, catalog.sharedFor("defaults", name)),
+    ...lineage.contributions,
+  ];
+  const overrides = sinceReplaced(contributionsIn(sections, catalog.sharedFor("overrides", name)));
+  const shared = once(() => mergeShared(catalog, namespaceOf(name), env).cells);
+  const mergeWith = (middle: readonly Contribution[]): Merged => {
+    const written = [...under, ...middle, ...overrides];
+    const { cells, contributions } = layEnvironment(
+      catalog,
+      name,
+      ["prompt", "overrides"],
+      merge(written),
+      shared,
+    );
+    return { cells, contributions: [...written, ...contributions] };
+  };
+
+  let merged = mergeWith([]);
+  const variants = liveCells(liveCell(merged.cells, "variants")?.children).map(({ key }) => key);
+  const selecting = selectingCell(merged.cells.get("variant"), name, variants);
+  const splitCell = liveCell(merged.cells, "split");
+  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context.warn);
+
+  const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
+  const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
+  if (variant !== undefined) {
+    if (!variants.includes(variant)) {
+      const [problem, remedy] = unknownVariant(name, wanted, variants);
+      throw new PromptNotFoundError(problem, nearest(wanted, variants), { remedy });
+    }
+    const own = ancestry.derive(
+      name,
+      ancestry.tablesOf(name, variant),
+      lineage.inherited ?? lineage.template,
+    );
+    merged = mergeWith(own.contributions.map((item) => ({ ...item, layer: "variant", variant })));
+  }
+
+  let template = templateIn(merged.cells);
+  if (template && merged.cells.get("template")?.from.layer === "environment") {
+    template = { ...template, parent: lineage.inherited };
+  }
+  const isSplit = !(
+    splitCell &&
+    typeof selecting?.value === "string" &&
+    outranks(selecting, splitCell, sections)
+  );
+  return { ...merged, name, sections, variant, variants, split: isSplit ? split : undefined, template };
+}
+
+/** Whether a name has a template in an environment. Its files are read only if one may take it away. */
+export function isPromptIn(
+  catalog: Catalog,
+  name: string,
+  env: string,
+  sections: readonly string[] = sectionsOf(env),
+): boolean {
+  if (!catalog.isRenderable(name, sections)) return false;
+  if (!catalog.deletesTemplate(name, sections)) return true;
+  try {
+    const { template, variants } = mergePrompt(catalog, name, env, DEFAULT_SECTION);
+    return (
+      template !== undefined || variants.some((variant) => mergePrompt(catalog, name, env, variant).template)
+    );
+  } catch (error) {
+    // A broken prompt counts, so that using it reports the fault.
+    if (error instanceof PromptError) return true;
+    throw error;
+  }
+}
+
+/** The variables that all prompts in a namespace share, under the key `variables`. */
+export function mergeShared(catalog: Catalog, namespace: string, env: string): Merged {
+  const sections = sectionsOf(env);
+  const member = namespace === "" ? "" : `${namespace}.`;
+  const written = inBothSpellings([
+    ...contributionsIn(sections, catalog.sharedFor("variables", member)),
+    ...contributionsIn(sections, catalog.options.variables),
+  ]);
+  const { cells, contributions } = layEnvironment(catalog, member, ["variables"], merge(written));
+  return { cells, contributions: [...written, ...contributions] };
+}
