@@ -2,8 +2,8 @@ import { type ManagerOptions, type SecretsOptions, withoutUndefined } from "../m
 import type { AfterRenderHook, BeforeRenderHook } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { keyId } from "../shared/names.js";
-import { didYouMean } from "../shared/suggest.js";
-import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
+import { ANYTHING, checkOptions, type OptionRules } from "../shared/options.js";
+import { isTable, ownValue, type Table } from "../shared/values.js";
 import { brought } from "./brought.js";
 import type { Bundle, Content } from "./format.js";
 import { type BuiltSchema, missingCode } from "./stand-ins.js";
@@ -22,7 +22,15 @@ const SHARED = [
   "onWarning",
 ] as const;
 
-const KNOWN: readonly string[] = [...SHARED, "secrets", "processEnv", "hooks"];
+const RULES: OptionRules = {
+  ...Object.fromEntries([...SHARED, "secrets"].map((key) => [key, ANYTHING])),
+  env: [
+    (value) => typeof value !== "object",
+    `an environment's name. Give the platform's variables as "processEnv"`,
+  ],
+  processEnv: [(value) => typeof value === "object" && value !== null, "an object of variables by name"],
+  hooks: [isTable, "a plain object, such as { beforeRender: (node, vars) => … }"],
+};
 
 type OneOrMore<T> = T | readonly T[];
 
@@ -45,29 +53,11 @@ function refuse(problem: string, remedy: string): never {
 
 /** Refuses what only a bundle must. The manager checks the values of the options that it shares. */
 export function checkBundleOptions(given: unknown, { builtinFilters }: Bundle): BundleOptions {
-  if (!isTable(given))
-    refuse(
-      `createPrompts() takes options, but was given ${kindOf(given)}.`,
-      "Give a plain object, or nothing.",
-    );
-  const { processEnv, hooks, secrets, filters } = given;
-  const unknown = Object.keys(given).find((key) => !KNOWN.includes(key) && given[key] !== undefined);
-  if (unknown !== undefined) {
-    const otherwise = `Its options are: ${KNOWN.join(", ")}. Those for files and templates belong to the build.`;
-    refuse(`A bundle has no option "${unknown}".`, didYouMean(unknown, KNOWN, otherwise));
-  }
-  if (typeof given.env === "object")
-    refuse('The option "env" names an environment.', 'Give the platform\'s variables as "processEnv".');
-  if (processEnv !== undefined && (typeof processEnv !== "object" || processEnv === null))
-    refuse(
-      `The option "processEnv" cannot be ${kindOf(processEnv)}.`,
-      "Give an object of variables by name.",
-    );
-  if (hooks !== undefined && !isTable(hooks))
-    refuse(
-      `The option "hooks" cannot be ${kindOf(hooks)}.`,
-      "Write hooks: { beforeRender: (node, vars) => … }.",
-    );
+  // An option of the build does no harm while it is undefined.
+  checkOptions("createPrompts()", isTable(given) ? withoutUndefined(given) : given, RULES, {
+    hint: "Those for files and templates belong to the build.",
+  });
+  const { secrets, filters } = given as Table;
   if (isTable(secrets) && secrets.dir !== undefined)
     refuse('A bundle reads no files, so it has no option "secrets.dir".', "Use secrets.get or secrets.env.");
   const late = builtinFilters.find((name) => isTable(filters) && Object.hasOwn(filters, name));
@@ -77,7 +67,7 @@ export function checkBundleOptions(given: unknown, { builtinFilters }: Bundle): 
       "Build it with --config and a manager that has this filter, or rename the filter.",
     );
   }
-  return given;
+  return given as BundleOptions;
 }
 
 /** The options of the build, with those of this process over them. */

@@ -2,6 +2,7 @@ import { withoutAbsentNulls } from "../runtime/schema/absent-nulls.js";
 import loadChecker from "../runtime/schema/checker.cjs";
 import { libraries } from "../runtime/schema/libraries.js";
 import type { StandardSchema } from "../runtime/schema/standard.js";
+import { ANYTHING } from "../shared/options.js";
 import {
   type MarkCache,
   type Marked,
@@ -14,13 +15,13 @@ import { isInstruction, splitInstructions } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
 import { type Draft, ownCopy } from "./draft.js";
 import { fieldsOf } from "./fields.js";
-import type { RequestOptions } from "./options.js";
 import {
   buildRequest,
   FROM_MESSAGES,
   FROM_SCHEMA,
   type Provider,
   type Rendered,
+  type RequestOptions,
   type ResponseFormat,
   requireSetting,
 } from "./request.js";
@@ -86,7 +87,7 @@ function sdkTools(list: unknown): unknown {
 const AI_SDK: Provider = {
   builder: "toAISDK",
   dialect: OPENAI_DIALECT,
-  ownOptions: ["model"],
+  ownOptions: { model: ANYTHING },
   fields: fieldsOf(
     `model maxOutputTokens temperature topP topK presencePenalty frequencyPenalty stopSequences seed
     maxRetries timeout activeTools providerOptions`,

@@ -12,13 +12,13 @@ import {
 import { ANTHROPIC_DIALECT } from "./dialects.js";
 import { boolean, fieldsOf } from "./fields.js";
 import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
-import type { RequestOptions } from "./options.js";
 import {
   buildRequest,
   FROM_MESSAGES,
   FROM_SCHEMA,
   type Provider,
   type Rendered,
+  type RequestOptions,
   requireSetting,
 } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";

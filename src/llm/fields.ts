@@ -1,4 +1,5 @@
 import { keyId } from "../shared/names.js";
+import { BOOLEAN, isText, oneOrMore, type Rule, TEXT } from "../shared/options.js";
 import { isTable, kindOf } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
@@ -19,7 +20,7 @@ export type Fields = ReadonlyMap<string, Field>;
 
 const asIs: Convert = (value: unknown): unknown => value;
 
-function expecting(expected: string, fits: (value: unknown) => boolean): Convert {
+function expecting([fits, expected]: Rule): Convert {
   return (value: unknown, key: string): unknown => {
     if (fits(value)) return value;
     throw new Refusal(
@@ -29,12 +30,11 @@ function expecting(expected: string, fits: (value: unknown) => boolean): Convert
   };
 }
 
-const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
-const text = expecting("text that is not empty", isText);
-const number = expecting("a finite number", Number.isFinite);
-const whole = expecting("a whole number", Number.isInteger);
-const texts = expecting("text or a list of texts", (value) => [value].flat().every(isText));
-export const boolean: Convert = expecting("true or false", (value) => typeof value === "boolean");
+const text = expecting(TEXT);
+const number = expecting([Number.isFinite, "a finite number"]);
+const whole = expecting([Number.isInteger, "a whole number"]);
+const texts = expecting([oneOrMore(isText), "text or a list of texts"]);
+export const boolean: Convert = expecting(BOOLEAN);
 
 /** The settings that several providers have, each under all the names that they give it. */
 const COMMON: readonly (readonly [names: string, convert: Convert])[] = [
@@ -49,7 +49,7 @@ const COMMON: readonly (readonly [names: string, convert: Convert])[] = [
   ["n candidate_count", whole],
   ["stop stop_sequences", (value: unknown, key: string): unknown => [texts(value, key)].flat()],
   ["reasoning_effort effort thinking_level", text],
-  ["response_format", expecting('a table, such as { type: "json_object" }', isTable)],
+  ["response_format", expecting([isTable, 'a table, such as { type: "json_object" }'])],
 ];
 
 /**

@@ -12,7 +12,6 @@ import {
 import { GEMINI_DIALECT } from "./dialects.js";
 import { GEMINI_FIELDS } from "./gemini-config.js";
 import { GIVE_TYPE, readMedia, unsupportedMedia } from "./media.js";
-import type { RequestOptions } from "./options.js";
 import { Refusal } from "./refusal.js";
 import {
   buildRequest,
@@ -20,6 +19,7 @@ import {
   FROM_SCHEMA,
   type Provider,
   type Rendered,
+  type RequestOptions,
   requireSetting,
 } from "./request.js";
 import { unlessEmpty } from "./tools.js";

@@ -12,13 +12,13 @@ import {
   OPENAI_FIELDS,
   type OpenAISettings,
 } from "./openai.js";
-import type { RequestOptions } from "./options.js";
 import {
   buildRequest,
   FROM_MESSAGES,
   FROM_SCHEMA,
   type Provider,
   type Rendered,
+  type RequestOptions,
   requireSetting,
 } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";

@@ -2,14 +2,27 @@ import type { JsonSchema } from "../runtime/schema/standard.js";
 import type { RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { keyId } from "../shared/names.js";
+import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
 import { nearest } from "../shared/suggest.js";
 import { isThenable, kindOf } from "../shared/values.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
-import { checkOptions, type RequestOptions } from "./options.js";
 import { building, Refusal } from "./refusal.js";
 import { secretKeys } from "./secret-keys.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
+
+/** What every request builder takes. Keys match in any spelling, and need not be in the config. */
+export interface RequestOptions {
+  /** Config keys to leave out, such as the app's own. `"response_schema"` leaves out the schema. */
+  readonly omit?: readonly string[];
+  /** Config keys to put in the request with no mapping, under the name given here. */
+  readonly passThrough?: readonly string[];
+  /** With `false`, the response schema is sent as written, not in the provider's strict form. Default: true. */
+  readonly strict?: boolean;
+}
+
+const KEYS: Rule = [listOf(isString), 'a list of config keys, such as ["my_key"]'];
+const OPTIONS: Record<keyof RequestOptions, Rule> = { omit: KEYS, passThrough: KEYS, strict: BOOLEAN };
 
 /** What the builders read of a result, whatever its variables. */
 export type Rendered<Reply = unknown> = Pick<
@@ -31,7 +44,7 @@ export interface Provider {
   readonly dialect: Dialect;
   /** The dotted prefix under which a key is passed through. */
   readonly settingsAt?: string;
-  readonly ownOptions?: readonly string[];
+  readonly ownOptions?: OptionRules;
 }
 
 export const FROM_MESSAGES = "the messages";
@@ -127,8 +140,8 @@ export function buildRequest<Request>(
   finish: (draft: Draft, format: ResponseFormat | undefined) => void,
 ): Request {
   checkResult(rendered, provider.builder);
+  checkOptions(`${provider.builder}()`, options, { ...OPTIONS, ...provider.ownOptions });
   return building(provider.builder, rendered.name, () => {
-    checkOptions(options, provider.ownOptions);
     if (rendered.messages.length === 0)
       throw new Refusal("it rendered no message", "Check the conditions in its template.");
     const draft = mapConfig(rendered, options, provider);

@@ -3,11 +3,27 @@ import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/stand
 import type { Filter } from "../runtime/template/contract.js";
 import type { PromptConfig, Tokenizer, Validator } from "../runtime/types.js";
 import { isValidator } from "../runtime/verdict.js";
-import { ConfigValueError, type Location } from "../shared/errors.js";
+import type { Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
-import { keyId, normalizeEnv } from "../shared/names.js";
-import { didYouMean } from "../shared/suggest.js";
-import { isTable, isUrl, kindOf, type Table } from "../shared/values.js";
+import { normalizeEnv } from "../shared/names.js";
+import {
+  BOOLEAN,
+  checkOptions as checkAgainst,
+  either,
+  FUNCTION,
+  isBoolean,
+  isFunction,
+  isString,
+  isText,
+  listOf,
+  type OptionRules,
+  oneOrMore,
+  type Rule,
+  TABLE,
+  type Test,
+  tableOf,
+} from "../shared/options.js";
+import { isTable, isUrl, type Table } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
 
 /** Files, folders, globs or file URLs, in load order. */
@@ -77,29 +93,7 @@ export interface ManagerOptions {
   readonly environments?: true;
 }
 
-type Test = (value: unknown) => boolean;
-type Shape = Readonly<Record<string, readonly [fits: Test, expected: string]>>;
-
-const isText: Test = (value) => typeof value === "string" && value !== "";
-const isBoolean: Test = (value) => typeof value === "boolean";
-const isFunction: Test = (value) => typeof value === "function";
 const isPath: Test = (value) => isText(value) || (isUrl(value) && String(value).startsWith("file:"));
-const oneOrMore =
-  (fits: Test): Test =>
-  (value) =>
-    [value].flat().every(fits);
-const listOf =
-  (fits: Test): Test =>
-  (value) =>
-    Array.isArray(value) && value.every(fits);
-const tableOf =
-  (fits: Test): Test =>
-  (value) =>
-    isTable(value) && Object.values(value).every(fits);
-const either =
-  (...tests: Test[]): Test =>
-  (value) =>
-    tests.some((fits) => fits(value));
 
 const isSource: Test = (value) => {
   const { name, load, poll = 0, timeout = 1, retries = 0, cache = "-" } = (value ?? {}) as Partial<Source>;
@@ -113,26 +107,24 @@ const isSource: Test = (value) => {
   );
 };
 
-const SWITCH = [isBoolean, "true or false"] as const;
-
-const OPTIONS: Record<keyof ManagerOptions, Shape[string]> = {
+const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   settingsFiles: [oneOrMore(isPath), "a path, glob or file URL, or a list of them"],
   root: [isPath, "a path or file URL"],
   env: [isText, "an environment's name"],
-  defaults: [isTable, "a plain object"],
+  defaults: TABLE,
   variables: [oneOrMore(either(isTable, isText)), "a plain object, or a list of objects, files and modules"],
-  flattenVariables: SWITCH,
+  flattenVariables: BOOLEAN,
   schemas: [tableOf(either(isStandardSchema, isTable)), "an object of schemas by name"],
   validators: [listOf(isValidator), "a list of validators"],
   tokenizer: [isFunction, "a function from text to a count"],
   filters: [tableOf(isFunction), "an object of functions"],
-  globals: [isTable, "a plain object"],
+  globals: TABLE,
   undefined: [(value) => value === "strict" || value === "empty", '"strict" or "empty"'],
-  trimBlocks: SWITCH,
-  lstripBlocks: SWITCH,
-  frontMatter: SWITCH,
-  structureMode: SWITCH,
-  filePrefix: [(value) => typeof value === "string", "text"],
+  trimBlocks: BOOLEAN,
+  lstripBlocks: BOOLEAN,
+  frontMatter: BOOLEAN,
+  structureMode: BOOLEAN,
+  filePrefix: [isString, "text"],
   envPrefix: [(value) => value === false || isText(value), "a prefix, or false"],
   dotenv: [either(isBoolean, oneOrMore(isPath)), "true, false or paths"],
   secrets: [isTable, "an object with get, dir or env"],
@@ -141,57 +133,31 @@ const OPTIONS: Record<keyof ManagerOptions, Shape[string]> = {
     listOf(isSource),
     "a list of sources, each with a name and a load method, and numbers for any poll, timeout and retries",
   ],
-  watch: SWITCH,
+  watch: BOOLEAN,
   autoExport: [either(isBoolean, isPath), "true, false or a path"],
   limits: [isTable, "an object of limits"],
-  onWarning: [isFunction, "a function"],
+  onWarning: FUNCTION,
   environments: [(value) => value === true, "true, since environments are always on"],
 };
 
-const SECRETS: Record<keyof SecretsOptions, Shape[string]> = {
+const SECRETS: Record<keyof SecretsOptions, Rule> = {
   get: [isFunction, "a function from a name to its secret"],
   dir: [isPath, "a path or file URL"],
   env: [either(isBoolean, listOf(isText)), "true, false or a list of names"],
 };
 
-const LIMITS: Shape = Object.fromEntries(
+const LIMITS: OptionRules = Object.fromEntries(
   Object.keys(DEFAULT_LIMITS).map((name) => [
     name,
     [(value) => typeof value === "number" && value > 0, "a number above 0"],
   ]),
 );
 
-function checkAgainst(
-  shape: Shape,
-  given: Table,
-  prefix: string,
-  locate: (key: string) => Location | undefined,
-): void {
-  const known = Object.keys(shape);
-  for (const [key, value] of Object.entries(given)) {
-    const [fits, expected] = (known.includes(key) && shape[key]) || [];
-    if (!fits) {
-      const respelt = known.find((name) => keyId(name) === keyId(key)) ?? key;
-      const remedy = didYouMean(respelt, known, `The options are: ${known.join(", ")}.`);
-      throw new ConfigValueError(`There is no option "${prefix}${key}".`, { at: locate(key), remedy });
-    }
-    if (value !== undefined && !fits(value)) {
-      throw new ConfigValueError(`The option "${prefix}${key}" cannot be this value (${kindOf(value)}).`, {
-        at: locate(key),
-        remedy: `It must be ${expected}.`,
-      });
-    }
-  }
-}
-
 /** Refuses an unknown option or a wrong value, and returns the options that are set. It reads no file. */
-export function checkOptions(
-  given: Table,
-  locate: (key: string) => Location | undefined = () => undefined,
-): ManagerOptions {
-  checkAgainst(OPTIONS, given, "", locate);
-  if (isTable(given.secrets)) checkAgainst(SECRETS, given.secrets, "secrets.", () => locate("secrets"));
-  if (isTable(given.limits)) checkAgainst(LIMITS, given.limits, "limits.", () => locate("limits"));
+export function checkOptions(given: Table, locate?: (key: string) => Location | undefined): ManagerOptions {
+  checkAgainst("the manager", given, OPTIONS, { locate });
+  for (const [key, rules] of Object.entries({ secrets: SECRETS, limits: LIMITS }))
+    checkAgainst("the manager", given[key] ?? {}, rules, { prefix: `${key}.`, locate: () => locate?.(key) });
   if (given.env !== undefined) normalizeEnv(given.env);
   return withoutUndefined(given);
 }

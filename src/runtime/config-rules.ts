@@ -1,17 +1,16 @@
-import { ConfigValueError } from "../shared/errors.js";
 import { valueFor } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
-import { didYouMean } from "../shared/suggest.js";
-import { canonicalJson, isTable, kindOf, ownValue, type Table } from "../shared/values.js";
+import { ANYTHING, BOOLEAN, checkOptions, isBoolean, isString, type Rule } from "../shared/options.js";
+import { canonicalJson, isTable, ownValue, type Table } from "../shared/values.js";
 import { describeIssues } from "./schema/schema.js";
 import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
 import { type Steps, settled } from "./steps.js";
 
 const TYPES = {
-  string: (value: unknown): boolean => typeof value === "string",
+  string: isString,
   number: (value: unknown): boolean => typeof value === "number" && !Number.isNaN(value),
   integer: Number.isInteger,
-  boolean: (value: unknown): boolean => typeof value === "boolean",
+  boolean: isBoolean,
   array: Array.isArray,
   object: isTable,
 };
@@ -29,37 +28,19 @@ export interface ConfigRule {
 
 export type ConfigRules = Readonly<Record<string, ConfigRule | StandardSchema>>;
 
-/** Refuses keys that are unknown or of the wrong type, since a misspelt rule would never fail. */
-export function checkShape(
-  given: object,
-  shape: Readonly<Record<string, (value: unknown) => boolean>>,
-  what: string,
-): void {
-  for (const [key, value] of Object.entries(given)) {
-    const known = Object.keys(shape);
-    if (!known.includes(key)) {
-      const remedy = didYouMean(key, known, `There are: ${known.join(", ")}.`);
-      throw new ConfigValueError(`"${key}" is not one of ${what}.`, { remedy });
-    }
-    if (value !== undefined && !shape[key]?.(value)) {
-      throw new ConfigValueError(`"${key}", one of ${what}, cannot be this value (${kindOf(value)}).`, {
-        remedy: "See docs/hooks-and-validators.md for what it takes.",
-      });
-    }
-  }
-}
+const RULES: Record<keyof ConfigRule, Rule> = {
+  mustExist: BOOLEAN,
+  eq: ANYTHING,
+  gte: [TYPES.number, "a number"],
+  lte: [TYPES.number, "a number"],
+  oneOf: [Array.isArray, "a list"],
+  type: [(value) => Object.hasOwn(TYPES, String(value)), `one of ${Object.keys(TYPES).join(", ")}`],
+};
 
+/** Refuses a misspelt rule, which would never fail. */
 export function checkConfigRules(rules: ConfigRules): void {
-  const shape = {
-    mustExist: TYPES.boolean,
-    eq: () => true,
-    gte: TYPES.number,
-    lte: TYPES.number,
-    oneOf: Array.isArray,
-    type: (value: unknown) => Object.hasOwn(TYPES, String(value)),
-  };
   for (const [key, rule] of Object.entries(rules)) {
-    if (!isStandardSchema(rule)) checkShape(rule, shape, `the rules for config.${key}`);
+    if (!isStandardSchema(rule)) checkOptions(`the rule for config.${key}`, { ...rule }, RULES);
   }
 }
 

@@ -1,6 +1,16 @@
 import { normalizeEnv } from "../shared/names.js";
+import {
+  checkOptions,
+  either,
+  FUNCTION,
+  isFunction,
+  isString,
+  oneOrMore,
+  type Rule,
+  tableOf,
+} from "../shared/options.js";
 import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
-import { type ConfigRules, checkConfigRules, checkShape, configIssues } from "./config-rules.js";
+import { type ConfigRules, checkConfigRules, configIssues } from "./config-rules.js";
 import { type Steps, settled } from "./steps.js";
 import type { Subject } from "./subject.js";
 import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
@@ -30,21 +40,21 @@ export interface Rules extends Omit<ValidatorRules, "requires" | "env"> {
   readonly envs: readonly string[] | undefined;
 }
 
-const isFunction = (value: unknown): boolean => typeof value === "function";
-const isTexts = (value: unknown): boolean => [value].flat().every((item) => typeof item === "string");
-
-const RULES = {
-  requires: isTexts,
-  maxTokens: (value: unknown): boolean => typeof value === "number" && value >= 0,
-  env: isTexts,
-  when: (value: unknown): boolean => isFunction(value) || isValidator(value),
-  condition: isFunction,
-  config: (value: unknown): boolean =>
-    isTable(value) && Object.values(value).every((rule) => rule instanceof Object || isTable(rule)),
+const RULES: Record<keyof ValidatorRules, Rule> = {
+  requires: [oneOrMore(isString), "a variable's name, or a list of them"],
+  maxTokens: [(value) => typeof value === "number" && value >= 0, "a number from 0"],
+  env: [oneOrMore(isString), "an environment's name, or a list of them"],
+  when: [either(isFunction, isValidator), "a function or a validator"],
+  condition: FUNCTION,
+  config: [
+    tableOf((rule) => rule instanceof Object || isTable(rule)),
+    "an object of rules or schemas by key",
+  ],
 };
 
 export function readRules(given: ValidatorRules): Rules {
-  checkShape(given, RULES, "a validator's rules");
+  // Copied, since the rules may be an instance of a class.
+  checkOptions("a validator", { ...given }, RULES);
   const { requires = [], env, maxTokens, when, condition, config } = given;
   checkConfigRules(config ?? {});
   const required = [requires].flat().map((name) => name.split("."));

@@ -145,7 +145,7 @@ describe("code", () => {
   });
 
   test.each([
-    [{ watch: true }, 'A bundle has no option "watch"'],
+    [{ watch: true }, '"watch" is no option'],
     [{ filter: {} }, 'Did you mean "filters"'],
     [{ env: { KEY: "k" } }, '"processEnv"'],
     [{ secrets: { dir: "/run/secrets" } }, "reads no files"],

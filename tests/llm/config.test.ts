@@ -45,7 +45,7 @@ describe.each(BUILDERS.map((build) => [build.name, build]))("%s", (name, build) 
 
   test("refuses a slip in its options", () => {
     expect(refusalOf(() => build(withConfig({}), { omitt: [] }))).toContain('Did you mean "omit"');
-    expect(refusalOf(() => build(withConfig({}), { omit: "key" }))).toContain("lists");
+    expect(refusalOf(() => build(withConfig({}), { omit: "key" }))).toContain("a list of config keys");
   });
 
   test("takes only a result", () => {

@@ -8,8 +8,9 @@ import { ConfigValueError, LoadError } from "../../shared/errors.js";
 import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
 import { findName, normalizeSegment } from "../../shared/names.js";
+import { TEXT } from "../../shared/options.js";
 import { compareText, isUrl } from "../../shared/values.js";
-import { absolutePath, checkValue, TEXT } from "../arguments.js";
+import { absolutePath, checkValue } from "../arguments.js";
 import { openDisk } from "../disk.js";
 
 const MODULE = /(?<!\.d)\.[cm]?[jt]s$/i;

@@ -1,7 +1,8 @@
 import { ConfigValueError, LoadError, type Location } from "../../shared/errors.js";
+import { checkOptions, FUNCTION, type Rule } from "../../shared/options.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { compareText, isTable, isUrl, kindOf } from "../../shared/values.js";
-import { absolutePath, checkOptions, checkValue, FUNCTION, type Rule } from "../arguments.js";
+import { absolutePath, checkValue } from "../arguments.js";
 import { openReader } from "../disk.js";
 
 /** An item that the default format can print. Any other key is yours, to sort or filter by. */

@@ -1,5 +1,6 @@
 import { runAwaiting, runNow, type Steps } from "../../runtime/steps.js";
-import { COUNT, checkOptions, checkValue, type Rule } from "../arguments.js";
+import { checkOptions, type Rule } from "../../shared/options.js";
+import { COUNT, checkValue } from "../arguments.js";
 import { piecesOf } from "./compose.js";
 import { partsGiven } from "./given.js";
 import { activeTemplate, printIn } from "./in-template.js";
@@ -90,7 +91,7 @@ export class NamedSection implements Section, Composite {
   }
 
   #alone(options: { readonly format?: SectionFormat | undefined } = {}): Steps<string> {
-    checkOptions("a section's render()", options, { format: FORMAT });
+    checkOptions("render() of a section", options, { format: FORMAT });
     return this.#text({ ...NO_SCOPE, format: options.format ?? "xml" });
   }
 

@@ -1,7 +1,8 @@
 import { Schema } from "../../runtime/schema/schema.js";
 import type { JsonSchema, SchemaDefinition } from "../../runtime/schema/standard.js";
+import { ANYTHING, checkOptions, TEXT } from "../../shared/options.js";
 import { isTable } from "../../shared/values.js";
-import { ANYTHING, checkOptions, checkValue, TEXT } from "../arguments.js";
+import { checkValue } from "../arguments.js";
 
 export interface ToolDescription {
   readonly name: string;

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
-import { absolutePath, COUNT, checkOptions, NAMES, type Rule } from "../arguments.js";
+import { checkOptions, type Rule } from "../../shared/options.js";
+import { absolutePath, COUNT, NAMES } from "../arguments.js";
 import { readCsv } from "./csv-text.js";
 import { FILE_RULES, type FileProviderOptions, textReader } from "./file.js";
 import { Provider } from "./provider.js";

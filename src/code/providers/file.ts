@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { LoadError } from "../../shared/errors.js";
+import { checkOptions, FUNCTION, type Rule, TABLE, TEXT } from "../../shared/options.js";
 import type { PromptWarning } from "../../shared/warnings.js";
-import { absolutePath, COUNT, checkOptions, FUNCTION, type Rule, TABLE, TEXT } from "../arguments.js";
+import { absolutePath, COUNT } from "../arguments.js";
 import { openDisk } from "../disk.js";
 import { Provider } from "./provider.js";
 
@@ -25,7 +26,7 @@ export const FILE_RULES: Readonly<Record<string, Rule>> = {
 /** Gives a function that reads a text file anew, however it was saved. */
 export function textReader(path: string, options: FileProviderOptions): () => { text: string; file: string } {
   const { limits = {}, onWarning } = options;
-  checkOptions("limits", limits, { fileSize: COUNT });
+  checkOptions("a provider", limits, { fileSize: COUNT }, { prefix: "limits." });
   const { fileSize } = limits as { fileSize?: number };
   return () => {
     const disk = openDisk(fileSize === undefined ? {} : { fileSize }, onWarning);

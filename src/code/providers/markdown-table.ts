@@ -1,6 +1,7 @@
 import { ConfigValueError } from "../../shared/errors.js";
+import { checkOptions, type Rule } from "../../shared/options.js";
 import { didYouMean } from "../../shared/suggest.js";
-import { COUNT, checkOptions, checkValue, NAMES, type Rule } from "../arguments.js";
+import { COUNT, checkValue, NAMES } from "../arguments.js";
 import { Rows } from "./rows.js";
 import { tableText } from "./table-text.js";
 

@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { messageOf, PromptError, SourceError } from "../../shared/errors.js";
+import { checkOptions, type Rule, TEXT } from "../../shared/options.js";
 import { isTable } from "../../shared/values.js";
-import { absolutePath, COUNT, checkOptions, checkValue, type Rule, TEXT } from "../arguments.js";
+import { absolutePath, COUNT, checkValue } from "../arguments.js";
 import { openDisk } from "../disk.js";
 import { missingFile } from "./file.js";
 import { Provider } from "./provider.js";

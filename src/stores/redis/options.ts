@@ -1,7 +1,6 @@
 import type { Source } from "../../load/documents.js";
 import { ConfigValueError } from "../../shared/errors.js";
-import { didYouMean } from "../../shared/suggest.js";
-import { isTable, kindOf } from "../../shared/values.js";
+import { ANYTHING, checkOptions, type OptionRules } from "../../shared/options.js";
 import { type Address, addressOf, parseUrl, type RedisClient } from "./address.js";
 import { isUsable, NEEDED } from "./clients.js";
 import { isReleaseId } from "./release.js";
@@ -19,7 +18,12 @@ export interface RedisSourceOptions extends Pick<Source, "cache" | "timeout" | "
   readonly poll?: number;
 }
 
-const KNOWN = ["url", "client", "project", "release", "cache", "poll", "timeout", "retries"];
+const RULES: OptionRules = {
+  ...Object.fromEntries(
+    ["url", "client", "project", "cache", "poll", "timeout", "retries"].map((key) => [key, ANYTHING]),
+  ),
+  release: [isReleaseId, "a release's whole id, of 16 hex digits. Copy it from `promptconf releases`"],
+};
 
 function refuse(problem: string, remedy: string): never {
   throw new ConfigValueError(`redisSource() ${problem}.`, { remedy });
@@ -27,12 +31,10 @@ function refuse(problem: string, remedy: string): never {
 
 /** Checks the options, and gives the address in them. The manager checks those that all sources have. */
 export function checkedAddress(options: RedisSourceOptions): Address {
-  const example = 'Write redisSource({ url: "redis://host:6379", project: "shop" }).';
-  if (!isTable(options)) refuse(`takes an object of options, not ${kindOf(options)}`, example);
-  const unknown = Object.keys(options).find((key) => !KNOWN.includes(key));
-  if (unknown !== undefined)
-    refuse(`has no option "${unknown}"`, didYouMean(unknown, KNOWN, `The options are: ${KNOWN.join(", ")}.`));
-  const { url, client, project, release }: RedisSourceOptions = options;
+  const example =
+    'Give an object of options, as in redisSource({ url: "redis://host:6379", project: "shop" }).';
+  checkOptions("redisSource()", options, RULES, { hint: example });
+  const { url, client, project } = options;
   if ((url === undefined) === (client === undefined))
     refuse(`needs a url or a client, but was given ${url === undefined ? "neither" : "both"}`, example);
   if (client !== undefined && !isUsable(client))
@@ -40,7 +42,5 @@ export function checkedAddress(options: RedisSourceOptions): Address {
       "cannot use this client",
       `Give one from createClient() or createCluster() of the package ${NEEDED}. To upgrade, run \`npm install redis@latest\`.`,
     );
-  if (release !== undefined && !isReleaseId(release))
-    refuse("takes a release's whole id, of 16 hex digits", "Copy it from `promptconf releases`.");
   return addressOf(client ?? parseUrl(url), project);
 }

@@ -1,13 +1,6 @@
 import { ConfigValueError } from "../../shared/errors.js";
-import {
-  checkStoreOptions,
-  isHttpUrl,
-  isSegment,
-  type Rule,
-  STORE_RULES,
-  type StoreOptions,
-  trimSlashes,
-} from "../options.js";
+import { checkOptions, either, isFunction, listOf, type Rule } from "../../shared/options.js";
+import { isHttpUrl, isSegment, STORE_RULES, type StoreOptions, trimSlashes } from "../options.js";
 
 interface Credentials {
   readonly accessKeyId: string;
@@ -38,30 +31,28 @@ const has = (value: unknown, key: string, type: string): boolean =>
   typeof (value as Record<string, unknown> | null)?.[key] === type;
 
 const RULES: Record<keyof SsmSourceOptions, Rule> = {
-  project: {
-    expected: 'a name or path of letters, digits and "_.-", such as "helpdesk"',
-    isRequired: true,
-    fits: (value) => typeof value === "string" && trimSlashes(value).split("/").every(isSegment),
-  },
-  namespace: { expected: 'a name of letters, digits and "_.-"', fits: isSegment },
-  namespaces: {
-    expected: 'a list of names of letters, digits and "_.-"',
-    fits: (value) => Array.isArray(value) && value.every(isSegment),
-  },
-  region: { expected: 'a region, such as "eu-west-1"', fits: isSegment },
-  endpoint: { expected: "an http or https URL, with no password or query", fits: isHttpUrl },
-  credentials: {
-    expected: "{ accessKeyId, secretAccessKey }, or a function that gives them",
-    fits: (value) =>
-      typeof value === "function" ||
-      (has(value, "accessKeyId", "string") && has(value, "secretAccessKey", "string")),
-  },
-  client: { expected: "an SSMClient of the AWS SDK 3", fits: (value) => has(value, "send", "function") },
+  project: [
+    (value) => typeof value === "string" && trimSlashes(value).split("/").every(isSegment),
+    'a name or path of letters, digits and "_.-", such as "helpdesk"',
+    "required",
+  ],
+  namespace: [isSegment, 'a name of letters, digits and "_.-"'],
+  namespaces: [listOf(isSegment), 'a list of names of letters, digits and "_.-"'],
+  region: [isSegment, 'a region, such as "eu-west-1"'],
+  endpoint: [isHttpUrl, "an http or https URL, with no password or query"],
+  credentials: [
+    either(
+      isFunction,
+      (value) => has(value, "accessKeyId", "string") && has(value, "secretAccessKey", "string"),
+    ),
+    "{ accessKeyId, secretAccessKey }, or a function that gives them",
+  ],
+  client: [(value) => has(value, "send", "function"), "an SSMClient of the AWS SDK 3"],
   ...STORE_RULES,
 };
 
 export function checkSsmOptions(options: SsmSourceOptions): void {
-  checkStoreOptions("ssmSource", options, RULES);
+  checkOptions("ssmSource()", options, RULES);
   const { client, namespace, namespaces } = options;
   const unused = (["region", "endpoint", "credentials"] as const).find((key) => options[key] !== undefined);
   if (client && unused) {

@@ -1,5 +1,6 @@
 import type { Source, SourceContent } from "../../load/documents.js";
-import { checkStoreOptions, foldersBySection, readEach, trimSlashes } from "../options.js";
+import { checkOptions } from "../../shared/options.js";
+import { foldersBySection, readEach, trimSlashes } from "../options.js";
 import { nothingFound, readSecret } from "./kv.js";
 import { VAULT_RULES, type VaultSourceOptions } from "./options.js";
 import { documentsOfSecret } from "./secret-document.js";
@@ -9,7 +10,7 @@ export type { VaultSourceOptions };
 
 /** Secrets from a KV version 2 engine of HashiCorp Vault, with one at `<mount>/<path>/<environment>` for each. */
 export function vaultSource(options: VaultSourceOptions): Source {
-  checkStoreOptions("vaultSource", options, VAULT_RULES);
+  checkOptions("vaultSource()", options, VAULT_RULES);
   const { url, token, namespace, nodes = [], poll, timeout = 5000, retries, cache } = options;
   const mount = trimSlashes(options.mount ?? "secret");
   const path = trimSlashes(options.path);

@@ -1,4 +1,5 @@
-import { isHttpUrl, type Rule, STORE_RULES, type StoreOptions, trimSlashes } from "../options.js";
+import { either, isFunction, listOf, type Rule } from "../../shared/options.js";
+import { isHttpUrl, STORE_RULES, type StoreOptions, trimSlashes } from "../options.js";
 
 export interface VaultSourceOptions extends StoreOptions {
   /** The server, such as `https://vault.example.com:8200`. There is no default. */
@@ -34,25 +35,15 @@ function isPath(value: unknown): boolean {
 }
 
 export const VAULT_RULES: Record<keyof VaultSourceOptions, Rule> = {
-  url: {
-    expected: 'an http or https URL with no password or query, such as "https://vault.example.com:8200"',
-    isRequired: true,
-    fits: isHttpUrl,
-  },
-  token: {
-    expected: "a Vault token, or a function that gives one",
-    fits: (value) => typeof value === "function" || isHeaderText(value),
-  },
-  path: {
-    expected: 'a path below the mount, in printable characters, such as "helpdesk"',
-    isRequired: true,
-    fits: isPath,
-  },
-  mount: { expected: 'the path of a KV engine, in printable characters, such as "secret"', fits: isPath },
-  namespace: { expected: 'a namespace, such as "admin/team"', fits: isHeaderText },
-  nodes: {
-    expected: "a list of http or https URLs",
-    fits: (value) => Array.isArray(value) && value.every(isHttpUrl),
-  },
+  url: [
+    isHttpUrl,
+    'an http or https URL with no password or query, such as "https://vault.example.com:8200"',
+    "required",
+  ],
+  token: [either(isFunction, isHeaderText), "a Vault token, or a function that gives one"],
+  path: [isPath, 'a path below the mount, in printable characters, such as "helpdesk"', "required"],
+  mount: [isPath, 'the path of a KV engine, in printable characters, such as "secret"'],
+  namespace: [isHeaderText, 'a namespace, such as "admin/team"'],
+  nodes: [listOf(isHttpUrl), "a list of http or https URLs"],
   ...STORE_RULES,
 };
