@@ -1,7 +1,7 @@
 import { jsonSchemaChecker } from "../runtime/schema/json-schema.js";
-import { referencedBy } from "../runtime/schema/references.js";
 import type { JsonSchema, StandardResult, StandardSchema } from "../runtime/schema/standard.js";
 import { ConfigValueError } from "../shared/errors.js";
+import { referencedBy, schemaOfItem, unionsOf } from "../shared/json-schema.js";
 import { once } from "../shared/memo.js";
 import { isTable, type Table } from "../shared/values.js";
 import type { StandIns } from "./format.js";
@@ -10,9 +10,10 @@ import type { StandIns } from "./format.js";
 function trimmed(value: unknown, given: unknown, root: JsonSchema): unknown {
   if (!isTable(given) || typeof value !== "object" || value === null) return value;
   // In a plain schema, only the first of several choices can be a list or an object.
-  const inner = referencedBy(given, root) ?? (given.anyOf as unknown[] | undefined)?.[0];
+  const inner = referencedBy(given, root) ?? unionsOf(given)[0]?.[0];
   if (inner) return trimmed(value, inner, root);
-  if (Array.isArray(value)) return value.map((item) => trimmed(item, given.items, root));
+  if (Array.isArray(value))
+    return value.map((item, index) => trimmed(item, schemaOfItem(given, index), root));
   if (!isTable(given.properties)) return value;
   const listed = Object.entries(given.properties).filter(([key]) => key in value);
   return Object.fromEntries(listed.map(([key, part]) => [key, trimmed((value as Table)[key], part, root)]));

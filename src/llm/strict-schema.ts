@@ -1,5 +1,14 @@
-import { referencedBy } from "../runtime/schema/references.js";
 import type { JsonSchema } from "../runtime/schema/standard.js";
+import {
+  asList,
+  asTable,
+  itemsOf,
+  partsOf,
+  propertyNamesOf,
+  referencedBy,
+  requiredOf,
+  typeOfValue,
+} from "../shared/json-schema.js";
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
@@ -26,8 +35,7 @@ const BOOKKEEPING = ["$schema", "$id", "id", "$comment", "$defs", "definitions"]
 const SHAPE =
   "type description title properties required additionalProperties items prefixItems anyOf oneOf".split(" ");
 
-const listAt = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
-const tableAt = (value: unknown): Table => (isTable(value) ? value : {});
+const isNote = (keyword: string): boolean => NOTES.includes(keyword) || BOOKKEEPING.includes(keyword);
 
 function only(schema: Table, isKept: (keyword: string, value: unknown) => boolean): Table {
   return Object.fromEntries(Object.entries(schema).filter(([keyword, value]) => isKept(keyword, value)));
@@ -38,15 +46,13 @@ function typesOf(schema: Table): unknown[] {
   if (schema.type !== undefined) return [schema.type].flat();
   if (schema.properties) return ["object"];
   if (schema.items || schema.prefixItems) return ["array"];
-  const typeOf = (value: unknown): string =>
-    value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
-  return [...new Set(listAt(schema.enum).map(typeOf))];
+  return [...new Set(asList(schema.enum).map(typeOfValue))];
 }
 
 function orNull(schema: Table): Table {
-  const isNull = (part: unknown): boolean => tableAt(part).type === "null";
+  const isNull = (part: unknown): boolean => asTable(part).type === "null";
   const { description, ...rest } = schema;
-  const branches = schema.anyOf ? listAt(schema.anyOf) : [rest];
+  const branches = schema.anyOf ? asList(schema.anyOf) : [rest];
   if (branches.some(isNull)) return schema;
   return {
     ...(schema.anyOf ? schema : description ? { description } : {}),
@@ -73,18 +79,13 @@ class Rewriter {
     );
   }
 
-  #target(schema: Table, path: string): unknown {
-    const target = referencedBy(schema, this.root);
-    if (target !== undefined) return target;
-    throw this.refusal("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
-  }
-
   /** One schema that says what this one, its `$ref` and its `allOf` say together. */
   flattened(given: unknown, path: string, followed: readonly unknown[] = []): Table {
     if (given === false || followed.includes(given))
       throw this.refusal("a schema that no value can fit", path, "Remove it");
-    const { $ref, allOf, ...own } = tableAt(given);
-    const parts = [...($ref === undefined ? [] : [this.#target({ $ref }, path)]), ...listAt(allOf)];
+    const { $ref, allOf, ...own } = asTable(given);
+    if ($ref !== undefined && referencedBy({ $ref }, this.root) === undefined)
+      throw this.refusal("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
     const both = (a: Table, b: Table, join: (x: unknown, y: unknown, key: string) => unknown): Table => ({
       ...a,
       ...mapValues(b, (value, key) =>
@@ -94,17 +95,17 @@ class Rewriter {
       ),
     });
     const joinKeyword = (first: unknown, second: unknown, keyword: string): unknown => {
-      if (NOTES.includes(keyword) || BOOKKEEPING.includes(keyword)) return first;
-      if (keyword === "required") return [...new Set([...listAt(first), ...listAt(second)])];
+      if (isNote(keyword)) return first;
+      if (keyword === "required") return [...new Set([...asList(first), ...asList(second)])];
       if (keyword === "properties")
-        return both(tableAt(first), tableAt(second), (x, y) => ({ allOf: [x, y] }));
+        return both(asTable(first), asTable(second), (x, y) => ({ allOf: [x, y] }));
       throw this.refusal(
         `an intersection whose parts differ in "${keyword}"`,
         path,
         "Write it as one schema",
       );
     };
-    return parts.reduce(
+    return partsOf({ $ref, allOf }, this.root).reduce(
       (sofar: Table, part) => both(sofar, this.flattened(part, path, [...followed, given]), joinKeyword),
       own,
     );
@@ -127,14 +128,14 @@ class Rewriter {
   #object(schema: Table, path: string): Table {
     const { isClosed, requiresAll } = this.dialect;
     const { additionalProperties: others, patternProperties, propertyNames } = schema;
-    const listed = tableAt(schema.properties);
-    const required = listAt(schema.required).map(String);
-    const names = [...new Set([...Object.keys(listed), ...required])];
-    const allowed = tableAt(propertyNames).enum;
+    const listed = asTable(schema.properties);
+    const required = requiredOf(schema);
+    const names = propertyNamesOf(schema);
+    const allowed = asTable(propertyNames).enum;
     const isComplete = Array.isArray(allowed) && allowed.every((name) => names.includes(name));
     // Closing a record would leave the model only `{}` to answer with.
     const isRecord = names.length === 0 && Boolean(others ?? !schema.properties);
-    const wantsOthers = isRecord || Object.keys(tableAt(others)).length > 0;
+    const wantsOthers = isRecord || Object.keys(asTable(others)).length > 0;
     if (isClosed && (patternProperties || (wantsOthers && !isComplete)))
       throw this.refusal("an object with keys that it does not list", path, "Use a list of { key, value }");
     const property = (name: string): [string, Table] => {
@@ -149,12 +150,13 @@ class Rewriter {
     };
   }
 
-  #array({ items, prefixItems }: Table, path: string): Table {
-    const tuple = Array.isArray(items) ? items : prefixItems;
+  #array(schema: Table, path: string): Table {
+    const { items } = schema;
+    const { tuple } = itemsOf(schema);
     if (tuple === undefined) return { items: this.rewrite(items, `${path}[]`) };
     if (this.dialect.isClosed) throw this.refusal("a tuple", path, "Use an object");
     return {
-      prefixItems: listAt(tuple).map((item, index) => this.rewrite(item, `${path}[${index}]`)),
+      prefixItems: tuple.map((item, index) => this.rewrite(item, `${path}[${index}]`)),
       ...(isTable(items) && { items: this.rewrite(items, `${path}[]`) }),
     };
   }
@@ -167,7 +169,7 @@ class Rewriter {
       const inherited = only(schema, (keyword) => keyword === "type");
       const branch = (part: unknown): Table =>
         this.rewrite(isTable(part) && !part.$ref ? { ...inherited, ...part } : part, path);
-      return { anyOf: listAt(schema.anyOf ?? schema.oneOf).map(branch) };
+      return { anyOf: asList(schema.anyOf ?? schema.oneOf).map(branch) };
     }
     if (types.length === 0 && this.dialect.isClosed)
       throw this.refusal("a value of any type", path, "Give it a type");
@@ -214,10 +216,9 @@ class Rewriter {
   }
 
   #rewriteOne(given: unknown, path: string): Table {
-    const isNote = (keyword: string): boolean => NOTES.includes(keyword) || BOOKKEEPING.includes(keyword);
     if (isTable(given)) {
       const [keyword, ...more] = Object.keys(given).filter((key) => !isNote(key));
-      const [sole, ...others] = listAt(given.allOf);
+      const [sole, ...others] = asList(given.allOf);
       if (keyword === "allOf" && more.length + others.length === 0 && isTable(sole))
         return this.rewrite({ ...sole, ...only(given, isNote) }, path);
       if (keyword === "$ref" && more.length === 0) {

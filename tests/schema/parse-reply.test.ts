@@ -177,3 +177,24 @@ test("a default of null is none where the type has no null", () => {
   const parse = parser({ type: "object", properties });
   expect([parse("{}"), parse('{"a": null}')]).toEqual([{ b: null }, { b: null }]);
 });
+
+const note = { type: "object", properties: { text: { type: "string" } } };
+
+test.each([
+  ["a tuple", { prefixItems: [note] }, [{ text: null }], [{}]],
+  ["a tuple of draft 7", { $schema: "draft-07", items: [note] }, [{ text: null }], [{}]],
+  [
+    "the rest of one",
+    { $schema: "draft-07", items: [{}], additionalItems: note },
+    [1, { text: null }],
+    [1, {}],
+  ],
+  ["keys by pattern", { patternProperties: { "^a": note } }, { a: { text: null } }, { a: {} }],
+])("a null for an absent property is dropped in %s", (_where, schema, reply, value) => {
+  expect(parser({ type: ["object", "array"], ...schema })(JSON.stringify(reply))).toEqual(value);
+});
+
+test("a broken pattern is the schema's fault", () => {
+  const parse = parser({ type: "object", patternProperties: { "(": note } });
+  expect(errorOf(() => parse('{"a": 1}')).code).toBe("ERR_PROMPT_CONFIG_VALUE");
+});

@@ -62,3 +62,10 @@ test("a schema that refers to itself has an end", () => {
   const { render } = formOf("---\ninput_schema: Tree\n---\n{{ kids | length }}", { schemas: { Tree } });
   expect(render().text).toBe("1");
 });
+
+test("the sample for a tuple has each of its items", () => {
+  const Input = z.object({ pair: z.tuple([z.string(), z.boolean()]) });
+  const { samples, render } = formOf("---\ninput_schema: Input\n---\n{{ pair[0] }}", { schemas: { Input } });
+  expect(samples).toEqual({ pair: ["‹pair›", true] });
+  expect(render).not.toThrow();
+});

@@ -1,6 +1,15 @@
+import {
+  asTable,
+  choicesOf,
+  fitsType,
+  partsOf,
+  requiredOf,
+  schemaOfItem,
+  schemasOfProperty,
+  unionsOf,
+} from "../../shared/json-schema.js";
 import { remember } from "../../shared/memo.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
-import { referencedBy } from "./references.js";
 import type { JsonSchema } from "./standard.js";
 
 /** A value without its stand-in nulls, and how badly it then suits a schema, to choose within a union. */
@@ -12,11 +21,8 @@ interface Reading {
 const COST = { droppedNull: 1, unlistedKey: 1e4, misfit: 1e8 };
 
 function isOfKind(value: unknown, schema: Table): boolean {
-  const type = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
-  const isType = (name: unknown): boolean => name === type || (name === "integer" && Number.isInteger(value));
-  const options = "const" in schema ? [schema.const] : schema.enum;
   const isOption = (option: unknown): boolean => option === value || (isTable(option) && isTable(value));
-  return [schema.type ?? type].flat().some(isType) && (!Array.isArray(options) || options.some(isOption));
+  return fitsType(value, schema) && (choicesOf(schema)?.some(isOption) ?? true);
 }
 
 /**
@@ -27,13 +33,20 @@ export function withoutAbsentNulls(reply: unknown, root: JsonSchema | undefined)
   // Without it, unions within unions would take exponential time, and a loop of $refs would never end.
   const readings = new Map<Table, Map<unknown, Reading>>();
 
+  const narrowed = (sofar: Reading, schema: unknown): Reading => {
+    const { value, cost } = read(sofar.value, schema);
+    return { value, cost: sofar.cost + cost };
+  };
+
+  const narrowedToBest = (sofar: Reading, branches: unknown[]): Reading =>
+    branches.map((branch) => narrowed(sofar, branch)).sort((a, b) => a.cost - b.cost)[0] ?? sofar;
+
   const readObject = (value: Table, schema: Table): Reading => {
-    const properties = isTable(schema.properties) ? schema.properties : {};
-    const required: unknown[] = Array.isArray(schema.required) ? schema.required : [];
-    let cost = required.filter((key) => !Object.hasOwn(value, String(key))).length * COST.misfit;
+    const required = requiredOf(schema);
+    let cost = required.filter((key) => !Object.hasOwn(value, key)).length * COST.misfit;
     const entries = Object.entries(value).flatMap(([key, item]): [string, unknown][] => {
-      const listed = ownValue(properties, key);
-      const inner = read(item, listed ?? schema.additionalProperties);
+      const listed = ownValue(asTable(schema.properties), key);
+      const inner = schemasOfProperty(schema, key).reduce(narrowed, { value: item, cost: 0 });
       const isAbsent = item === null && inner.cost > 0 && listed !== undefined && !required.includes(key);
       const isUnlisted = listed === undefined && schema.properties !== undefined;
       cost += isAbsent ? COST.droppedNull : inner.cost + (isUnlisted ? COST.unlistedKey : 0);
@@ -49,8 +62,7 @@ export function withoutAbsentNulls(reply: unknown, root: JsonSchema | undefined)
     if (!isOfKind(value, schema)) return { value, cost: COST.misfit };
     if (isTable(value)) return readObject(value, schema);
     if (!Array.isArray(value)) return { value, cost: 0 };
-    const first: unknown[] = Array.isArray(schema.prefixItems) ? schema.prefixItems : [];
-    const items = value.map((item, index) => read(item, first[index] ?? schema.items));
+    const items = value.map((item, index) => read(item, schemaOfItem(schema, index)));
     const isSame = items.every((item, index) => Object.is(item.value, value[index]));
     const cost = items.reduce((sum, item) => sum + item.cost, 0);
     return { value: isSame ? value : items.map((item) => item.value), cost };
@@ -61,15 +73,8 @@ export function withoutAbsentNulls(reply: unknown, root: JsonSchema | undefined)
     const known = remember(readings, schema, () => new Map<unknown, Reading>());
     return remember(known, value, () => {
       known.set(value, { value, cost: COST.misfit });
-      const parts = [referencedBy(schema, root), ...[schema.allOf ?? []].flat()].map((part) => [part]);
-      const unions = [schema.anyOf, schema.oneOf].filter(Array.isArray);
-      const narrowed = (sofar: Reading, branches: unknown[]): Reading => {
-        const [best = sofar] = branches
-          .map((branch) => read(sofar.value, branch))
-          .sort((a, b) => a.cost - b.cost);
-        return { value: best.value, cost: sofar.cost + best.cost };
-      };
-      return [...parts, ...unions].reduce(narrowed, readOwn(value, schema));
+      const whole = partsOf(schema, root).reduce(narrowed, readOwn(value, schema));
+      return unionsOf(schema).reduce(narrowedToBest, whole);
     });
   };
 

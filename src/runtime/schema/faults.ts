@@ -1,20 +1,22 @@
+import {
+  referencedBy,
+  SCHEMA_LISTS,
+  SCHEMA_SINGLES,
+  SCHEMA_TABLES,
+  subschemasOf,
+} from "../../shared/json-schema.js";
 import { keyId } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
-import { referencedBy } from "./references.js";
 import type { JsonSchema } from "./standard.js";
 
 const TYPES: readonly unknown[] = ["string", "number", "integer", "boolean", "null", "array", "object"];
 const SHAPING = "type properties items $ref anyOf oneOf allOf enum const required not".split(" ");
-const LISTS = ["required", "enum", "anyOf", "oneOf", "allOf", "prefixItems"];
-const GROUPS = "properties patternProperties $defs definitions anyOf oneOf allOf prefixItems".split(" ");
-const SINGLES = "items additionalProperties additionalItems propertyNames contains not if then else".split(
-  " ",
-);
+const LISTS = ["required", "enum", ...SCHEMA_LISTS];
 const OTHERS =
   `minLength maxLength minItems maxItems uniqueItems minProperties maxProperties multipleOf minContains
   maxContains exclusiveMinimum exclusiveMaximum dependentRequired dependentSchemas dependencies default
   contentSchema`.split(/\s+/);
-const KEYWORDS = [...SHAPING, ...GROUPS, ...SINGLES, ...OTHERS];
+const KEYWORDS = [...SHAPING, ...SCHEMA_TABLES, ...SCHEMA_LISTS, ...SCHEMA_SINGLES, ...OTHERS];
 
 /** A field that was meant for `properties`. Beside a `type`, a table may also be a note, such as `metadata`. */
 function isStrayField(part: Table, key: string): boolean {
@@ -30,9 +32,7 @@ function faultInKeywords(part: Table, path: string, root: JsonSchema): string | 
   if (type !== undefined) return `${path} has the unknown type ${JSON.stringify(type)}`;
   const list = LISTS.find((keyword) => part[keyword] !== undefined && !Array.isArray(part[keyword]));
   if (list) return `"${list}" in ${path} must be a list`;
-  const table = GROUPS.find(
-    (keyword) => !LISTS.includes(keyword) && part[keyword] !== undefined && !isTable(part[keyword]),
-  );
+  const table = SCHEMA_TABLES.find((keyword) => part[keyword] !== undefined && !isTable(part[keyword]));
   if (table) return `"${table}" in ${path} must be a table of schemas by name`;
   // Config keys match in any spelling, so people expect that here too, where it would check nothing.
   for (const key of Object.keys(part).filter((key) => !KEYWORDS.includes(key))) {
@@ -49,20 +49,11 @@ function faultInKeywords(part: Table, path: string, root: JsonSchema): string | 
 function faultIn(part: unknown, path: string, root: JsonSchema): string | undefined {
   if (typeof part === "boolean") return undefined;
   if (!isTable(part)) return `${path} must be a schema, such as { "type": "string" }`;
-  // Up to 2019-09, a list in `items` is a tuple.
-  const groups = Array.isArray(part.items) ? [...GROUPS, "items"] : GROUPS;
-  const inner = [
-    ...groups.flatMap((group) =>
-      Object.entries(part[group] ?? {}).map(([key, item]) => [`${group}.${key}`, item]),
-    ),
-    ...SINGLES.filter((key) => part[key] !== undefined && !groups.includes(key)).map((key) => [
-      key,
-      part[key],
-    ]),
-  ];
   return (
     faultInKeywords(part, path, root) ??
-    inner.map(([key, item]) => faultIn(item, `${path}.${key}`, root)).find((fault) => fault !== undefined)
+    subschemasOf(part)
+      .map(([key, item]) => faultIn(item, `${path}.${key}`, root))
+      .find((fault) => fault !== undefined)
   );
 }
 

@@ -1,8 +1,15 @@
 import type { OutputUnit, SchemaDraft } from "@cfworker/json-schema";
+import {
+  defaultOf,
+  partsOf,
+  pointerParts,
+  schemaOfItem,
+  schemasOfProperty,
+  unionsOf,
+} from "../../shared/json-schema.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
 import { asJson } from "./as-json.js";
 import { libraries } from "./libraries.js";
-import { defaultOf, pointerParts, referencedBy } from "./references.js";
 import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
 
 function draftOf({ $schema }: JsonSchema): SchemaDraft {
@@ -13,28 +20,10 @@ function draftOf({ $schema }: JsonSchema): SchemaDraft {
 }
 
 /** The one branch of a union that is not null, which is how generators write an optional object. */
-function soleBranch({ anyOf, oneOf }: Table): unknown {
-  const branches = [anyOf ?? oneOf ?? []]
-    .flat()
-    .filter((branch) => !isTable(branch) || branch.type !== "null");
+function soleBranch(schema: Table): unknown {
+  const [union = []] = unionsOf(schema);
+  const branches = union.filter((branch) => !isTable(branch) || branch.type !== "null");
   return branches.length === 1 ? branches[0] : undefined;
-}
-
-function schemaOfItem({ prefixItems, items, additionalItems }: Table, index: number): unknown {
-  // Up to 2019-09, a list in `items` is a tuple.
-  if (Array.isArray(items)) return items[index] ?? additionalItems;
-  return (Array.isArray(prefixItems) ? prefixItems[index] : undefined) ?? items;
-}
-
-function schemasOfProperty(
-  { properties, patternProperties, additionalProperties }: Table,
-  key: string,
-): unknown[] {
-  const listed = isTable(properties) ? ownValue(properties, key) : undefined;
-  const matching = Object.entries(patternProperties ?? {}).flatMap(([pattern, schema]) =>
-    new RegExp(pattern, "u").test(key) ? [schema] : [],
-  );
-  return listed === undefined && matching.length === 0 ? [additionalProperties] : [listed, ...matching];
 }
 
 /** A copy of a value with each `default` put where its property is absent. */
@@ -45,7 +34,7 @@ function withDefaults(
   followed: readonly unknown[] = [],
 ): unknown {
   if (!isTable(schema) || followed.includes(schema)) return value;
-  const alsoApplying = [referencedBy(schema, root), ...(Array.isArray(schema.allOf) ? schema.allOf : [])];
+  const alsoApplying = partsOf(schema, root);
   const start = value === undefined ? structuredClone(defaultOf(schema)) : value;
   if (value !== undefined) alsoApplying.push(soleBranch(schema));
   const result = alsoApplying.reduce(

@@ -1,8 +1,16 @@
 import { neededVariables } from "../../runtime/needs.js";
 import type { Prepared } from "../../runtime/prepared.js";
 import { reachedFrom } from "../../runtime/reach.js";
-import { referencedBy } from "../../runtime/schema/references.js";
 import type { JsonSchema } from "../../runtime/schema/standard.js";
+import {
+  asList,
+  asTable,
+  itemsOf,
+  partsOf,
+  requiredOf,
+  schemaOfItem,
+  unionsOf,
+} from "../../shared/json-schema.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
 import type { Field } from "./protocol.js";
 import { newUsage, type Usage, usageIn } from "./usage.js";
@@ -23,8 +31,10 @@ const FORMATS: Table = {
 /** A schema with its reference, its `allOf` and its first alternative folded in. */
 function folded(schema: unknown, root: JsonSchema, depth = 0): Table {
   if (!isTable(schema) || depth > DEEPEST) return {};
-  const alternative = [schema.anyOf, schema.oneOf].flat().find((one) => isTable(one) && one.type !== "null");
-  const inner = [referencedBy(schema, root), schema.allOf, alternative].flat();
+  const alternative = unionsOf(schema)
+    .flat()
+    .find((one) => isTable(one) && one.type !== "null");
+  const inner = [...partsOf(schema, root), alternative];
   const parts = [...inner.map((part) => folded(part, root, depth + 1)), schema];
   return Object.assign({}, ...parts, {
     properties: Object.assign({}, ...parts.map((part) => part.properties)),
@@ -57,7 +67,7 @@ function numberWithin(schema: Table, isWhole: boolean): number {
 function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema, depth = 0): unknown {
   const schema = folded(written, root);
   const [given] = [schema.examples, [schema.default], [schema.const], schema.enum]
-    .flatMap((values) => (Array.isArray(values) ? values : []))
+    .flatMap(asList)
     .filter((value) => value !== undefined);
   if (given !== undefined) return given;
   if (usage.kind === "history")
@@ -67,8 +77,9 @@ function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema
   if (type === "boolean") return true;
   if (type === "number" || type === "integer") return numberWithin(schema, type === "integer");
   if (type === "array") {
-    const item = (): unknown => sampleOf(name, usage.item ?? newUsage(), schema.items, root, depth + 1);
-    const length = Math.min(Number(schema.minItems) || 1, MOST_ITEMS);
+    const item = (_: unknown, index: number): unknown =>
+      sampleOf(name, usage.item ?? newUsage(), schemaOfItem(schema, index), root, depth + 1);
+    const length = Math.min(Number(schema.minItems) || itemsOf(schema).tuple?.length || 1, MOST_ITEMS);
     return depth >= DEEPEST ? [] : Array.from({ length }, item);
   }
   if (type !== "object") {
@@ -79,9 +90,8 @@ function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema
       `‹${name}›`.padEnd(Math.min(minLength, MOST_PADDING), ".").slice(0, maxLength)
     );
   }
-  const properties = (schema.properties ?? {}) as Table;
-  const required = Array.isArray(schema.required) ? schema.required.map(String) : [];
-  const keys = depth > DEEPEST ? [] : [...new Set([...required, ...usage.members.keys()])];
+  const properties = asTable(schema.properties);
+  const keys = depth > DEEPEST ? [] : [...new Set([...requiredOf(schema), ...usage.members.keys()])];
   const member = (key: string): unknown =>
     sampleOf(key, usage.members.get(key) ?? newUsage(), ownValue(properties, key), root, depth + 1);
   return Object.fromEntries(keys.map((key) => [key, member(key)]));

@@ -1,5 +1,17 @@
-import { defaultOf, referencedBy } from "../../runtime/schema/references.js";
 import type { JsonSchema } from "../../runtime/schema/standard.js";
+import {
+  asList,
+  asTable,
+  choicesOf,
+  defaultOf,
+  fitsType,
+  itemsOf,
+  partsOf,
+  propertyNamesOf,
+  referencedBy,
+  requiredOf,
+  unionsOf,
+} from "../../shared/json-schema.js";
 import { remember } from "../../shared/memo.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
 import type { Declarations } from "./declarations.js";
@@ -11,23 +23,10 @@ export type Side = "Input" | "Output";
 const OBJECT_KEYWORDS = ["properties", "required", "additionalProperties", "patternProperties"];
 const COMBINING_KEYWORDS = ["$ref", "allOf", "anyOf", "oneOf"];
 
-function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [];
-}
-
-function tableOf(value: unknown): Table {
-  return isTable(value) ? value : {};
-}
-
 function typeNamesOf(schema: Table): unknown[] {
   if (schema.type !== undefined) return [schema.type].flat();
   if (OBJECT_KEYWORDS.some((keyword) => keyword in schema)) return ["object"];
   return "items" in schema || "prefixItems" in schema ? ["array"] : ["any"];
-}
-
-function isOfType(value: unknown, name: unknown): boolean {
-  const actual = value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
-  return name === actual || (name === "integer" && Number.isInteger(value));
 }
 
 /**
@@ -59,10 +58,10 @@ export class JsonSchemaType {
     });
   }
 
-  /** The schemas that apply to the same value as this one, through `$ref` and these keywords. */
-  #alongside(start: Table, keywords: readonly string[]): Set<Table> {
+  /** The schemas that apply to the same value as this one, and with `inUnions` those that may. */
+  #alongside(start: Table, inUnions: boolean): Set<Table> {
     const next = (schema: Table): Table[] =>
-      [referencedBy(schema, this.root), ...keywords.flatMap((key) => listOf(schema[key]))].filter(isTable);
+      [...partsOf(schema, this.root), ...(inUnions ? unionsOf(schema).flat() : [])].filter(isTable);
     const reached = new Set(next(start));
     for (const schema of reached) for (const other of next(schema)) reached.add(other);
     return reached;
@@ -71,7 +70,7 @@ export class JsonSchemaType {
   #hasDefault(schema: unknown): boolean {
     return (
       isTable(schema) &&
-      [schema, ...this.#alongside(schema, ["allOf"])].some((one) => defaultOf(one) !== undefined)
+      [schema, ...this.#alongside(schema, false)].some((one) => defaultOf(one) !== undefined)
     );
   }
 
@@ -79,7 +78,7 @@ export class JsonSchemaType {
     const target = referencedBy(schema, this.root);
     if (!isTable(target)) return target === false ? "never" : "unknown";
     // An alias may refer to itself only from inside an object or a list.
-    if (this.#alongside(target, ["allOf", "anyOf", "oneOf"]).has(target)) return "unknown";
+    if (this.#alongside(target, true).has(target)) return "unknown";
     return this.#alias(target, `${this.name} ${String(schema.$ref).split("/").at(-1)}`, fills);
   }
 
@@ -88,25 +87,19 @@ export class JsonSchemaType {
     const referenced = this.#referenced(schema, fills);
     // Up to draft 7, what stands beside a `$ref` is ignored.
     if ("$ref" in schema && /draft-0\d/.test(String(this.root.$schema))) return referenced;
-    const choices = [schema.anyOf, schema.oneOf].filter(Array.isArray);
     return intersection([
       referenced,
       this.#ownType(schema, fills),
-      ...listOf(schema.allOf).map((part) => this.#typeOf(part, fills)),
-      ...choices.map((parts) => union(parts.map((part) => this.#typeOf(part, false)))),
+      ...asList(schema.allOf).map((part) => this.#typeOf(part, fills)),
+      ...unionsOf(schema).map((parts) => union(parts.map((part) => this.#typeOf(part, false)))),
     ]);
   }
 
   #ownType(schema: Table, fills: boolean): string {
-    const names = typeNamesOf(schema);
-    const values = "const" in schema ? [schema.const] : schema.enum;
-    if (Array.isArray(values)) {
-      const fits = (value: unknown): boolean =>
-        schema.type === undefined || names.some((name) => isOfType(value, name));
-      return union(values.filter(fits).map(literalType));
-    }
+    const values = choicesOf(schema);
+    if (values) return union(values.filter((value) => fitsType(value, schema)).map(literalType));
     return union(
-      names.map((name) => {
+      typeNamesOf(schema).map((name) => {
         if (name === "object") return this.#objectType(schema, fills);
         if (name === "array") return this.#arrayType(schema, fills);
         if (name === "integer") return "number";
@@ -116,10 +109,9 @@ export class JsonSchemaType {
   }
 
   #arrayType(schema: Table, fills: boolean): string {
-    const isOldTuple = Array.isArray(schema.items);
-    const first = listOf(isOldTuple ? schema.items : schema.prefixItems);
+    const { tuple: first = [], rest: others } = itemsOf(schema);
     const isFull = typeof schema.maxItems === "number" && schema.maxItems <= first.length;
-    const rest = isFull ? "never" : this.#typeOf(isOldTuple ? schema.additionalItems : schema.items, fills);
+    const rest = isFull ? "never" : this.#typeOf(others, fills);
     const modifier = this.side === "Input" ? "readonly " : "";
     if (first.length === 0) return `${modifier}${grouped(rest)}[]`;
     const least = typeof schema.minItems === "number" ? schema.minItems : 0;
@@ -130,7 +122,7 @@ export class JsonSchemaType {
   }
 
   #member(key: string, property: unknown, isRequired: boolean, fills: boolean): Member {
-    const { description } = tableOf(property);
+    const { description } = asTable(property);
     const isFilled = fills && this.#hasDefault(property);
     if (this.side === "Output") {
       // A default is taken as it is, without the defaults of its own properties.
@@ -145,13 +137,13 @@ export class JsonSchemaType {
   }
 
   #objectType(schema: Table, fills: boolean): string {
-    const properties = tableOf(schema.properties);
-    const required = listOf(schema.required).map(String);
-    const members = [...new Set([...Object.keys(properties), ...required])].map((key) =>
+    const properties = asTable(schema.properties);
+    const required = requiredOf(schema);
+    const members = propertyNamesOf(schema).map((key) =>
       this.#member(key, ownValue(properties, key), required.includes(key), fills),
     );
     const { additionalProperties: additional } = schema;
-    const others = [...Object.values(tableOf(schema.patternProperties)), ...(additional ? [additional] : [])];
+    const others = [...Object.values(asTable(schema.patternProperties)), ...(additional ? [additional] : [])];
     // Other keys are offered only where the schema speaks of them, so that a misspelt one does not compile.
     if (others.length === 0 && members.length > 0) return objectType(members);
     if (additional === undefined && others.length === 0 && COMBINING_KEYWORDS.some((key) => key in schema))
