@@ -1,5 +1,5 @@
 import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
-import { isTable } from "../shared/values.js";
+import { parseJsonTable } from "../shared/parse-json.js";
 import { Refusal } from "./refusal.js";
 
 export function isInstruction({ role }: Message): boolean {
@@ -93,18 +93,10 @@ export function argumentsText(call: ToolCall): string {
   return typeof call.arguments === "string" ? call.arguments : JSON.stringify(call.arguments);
 }
 
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export function argumentsObject(call: ToolCall): Record<string, unknown> {
   // A streamed call with no arguments leaves empty text.
-  const value = parsed(argumentsText(call).trim() || "{}");
-  if (isTable(value)) return value;
+  const value = parseJsonTable(argumentsText(call).trim() || "{}");
+  if (value) return value;
   throw new Refusal(
     `the arguments of the tool call "${call.id}" are not a JSON object`,
     "Repair them, or take the call and its result out of the history.",

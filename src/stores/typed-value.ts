@@ -13,10 +13,14 @@ function refusal({ source, path }: Place, problem: string, remedy: string): Conf
   return new ConfigValueError(`"${path.join("/")}" ${problem}.`, { at: { file: source }, remedy });
 }
 
+export function lostDigits(place: Place): ConfigValueError {
+  return refusal(place, "holds a number that would lose digits", "Put that number in quotes.");
+}
+
 function checkedJson(value: unknown, text: string, place: Place): unknown {
   const isRounded = (token: string): boolean => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
   if (typeof value !== "object" || !text.match(STRING_OR_NUMERAL)?.some(isRounded)) return value;
-  throw refusal(place, "holds a number that would lose digits", "Put that number in quotes.");
+  throw lostDigits(place);
 }
 
 function readLike(example: unknown, written: string, place: Place): unknown {

@@ -1,6 +1,6 @@
 import { ResponseError } from "../../shared/errors.js";
+import { parseJson } from "../../shared/parse-json.js";
 
-const NOT_JSON = Symbol("not JSON");
 /** Also what only looks like JSON, with comments or other quotes, so that nothing inside it is taken. */
 const OPENS_JSON = /[{[]\s*(?:["'“]|\/[/*]|$)|\{\s*(?:\}|\w+\s*:)|\[\s*(?:[{[\]\d-]|true|false|null)/y;
 /** A check box, an interval such as `[0, 1)`, and the end of `string[]` or `items[0]`. */
@@ -10,14 +10,6 @@ const GOES_ON = /\s*(?:\}|,\s*"[^"\n]*"\s*:)/y;
 /** Some servers put the opening tag in the prompt. No JSON string holds a line break, so this is in none. */
 const REASONING = /^\s*<(think|thinking)>.*?<\/\1>|^(?:.*?\n)?<\/think(?:ing)?>/s;
 const FENCED_LINE = /```[\w-]*[ \t]*\r?\n([^\n]*)\n[ \t]*```/g;
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return NOT_JSON;
-  }
-}
 
 /** The index after the bracket that closes the one at `start`, or undefined when the text ends first. */
 function endOfValue(text: string, start: number): number | undefined {
@@ -60,13 +52,13 @@ export interface Candidate {
 
 /** The outermost JSON values in a reply. What lies inside a broken or unfinished one is never offered. */
 export function findJson(reply: string): Candidate[] {
-  const whole = parsed(reply);
-  if (whole !== NOT_JSON) return [{ value: whole, isFenced: true, length: reply.length }];
+  const whole = parseJson(reply);
+  if (whole !== undefined) return [{ value: whole, isFenced: true, length: reply.length }];
   // A reasoning model's drafts are not its answer.
   const text = reply.replace(REASONING, "").trim();
   if (/^<think(?:ing)?>|```json$/i.test(text)) throw cutOff();
-  const alone = parsed(/^```[\w-]*\r?\n(.*)```$/s.exec(text)?.[1] ?? text);
-  if (alone !== NOT_JSON) return [{ value: alone, isFenced: true, length: text.length }];
+  const alone = parseJson(/^```[\w-]*\r?\n(.*)```$/s.exec(text)?.[1] ?? text);
+  if (alone !== undefined) return [{ value: alone, isFenced: true, length: text.length }];
 
   const candidates: Candidate[] = [];
   let longestBroken = 0;
@@ -78,18 +70,18 @@ export function findJson(reply: string): Candidate[] {
     if (end === undefined) throw cutOff();
     if (isAt(GOES_ON, text, end)) throw notValid();
     opening.lastIndex = end;
-    const value = parsed(text.slice(start, end));
+    const value = parseJson(text.slice(start, end));
     const isFenced =
       /```[\w-]*\s*$/.test(text.slice(Math.max(0, start - 40), start)) &&
       /^\s*(?:```|$)/.test(text.slice(end, end + 40));
-    if (value !== NOT_JSON) candidates.push({ value, isFenced, length: end - start });
+    if (value !== undefined) candidates.push({ value, isFenced, length: end - start });
     else if (isFenced || text[start] === "{") throw notValid();
     else longestBroken = Math.max(longestBroken, end - start);
   }
   if (candidates.length === 0) {
     // Only a fence can tell a number or a string from the prose around it.
-    return Array.from(text.matchAll(FENCED_LINE), ([, line = ""]) => parsed(line))
-      .filter((value) => value !== NOT_JSON)
+    return Array.from(text.matchAll(FENCED_LINE), ([, line = ""]) => parseJson(line))
+      .filter((value) => value !== undefined)
       .map((value) => ({ value, isFenced: true, length: 0 }));
   }
   const isAside = ({ value, isFenced, length }: Candidate): boolean =>

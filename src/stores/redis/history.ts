@@ -1,4 +1,5 @@
-import { isReleaseId, tableIn } from "./release.js";
+import { parseJsonTable } from "../../shared/parse-json.js";
+import { isReleaseId } from "./release.js";
 
 /** One change of a project's current release. */
 export interface Move {
@@ -11,7 +12,7 @@ export interface Move {
 
 /** Undefined for a damaged record, which must not stand in the way of the next publish or rollback. */
 export function parseMove(text: string | null): Move | undefined {
-  const { id, action, time, message } = tableIn(text);
+  const { id, action, time, message } = parseJsonTable(text ?? "") ?? {};
   const isSound = isReleaseId(id) && typeof time === "string" && typeof message === "string";
   return isSound && (action === "publish" || action === "rollback")
     ? { id, action, time, message }

@@ -1,7 +1,7 @@
 import type { SourceContent, SourceDocument } from "../../load/documents.js";
 import { SourceError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
-import { isTable } from "../../shared/values.js";
+import { parseJsonTable } from "../../shared/parse-json.js";
 
 const FORMAT = 1;
 const ID_LENGTH = 16;
@@ -28,27 +28,9 @@ export function encodeRelease({ documents, schemas }: SourceContent): Release {
   return { id: idOf(text), text };
 }
 
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-/** The table that some JSON text holds. Empty for any other text. */
-export function tableIn(text: string | null | undefined): Readonly<Record<string, unknown>> {
-  const value = parsed(text ?? "");
-  return isTable(value) ? value : {};
-}
-
 export function decodeRelease({ id, text }: Release, source: string): SourceContent {
-  const {
-    promptconfRelease: format,
-    settings,
-    templates,
-    schemas,
-  } = tableIn(idOf(text) === id ? text : undefined);
+  const content = idOf(text) === id ? parseJsonTable(text) : undefined;
+  const { promptconfRelease: format, settings, templates, schemas } = content ?? {};
   if (typeof format !== "number") {
     throw new SourceError(source, `The release ${id} is corrupt: its content does not match its id.`, {
       remedy: "Publish the same files again, which repairs it, or roll back to another release.",

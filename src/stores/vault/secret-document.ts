@@ -1,8 +1,8 @@
 import type { SourceDocument } from "../../load/documents.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import { isTable, type Table } from "../../shared/values.js";
-import { documentsFrom, refuseClashes, type Setting, splitTables } from "../settings.js";
-import { typedValue } from "../typed-value.js";
+import { documentsFrom, refuseClashes, splitTables } from "../settings.js";
+import { lostDigits, typedValue } from "../typed-value.js";
 
 /** A plain key is for `secrets.NAME`. A key with slashes, or one that holds a table, is a path in the section. */
 function pathOf(key: string, value: unknown, source: string): string[] {
@@ -20,15 +20,6 @@ function isRounded(value: unknown): boolean {
   return Number.isInteger(value) && !Number.isSafeInteger(value);
 }
 
-/** Vault rounds a JSON number as JavaScript does, so the digits that were written are out of reach. */
-function refuseRounded({ source, path, value }: Setting): void {
-  if (!isRounded(value)) return;
-  throw new ConfigValueError(`"${path.join("/")}" holds a number that would lose digits.`, {
-    at: { file: source },
-    remedy: "Put that number in quotes.",
-  });
-}
-
 /** One environment's secret, as a section of a `.secrets.*` file. */
 export function documentsOfSecret(source: string, section: string, data: Table): SourceDocument[] {
   const settings = Object.entries(data).flatMap(([key, value]) => {
@@ -37,7 +28,9 @@ export function documentsOfSecret(source: string, section: string, data: Table):
     return splitTables({ ...place, value: typeof value === "string" ? typedValue(value, place) : value });
   });
   refuseClashes(settings);
-  settings.forEach(refuseRounded);
+  // Vault rounds a JSON number as JavaScript does, so the digits that were written are out of reach.
+  const rounded = settings.find(({ value }) => isRounded(value));
+  if (rounded) throw lostDigits(rounded);
   // An empty secret is there on purpose, so it must not pass for a source that holds nothing.
   return settings.length === 0 ? [{ source, data: {} }] : documentsFrom(settings);
 }

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { masker } from "../../runtime/secrets.js";
 import { messageOf, SourceError } from "../../shared/errors.js";
-import { isTable, kindOf, type Table } from "../../shared/values.js";
+import { parseJsonTable } from "../../shared/parse-json.js";
+import { kindOf, type Table } from "../../shared/values.js";
 import { isHeaderText, type VaultSourceOptions } from "./options.js";
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -54,16 +55,6 @@ async function tokenOf({ name, token }: Server): Promise<string | undefined> {
   throw new SourceError(name, `Its token function gave ${kindOf(given)}, and no token.`, {
     remedy: "Have it return the token alone, as text.",
   });
-}
-
-/** The parser's error is dropped, since it quotes the text. */
-function parseBody(text: string): Table | undefined {
-  try {
-    const body: unknown = JSON.parse(text);
-    return isTable(body) ? body : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 function reasonIn(body: Table | undefined, token: string | undefined): string {
@@ -124,7 +115,7 @@ export async function openSession(server: Server, signal: AbortSignal): Promise<
       await sleep(wait, undefined, { signal });
       ({ response, text } = await follow(url));
     }
-    const body = parseBody(text);
+    const body = parseJsonTable(text);
     return { status: response.status, body, reason: reasonIn(body, token) };
   }
 
