@@ -13,17 +13,14 @@ import {
 } from "./ai-sdk-messages.js";
 import { isInstruction, splitInstructions } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
-import { type Draft, ownCopy } from "./draft.js";
+import { type Draft, FROM_MESSAGES, FROM_SCHEMA, ownCopy } from "./draft.js";
 import { fieldsOf } from "./fields.js";
 import {
   buildRequest,
-  FROM_MESSAGES,
-  FROM_SCHEMA,
   type Provider,
   type Rendered,
   type RequestOptions,
   type ResponseFormat,
-  requireSetting,
 } from "./request.js";
 import { toolChoice } from "./tool-choice.js";
 import { type FunctionTool, readTools, unlessEmpty } from "./tools.js";
@@ -130,7 +127,7 @@ export function toAISDK<Reply, Model = string>(
 ): AISDKRequest<Reply, Model> {
   return buildRequest(AI_SDK, rendered, options, (draft, format) => {
     const { model } = options;
-    if (model === undefined || typeof model === "function") requireSetting(draft, "model");
+    if (model === undefined || typeof model === "function") draft.requireSetting("model");
     if (model !== undefined)
       draft.replace(
         "model",

@@ -10,17 +10,10 @@ import {
   textPartsOf,
 } from "./conversation.js";
 import { ANTHROPIC_DIALECT } from "./dialects.js";
+import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { boolean, fieldsOf } from "./fields.js";
 import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
-import {
-  buildRequest,
-  FROM_MESSAGES,
-  FROM_SCHEMA,
-  type Provider,
-  type Rendered,
-  type RequestOptions,
-  requireSetting,
-} from "./request.js";
+import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
@@ -161,8 +154,8 @@ function turn(message: Message | Message[]): Turn {
 /** A result as a request for Anthropic's Messages API. */
 export function toAnthropic(rendered: Rendered, options: RequestOptions = {}): AnthropicRequest {
   return buildRequest(ANTHROPIC, rendered, options, (draft, format) => {
-    requireSetting(draft, "model");
-    requireSetting(draft, "max_tokens");
+    draft.requireSetting("model");
+    draft.requireSetting("max_tokens");
     if (draft.get("tool_choice") && !draft.get("tool_choice.type"))
       draft.put("tool_choice.type", "auto", "the default");
     // With no calls at all, this choice has no field for parallel ones.

@@ -1,6 +1,10 @@
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { Refusal } from "./refusal.js";
 
+/** Sources for `put`, besides config keys. */
+export const FROM_MESSAGES = "the messages";
+export const FROM_SCHEMA = "the response schema";
+
 /** Config is frozen and shared between requests, and some SDKs write to what they are given. */
 export function ownCopy<Value>(value: Value): Value {
   if (Array.isArray(value)) return value.map(ownCopy) as Value;
@@ -21,6 +25,14 @@ export class Draft {
     return path
       .split(".")
       .reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), this.#body);
+  }
+
+  requireSetting(path: string): void {
+    if (this.get(path) !== undefined) return;
+    throw new Refusal(
+      `its config has no "${path}"`,
+      `Set it in the prompt or in a defaults table, or with node.with({ ${path}: … }).`,
+    );
   }
 
   /** For a builder that revises a top-level field which it has read. */

@@ -10,18 +10,11 @@ import {
   toolNameOf,
 } from "./conversation.js";
 import { GEMINI_DIALECT } from "./dialects.js";
+import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { GEMINI_FIELDS } from "./gemini-config.js";
 import { GIVE_TYPE, readMedia, unsupportedMedia } from "./media.js";
 import { Refusal } from "./refusal.js";
-import {
-  buildRequest,
-  FROM_MESSAGES,
-  FROM_SCHEMA,
-  type Provider,
-  type Rendered,
-  type RequestOptions,
-  requireSetting,
-} from "./request.js";
+import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { unlessEmpty } from "./tools.js";
 
 interface MediaData {
@@ -107,7 +100,7 @@ function content(message: Message, needsSignature: boolean): Content {
 /** A result as a request for Google's Gen AI SDK. */
 export function toGemini(rendered: Rendered, options: RequestOptions = {}): GeminiRequest {
   return buildRequest(GEMINI, rendered, options, (draft, format) => {
-    requireSetting(draft, "model");
+    draft.requireSetting("model");
     const needsSignature = !BEFORE_SIGNATURES.test(String(draft.get("model")));
     const { instructions, turns } = splitInstructions(rendered.messages);
     const contents = groupResults(turns).map(

@@ -8,6 +8,7 @@ import {
   withNameInText,
 } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
+import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { fieldsOf } from "./fields.js";
 import { dataUrl, fileName, isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
 import {
@@ -18,15 +19,7 @@ import {
   OPENAI_FIELDS,
   type OpenAISettings,
 } from "./openai.js";
-import {
-  buildRequest,
-  FROM_MESSAGES,
-  FROM_SCHEMA,
-  type Provider,
-  type Rendered,
-  type RequestOptions,
-  requireSetting,
-} from "./request.js";
+import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
@@ -141,7 +134,7 @@ function chatMessage(given: Message, mark: MarkCache): ChatMessage {
 /** A result as a request for OpenAI's Chat Completions API. */
 export function toOpenAIChat(rendered: Rendered, options: RequestOptions = {}): OpenAIChatRequest {
   return buildRequest(OPENAI_CHAT, rendered, options, (draft, format) => {
-    requireSetting(draft, "model");
+    draft.requireSetting("model");
     const mark = cacheMarker(draft);
     const messages = rendered.messages.map((message) => chatMessage(message, mark));
     draft.put("messages", messages, FROM_MESSAGES);

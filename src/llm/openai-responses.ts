@@ -2,6 +2,7 @@ import type { ContentPart, Message } from "../shared/messages.js";
 import { isTable } from "../shared/values.js";
 import { argumentsText, callIdOf, contentOf, plainTextOf, withNameInText } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
+import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { fieldsOf } from "./fields.js";
 import { dataUrl, fileName, isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
 import {
@@ -12,15 +13,7 @@ import {
   OPENAI_FIELDS,
   type OpenAISettings,
 } from "./openai.js";
-import {
-  buildRequest,
-  FROM_MESSAGES,
-  FROM_SCHEMA,
-  type Provider,
-  type Rendered,
-  type RequestOptions,
-  requireSetting,
-} from "./request.js";
+import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
@@ -131,7 +124,7 @@ function inputItems(message: Message, mark: MarkCache): InputItem[] {
 /** A result as a request for OpenAI's Responses API. */
 export function toOpenAIResponses(rendered: Rendered, options: RequestOptions = {}): OpenAIResponsesRequest {
   return buildRequest(OPENAI_RESPONSES, rendered, options, (draft, format) => {
-    requireSetting(draft, "model");
+    draft.requireSetting("model");
     const mark = cacheMarker(draft);
     const input = rendered.messages.flatMap((message) => inputItems(withNameInText(message), mark));
     draft.put("input", input, FROM_MESSAGES);

@@ -47,9 +47,6 @@ export interface Provider {
   readonly ownOptions?: OptionRules;
 }
 
-export const FROM_MESSAGES = "the messages";
-export const FROM_SCHEMA = "the response schema";
-
 function checkResult(rendered: Rendered, builder: string): void {
   // A spread copy has the data, but can no longer tell which of it is secret.
   if (Array.isArray(rendered?.messages) && typeof rendered.toJSON === "function") return;
@@ -122,14 +119,6 @@ function responseFormat(
     schema: strict ? rewriteSchema(jsonSchema, dialect, subject) : jsonSchema,
     strict,
   };
-}
-
-export function requireSetting(draft: Draft, path: string): void {
-  if (draft.get(path) !== undefined) return;
-  throw new Refusal(
-    `its config has no "${path}"`,
-    `Set it in the prompt or in a defaults table, or with node.with({ ${path}: … }).`,
-  );
 }
 
 /** The steps that all builders share. `finish` adds the messages and the schema to the mapped config. */
