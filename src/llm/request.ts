@@ -2,14 +2,27 @@ import type { JsonSchema } from "../runtime/schema/standard.js";
 import type { RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { keyId } from "../shared/names.js";
+import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
 import { nearest } from "../shared/suggest.js";
 import { isThenable, kindOf } from "../shared/values.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
-import { checkOptions, type RequestOptions } from "./options.js";
 import { building, Refusal } from "./refusal.js";
 import { secretKeys } from "./secret-keys.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
+
+/** What every request builder takes. Keys match in any spelling, and need not be in the config. */
+export interface RequestOptions {
+  /** Config keys to leave out, such as the app's own. `"response_schema"` leaves out the schema. */
+  readonly omit?: readonly string[];
+  /** Config keys to put in the request with no mapping, under the name given here. */
+  readonly passThrough?: readonly string[];
+  /** With `false`, the response schema is sent as written, not in the provider's strict form. Default: true. */
+  readonly strict?: boolean;
+}
+
+const KEYS: Rule = [listOf(isString), 'a list of config keys, such as ["my_key"]'];
+const OPTIONS: Record<keyof RequestOptions, Rule> = { omit: KEYS, passThrough: KEYS, strict: BOOLEAN };
 
 /** What the builders read of a result, whatever its variables. */
 export type Rendered<Reply = unknown> = Pick<
@@ -31,11 +44,8 @@ export interface Provider {
   readonly dialect: Dialect;
   /** The dotted prefix under which a key is passed through. */
   readonly settingsAt?: string;
-  readonly ownOptions?: readonly string[];
+  readonly ownOptions?: OptionRules;
 }
-
-export const FROM_MESSAGES = "the messages";
-export const FROM_SCHEMA = "the response schema";
 
 function checkResult(rendered: Rendered, builder: string): void {
   // A spread copy has the data, but can no longer tell which of it is secret.
@@ -111,14 +121,6 @@ function responseFormat(
   };
 }
 
-export function requireSetting(draft: Draft, path: string): void {
-  if (draft.get(path) !== undefined) return;
-  throw new Refusal(
-    `its config has no "${path}"`,
-    `Set it in the prompt or in a defaults table, or with node.with({ ${path}: … }).`,
-  );
-}
-
 /** The steps that all builders share. `finish` adds the messages and the schema to the mapped config. */
 export function buildRequest<Request>(
   provider: Provider,
@@ -127,8 +129,8 @@ export function buildRequest<Request>(
   finish: (draft: Draft, format: ResponseFormat | undefined) => void,
 ): Request {
   checkResult(rendered, provider.builder);
+  checkOptions(`${provider.builder}()`, options, { ...OPTIONS, ...provider.ownOptions });
   return building(provider.builder, rendered.name, () => {
-    checkOptions(options, provider.ownOptions);
     if (rendered.messages.length === 0)
       throw new Refusal("it rendered no message", "Check the conditions in its template.");
     const draft = mapConfig(rendered, options, provider);

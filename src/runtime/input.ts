@@ -1,7 +1,7 @@
 import { messageOf, PromptError, ValidationError } from "../shared/errors.js";
+import { defaultOf, referencedBy } from "../shared/json-schema.js";
 import { isTable, isThenable, ownValue, type Table } from "../shared/values.js";
 import type { Prompt } from "./prompt.js";
-import { defaultOf, referencedBy } from "./schema/references.js";
 import { describeIssues, type Schema } from "./schema/schema.js";
 import type { JsonSchema, StandardResult } from "./schema/standard.js";
 import type { Steps } from "./steps.js";
