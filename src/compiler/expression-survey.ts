@@ -6,7 +6,7 @@ import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
 import { argumentsOf, chainOf, isName, labelOf, operandsOf, textOfLiteral } from "./syntax/tree.js";
 
-type Mention = Pick<Reference, "kind" | "name" | "optional"> & { readonly offset: number };
+type Mention = Pick<Reference, "kind" | "name" | "optional" | "followed"> & { readonly offset: number };
 
 /** Walks expressions for the names that they read and the templates that they name. */
 export class ExpressionSurvey {
@@ -18,6 +18,8 @@ export class ExpressionSurvey {
   protected under: readonly number[] = [];
   protected block: string | undefined;
   protected readsSuper = false;
+  /** How many loops and call blocks are open. They may not run, yet what they read counts as required. */
+  private openBodies = 0;
   /** The furthest offset that was visited. */
   protected reached = 0;
 
@@ -41,6 +43,18 @@ export class ExpressionSurvey {
 
   private link(kind: Link["kind"], names: string[], known: Knowledge, isParent = false): void {
     this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.surroundings() });
+  }
+
+  private mention(kind: Reference["kind"], name: string, optional: boolean, offset: number): void {
+    const isSure = !optional && this.under.length === 0 && this.openBodies === 0;
+    const followed = this.block === undefined ? "always" : "withBlock";
+    this.mentions.push({ kind, name, optional, ...(isSure && { followed }), offset });
+  }
+
+  protected repeatedly(visit: () => void): void {
+    this.openBodies++;
+    visit();
+    this.openBodies--;
   }
 
   protected conditionally(from: number, when: Condition["when"], visit: () => void): void {
@@ -143,18 +157,13 @@ export class ExpressionSurvey {
     )
       return;
     const name = path.join(".");
-    this.mentions.push({
-      kind: "prompt",
-      name,
-      optional: isTested || known.guarded.has(labelOf(node)),
-      offset: node.colno,
-    });
+    this.mention("prompt", name, isTested || known.guarded.has(labelOf(node)), node.colno);
     this.link("prompt", [name], known);
   }
 
   private call({ target, args, colno }: ExpressionOf<"Call">, known: Knowledge): void {
     if (isName(target, "super") && this.block === undefined && !known.bound.has("super")) {
-      this.mentions.push({ kind: "super", name: "", optional: false, offset: colno });
+      this.mention("super", "", false, colno);
       this.link("super", [""], known);
     } else if (target.typename === "Symbol") this.read(target.value, true, known, true);
     else
@@ -189,12 +198,7 @@ export class ExpressionSurvey {
       this.expression(choice, known, choices.length > 1);
       if (name === undefined) continue;
       names.push(name);
-      this.mentions.push({
-        kind: "include",
-        name,
-        optional: isOptional || choices.length > 1,
-        offset: choice.colno,
-      });
+      this.mention("include", name, isOptional || choices.length > 1, choice.colno);
     }
     if (withContext && names.length > 0) this.link("include", names, known, isParent);
   }

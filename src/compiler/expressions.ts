@@ -235,7 +235,8 @@ export class ExpressionCompiler {
         found.arrange([null, ...args.positional], new Map(args.keywords));
       return true;
     } catch (thrown) {
-      throw thrown instanceof Fault ? new Fault(thrown.message, thrown.remedy, nameAt) : thrown;
+      if (thrown instanceof Fault) thrown.offset = nameAt;
+      throw thrown;
     }
   }
 

@@ -19,6 +19,9 @@ function surelyAssignedIn(body: Body): string[] {
 /** Walks a whole template, and keeps track of the names that it sets. */
 class Survey extends ExpressionSurvey {
   readonly blocks: BlockOutline[] = [];
+  /** The offset of the word `block` in the first such tag. */
+  firstBlockName: number | undefined;
+  hasExtends = false;
   /** The names that the top level may set, and those that it surely does. */
   private readonly topLevel: readonly string[];
   private readonly surelySet: readonly string[];
@@ -68,8 +71,10 @@ class Survey extends ExpressionSurvey {
   private loop({ target, items, test, body, otherwise }: StatementOf<"For">, known: Knowledge): void {
     this.expression(items, known);
     const inside = known.with(namesOf(target));
-    if (test) this.expression(test, inside, true);
-    this.body(body, inside.with(["loop"], test ? presentWhen(test, true).map(labelOf) : []));
+    this.repeatedly(() => {
+      if (test) this.expression(test, inside, true);
+      this.body(body, inside.with(["loop"], test ? presentWhen(test, true).map(labelOf) : []));
+    });
     this.conditionally(this.reached + 1, undefined, () => this.body(otherwise, known.with([])));
   }
 
@@ -128,12 +133,14 @@ class Survey extends ExpressionSurvey {
         break;
       case "CallBlock":
         this.expression(node.call, known);
-        this.macro(node.parameters, node.body, known);
+        this.repeatedly(() => this.macro(node.parameters, node.body, known));
         break;
       case "Block":
+        this.firstBlockName ??= node.colno;
         this.section(node, known);
         break;
       case "Extends":
+        this.hasExtends = true;
         this.template(node.template, known, false, true, true);
         break;
       case "Include":
@@ -157,10 +164,20 @@ export function survey(
   text: string,
   filters: CompileOptions["filters"],
 ): { outline: Outline; references: Reference[] } {
-  const { reads, links, blocks, conditions, mentions } = new Survey(body, filters);
+  const { reads, links, blocks, conditions, mentions, firstBlockName, hasExtends } = new Survey(
+    body,
+    filters,
+  );
   const placeOf = placesIn(text);
   return {
-    outline: { reads: [...reads.values()], links, blocks, conditions },
+    outline: {
+      reads: [...reads.values()],
+      links,
+      blocks,
+      conditions,
+      ...(firstBlockName !== undefined && { firstBlockAt: text.lastIndexOf("{%", firstBlockName) }),
+      ...(hasExtends && { hasExtends }),
+    },
     references: mentions
       .sort((a, b) => a.offset - b.offset)
       .map(({ offset, ...mention }) => ({ ...mention, ...placeOf(offset) })),

@@ -35,30 +35,14 @@ function checkReference(template: Linked, reference: Reference): void {
       });
 }
 
-const MAY_NOT_RUN = /\{%[-+]?\s*(?:if|for|macro|call|block)\b/;
-
 /** Whether a render surely follows a reference. A template may well include itself under a test, to walk a tree. */
 function isAlwaysFollowed(
-  { outline, source }: CompiledTemplate,
-  reference: Reference,
+  { outline }: CompiledTemplate,
+  { followed }: Reference,
   hasChild: boolean,
 ): boolean {
-  const links = outline.links.filter(
-    ({ kind, names }) => kind === reference.kind && names[0] === reference.name,
-  );
-  if (reference.optional) return false;
-  // The outline has no link for an import.
-  if (links.length === 0) return !MAY_NOT_RUN.test(source.text.split("\n", reference.line).join("\n"));
-  // A block may be replaced, left out by a parent, or stand in a loop that it does not know of.
-  const showsBlocks =
-    !hasChild && !outline.links.some(({ isParent }) => isParent) && !/\{%[-+]?\s*for\b/.test(source.text);
-  return links.some(
-    ({ under, bound, block }) =>
-      under.length === 0 &&
-      !bound.includes("loop") &&
-      !bound.includes("caller") &&
-      (block === undefined || showsBlocks),
-  );
+  // A block may be replaced by a child, or left out by a parent.
+  return followed === "always" || (followed === "withBlock" && !hasChild && !outline.hasExtends);
 }
 
 interface Step {

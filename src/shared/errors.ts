@@ -43,6 +43,8 @@ export function describeProblem(problem: string, { at, remedy }: ErrorContext): 
 /** An error or warning before it was made into a message. It may show secrets that the message masks. */
 export interface Problem extends Pick<ErrorContext, "at" | "remedy"> {
   readonly problem: string;
+  /** The name, when the problem is that a template applies a filter that does not exist. */
+  readonly unknownFilter?: string;
 }
 
 /** By error or warning. Kept aside, so that logging one prints nothing twice. */

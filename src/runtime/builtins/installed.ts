@@ -41,10 +41,8 @@ export function findFilter(name: string, own: Readonly<Record<string, Filter>>):
   const filter = Object.hasOwn(own, name) ? own[name] : FILTERS.get(name);
   if (filter) return filter;
   const known = [...Object.keys(own), ...FILTERS.keys()];
-  throw new Fault(
-    `There is no filter "${name}".`,
-    didYouMean(name, known, "Add it with the filters option."),
-  );
+  const remedy = didYouMean(name, known, "Add it with the filters option.");
+  throw Object.assign(new Fault(`There is no filter "${name}".`, remedy), { unknownFilter: name });
 }
 
 export function findTest(name: string): Builtin {

@@ -32,6 +32,11 @@ export interface Reference {
   readonly name: string;
   /** True when it may be absent: `ignore missing`, a list of choices, or only tested. */
   readonly optional: boolean;
+  /**
+   * Whether a render surely follows it: `always`, or `withBlock` as long as the block around it is shown.
+   * Absent when it is optional or may not run, and in older bundles.
+   */
+  readonly followed?: "always" | "withBlock";
   readonly line: number;
   readonly column: number;
 }

@@ -8,7 +8,7 @@ import {
 import { nearest } from "../../shared/suggest.js";
 import { isTruthy } from "./compare.js";
 import type { Template } from "./contract.js";
-import { asOverrun, Fault, Overrun } from "./fault.js";
+import { asOverrun, Fault } from "./fault.js";
 import type { Frame } from "./frame.js";
 import { type Missing, MissingFault } from "./missing.js";
 import { errorOf, locate } from "./place.js";
@@ -112,9 +112,7 @@ export function failure(thrown: unknown, frame: Frame, offset: number): PromptEr
   if (thrown instanceof MissingFault) return missingError(thrown.missing, frame, offset);
   const at = locate(frame.template.compiled.source, offset);
   const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
-  if (fault instanceof Overrun) return errorOf(fault, at, current().options.limits);
-  if (fault)
-    return new TemplateError(withoutSecrets(fault.message), { at, remedy: withoutSecrets(fault.remedy) });
+  if (fault) return errorOf(fault, at, current().options.limits, withoutSecrets);
   const message = withoutSecrets(messageOf(thrown));
   return new TemplateError(`A function, getter or filter failed: ${message}`, {
     at,

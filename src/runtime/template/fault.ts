@@ -4,7 +4,9 @@ import type { Limits } from "../../shared/limits.js";
 export class Fault extends Error {
   readonly remedy: string;
   /** Where it is in the template's text, when the thrower knows. */
-  readonly offset: number | undefined;
+  offset: number | undefined;
+  /** Passed on to the `Problem` of the public error. */
+  unknownFilter?: string;
 
   constructor(problem: string, remedy: string, offset?: number) {
     super(problem);

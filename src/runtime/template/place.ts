@@ -1,4 +1,4 @@
-import { LimitError, type Location, type PromptError, TemplateError } from "../../shared/errors.js";
+import { LimitError, type Location, type PromptError, problems, TemplateError } from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import type { TemplateSource } from "./contract.js";
 import { type Fault, Overrun } from "./fault.js";
@@ -27,8 +27,17 @@ export function locate(source: TemplateSource, offset: number): Location {
   return source.locate(line, column);
 }
 
-/** The public error for a fault. */
-export function errorOf(fault: Fault, at: Location, limits: Limits): PromptError {
+/** The public error for a fault. `mask` hides the secrets that a render has read. */
+export function errorOf(
+  fault: Fault,
+  at: Location,
+  limits: Limits,
+  mask = (text: string): string => text,
+): PromptError {
   if (fault instanceof Overrun) return new LimitError(fault.message, fault.limit, limits, at);
-  return new TemplateError(fault.message, { at, remedy: fault.remedy });
+  const [problem, remedy] = [mask(fault.message), mask(fault.remedy)];
+  const error = new TemplateError(problem, { at, remedy });
+  if (fault.unknownFilter)
+    problems.set(error, { problem, at, remedy, unknownFilter: mask(fault.unknownFilter) });
+  return error;
 }

@@ -63,4 +63,8 @@ export interface Outline {
   readonly links: readonly Link[];
   readonly blocks: readonly BlockOutline[];
   readonly conditions: readonly Condition[];
+  /** The offset of the first block's `{%`. Older bundles have neither this nor `hasExtends`. */
+  readonly firstBlockAt?: number;
+  /** Whether it has an extends tag, even one under a test or with a computed name. */
+  readonly hasExtends?: true;
 }
