@@ -3,11 +3,11 @@ import { asOverrun, Fault } from "../runtime/template/fault.js";
 import * as runtime from "../runtime/template/index.js";
 import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
+import { Emitter } from "./emitter.js";
 import { survey } from "./survey.js";
 import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
-import { TemplateCompiler } from "./template-compiler.js";
 
 function compileBody(
   source: TemplateSource,
@@ -15,10 +15,11 @@ function compileBody(
   filters: CompileOptions["filters"],
   isStrict: boolean,
 ): Compilation {
-  const compiler = new TemplateCompiler(filters);
-  const code = compiler.compileProgram(body);
+  const emitter = new Emitter(filters);
+  const code = emitter.compileProgram(body);
+  const { uses } = emitter.expressions;
   const program: Program = new Function("rt", code)(runtime);
-  return { source, isStrict, code, uses: compiler.uses, program, ...survey(body, source.text, filters) };
+  return { source, isStrict, code, uses, program, ...survey(body, source.text, filters) };
 }
 
 /** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */

@@ -2,24 +2,99 @@ import nunjucks from "nunjucks/src/compiler.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
 import { Fault } from "../runtime/template/fault.js";
 import { ExpressionCompiler, literal } from "./expressions.js";
-import type { Scope } from "./scope.js";
+import { Scope } from "./scope.js";
 import type { Body, Expression, Target } from "./syntax/nodes.js";
-import { assignedIn, namesOf } from "./syntax/tree.js";
+import { assignedIn, mayExtend, namesOf } from "./syntax/tree.js";
 
 /**
  * nunjucks' compiler, with our functions, scopes and assignments. In the code that it writes, `f` is the frame,
  * `r` the render, `s` the sink, `o` the text since the sink's last piece, and `p` the offset that is running.
  */
-export class Emitter extends nunjucks.Compiler<Scope> {
-  protected readonly expressions: ExpressionCompiler;
+export class Emitter extends nunjucks.Compiler {
+  readonly expressions: ExpressionCompiler;
+  readonly blocks = new Map<string, { body: Body; colno: number }>();
+  /** Where the first `extends` stands, once it has been met. */
+  extendsAt: number | undefined;
+  /** How many markers and `{% messages %}` tags have been compiled. */
+  roles = 0;
+  /** How many bodies are open whose output becomes a value, and is not printed where they stand. */
+  private captures = 0;
 
   constructor(filters: CompileOptions["filters"]) {
     super();
     this.expressions = new ExpressionCompiler(filters, () => this._tmpid());
   }
 
+  /** The body of a function that takes the runtime as `rt`, and returns a `Program`. */
+  compileProgram(body: Body): string {
+    const preamble = this.reserve();
+    this._emitLine("return { root:");
+    const start = this.emitSection(body, new Scope(undefined, undefined, mayExtend(body)), 0);
+    this._emitLine(", blocks: new Map([");
+    // A block adds those inside it to the map, and this loop reaches them too.
+    for (const [name, block] of this.blocks) {
+      this._emitLine(`[${literal(name)},`);
+      this.emitSection(block.body, new Scope(undefined, name), block.colno);
+      this._emitLine("],");
+    }
+    this._emitLine("]) };");
+    if (this.roles > 0) start("s.hasRoles = true;");
+    preamble(`"use strict";\n${this.expressions.preamble()}`);
+    return this.getCode();
+  }
+
+  /** Returns a way to add code at its start. */
+  private emitSection(body: Body, scope: Scope, offset: number): (code: string) => void {
+    const { expressions } = this;
+    this._emitLine("(f, s, o) => {");
+    const [declare, start] = [this.reserve(), this.reserve()];
+    this.emitGuarded(offset, () => {
+      this.emitScoped(body, scope);
+      if (scope.isTopLevel && this.extendsAt !== undefined) {
+        this._emitLine(
+          `p = ${this.extendsAt}; if (parent) return ${expressions.use("renderParent", "f", "parent", "s", "o")};`,
+        );
+      }
+      this._emitLine("r.checkText(o.length); return o;");
+    });
+    this._emitLine("}");
+    declare(`const r = ${expressions.use("current")}; let ${["parent", ...scope.free.values()]};`);
+    return start;
+  }
+
+  /** Outside its blocks, a template that has extended another writes nothing. */
+  mayBeMuted(scope: Scope): boolean {
+    return this.extendsAt !== undefined && scope.block === undefined && this.captures === 0;
+  }
+
+  emitWrite(code: string, scope: Scope): void {
+    this._emitLine(`${this.mayBeMuted(scope) ? "if (!parent) " : ""}o = ${code};`);
+  }
+
+  /** Joins neighbouring text, such as that around a comment, ahead of time. */
+  emitStatements(body: Body, scope: Scope): void {
+    let text = "";
+    const takeText = (): string => {
+      const code = text === "" ? "o" : `o + ${literal(text)}`;
+      text = "";
+      return code;
+    };
+    for (const node of body) {
+      if (node.typename !== "Output") {
+        if (text !== "") this.emitWrite(takeText(), scope);
+        node.compile(this, scope);
+        continue;
+      }
+      for (const child of node.children) {
+        if (child.typename === "TemplateData") text += child.value;
+        else this.emitWrite(`s.print(${takeText()}, ${this.evaluate(child, scope)})`, scope);
+      }
+    }
+    if (text !== "") this.emitWrite(takeText(), scope);
+  }
+
   /** Leaves room for code that depends on what comes after it. */
-  protected reserve(): (code: string) => void {
+  reserve(): (code: string) => void {
     const index = this.codebuf.push("") - 1;
     return (code: string): void => {
       this.codebuf[index] = `${code}\n`;
@@ -27,16 +102,16 @@ export class Emitter extends nunjucks.Compiler<Scope> {
   }
 
   /** The code for an expression, which first notes where it stands. */
-  protected located(node: Expression, code: string): string {
+  located(node: Expression, code: string): string {
     return `(p = ${node.colno}, ${code})`;
   }
 
-  protected evaluate(node: Expression, scope: Scope): string {
+  evaluate(node: Expression, scope: Scope): string {
     return this.located(node, this.expressions.value(node, scope));
   }
 
   /** The inside of a function, whose errors are given their place. */
-  protected emitGuarded(offset: number, emitInside: () => void): void {
+  emitGuarded(offset: number, emitInside: () => void): void {
     const outer = this.expressions.temporaries;
     this.expressions.temporaries = ["t"];
     const declare = this.reserve();
@@ -48,29 +123,35 @@ export class Emitter extends nunjucks.Compiler<Scope> {
   }
 
   /** Statements that write to an output of their own. `deliver` gets the code for that output. */
-  protected emitCaptured(emitInside: () => void, deliver: (output: string) => string): void {
+  emitCaptured(emitInside: () => void, deliver: (output: string) => string): void {
     this._emitLine(`{ const s = new ${this.expressions.use("Sink")}; let o = "";`);
     emitInside();
     this._emitLine(`${deliver("s.finish(o)")}; }`);
   }
 
-  protected declare(names: readonly string[], scope: Scope, isAlwaysSet: boolean): void {
+  declare(names: readonly string[], scope: Scope, isAlwaysSet: boolean): void {
     const fresh = [...new Set(names)].filter((name) => !scope.locals.has(name));
     const ids = fresh.map((name) => scope.declare(name, this._tmpid(), isAlwaysSet).id);
     if (ids.length > 0) this._emitLine(`let ${ids};`);
   }
 
-  protected emitStatements(body: Body, scope: Scope): void {
-    for (const node of body) this.compile(node, scope);
-  }
-
   /** A body that has a scope to itself. */
-  protected emitScoped(body: Body, scope: Scope): void {
+  emitScoped(body: Body, scope: Scope): void {
     this.declare(assignedIn(body), scope, false);
     this.emitStatements(body, scope);
   }
 
-  protected emitStore(name: string, code: string, scope: Scope, offset: number): void {
+  emitAsValue(body: Body, scope: Scope): void {
+    this.captures++;
+    this.emitScoped(body, scope);
+    this.captures--;
+  }
+
+  localsIf(isWanted: boolean, scope: Scope): string {
+    return isWanted ? this.expressions.locals(scope) : "undefined";
+  }
+
+  emitStore(name: string, code: string, scope: Scope, offset: number): void {
     if (name === "loop" && scope.candidates(name).some(({ isLoop }) => isLoop)) {
       throw new Fault('Inside a loop, "loop" cannot be assigned.', "Choose another name.", offset);
     }
@@ -79,7 +160,7 @@ export class Emitter extends nunjucks.Compiler<Scope> {
     if (scope.isTopLevel) this._emitLine(`f.share(${literal(name)}, ${id});`);
   }
 
-  protected emitAssignment(target: Target, code: string, scope: Scope): void {
+  emitAssignment(target: Target, code: string, scope: Scope): void {
     const { expressions } = this;
     if (target.typename === "Name") {
       this.emitStore(target.name, code, scope, target.colno);
@@ -95,14 +176,14 @@ export class Emitter extends nunjucks.Compiler<Scope> {
   }
 
   /** Assigns an item of a list, which the caller may have left `undefined`. */
-  protected emitItem(target: Target, code: string, scope: Scope): void {
+  private emitItem(target: Target, code: string, scope: Scope): void {
     const value =
       target.typename === "Name" ? this.expressions.use("held", code, literal(target.name)) : code;
     this.emitAssignment(target, value, scope);
   }
 
   /** Declares a loop's variables, and gives them one item. */
-  protected emitBinding(target: Target, code: string, scope: Scope): void {
+  emitBinding(target: Target, code: string, scope: Scope): void {
     this.declare(namesOf(target), scope, true);
     this.emitItem(target, code, scope);
   }

@@ -15,13 +15,13 @@ export class ExpressionSurvey {
   readonly conditions: Condition[] = [];
   readonly mentions: Mention[] = [];
   private readonly filters: CompileOptions["filters"];
-  protected under: readonly number[] = [];
-  protected block: string | undefined;
-  protected readsSuper = false;
+  under: readonly number[] = [];
+  block: string | undefined;
+  readsSuper = false;
   /** How many loops and call blocks are open. They may not run, yet what they read counts as required. */
   private openBodies = 0;
   /** The furthest offset that was visited. */
-  protected reached = 0;
+  reached = 0;
 
   constructor(filters: CompileOptions["filters"]) {
     this.filters = filters;
@@ -51,13 +51,13 @@ export class ExpressionSurvey {
     this.mentions.push({ kind, name, optional, ...(isSure && { followed }), offset });
   }
 
-  protected repeatedly(visit: () => void): void {
+  repeatedly(visit: () => void): void {
     this.openBodies++;
     visit();
     this.openBodies--;
   }
 
-  protected conditionally(from: number, when: Condition["when"], visit: () => void): void {
+  conditionally(from: number, when: Condition["when"], visit: () => void): void {
     const outer = this.under;
     const index = this.conditions.push({ from, to: from }) - 1;
     this.under = [...outer, index];
@@ -67,7 +67,7 @@ export class ExpressionSurvey {
   }
 
   /** Visits what runs when each test comes out as given, and returns what is known at its end. */
-  protected branch(
+  branch(
     outcomes: readonly (readonly [Expression, boolean])[],
     from: number,
     known: Knowledge,
@@ -86,7 +86,7 @@ export class ExpressionSurvey {
   }
 
   /** `isTested` says that a missing value does no harm here. */
-  protected expression(node: Expression, known: Knowledge, isTested = false): void {
+  expression(node: Expression, known: Knowledge, isTested = false): void {
     this.reached = Math.max(this.reached, node.colno);
     const when = (test: Expression, isTrue: boolean, value: Expression): void => {
       this.branch([[test, isTrue]], value.colno, known, (inside) => this.expression(value, inside, isTested));
@@ -172,7 +172,7 @@ export class ExpressionSurvey {
     for (const argument of argumentsOf(args)) this.expression(argument, known);
   }
 
-  protected template(
+  template(
     node: Expression,
     known: Knowledge,
     isOptional: boolean,

@@ -12,12 +12,12 @@ const NO_ARGUMENTS: Arguments = { positional: [], keywords: [] };
 
 /** Jinja2's expressions. */
 export class ExpressionParser extends TokenReader {
-  protected override parseExpression(): Expression {
+  override parseExpression(): Expression {
     return this.parseTuple(() => this.parseConditional());
   }
 
   /** One item, or with commas a tuple that needs no brackets. */
-  protected parseTuple(parseItem: () => Expression): Expression {
+  parseTuple(parseItem: () => Expression): Expression {
     const { colno } = this.current;
     const first = parseItem();
     if (!this.isAt("operator", ",")) return first;
@@ -27,7 +27,7 @@ export class ExpressionParser extends TokenReader {
     return { typename: "Tuple", colno, items };
   }
 
-  protected parseConditional(): Expression {
+  parseConditional(): Expression {
     let value = this.parseOr();
     while (this.skipSymbol("if")) {
       const test = this.parseOr();
@@ -170,7 +170,7 @@ export class ExpressionParser extends TokenReader {
     return name;
   }
 
-  protected parseOneFilter(target: Expression): Expression {
+  parseOneFilter(target: Expression): Expression {
     const nameAt = this.current.colno;
     return {
       typename: "Filter",

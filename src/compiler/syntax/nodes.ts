@@ -1,7 +1,10 @@
-import type { Role } from "../../shared/messages.js";
+import type { Emitter } from "../emitter.js";
+import type { Knowledge } from "../knowledge.js";
+import type { Scope } from "../scope.js";
+import type { Survey } from "../survey.js";
 
 /**
- * Nodes have the shape of nunjucks' own, so its parser and compiler can make and dispatch them.
+ * Nodes have the shape of nunjucks' own, so its parser can make some of them.
  * We count the source as one long line: `colno` is an offset into the text.
  */
 interface Node<Name extends string> {
@@ -44,54 +47,26 @@ export type Target =
   | Of<"Attribute", { name: string; attribute: string }>
   | Of<"Unpack", { items: readonly Target[] }>;
 
-export interface Parameter {
-  readonly name: string;
-  readonly fallback: Expression | undefined;
+/** Text, or what `{{ }}` prints. */
+export type Output = Of<
+  "Output",
+  { children: readonly (Expression | Of<"TemplateData", { value: string }>)[] }
+>;
+
+/** A parsed tag, with its body. Each is made by a function in tags/. */
+export interface Tag {
+  /** The names that it may set in the scope around it. */
+  readonly assigns?: readonly string[];
+  /** Those that it sets whichever branches run, if that is not all of them. */
+  readonly surelyAssigns?: readonly string[];
+  /** `always` for an extends tag, and `maybe` for a test around one. */
+  readonly extends?: "always" | "maybe";
+  /** Writes its code. */
+  compile(out: Emitter, scope: Scope): void;
+  /** Tells the outline what it reads, sets and refers to. */
+  survey?(survey: Survey, known: Knowledge): void;
 }
 
+export type Statement = Output | (Tag & Node<"Tag">);
 export type Body = readonly Statement[];
-
-export interface Branch {
-  readonly test: Expression;
-  readonly body: Body;
-}
-
-export type Statement =
-  | Of<"Output", { children: readonly (Expression | Of<"TemplateData", { value: string }>)[] }>
-  | Of<"If", { branches: readonly Branch[]; otherwise: Body }>
-  | Of<
-      "For",
-      {
-        target: Target;
-        items: Expression;
-        test: Expression | undefined;
-        isRecursive: boolean;
-        body: Body;
-        otherwise: Body;
-      }
-    >
-  | Of<"Set", { target: Target; value: Expression }>
-  /** A `set` block, or without a target a `filter` block. `value` has a `Captured` at its core. */
-  | Of<"Capture", { target: Target | undefined; value: Expression; body: Body }>
-  | Of<"With", { bindings: readonly (readonly [Target, Expression])[]; body: Body }>
-  | Of<"Macro", { name: string; parameters: readonly Parameter[]; body: Body }>
-  | Of<"CallBlock", { call: ExpressionOf<"Call">; parameters: readonly Parameter[]; body: Body }>
-  | Of<"Block", { name: string; isScoped: boolean; isRequired: boolean; body: Body }>
-  | Of<"Extends", { template: Expression }>
-  | Of<"Include", { template: Expression; isOptional: boolean; withContext: boolean }>
-  /** Each name is an export (undefined for the whole module) and the local that receives it. */
-  | Of<
-      "Import",
-      {
-        template: Expression;
-        names: readonly (readonly [string | undefined, string])[];
-        withContext: boolean;
-      }
-    >
-  | Of<"Marker", { role: Role; name: string | undefined }>
-  | Of<"Messages", { list: Expression; isTrusted: boolean }>
-  | Of<"Media", { url: Expression; mimeType: Expression | undefined }>
-  | Node<"Cache">;
-
 export type ExpressionOf<Name extends string> = Extract<Expression, Node<Name>>;
-export type StatementOf<Name extends string> = Extract<Statement, Node<Name>>;

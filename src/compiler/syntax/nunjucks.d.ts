@@ -13,13 +13,13 @@ declare module "nunjucks/src/parser.js" {
     protected nextToken(): Token | null;
     protected peekToken(): Token | null;
     protected skipValue(type: Token["type"], value: string): boolean;
-    protected skipSymbol(name: string): boolean;
+    skipSymbol(name: string): boolean;
     protected advanceAfterVariableEnd(): void;
     /** Parses `or`, `and` and `not`, and calls `parseIn` for their operands. */
-    protected parseOr(): Expression;
+    parseOr(): Expression;
     protected parseIn(): Expression;
     /** Called for what stands between `{{` and `}}`. */
-    protected parseExpression(): Expression;
+    parseExpression(): Expression;
     /** Called after `{%`. Null ends the body. */
     protected parseStatement(): Statement | null;
     protected parseUntilBlocks(...tags: string[]): { readonly children: Statement[] };
@@ -30,12 +30,10 @@ declare module "nunjucks/src/parser.js" {
 }
 
 declare module "nunjucks/src/compiler.js" {
-  class Compiler<Frame> {
+  class Compiler {
     protected readonly codebuf: string[];
-    protected _emitLine(code: string): void;
-    protected _tmpid(): string;
-    /** Calls the method `compile<typename>`. */
-    protected compile(node: { readonly typename: string }, frame: Frame): void;
+    _emitLine(code: string): void;
+    _tmpid(): string;
     getCode(): string;
   }
   const exported: { Compiler: typeof Compiler };

@@ -12,43 +12,43 @@ export class TokenReader extends nunjucks.Parser {
   }
 
   /** The next token of a tag. There always is one, since the tokenizer refuses a tag that is not closed. */
-  protected get current(): Token {
+  get current(): Token {
     return this.peekToken() as Token;
   }
 
-  protected take(): Token {
+  take(): Token {
     return this.nextToken() as Token;
   }
 
-  protected isAt(type: Token["type"], ...values: readonly string[]): boolean {
+  isAt(type: Token["type"], ...values: readonly string[]): boolean {
     return this.current.type === type && (values.length === 0 || values.includes(this.current.value));
   }
 
-  protected isBefore(type: Token["type"], value: string): boolean {
+  isBefore(type: Token["type"], value: string): boolean {
     const upcoming = this.peekToken() && this.tokens.upcoming();
     return upcoming?.type === type && upcoming.value === value;
   }
 
-  protected skipOperator(operator: string): boolean {
+  skipOperator(operator: string): boolean {
     return this.skipValue("operator", operator);
   }
 
-  protected unexpected(wanted: string): never {
+  unexpected(wanted: string): never {
     const { type, value, colno } = this.current;
     const found = type === "string" ? "a string" : `"${value}"`;
     throw new Fault(`Expected ${wanted}, but found ${found}.`, `Correct the tag. ${AS_TEXT}`, colno);
   }
 
-  protected demand(type: Token["type"], value: string): void {
+  demand(type: Token["type"], value: string): void {
     if (!this.skipValue(type, value)) this.unexpected(`"${value}"`);
   }
 
-  protected takeName(): string {
+  takeName(): string {
     return this.isAt("symbol") ? this.take().value : this.unexpected("a name");
   }
 
   /** Reads items up to a closing bracket, with commas between them and perhaps one after. */
-  protected separated<Item>(closer: string, parseItem: () => Item): Item[] {
+  separated<Item>(closer: string, parseItem: () => Item): Item[] {
     const items: Item[] = [];
     while (!this.skipOperator(closer)) {
       items.push(parseItem());

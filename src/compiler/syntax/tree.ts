@@ -1,4 +1,4 @@
-import type { Arguments, Body, Expression, Target } from "./nodes.js";
+import type { Arguments, Body, Expression, Tag, Target } from "./nodes.js";
 
 function present(expressions: readonly (Expression | undefined)[]): Expression[] {
   return expressions.filter((expression) => expression !== undefined);
@@ -45,23 +45,22 @@ export function namesOf(target: Target | undefined): string[] {
   return target?.typename === "Name" ? [target.name] : [];
 }
 
-/** The names that a body may assign in its own scope. Of the tags with a body, only `if` shares that scope. */
+export function tagsIn(body: Body): Tag[] {
+  return body.filter((node) => node.typename === "Tag");
+}
+
+/** The names that a body may assign in its own scope. */
 export function assignedIn(body: Body): string[] {
-  return body.flatMap((node) => {
-    switch (node.typename) {
-      case "Set":
-      case "Capture":
-        return namesOf(node.target);
-      case "Macro":
-        return [node.name];
-      case "Import":
-        return node.names.map(([, local]) => local);
-      case "If":
-        return [...node.branches.flatMap((branch) => assignedIn(branch.body)), ...assignedIn(node.otherwise)];
-      default:
-        return [];
-    }
-  });
+  return tagsIn(body).flatMap((tag) => tag.assigns ?? []);
+}
+
+/** Of those, the names that it assigns whichever branches run. */
+export function surelyAssignedIn(body: Body): string[] {
+  return tagsIn(body).flatMap((tag) => tag.surelyAssigns ?? tag.assigns ?? []);
+}
+
+export function mayExtend(body: Body): boolean {
+  return tagsIn(body).some((tag) => tag.extends);
 }
 
 export function textOfLiteral(node: Expression): string | undefined {

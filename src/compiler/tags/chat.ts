@@ -1,0 +1,62 @@
+import { Fault } from "../../runtime/template/fault.js";
+import type { Emitter } from "../emitter.js";
+import { literal } from "../expressions.js";
+import type { Scope } from "../scope.js";
+import type { Tag } from "../syntax/nodes.js";
+import type { TemplateParser } from "../syntax/parser.js";
+import type { Token } from "../syntax/tokenizer.js";
+import { labelOf } from "../syntax/tree.js";
+
+function emitStructure(out: Emitter, scope: Scope, offset: number, code: string): void {
+  if (out.mayBeMuted(scope)) {
+    const problem = "After {% extends %}, chat structure outside a block would be lost.";
+    throw new Fault(problem, "Move it into a block.", offset);
+  }
+  out._emitLine(`p = ${offset}; o = ${code};`);
+}
+
+/** A line such as `<|user|>`, which the tokenizer hands over as a tag. */
+export function markerTag(_parser: TemplateParser, { value, colno }: Token): Tag {
+  const [role, name] = value.split(" ");
+  return {
+    compile(out, scope) {
+      out.roles++;
+      emitStructure(out, scope, colno, `s.add(o, ${literal({ type: "marker", role, name })})`);
+    },
+  };
+}
+
+export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
+  const list = parser.parseConditional();
+  const isTrusted = parser.skipSymbol("trusted");
+  const label = literal(
+    list.typename === "Symbol" || list.typename === "Member" ? labelOf(list) : "messages",
+  );
+  return {
+    compile(out, scope) {
+      out.roles++;
+      const messages = out.evaluate(list, scope);
+      const at = `() => ${out.expressions.use("locate", "f.template.compiled.source", colno)}`;
+      emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);
+    },
+    survey: (survey, known) => survey.expression(list, known),
+  };
+}
+
+export function mediaTag(parser: TemplateParser, { colno }: Token): Tag {
+  const urlAndType = [parser.parseConditional()];
+  if (parser.skipOperator(",")) urlAndType.push(parser.parseConditional());
+  return {
+    compile(out, scope) {
+      const values = urlAndType.map((value) => out.evaluate(value, scope));
+      emitStructure(out, scope, colno, `s.add(o, ${out.expressions.use("mediaPart", ...values)})`);
+    },
+    survey(survey, known) {
+      for (const value of urlAndType) survey.expression(value, known);
+    },
+  };
+}
+
+export function cacheTag(_parser: TemplateParser, { colno }: Token): Tag {
+  return { compile: (out, scope) => emitStructure(out, scope, colno, 's.add(o, { type: "cache" })') };
+}

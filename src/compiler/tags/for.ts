@@ -1,0 +1,86 @@
+import { Fault } from "../../runtime/template/fault.js";
+import type { Emitter } from "../emitter.js";
+import { presentWhen } from "../knowledge.js";
+import { Scope } from "../scope.js";
+import type { Tag } from "../syntax/nodes.js";
+import type { TemplateParser } from "../syntax/parser.js";
+import type { Token } from "../syntax/tokenizer.js";
+import { labelOf, namesOf } from "../syntax/tree.js";
+
+export function forTag(parser: TemplateParser, token: Token): Tag {
+  const { colno } = token;
+  const target = parser.parseTarget();
+  parser.demand("symbol", "in");
+  const list = parser.parseTuple(() => parser.parseOr());
+  const test = parser.skipSymbol("if") ? parser.parseConditional() : undefined;
+  const isRecursive = parser.skipSymbol("recursive");
+  const body = parser.parseSection(token, "else");
+  const otherwise = parser.parseElse(token);
+
+  /** Returns the variable that holds the loop's filter. */
+  function emitTest(out: Emitter, outer: Scope): string {
+    if (!test) return "undefined";
+    const id = out._tmpid();
+    const scope = new Scope(outer);
+    out._emitLine(`const ${id} = (item) => {`);
+    out.emitGuarded(colno, () => {
+      out.emitBinding(target, "item", scope);
+      // An item that passes is counted by the loop itself.
+      out._emitLine(`if ${out.located(test, out.expressions.truth(test, scope))} return true;`);
+      out._emitLine("r.step(0); return false;");
+    });
+    out._emitLine("};");
+    return id;
+  }
+
+  function emitLoop(out: Emitter, outer: Scope, itemsCode: string, recursion: string[]): void {
+    const [items, index, loopId] = [out._tmpid(), out._tmpid(), out._tmpid()];
+    out._emitLine(`{ const ${items} = ${out.expressions.use("itemsOf", itemsCode)}; let ${index} = 0;`);
+    const testId = emitTest(out, outer);
+    const scope = new Scope(outer);
+    const loop = scope.declare("loop", loopId, true, true);
+    const open = out.reserve();
+    out._emitLine(`p = ${colno}; r.step(o.length);`);
+    out.emitBinding(target, "item", scope);
+    out.emitScoped(body, scope);
+    out._emitLine("}");
+    if (loop.isRead || test) {
+      const create = `const ${loopId} = new ${out.expressions.use("Loop", items, testId, ...recursion)};`;
+      open(`${create} for (; ${loopId}.advance(); ${index}++) { const item = ${loopId}.item;`);
+    } else open(`for (; ${index} < ${items}.length; ${index}++) { const item = ${items}[${index}];`);
+    if (otherwise.length > 0) {
+      out._emitLine(`if (${index} === 0) {`);
+      out.emitScoped(otherwise, new Scope(outer));
+      out._emitLine("}");
+    }
+    out._emitLine("}");
+  }
+
+  return {
+    compile(out, scope) {
+      if (namesOf(target).includes("loop"))
+        throw new Fault('A loop variable cannot be named "loop".', "Choose another name.", target.colno);
+      const items = out.evaluate(list, scope);
+      if (!isRecursive) return emitLoop(out, scope, items, []);
+      const recursion = out._tmpid();
+      out._emitLine(`const ${recursion} = (items, depth) => {`);
+      out.emitGuarded(colno, () => {
+        out._emitLine("r.enter();");
+        out.emitCaptured(
+          () => emitLoop(out, scope, "items", [recursion, "depth"]),
+          (output) => `r.leave(); return ${output}`,
+        );
+      });
+      out._emitLine(`};\no = s.print(o, ${recursion}(${items}, 0));`);
+    },
+    survey(survey, known) {
+      survey.expression(list, known);
+      const inside = known.with(namesOf(target));
+      survey.repeatedly(() => {
+        if (test) survey.expression(test, inside, true);
+        survey.body(body, inside.with(["loop"], test ? presentWhen(test, true).map(labelOf) : []));
+      });
+      survey.conditionally(survey.reached + 1, undefined, () => survey.body(otherwise, known.with([])));
+    },
+  };
+}
