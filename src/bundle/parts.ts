@@ -1,7 +1,7 @@
 // What a bundle imports by name, if it needs it. Built bundles rely on each name, and on what each part holds.
 
+import * as rt from "../runtime/builtins/helpers.js";
 import loadChecker from "../runtime/schema/checker.cjs";
-import * as rt from "../runtime/template/index.js";
 import { brought } from "./brought.js";
 import type { Part } from "./format.js";
 

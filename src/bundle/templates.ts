@@ -1,6 +1,7 @@
+import { installBasics } from "../runtime/builtins/basics.js";
+import * as rt from "../runtime/builtins/helpers.js";
 import { install } from "../runtime/builtins/installed.js";
 import type { CompiledTemplate, Compiler, TemplateSource } from "../runtime/template/contract.js";
-import * as rt from "../runtime/template/index.js";
 import type { Section } from "../runtime/template/program.js";
 import { TemplateError } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
@@ -51,6 +52,7 @@ function compileRaw(source: TemplateSource): CompiledTemplate {
 
 /** Finds a text's code among what the build compiled. */
 export function precompiled(templates: readonly StoredTemplate[], parts: readonly Part[]): Compiler {
+  installBasics();
   install(parts);
   const helpers: object = Object.assign({}, BASIC_HELPERS, ...parts.map((part) => part.helpers));
   // By length first, so that no other text has to be read to find one.

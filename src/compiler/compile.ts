@@ -1,6 +1,6 @@
+import * as runtime from "../runtime/builtins/helpers.js";
 import type { Compilation, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
 import { asOverrun, Fault } from "../runtime/template/fault.js";
-import * as runtime from "../runtime/template/index.js";
 import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
 import { Emitter } from "./emitter.js";

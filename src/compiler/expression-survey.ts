@@ -1,5 +1,4 @@
-import { GLOBALS } from "../runtime/builtins/globals.js";
-import { FILTERS, TESTS } from "../runtime/builtins/library.js";
+import { FILTERS, GLOBALS, TESTS } from "../runtime/builtins/library.js";
 import type { CompileOptions, Reference } from "../runtime/template/contract.js";
 import type { Condition, Link, Read } from "../runtime/template/program.js";
 import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";

@@ -1,8 +1,8 @@
 import { Builtin } from "../runtime/builtins/builtin.js";
+import type * as runtime from "../runtime/builtins/helpers.js";
 import { findFilter, findTest } from "../runtime/builtins/installed.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
 import { Fault } from "../runtime/template/fault.js";
-import type * as runtime from "../runtime/template/index.js";
 import { LOOP_COUNTERS } from "../runtime/template/loop.js";
 import type { Local, Scope } from "./scope.js";
 import type { Arguments, Expression, ExpressionOf } from "./syntax/nodes.js";

@@ -1,7 +1,7 @@
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { compileTemplate } from "../../src/compiler/compile.js";
-import * as runtime from "../../src/runtime/template/index.js";
+import * as runtime from "../../src/runtime/builtins/helpers.js";
 import { optionsOf, run, sourceOf, templateOf } from "./harness.js";
 
 test.each([
@@ -48,11 +48,14 @@ async function minified(entry: string, platform: "node" | "neutral") {
   return { code: outputFiles[0]?.text ?? "", inputs: Object.keys(metafile.inputs) };
 }
 
-test.each(["render.ts", "index.ts"])("%s needs no parser, no Node and no code generation", async (entry) => {
-  const { code, inputs } = await minified(`src/runtime/template/${entry}`, "neutral");
-  expect(inputs.filter((path) => /nunjucks|src\/compiler\//.test(path))).toEqual([]);
-  expect(code).not.toMatch(/\b(eval|Function|require)\(/);
-});
+test.each(["template/render.ts", "builtins/helpers.ts"])(
+  "%s needs no parser, no Node and no code generation",
+  async (entry) => {
+    const { code, inputs } = await minified(`src/runtime/${entry}`, "neutral");
+    expect(inputs.filter((path) => /nunjucks|src\/compiler\//.test(path))).toEqual([]);
+    expect(code).not.toMatch(/\b(eval|Function|require)\(/);
+  },
+);
 
 test("the engine works when it is minified", async () => {
   const { code } = await minified("tests/template/harness.ts", "node");

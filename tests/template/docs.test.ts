@@ -1,9 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { DICT_METHODS, LIST_METHODS } from "../../src/runtime/builtins/collection-methods.js";
-import { GLOBALS } from "../../src/runtime/builtins/globals.js";
-import { STRING_METHODS } from "../../src/runtime/builtins/installed.js";
 import { FILTERS, TESTS } from "../../src/runtime/builtins/library.js";
+import { DICT_METHODS, GLOBALS, LIST_METHODS, STRING_METHODS } from "../../src/runtime/template/features.js";
 
 const page = (name: string) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 

@@ -111,19 +111,3 @@ export function define(definitions: Definitions): ReadonlyMap<string, Builtin> {
   }
   return builtins;
 }
-
-/** A method with the value that it was read from. */
-export class BoundMethod extends EngineValue {
-  readonly description = "a method";
-  override readonly advice = "To call it, add ().";
-  private readonly run: (args: unknown[], keywords: Keywords) => unknown;
-
-  constructor(run: (args: unknown[], keywords: Keywords) => unknown) {
-    super();
-    this.run = run;
-  }
-
-  override call(args: unknown[], keywords: Keywords): unknown {
-    return this.run(args, keywords);
-  }
-}

@@ -5,7 +5,7 @@ import { asInteger, isMapping, type Keywords } from "../template/kinds.js";
 import { tolerateMissing } from "../template/missing.js";
 import { checkChangeable, readEntry, readMember } from "../template/sandbox.js";
 import { current } from "../template/state.js";
-import { type Builtin, define } from "./builtin.js";
+import type { Definitions } from "./builtin.js";
 import { sorted } from "./ordering.js";
 
 const WORK_PER_APPEND = 8;
@@ -50,33 +50,33 @@ function refill(list: unknown[], items: readonly unknown[]): void {
   for (const item of items) list.push(item);
 }
 
-export const LIST_METHODS: ReadonlyMap<string, Builtin> = define({
+export const METHODS_OF_LISTS: Definitions = {
   "index(value, item)": indexOf,
   "count(value, item)": (list: unknown[], item: unknown): number =>
     listOf(list).filter((other) => equals(other, item)).length,
   "copy(value)": listOf,
-  "append(value, item)": changing(append),
-  "insert(value, index, item)": changing((list: unknown[], index: unknown, item: unknown): void =>
-    insert(list, asInteger(index), item),
+  "append(value, item)": /* @__PURE__ */ changing(append),
+  "insert(value, index, item)": /* @__PURE__ */ changing(
+    (list: unknown[], index: unknown, item: unknown): void => insert(list, asInteger(index), item),
   ),
-  "extend(value, items)": changing((list: unknown[], items: unknown): void => {
+  "extend(value, items)": /* @__PURE__ */ changing((list: unknown[], items: unknown): void => {
     for (const item of listOf(items)) insert(list, list.length, item);
   }),
-  "pop(value, index?)": changing((list: unknown[], index: unknown = -1): unknown =>
+  "pop(value, index?)": /* @__PURE__ */ changing((list: unknown[], index: unknown = -1): unknown =>
     takeAt(list, asInteger(index)),
   ),
-  "remove(value, item)": changing((list: unknown[], item: unknown): void => {
+  "remove(value, item)": /* @__PURE__ */ changing((list: unknown[], item: unknown): void => {
     takeAt(list, indexOf(list, item));
   }),
-  "clear(value)": changing((list: unknown[]): void => refill(list, [])),
-  "reverse(value)": changing((list: unknown[]): void => refill(list, listOf(list).reverse())),
-  "sort(value, reverse?)": changing((list: unknown[], reverse: unknown): void =>
+  "clear(value)": /* @__PURE__ */ changing((list: unknown[]): void => refill(list, [])),
+  "reverse(value)": /* @__PURE__ */ changing((list: unknown[]): void => refill(list, listOf(list).reverse())),
+  "sort(value, reverse?)": /* @__PURE__ */ changing((list: unknown[], reverse: unknown): void =>
     refill(
       list,
       sorted(list, (item) => item, reverse),
     ),
   ),
-});
+};
 
 /** Python's `dict(...)`: from another dict or from pairs, and from named arguments. */
 export function dictOf(sources: readonly unknown[], named?: Keywords): Dict {
@@ -109,22 +109,23 @@ function takeEntry(dict: Dict, given: unknown, fallback?: unknown): unknown {
   return entry;
 }
 
-export const DICT_METHODS: ReadonlyMap<string, Builtin> = define({
+export const METHODS_OF_DICTS: Definitions = {
   "items(value)": pairsOf,
   "keys(value)": (dict: unknown): unknown[] => own(entriesOf(dict).map(([key]) => key)),
   "values(value)": (dict: unknown): unknown[] => own(entriesOf(dict).map(([, value]) => value)),
   "get(value, key, ~default?)": entryOr,
   "copy(value)": (dict: unknown): Dict => new Dict(entriesOf(dict)),
-  "update(value, ...)": changing((dict: Dict, sources: unknown[], named: Keywords): void => {
+  "update(value, ...)": /* @__PURE__ */ changing((dict: Dict, sources: unknown[], named: Keywords): void => {
     for (const [key, value] of dictOf(sources, named)) dict.set(key, value);
   }),
-  "setdefault(value, key, default?)": changing((dict: Dict, key: unknown, fallback: unknown): unknown =>
-    readEntry(dict.set(key, entryOr(dict, key, fallback)), key),
+  "setdefault(value, key, default?)": /* @__PURE__ */ changing(
+    (dict: Dict, key: unknown, fallback: unknown): unknown =>
+      readEntry(dict.set(key, entryOr(dict, key, fallback)), key),
   ),
-  "pop(value, key, default?)": changing(takeEntry),
-  "popitem(value)": changing((dict: Dict): unknown => {
+  "pop(value, key, default?)": /* @__PURE__ */ changing(takeEntry),
+  "popitem(value)": /* @__PURE__ */ changing((dict: Dict): unknown => {
     const key = listOf(dict).at(-1);
     return tuple([key, takeEntry(dict, key)]);
   }),
-  "clear(value)": changing((dict: Dict): void => dict.clear()),
-});
+  "clear(value)": /* @__PURE__ */ changing((dict: Dict): void => dict.clear()),
+};

@@ -1,8 +1,8 @@
 import type { Dict } from "../template/collections.js";
 import { Fault } from "../template/fault.js";
-import { asInteger, EngineValue, type Keywords, mismatch } from "../template/kinds.js";
+import { asInteger, BoundMethod, EngineValue, type Keywords, mismatch } from "../template/kinds.js";
 import { current } from "../template/state.js";
-import { BoundMethod, type Builtin, define } from "./builtin.js";
+import type { Definitions } from "./builtin.js";
 import { dictOf } from "./collection-methods.js";
 
 class Namespace extends EngineValue {
@@ -67,10 +67,10 @@ function range(first: unknown, second: unknown, third: unknown = 1): number[] {
   return numbers;
 }
 
-export const GLOBALS: ReadonlyMap<string, Builtin> = define({
+export const GLOBAL_FUNCTIONS: Definitions = {
   "range(start, stop?, step?)": range,
   "dict(...)": dictOf,
   "namespace(...)": (sources: unknown[], named: Keywords): Namespace => new Namespace(dictOf(sources, named)),
   "cycler(...)": (items: unknown[]): Cycler => new Cycler(items),
   "joiner(sep?)": joiner,
-});
+};

@@ -3,38 +3,37 @@
 import { didYouMean } from "../../shared/suggest.js";
 import type { Filter } from "../template/contract.js";
 import { Fault } from "../template/fault.js";
+import { DICT_METHODS, GLOBALS, LIST_METHODS, STRING_METHODS } from "../template/features.js";
 import type { Keywords } from "../template/kinds.js";
 import { call } from "../template/sandbox.js";
 import { current } from "../template/state.js";
 import { type Builtin, type Definitions, define } from "./builtin.js";
 
+export const FILTERS: Map<string, Builtin> = new Map();
+export const TESTS: Map<string, Builtin> = new Map();
+
+const TABLES = {
+  filters: FILTERS,
+  tests: TESTS,
+  globals: GLOBALS,
+  stringMethods: STRING_METHODS,
+  listMethods: LIST_METHODS,
+  dictMethods: DICT_METHODS,
+};
+
 /** Built-ins that are installed together. */
-export interface Group {
-  readonly filters?: Definitions;
-  readonly tests?: Definitions;
-  readonly stringMethods?: Definitions;
-}
+export type Group = { readonly [Kind in keyof typeof TABLES]?: Definitions };
 
-type Installed = Readonly<Record<keyof Group, ReadonlyMap<string, Builtin>>>;
-
-const filters = new Map<string, Builtin>();
-const tests = new Map<string, Builtin>();
-const stringMethods = new Map<string, Builtin>();
 const groups = new Set<Group>();
 
-export const FILTERS: Installed["filters"] = filters;
-export const TESTS: Installed["tests"] = tests;
-export const STRING_METHODS: Installed["stringMethods"] = stringMethods;
-
 /** A name always means the same built-in, so one table can serve every manager in a process. */
-export function install(wanted: readonly Group[]): Installed {
-  const tables = { filters, tests, stringMethods };
+export function install(wanted: readonly Group[]): typeof TABLES {
   for (const group of wanted.filter((one) => !groups.has(one))) {
     groups.add(group);
-    for (const kind of ["filters", "tests", "stringMethods"] as const)
-      for (const [name, builtin] of define(group[kind] ?? {})) tables[kind].set(name, builtin);
+    for (const [kind, table] of Object.entries(TABLES))
+      for (const [name, builtin] of define(group[kind as keyof Group] ?? {})) table.set(name, builtin);
   }
-  return tables;
+  return TABLES;
 }
 
 export function findFilter(name: string, own: Readonly<Record<string, Filter>>): Filter | Builtin {

@@ -1,9 +1,9 @@
-import { Sink } from "../chat/sink.js";
 import { remainder } from "../template/arithmetic.js";
 import { isIterable } from "../template/collections.js";
 import { compare, equals, isIn } from "../template/compare.js";
 import { EngineValue, isMapping, isNumeric } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
+import { Sink } from "../template/sink.js";
 import { toText } from "../template/text.js";
 import type { Definitions } from "./builtin.js";
 import { isLowerCase, isUpperCase } from "./strings.js";

@@ -1,6 +1,7 @@
 import { TemplateError } from "../../shared/errors.js";
-import type { ContentPart, Message } from "../../shared/messages.js";
-import type { Piece } from "./pieces.js";
+import { type ContentPart, type Message, textOfMessages } from "../../shared/messages.js";
+import type { Output } from "../template/contract.js";
+import type { Piece } from "../template/pieces.js";
 
 type Speaker = Pick<Message, "role" | "name">;
 type History = Extract<Piece, { type: "history" }>;
@@ -96,9 +97,10 @@ class Conversation {
 }
 
 /** The frozen messages of a render. Without `hasRoles`, all of it is one user message, and is not trimmed. */
-export function assemble(pieces: readonly Piece[], hasRoles: boolean): readonly Message[] {
+export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
   const conversation = new Conversation(hasRoles);
   for (const piece of pieces) conversation.add(piece);
   conversation.endMessage();
-  return deepFreeze(conversation.messages);
+  const messages = deepFreeze(conversation.messages);
+  return { text: textOfMessages(messages), messages };
 }

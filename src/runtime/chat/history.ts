@@ -1,3 +1,4 @@
+import type { Location } from "../../shared/errors.js";
 import {
   type ContentPart,
   type MediaPart,
@@ -5,12 +6,14 @@ import {
   ROLES,
   type Role,
   type ToolCall,
+  textOfMessage,
 } from "../../shared/messages.js";
 import { isUrl } from "../../shared/values.js";
 import { listOf } from "../template/collections.js";
 import { Fault } from "../template/fault.js";
 import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing, tolerateMissing } from "../template/missing.js";
+import type { Piece } from "../template/pieces.js";
 import { hasPlainField, readMember } from "../template/sandbox.js";
 import { current } from "../template/state.js";
 import { toJson, toText } from "../template/text.js";
@@ -20,11 +23,11 @@ const SHAPE = "A message is { role, content, name?, toolCalls?, toolCallId? }.";
 const PART_SHAPE = 'A part is { type: "text", text } or { type: "media", url, mimeType? }.';
 const CALL_SHAPE = "A tool call is { id, name, arguments }.";
 /** Other spellings of what we keep. Ignoring them, as other fields are, would lose a tool call. */
-const FOREIGN_FIELDS = Object.entries({
-  tool_calls: "toolCalls",
-  function_call: "toolCalls",
-  tool_call_id: "toolCallId",
-});
+const FOREIGN_FIELDS = [
+  ["tool_calls", "toolCalls"],
+  ["function_call", "toolCalls"],
+  ["tool_call_id", "toolCallId"],
+] as const;
 
 /** One object in the list, with its path for errors. */
 class Fields {
@@ -132,7 +135,7 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
 }
 
 /** A checked copy of the list that `{% messages %}` was given. */
-export function copyHistory(list: unknown, label: string, isTrusted: boolean): Message[] {
+export function readHistory(list: unknown, label: string, isTrusted: boolean, at: () => Location): Piece {
   if (typeof list === "string" || list === null || isMapping(list)) {
     throw mismatch(
       "a list of messages",
@@ -140,11 +143,13 @@ export function copyHistory(list: unknown, label: string, isTrusted: boolean): M
       `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`,
     );
   }
-  return listOf(list).map(
+  const messages = listOf(list).map(
     (item, index) =>
       copyPlainMessage(item, isTrusted) ??
       copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted),
   );
+  const size = messages.reduce((sum, message) => sum + 1 + textOfMessage(message).length, 0);
+  return { type: "history", messages, size, at };
 }
 
 /** The part that `{% media %}` adds. */

@@ -1,9 +1,9 @@
-import { Sink } from "../chat/sink.js";
 import type { Template } from "./contract.js";
 import { Fault } from "./fault.js";
 import { type BlockVersion, type Context, Frame, type Locals } from "./frame.js";
 import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
+import { Sink } from "./sink.js";
 import { current } from "./state.js";
 
 /** Puts a template's blocks under those that the context has from its children. */

@@ -1,9 +1,9 @@
-import { Sink } from "../chat/sink.js";
 import { entriesOf, isIterable, itemsOf, keyIn, Tuple } from "./collections.js";
 import { Fault } from "./fault.js";
 import { asString, describe, EngineValue, isMapping, isNumeric, kindOf, mismatch } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { readEntry, readMember } from "./sandbox.js";
+import { Sink } from "./sink.js";
 import { current } from "./state.js";
 import { checkNesting, ownText } from "./text.js";
 

@@ -1,5 +1,4 @@
 import { didYouMean } from "../../shared/suggest.js";
-import { Sink } from "../chat/sink.js";
 import { addBlocks } from "./blocks.js";
 import { listOf } from "./collections.js";
 import type { Template } from "./contract.js";
@@ -7,6 +6,7 @@ import { Fault } from "./fault.js";
 import { Context, Frame, type Locals } from "./frame.js";
 import { EngineValue, mismatch } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
+import { Sink } from "./sink.js";
 import { current } from "./state.js";
 
 /** A template may include itself to walk a tree, so only one that reaches the depth limit is called a cycle. */

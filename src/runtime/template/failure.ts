@@ -6,9 +6,9 @@ import {
   TemplateError,
 } from "../../shared/errors.js";
 import { nearest } from "../../shared/suggest.js";
-import { isTruthy } from "./compare.js";
 import type { Template } from "./contract.js";
 import { asOverrun, Fault } from "./fault.js";
+import { features } from "./features.js";
 import type { Frame } from "./frame.js";
 import { type Missing, MissingFault } from "./missing.js";
 import { errorOf, locate } from "./place.js";
@@ -39,7 +39,7 @@ function alsoMissing(frame: Frame, offset: number): string[] {
   const names = new Set<string>();
   const runs = (template: Template, { from, to, when }: Condition): boolean =>
     (template.compiled === frame.template.compiled && from <= offset && offset <= to) ||
-    (when?.every(([name, isTrue]) => isTruthy(given(template, name)) === isTrue) ?? false);
+    (when?.every(([name, isTrue]) => features.isTruthy(given(template, name)) === isTrue) ?? false);
   try {
     // An included template may have been reached in a way that only running could tell. Blocks need their child.
     const isOnItsOwn = frame.context.blocks === undefined;

@@ -1,5 +1,5 @@
-import { GLOBALS } from "../builtins/globals.js";
 import type { Template, Variables } from "./contract.js";
+import { GLOBALS } from "./features.js";
 import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
 import type { Section } from "./program.js";

@@ -18,6 +18,22 @@ export abstract class EngineValue {
   call?(args: unknown[], keywords: Keywords): unknown;
 }
 
+/** A method with the value that it was read from. */
+export class BoundMethod extends EngineValue {
+  readonly description = "a method";
+  override readonly advice = "To call it, add ().";
+  private readonly run: (args: unknown[], keywords: Keywords) => unknown;
+
+  constructor(run: (args: unknown[], keywords: Keywords) => unknown) {
+    super();
+    this.run = run;
+  }
+
+  override call(args: unknown[], keywords: Keywords): unknown {
+    return this.run(args, keywords);
+  }
+}
+
 type Kind =
   | "missing"
   | "none"

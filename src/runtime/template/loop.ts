@@ -1,7 +1,6 @@
-import { BoundMethod } from "../builtins/builtin.js";
 import { equals } from "./compare.js";
 import { Fault } from "./fault.js";
-import { EngineValue, type Keywords } from "./kinds.js";
+import { BoundMethod, EngineValue, type Keywords } from "./kinds.js";
 
 /** The members of `loop` that are never missing, and that compiled code reads directly. */
 export const LOOP_COUNTERS: ReadonlySet<string> = new Set(

@@ -1,16 +1,14 @@
 import { didYouMean } from "../../shared/suggest.js";
-import { BoundMethod, type Builtin } from "../builtins/builtin.js";
-import { DICT_METHODS, LIST_METHODS } from "../builtins/collection-methods.js";
-import { STRING_METHODS } from "../builtins/installed.js";
 import { isIterable } from "./collections.js";
 import { Fault } from "./fault.js";
-import { describe, EngineValue, isMapping, type Keywords, kindOf } from "./kinds.js";
+import { type Callable, DICT_METHODS, LIST_METHODS, STRING_METHODS } from "./features.js";
+import { BoundMethod, describe, EngineValue, isMapping, type Keywords, kindOf } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
 import { admit, call, readEntry, readMember } from "./sandbox.js";
 
-const NO_METHODS: ReadonlyMap<string, Builtin> = new Map();
+const NO_METHODS: ReadonlyMap<string, Callable> = new Map();
 
-function methodsOf(value: unknown): ReadonlyMap<string, Builtin> {
+function methodsOf(value: unknown): ReadonlyMap<string, Callable> {
   if (typeof value === "string") return STRING_METHODS;
   if (Array.isArray(value)) return LIST_METHODS;
   const hasFields = isMapping(value) || (kindOf(value) === "instance" && !isIterable(value as object));

@@ -1,8 +1,8 @@
 // What the compiler makes and the runtime runs. All but `Program` is plain data.
 
-import type { Sink } from "../chat/sink.js";
 import type { Reference } from "./contract.js";
 import type { Frame } from "./frame.js";
+import type { Sink } from "./sink.js";
 
 /** Renders a template or a block: it adds to `text`, the output since the sink's last piece, and returns it. */
 export type Section = (frame: Frame, sink: Sink, text: string) => string;

@@ -1,10 +1,9 @@
-import { textOfMessages } from "../../shared/messages.js";
-import { assemble } from "../chat/assemble.js";
-import { Sink } from "../chat/sink.js";
 import { addBlocks } from "./blocks.js";
 import type { Output, RenderOptions, Template, Variables } from "./contract.js";
 import { failure } from "./failure.js";
+import { features } from "./features.js";
 import { Context, Frame } from "./frame.js";
+import { Sink } from "./sink.js";
 import { activate, Render } from "./state.js";
 
 /** Renders a template. Whatever goes wrong is a `PromptError`. */
@@ -19,8 +18,7 @@ export function renderTemplate(template: Template, variables: Variables, options
     sink.hasRoles ||= render.hasRoles;
     const result = sink.finish(text);
     if (typeof result === "string") return { text: result, messages: undefined };
-    const messages = assemble(result.pieces, result.hasRoles);
-    return { text: textOfMessages(messages), messages };
+    return features.assemble(result.pieces, result.hasRoles);
   } catch (thrown) {
     throw failure(thrown, frame, 0);
   } finally {

@@ -1,10 +1,9 @@
 import type { Location } from "../../shared/errors.js";
-import { textOfMessage } from "../../shared/messages.js";
-import { EngineValue, mismatch } from "../template/kinds.js";
-import { current } from "../template/state.js";
-import { toText } from "../template/text.js";
-import { copyHistory } from "./history.js";
+import { features } from "./features.js";
+import { EngineValue, mismatch } from "./kinds.js";
 import type { Piece } from "./pieces.js";
+import { current } from "./state.js";
+import { toText } from "./text.js";
 
 /**
  * Collects output that has chat structure. Compiled code keeps the text since the last structure in a
@@ -45,9 +44,7 @@ export class Sink extends EngineValue {
   }
 
   addHistory(text: string, list: unknown, label: string, isTrusted: boolean, at: () => Location): string {
-    const messages = copyHistory(list, label, isTrusted);
-    const size = messages.reduce((sum, message) => sum + 1 + textOfMessage(message).length, 0);
-    return this.add(text, { type: "history", messages, size, at });
+    return this.add(text, features.readHistory(list, label, isTrusted, at));
   }
 
   /** All that was written: a string, unless it has structure. */

@@ -1,0 +1,25 @@
+// What the engine calls but does not import, so that a bundle can leave out what its templates cannot reach.
+// builtins/ fills it in.
+
+import type { Location } from "../../shared/errors.js";
+import type { Output } from "./contract.js";
+import type { Keywords } from "./kinds.js";
+import type { Piece } from "./pieces.js";
+
+export interface Callable {
+  call(args: unknown[], keywords: Keywords): unknown;
+}
+
+export const GLOBALS: Map<string, Callable> = new Map();
+export const STRING_METHODS: Map<string, Callable> = new Map();
+export const LIST_METHODS: Map<string, Callable> = new Map();
+export const DICT_METHODS: Map<string, Callable> = new Map();
+
+interface Features {
+  assemble(pieces: readonly Piece[], hasRoles: boolean): Output;
+  readHistory(list: unknown, label: string, isTrusted: boolean, at: () => Location): Piece;
+  /** Tells which branches a failed render was going to take. */
+  isTruthy(value: unknown): boolean;
+}
+
+export const features = {} as Features;
