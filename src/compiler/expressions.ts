@@ -134,6 +134,7 @@ export class ExpressionCompiler {
         return this.use("superBlock", "f", literal(scope.block));
       const id = scope.free.get(name) ?? this.newId();
       scope.free.set(name, id);
+      this.uses.variables.add(name);
       // A child's macro sees what the parent sets between two calls, unless the top level has read that name.
       const operator = scope.isInChild && !scope.isTopLevel ? "??" : "??=";
       return `(${id} ${operator} f.get(${literal(name)}))`;
@@ -177,11 +178,11 @@ export class ExpressionCompiler {
   private member(node: ExpressionOf<"Member">, scope: Scope): string {
     const target = this.value(node.target, scope);
     const name = textOfLiteral(node.key);
+    const isLoop = isName(node.target, "loop") && scope.candidates("loop")[0]?.isLoop;
+    if (isLoop && name !== undefined && LOOP_COUNTERS.has(name)) return `${target}.${name}`;
     this.uses.member(node.key);
     const label = literal(labelOf(node));
     if (name === undefined) return this.use("member", target, this.value(node.key, scope), label);
-    const isLoop = isName(node.target, "loop") && scope.candidates("loop")[0]?.isLoop;
-    if (isLoop && LOOP_COUNTERS.has(name)) return `${target}.${name}`;
     // Read in place, where the JavaScript engine can learn the object's shape.
     const key = literal(name);
     const quickly = this.use("field", `t[${key}]`, "t", key, label);

@@ -10,6 +10,9 @@ export class UsesRecord implements Uses {
   readonly tests = new Set<string>();
   readonly members = new Set<string>();
   readonly names = new Set<string>();
+  readonly variables = new Set<string>();
+  hasChat = false;
+  hasHistory = false;
   hasComputedMember = false;
   hasComputedName = false;
 

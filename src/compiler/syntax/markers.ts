@@ -13,7 +13,7 @@ interface Marker {
 
 const ROLES = ["system", "developer", "user", "assistant"];
 const FOREIGN_ROLES = ["tool", "function", "human", "ai", "model", "bot"];
-const MARKER = unicodePattern(`^<\\|(${ROLES.join("|")})(?:[ \\t]+([\\p{L}\\p{M}\\p{N}_.-]+))?\\|>$`);
+const MARKER = unicodePattern(() => `^<\\|(${ROLES.join("|")})(?:[ \\t]+([\\p{L}\\p{M}\\p{N}_.-]+))?\\|>$`);
 const MARKER_LIKE = /^<\|\s*\/?([a-z]+)(?:[\s:][^|]*)?\|>$/i;
 const HALF_MARKER = new RegExp(`^<(?:\\|(?:${ROLES.join("|")})[>|]|(?:${ROLES.join("|")})\\|>)$`);
 const MARKER_START = /<[a-z]{0,9}\|/g;

@@ -37,7 +37,7 @@ const WORDS: readonly (readonly [Token["type"], RegExp])[] = [
   ["symbol", /[a-z_]\w*(?![\w\x80-\uffff])/iy],
   ["operator", /[=!]==?|[<>]=?|\/\/|\*\*|[-+*/%~[\](){}=.:|,]/y],
 ];
-const ANY_NAME = unicodePattern("[\\p{XID_Start}_]\\p{XID_Continue}*", "y");
+const ANY_NAME = unicodePattern(() => "[\\p{XID_Start}_]\\p{XID_Continue}*", "y");
 const CLOSERS = new Map(Object.entries({ "(": ")", "[": "]", "{": "}" }));
 
 function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {

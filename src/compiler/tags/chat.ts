@@ -12,6 +12,7 @@ function emitStructure(out: Emitter, scope: Scope, offset: number, code: string)
     const problem = "After {% extends %}, chat structure outside a block would be lost.";
     throw new Fault(problem, "Move it into a block.", offset);
   }
+  out.expressions.uses.hasChat = true;
   out._emitLine(`p = ${offset}; o = ${code};`);
 }
 
@@ -35,6 +36,7 @@ export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
   return {
     compile(out, scope) {
       out.roles++;
+      out.expressions.uses.hasHistory = true;
       const messages = out.evaluate(list, scope);
       const at = `() => ${out.expressions.use("locate", "f.template.compiled.source", colno)}`;
       emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);

@@ -3,6 +3,7 @@ import { isTruthy } from "../template/compare.js";
 import { Fault } from "../template/fault.js";
 import { isMapping } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
+import { patternOf } from "../template/pattern.js";
 import { joinTexts, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
@@ -10,7 +11,7 @@ import { escapeHtml, unescapeHtml } from "./entities.js";
 import { splitAt } from "./strings.js";
 import { urlize } from "./urlize.js";
 
-const SPACE_RUN = /* @__PURE__ */ new RegExp(`[${SPACES}]+`);
+const SPACE_RUN = /* @__PURE__ */ patternOf(() => `[${SPACES}]+`);
 const SPANS = [
   ["<!--", "-->"],
   ["<", ">"],

@@ -14,8 +14,8 @@ const FLOAT = /^[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)
 const RADIX_PREFIXES = /* @__PURE__ */ new Map(
   /* @__PURE__ */ Object.entries({ "0b": 2, "0o": 8, "0x": 16 }),
 );
-const DIGIT = /* @__PURE__ */ unicodePattern("\\p{Nd}");
-const OTHER_DIGIT = /* @__PURE__ */ unicodePattern("(?!\\d)\\p{Nd}", "g");
+const DIGIT = /* @__PURE__ */ unicodePattern(() => "\\p{Nd}");
+const OTHER_DIGIT = /* @__PURE__ */ unicodePattern(() => "(?!\\d)\\p{Nd}", "g");
 const MOST_DIGITS = 4300;
 
 /** Unicode keeps each script's digits in a row, from zero to nine. */

@@ -12,7 +12,7 @@ import { splitAt, splitLines } from "./strings.js";
 const ESCAPES = /* @__PURE__ */ new Map(
   /* @__PURE__ */ Object.entries({ "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" }),
 );
-const UNPRINTABLE = /* @__PURE__ */ unicodePattern("(?! )[\\\\\\p{C}\\p{Z}]", "g");
+const UNPRINTABLE = /* @__PURE__ */ unicodePattern(() => "(?! )[\\\\\\p{C}\\p{Z}]", "g");
 const PAGE_WIDTH = 80;
 
 /** A list or dict: its brackets, and each item with what stands before it. */

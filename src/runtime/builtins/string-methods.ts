@@ -2,7 +2,7 @@ import { charactersOf, cut, lengthOf, listOf, own, slice, tuple } from "../templ
 import { isTruthy } from "../template/compare.js";
 import { Fault } from "../template/fault.js";
 import { asInteger, asString, isMapping, type Keywords, mismatch } from "../template/kinds.js";
-import { unicodePattern } from "../template/pattern.js";
+import { patternOf, unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
 import { joinTexts, repeatText } from "../template/text.js";
 import { SPACES, stripStart } from "../template/whitespace.js";
@@ -20,9 +20,9 @@ import {
   strip,
 } from "./strings.js";
 
-const CASED_RUN = /* @__PURE__ */ unicodePattern("\\p{Cased}+", "g");
-const SAME_CASE_RUN = /* @__PURE__ */ unicodePattern("(\\p{Uppercase}+)|\\p{Lowercase}+", "g");
-const SPACE_RUN = /* @__PURE__ */ new RegExp(`([${SPACES}]+)`);
+const CASED_RUN = /* @__PURE__ */ unicodePattern(() => "\\p{Cased}+", "g");
+const SAME_CASE_RUN = /* @__PURE__ */ unicodePattern(() => "(\\p{Uppercase}+)|\\p{Lowercase}+", "g");
+const SPACE_RUN = /* @__PURE__ */ patternOf(() => `([${SPACES}]+)`);
 
 function reversed(text: string): string {
   return slice(text, null, null, -1) as string;
@@ -128,7 +128,7 @@ function expandTabs(text: string, size: unknown = 8): string {
 }
 
 function matching(source: string): (text: string) => boolean {
-  const pattern = unicodePattern(`^${source}$`);
+  const pattern = unicodePattern(() => `^${source}$`);
   return (text: string): boolean => pattern().test(text);
 }
 

@@ -2,7 +2,7 @@
 
 import { charactersOf, cut, itemsOf, lengthOf } from "../template/collections.js";
 import { asInteger, asString } from "../template/kinds.js";
-import { unicodePattern } from "../template/pattern.js";
+import { patternOf, unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
 import { repeatText } from "../template/text.js";
 import { stripEnd, stripStart } from "../template/whitespace.js";
@@ -33,11 +33,11 @@ export function splitAt(text: string, separator: string | RegExp): string[] {
   return pieces;
 }
 
-const LOWER = /* @__PURE__ */ unicodePattern("\\p{Lowercase}");
-const UPPER = /* @__PURE__ */ unicodePattern("\\p{Uppercase}");
-const TITLE = /* @__PURE__ */ unicodePattern("\\p{Lt}");
+const LOWER = /* @__PURE__ */ unicodePattern(() => "\\p{Lowercase}");
+const UPPER = /* @__PURE__ */ unicodePattern(() => "\\p{Uppercase}");
+const TITLE = /* @__PURE__ */ unicodePattern(() => "\\p{Lt}");
 const LINE_BREAKS = "\\n-\\r\\x1c-\\x1e\\x85\\u2028\\u2029";
-const LINE_END = /* @__PURE__ */ new RegExp(`(\\r\\n|[${LINE_BREAKS}])`);
+const LINE_END = /* @__PURE__ */ patternOf(() => `(\\r\\n|[${LINE_BREAKS}])`);
 
 export function splitLines(text: string, keepsEnds = false): string[] {
   const pieces = splitAt(text, LINE_END);

@@ -3,15 +3,15 @@ import { isTruthy } from "../template/compare.js";
 import { Fault } from "../template/fault.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
-import { unicodePattern } from "../template/pattern.js";
+import { patternOf, unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
 import { joinTexts, repeatText, toJson, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
 import { capitalize, center, replace, splitAt, splitLines, strip } from "./strings.js";
 
-const TITLE_WORD = new RegExp(`([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu");
-const WORD = unicodePattern("[\\p{L}\\p{N}_]+");
+const TITLE_WORD = /* @__PURE__ */ patternOf(() => `([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu");
+const WORD = /* @__PURE__ */ unicodePattern(() => "[\\p{L}\\p{N}_]+");
 const WIDEST_JSON_INDENT = 10;
 
 function asIndent(width: unknown): string {

@@ -8,13 +8,16 @@ import { escapeHtml } from "./entities.js";
 import { splitAt } from "./strings.js";
 
 const LETTERS = "\\p{L}\\p{N}_";
-const HOSTS = [
+const hosts = (): string[] => [
   `(?:https?://|www\\.)(?:[${LETTERS}%-]+\\.)*(?:[a-z]{2,63}|xn--[${LETTERS}%]{2,59})`,
   `(?:[${LETTERS}%-]{2,63}\\.)+(?:com|net|int|edu|gov|org|info|mil)`,
   "https?://(?:\\d{1,3}(?:\\.\\d{1,3}){3}|\\[(?:[\\da-f]{0,4}:){2}[\\da-f:]{0,30}\\])",
 ];
-const WEB_ADDRESS = /* @__PURE__ */ unicodePattern(`^(?:${HOSTS.join("|")})(?::\\d{1,5})?(?:[/?#].*)?$`, "i");
-const MAIL_ADDRESS = /* @__PURE__ */ unicodePattern(`^.+@[${LETTERS}][${LETTERS}.-]*\\.[${LETTERS}]+$`);
+const WEB_ADDRESS = /* @__PURE__ */ unicodePattern(
+  () => `^(?:${hosts().join("|")})(?::\\d{1,5})?(?:[/?#].*)?$`,
+  "i",
+);
+const MAIL_ADDRESS = /* @__PURE__ */ unicodePattern(() => `^.+@[${LETTERS}][${LETTERS}.-]*\\.[${LETTERS}]+$`);
 const BRACKETS = [
   ["(", ")"],
   ["&lt;", "&gt;"],

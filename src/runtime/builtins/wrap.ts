@@ -10,7 +10,7 @@ const LETTER = "[\\p{L}_]";
 const WORD = "[\\p{L}\\p{N}_]";
 const BEFORE_DASH = "[\\p{L}\\p{N}_!\"'&.,?]";
 /** Inside a word, a line may break after a hyphen between letters, and on both sides of a dash like `--`. */
-const BREAK_IN_WORD = /* @__PURE__ */ unicodePattern(
+const BREAK_IN_WORD = /* @__PURE__ */ unicodePattern(() =>
   [
     `(?<=${LETTER}{2}-|${LETTER}-${LETTER}-)(?=${LETTER}-?${LETTER})`,
     `(?<=${BEFORE_DASH})(?=-{2,}${WORD})`,

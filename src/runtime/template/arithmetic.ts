@@ -83,26 +83,26 @@ function wholePower(base: bigint, exponent: bigint): bigint {
   return base ** exponent;
 }
 
-const addNumbers = numeric(
+const addNumbers = /* @__PURE__ */ numeric(
   "+",
   (a, b) => a + b,
   (a, b) => a + b,
 );
-const multiplyNumbers = numeric(
+const multiplyNumbers = /* @__PURE__ */ numeric(
   "*",
   (a, b) => a * b,
   (a, b) => a * b,
 );
-const wholeOrFloatPower = numeric("**", floatPower, wholePower);
+const wholeOrFloatPower = /* @__PURE__ */ numeric("**", floatPower, wholePower);
 
-export const subtract: Operation = numeric(
+export const subtract: Operation = /* @__PURE__ */ numeric(
   "-",
   (a, b) => a - b,
   (a, b) => a - b,
 );
-export const divide: Operation = numeric("/", (a, b) => a / divisor(b));
-export const remainder: Operation = numeric("%", floatRemainder, wholeRemainder);
-export const floorDivide: Operation = numeric(
+export const divide: Operation = /* @__PURE__ */ numeric("/", (a, b) => a / divisor(b));
+export const remainder: Operation = /* @__PURE__ */ numeric("%", floatRemainder, wholeRemainder);
+export const floorDivide: Operation = /* @__PURE__ */ numeric(
   "//",
   (a, b) => Math.round((a - floatRemainder(a, b)) / b),
   (a, b) => (a - wholeRemainder(a, b)) / b,

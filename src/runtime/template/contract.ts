@@ -68,6 +68,11 @@ export interface Uses {
   readonly members: ReadonlySet<string>;
   /** Arguments that may name a member, filter or test, as in `map("upper")`. */
   readonly names: ReadonlySet<string>;
+  /** The free names that it reads, which may mean the engine's globals. */
+  readonly variables: ReadonlySet<string>;
+  /** Whether it has any chat structure, and whether that includes `{% messages %}`. */
+  readonly hasChat: boolean;
+  readonly hasHistory: boolean;
   readonly hasComputedMember: boolean;
   readonly hasComputedName: boolean;
 }

@@ -3,8 +3,8 @@ import { Fault } from "./fault.js";
 import { BoundMethod, EngineValue, type Keywords } from "./kinds.js";
 
 /** The members of `loop` that are never missing, and that compiled code reads directly. */
-export const LOOP_COUNTERS: ReadonlySet<string> = new Set(
-  "index index0 revindex revindex0 first last length depth depth0".split(" "),
+export const LOOP_COUNTERS: ReadonlySet<string> = /* @__PURE__ */ new Set(
+  /* @__PURE__ */ "index index0 revindex revindex0 first last length depth depth0".split(" "),
 );
 
 type Recursion = (items: unknown, depth0: number) => unknown;

@@ -14,7 +14,11 @@ interface Extras {
 /** Gets the arguments, with undefined for one that was left out. */
 type MacroBody = (args: unknown[], caller: unknown, varargs: unknown, kwargs: unknown) => unknown;
 
-const NO_CALLER = new Missing("value", "caller", () => "Use the macro in a {% call %} block.");
+const NO_CALLER = /* @__PURE__ */ new Missing(
+  "value",
+  "caller",
+  () => "Use the macro in a {% call %} block.",
+);
 
 export function missingArgument(name: string, macro: string): Missing {
   return new Missing("value", name, () => `Pass it to ${macro}(), or give that parameter a default.`);

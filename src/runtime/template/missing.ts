@@ -30,8 +30,12 @@ export class MissingFault extends Fault {
   }
 }
 
-export const BLANK: Missing = new Missing("blank", "the else of an inline if", () => "Add an else.");
-const HOLE = new Missing("value", "an item of the list");
+export const BLANK: Missing = /* @__PURE__ */ new Missing(
+  "blank",
+  "the else of an inline if",
+  () => "Add an else.",
+);
+const HOLE = /* @__PURE__ */ new Missing("value", "an item of the list");
 
 /** The caller's lists may hold `undefined`. */
 export function isMissing(value: unknown): value is Missing | undefined {

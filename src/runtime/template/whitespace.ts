@@ -1,7 +1,9 @@
+import { patternOf } from "./pattern.js";
+
 /** What Python counts as white space, for a character class. JavaScript's `\s` differs in six characters. */
 export const SPACES = "\\t-\\r\\x1c-\\x20\\x85\\xa0\\u1680\\u2000-\\u200a\\u2028\\u2029\\u202f\\u205f\\u3000";
 
-const SPACE = new RegExp(`[${SPACES}]`);
+const SPACE = /* @__PURE__ */ patternOf(() => `[${SPACES}]`);
 
 /** The first offset from `start` on that holds no white space. */
 export function skipSpace(text: string, start: number): number {
