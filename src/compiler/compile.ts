@@ -1,6 +1,6 @@
 import * as runtime from "../runtime/builtins/helpers.js";
 import type { Compilation, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
-import { asOverrun, Fault } from "../runtime/template/fault.js";
+import { asOverrun, EngineError } from "../runtime/template/engine-error.js";
 import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
 import { Emitter } from "./emitter.js";
@@ -29,11 +29,12 @@ export function compileTemplate(source: TemplateSource, options: CompileOptions)
     const body = new TemplateParser(tokens, options.limits.depth).parseNodes();
     return {
       ...compileBody(source, body, options.filters, options.undefined === "strict"),
-      doubts: tokens.doubts,
+      warnings: tokens.warnings,
+      doubts: tokens.warnings,
     };
   } catch (thrown) {
-    const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
-    throw fault ? errorOf(fault, locate(source, fault.offset ?? 0), options.limits) : thrown;
+    const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);
+    throw error ? errorOf(error, locate(source, error.offset ?? 0), options.limits) : thrown;
   }
 }
 

@@ -1,6 +1,6 @@
 import nunjucks from "nunjucks/src/compiler.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
-import { Fault } from "../runtime/template/fault.js";
+import { EngineError } from "../runtime/template/engine-error.js";
 import { ExpressionCompiler, literal } from "./expressions.js";
 import { Scope } from "./scope.js";
 import type { Body, Expression, Target } from "./syntax/nodes.js";
@@ -153,7 +153,7 @@ export class Emitter extends nunjucks.Compiler {
 
   emitStore(name: string, code: string, scope: Scope, offset: number): void {
     if (name === "loop" && scope.candidates(name).some(({ isLoop }) => isLoop)) {
-      throw new Fault('Inside a loop, "loop" cannot be assigned.', "Choose another name.", offset);
+      throw new EngineError('Inside a loop, "loop" cannot be assigned.', "Choose another name.", offset);
     }
     const id = scope.locals.get(name)?.id;
     this._emitLine(`${id} = ${code};`);

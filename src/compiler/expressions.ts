@@ -2,7 +2,7 @@ import { Builtin } from "../runtime/builtins/builtin.js";
 import type * as runtime from "../runtime/builtins/helpers.js";
 import { findFilter, findTest } from "../runtime/builtins/installed.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
-import { Fault } from "../runtime/template/fault.js";
+import { EngineError } from "../runtime/template/engine-error.js";
 import { LOOP_COUNTERS } from "../runtime/template/loop.js";
 import type { Local, Scope } from "./scope.js";
 import type { Arguments, Expression, ExpressionOf } from "./syntax/nodes.js";
@@ -211,7 +211,7 @@ export class ExpressionCompiler {
     const given = this.arguments(args, scope, [], caller ? [`["caller", ${caller}]`] : []);
     if (isName(target, "super") && scope.block === undefined && scope.candidates("super").length === 0) {
       if (given.join() !== "[]")
-        throw new Fault("super() takes no arguments.", "Use {% set %} before it.", colno);
+        throw new EngineError("super() takes no arguments.", "Use {% set %} before it.", colno);
       return this.use("superPrompt", "f", this.locals(scope));
     }
     if (target.typename !== "Member") return this.use("call", this.value(target, scope), ...given);
@@ -236,7 +236,7 @@ export class ExpressionCompiler {
         found.arrange([null, ...args.positional], new Map(args.keywords));
       return true;
     } catch (thrown) {
-      if (thrown instanceof Fault) thrown.offset = nameAt;
+      if (thrown instanceof EngineError) thrown.offset = nameAt;
       throw thrown;
     }
   }

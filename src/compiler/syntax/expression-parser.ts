@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import type { Arguments, Expression } from "./nodes.js";
 import { TokenReader } from "./token-reader.js";
 
@@ -144,7 +144,8 @@ export class ExpressionParser extends TokenReader {
       else if (!spread && this.skipOperator("*")) spread = this.parseConditional();
       else if (this.isAt("symbol") && this.isBefore("operator", "=")) {
         const { value: name, colno: at } = this.take();
-        if (keywords.has(name)) throw new Fault(`The argument "${name}" is given twice.`, "Remove one.", at);
+        if (keywords.has(name))
+          throw new EngineError(`The argument "${name}" is given twice.`, "Remove one.", at);
         this.take();
         keywords.set(name, this.parseConditional());
       } else if (spread || keywords.size > 0) this.unexpected("a named argument");

@@ -1,5 +1,5 @@
-import type { Doubt } from "../../runtime/template/contract.js";
-import { Fault } from "../../runtime/template/fault.js";
+import type { CompileWarning } from "../../runtime/template/contract.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import { unicodePattern } from "../../runtime/template/pattern.js";
 import { nearest } from "../../shared/suggest.js";
 
@@ -31,13 +31,13 @@ function resemblesRole(word: string): boolean {
 }
 
 /**
- * Refuses a line that was surely meant as a marker, and returns a doubt about one that may have been.
+ * Refuses a line that was surely meant as a marker, and returns a warning about one that may have been.
  * A model's own tokens, like `<|im_end|>`, are text.
  */
-function judgeSlip(line: string, offset: number): Doubt | undefined {
+function checkNearMarker(line: string, offset: number): CompileWarning | undefined {
   const stretches = line.split(SILENT_TAGS).flatMap((stretch) => stretch.trim() || []);
   if (stretches.length > 0 && stretches.every((stretch) => MARKER().test(stretch))) {
-    throw new Fault(
+    throw new EngineError(
       `The marker ${stretches[0]} shares its line with a tag.`,
       `Give it a line of its own. ${AS_TEXT}`,
       offset,
@@ -46,7 +46,7 @@ function judgeSlip(line: string, offset: number): Doubt | undefined {
   const bare = line.replace(SILENT_TAGS, "").trim();
   const word = MARKER_LIKE.exec(bare)?.[1];
   if (HALF_MARKER.test(bare) || (word !== undefined && resemblesRole(word))) {
-    throw new Fault(
+    throw new EngineError(
       `${bare} is not a role marker.`,
       `Write ${ROLES.map((role) => `<|${role}|>`).join(", ")}, or one of them with a fixed one-word name, as in <|user ada|>. Other messages come from {% messages list %}. ${AS_TEXT}`,
       offset,
@@ -65,7 +65,7 @@ function judgeSlip(line: string, offset: number): Doubt | undefined {
 }
 
 /** The markers in one stretch of plain text. Lines are judged as written, before any white space is stripped. */
-export function markersIn(text: string, from: number, to: number, doubts: Doubt[]): Marker[] {
+export function markersIn(text: string, from: number, to: number, warnings: CompileWarning[]): Marker[] {
   const markers: Marker[] = [];
   const stretch = text.slice(from, to);
   for (const { index } of stretch.matchAll(MARKER_START)) {
@@ -80,9 +80,9 @@ export function markersIn(text: string, from: number, to: number, doubts: Doubt[
     const line = (before + after).trim();
     const [, role, name] = MARKER().exec(line) ?? [];
     if (role === undefined) {
-      const doubt = judgeSlip(line, offset);
+      const warning = checkNearMarker(line, offset);
       // The first says it all, in a template that writes out a model's own chat format.
-      if (doubt && doubts.length === 0) doubts.push(doubt);
+      if (warning && warnings.length === 0) warnings.push(warning);
       continue;
     }
     const label = name === undefined ? role : `${role} ${name}`;

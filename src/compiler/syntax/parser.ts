@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { markerTag } from "../tags/chat.js";
 import { TAGS } from "../tags/index.js";
@@ -30,17 +30,17 @@ export class TemplateParser extends ExpressionParser {
     return { typename: "Tag", colno: token.colno, ...parse(this, token) };
   }
 
-  private unknownTag({ value, colno }: Token): Fault {
+  private unknownTag({ value, colno }: Token): EngineError {
     const awaited = this.breakOnBlocks?.at(-1);
     if (/^(end|else|elif)/.test(value)) {
       const remedy = awaited ? `The open block ends with {% ${awaited} %}.` : "No block is open: remove it.";
-      return new Fault(`{% ${value} %} does not belong here.`, remedy, colno);
+      return new EngineError(`{% ${value} %} does not belong here.`, remedy, colno);
     }
     // The tokenizer handles raw.
     const names = [...TAGS.keys(), "raw"];
     const known = [...names, ...(this.breakOnBlocks ?? [])];
     const remedy = EXTENSION_TAGS.get(value) ?? didYouMean(value, known, `The tags are ${names.join(", ")}.`);
-    return new Fault(`There is no tag "${value}".`, remedy, colno);
+    return new EngineError(`There is no tag "${value}".`, remedy, colno);
   }
 
   /** Reads a body, and stops before the name of the tag that ends it. */
@@ -50,7 +50,7 @@ export class TemplateParser extends ExpressionParser {
     const end = `end${tag.value}`;
     const { children } = this.nested(tag.colno, () => this.parseUntilBlocks(...others, end));
     if (this.peekToken()) return children;
-    throw new Fault(`This {% ${tag.value} %} is never closed.`, `Add {% ${end} %}.`, tag.colno);
+    throw new EngineError(`This {% ${tag.value} %} is never closed.`, `Add {% ${end} %}.`, tag.colno);
   }
 
   parseBody(tag: Token): Body {
@@ -62,7 +62,7 @@ export class TemplateParser extends ExpressionParser {
   parseElse(tag: Token): Body {
     if (this.take().value !== "else") return [];
     if (this.isAt("symbol", "if"))
-      throw new Fault('There is no "else if".', "Write elif.", this.current.colno);
+      throw new EngineError('There is no "else if".', "Write elif.", this.current.colno);
     return this.parseBody(tag);
   }
 

@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 
 const ESCAPE = /\\(?:([0-7]{1,3})|x([\da-fA-F]{2})|u([\da-fA-F]{4})|U([\da-fA-F]{8})|(.))/gs;
 const SIMPLE = new Map(
@@ -23,7 +23,7 @@ export function readString(text: string, start: number): { value: string; end: n
   let end = start + 1;
   while (end < text.length && text[end] !== text[start]) end += text[end] === "\\" ? 2 : 1;
   if (end >= text.length)
-    throw new Fault("This string is never closed.", `End it with ${text[start]}.`, start);
+    throw new EngineError("This string is never closed.", `End it with ${text[start]}.`, start);
 
   const decode = (
     whole: string,
@@ -36,7 +36,11 @@ export function readString(text: string, start: number): { value: string; end: n
     if (other !== undefined && !"xuUN".includes(other)) return SIMPLE.get(other) ?? whole;
     const code = octal === undefined ? Number.parseInt(x ?? u ?? long ?? "", 16) : Number.parseInt(octal, 8);
     if (code <= LAST_CODE_POINT) return String.fromCodePoint(code);
-    throw new Fault(`The escape ${whole} in this string is not valid.`, "Write \\\\ for a backslash.", start);
+    throw new EngineError(
+      `The escape ${whole} in this string is not valid.`,
+      "Write \\\\ for a backslash.",
+      start,
+    );
   };
   return { value: text.slice(start + 1, end).replace(ESCAPE, decode), end: end + 1 };
 }

@@ -1,5 +1,5 @@
 import nunjucks from "nunjucks/src/parser.js";
-import { Fault, Overrun } from "../../runtime/template/fault.js";
+import { EngineError, Overrun } from "../../runtime/template/engine-error.js";
 import { AS_TEXT, type Token, type TokenStream } from "./tokenizer.js";
 
 /** nunjucks' parser, with errors that say what was expected and a bound on nesting. */
@@ -36,7 +36,7 @@ export class TokenReader extends nunjucks.Parser {
   unexpected(wanted: string): never {
     const { type, value, colno } = this.current;
     const found = type === "string" ? "a string" : `"${value}"`;
-    throw new Fault(`Expected ${wanted}, but found ${found}.`, `Correct the tag. ${AS_TEXT}`, colno);
+    throw new EngineError(`Expected ${wanted}, but found ${found}.`, `Correct the tag. ${AS_TEXT}`, colno);
   }
 
   demand(type: Token["type"], value: string): void {

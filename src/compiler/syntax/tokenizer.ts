@@ -1,5 +1,5 @@
-import type { CompileOptions, Doubt } from "../../runtime/template/contract.js";
-import { Fault } from "../../runtime/template/fault.js";
+import type { CompileOptions, CompileWarning } from "../../runtime/template/contract.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import { unicodePattern } from "../../runtime/template/pattern.js";
 import { skipSpace, stripEnd } from "../../runtime/template/whitespace.js";
 import { markersIn } from "./markers.js";
@@ -48,7 +48,7 @@ function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray
 /** Jinja2's tokens, as nunjucks' parser reads them. Comments, raw blocks and white space control end here. */
 export class TokenStream {
   readonly tags = { VARIABLE_START: "{{" };
-  readonly doubts: Doubt[] = [];
+  readonly warnings: CompileWarning[] = [];
   private readonly tokens: Token[] = [];
   private readonly text: string;
   private readonly options: WhitespaceOptions;
@@ -79,7 +79,7 @@ export class TokenStream {
     const { text } = this;
     const opening = matchAt(OPENING, text, this.offset);
     const start = opening?.index ?? text.length;
-    for (const marker of markersIn(text, this.offset, start, this.doubts)) {
+    for (const marker of markersIn(text, this.offset, start, this.warnings)) {
       this.add("data", text.slice(this.offset, marker.start), this.offset);
       this.add("block-start", "{%", marker.start);
       this.add("marker", marker.label, marker.start);
@@ -113,7 +113,7 @@ export class TokenStream {
 
   private readComment(start: number): void {
     const end = this.text.indexOf("#}", this.offset);
-    if (end < 0) throw new Fault("This comment is never closed.", `End it with #}. ${AS_TEXT}`, start);
+    if (end < 0) throw new EngineError("This comment is never closed.", `End it with #}. ${AS_TEXT}`, start);
     this.leaveTag(end + 2, end > this.offset ? this.text[end - 1] : "", this.options.trimBlocks);
   }
 
@@ -127,7 +127,7 @@ export class TokenStream {
       this.text,
       this.offset,
     );
-    if (!closing) throw new Fault(`This {% ${tag} %} is never closed.`, `Add {% end${tag} %}.`, start);
+    if (!closing) throw new EngineError(`This {% ${tag} %} is never closed.`, `Add {% end${tag} %}.`, start);
     this.readText(closing.index, closing[1] ?? "", true);
     this.leaveTag(closing.index + closing[0].length, closing[2], this.options.trimBlocks);
     return true;
@@ -141,7 +141,7 @@ export class TokenStream {
     for (;;) {
       const at = skipSpace(this.text, this.offset);
       if (at >= this.text.length) {
-        throw new Fault(`This ${opener} is never closed.`, `End it with ${closer}. ${AS_TEXT}`, start);
+        throw new EngineError(`This ${opener} is never closed.`, `End it with ${closer}. ${AS_TEXT}`, start);
       }
       const end = awaited.length === 0 && matchAt(isBlock ? BLOCK_END : VARIABLE_END, this.text, at);
       if (end) {
@@ -156,7 +156,8 @@ export class TokenStream {
       if (closing) awaited.push(closing);
       else if (")]}".includes(value)) {
         const expected = awaited.pop() ?? closer;
-        if (expected !== value) throw new Fault(`Expected "${expected}", but found "${value}".`, AS_TEXT, at);
+        if (expected !== value)
+          throw new EngineError(`Expected "${expected}", but found "${value}".`, AS_TEXT, at);
       }
     }
   }
@@ -180,6 +181,6 @@ export class TokenStream {
       return { type: "symbol", value: name };
     }
     const remedy = "&!".includes(character) ? 'The logical operators are "and", "or" and "not".' : AS_TEXT;
-    throw new Fault(`The character "${character}" has no meaning inside a tag.`, remedy, at);
+    throw new EngineError(`The character "${character}" has no meaning inside a tag.`, remedy, at);
   }
 }

@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import { literal } from "../expressions.js";
 import { Knowledge } from "../knowledge.js";
 import type { Statement, Tag } from "../syntax/nodes.js";
@@ -22,9 +22,9 @@ export function blockTag(parser: TemplateParser, token: Token): Tag {
   return {
     compile(out, scope) {
       if (out.blocks.has(name))
-        throw new Fault(`The block "${name}" is defined twice.`, "Rename one.", colno);
+        throw new EngineError(`The block "${name}" is defined twice.`, "Rename one.", colno);
       if (isRequired && !body.every(isBlank))
-        throw new Fault("A required block has content.", "Leave it empty.", colno);
+        throw new EngineError("A required block has content.", "Leave it empty.", colno);
       out.blocks.set(name, { body, colno });
       const locals = out.localsIf(isScoped, scope);
       const code = out.expressions.use("renderBlock", "f", literal(name), isRequired, locals, "s", "o");
@@ -53,7 +53,11 @@ export function extendsTag(parser: TemplateParser, { colno }: Token): Tag {
     extends: "always",
     compile(out, scope) {
       if (!scope.isTopLevel)
-        throw new Fault("{% extends %} is inside another tag.", "Move it to the top of the template.", colno);
+        throw new EngineError(
+          "{% extends %} is inside another tag.",
+          "Move it to the top of the template.",
+          colno,
+        );
       out.extendsAt ??= colno;
       out._emitLine(
         `parent = ${out.expressions.use("extend", "f", out.evaluate(template, scope), "parent")};`,

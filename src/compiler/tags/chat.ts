@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import type { Emitter } from "../emitter.js";
 import { literal } from "../expressions.js";
 import type { Scope } from "../scope.js";
@@ -10,7 +10,7 @@ import { labelOf } from "../syntax/tree.js";
 function emitStructure(out: Emitter, scope: Scope, offset: number, code: string): void {
   if (out.mayBeMuted(scope)) {
     const problem = "After {% extends %}, chat structure outside a block would be lost.";
-    throw new Fault(problem, "Move it into a block.", offset);
+    throw new EngineError(problem, "Move it into a block.", offset);
   }
   out.expressions.uses.hasChat = true;
   out._emitLine(`p = ${offset}; o = ${code};`);

@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import type { Emitter } from "../emitter.js";
 import { presentWhen } from "../knowledge.js";
 import { Scope } from "../scope.js";
@@ -59,7 +59,11 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
   return {
     compile(out, scope) {
       if (namesOf(target).includes("loop"))
-        throw new Fault('A loop variable cannot be named "loop".', "Choose another name.", target.colno);
+        throw new EngineError(
+          'A loop variable cannot be named "loop".',
+          "Choose another name.",
+          target.colno,
+        );
       const items = out.evaluate(list, scope);
       if (!isRecursive) return emitLoop(out, scope, items, []);
       const recursion = out._tmpid();

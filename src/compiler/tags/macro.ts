@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import type { Emitter } from "../emitter.js";
 import { literal, MACRO_EXTRAS } from "../expressions.js";
 import type { Knowledge } from "../knowledge.js";
@@ -91,7 +91,7 @@ export function callTag(parser: TemplateParser, token: Token): Tag {
   const parameters = parser.isAt("operator", "(") ? parseParameters(parser) : [];
   const call = parser.parseConditional();
   if (call.typename !== "Call")
-    throw new Fault("{% call %} needs a call.", "Write {% call name() %}.", token.colno);
+    throw new EngineError("{% call %} needs a call.", "Write {% call name() %}.", token.colno);
   const macro = { name: "caller", parameters, body: parser.parseBody(token) };
   return {
     compile(out, scope) {

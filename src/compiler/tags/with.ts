@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import { Scope } from "../scope.js";
 import type { Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
@@ -31,5 +31,5 @@ export function withTag(parser: TemplateParser, token: Token): Tag {
 export function autoescapeTag(parser: TemplateParser, token: Token): Tag {
   if (parser.skipSymbol("false") || parser.skipSymbol("False")) return withTag(parser, token);
   const remedy = "Use the escape filter on each value.";
-  throw new Fault("Automatic HTML escaping is not supported.", remedy, token.colno);
+  throw new EngineError("Automatic HTML escaping is not supported.", remedy, token.colno);
 }

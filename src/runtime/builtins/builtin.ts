@@ -1,4 +1,4 @@
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { EngineValue, type Keywords } from "../template/kinds.js";
 import { isMissing, tolerateMissing } from "../template/missing.js";
 import { current } from "../template/state.js";
@@ -93,11 +93,11 @@ export class Builtin extends EngineValue {
     return result;
   }
 
-  private misfit(problem: string): Fault {
+  private misfit(problem: string): EngineError {
     const names = this.parameters.map(({ name }) => name).filter((name) => name !== "value");
     const remedy =
       names.length > 0 ? `Its arguments are: ${names.join(", ")}.` : "See the template reference.";
-    return new Fault(`${this.name} ${problem}.`, remedy);
+    return new EngineError(`${this.name} ${problem}.`, remedy);
   }
 }
 

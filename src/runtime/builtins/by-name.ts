@@ -2,7 +2,7 @@
 
 import { listOf, own } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asString } from "../template/kinds.js";
 import { current } from "../template/state.js";
 import { attributeReader } from "./attributes.js";
@@ -20,7 +20,7 @@ function map(value: unknown, [name, ...args]: unknown[], named: Named): unknown[
   if (name !== undefined)
     return own(itemsIfAny(value).map((item) => applyFilter(asString(name), [item, ...args], named)));
   if (!named.has("attribute") || [...named.keys()].some((key) => key !== "attribute" && key !== "default")) {
-    throw new Fault(
+    throw new EngineError(
       "map got the wrong arguments.",
       'Write map("filter") or map(attribute="name", default=value).',
     );

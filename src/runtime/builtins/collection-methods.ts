@@ -1,6 +1,6 @@
 import { Dict, entriesOf, keyIn, listOf, own, tuple, unpack } from "../template/collections.js";
 import { equals } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, isMapping, type Keywords } from "../template/kinds.js";
 import { tolerateMissing } from "../template/missing.js";
 import { checkChangeable, readEntry, readMember } from "../template/sandbox.js";
@@ -33,13 +33,13 @@ function append(list: unknown[], item: unknown): void {
 
 function indexOf(list: unknown[], item: unknown): number {
   const index = listOf(list).findIndex((other) => equals(other, item));
-  if (index < 0) throw new Fault("The list does not hold that item.", 'Test it with "in" first.');
+  if (index < 0) throw new EngineError("The list does not hold that item.", 'Test it with "in" first.');
   return index;
 }
 
 function takeAt(list: unknown[], index: number): unknown {
   if (index >= list.length || index < -list.length) {
-    throw new Fault("The list has no item at that index.", "Check its length first.");
+    throw new EngineError("The list has no item at that index.", "Check its length first.");
   }
   if (index !== -1) current().spend(list.length / 16);
   return list.splice(index, 1)[0];
@@ -81,7 +81,7 @@ export const METHODS_OF_LISTS: Definitions = {
 /** Python's `dict(...)`: from another dict or from pairs, and from named arguments. */
 export function dictOf(sources: readonly unknown[], named?: Keywords): Dict {
   if (sources.length > 1)
-    throw new Fault("Expected one dict or list of pairs, but got several.", "Give one.");
+    throw new EngineError("Expected one dict or list of pairs, but got several.", "Give one.");
   const dict = new Dict();
   for (const source of sources) {
     const pairs = isMapping(source) ? entriesOf(source) : listOf(source).map((pair) => unpack(pair, 2));
@@ -103,7 +103,7 @@ function entryOr(dict: unknown, key: unknown, fallback: unknown = null): unknown
 function takeEntry(dict: Dict, given: unknown, fallback?: unknown): unknown {
   const key = keyIn(dict, given);
   if (!dict.has(key) && fallback === undefined)
-    throw new Fault("The dict has no such key.", "Give pop a default.");
+    throw new EngineError("The dict has no such key.", "Give pop a default.");
   const entry = entryOr(dict, key, fallback);
   dict.delete(key);
   return entry;

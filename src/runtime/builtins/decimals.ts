@@ -1,14 +1,15 @@
 // Numbers as Python writes them. It rounds the exact value, ties to even; `toFixed` rounds ties up.
 
 import type { Numeric } from "../template/arithmetic.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { current } from "../template/state.js";
 
 const MOST_PLACES = 1100;
 
 /** The size of a finite number times ten to the power of `places`, rounded to a whole number. */
 export function scaled(value: Numeric, places: number): bigint {
-  if (Math.abs(places) > MOST_PLACES) throw new Fault("The precision is too large.", "Ask for fewer digits.");
+  if (Math.abs(places) > MOST_PLACES)
+    throw new EngineError("The precision is too large.", "Ask for fewer digits.");
   let whole = value < 0 ? -value : value;
   let doublings = 0;
   for (; typeof whole === "number" && !Number.isInteger(whole); doublings++) whole *= 2;

@@ -1,5 +1,5 @@
 import { charactersOf, cut } from "../template/collections.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asNumber, isNumeric } from "../template/kinds.js";
 import { current } from "../template/state.js";
 import { toText } from "../template/text.js";
@@ -22,8 +22,8 @@ export interface Spec {
 
 const RADIXES = /* @__PURE__ */ new Map(/* @__PURE__ */ Object.entries({ b: 2, o: 8, d: 10, x: 16 }));
 
-export function badFormat(problem: string): Fault {
-  return new Fault(`The format ${problem}.`, "Formats are Python's: check it against its arguments.");
+export function badFormat(problem: string): EngineError {
+  return new EngineError(`The format ${problem}.`, "Formats are Python's: check it against its arguments.");
 }
 
 function aligned(text: string, { width, fill }: Spec, align: string): string {

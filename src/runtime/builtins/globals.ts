@@ -1,5 +1,5 @@
 import type { Dict } from "../template/collections.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, BoundMethod, EngineValue, type Keywords, mismatch } from "../template/kinds.js";
 import { current } from "../template/state.js";
 import type { Definitions } from "./builtin.js";
@@ -36,7 +36,7 @@ class Cycler extends EngineValue {
 
   constructor(items: readonly unknown[]) {
     super();
-    if (items.length === 0) throw new Fault("A cycler has no items.", "Give it at least one.");
+    if (items.length === 0) throw new EngineError("A cycler has no items.", "Give it at least one.");
     this.items = items;
   }
 
@@ -59,7 +59,7 @@ function joiner(separator: unknown = ", "): BoundMethod {
 function range(first: unknown, second: unknown, third: unknown = 1): number[] {
   const [start, stop] = second === undefined ? [0, asInteger(first)] : [asInteger(first), asInteger(second)];
   const step = asInteger(third);
-  if (step === 0) throw new Fault("The step of range is zero.", "Use another step.");
+  if (step === 0) throw new EngineError("The step of range is zero.", "Use another step.");
   const length = Math.max(0, Math.ceil((stop - start) / step));
   current().spendOnItems(length);
   const numbers = new Array<number>(length);

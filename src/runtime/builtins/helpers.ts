@@ -3,7 +3,7 @@
 
 import { remainder } from "../template/arithmetic.js";
 import { entriesOf } from "../template/collections.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asString, type Keywords } from "../template/kinds.js";
 import { Missing } from "../template/missing.js";
 import { formatPercent } from "./format.js";
@@ -56,7 +56,8 @@ export function held(item: unknown, name: string): unknown {
 /** Adds the entries of `**dict` to the named arguments. */
 export function spreadKeywords(named: Map<string, unknown>, dict: unknown): Keywords {
   for (const [key, value] of entriesOf(dict)) {
-    if (named.has(asString(key))) throw new Fault(`The argument "${key}" is given twice.`, "Remove one.");
+    if (named.has(asString(key)))
+      throw new EngineError(`The argument "${key}" is given twice.`, "Remove one.");
     named.set(asString(key), value);
   }
   return named;

@@ -1,6 +1,6 @@
 import { entriesOf, isIterable, listOf, unpack } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { isMapping } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
 import { patternOf } from "../template/pattern.js";
@@ -60,7 +60,7 @@ function xmlAttributes(value: unknown, startsWithSpace: unknown = true): string 
     .filter(([, item]) => item !== null && !isMissing(item))
     .map(([key, item]) => {
       if (!/[\t-\r />=]/.test(toText(key))) return `${escapeHtml(key)}="${escapeHtml(item)}"`;
-      throw new Fault(
+      throw new EngineError(
         "A key cannot be the name of an attribute.",
         'Remove white space, "/", ">" and "=" from it.',
       );

@@ -2,7 +2,7 @@
 
 import { didYouMean } from "../../shared/suggest.js";
 import type { Filter } from "../template/contract.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { DICT_METHODS, GLOBALS, LIST_METHODS, STRING_METHODS } from "../template/features.js";
 import type { Keywords } from "../template/kinds.js";
 import { call } from "../template/sandbox.js";
@@ -41,13 +41,13 @@ export function findFilter(name: string, own: Readonly<Record<string, Filter>>):
   if (filter) return filter;
   const known = [...Object.keys(own), ...FILTERS.keys()];
   const remedy = didYouMean(name, known, "Add it with the filters option.");
-  throw Object.assign(new Fault(`There is no filter "${name}".`, remedy), { unknownFilter: name });
+  throw Object.assign(new EngineError(`There is no filter "${name}".`, remedy), { unknownFilter: name });
 }
 
 export function findTest(name: string): Builtin {
   const test = TESTS.get(name);
   if (test) return test;
-  throw new Fault(
+  throw new EngineError(
     `There is no test "${name}".`,
     didYouMean(name, TESTS.keys(), "See the template reference."),
   );

@@ -1,7 +1,7 @@
 import { add, multiply } from "../template/arithmetic.js";
 import { charactersOf, itemsOf, lengthOf, listOf, own, slice, Tuple } from "../template/collections.js";
 import { compare, equals } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString, isMapping, isNumeric } from "../template/kinds.js";
 import { member } from "../template/members.js";
 import { Missing, tolerateMissing } from "../template/missing.js";
@@ -55,7 +55,7 @@ function dictSort(
   reverse: unknown = false,
 ): unknown[] {
   if (by !== "key" && by !== "value")
-    throw new Fault("dictsort cannot sort by that.", 'Use "key" or "value".');
+    throw new EngineError("dictsort cannot sort by that.", 'Use "key" or "value".');
   return sorted(pairsOf(value), keyReader(isCaseSensitive, by === "key" ? 0 : 1), reverse);
 }
 
@@ -102,7 +102,7 @@ function groupBy(value: unknown, attribute: unknown, fallback: unknown, isCaseSe
 
 function asCount(value: unknown): number {
   const count = asInteger(value);
-  if (count < 1) throw new Fault("The count is not positive.", "Give 1 or more.");
+  if (count < 1) throw new EngineError("The count is not positive.", "Give 1 or more.");
   return count;
 }
 

@@ -1,6 +1,6 @@
 import { type Numeric, narrow, negate, positive } from "../template/arithmetic.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asNumber, isNumeric, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing } from "../template/missing.js";
 import { unicodePattern } from "../template/pattern.js";
@@ -77,7 +77,8 @@ function round(value: unknown, precision: unknown = 0, method: unknown = "common
     const scale = Number(`1e${places}`);
     return (Math[method](number * scale) + 0) / scale;
   }
-  if (method !== "common") throw new Fault("round has no such method.", 'Use "common", "ceil" or "floor".');
+  if (method !== "common")
+    throw new EngineError("round has no such method.", 'Use "common", "ceil" or "floor".');
   if (!Number.isFinite(number) || (Number.isInteger(number) && places >= 0)) return positive(value);
   if (typeof value === "bigint")
     return narrow(scaled(value, places) * 10n ** BigInt(-places) * (value < 0n ? -1n : 1n));

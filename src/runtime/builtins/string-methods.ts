@@ -1,6 +1,6 @@
 import { charactersOf, cut, lengthOf, listOf, own, slice, tuple } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString, isMapping, type Keywords, mismatch } from "../template/kinds.js";
 import { patternOf, unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
@@ -30,12 +30,13 @@ function reversed(text: string): string {
 
 function asSeparator(value: unknown): string {
   if (value === "")
-    throw new Fault("The separator is empty.", "For the characters of a text, use the list filter.");
+    throw new EngineError("The separator is empty.", "For the characters of a text, use the list filter.");
   return asString(value);
 }
 
 function asFill(value: unknown): string {
-  if (lengthOf(asString(value)) !== 1) throw new Fault("The fill is not one character.", "Give exactly one.");
+  if (lengthOf(asString(value)) !== 1)
+    throw new EngineError("The fill is not one character.", "Give exactly one.");
   return value as string;
 }
 
@@ -82,7 +83,7 @@ function finder(method: "indexOf" | "lastIndexOf", mustFind: boolean): Search<nu
     const index = range?.part[method](asString(wanted)) ?? -1;
     if (range && index >= 0) return range.offset + lengthOf(range.part.slice(0, index));
     if (mustFind)
-      throw new Fault("The text does not hold what is searched for.", "Use find, which gives -1.");
+      throw new EngineError("The text does not hold what is searched for.", "Use find, which gives -1.");
     return -1;
   };
 }

@@ -1,6 +1,6 @@
 import { charactersOf, cut, lengthOf } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
 import { patternOf, unicodePattern } from "../template/pattern.js";
@@ -39,7 +39,7 @@ function truncate(
   const room = asInteger(length) - lengthOf(asString(end));
   const slack = asInteger(leeway ?? 5);
   if (room < 0 || slack < 0) {
-    throw new Fault(
+    throw new EngineError(
       "truncate has a length shorter than its end, or a negative leeway.",
       "Give a larger number.",
     );

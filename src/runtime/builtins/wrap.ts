@@ -1,5 +1,5 @@
 import { charactersOf, cut, lengthOf } from "../template/collections.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
 import { stripStart } from "../template/whitespace.js";
@@ -38,7 +38,8 @@ function cutWord(word: string, room: number, atHyphen: boolean): [string, string
 
 /** Breaks one paragraph into lines where Python's `textwrap` would. */
 export function wrap(paragraph: string, { width, breaksLongWords, breaksOnHyphens }: WrapOptions): string[] {
-  if (width <= 0) throw new Fault("The width of wordwrap is not positive.", "Give a width of 1 or more.");
+  if (width <= 0)
+    throw new EngineError("The width of wordwrap is not positive.", "Give a width of 1 or more.");
   current().spend(paragraph.length);
   const pending = splitAt(paragraph, GAP)
     .flatMap((chunk) => (breaksOnHyphens && chunk.includes("-") ? splitAt(chunk, BREAK_IN_WORD()) : chunk))

@@ -10,7 +10,7 @@ import {
 } from "../../shared/messages.js";
 import { isUrl } from "../../shared/values.js";
 import { listOf } from "../template/collections.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing, tolerateMissing } from "../template/missing.js";
 import type { Piece } from "../template/pieces.js";
@@ -39,11 +39,11 @@ class Fields {
     this.source = source;
     this.path = path;
     this.shape = shape;
-    if (!isMapping(source) && kindOf(source) !== "instance") throw this.fault(`is ${describe(source)}`);
+    if (!isMapping(source) && kindOf(source) !== "instance") throw this.error(`is ${describe(source)}`);
   }
 
-  fault(problem: string, remedy = this.shape): Fault {
-    return new Fault(`${this.path} ${problem}.`, remedy);
+  error(problem: string, remedy = this.shape): EngineError {
+    return new EngineError(`${this.path} ${problem}.`, remedy);
   }
 
   /** Undefined for none too. */
@@ -55,7 +55,7 @@ class Fields {
   text(key: string): string {
     const value = this.get(key);
     if (typeof value === "string") return value;
-    throw this.fault(
+    throw this.error(
       value === undefined ? `has no ${key}` : `has ${describe(value)} as its ${key}, not a string`,
     );
   }
@@ -66,7 +66,7 @@ class Fields {
 
   list(key: string, shape: string): Fields[] {
     const value = this.get(key) ?? [];
-    if (!Array.isArray(value)) throw this.fault(`has ${describe(value)} as its ${key}`);
+    if (!Array.isArray(value)) throw this.error(`has ${describe(value)} as its ${key}`);
     return listOf(value).map((item, index) => new Fields(item, `${this.path}.${key}[${index}]`, shape));
   }
 
@@ -75,7 +75,7 @@ class Fields {
       const value = this.get(key);
       const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0);
       if (!isEmpty && this.get(ours) === undefined)
-        throw this.fault(`has ${key}`, `Convert it to ${ours}. ${SHAPE} ${CALL_SHAPE}`);
+        throw this.error(`has ${key}`, `Convert it to ${ours}. ${SHAPE} ${CALL_SHAPE}`);
     }
   }
 }
@@ -85,7 +85,7 @@ function copyPart(part: Fields): ContentPart {
   const cache = part.get("cache") === true ? ({ cache: true } as const) : {};
   if (type === "text") return { type, text: part.text("text"), ...cache };
   if (type === "media") return { type, url: part.text("url"), ...part.optionalText("mimeType"), ...cache };
-  throw part.fault("has a type that is neither text nor media");
+  throw part.error("has a type that is neither text nor media");
 }
 
 function copyToolCall(toolCall: Fields): ToolCall {
@@ -107,9 +107,9 @@ function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefine
 
 function copyMessage(message: Fields, isTrusted: boolean): Message {
   const role = message.text("role") as Role;
-  if (!ROLES.includes(role)) throw message.fault("has an unknown role", `The roles are ${ROLES.join(", ")}.`);
+  if (!ROLES.includes(role)) throw message.error("has an unknown role", `The roles are ${ROLES.join(", ")}.`);
   if (!isTrusted && (role === "system" || role === "developer")) {
-    throw message.fault(
+    throw message.error(
       `has the role ${role}`,
       "History often comes from a browser. If your own code wrote this list, say {% messages list trusted %}.",
     );
@@ -118,7 +118,7 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
   message.refuseForeign();
   const toolCalls = message.list("toolCalls", CALL_SHAPE).map(copyToolCall);
   if (toolCalls.length > 0 && role !== "assistant")
-    throw message.fault("has toolCalls, but is not the assistant's");
+    throw message.error("has toolCalls, but is not the assistant's");
   const given = message.get("content");
   const isCallOnly = given === undefined && toolCalls.length > 0;
   return {
@@ -159,8 +159,8 @@ export function mediaPart(address: unknown, mimeType: unknown = null): MediaPart
   if (typeof url !== "string")
     throw mismatch("a URL", url, "Pass an https: or data: URL, as a string or a URL.");
   if (url.trim() === "")
-    throw new Fault("The URL of {% media %} is empty.", "Put the tag under an {% if %}.");
+    throw new EngineError("The URL of {% media %} is empty.", "Put the tag under an {% if %}.");
   if (mimeType === null || tolerateMissing(mimeType)) return { type: "media", url };
   if (typeof mimeType === "string" && mimeType.includes("/")) return { type: "media", url, mimeType };
-  throw new Fault("The second value of {% media %} is not a MIME type.", 'Give one like "image/png".');
+  throw new EngineError("The second value of {% media %} is not a MIME type.", 'Give one like "image/png".');
 }

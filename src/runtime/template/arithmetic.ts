@@ -1,5 +1,5 @@
 import { sequenceLike } from "./collections.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { asInteger, asNumber, describe, EngineValue, isNumeric, mismatch } from "./kinds.js";
 import { refuseMissing } from "./missing.js";
 import { current } from "./state.js";
@@ -10,8 +10,8 @@ export type Numeric = number | bigint;
 /** About 4,300 digits, beyond which Python refuses to print a whole number too. */
 const MOST_BITS = 14_284;
 
-function tooLarge(): Fault {
-  return new Fault("The number is too large.", "Compute with smaller numbers.");
+function tooLarge(): EngineError {
+  return new EngineError("The number is too large.", "Compute with smaller numbers.");
 }
 
 /** A whole number, as a `number` whenever that is exact. */
@@ -27,12 +27,12 @@ function isWhole(value: number | bigint | boolean): boolean {
   return typeof value !== "number" || Number.isSafeInteger(value);
 }
 
-function misfit(operator: string, left: unknown, right: unknown): Fault {
+function misfit(operator: string, left: unknown, right: unknown): EngineError {
   for (const operand of [left, right]) {
     refuseMissing(operand);
     if (operand instanceof EngineValue) return mismatch("a plain value", operand);
   }
-  return new Fault(
+  return new EngineError(
     `Cannot use ${operator} on ${describe(left)} and ${describe(right)}.`,
     "Join texts with ~, or convert a value with int, float, string or list.",
   );
@@ -58,7 +58,7 @@ function numeric(
 }
 
 function divisor(value: number): number {
-  if (value === 0) throw new Fault("Division by zero.", "Test the divisor first.");
+  if (value === 0) throw new EngineError("Division by zero.", "Test the divisor first.");
   return value;
 }
 
@@ -74,7 +74,7 @@ function wholeRemainder(left: bigint, right: bigint): bigint {
 function floatPower(base: number, exponent: number): number {
   if (exponent < 0) divisor(base);
   if (base < 0 && !Number.isInteger(exponent))
-    throw new Fault("The power is not a real number.", "Use abs on the base.");
+    throw new EngineError("The power is not a real number.", "Use abs on the base.");
   return base ** exponent;
 }
 

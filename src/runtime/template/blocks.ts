@@ -1,5 +1,5 @@
 import type { Template } from "./contract.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { type BlockVersion, type Context, Frame, type Locals } from "./frame.js";
 import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
@@ -37,7 +37,10 @@ export function renderBlock(
   const context = locals ? frame.context.with(locals) : frame.context;
   context.blocks = frame.context.blocks;
   if (isRequired && context.blocks?.get(name)?.length === 1) {
-    throw new Fault(`The block "${name}" is required.`, "Extend this template, and fill the block there.");
+    throw new EngineError(
+      `The block "${name}" is required.`,
+      "Extend this template, and fill the block there.",
+    );
   }
   return runVersion(context, name, 0, sink, text);
 }
@@ -62,7 +65,7 @@ class BlockReference extends EngineValue {
   }
 
   override call(args: unknown[]): unknown {
-    if (args.length > 0) throw new Fault("A block takes no arguments.", "Use a macro instead.");
+    if (args.length > 0) throw new EngineError("A block takes no arguments.", "Use a macro instead.");
     const sink = new Sink();
     return sink.finish(runVersion(this.context, this.name, this.level, sink, ""));
   }

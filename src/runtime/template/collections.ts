@@ -1,4 +1,4 @@
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { asInteger, isNumeric, kindOf, mismatch } from "./kinds.js";
 import { tolerateMissing } from "./missing.js";
 import { current } from "./state.js";
@@ -131,7 +131,10 @@ export function listOf(value: unknown): unknown[] {
 export function lengthOf(value: unknown): number {
   // Counting would use up an iterator, and leave a later loop over it empty.
   if (kindOf(value) === "instance" && typeof (value as { next?: unknown }).next === "function") {
-    throw new Fault("An iterator has no length.", "Keep its items first: {% set items = items | list %}.");
+    throw new EngineError(
+      "An iterator has no length.",
+      "Keep its items first: {% set items = items | list %}.",
+    );
   }
   return (typeof value === "string" ? charactersOf(value) : itemsOf(value)).length;
 }
@@ -139,7 +142,7 @@ export function lengthOf(value: unknown): number {
 export function unpack(value: unknown, count: number): readonly unknown[] {
   const items = itemsOf(value);
   if (items.length === count) return items;
-  throw new Fault(
+  throw new EngineError(
     `Expected ${count} values to unpack, but got ${items.length}.`,
     "Give one name for each value. For the keys and values of a dict, use its items().",
   );
@@ -156,7 +159,7 @@ export function slice(
     throw mismatch("a string or a list to slice", value);
   const items: string | readonly unknown[] = typeof value === "string" ? charactersOf(value) : value;
   const stride = step === null ? 1 : asInteger(step);
-  if (stride === 0) throw new Fault("The step of a slice is zero.", "Use another step.");
+  if (stride === 0) throw new EngineError("The step of a slice is zero.", "Use another step.");
   const [low, high] = stride > 0 ? [0, items.length] : [-1, items.length - 1];
   const clamp = (bound: unknown, open: number): number => {
     if (bound === null) return open;

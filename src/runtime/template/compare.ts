@@ -1,5 +1,5 @@
 import { entriesOf, isIterable, itemsOf, keyIn, Tuple } from "./collections.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { asString, describe, EngineValue, isMapping, isNumeric, kindOf, mismatch } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { readEntry, readMember } from "./sandbox.js";
@@ -92,7 +92,7 @@ export function compare(left: unknown, right: unknown, depth = 0): number {
   if (kindOf(left) === "date" && kindOf(right) === "date") return Number(left) - Number(right);
   refuseMissing(left);
   refuseMissing(right);
-  throw new Fault(
+  throw new EngineError(
     `Cannot order ${describe(left)} and ${describe(right)}.`,
     "Convert one, with int, float or string.",
   );
@@ -114,7 +114,7 @@ export function isIn(item: unknown, container: unknown): boolean {
   }
   if (kind === "instance" && !isIterable(container as object)) {
     if (ownText(container as object) === undefined) return readMember(container, item) !== undefined;
-    throw new Fault(
+    throw new EngineError(
       '"in" could mean the text of this object, or its members.',
       'Write "word" in (value | string), or value.name is defined.',
     );

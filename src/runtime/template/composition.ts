@@ -2,7 +2,7 @@ import { didYouMean } from "../../shared/suggest.js";
 import { addBlocks } from "./blocks.js";
 import { listOf } from "./collections.js";
 import type { Template } from "./contract.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { Context, Frame, type Locals } from "./frame.js";
 import { EngineValue, mismatch } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
@@ -17,7 +17,7 @@ function refuseCycle(chain: readonly Template[], depth: number): void {
       other.compiled === template.compiled;
   const end = chain.findIndex((template, index) => chain.findIndex(isSame(template)) < index);
   if (end < 0) return;
-  throw new Fault(
+  throw new EngineError(
     `Templates include each other in a cycle: ${chain
       .slice(0, end + 1)
       .map(({ name }) => name)
@@ -65,7 +65,7 @@ function demand(frame: Frame, names: unknown): Template {
   const choices = choicesOf(names);
   const found = find(frame, choices);
   if (found) return found;
-  throw new Fault(
+  throw new EngineError(
     `There is no template ${choices.map((name) => JSON.stringify(name.slice(0, 200))).join(" or ") || "in an empty list"}.`,
     frame.template.advise("include", choices[0] ?? "") ??
       "Give a prompt's name, or its path in a scanned folder.",
@@ -96,7 +96,7 @@ export function embed(template: Template, frame: Frame, locals: Locals): string 
 export function superPrompt(frame: Frame, locals: Locals): string | Sink {
   const parent = frame.template.resolve("super", "");
   if (parent) return embed(parent, frame, locals);
-  throw new Fault(
+  throw new EngineError(
     "super() has no parent template here.",
     "Name a prompt that has a template in extends, or remove super().",
   );
@@ -104,7 +104,7 @@ export function superPrompt(frame: Frame, locals: Locals): string | Sink {
 
 /** `{% extends %}`. The parent is rendered when the rest of the child has run. */
 export function extend(frame: Frame, name: unknown, earlier: Template | undefined): Template {
-  if (earlier) throw new Fault("The template extends a second one.", "Keep one {% extends %}.");
+  if (earlier) throw new EngineError("The template extends a second one.", "Keep one {% extends %}.");
   const parent = demand(frame, name);
   addBlocks(frame.context, parent);
   return parent;

@@ -42,11 +42,14 @@ export interface Reference {
 }
 
 /** Something in a source that is valid, but was likely meant otherwise. */
-export interface Doubt {
+export interface CompileWarning {
   readonly problem: string;
   readonly remedy: string;
   readonly offset: number;
 }
+
+/** @deprecated Use `CompileWarning`. */
+export type Doubt = CompileWarning;
 
 /** What the compiler makes of a source. The rest of it is the engine's own. */
 export interface CompiledTemplate {
@@ -56,7 +59,9 @@ export interface CompiledTemplate {
   readonly outline: Outline;
   readonly program: Program;
   /** A bundle keeps none, since its build has warned of them. */
-  readonly doubts?: readonly Doubt[];
+  readonly warnings?: readonly CompileWarning[];
+  /** @deprecated Use `warnings`. */
+  readonly doubts?: readonly CompileWarning[];
 }
 
 /** What compiled code may ask of the runtime. */

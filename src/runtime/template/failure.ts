@@ -7,10 +7,10 @@ import {
 } from "../../shared/errors.js";
 import { nearest } from "../../shared/suggest.js";
 import type { Template } from "./contract.js";
-import { asOverrun, Fault } from "./fault.js";
+import { asOverrun, EngineError } from "./engine-error.js";
 import { features } from "./features.js";
 import type { Frame } from "./frame.js";
-import { type Missing, MissingFault } from "./missing.js";
+import { type Missing, MissingValueError } from "./missing.js";
 import { errorOf, locate } from "./place.js";
 import type { Condition } from "./program.js";
 import { current } from "./state.js";
@@ -109,10 +109,10 @@ function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, st
 /** The public error for whatever was thrown while the code at `offset` ran. */
 export function failure(thrown: unknown, frame: Frame, offset: number): PromptError {
   if (thrown instanceof PromptError) return thrown;
-  if (thrown instanceof MissingFault) return missingError(thrown.missing, frame, offset);
+  if (thrown instanceof MissingValueError) return missingError(thrown.missing, frame, offset);
   const at = locate(frame.template.compiled.source, offset);
-  const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
-  if (fault) return errorOf(fault, at, current().options.limits, withoutSecrets);
+  const known = thrown instanceof EngineError ? thrown : asOverrun(thrown);
+  if (known) return errorOf(known, at, current().options.limits, withoutSecrets);
   const message = withoutSecrets(messageOf(thrown));
   return new TemplateError(`A function, getter or filter failed: ${message}`, {
     at,

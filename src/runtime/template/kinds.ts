@@ -1,4 +1,4 @@
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { Missing, refuseMissing } from "./missing.js";
 
 export type Keywords = ReadonlyMap<string, unknown> | undefined;
@@ -71,13 +71,13 @@ function kindOfObject(value: object): Kind {
   if (prototype === null || isRootPrototype(prototype)) return "record";
   const tag = Object.prototype.toString.call(value);
   if (value === globalThis || tag === "[object process]" || tag === "[object global]") {
-    throw new Fault(
+    throw new EngineError(
       "A template cannot use the process or the global object.",
       "Pass just the values that it needs.",
     );
   }
   if ("then" in value && typeof value.then === "function") {
-    throw new Fault(
+    throw new EngineError(
       "A template cannot use a promise.",
       "Await it first, or pass it as a variable of its own to renderAsync. Functions and filters must be synchronous.",
     );
@@ -108,15 +108,15 @@ export function describe(value: unknown): string {
   return isMapping(value) ? "a dict" : `a ${kind}`;
 }
 
-/** The fault for a value of the wrong type. A missing value is reported as missing instead. */
+/** The error for a value of the wrong type. A missing value is reported as missing instead. */
 export function mismatch(
   wanted: string,
   value: unknown,
   remedy = "Check the value, or convert it first.",
-): Fault {
+): EngineError {
   refuseMissing(value);
   const advice = value instanceof EngineValue ? value.advice : undefined;
-  return new Fault(`Expected ${wanted}, but got ${describe(value)}.`, advice ?? remedy);
+  return new EngineError(`Expected ${wanted}, but got ${describe(value)}.`, advice ?? remedy);
 }
 
 export function asString(value: unknown): string {
@@ -136,6 +136,7 @@ export function asNumber(value: unknown): number {
 export function asInteger(value: unknown): number {
   if (isNumeric(value) && Number.isInteger(Number(value))) return Number(value);
   const remedy = "Convert it with the int filter.";
-  if (typeof value === "number") throw new Fault("Expected a whole number, but got a fraction.", remedy);
+  if (typeof value === "number")
+    throw new EngineError("Expected a whole number, but got a fraction.", remedy);
   throw mismatch("a whole number", value, remedy);
 }

@@ -1,5 +1,5 @@
 import { equals } from "./compare.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { BoundMethod, EngineValue, type Keywords } from "./kinds.js";
 
 /** The members of `loop` that are never missing, and that compiled code reads directly. */
@@ -97,7 +97,7 @@ export class Loop extends EngineValue {
 
   override call(args: unknown[], keywords: Keywords): unknown {
     if (this.recursion && args.length === 1 && !keywords) return this.recursion(args[0], this.depth);
-    throw new Fault(
+    throw new EngineError(
       "loop() needs a recursive loop and one list.",
       "Write {% for item in items recursive %}.",
     );
@@ -105,7 +105,7 @@ export class Loop extends EngineValue {
 
   private cycle(choices: unknown[]): unknown {
     if (choices.length === 0)
-      throw new Fault("loop.cycle has nothing to choose from.", "Give it some values.");
+      throw new EngineError("loop.cycle has nothing to choose from.", "Give it some values.");
     return choices[this.index0 % choices.length];
   }
 

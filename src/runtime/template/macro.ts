@@ -1,5 +1,5 @@
 import { Dict, tuple } from "./collections.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { EngineValue, type Keywords } from "./kinds.js";
 import { Missing } from "./missing.js";
 import { current } from "./state.js";
@@ -72,12 +72,12 @@ export class Macro extends EngineValue {
     return result;
   }
 
-  private misfit(stray: string | undefined): Fault {
+  private misfit(stray: string | undefined): EngineError {
     const remedy = `It is declared as ${this.name}(${this.parameters.join(", ")}).`;
-    if (stray === undefined) return new Fault(`The macro ${this.name} got too many arguments.`, remedy);
+    if (stray === undefined) return new EngineError(`The macro ${this.name} got too many arguments.`, remedy);
     if (stray === "caller")
-      return new Fault(`The macro ${this.name} takes no {% call %} block.`, "Use caller() in it.");
+      return new EngineError(`The macro ${this.name} takes no {% call %} block.`, "Use caller() in it.");
     const problem = this.parameters.includes(stray) ? `got "${stray}" twice` : `has no argument "${stray}"`;
-    return new Fault(`The macro ${this.name} ${problem}.`, remedy);
+    return new EngineError(`The macro ${this.name} ${problem}.`, remedy);
   }
 }

@@ -1,6 +1,6 @@
 import { didYouMean } from "../../shared/suggest.js";
 import { isIterable } from "./collections.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { type Callable, DICT_METHODS, LIST_METHODS, STRING_METHODS } from "./features.js";
 import { BoundMethod, describe, EngineValue, isMapping, type Keywords, kindOf } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
@@ -63,7 +63,7 @@ export function callMember(
   if (!isMissing(found)) return call(found, args, keywords);
   if (found) refuseMissing(found);
   const otherwise = "Strings, lists and dicts have Python's methods, such as strip(), append() and items().";
-  throw new Fault(
+  throw new EngineError(
     `${label} is not a method that a template can call on ${describe(value)}.`,
     didYouMean(typeof name === "string" ? name : "", methods.keys(), otherwise),
   );

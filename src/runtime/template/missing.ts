@@ -1,4 +1,4 @@
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { current } from "./state.js";
 
 /**
@@ -21,7 +21,7 @@ export class Missing {
   }
 }
 
-export class MissingFault extends Fault {
+export class MissingValueError extends EngineError {
   readonly missing: Missing;
 
   constructor(missing: Missing) {
@@ -44,7 +44,7 @@ export function isMissing(value: unknown): value is Missing | undefined {
 
 /** For uses that fail whatever the `undefined` option says. */
 export function refuseMissing(value: unknown): void {
-  if (isMissing(value)) throw new MissingFault(value ?? HOLE);
+  if (isMissing(value)) throw new MissingValueError(value ?? HOLE);
 }
 
 /** For uses that `undefined: "empty"` allows. Returns whether the value is missing. */

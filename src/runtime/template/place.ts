@@ -1,7 +1,7 @@
 import { LimitError, type Location, type PromptError, problems, TemplateError } from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import type { TemplateSource } from "./contract.js";
-import { type Fault, Overrun } from "./fault.js";
+import { type EngineError, Overrun } from "./engine-error.js";
 
 interface Place {
   readonly line: number;
@@ -27,17 +27,17 @@ export function locate(source: TemplateSource, offset: number): Location {
   return source.locate(line, column);
 }
 
-/** The public error for a fault. `mask` hides the secrets that a render has read. */
+/** The public error for one of the engine's. `mask` hides the secrets that a render has read. */
 export function errorOf(
-  fault: Fault,
+  cause: EngineError,
   at: Location,
   limits: Limits,
   mask = (text: string): string => text,
 ): PromptError {
-  if (fault instanceof Overrun) return new LimitError(fault.message, fault.limit, limits, at);
-  const [problem, remedy] = [mask(fault.message), mask(fault.remedy)];
+  if (cause instanceof Overrun) return new LimitError(cause.message, cause.limit, limits, at);
+  const [problem, remedy] = [mask(cause.message), mask(cause.remedy)];
   const error = new TemplateError(problem, { at, remedy });
-  if (fault.unknownFilter)
-    problems.set(error, { problem, at, remedy, unknownFilter: mask(fault.unknownFilter) });
+  if (cause.unknownFilter)
+    problems.set(error, { problem, at, remedy, unknownFilter: mask(cause.unknownFilter) });
   return error;
 }

@@ -1,7 +1,7 @@
 // The one place that decides what a template may read, call and change.
 
 import { charactersOf, Dict, entriesOf, isOwned, keyIn, lengthOf, Tuple } from "./collections.js";
-import { Fault } from "./fault.js";
+import { EngineError } from "./engine-error.js";
 import { describe, EngineValue, isRootPrototype, type Keywords, kindOf, mismatch } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { checkNesting } from "./text.js";
@@ -32,7 +32,7 @@ function makesCode(candidate: HostFunction): boolean {
 
 function checkCallable(candidate: HostFunction): HostFunction {
   if (makesCode(candidate))
-    throw new Fault("A template cannot run code.", "Pass a function of your own instead.");
+    throw new EngineError("A template cannot run code.", "Pass a function of your own instead.");
   return candidate;
 }
 
@@ -101,7 +101,10 @@ export function readMember(value: unknown, key: unknown): unknown {
     case "engine":
       return typeof key === "string" ? (value as EngineValue).member(key) : undefined;
     case "function":
-      throw new Fault("A template cannot read the members of a function.", "It can only call the function.");
+      throw new EngineError(
+        "A template cannot read the members of a function.",
+        "It can only call the function.",
+      );
     case "map":
     case "set":
     case "date":
@@ -120,8 +123,8 @@ export function readMember(value: unknown, key: unknown): unknown {
 export function checkChangeable<Value>(value: Value): Value {
   if (isOwned(value)) return value;
   if (value instanceof Tuple)
-    throw new Fault("A tuple cannot be changed.", "Make it a list with the list filter.");
-  throw new Fault(
+    throw new EngineError("A tuple cannot be changed.", "Make it a list with the list filter.");
+  throw new EngineError(
     `A template cannot change ${describe(value)} that it was given.`,
     "Change a copy: {% set mine = given.copy() %}.",
   );

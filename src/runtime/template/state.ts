@@ -1,5 +1,5 @@
 import type { RenderOptions, Template, Variables } from "./contract.js";
-import { Overrun } from "./fault.js";
+import { Overrun } from "./engine-error.js";
 
 /** Filters and operators may touch this many items for each allowed loop step. */
 const WORK_PER_STEP = 2;

@@ -1,5 +1,5 @@
 import { entriesOf, isIterable, itemsOf } from "./collections.js";
-import { Fault, Overrun } from "./fault.js";
+import { EngineError, Overrun } from "./engine-error.js";
 import { isRootPrototype, kindOf, mismatch } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { current } from "./state.js";
@@ -16,7 +16,7 @@ function numberText(value: number): string {
 }
 
 function dateText(date: Date): string {
-  if (Number.isNaN(date.getTime())) throw new Fault("The date is invalid.", "Pass a valid Date.");
+  if (Number.isNaN(date.getTime())) throw new EngineError("The date is invalid.", "Pass a valid Date.");
   return date.toISOString();
 }
 
@@ -37,14 +37,14 @@ export function ownText(value: object): string | undefined {
 function refuseUnprintable(value: { withMaxTokens?: unknown; "~standard"?: { validate?: unknown } }): void {
   // Only a node has this method. A prompt that is a class prints itself rendered.
   if (typeof value.withMaxTokens === "function")
-    throw new Fault(
+    throw new EngineError(
       "A prompt cannot be printed before it is rendered.",
       "Pass the result of its render(), or name it in the template: {{ prompts.its_name }}.",
     );
   if (typeof value["~standard"]?.validate !== "function") return;
   // zod hides that key in the JSON Schemas that it writes, too.
   if (kindOf(value) === "instance" || Object.keys(value).includes("~standard"))
-    throw new Fault(
+    throw new EngineError(
       "A schema that is passed as a value cannot be printed.",
       "Pass its JSON Schema, or put it in the schemas option and print it by name.",
     );
@@ -118,7 +118,7 @@ export function toJson(root: unknown, indent = ""): string {
   };
   const container = (value: unknown, brackets: string, writeItems: () => string[]): string => {
     if (ancestors.includes(value))
-      throw new Fault("A value that holds itself cannot be printed.", "Print its parts.");
+      throw new EngineError("A value that holds itself cannot be printed.", "Print its parts.");
     checkNesting(ancestors.push(value));
     const items = writeItems();
     ancestors.pop();
@@ -139,7 +139,7 @@ export function toJson(root: unknown, indent = ""): string {
     if (Object.keys(value).length > 0) return dict(value);
     const text = ownText(value);
     if (text !== undefined) return write(text);
-    throw new Fault(
+    throw new EngineError(
       "This object has no fields to print.",
       "Print one of its members, or give it a toString or toJSON.",
     );

@@ -1,7 +1,7 @@
 import type { Limits } from "../../shared/limits.js";
 
-/** A problem that has no place in a file yet. The compiler or the running template gives it one. */
-export class Fault extends Error {
+/** An error with no place in a file yet. The compiler or the running template makes a public error of it. */
+export class EngineError extends Error {
   readonly remedy: string;
   /** Where it is in the template's text, when the thrower knows. */
   offset: number | undefined;
@@ -15,8 +15,8 @@ export class Fault extends Error {
   }
 }
 
-/** A fault that becomes a `LimitError`. */
-export class Overrun extends Fault {
+/** One that becomes a `LimitError`. */
+export class Overrun extends EngineError {
   readonly limit: keyof Limits;
 
   constructor(problem: string, limit: keyof Limits, offset?: number) {
@@ -25,7 +25,7 @@ export class Overrun extends Fault {
   }
 }
 
-/** Our fault for one of the JavaScript engine's own limits, which raised `limits` can reach. */
+/** Our error for one of the JavaScript engine's own limits, which raised `limits` can reach. */
 export function asOverrun(thrown: unknown): Overrun | undefined {
   if (!(thrown instanceof RangeError)) return undefined;
   if (/call stack/i.test(thrown.message)) return new Overrun("The template nests too deeply.", "depth");
