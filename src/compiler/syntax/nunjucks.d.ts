@@ -1,4 +1,5 @@
 // The insides of nunjucks that we build on. It ships no types for them.
+// dist/ has only the methods that scripts/build/inlining.mjs lists.
 
 declare module "nunjucks/src/parser.js" {
   type Token = import("./tokenizer.js").Token;
