@@ -51,8 +51,10 @@ export function textOfMessage({ content }: Message): string {
 
 /** The text of a chat: that of each message that has some, joined by a blank line. */
 export function textOfMessages(messages: readonly Message[]): string {
-  return messages
-    .map(textOfMessage)
-    .filter((text) => text !== "")
-    .join("\n\n");
+  const texts: string[] = [];
+  for (const message of messages) {
+    const text = textOfMessage(message);
+    if (text !== "") texts.push(text);
+  }
+  return texts.join("\n\n");
 }

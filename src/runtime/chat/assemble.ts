@@ -101,6 +101,11 @@ export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
   const conversation = new Conversation(hasRoles);
   for (const piece of pieces) conversation.add(piece);
   conversation.endMessage();
-  const messages = deepFreeze(conversation.messages);
-  return { text: textOfMessages(messages), messages };
+  const { messages } = conversation;
+  for (const message of messages) {
+    // Most messages hold only strings, and walking their fields costs more than freezing them.
+    if (typeof message.content === "string" && !message.toolCalls) Object.freeze(message);
+    else deepFreeze(message);
+  }
+  return { text: textOfMessages(messages), messages: Object.freeze(messages) };
 }

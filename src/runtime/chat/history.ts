@@ -96,8 +96,9 @@ function copyToolCall(toolCall: Fields): ToolCall {
 
 /** The commonest message, `{ role, content }` with text and nothing else, needs none of the reading below. */
 function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefined {
-  if (!hasPlainField(item, "role") || !hasPlainField(item, "content")) return undefined;
-  if (Object.getOwnPropertyNames(item).length !== 2) return undefined;
+  if (!hasPlainField(item, "role")) return undefined;
+  const names = Object.getOwnPropertyNames(item);
+  if (names.length !== 2 || !names.includes("content")) return undefined;
   const { role, content } = item as Message;
   const isAllowed = isTrusted ? ROLES.includes(role) : role === "user" || role === "assistant";
   if (!isAllowed || typeof content !== "string") return undefined;
