@@ -1,13 +1,13 @@
+import * as runtime from "../runtime/builtins/helpers.js";
 import type { Compilation, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
-import { asOverrun, Fault } from "../runtime/template/fault.js";
-import * as runtime from "../runtime/template/index.js";
+import { asOverrun, EngineError } from "../runtime/template/engine-error.js";
 import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
+import { Emitter } from "./emitter.js";
 import { survey } from "./survey.js";
 import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
-import { TemplateCompiler } from "./template-compiler.js";
 
 function compileBody(
   source: TemplateSource,
@@ -15,10 +15,11 @@ function compileBody(
   filters: CompileOptions["filters"],
   isStrict: boolean,
 ): Compilation {
-  const compiler = new TemplateCompiler(filters);
-  const code = compiler.compileProgram(body);
+  const emitter = new Emitter(filters);
+  const code = emitter.compileProgram(body);
+  const { uses } = emitter.expressions;
   const program: Program = new Function("rt", code)(runtime);
-  return { source, isStrict, code, uses: compiler.uses, program, ...survey(body, source.text, filters) };
+  return { source, isStrict, code, uses, program, ...survey(body, source.text, filters) };
 }
 
 /** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */
@@ -28,11 +29,12 @@ export function compileTemplate(source: TemplateSource, options: CompileOptions)
     const body = new TemplateParser(tokens, options.limits.depth).parseNodes();
     return {
       ...compileBody(source, body, options.filters, options.undefined === "strict"),
-      doubts: tokens.doubts,
+      warnings: tokens.warnings,
+      doubts: tokens.warnings,
     };
   } catch (thrown) {
-    const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
-    throw fault ? errorOf(fault, locate(source, fault.offset ?? 0), options.limits) : thrown;
+    const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);
+    throw error ? errorOf(error, locate(source, error.offset ?? 0), options.limits) : thrown;
   }
 }
 

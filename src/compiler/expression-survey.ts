@@ -1,12 +1,11 @@
-import { GLOBALS } from "../runtime/builtins/globals.js";
-import { FILTERS, TESTS } from "../runtime/builtins/library.js";
+import { FILTERS, GLOBALS, TESTS } from "../runtime/builtins/library.js";
 import type { CompileOptions, Reference } from "../runtime/template/contract.js";
 import type { Condition, Link, Read } from "../runtime/template/program.js";
 import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
 import { argumentsOf, chainOf, isName, labelOf, operandsOf, textOfLiteral } from "./syntax/tree.js";
 
-type Mention = Pick<Reference, "kind" | "name" | "optional"> & { readonly offset: number };
+type Mention = Pick<Reference, "kind" | "name" | "optional" | "followed"> & { readonly offset: number };
 
 /** Walks expressions for the names that they read and the templates that they name. */
 export class ExpressionSurvey {
@@ -15,11 +14,13 @@ export class ExpressionSurvey {
   readonly conditions: Condition[] = [];
   readonly mentions: Mention[] = [];
   private readonly filters: CompileOptions["filters"];
-  protected under: readonly number[] = [];
-  protected block: string | undefined;
-  protected readsSuper = false;
+  under: readonly number[] = [];
+  block: string | undefined;
+  readsSuper = false;
+  /** How many loops and call blocks are open. They may not run, yet what they read counts as required. */
+  private openBodies = 0;
   /** The furthest offset that was visited. */
-  protected reached = 0;
+  reached = 0;
 
   constructor(filters: CompileOptions["filters"]) {
     this.filters = filters;
@@ -43,7 +44,19 @@ export class ExpressionSurvey {
     this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.surroundings() });
   }
 
-  protected conditionally(from: number, when: Condition["when"], visit: () => void): void {
+  private mention(kind: Reference["kind"], name: string, optional: boolean, offset: number): void {
+    const isSure = !optional && this.under.length === 0 && this.openBodies === 0;
+    const followed = this.block === undefined ? "always" : "withBlock";
+    this.mentions.push({ kind, name, optional, ...(isSure && { followed }), offset });
+  }
+
+  repeatedly(visit: () => void): void {
+    this.openBodies++;
+    visit();
+    this.openBodies--;
+  }
+
+  conditionally(from: number, when: Condition["when"], visit: () => void): void {
     const outer = this.under;
     const index = this.conditions.push({ from, to: from }) - 1;
     this.under = [...outer, index];
@@ -53,7 +66,7 @@ export class ExpressionSurvey {
   }
 
   /** Visits what runs when each test comes out as given, and returns what is known at its end. */
-  protected branch(
+  branch(
     outcomes: readonly (readonly [Expression, boolean])[],
     from: number,
     known: Knowledge,
@@ -72,7 +85,7 @@ export class ExpressionSurvey {
   }
 
   /** `isTested` says that a missing value does no harm here. */
-  protected expression(node: Expression, known: Knowledge, isTested = false): void {
+  expression(node: Expression, known: Knowledge, isTested = false): void {
     this.reached = Math.max(this.reached, node.colno);
     const when = (test: Expression, isTrue: boolean, value: Expression): void => {
       this.branch([[test, isTrue]], value.colno, known, (inside) => this.expression(value, inside, isTested));
@@ -143,18 +156,13 @@ export class ExpressionSurvey {
     )
       return;
     const name = path.join(".");
-    this.mentions.push({
-      kind: "prompt",
-      name,
-      optional: isTested || known.guarded.has(labelOf(node)),
-      offset: node.colno,
-    });
+    this.mention("prompt", name, isTested || known.guarded.has(labelOf(node)), node.colno);
     this.link("prompt", [name], known);
   }
 
   private call({ target, args, colno }: ExpressionOf<"Call">, known: Knowledge): void {
     if (isName(target, "super") && this.block === undefined && !known.bound.has("super")) {
-      this.mentions.push({ kind: "super", name: "", optional: false, offset: colno });
+      this.mention("super", "", false, colno);
       this.link("super", [""], known);
     } else if (target.typename === "Symbol") this.read(target.value, true, known, true);
     else
@@ -163,7 +171,7 @@ export class ExpressionSurvey {
     for (const argument of argumentsOf(args)) this.expression(argument, known);
   }
 
-  protected template(
+  template(
     node: Expression,
     known: Knowledge,
     isOptional: boolean,
@@ -189,12 +197,7 @@ export class ExpressionSurvey {
       this.expression(choice, known, choices.length > 1);
       if (name === undefined) continue;
       names.push(name);
-      this.mentions.push({
-        kind: "include",
-        name,
-        optional: isOptional || choices.length > 1,
-        offset: choice.colno,
-      });
+      this.mention("include", name, isOptional || choices.length > 1, choice.colno);
     }
     if (withContext && names.length > 0) this.link("include", names, known, isParent);
   }

@@ -1,8 +1,8 @@
 import { Builtin } from "../runtime/builtins/builtin.js";
+import type * as runtime from "../runtime/builtins/helpers.js";
 import { findFilter, findTest } from "../runtime/builtins/installed.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
-import { Fault } from "../runtime/template/fault.js";
-import type * as runtime from "../runtime/template/index.js";
+import { EngineError } from "../runtime/template/engine-error.js";
 import { LOOP_COUNTERS } from "../runtime/template/loop.js";
 import type { Local, Scope } from "./scope.js";
 import type { Arguments, Expression, ExpressionOf } from "./syntax/nodes.js";
@@ -134,6 +134,7 @@ export class ExpressionCompiler {
         return this.use("superBlock", "f", literal(scope.block));
       const id = scope.free.get(name) ?? this.newId();
       scope.free.set(name, id);
+      this.uses.variables.add(name);
       // A child's macro sees what the parent sets between two calls, unless the top level has read that name.
       const operator = scope.isInChild && !scope.isTopLevel ? "??" : "??=";
       return `(${id} ${operator} f.get(${literal(name)}))`;
@@ -177,11 +178,11 @@ export class ExpressionCompiler {
   private member(node: ExpressionOf<"Member">, scope: Scope): string {
     const target = this.value(node.target, scope);
     const name = textOfLiteral(node.key);
+    const isLoop = isName(node.target, "loop") && scope.candidates("loop")[0]?.isLoop;
+    if (isLoop && name !== undefined && LOOP_COUNTERS.has(name)) return `${target}.${name}`;
     this.uses.member(node.key);
     const label = literal(labelOf(node));
     if (name === undefined) return this.use("member", target, this.value(node.key, scope), label);
-    const isLoop = isName(node.target, "loop") && scope.candidates("loop")[0]?.isLoop;
-    if (isLoop && LOOP_COUNTERS.has(name)) return `${target}.${name}`;
     // Read in place, where the JavaScript engine can learn the object's shape.
     const key = literal(name);
     const quickly = this.use("field", `t[${key}]`, "t", key, label);
@@ -210,7 +211,7 @@ export class ExpressionCompiler {
     const given = this.arguments(args, scope, [], caller ? [`["caller", ${caller}]`] : []);
     if (isName(target, "super") && scope.block === undefined && scope.candidates("super").length === 0) {
       if (given.join() !== "[]")
-        throw new Fault("super() takes no arguments.", "Use {% set %} before it.", colno);
+        throw new EngineError("super() takes no arguments.", "Use {% set %} before it.", colno);
       return this.use("superPrompt", "f", this.locals(scope));
     }
     if (target.typename !== "Member") return this.use("call", this.value(target, scope), ...given);
@@ -235,7 +236,8 @@ export class ExpressionCompiler {
         found.arrange([null, ...args.positional], new Map(args.keywords));
       return true;
     } catch (thrown) {
-      throw thrown instanceof Fault ? new Fault(thrown.message, thrown.remedy, nameAt) : thrown;
+      if (thrown instanceof EngineError) thrown.offset = nameAt;
+      throw thrown;
     }
   }
 

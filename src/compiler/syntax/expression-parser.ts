@@ -1,4 +1,4 @@
-import { Fault } from "../../runtime/template/fault.js";
+import { EngineError } from "../../runtime/template/engine-error.js";
 import type { Arguments, Expression } from "./nodes.js";
 import { TokenReader } from "./token-reader.js";
 
@@ -12,12 +12,12 @@ const NO_ARGUMENTS: Arguments = { positional: [], keywords: [] };
 
 /** Jinja2's expressions. */
 export class ExpressionParser extends TokenReader {
-  protected override parseExpression(): Expression {
+  override parseExpression(): Expression {
     return this.parseTuple(() => this.parseConditional());
   }
 
   /** One item, or with commas a tuple that needs no brackets. */
-  protected parseTuple(parseItem: () => Expression): Expression {
+  parseTuple(parseItem: () => Expression): Expression {
     const { colno } = this.current;
     const first = parseItem();
     if (!this.isAt("operator", ",")) return first;
@@ -27,7 +27,7 @@ export class ExpressionParser extends TokenReader {
     return { typename: "Tuple", colno, items };
   }
 
-  protected parseConditional(): Expression {
+  parseConditional(): Expression {
     let value = this.parseOr();
     while (this.skipSymbol("if")) {
       const test = this.parseOr();
@@ -144,7 +144,8 @@ export class ExpressionParser extends TokenReader {
       else if (!spread && this.skipOperator("*")) spread = this.parseConditional();
       else if (this.isAt("symbol") && this.isBefore("operator", "=")) {
         const { value: name, colno: at } = this.take();
-        if (keywords.has(name)) throw new Fault(`The argument "${name}" is given twice.`, "Remove one.", at);
+        if (keywords.has(name))
+          throw new EngineError(`The argument "${name}" is given twice.`, "Remove one.", at);
         this.take();
         keywords.set(name, this.parseConditional());
       } else if (spread || keywords.size > 0) this.unexpected("a named argument");
@@ -170,7 +171,7 @@ export class ExpressionParser extends TokenReader {
     return name;
   }
 
-  protected parseOneFilter(target: Expression): Expression {
+  parseOneFilter(target: Expression): Expression {
     const nameAt = this.current.colno;
     return {
       typename: "Filter",

@@ -1,17 +1,17 @@
 import { charactersOf, cut, lengthOf } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
-import { Fault } from "../template/fault.js";
+import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
-import { unicodePattern } from "../template/pattern.js";
+import { patternOf, unicodePattern } from "../template/pattern.js";
 import { current } from "../template/state.js";
 import { joinTexts, repeatText, toJson, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
 import { capitalize, center, replace, splitAt, splitLines, strip } from "./strings.js";
 
-const TITLE_WORD = new RegExp(`([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu");
-const WORD = unicodePattern("[\\p{L}\\p{N}_]+");
+const TITLE_WORD = /* @__PURE__ */ patternOf(() => `([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu");
+const WORD = /* @__PURE__ */ unicodePattern(() => "[\\p{L}\\p{N}_]+");
 const WIDEST_JSON_INDENT = 10;
 
 function asIndent(width: unknown): string {
@@ -39,7 +39,7 @@ function truncate(
   const room = asInteger(length) - lengthOf(asString(end));
   const slack = asInteger(leeway ?? 5);
   if (room < 0 || slack < 0) {
-    throw new Fault(
+    throw new EngineError(
       "truncate has a length shorter than its end, or a negative leeway.",
       "Give a larger number.",
     );

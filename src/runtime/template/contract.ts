@@ -32,16 +32,24 @@ export interface Reference {
   readonly name: string;
   /** True when it may be absent: `ignore missing`, a list of choices, or only tested. */
   readonly optional: boolean;
+  /**
+   * Whether a render surely follows it: `always`, or `withBlock` as long as the block around it is shown.
+   * Absent when it is optional or may not run, and in older bundles.
+   */
+  readonly followed?: "always" | "withBlock";
   readonly line: number;
   readonly column: number;
 }
 
 /** Something in a source that is valid, but was likely meant otherwise. */
-export interface Doubt {
+export interface CompileWarning {
   readonly problem: string;
   readonly remedy: string;
   readonly offset: number;
 }
+
+/** @deprecated Use `CompileWarning`. */
+export type Doubt = CompileWarning;
 
 /** What the compiler makes of a source. The rest of it is the engine's own. */
 export interface CompiledTemplate {
@@ -51,7 +59,9 @@ export interface CompiledTemplate {
   readonly outline: Outline;
   readonly program: Program;
   /** A bundle keeps none, since its build has warned of them. */
-  readonly doubts?: readonly Doubt[];
+  readonly warnings?: readonly CompileWarning[];
+  /** @deprecated Use `warnings`. */
+  readonly doubts?: readonly CompileWarning[];
 }
 
 /** What compiled code may ask of the runtime. */
@@ -63,6 +73,11 @@ export interface Uses {
   readonly members: ReadonlySet<string>;
   /** Arguments that may name a member, filter or test, as in `map("upper")`. */
   readonly names: ReadonlySet<string>;
+  /** The free names that it reads, which may mean the engine's globals. */
+  readonly variables: ReadonlySet<string>;
+  /** Whether it has any chat structure, and whether that includes `{% messages %}`. */
+  readonly hasChat: boolean;
+  readonly hasHistory: boolean;
   readonly hasComputedMember: boolean;
   readonly hasComputedName: boolean;
 }

@@ -6,11 +6,11 @@ import {
   TemplateError,
 } from "../../shared/errors.js";
 import { nearest } from "../../shared/suggest.js";
-import { isTruthy } from "./compare.js";
 import type { Template } from "./contract.js";
-import { asOverrun, Fault, Overrun } from "./fault.js";
+import { asOverrun, EngineError } from "./engine-error.js";
+import { features } from "./features.js";
 import type { Frame } from "./frame.js";
-import { type Missing, MissingFault } from "./missing.js";
+import { type Missing, MissingValueError } from "./missing.js";
 import { errorOf, locate } from "./place.js";
 import type { Condition } from "./program.js";
 import { current } from "./state.js";
@@ -39,7 +39,7 @@ function alsoMissing(frame: Frame, offset: number): string[] {
   const names = new Set<string>();
   const runs = (template: Template, { from, to, when }: Condition): boolean =>
     (template.compiled === frame.template.compiled && from <= offset && offset <= to) ||
-    (when?.every(([name, isTrue]) => isTruthy(given(template, name)) === isTrue) ?? false);
+    (when?.every(([name, isTrue]) => features.isTruthy(given(template, name)) === isTrue) ?? false);
   try {
     // An included template may have been reached in a way that only running could tell. Blocks need their child.
     const isOnItsOwn = frame.context.blocks === undefined;
@@ -109,12 +109,10 @@ function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, st
 /** The public error for whatever was thrown while the code at `offset` ran. */
 export function failure(thrown: unknown, frame: Frame, offset: number): PromptError {
   if (thrown instanceof PromptError) return thrown;
-  if (thrown instanceof MissingFault) return missingError(thrown.missing, frame, offset);
+  if (thrown instanceof MissingValueError) return missingError(thrown.missing, frame, offset);
   const at = locate(frame.template.compiled.source, offset);
-  const fault = thrown instanceof Fault ? thrown : asOverrun(thrown);
-  if (fault instanceof Overrun) return errorOf(fault, at, current().options.limits);
-  if (fault)
-    return new TemplateError(withoutSecrets(fault.message), { at, remedy: withoutSecrets(fault.remedy) });
+  const known = thrown instanceof EngineError ? thrown : asOverrun(thrown);
+  if (known) return errorOf(known, at, current().options.limits, withoutSecrets);
   const message = withoutSecrets(messageOf(thrown));
   return new TemplateError(`A function, getter or filter failed: ${message}`, {
     at,

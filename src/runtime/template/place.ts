@@ -1,7 +1,7 @@
-import { LimitError, type Location, type PromptError, TemplateError } from "../../shared/errors.js";
+import { LimitError, type Location, type PromptError, problems, TemplateError } from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import type { TemplateSource } from "./contract.js";
-import { type Fault, Overrun } from "./fault.js";
+import { type EngineError, Overrun } from "./engine-error.js";
 
 interface Place {
   readonly line: number;
@@ -27,8 +27,17 @@ export function locate(source: TemplateSource, offset: number): Location {
   return source.locate(line, column);
 }
 
-/** The public error for a fault. */
-export function errorOf(fault: Fault, at: Location, limits: Limits): PromptError {
-  if (fault instanceof Overrun) return new LimitError(fault.message, fault.limit, limits, at);
-  return new TemplateError(fault.message, { at, remedy: fault.remedy });
+/** The public error for one of the engine's. `mask` hides the secrets that a render has read. */
+export function errorOf(
+  cause: EngineError,
+  at: Location,
+  limits: Limits,
+  mask = (text: string): string => text,
+): PromptError {
+  if (cause instanceof Overrun) return new LimitError(cause.message, cause.limit, limits, at);
+  const [problem, remedy] = [mask(cause.message), mask(cause.remedy)];
+  const error = new TemplateError(problem, { at, remedy });
+  if (cause.unknownFilter)
+    problems.set(error, { problem, at, remedy, unknownFilter: mask(cause.unknownFilter) });
+  return error;
 }

@@ -1,8 +1,8 @@
 // What the compiler makes and the runtime runs. All but `Program` is plain data.
 
-import type { Sink } from "../chat/sink.js";
 import type { Reference } from "./contract.js";
 import type { Frame } from "./frame.js";
+import type { Sink } from "./sink.js";
 
 /** Renders a template or a block: it adds to `text`, the output since the sink's last piece, and returns it. */
 export type Section = (frame: Frame, sink: Sink, text: string) => string;
@@ -63,4 +63,8 @@ export interface Outline {
   readonly links: readonly Link[];
   readonly blocks: readonly BlockOutline[];
   readonly conditions: readonly Condition[];
+  /** The offset of the first block's `{%`. Older bundles have neither this nor `hasExtends`. */
+  readonly firstBlockAt?: number;
+  /** Whether it has an extends tag, even one under a test or with a computed name. */
+  readonly hasExtends?: true;
 }
