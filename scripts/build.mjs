@@ -35,8 +35,8 @@ function licenceOf(folder) {
   return `${name} ${version}\n\n${readFileSync(join(folder, file), "utf8").trim()}\n`;
 }
 
-// promptconf/bundle and promptconf/llm run without Node too, so each is built by itself.
-const sharingCore = ENTRIES.filter(({ name }) => name !== "bundle" && name !== "llm");
+// promptconf/bundle, /lean and /llm run without Node too, so each is built by itself.
+const sharingCore = ENTRIES.filter(({ name }) => !["bundle", "lean", "llm"].includes(name));
 
 const layout = {
   // Node reads less at each start. Names stay, for stack traces, and lines stay short, since an uncaught error prints one.
@@ -92,6 +92,7 @@ const results = await Promise.all([
     outfile: "dist/vendor/chokidar.cjs",
   }),
   buildBundleRuntime(),
+  buildBundleRuntime({}, "lean"),
   buildStudioPage(),
 ]);
 await buildCommonJs(

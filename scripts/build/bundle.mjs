@@ -31,8 +31,8 @@ async function wrappedChecker() {
   return `/*!\n${licence}*/\nexport default function loadChecker() {\n${outputFiles[0].text}return checker;\n}`;
 }
 
-/** `promptconf/bundle` as one file that imports nothing but AsyncLocalStorage. `options` go to esbuild. */
-export async function buildBundleRuntime(options = {}) {
+/** `promptconf/bundle` or `promptconf/lean` as one file. The first imports AsyncLocalStorage, and the second nothing. `options` go to esbuild. */
+export async function buildBundleRuntime(options = {}, name = "bundle") {
   const swapping = {
     name: "swapping",
     setup({ onResolve, onLoad }) {
@@ -48,13 +48,13 @@ export async function buildBundleRuntime(options = {}) {
   };
   return build({
     ...common,
-    entryPoints: ["src/bundle/index.ts"],
-    outfile: "dist/bundle.js",
+    entryPoints: [`src/${name}/index.ts`],
+    outfile: `dist/${name}.js`,
     format: "esm",
     target: "es2023",
     // V8 checks a literal with \p{…} as it parses the file, which costs a good part of a millisecond each.
     supported: { "regexp-sticky-and-unicode-flags": false },
-    external: ["node:async_hooks"],
+    ...(name === "lean" ? { alias: { "node:async_hooks": "./src/lean/async-hooks.ts" } } : { external: ["node:async_hooks"] }),
     plugins: [swapping],
     metafile: true,
     logLevel: "warning",

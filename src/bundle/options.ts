@@ -1,12 +1,13 @@
-import { type ManagerOptions, type SecretsOptions, withoutUndefined } from "../manager/options.js";
+import type { ManagerOptions, SecretsOptions } from "../manager/options.js";
 import type { AfterRenderHook, BeforeRenderHook } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { keyId } from "../shared/names.js";
 import { ANYTHING, checkOptions, type OptionRules } from "../shared/options.js";
-import { isTable, ownValue, type Table } from "../shared/values.js";
+import { isTable, ownValue, type Table, withoutUndefined } from "../shared/values.js";
 import { brought } from "./brought.js";
+import type { BuiltSchema } from "./built-schema.js";
+import { missingFilters, refuseLateFilters } from "./checks.js";
 import type { Bundle, Content } from "./format.js";
-import { type BuiltSchema, missingCode } from "./stand-ins.js";
 
 const SHARED = [
   "env",
@@ -47,10 +48,6 @@ export interface BundleOptions extends Pick<ManagerOptions, (typeof SHARED)[numb
   };
 }
 
-function refuse(problem: string, remedy: string): never {
-  throw new ConfigValueError(problem, { remedy });
-}
-
 /** Refuses what only a bundle must. The manager checks the values of the options that it shares. */
 export function checkBundleOptions(given: unknown, { builtinFilters }: Bundle): BundleOptions {
   // An option of the build does no harm while it is undefined.
@@ -59,14 +56,10 @@ export function checkBundleOptions(given: unknown, { builtinFilters }: Bundle): 
   });
   const { secrets, filters } = given as Table;
   if (isTable(secrets) && secrets.dir !== undefined)
-    refuse('A bundle reads no files, so it has no option "secrets.dir".', "Use secrets.get or secrets.env.");
-  const late = builtinFilters.find((name) => isTable(filters) && Object.hasOwn(filters, name));
-  if (late !== undefined) {
-    refuse(
-      `The filter "${late}" comes too late: the bundle was compiled with the built-in one.`,
-      "Build it with --config and a manager that has this filter, or rename the filter.",
-    );
-  }
+    throw new ConfigValueError('A bundle reads no files, so it has no option "secrets.dir".', {
+      remedy: "Use secrets.get or secrets.env.",
+    });
+  refuseLateFilters(builtinFilters, filters);
   return given as BundleOptions;
 }
 
@@ -81,11 +74,6 @@ export function mergeOptions(bundle: Bundle, content: Content, given: ManagerOpt
     const json = (ownValue(content.schemas, name) as BuiltSchema | undefined)?.json;
     if (json) brought.converted.set(schema, json);
   }
-  // Without a stand-in, a filter that the build knew and that shadows a built-in one would be passed over.
-  const missing = bundle.ownFilters.map((name) => [
-    name,
-    missingCode(`The filter "${name}"`, "Give it to createPrompts({ filters })."),
-  ]);
   const givenKeys = Object.keys(given.defaults ?? {}).map(keyId);
   const kept = Object.entries(built.defaults ?? {}).filter(([key]) => !givenKeys.includes(keyId(key)));
   return {
@@ -94,7 +82,7 @@ export function mergeOptions(bundle: Bundle, content: Content, given: ManagerOpt
     ...Object.fromEntries(
       (["globals", "schemas", "limits", "secrets"] as const).map((key) => [key, merged(key)]),
     ),
-    filters: { ...Object.fromEntries(missing), ...given.filters },
+    filters: { ...missingFilters(bundle.ownFilters), ...given.filters },
     ...(built.defaults && given.defaults && { defaults: { ...Object.fromEntries(kept), ...given.defaults } }),
     ...(built.variables && given.variables && { variables: [built.variables, given.variables].flat() }),
   };

@@ -1,12 +1,16 @@
 import { documentsOfVariables, prefixOf } from "../load/prefixed-variables.js";
 import type { Platform } from "../manager/platform.js";
+import { installBasics } from "../runtime/builtins/basics.js";
+import { install } from "../runtime/builtins/installed.js";
 import { ConfigValueError } from "../shared/errors.js";
-import { isTable } from "../shared/values.js";
+import { BASIC_HELPERS } from "./basic-helpers.js";
+import { BuiltSchema } from "./built-schema.js";
+import { functionStandIn } from "./checks.js";
 import { StoredFiles } from "./documents.js";
 import type { Bundle, Part } from "./format.js";
 import { mergeOptions } from "./options.js";
-import { STAND_INS } from "./stand-ins.js";
 import { precompiled } from "./templates.js";
+import { secretIn, variableIn, variablesOf } from "./variables.js";
 
 function noFiles(): never {
   throw new ConfigValueError("A bundle has no file system.", {
@@ -14,27 +18,22 @@ function noFiles(): never {
   });
 }
 
-/** A Worker's variables may be JSON values. Its bindings to services are no variables. */
-function textOf(value: unknown): string | undefined {
-  if (typeof value === "string") return value;
-  const isJson = ["number", "boolean"].includes(typeof value) || value === null || Array.isArray(value);
-  return isJson || isTable(value) ? JSON.stringify(value) : undefined;
-}
-
 /** Prompts from a bundle and the platform's environment variables, which are read when it loads. */
-export function bundlePlatform(
-  bundle: Bundle,
-  parts: readonly Part[],
-  processEnv: object | undefined,
-): Platform {
+export function bundlePlatform(bundle: Bundle, processEnv: object | undefined): Platform {
+  const parts = bundle.parts as readonly Part[];
   return (given) => {
-    const content = bundle.content(STAND_INS);
+    const content = bundle.content({
+      function: functionStandIn,
+      schema: (...parts) => new BuiltSchema(...parts),
+    });
     const options = mergeOptions(bundle, content, given);
     const files = new StoredFiles(content);
+    installBasics();
+    install(parts);
     for (const part of parts) part.setUp?.();
 
-    const variables = processEnv ?? globalThis.process?.env ?? {};
-    const read = (name: string): string | undefined => textOf(Reflect.get(variables, name));
+    const variables = variablesOf(processEnv);
+    const read = (name: string): string | undefined => variableIn(variables, name);
     const prefix = prefixOf(options.envPrefix ?? "PROMPTS");
     const ours = Object.keys(variables)
       .filter((name) => name.toUpperCase().startsWith(prefix))
@@ -42,7 +41,6 @@ export function bundlePlatform(
         const value = read(name);
         return value === undefined ? [] : { name, value };
       });
-    const allowed = options.secrets?.env;
     return {
       options,
       env: read("ENV_FOR_PROMPTS")?.trim() || content.env,
@@ -50,13 +48,13 @@ export function bundlePlatform(
         { name: "bundle", load: () => [...files.documents(), ...documentsOfVariables(ours, prefix)] },
       ],
       files: files.named(content.names),
-      compiler: precompiled(content.templates, parts),
+      compiler: precompiled(
+        content.templates,
+        Object.assign({}, BASIC_HELPERS, ...parts.map((part) => part.helpers)),
+      ),
       caches: { read: noFiles, write: noFiles },
       emptyFiles: () => [],
-      readSecret: (name) =>
-        Object.hasOwn(variables, name) && (allowed === true || (allowed || []).includes(name))
-          ? read(name)
-          : undefined,
+      readSecret: (name) => secretIn(variables, options.secrets?.env, name),
       exportToToml: noFiles,
     };
   };

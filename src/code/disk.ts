@@ -3,15 +3,16 @@ import { Reader } from "../load/files/reader.js";
 import { formatsWith } from "../load/formats/parse.js";
 import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
 import { BoundedMap } from "../shared/memo.js";
-import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
+import { createWarning, emitWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
 
 const emitted = new BoundedMap<string, true>(1000);
 
 /** A provider reads its file at every render, which must not fill the log. */
-export function emitOnce({ message, code }: PromptWarning): void {
+export function emitOnce(warning: PromptWarning): void {
+  const { message } = warning;
   if (emitted.has(message)) return;
   emitted.set(message, true);
-  process.emitWarning(message, { type: "PromptWarning", code });
+  emitWarning(warning);
 }
 
 /** The file system, for code that has no manager. */

@@ -5,7 +5,7 @@ import { ConfigValueError, LoadError, messageOf, SourceError } from "../shared/e
 import type { Limits } from "../shared/limits.js";
 import { BoundedMap } from "../shared/memo.js";
 import { normalizeEnv } from "../shared/names.js";
-import { createWarning, type PromptWarning } from "../shared/warnings.js";
+import { createWarning, emitWarning, type PromptWarning } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
 import { Events } from "./events.js";
 import { Live } from "./live.js";
@@ -15,15 +15,6 @@ import type { Platform, Setup } from "./platform.js";
 import { LoadedSnapshot } from "./snapshot.js";
 
 const AUTO_EXPORT_PATH = "prompts.export.toml";
-
-function emitWarning({ message, code }: PromptWarning): void {
-  try {
-    globalThis.process.emitWarning(message, { type: "PromptWarning", code });
-  } catch {
-    // An edge runtime may have no process, or one whose functions throw.
-    console.warn(`[${code}] PromptWarning: ${message}`);
-  }
-}
 
 /** The host of a manager that loads its prompts, and may load them again. */
 export class Core extends Host<LoadedSnapshot> {

@@ -23,7 +23,7 @@ import {
   type Test,
   tableOf,
 } from "../shared/options.js";
-import { isTable, isUrl, type Table } from "../shared/values.js";
+import { isTable, isUrl, type Table, withoutUndefined } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
 
 /** Files, folders, globs or file URLs, in load order. */
@@ -160,10 +160,6 @@ export function checkOptions(given: Table, locate?: (key: string) => Location | 
     checkAgainst("the manager", given[key] ?? {}, rules, { prefix: `${key}.`, locate: () => locate?.(key) });
   if (given.env !== undefined) normalizeEnv(given.env);
   return withoutUndefined(given);
-}
-
-export function withoutUndefined(table: object): Table {
-  return Object.fromEntries(Object.entries(table).filter(([, value]) => value !== undefined));
 }
 
 export function limitsOf({ limits = {} }: ManagerOptions): Limits {

@@ -1,13 +1,10 @@
 import { lintProject } from "../lint/index.js";
 import { TemplateText } from "../resolve/contribution.js";
 import type { Environment } from "../runtime/environment.js";
-import { PromptNode } from "../runtime/node.js";
+import { checkRules } from "../runtime/node.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { scrubError } from "../runtime/secrets.js";
-import { runNow } from "../runtime/steps.js";
-import { Subject } from "../runtime/subject.js";
-import { failuresOf, raise } from "../runtime/verdict.js";
 import { PromptError, ValidationError, type ValidationFailure } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, isBlock } from "../shared/names.js";
@@ -49,12 +46,7 @@ function errorsOf(environment: Environment, checks: readonly (() => unknown)[]):
 
 /** What can be judged of one prompt, in parts that fail by themselves. */
 function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
-  const { environment, name, resolved } = prompt;
-  const validators = [...environment.snapshot.validators, ...core.validators];
-  const checkRules = (): void => {
-    const node = new PromptNode({ host: core, name, environment }, prompt);
-    raise(runNow(failuresOf(validators, new Subject(node, prompt))));
-  };
+  const { resolved } = prompt;
   return [
     ...referenceChecks(prompt),
     // Each of these is worked out, and may fail, when it is first read.
@@ -67,7 +59,7 @@ function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
     () => prompt.inputSchema?.jsonSchema,
     () => prompt.responseSchema?.jsonSchema,
     () => prompt.fingerprint,
-    ...(validators.length > 0 ? [checkRules] : []),
+    () => checkRules(core, prompt),
   ];
 }
 

@@ -1,8 +1,8 @@
 import type { Split } from "../runtime/resolved.js";
-import { ConfigValueError, PromptError, PromptNotFoundError } from "../shared/errors.js";
+import { remedyForVariant, unknownVariant } from "../runtime/variants.js";
+import { ConfigValueError, PromptError } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
-import { didYouMean, nearest } from "../shared/suggest.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type MergedTemplate } from "./contribution.js";
 import { layEnvironment } from "./environment-layer.js";
@@ -33,19 +33,16 @@ function isShared({ from }: Cell, name: string): boolean {
   return from.layer === "defaults" || from.layer === "overrides" || from.target !== name;
 }
 
-function unknownVariant(name: string, variant: string, variants: readonly string[]): [string, string] {
-  const known = variants.length > 0 ? `It has: ${variants.join(", ")}.` : 'Define it under "variants".';
-  return [`"${name}" has no variant "${variant}".`, didYouMean(variant, variants, known)];
-}
-
 /** The cell that selects a variant. A shared choice is passed over by prompts without that variant. */
 function selectingCell(cell: Cell | undefined, name: string, variants: readonly string[]): Cell | undefined {
   if (typeof cell?.value !== "string") return cell;
   const variant = normalizeSegment(cell.value);
   if (variant === DEFAULT_SECTION || variants.includes(variant)) return cell;
   if (isShared(cell, name)) return selectingCell(cell.overrode, name, variants);
-  const [problem, remedy] = unknownVariant(name, cell.value, variants);
-  throw new ConfigValueError(problem, { at: cell.from.locate("variant"), remedy });
+  throw new ConfigValueError(`"${name}" has no variant "${cell.value}".`, {
+    at: cell.from.locate("variant"),
+    remedy: remedyForVariant(cell.value, variants),
+  });
 }
 
 /** Whether a variant was selected above all of a split: that is how an experiment is ended. */
@@ -96,10 +93,7 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
   const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
   if (variant !== undefined) {
-    if (!variants.includes(variant)) {
-      const [problem, remedy] = unknownVariant(name, wanted, variants);
-      throw new PromptNotFoundError(problem, nearest(wanted, variants), { remedy });
-    }
+    if (!variants.includes(variant)) throw unknownVariant(name, wanted, variants);
     const own = ancestry.derive(
       name,
       ancestry.tablesOf(name, variant),

@@ -2,16 +2,16 @@ import { valueFor } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
 import { ANYTHING, BOOLEAN, checkOptions, isBoolean, isString, type Rule } from "../shared/options.js";
 import { canonicalJson, isTable, ownValue, type Table } from "../shared/values.js";
-import { describeIssues } from "./schema/schema.js";
+import { describeIssues } from "./schema/bare-schema.js";
 import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
 import { type Steps, settled } from "./steps.js";
 
 const TYPES = {
   string: isString,
   number: (value: unknown): boolean => typeof value === "number" && !Number.isNaN(value),
-  integer: Number.isInteger,
+  integer: (value: unknown): boolean => Number.isInteger(value),
   boolean: isBoolean,
-  array: Array.isArray,
+  array: (value: unknown): boolean => Array.isArray(value),
   object: isTable,
 };
 
@@ -28,19 +28,18 @@ export interface ConfigRule {
 
 export type ConfigRules = Readonly<Record<string, ConfigRule | StandardSchema>>;
 
-const RULES: Record<keyof ConfigRule, Rule> = {
-  mustExist: BOOLEAN,
-  eq: ANYTHING,
-  gte: [TYPES.number, "a number"],
-  lte: [TYPES.number, "a number"],
-  oneOf: [Array.isArray, "a list"],
-  type: [(value) => Object.hasOwn(TYPES, String(value)), `one of ${Object.keys(TYPES).join(", ")}`],
-};
-
 /** Refuses a misspelt rule, which would never fail. */
 export function checkConfigRules(rules: ConfigRules): void {
+  const known: Record<keyof ConfigRule, Rule> = {
+    mustExist: BOOLEAN,
+    eq: ANYTHING,
+    gte: [TYPES.number, "a number"],
+    lte: [TYPES.number, "a number"],
+    oneOf: [Array.isArray, "a list"],
+    type: [(value) => Object.hasOwn(TYPES, String(value)), `one of ${Object.keys(TYPES).join(", ")}`],
+  };
   for (const [key, rule] of Object.entries(rules)) {
-    if (!isStandardSchema(rule)) checkOptions(`the rule for config.${key}`, { ...rule }, RULES);
+    if (!isStandardSchema(rule)) checkOptions(`the rule for config.${key}`, { ...rule }, known);
   }
 }
 

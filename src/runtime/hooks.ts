@@ -22,6 +22,12 @@ export interface Hook {
 export class Hooks {
   readonly lists: Record<HookEvent, readonly Hook[]> = { beforeRender: [], afterRender: [], afterLoad: [] };
 
+  /** Takes the option `hooks` of a bundle. */
+  addAll(hooks: object = {}): void {
+    for (const [event, listed = []] of Object.entries(hooks))
+      for (const hook of [listed].flat()) this.add(event, hook);
+  }
+
   /** Takes `(event, label?, fn, options?)`, and returns a function that removes the hook. */
   add(written: unknown, ...rest: unknown[]): () => void {
     const event = EVENTS.find((known) => keyId(known) === keyId(String(written)));

@@ -1,10 +1,7 @@
-import { messageOf, PromptError, ValidationError } from "../shared/errors.js";
 import { defaultOf, referencedBy } from "../shared/json-schema.js";
-import { isTable, isThenable, ownValue, type Table } from "../shared/values.js";
+import { isTable, ownValue } from "../shared/values.js";
 import type { Prompt } from "./prompt.js";
-import { describeIssues, type Schema } from "./schema/schema.js";
-import type { JsonSchema, StandardResult } from "./schema/standard.js";
-import type { Steps } from "./steps.js";
+import type { JsonSchema } from "./schema/standard.js";
 import type { VariableNames } from "./template/contract.js";
 
 /** The properties that a JSON Schema speaks of. One with a default, or only in some alternatives, is optional. */
@@ -32,58 +29,4 @@ export function namesInSchema(root: JsonSchema): VariableNames {
 export function defaultInSchema({ inputSchema }: Prompt, name: string): unknown {
   const properties = inputSchema?.jsonSchema?.properties;
   return isTable(properties) ? defaultOf(ownValue(properties, name)) : undefined;
-}
-
-function thrownBy({ name }: Prompt, cause: unknown): PromptError {
-  if (cause instanceof PromptError) return cause;
-  const failure = { prompt: name, validator: "input_schema", key: undefined, issue: messageOf(cause) };
-  return new ValidationError([failure], { cause });
-}
-
-/** zod gives a promise when a synchronous check throws, too. Only its own method tells which it was. */
-function thrownByZod(prompt: Prompt, { definition }: Schema, value: Table): PromptError | undefined {
-  try {
-    // Its compiled code fails on a real promise with a TypeError that does not say so.
-    (definition as { safeParse?: (value: unknown, options: object) => unknown }).safeParse?.(value, {
-      jitless: true,
-    });
-  } catch (cause) {
-    if (!messageOf(cause).includes("during synchronous parse")) return thrownBy(prompt, cause);
-  }
-  return undefined;
-}
-
-/** Checks variables against `input_schema`, and returns them with its defaults and transforms applied. */
-export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): Steps<Table> {
-  const stored = { ...prompt.sharedVariables, ...prompt.variables };
-  // A schema that refuses unknown keys must not see shared variables that are meant for other prompts.
-  const declared = schema.jsonSchema && namesInSchema(schema.jsonSchema);
-  const wanted = declared ? [...declared.required, ...declared.optional] : Object.keys(stored);
-  const entries = [
-    ...wanted.filter((name) => Object.hasOwn(stored, name)).map((name) => [name, stored[name]]),
-    ...Object.entries(variables).filter(([, value]) => value !== undefined),
-  ];
-  const value = Object.fromEntries(entries);
-  let result: StandardResult<unknown>;
-  try {
-    const checked = schema.check(value);
-    result = isThenable(checked)
-      ? ((yield {
-          promise: checked,
-          what: schema.label,
-          fault: () => thrownByZod(prompt, schema, value),
-        }) as StandardResult<unknown>)
-      : checked;
-  } catch (cause) {
-    throw thrownBy(prompt, cause);
-  }
-  if (!result.issues) return isTable(result.value) ? { ...variables, ...result.value } : variables;
-  throw new ValidationError(
-    describeIssues(result.issues).map(({ path, message }) => ({
-      prompt: prompt.name,
-      validator: "input_schema",
-      key: path || undefined,
-      issue: path ? `${path}: ${message}` : message,
-    })),
-  );
 }

@@ -4,7 +4,6 @@ import { RESERVED_KEYS } from "../shared/keys.js";
 import { once } from "../shared/memo.js";
 import { keyId, normalizeSegment } from "../shared/names.js";
 import { frozenCopy, isTable, kindOf, type Table } from "../shared/values.js";
-import { assignVariant } from "./assign.js";
 import { copyVariables } from "./copy-variables.js";
 import { NESTED } from "./definition.js";
 import type { Environment } from "./environment.js";
@@ -16,9 +15,12 @@ import type { Adjustments, Prompt } from "./prompt.js";
 import { unlessBroken } from "./reach.js";
 import { INSPECT, type RenderedPrompt } from "./rendered.js";
 import type { SchemaDefinition } from "./schema/standard.js";
-import { runAwaiting } from "./steps.js";
+import { runAwaiting, runNow } from "./steps.js";
+import { Subject } from "./subject.js";
 import type { VariableNames } from "./template/contract.js";
 import type { PromptNode as Node, PromptConfig, PromptMeta } from "./types.js";
+import { assignVariant } from "./variants.js";
+import { failuresOf, raise } from "./verdict.js";
 
 export interface NodeState {
   readonly host: Host;
@@ -231,4 +233,14 @@ export class PromptNode implements Node {
   [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {
     return `PromptNode ${inspect(this.toJSON(), { ...options, depth })}`;
   }
+}
+
+/** Throws if a prompt breaks a rule that can be judged without rendering it. */
+export function checkRules(host: Host, prompt: Prompt): void {
+  const { environment, name } = prompt;
+  const validators = [...environment.snapshot.validators, ...host.validators];
+  if (validators.length === 0) return;
+  raise(
+    runNow(failuresOf(validators, new Subject(new PromptNode({ host, name, environment }, prompt), prompt))),
+  );
 }

@@ -3,7 +3,6 @@ import { isThenable, kindOf, type Table } from "../shared/values.js";
 import { copyVariables } from "./copy-variables.js";
 import type { Body } from "./definition.js";
 import type { Hook, Hooks } from "./hooks.js";
-import { checkInput } from "./input.js";
 import { templateOutput } from "./output.js";
 import { hasPending, settledVariables, withResults } from "./pending.js";
 import { RenderedPrompt, type Renderer } from "./rendered.js";
@@ -50,7 +49,8 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
       if (isThenable(returned)) returned = yield* settled(returned, `The beforeRender hook ${hook.label}`);
       variables = returned === undefined || returned === null ? copy : variablesFrom(hook, returned);
     }
-    if (prompt.inputSchema) variables = yield* checkInput(prompt, prompt.inputSchema, variables);
+    if (prompt.inputSchema)
+      variables = yield* environment.snapshot.schemas.checkInput(prompt, prompt.inputSchema, variables);
     const subject = surelyPass(validators, prompt, variables)
       ? undefined
       : new Subject(job.node(), prompt, variables);

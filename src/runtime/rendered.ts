@@ -4,7 +4,6 @@ import { type ContentPart, type Message, ROLES, textOfMessages } from "../shared
 import { frozenCopy, isTable, kindOf } from "../shared/values.js";
 import { copyVariables } from "./copy-variables.js";
 import type { Prompt } from "./prompt.js";
-import { parseReply } from "./schema/parse-reply.js";
 import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
 import { maskDeep, masker, maskLike } from "./secrets.js";
 import type { Output, Variables } from "./template/contract.js";
@@ -140,8 +139,8 @@ export class RenderedPrompt implements Result {
   }
 
   parse(reply: unknown): unknown {
-    const schema = this.#origin.renderer.prompt.responseSchema;
-    if (schema) return parseReply(reply, schema);
+    const { responseSchema, environment } = this.#origin.renderer.prompt;
+    if (responseSchema) return environment.snapshot.schemas.parseReply(reply, responseSchema);
     throw new ConfigValueError(`"${this.name}" has no response schema to parse a reply with.`, {
       remedy: 'Set "response_schema" for it, or use node.withSchema(…).',
     });

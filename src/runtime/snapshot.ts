@@ -2,9 +2,11 @@ import type { Location } from "../shared/errors.js";
 import type { Limits } from "../shared/limits.js";
 import type { Names } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
+import type { checkInput } from "./check-input.js";
 import type { Environment } from "./environment.js";
 import type { Linked } from "./linked.js";
 import type { Formula, ResolvedPrompt, SharedVariables } from "./resolved.js";
+import type { parseReply } from "./schema/parse-reply.js";
 import type { Schema } from "./schema/schema.js";
 import type { SchemaDefinition } from "./schema/standard.js";
 import type { CompiledTemplate, RenderOptions, TemplateSource } from "./template/contract.js";
@@ -28,6 +30,9 @@ export interface Schemas {
   /** One that a prompt holds itself. */
   inline(definition: unknown, label: string, locate: () => Location | undefined): Schema;
   all(): Readonly<Record<string, SchemaDefinition>>;
+  // A lean bundle has these two only if it has a schema.
+  readonly checkInput: typeof checkInput;
+  readonly parseReply: typeof parseReply;
 }
 
 /** One version of all prompts, as a render sees it. Nothing that it has given ever changes. */

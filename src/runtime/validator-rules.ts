@@ -43,13 +43,13 @@ export interface Rules extends Omit<ValidatorRules, "requires" | "env"> {
 }
 
 const RULES: Record<keyof ValidatorRules, Rule> = {
-  requires: [oneOrMore(isString), "a variable's name, or a list of them"],
+  requires: [/* @__PURE__ */ oneOrMore(isString), "a variable's name, or a list of them"],
   maxTokens: [(value) => typeof value === "number" && value >= 0, "a number from 0"],
-  env: [oneOrMore(isString), "an environment's name, or a list of them"],
-  when: [either(isFunction, isValidator), "a function or a validator"],
+  env: [/* @__PURE__ */ oneOrMore(isString), "an environment's name, or a list of them"],
+  when: [/* @__PURE__ */ either(isFunction, isValidator), "a function or a validator"],
   condition: FUNCTION,
   config: [
-    tableOf((rule) => rule instanceof Object || isTable(rule)),
+    /* @__PURE__ */ tableOf((rule) => rule instanceof Object || isTable(rule)),
     "an object of rules or schemas by key",
   ],
 };

@@ -8,23 +8,18 @@ import type { PromptNode, RenderedPrompt, Validator } from "./types.js";
 import { holdsAtOnce, judgeRules, type Rules, readRules, type ValidatorRules } from "./validator-rules.js";
 import {
   isValidator,
-  JUDGE,
   judge,
   judgeCustom,
   judgeJoined,
   raise,
   requireValidator,
-  SURELY_PASSES,
+  ruleSets,
   surelyPass,
   type Verdict,
 } from "./verdict.js";
 
-let unmatched: (validator: Validator, prompts: readonly string[]) => string[];
-let envsOf: (validator: unknown) => string[];
-
 /** Rules for some prompts. Join them with `and` and `or`, or subclass and override `validate`. */
 export class PromptValidator implements Validator {
-  readonly #names: readonly string[];
   readonly #covers: (name: string) => boolean;
   readonly #rules: Rules;
   #joined: { readonly by: "and" | "or"; readonly operands: readonly Validator[] } | undefined;
@@ -43,35 +38,13 @@ export class PromptValidator implements Validator {
     }
     this.#rules = readRules(rules);
     this.#covers = nameMatcher(names);
-    this.#names = [names ?? []].flat();
-  }
-
-  static {
-    unmatched = (validator, prompts) => {
-      if (!(#rules in validator)) return [];
-      const own = validator.#names.filter((name) => !prompts.some(nameMatcher(name)));
-      return [
-        ...own,
-        ...(validator.#joined?.operands ?? []).flatMap((operand) => unmatched(operand, prompts)),
-      ];
-    };
-    envsOf = (validator) => {
-      if (!(validator instanceof PromptValidator)) return [];
-      const { envs = [], when } = validator.#rules;
-      return [...envs, ...[when, ...(validator.#joined?.operands ?? [])].flatMap(envsOf)];
-    };
-    // Not written as methods, which the public type would show.
-    Object.defineProperties(PromptValidator.prototype, {
-      [JUDGE]: {
-        value(this: PromptValidator, subject: Subject): Steps<Verdict> {
-          return #rules in this ? this.#judge(subject) : judgeCustom(this, subject);
-        },
-      },
-      [SURELY_PASSES]: {
-        value(this: PromptValidator, prompt: Prompt, variables: Table): boolean {
-          return #rules in this && this.#surelyPasses(prompt, variables);
-        },
-      },
+    ruleSets.set(this, {
+      names: [names ?? []].flat(),
+      envs: this.#rules.envs ?? [],
+      when: this.#rules.when,
+      operands: () => this.#joined?.operands ?? [],
+      judge: (subject) => this.#judge(subject),
+      surelyPasses: (prompt, variables) => this.#surelyPasses(prompt, variables),
     });
   }
 
@@ -142,10 +115,19 @@ const subjects = new WeakMap<RenderedPrompt, Subject>();
 
 /** The names and globs in validators that match none of these prompts. */
 export function unmatchedNames(validators: readonly Validator[], prompts: readonly string[]): string[] {
-  return validators.flatMap((validator) => unmatched(validator, prompts));
+  return validators.flatMap((validator) => {
+    const { names = [], operands } = ruleSets.get(validator) ?? {};
+    return [
+      ...names.filter((name) => !prompts.some(nameMatcher(name))),
+      ...unmatchedNames(operands?.() ?? [], prompts),
+    ];
+  });
 }
 
 /** The environments that validators are limited to, which no file need name. */
-export function envsNamedBy(validators: readonly Validator[]): string[] {
-  return validators.flatMap(envsOf);
+export function envsNamedBy(validators: readonly object[]): string[] {
+  return validators.flatMap((validator) => {
+    const rules = ruleSets.get(validator);
+    return rules ? [...rules.envs, ...envsNamedBy([rules.when ?? [], rules.operands()].flat())] : [];
+  });
 }

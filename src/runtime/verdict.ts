@@ -50,15 +50,19 @@ export function* judgeCustom(validator: Validator, subject: Subject): Steps<NonN
   };
 }
 
-/** A method of `PromptValidator`, so that a runtime which has none carries none of its rules. */
-export const JUDGE: unique symbol = Symbol("judge");
-/** Its method that tells, without the cost of judging, that no stage of this render can fail it. */
-export const SURELY_PASSES: unique symbol = Symbol("surely passes");
-
-interface Judging {
-  [JUDGE]?(subject: Subject): Steps<Verdict>;
-  [SURELY_PASSES]?(prompt: Prompt, variables: Table): boolean;
+/** The inside of a `PromptValidator`. */
+interface RuleSet {
+  readonly names: readonly string[];
+  readonly envs: readonly string[];
+  readonly when: object | undefined;
+  operands(): readonly Validator[];
+  judge(subject: Subject): Steps<Verdict>;
+  /** Tells, without the cost of judging, that no stage of this render can fail it. */
+  surelyPasses(prompt: Prompt, variables: Table): boolean;
 }
+
+/** Each `PromptValidator` enters itself here, so that a runtime which has none carries none of its rules. */
+export const ruleSets: WeakMap<object, RuleSet> = new WeakMap();
 
 export function requireValidator(value: unknown): Validator {
   if (isValidator(value)) return value;
@@ -68,12 +72,12 @@ export function requireValidator(value: unknown): Validator {
 }
 
 export function judge(validator: Validator, subject: Subject): Steps<Verdict> {
-  return (validator as Judging)[JUDGE]?.(subject) ?? judgeCustom(validator, subject);
+  return ruleSets.get(validator)?.judge(subject) ?? judgeCustom(validator, subject);
 }
 
 export function surelyPass(validators: readonly Validator[], prompt: Prompt, variables: Table): boolean {
   for (const validator of validators)
-    if (!(validator as Judging)[SURELY_PASSES]?.(prompt, variables)) return false;
+    if (!ruleSets.get(validator)?.surelyPasses(prompt, variables)) return false;
   return true;
 }
 

@@ -30,3 +30,12 @@ export function createWarning(code: WarningCode, problem: string, context: Error
   problems.set(warning, { problem, at, remedy });
   return warning;
 }
+
+export function emitWarning({ message, code }: PromptWarning): void {
+  try {
+    globalThis.process.emitWarning(message, { type: "PromptWarning", code });
+  } catch {
+    // An edge runtime may have no process, or one whose functions throw.
+    console.warn(`[${code}] PromptWarning: ${message}`);
+  }
+}

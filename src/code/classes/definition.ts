@@ -8,10 +8,9 @@ import { ConfigValueError, LoadError, placeInText } from "../../shared/errors.js
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { keyId, TEXT_EXTENSION } from "../../shared/names.js";
 import { BOOLEAN, FUNCTION, type Rule, TABLE, TEXT } from "../../shared/options.js";
-import { isUrl, type Table } from "../../shared/values.js";
+import { isUrl, type Table, withoutUndefined } from "../../shared/values.js";
 import { absolutePath, checkValue } from "../arguments.js";
 import { openReader } from "../disk.js";
-import { withoutUndefined } from "../parts/nesting.js";
 import { FORMAT } from "../parts/section.js";
 import { blocksVariable } from "./blocks.js";
 import { bodyOf } from "./body.js";

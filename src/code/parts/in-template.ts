@@ -2,8 +2,8 @@ import { Linked } from "../../runtime/linked.js";
 import { renderTemplate } from "../../runtime/template/render.js";
 import { current, type Render } from "../../runtime/template/state.js";
 import { ConfigValueError, LimitError } from "../../shared/errors.js";
+import { withoutUndefined } from "../../shared/values.js";
 import { piecesOf } from "./compose.js";
-import { withoutUndefined } from "./nesting.js";
 import { textsOf } from "./pieces.js";
 import { NO_SCOPE, type Scope } from "./scope.js";
 

@@ -7,6 +7,7 @@ import type { Steps } from "../../runtime/steps.js";
 import { LimitError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import type { Table } from "../../shared/values.js";
+import { withoutUndefined } from "../../shared/values.js";
 import { isStandalone } from "../classes/standalone.js";
 import type { Scope } from "./scope.js";
 
@@ -21,10 +22,6 @@ function adopt(prompt: BoundPrompt, outer: Environment | undefined): BoundPrompt
 
 function without(table: Table, isDropped: (name: string, value: unknown) => boolean): Table {
   return Object.fromEntries(Object.entries(table).filter(([name, value]) => !isDropped(name, value)));
-}
-
-export function withoutUndefined(table: Table): Table {
-  return without(table, (_name, value) => value === undefined);
 }
 
 function schemaDefaults(prompt: BoundPrompt): Table {

@@ -12,4 +12,4 @@ function withLibraries(): typeof BareSchema {
 
 /** A Standard Schema or a JSON Schema, behind one face, and with the libraries that it may need. */
 export type Schema = BareSchema;
-export const Schema = withLibraries();
+export const Schema = /* @__PURE__ */ withLibraries();

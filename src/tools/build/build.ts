@@ -11,6 +11,7 @@ import { describeFinding, type Finding, faultsOf, type OnProgress } from "../rev
 import { declarationsOf, type TypesRequest } from "../typegen/generate.js";
 import { sharedManager } from "../typegen/shared-manager.js";
 import { ContentWriter } from "./content.js";
+import { LeanWriter, leanHead } from "./lean.js";
 import { Literals } from "./literals.js";
 import { neededParts } from "./needed-parts.js";
 import { filesOf } from "./output.js";
@@ -23,6 +24,8 @@ export interface BuildRequest extends TypesRequest {
   readonly env?: string;
   /** Includes the JSON Schema checker even if no prompt has a schema. */
   readonly jsonSchema?: boolean;
+  /** Writes the prompts resolved, for promptconf/lean. */
+  readonly lean?: boolean;
   /** Modules of the application that may export the schemas in `options`. */
   readonly modules?: readonly LoadedModule[];
   readonly onProgress?: OnProgress;
@@ -100,7 +103,7 @@ export function buildBundle(request: BuildRequest): Built {
     });
   }
   const contributions = catalog.requireAll();
-  const templates = new Templates(snapshot, recording.compiled, contributions);
+  const templates = new Templates(snapshot, recording.compiled, request.lean ? [] : contributions);
   const modules = [
     ...catalog.schemaModules.map(({ source, exports }) => ({ source, data: exports() })),
     ...recording.files().flatMap(({ settings }) => (settings.loader === "module" ? settings : [])),
@@ -109,24 +112,34 @@ export function buildBundle(request: BuildRequest): Built {
     recording.portable(path),
   );
   const literals = new Literals(catalog.limits, schemaCode);
-  const writer = new ContentWriter(snapshot, recording, templates, literals);
+  const writer = new (request.lean ? LeanWriter : ContentWriter)(snapshot, recording, templates, literals);
   const packageEnv = ownEnv === undefined ? envOfPackage(given) : undefined;
   const content = writer.write(given, request.env ?? packageEnv);
   const hasSchemas =
     snapshot.schemas.names().length > 0 ||
     contributions.some(({ values }) => "inputschema" in values || "responseschema" in values);
-  const parts = neededParts(templates.uses, hasSchemas || request.jsonSchema === true);
+  const checksSchemas = hasSchemas || request.jsonSchema === true;
+  const head = request.lean
+    ? leanHead(templates, checksSchemas)
+    : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas)
+        .map((name) => `runtime.${name}`)
+        .join(", ")}],`;
   const builtinFilters = new Set(templates.uses.flatMap(({ filters }) => [...filters]));
 
   const bundle = `{
-format: ${FORMAT},
-parts: [${parts.map((name) => `runtime.${name}`).join(", ")}],
+${head}
 ownFilters: ${JSON.stringify(Object.keys(snapshot.filters).sort())},
 builtinFilters: ${JSON.stringify([...builtinFilters].sort())},
 content: ${content},
 }`;
   return {
-    files: filesOf(request.out, bundle, schemaCode.write(), declarationsOf(manager, request, true)),
+    files: filesOf(
+      request.out,
+      bundle,
+      schemaCode.write(),
+      declarationsOf(manager, request, true),
+      request.lean,
+    ),
     leftOut: [
       ...(ownEnv !== undefined && request.env === undefined ? ["the option env"] : []),
       ...codeAmong({ ...snapshot.options, ...request.options }),

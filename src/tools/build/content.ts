@@ -2,13 +2,13 @@ import type { StoredDocument, StoredLine } from "../../bundle/format.js";
 import { keyPaths } from "../../bundle/places.js";
 import type { Document, Settings } from "../../load/documents.js";
 import { settingsInCode } from "../../load/documents.js";
-import { type ManagerOptions, withoutUndefined } from "../../manager/options.js";
+import type { ManagerOptions } from "../../manager/options.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { exportedSchemas } from "../../resolve/schemas.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { keyId } from "../../shared/names.js";
-import { compareText, mapValues, type Table } from "../../shared/values.js";
-import { Code, type Literals, type Place } from "./literals.js";
+import { compareText, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
+import { Code, contentFunction, DATA, type Literals, listOf, unlessEmpty } from "./literals.js";
 import type { RecordedFile, Recording } from "./recording.js";
 import type { Templates } from "./templates.js";
 
@@ -25,8 +25,6 @@ const KEPT_OPTIONS: readonly (keyof ManagerOptions)[] = [
   "limits",
 ];
 
-const DATA: Place = { file: "the bundle", path: [], isFromCode: false };
-
 function linesOf({ data, locate }: Settings): StoredLine[] {
   return keyPaths(data).map(([path, value]) => {
     const { line = 0 } = locate(path);
@@ -36,10 +34,6 @@ function linesOf({ data, locate }: Settings): StoredLine[] {
     const first = locate(path, 1).line ?? line;
     return [line, first, Number(locate(path, value.split("\n").length).line !== first)];
   });
-}
-
-function unlessEmpty<Value extends object>(value: Value): Value | undefined {
-  return Object.keys(value).length > 0 ? value : undefined;
 }
 
 /** Writes what a load has read as the function that gives a bundle's `Content`. */
@@ -118,7 +112,6 @@ export class ContentWriter {
   /** `given` are the options from code. `fallbackEnv` yields to `ENV_FOR_PROMPTS`. */
   write(given: ManagerOptions, fallbackEnv: string | undefined): string {
     const { literals, snapshot } = this;
-    const list = (items: readonly string[]): string => `[${items.map((item) => `\n${item}`)}\n]`;
     const options = this.#options(given);
     const documents = snapshot.load.documents.flatMap((document) => this.#document(document));
     const { files: reports } = snapshot.catalog;
@@ -134,12 +127,10 @@ export class ContentWriter {
       names: literals.write(this.recording.names, DATA),
       env: JSON.stringify(fallbackEnv),
       schemas: literals.write(Object.fromEntries(wereCode), DATA),
-      documents: list(documents.map((document) => literals.write(document, DATA))),
-      files: list(files),
-      templates: list(this.templates.entries),
+      documents: listOf(documents.map((document) => literals.write(document, DATA))),
+      files: listOf(files),
+      templates: listOf(this.templates.entries),
     };
-    const lines = Object.entries(withoutUndefined(members)).map(([key, code]) => `${key}: ${code},\n`);
-    // The brackets have V8 compile it as it reads it, which spares reading all the templates twice.
-    return `(function (standIns) {\n${literals.schemas()}\nreturn {\n${lines.join("")}};\n})`;
+    return contentFunction(literals, members);
   }
 }

@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { delimiter, isAbsolute } from "node:path";
+import { Formula } from "../../runtime/resolved.js";
 import { Schema } from "../../runtime/schema/schema.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import { remember } from "../../shared/memo.js";
-import { isTable, kindOf } from "../../shared/values.js";
+import { isTable, kindOf, withoutUndefined } from "../../shared/values.js";
 import { isPlainSchema } from "./plain-schema.js";
 import type { SchemaCode } from "./schema-code.js";
 
@@ -111,6 +112,8 @@ export class Literals {
 
   write(value: unknown, place: Place): string {
     if (value instanceof Code) return value.text;
+    if (value instanceof Formula)
+      return `standIns.formula(${JSON.stringify(value.text)},${JSON.stringify(value.key)})`;
     if (isStandardSchema(value)) return this.schema(value, place).text;
     switch (typeof value) {
       case "string":
@@ -130,4 +133,21 @@ export class Literals {
         return Object.is(value, -0) ? "-0" : String(value);
     }
   }
+}
+
+export const DATA: Place = { file: "the bundle", path: [], isFromCode: false };
+
+export function unlessEmpty<Value extends object>(value: Value): Value | undefined {
+  return Object.keys(value).length > 0 ? value : undefined;
+}
+
+export function listOf(items: readonly string[]): string {
+  return `[${items.map((item) => `\n${item}`)}\n]`;
+}
+
+/** The function that gives a bundle's content, from the code of each member. */
+export function contentFunction(literals: Literals, members: Record<string, string | undefined>): string {
+  const lines = Object.entries(withoutUndefined(members)).map(([key, code]) => `${key}: ${code},\n`);
+  // The brackets have V8 compile it as it reads it, which spares reading all the templates twice.
+  return `(function (standIns) {\n${literals.schemas()}\nreturn {\n${lines.join("")}};\n})`;
 }

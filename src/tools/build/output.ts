@@ -4,7 +4,6 @@ import { headerOf } from "../typegen/output-file.js";
 export const BUNDLE_NAME = /(?<!\.d)\.(m?)([jt])s$/;
 
 const MANAGER = 'import("promptconf").PromptManager<Prompts>';
-const OPTIONS = 'import("promptconf/bundle").BundleOptions';
 const ABOUT_CREATE =
   "/** Makes a manager of these prompts, with hooks, filters, schemas, secrets or variables. */";
 const ABOUT_PROMPTS = "/** A ready manager with default options. It loads when it is first used. */";
@@ -19,17 +18,16 @@ export function filesOf(
   bundle: string,
   copied: { imports: readonly string[]; declarations: string },
   { imports, types }: { imports: readonly string[]; types: readonly string[] },
+  isLean = false,
 ): Map<string, string> {
+  const entry = isLean ? "promptconf/lean" : "promptconf/bundle";
+  const OPTIONS = `import("${entry}").${isLean ? "LeanOptions" : "BundleOptions"}`;
   const isTypeScript = BUNDLE_NAME.exec(out)?.[2] === "t";
   const typed = (annotation: string): string => (isTypeScript ? annotation : "");
   const module = joined(
     `${headerOf("build")}\n// @ts-nocheck`,
     // As a namespace, a name that an older runtime lacks is undefined, so that it can say what is wrong.
-    [
-      'import * as runtime from "promptconf/bundle";',
-      ...copied.imports,
-      ...(isTypeScript ? imports : []),
-    ].join("\n"),
+    [`import * as runtime from "${entry}";`, ...copied.imports, ...(isTypeScript ? imports : [])].join("\n"),
     ...(isTypeScript ? types : []),
     copied.declarations,
     `const bundle = ${bundle};`,

@@ -7,6 +7,9 @@ import type { Compilation, TemplateSource, Uses } from "../../runtime/template/c
 import { remember } from "../../shared/memo.js";
 import { leavesOf } from "../../shared/values.js";
 
+/** The build has checked every template, so a bundle need not store these facts. */
+const FOR_CHECKS = ["followed", "firstBlockAt", "hasExtends"];
+
 /** The code of each template and `@jinja` value. Equal texts share theirs. */
 export class Templates {
   readonly uses: Uses[] = [];
@@ -36,7 +39,9 @@ export class Templates {
     if (code === compileRaw(source).code) return `[${text},1]`;
     this.uses.push(uses);
     // In single quotes, its double ones need no escapes.
-    const survey = JSON.stringify({ references, outline }).replace(/[\\']/g, "\\$&");
+    const survey = JSON.stringify({ references, outline }, (key, value) =>
+      FOR_CHECKS.includes(key) ? undefined : value,
+    ).replace(/[\\']/g, "\\$&");
     return `[${text},(rt)=>{${code.replaceAll("\n", "")}},'${survey}']`;
   }
 }

@@ -21,6 +21,7 @@ import { keepFresh } from "./watch.js";
 interface Flags extends ManagerFlags, TypingFlags {
   readonly out: string;
   readonly check?: true;
+  readonly lean?: true;
   readonly watch?: true;
   readonly jsonSchema?: true;
 }
@@ -49,7 +50,7 @@ async function importsOfConfig({ config }: Flags): Promise<LoadedModule[]> {
 }
 
 async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
-  const { out, jsonSchema } = flags;
+  const { out, jsonSchema, lean } = flags;
   if (!BUNDLE_NAME.test(out))
     throw new UsageError(
       "--out needs an ES module: a .js, .mjs, .ts or .mts file, such as src/prompts.bundle.ts.",
@@ -64,6 +65,7 @@ async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
     env: flags.env === undefined ? undefined : normalizeEnv(flags.env),
     ...typing,
     jsonSchema,
+    lean,
     modules: core.options.schemas ? await importsOfConfig(flags) : [],
     onProgress: reportProgress,
     onTouch,
@@ -108,6 +110,10 @@ export function addBuild(program: Command): void {
     )
     .option("--check", "write nothing, and fail if the bundle is missing or out of date")
     .addOption(new Option("--watch", "write it again whenever the prompts change").conflicts("check"))
+    .option(
+      "--lean",
+      "write the prompts resolved, for a far smaller runtime with no inspect and no overrides",
+    )
     .option("--json-schema", "include the JSON Schema checker even if no prompt has a schema");
   withTypingFlags(command)
     .addHelpText(

@@ -4,7 +4,6 @@ import { ConfigValueError } from "../shared/errors.js";
 import { referencedBy, schemaOfItem, unionsOf } from "../shared/json-schema.js";
 import { once } from "../shared/memo.js";
 import { isTable, type Table } from "../shared/values.js";
-import type { StandIns } from "./format.js";
 
 /** What zod makes of a value that fits a plain schema: each object has just the listed keys, in their order. */
 function trimmed(value: unknown, given: unknown, root: JsonSchema): unknown {
@@ -47,15 +46,3 @@ export class BuiltSchema implements StandardSchema {
     if (load) this.safeParse = (...args) => (load() as Partial<BuiltSchema>).safeParse?.(...args);
   }
 }
-
-export function missingCode(what: string, remedy: string): () => never {
-  return () => {
-    throw new ConfigValueError(`${what} is code, which the bundle does not have.`, { remedy });
-  };
-}
-
-export const STAND_INS: StandIns = {
-  function: (label) =>
-    missingCode(`The function ${label}`, "Give it to createPrompts() or to render(), under the same name."),
-  schema: (...parts) => new BuiltSchema(...parts),
-};

@@ -1,0 +1,199 @@
+import { LEAN_FORMAT, type StoredChain, type StoredPlace } from "../../lean/format.js";
+import type { ManagerOptions } from "../../manager/options.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import { variantsOf } from "../../manager/validate.js";
+import type { Environment } from "../../runtime/environment.js";
+import type { Prompt, TemplateChain } from "../../runtime/prompt.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { Formula } from "../../runtime/resolved.js";
+import type { TemplateSource } from "../../runtime/template/contract.js";
+import { USUAL_SECTIONS } from "../../shared/keys.js";
+import { remember } from "../../shared/memo.js";
+import { DEFAULT_SECTION, namespaceOf, sectionsOf } from "../../shared/names.js";
+import { leavesOf, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
+import { Code, contentFunction, DATA, type Literals, listOf, unlessEmpty } from "./literals.js";
+import { leanImports } from "./needed-parts.js";
+import type { Recording } from "./recording.js";
+import type { Templates } from "./templates.js";
+
+/** The options that still matter once prompts are resolved. */
+const KEPT_OPTIONS = ["globals", "limits", "undefined", "structureMode", "filePrefix", "envPrefix"] as const;
+
+/** Each layered environment costs the build one more pass over all prompts. */
+const MOST_PAIRS = 24;
+
+/** What a lean bundle has in place of `parts`. */
+export function leanHead({ uses }: Templates, hasSchemas: boolean): string {
+  const { helpers, groups, installers } = leanImports(uses);
+  const named = (names: readonly string[]): string[] => names.map((name) => `runtime.${name}`);
+  const parts = [
+    ...named(installers),
+    ...(groups.length > 0 ? [`() => runtime.install([${named(groups).join(", ")}])`] : []),
+  ];
+  return [
+    `format: ${LEAN_FORMAT},`,
+    `helpers: { ${helpers.map((name) => `${name}: runtime.${name}`).join(", ")} },`,
+    `parts: [${parts.join(", ")}],`,
+    ...(hasSchemas ? ["schemas: runtime.schemaSupport,"] : []),
+  ].join("\n");
+}
+
+/** Writes every prompt, resolved for each environment and variant, as the function that gives a `LeanContent`. */
+export class LeanWriter {
+  readonly #tables = new Map<string, number>();
+  readonly #schemasNamed = new Set<string>();
+  #hasCode: boolean | undefined;
+
+  constructor(
+    readonly snapshot: LoadedSnapshot,
+    readonly recording: Recording,
+    readonly templates: Templates,
+    readonly literals: Literals,
+  ) {}
+
+  /** Values may have come from code, and the merge no longer tells which. */
+  #values(table: Table, file: string, path: string): string {
+    this.#hasCode ??= this.snapshot.catalog.contents.all.some(
+      ({ loader }) => loader === "module" || loader === "option",
+    );
+    return this.literals.write(table, { file, path: path ? [path] : [], isFromCode: this.#hasCode });
+  }
+
+  #table(table: Table, file: string): number {
+    return remember(this.#tables, `()=>(${this.#values(table, file, "")})`, () => this.#tables.size);
+  }
+
+  #placeOf({ text, locate }: TemplateSource): StoredPlace {
+    const { file, line } = locate(1);
+    const path = this.recording.portable(file);
+    return line === undefined ? [path] : [path, line, Number(locate(text.split("\n").length).line !== line)];
+  }
+
+  #chain({ owner, namespace, raw, source, parent }: TemplateChain): StoredChain {
+    const stored = { owner, namespace, text: this.templates.indexOf(source), at: this.#placeOf(source) };
+    return { ...stored, ...(raw && { raw }), ...(parent && { parent: this.#chain(parent) }) };
+  }
+
+  #prompt(prompt: Prompt): Table {
+    const { name, variant, variants, split, template, config, meta, variables, inputSchema, responseSchema } =
+      prompt.resolved;
+    const formulas = leavesOf(config).flatMap((leaf) => {
+      if (!(leaf instanceof Formula)) return [];
+      const source: TemplateSource = { text: leaf.text, locate: (line) => prompt.places.formula(leaf, line) };
+      this.templates.indexOf(source);
+      return [[leaf.text, this.#placeOf(source)]];
+    });
+    for (const schema of [inputSchema, responseSchema])
+      if (typeof schema === "string") this.#schemasNamed.add(schema);
+    const file = `the prompt ${name}`;
+    return withoutUndefined({
+      variant,
+      variants: unlessEmpty(variants),
+      split,
+      template: template && this.#chain(prompt.chain),
+      config: unlessEmpty(config) && new Code(this.#values(config, file, "config")),
+      meta: unlessEmpty(meta),
+      variables: unlessEmpty(variables) && this.#table(variables, file),
+      inputSchema,
+      responseSchema,
+      formulas: unlessEmpty(Object.fromEntries(formulas)),
+    });
+  }
+
+  #variants(environment: Environment, name: string): string {
+    const [selected, ...others] = variantsOf(environment, name) as [Prompt, ...Prompt[]];
+    const entries = others
+      .filter(({ resolved }) => resolved.variant !== selected.resolved.variant)
+      .map((prompt) => [prompt.resolved.variant ?? DEFAULT_SECTION, this.#prompt(prompt)]);
+    return `()=>(${this.literals.write({ "": this.#prompt(selected), ...Object.fromEntries(entries) }, DATA)})`;
+  }
+
+  #environment(env: string): { prompts: Map<string, string>; shared: Table } {
+    const { snapshot } = this;
+    const environment = snapshot.aside(env);
+    const prompts = new Map(environment.names().map((name) => [name, this.#variants(environment, name)]));
+    const scopes = new Set([
+      "",
+      ...environment.names().map((name) => snapshot.catalog.variablesScope(namespaceOf(name))),
+    ]);
+    const shared = [...scopes].map((scope) => [
+      scope,
+      this.#table(snapshot.sharedVariables(scope, env).values, "the shared variables"),
+    ]);
+    return { prompts, shared: Object.fromEntries(shared) };
+  }
+
+  /** Each section, a region or tenant over each usual one as in `production,eu`, and the one that the build was given. */
+  #envs(asked: string | undefined): { single: string[]; layered: string[] } {
+    const { sections } = this.snapshot.catalog.contents;
+    const single = [...sections].filter((section) => section !== DEFAULT_SECTION).sort();
+    const overlays = single.filter((section) => !USUAL_SECTIONS.has(section));
+    const pairs = single
+      .filter((section) => USUAL_SECTIONS.has(section))
+      .flatMap((base) => overlays.map((overlay) => `${base},${overlay}`));
+    const own = sectionsOf(asked ?? DEFAULT_SECTION).filter((section) => single.includes(section));
+    return {
+      single: [...single, ...(own.length > 1 ? [own.join()] : [])],
+      layered: pairs.length > MOST_PAIRS ? [] : pairs,
+    };
+  }
+
+  #environments(asked: string | undefined): string {
+    const base = this.#environment(DEFAULT_SECTION);
+    const written = (env: string): string => {
+      const { prompts, shared } = env === DEFAULT_SECTION ? base : this.#environment(env);
+      const own = [...prompts].filter(
+        ([name, code]) => env === DEFAULT_SECTION || code !== base.prompts.get(name),
+      );
+      const absent = [...base.prompts.keys()].filter((name) => !prompts.has(name)).map((name) => [name, 0]);
+      const lines = [...own, ...absent].map(([name, code]) => `\n${JSON.stringify(name)}:${code}`);
+      return `\n[${JSON.stringify(env)}]:{shared:${this.literals.write(shared, DATA)},prompts:{${lines}}}`;
+    };
+    const { single, layered } = this.#envs(asked);
+    // Nobody may use a pair, so one that does not resolve is only left out.
+    const pairs = layered
+      .filter((env) => !single.includes(env))
+      .flatMap((env) => unlessBroken(() => written(env)) ?? []);
+    return `{${[...[DEFAULT_SECTION, ...single].map(written), ...pairs]}\n}`;
+  }
+
+  #schemas(): Table {
+    const { schemas } = this.snapshot;
+    const listed = schemas.names();
+    const names = new Set([...listed, ...schemas.spellings().map(([name]) => name), ...this.#schemasNamed]);
+    return Object.fromEntries(
+      [...names].sort().map((name) => {
+        const schema = schemas.require(name);
+        const file = schemas.isFromOption(name)
+          ? "the options"
+          : this.recording.portable(schema.locate()?.file ?? "");
+        const code = this.literals.schema(schema.definition, { file, path: [name], isFromCode: true });
+        const kind = Number(schemas.find(name) !== undefined) + Number(schemas.printed(name) !== undefined);
+        return [name, [code, kind, ...(listed.includes(name) ? [1] : [])]];
+      }),
+    );
+  }
+
+  /** `given` are the options from code. `fallbackEnv` yields to `ENV_FOR_PROMPTS`. */
+  write(given: ManagerOptions, fallbackEnv: string | undefined): string {
+    const { literals, snapshot } = this;
+    const { secrets: { env: allowed } = {} } = snapshot.options;
+    const kept = withoutUndefined(
+      Object.fromEntries(KEPT_OPTIONS.map((key) => [key, snapshot.options[key]])),
+    );
+    const options = mapValues(
+      kept,
+      (value, key) =>
+        new Code(literals.write(value, { file: "the options", path: [key], isFromCode: key in given })),
+    );
+    const environments = this.#environments(fallbackEnv);
+    return contentFunction(literals, {
+      options: literals.write({ ...options, ...(allowed && { secrets: { env: allowed } }) }, DATA),
+      env: JSON.stringify(fallbackEnv),
+      environments,
+      schemas: literals.write(this.#schemas(), DATA),
+      tables: listOf([...this.#tables.keys()]),
+      templates: listOf(this.templates.entries),
+    });
+  }
+}
