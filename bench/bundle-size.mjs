@@ -41,14 +41,23 @@ function appOf(name, folder, ...flags) {
   return `export { prompts } from "./${name}.js";`;
 }
 
-const apps = {
-  "The whole runtime": 'export * from "promptconf/bundle";',
-  "One prompt with a variable": appOf("plain", "plain"),
-  "A chat prompt with an include, a loop, filters and a test": appOf("typical", "typical"),
-  "The same, with the JSON Schema checker": appOf("checked", "typical", "--json-schema"),
-  "The same chat prompt, with toOpenAIChat": `${appOf("typical", "typical")}
-    export { toOpenAIChat } from "promptconf/llm";`,
+const appsOf = (kind, ...flags) => {
+  const app = (name, folder, ...more) => appOf(`${kind}-${name}`, folder, ...flags, ...more);
+  return {
+    "One prompt with a variable": app("plain", "plain"),
+    "A chat prompt with an include, a loop, filters and a test": app("typical", "typical"),
+    "The same, with the JSON Schema checker": app("checked", "typical", "--json-schema"),
+    "The same chat prompt, with toOpenAIChat": `${app("typical", "typical")}
+      export { toOpenAIChat } from "promptconf/llm";`,
+    "The whole runtime": `export * from "promptconf/${kind}";`,
+  };
 };
+const [full, lean] = [appsOf("bundle"), appsOf("lean", "--lean")];
 const rows = [];
-for (const [name, contents] of Object.entries(apps)) rows.push([name, ...(await sizesOf(contents))]);
-printTable("Size after bundling", ["", "minified, kB", "gzipped, kB"], rows);
+for (const name of Object.keys(full))
+  rows.push([name, ...(await sizesOf(full[name])), ...(await sizesOf(lean[name]))]);
+printTable(
+  "Size after bundling, in kB",
+  ["", "minified", "gzipped", "lean, minified", "lean, gzipped"],
+  rows,
+);

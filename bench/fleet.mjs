@@ -2,12 +2,10 @@
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { rmSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { buildSync } from "esbuild";
 import { createClient } from "redis";
-import { checkout, interleave, manyPrompts, printRatios, projectWith } from "./support.mjs";
+import { checkout, importSource, interleave, manyPrompts, printRatios, projectWith } from "./support.mjs";
 import { small } from "./workloads.mjs";
 
 const SERVERS = 8;
@@ -24,20 +22,7 @@ const PUBLISHER = `
   export { addressIn, withStore } from "./src/tools/cli/redis.ts";
   export { publish } from "./src/tools/publish/moves.ts";
   export { prepareRelease } from "./src/tools/publish/prepare.ts";`;
-// Inside dist/, it finds the checkout's packages. The next build removes it, should this process be killed.
-const outfile = join(checkout, "dist/fleet-publisher.js");
-buildSync({
-  stdin: { contents: PUBLISHER, resolveDir: checkout },
-  bundle: true,
-  platform: "node",
-  format: "esm",
-  packages: "external",
-  banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
-  outfile,
-});
-const { startRedis, addressIn, withStore, publish, prepareRelease } = await import(
-  pathToFileURL(outfile)
-).finally(() => rmSync(outfile));
+const { startRedis, addressIn, withStore, publish, prepareRelease } = await importSource(PUBLISHER);
 
 /** Gives a function that makes a release of this many prompts, whose `marker` prompt is the given text. */
 function releasesOf(count) {

@@ -16,13 +16,16 @@ const root = projectWith({
   "bare.js": `process.stdout.write("${expected}");`,
   "files.js": `import { PromptManager } from "promptconf";\nconst prompts = new PromptManager(["prompts/"]);\n${RENDER}`,
   "bundled.js": `import { prompts } from "./built.js";\n${RENDER}`,
+  "lean.js": `import { prompts } from "./built-lean.js";\n${RENDER}`,
   "dot.js": `import { hash } from "node:crypto";
     import { readFileSync } from "node:fs";
     import { Dotprompt } from "dotprompt";
     const { messages } = await new Dotprompt().render(readFileSync("task.prompt", "utf8"), ${JSON.stringify({ input })});
     process.stdout.write(hash("sha256", messages[0].content[0].text, "hex"));`,
 });
-node(root, join(checkout, "dist/cli.js"), "build", "--files", "prompts/team{0,1}/*.md", "--out", "built.js");
+const BUILD = [join(checkout, "dist/cli.js"), "build", "--files", "prompts/team{0,1}/*.md"];
+node(root, ...BUILD, "--out", "built.js");
+node(root, ...BUILD, "--out", "built-lean.js", "--lean");
 
 const timed = (script) => () => {
   const start = performance.now();
@@ -37,6 +40,7 @@ const samples = await interleave(
     "Dotprompt, one file": timed("dot.js"),
     "promptconf, 1,000 files": timed("files.js"),
     "promptconf, bundle of 100": timed("bundled.js"),
+    "promptconf, lean bundle of 100": timed("lean.js"),
   },
   ROUNDS,
 );

@@ -2,7 +2,8 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
 import { FRONT_MATTER, small } from "./workloads.mjs";
 
 export const checkout = fileURLToPath(new URL("..", import.meta.url));
@@ -19,6 +20,22 @@ export function projectWith(files) {
   symlinkSync(checkout, join(root, "node_modules/promptconf"));
   symlinkSync(join(checkout, "node_modules/dotprompt"), join(root, "node_modules/dotprompt"));
   return root;
+}
+
+/** The exports of a module that imports from the checkout's TypeScript. */
+export function importSource(contents) {
+  // Inside dist/, it finds the checkout's packages. The next build removes it, should this process be killed.
+  const outfile = join(checkout, "dist/bench-source.js");
+  buildSync({
+    stdin: { contents, resolveDir: checkout },
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    packages: "external",
+    banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
+    outfile,
+  });
+  return import(pathToFileURL(outfile)).finally(() => rmSync(outfile));
 }
 
 // With this variable, Node reads certificates at each start, which would flatter every ratio to bare Node.

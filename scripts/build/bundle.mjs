@@ -54,7 +54,9 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
     target: "es2023",
     // V8 checks a literal with \p{…} as it parses the file, which costs a good part of a millisecond each.
     supported: { "regexp-sticky-and-unicode-flags": false },
-    ...(name === "lean" ? { alias: { "node:async_hooks": "./src/lean/async-hooks.ts" } } : { external: ["node:async_hooks"] }),
+    ...(name === "lean"
+      ? { alias: { "node:async_hooks": "./src/lean/async-hooks.ts" } }
+      : { external: ["node:async_hooks"] }),
     plugins: [swapping],
     metafile: true,
     logLevel: "warning",

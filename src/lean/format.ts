@@ -32,8 +32,8 @@ export interface StoredPrompt
 export type StoredVariants = () => Readonly<Record<string, StoredPrompt>>;
 
 export interface StoredEnvironment {
-  /** In all but `default`, only what differs from that. 0 is a prompt that is absent here. */
-  readonly prompts: Readonly<Record<string, StoredVariants | 0>>;
+  /** Indexes in `prompts`, or -1 for one that is absent here. All but `default` have only what differs from that. */
+  readonly prompts: Readonly<Record<string, number>>;
   /** Indexes in `tables`, for the top and for each namespace that has other shared variables than the one around it. */
   readonly shared: Readonly<Record<string, number>>;
 }
@@ -52,8 +52,9 @@ export interface LeanContent {
   readonly env?: string;
   /** `default`, each section, and some layered ones such as `production,eu`. */
   readonly environments: Readonly<Record<string, StoredEnvironment>>;
-  /** By each name that finds it. A name of kind 0 serves only settings and `withSchema`, and 1 the manager too, and 2 templates too. */
+  /** By each name that finds it. Settings may use any name. Kind 1 is also a property of the manager, and 2 a variable. */
   readonly schemas: Readonly<Record<string, readonly [definition: object, kind: 0 | 1 | 2, isListed?: 1]>>;
+  readonly prompts: readonly StoredVariants[];
   readonly tables: readonly (() => Table)[];
   readonly templates: readonly StoredTemplate[];
 }

@@ -90,8 +90,8 @@ export function leanSnapshot(
     return new Environment(snapshot, env);
   }
 
-  const variantsOf = (name: string, env: string): StoredVariants | 0 | undefined =>
-    (ownValue(storedFor(env).prompts, name) ?? ownValue(base.prompts, name)) as StoredVariants;
+  const variantsOf = (name: string, env: string): StoredVariants | undefined =>
+    content.prompts[(ownValue(storedFor(env).prompts, name) ?? ownValue(base.prompts, name)) as number];
 
   const templateOf = ({ text, parent, ...rest }: StoredChain): ResolvedTemplate => ({
     ...rest,

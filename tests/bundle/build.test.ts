@@ -2,9 +2,14 @@ import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { errorOf, folderWith } from "../support/project.js";
-import { build, bundled, dataOf, evaluate, partsOf } from "./harness.js";
+import * as harness from "./harness.js";
 
-describe("what stays out", () => {
+const { build, bundled, dataOf, evaluate, partsOf, KINDS } = harness;
+
+describe.each(KINDS)("what stays out of %s", (_kind, kind) => {
+  const build = (root, options) => harness.build(root, options, kind);
+  const bundled = (files, options) => harness.bundled(files, options, kind);
+
   test("no secret, local or environment-variable value is in the output", () => {
     vi.stubEnv("PROMPTS_A__MODEL", "PLANTED-variable");
     vi.stubEnv("KEY", "PLANTED-allowed");
@@ -56,7 +61,7 @@ describe("what stays out", () => {
   });
 });
 
-test("the output is the same in any folder, and holds no path of this machine", () => {
+test.each(KINDS)("%s is the same in any folder, and holds no path of this machine", (_kind, kind) => {
   const files = {
     "shared/a.md": "---\nvariables: v.yaml\n---\n{{ x }}{{ y }}",
     "shared/v.yaml": "x: 1",
@@ -64,7 +69,7 @@ test("the output is the same in any folder, and holds no path of this machine", 
   };
   const [one, other] = [files, Object.fromEntries(Object.entries(files).reverse())].map((written) => {
     const root = join(folderWith(written), "app");
-    return build(root, { settingsFiles: [join(root, "../shared")], variables: join(root, "w.json") });
+    return build(root, { settingsFiles: [join(root, "../shared")], variables: join(root, "w.json") }, kind);
   });
   expect(one).toEqual(other);
   expect(evaluate(one.text).prompts.a.render().text).toBe("12");

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import * as parts from "../../src/bundle/parts.js";
 import { BASIC_HELPERS } from "../../src/bundle/basic-helpers.js";
+import * as parts from "../../src/bundle/parts.js";
 import * as rt from "../../src/runtime/builtins/helpers.js";
 import { errorOf } from "../support/project.js";
 import { evaluate, freshRuntime, partsOf } from "./harness.js";

@@ -5,18 +5,28 @@ import { buildBundleRuntime } from "../../scripts/build/bundle.mjs";
 import { buildBundle } from "../../src/tools/build/build.js";
 import { project } from "../support/project.js";
 
-const { outputFiles } = await buildBundleRuntime({ format: "cjs", write: false });
-const runtimeScript = new Script(`(function (module, require) {${outputFiles[0].text}\n})`);
+async function scriptOf(name) {
+  const { outputFiles } = await buildBundleRuntime({ format: "cjs", write: false }, name);
+  return new Script(`(function (module, require) {${outputFiles[0].text}\n})`);
+}
+
+const scripts = { bundle: await scriptOf("bundle"), lean: await scriptOf("lean") };
+
+/** Both kinds of bundle, each with what asks the build for it. */
+export const KINDS = [
+  ["a bundle", {}],
+  ["a lean bundle", { lean: true }],
+];
 
 /** The built runtime, anew each time, so that no bundle can lean on a part that another has installed. */
-export function freshRuntime() {
+export function freshRuntime(name = "bundle") {
   const module = { exports: {} };
-  runtimeScript.runInThisContext()(module, createRequire(import.meta.url));
+  scripts[name].runInThisContext()(module, createRequire(import.meta.url));
   return module.exports;
 }
 
 /** The exports of a bundle's JavaScript. */
-export function evaluate(text, runtime = freshRuntime()) {
+export function evaluate(text, runtime = freshRuntime(/"promptconf\/(\w+)"/.exec(text)[1])) {
   const body = text
     .replace(/^import \* as runtime .*$/m, "")
     .replace(/^import \* as (\S+) from (.*);$/gm, "const $1 = require($2);")

@@ -6,10 +6,10 @@ import { checkout } from "../support/npm.js";
 import { folderWith } from "../support/project.js";
 import { build, dataOf, evaluate } from "./harness.js";
 
-function built(files) {
+function built(files, request = {}) {
   const root = folderWith({ "prompts/a.md": "---\ninput_schema: In\n---\n{{ value }}", ...files });
   symlinkSync(join(checkout, "node_modules"), join(root, "node_modules"), "junction");
-  return { ...build(root), root };
+  return { ...build(root, {}, request), root };
 }
 
 const SHOUTING =
@@ -61,6 +61,7 @@ test.each([
   expect([rendered.text, leftOut]).toEqual(["HI", []]);
   expect(dataOf(rendered)).toEqual(dataOf(new PromptManager({ root }).a.render()));
   expect(text).toBe(built(files).text);
+  expect(dataOf(evaluate(built(files, { lean: true }).text).prompts.a.render())).toEqual(dataOf(rendered));
 });
 
 test("an asynchronous check runs, and a schema that is given still wins", async () => {

@@ -40,6 +40,8 @@ export function leanHead({ uses }: Templates, hasSchemas: boolean): string {
 
 /** Writes every prompt, resolved for each environment and variant, as the function that gives a `LeanContent`. */
 export class LeanWriter {
+  /** The code of each, with its index. Environments share what is equal. */
+  readonly #prompts = new Map<string, number>();
   readonly #tables = new Map<string, number>();
   readonly #schemasNamed = new Set<string>();
   #hasCode: boolean | undefined;
@@ -100,15 +102,16 @@ export class LeanWriter {
     });
   }
 
-  #variants(environment: Environment, name: string): string {
+  #variants(environment: Environment, name: string): number {
     const [selected, ...others] = variantsOf(environment, name) as [Prompt, ...Prompt[]];
     const entries = others
       .filter(({ resolved }) => resolved.variant !== selected.resolved.variant)
       .map((prompt) => [prompt.resolved.variant ?? DEFAULT_SECTION, this.#prompt(prompt)]);
-    return `()=>(${this.literals.write({ "": this.#prompt(selected), ...Object.fromEntries(entries) }, DATA)})`;
+    const code = `()=>(${this.literals.write({ "": this.#prompt(selected), ...Object.fromEntries(entries) }, DATA)})`;
+    return remember(this.#prompts, code, () => this.#prompts.size);
   }
 
-  #environment(env: string): { prompts: Map<string, string>; shared: Table } {
+  #environment(env: string): { prompts: Map<string, number>; shared: Table } {
     const { snapshot } = this;
     const environment = snapshot.aside(env);
     const prompts = new Map(environment.names().map((name) => [name, this.#variants(environment, name)]));
@@ -123,14 +126,15 @@ export class LeanWriter {
     return { prompts, shared: Object.fromEntries(shared) };
   }
 
-  /** Each section, a region or tenant over each usual one as in `production,eu`, and the one that the build was given. */
+  /** Each section, each pair with a region or tenant such as `production,eu`, and the one that the build was given. */
   #envs(asked: string | undefined): { single: string[]; layered: string[] } {
     const { sections } = this.snapshot.catalog.contents;
     const single = [...sections].filter((section) => section !== DEFAULT_SECTION).sort();
-    const overlays = single.filter((section) => !USUAL_SECTIONS.has(section));
-    const pairs = single
-      .filter((section) => USUAL_SECTIONS.has(section))
-      .flatMap((base) => overlays.map((overlay) => `${base},${overlay}`));
+    const isPair = (one: string, other: string): boolean =>
+      one !== other && !(USUAL_SECTIONS.has(one) && USUAL_SECTIONS.has(other));
+    const pairs = single.flatMap((one) =>
+      single.filter((other) => isPair(one, other)).map((other) => `${one},${other}`),
+    );
     const own = sectionsOf(asked ?? DEFAULT_SECTION).filter((section) => single.includes(section));
     return {
       single: [...single, ...(own.length > 1 ? [own.join()] : [])],
@@ -143,10 +147,10 @@ export class LeanWriter {
     const written = (env: string): string => {
       const { prompts, shared } = env === DEFAULT_SECTION ? base : this.#environment(env);
       const own = [...prompts].filter(
-        ([name, code]) => env === DEFAULT_SECTION || code !== base.prompts.get(name),
+        ([name, index]) => env === DEFAULT_SECTION || index !== base.prompts.get(name),
       );
-      const absent = [...base.prompts.keys()].filter((name) => !prompts.has(name)).map((name) => [name, 0]);
-      const lines = [...own, ...absent].map(([name, code]) => `\n${JSON.stringify(name)}:${code}`);
+      const absent = [...base.prompts.keys()].filter((name) => !prompts.has(name)).map((name) => [name, -1]);
+      const lines = [...own, ...absent].map(([name, index]) => `${JSON.stringify(name)}:${index}`);
       return `\n[${JSON.stringify(env)}]:{shared:${this.literals.write(shared, DATA)},prompts:{${lines}}}`;
     };
     const { single, layered } = this.#envs(asked);
@@ -192,6 +196,7 @@ export class LeanWriter {
       env: JSON.stringify(fallbackEnv),
       environments,
       schemas: literals.write(this.#schemas(), DATA),
+      prompts: listOf([...this.#prompts.keys()]),
       tables: listOf([...this.#tables.keys()]),
       templates: listOf(this.templates.entries),
     });
