@@ -59,7 +59,7 @@ try {
     return (performance.now() - start) / 1000;
   };
   const seconds = ["One", "Two"].map(publish);
-  const ids = JSON.parse(node(published, cli, "releases", ...store, "--json")).releases.map(({ id }) => id);
+  const ids = JSON.parse(node(published, cli, "releases", ...store, "--json")).map(({ id }) => id);
   let round = 0;
   const samples = await interleave(
     {

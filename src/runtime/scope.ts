@@ -2,13 +2,14 @@ import * as asyncHooks from "node:async_hooks";
 import { ConfigValueError } from "../shared/errors.js";
 import { isThenable } from "../shared/values.js";
 
-type Scopes = ReadonlyMap<object, string>;
+/** The innermost scope first. */
+type Scopes = { readonly owner: object; readonly env: string; readonly outer: Scopes } | undefined;
 
 /** For a browser, which cannot carry a scope across an `await`. */
 class SynchronousStorage {
-  #store: Scopes | undefined;
+  #store: Scopes;
 
-  getStore(): Scopes | undefined {
+  getStore(): Scopes {
     return this.#store;
   }
 
@@ -31,18 +32,26 @@ const scopes = Storage ? new Storage<Scopes>() : new SynchronousStorage();
 /** Owns every scope, for a prompt that belongs to no manager. */
 export const ANY_OWNER: object = {};
 
+/** A loop that opens each scope from within the last must not make the list grow. */
+function without(scope: Scopes, owner: object): Scopes {
+  if (!scope || scope.owner === owner) return scope?.outer;
+  return { ...scope, outer: without(scope.outer, owner) };
+}
+
 export function runInScope<T>(owner: object, env: string, work: () => T): T {
-  return scopes.run(new Map(scopes.getStore()).set(owner, env).set(ANY_OWNER, env), work);
+  return scopes.run({ owner, env, outer: without(scopes.getStore(), owner) }, work);
 }
 
 /** Timers and connections that outlive a request must not keep its environment. */
 export function outsideScopes<T>(work: () => T): T {
-  return scopes.getStore() ? scopes.run(new Map(), work) : work();
+  return scopes.getStore() ? scopes.run(undefined, work) : work();
 }
 
 /** The environment of the innermost scope that `owner` opened. */
 export function scopedEnv(owner: object): string | undefined {
-  return scopes.getStore()?.get(owner);
+  let scope = scopes.getStore();
+  while (scope && scope.owner !== owner && owner !== ANY_OWNER) scope = scope.outer;
+  return scope?.env;
 }
 
 /** Runs a user's work in a scope. Where a scope would end at the first `await`, asynchronous work is refused. */

@@ -87,6 +87,8 @@ export function normalizeSection(section: string): string {
 
 /** The one spelling of an environment, or of several that are layered: `production,eu`. */
 export function normalizeEnv(env: unknown): string {
+  // Each request may ask.
+  if (typeof env === "string" && ALREADY_NORMAL.test(env)) return env;
   const sections = typeof env === "string" ? env.split(",").map(normalizeSection) : [""];
   if (sections.includes("")) {
     const given = typeof env === "string" ? `"${env}"` : String(env);
