@@ -4,6 +4,7 @@ import { buildSync } from "esbuild";
 import { Miniflare } from "miniflare";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { installedProject } from "../support/installed.js";
+import { launchBrowser } from "../support/studio.js";
 import { CLEAN, compile, lendPackages } from "../typegen/compiler.js";
 
 const FILES = {
@@ -135,6 +136,44 @@ test.each(["nodejs_als", "nodejs_compat"])(
     }
   },
 );
+
+test("a lean bundle runs in workerd with no flag, and in Chromium with no bundler", async () => {
+  const { root, cli, onFiles } = builtProject({
+    "page.js": `import { prompts } from "./lean.js";
+      export const all = () => ["development", "production", "production,eu"].map((env, n) => {
+        const rendered = prompts.usingEnv(env, () => prompts.reply.render({ question: " Où? " + n }));
+        return [rendered, rendered.parse('{"answer":"Here"}')];
+      });`,
+    "worker.js": 'import { all } from "./page.js"; export default { fetch: () => Response.json(all()) };',
+  });
+  expect(cli(["build", "--lean", "--out", "lean.js"]).status).toBe(0);
+  const expected = onFiles()
+    .slice(0, 3)
+    .map((one) => one.slice(0, 2));
+
+  const modules = [{ type: "ESModule", path: "worker.js", contents: workerCode(root, "worker.js").code }];
+  const worker = new Miniflare({ cf: false, modules, compatibilityDate: "2026-04-01" });
+  onTestFinished(() => worker.dispose());
+  expect(await (await worker.dispatchFetch("http://localhost/")).json()).toEqual(expected);
+
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const served = {
+    "/runtime.js": "../node_modules/promptconf/dist/lean.js",
+    "/lean.js": "lean.js",
+    "/page.js": "page.js",
+  };
+  const body = '<script type="importmap">{ "imports": { "promptconf/lean": "/runtime.js" } }</script>';
+  await page.route("**/*", (route) => {
+    const file = served[new URL(route.request().url()).pathname];
+    return route.fulfill(file ? { path: join(root, file) } : { body, contentType: "text/html" });
+  });
+  await page.goto("http://localhost/");
+  expect(
+    JSON.parse(await page.evaluate('import("/page.js").then(({ all }) => JSON.stringify(all()))')),
+  ).toEqual(expected);
+});
 
 test("the runtime has no parser and makes no code, and a bundler drops what the prompts do not need", () => {
   const { root, cli } = installedProject({
