@@ -4,10 +4,10 @@ import type { Reading, Root } from "../resolve/classify.js";
 import type { Found } from "../resolve/walk.js";
 import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../shared/names.js";
-import { didYouMean, isSlipFor, misspelt, misspeltOrShortened, nearest } from "../shared/suggest.js";
+import { didYouMean, isTypoOf, misspelt, misspeltOrShortened, nearest } from "../shared/suggest.js";
 import { isTable } from "../shared/values.js";
 
-/** Each search for a near name reads all names, so a flood of slips gets only this many. */
+/** Each search for a near name reads all names, so a flood of typos gets only this many. */
 const MOST_SEARCHES = 20;
 
 type Readings = ReadonlyMap<SettingsDocument, Reading>;
@@ -46,7 +46,7 @@ function warnOfNearNames(catalog: Catalog): void {
     const isNear = (other: string): boolean =>
       namespaceOf(other) === namespaceOf(name) &&
       lastSegment(other).length > 3 &&
-      isSlipFor(lastSegment(name), lastSegment(other));
+      isTypoOf(lastSegment(name), lastSegment(other));
     const meant = [...prompts].find((other) => isNear(other) && hasDefault(other));
     const [entry] = catalog.entriesOf(name);
     if (meant === undefined || !entry) continue;

@@ -4,7 +4,7 @@ import type { MergedPrompt } from "../resolve/layers.js";
 import { type Cell, liveCell, liveCells } from "../resolve/merge.js";
 import { NUMBER_KEYS, RESERVED_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId } from "../shared/names.js";
-import { didYouMean, isSlipFor, misspeltOrShortened } from "../shared/suggest.js";
+import { didYouMean, isTypoOf, misspeltOrShortened } from "../shared/suggest.js";
 import type { Warn } from "../shared/warnings.js";
 
 type Suspect = MergedPrompt & { readonly template: MergedTemplate };
@@ -61,7 +61,7 @@ function seemsMeantAs(written: string, other: string): boolean {
     id.length > 3 &&
     id !== `${otherId}s` &&
     `${id}s` !== otherId &&
-    isSlipFor(id, otherId)
+    isTypoOf(id, otherId)
   );
 }
 

@@ -105,7 +105,7 @@ function warnOfNearEnvs(
   }
 }
 
-/** Warns of slips that only show once all front matter has been read. */
+/** Warns of typos that only show once all front matter has been read. */
 export function lintProject(catalog: Catalog, usage: Usage): void {
   const { names, context } = catalog;
   const contributions = catalog.contents.all;

@@ -1,6 +1,6 @@
 import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
 import { parseJsonTable } from "../shared/parse-json.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 export function isInstruction({ role }: Message): boolean {
   return role === "system" || role === "developer";
@@ -16,7 +16,7 @@ export function partsOf({ content }: Message): readonly ContentPart[] {
 export function textPartsOf(message: Message): readonly TextPart[] {
   const parts = partsOf(message);
   if (parts.every((part) => part.type === "text")) return parts;
-  throw new Refusal(
+  throw new SendError(
     `this API takes no media in a message of the role ${message.role}`,
     "Put it in a user message.",
   );
@@ -54,7 +54,7 @@ export function splitInstructions(given: readonly Message[]): { instructions: Me
   const messages = given.map(withNameInText);
   const start = messages.findIndex((message) => !isInstruction(message));
   if (start === -1)
-    throw new Refusal("it has only system text, and this API needs a turn", "Add a <|user|> message.");
+    throw new SendError("it has only system text, and this API needs a turn", "Add a <|user|> message.");
   return { instructions: messages.slice(0, start), turns: messages.slice(start) };
 }
 
@@ -72,7 +72,7 @@ export function groupResults(turns: readonly Message[]): (Message | Message[])[]
 
 export function callIdOf({ toolCallId }: Message): string {
   if (toolCallId) return toolCallId;
-  throw new Refusal("a tool message has no toolCallId", "Give it the id of the call that it answers.");
+  throw new SendError("a tool message has no toolCallId", "Give it the id of the call that it answers.");
 }
 
 /** The name of the tool that gave a result. Some models use an id again, so the nearest call counts. */
@@ -83,7 +83,7 @@ export function toolNameOf(result: Message, turns: readonly Message[]): string {
     const call = turns[index]?.toolCalls?.find(isAnswered);
     if (call) return call.name;
   }
-  throw new Refusal(
+  throw new SendError(
     `the tool result "${id}" answers no earlier call`,
     "Keep the assistant's message with that call in the history.",
   );
@@ -97,7 +97,7 @@ export function argumentsObject(call: ToolCall): Record<string, unknown> {
   // A streamed call with no arguments leaves empty text.
   const value = parseJsonTable(argumentsText(call).trim() || "{}");
   if (value) return value;
-  throw new Refusal(
+  throw new SendError(
     `the arguments of the tool call "${call.id}" are not a JSON object`,
     "Repair them, or take the call and its result out of the history.",
   );

@@ -1,5 +1,5 @@
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 /** Sources for `put`, besides config keys. */
 export const FROM_MESSAGES = "the messages";
@@ -29,7 +29,7 @@ export class Draft {
 
   requireSetting(path: string): void {
     if (this.get(path) !== undefined) return;
-    throw new Refusal(
+    throw new SendError(
       `its config has no "${path}"`,
       `Set it in the prompt or in a defaults table, or with node.with({ ${path}: … }).`,
     );
@@ -54,7 +54,7 @@ export class Draft {
       const rival = this.#sources.findLast(
         ({ field }) => `${at}.`.startsWith(`${field}.`) || field.startsWith(`${at}.`),
       );
-      throw new Refusal(
+      throw new SendError(
         `${rival?.source} and ${source} give "${at}" different values`,
         "Keep one of them, or name the other in the omit option.",
       );

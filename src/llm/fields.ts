@@ -1,7 +1,7 @@
 import { keyId } from "../shared/names.js";
 import { BOOLEAN, isText, oneOrMore, type Rule, TEXT } from "../shared/options.js";
 import { isTable, kindOf } from "../shared/values.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 /** Checks a config value, and gives it in the provider's form. Undefined sends nothing. */
 export type Convert = (value: unknown, key: string) => unknown;
@@ -23,7 +23,7 @@ const asIs: Convert = (value: unknown): unknown => value;
 function expecting([fits, expected]: Rule): Convert {
   return (value: unknown, key: string): unknown => {
     if (fits(value)) return value;
-    throw new Refusal(
+    throw new SendError(
       `the config key "${key}" must be ${expected}, but is ${kindOf(value)}`,
       "inspect() shows which file or variable set it.",
     );

@@ -2,7 +2,7 @@ import { keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import { GEMINI_DIALECT } from "./dialects.js";
 import { type Convert, type Fields, fieldsOf } from "./fields.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 import { toolChoice } from "./tool-choice.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
@@ -37,7 +37,7 @@ function geminiTools(list: unknown): unknown {
   const { functions, own } = readTools(list, { dialect: GEMINI_DIALECT, extras: [], isOwn });
   const strict = functions.find((tool) => tool.strict);
   if (strict) {
-    throw new Refusal(
+    throw new SendError(
       `the tool "${strict.about.name}" is strict, and this API has no such flag on a tool`,
       'Take it off. tool_config = { function_calling_config = { mode = "VALIDATED" } } constrains all calls.',
     );

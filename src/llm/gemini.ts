@@ -13,8 +13,8 @@ import { GEMINI_DIALECT } from "./dialects.js";
 import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { GEMINI_FIELDS } from "./gemini-config.js";
 import { GIVE_TYPE, readMedia, unsupportedMedia } from "./media.js";
-import { Refusal } from "./refusal.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import { SendError } from "./send-error.js";
 import { unlessEmpty } from "./tools.js";
 
 interface MediaData {
@@ -83,7 +83,7 @@ function resultPart(message: Message, turns: readonly Message[]): Part {
 
 function content(message: Message, needsSignature: boolean): Content {
   if (isInstruction(message)) {
-    throw new Refusal(
+    throw new SendError(
       `a ${message.role} message follows a turn, and this API takes system text only at the start`,
       "Move it to the start, or make it a <|user|> message.",
     );

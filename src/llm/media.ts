@@ -1,6 +1,6 @@
 import type { MediaPart } from "../shared/messages.js";
 import { percentDecoded } from "./bytes.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 /** A media part, by where its bytes are. Nothing is fetched to tell. */
 export type Media =
@@ -50,7 +50,7 @@ export function readMedia({ url, mimeType: given }: MediaPart): Media {
   }
   if (/^file[-_][\w-]+$/.test(url)) return { at: "upload", mimeType: stated, id: url };
   if (!/^(?!file:)[a-z][\w+.-]+:\/\//i.test(url) || !URL.canParse(url)) {
-    throw new Refusal(
+    throw new SendError(
       "a media part has no URL that a provider could read",
       "Give an https: URL or the id of an upload. Read a local file into a data: URL.",
     );
@@ -74,7 +74,7 @@ export function fileName(mimeType: string): string {
   return extension ? `file.${extension}` : "file";
 }
 
-export function unsupportedMedia({ at, mimeType }: Media, supported: string): Refusal {
+export function unsupportedMedia({ at, mimeType }: Media, supported: string): SendError {
   const place = { inline: "in a data: URL", url: "by URL", upload: "by upload id" }[at];
-  return new Refusal(`this API takes no ${mimeType ?? "media of unknown type"} ${place}`, supported);
+  return new SendError(`this API takes no ${mimeType ?? "media of unknown type"} ${place}`, supported);
 }

@@ -7,8 +7,8 @@ import { nearest } from "../shared/suggest.js";
 import { isThenable, kindOf } from "../shared/values.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
-import { building, Refusal } from "./refusal.js";
 import { secretKeys } from "./secret-keys.js";
+import { building, SendError } from "./send-error.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
 
 /** What every request builder takes. Keys match in any spelling, and need not be in the config. */
@@ -56,18 +56,18 @@ function checkResult(rendered: Rendered, builder: string): void {
   });
 }
 
-function unmapped(key: string, fields: Fields): Refusal {
+function unmapped(key: string, fields: Fields): SendError {
   const problem = `it has no place for the config key "${key}"`;
   const omit = `{ omit: [${JSON.stringify(key)}] }`;
   if (keyId(key) === "stream") {
     const remedy = `Streaming changes what the SDK returns, so ask for it in the call, and pass ${omit}.`;
-    return new Refusal(problem, remedy);
+    return new SendError(problem, remedy);
   }
   const [near] = nearest(
     key,
     [...fields.values()].map(({ name }) => name),
   );
-  return new Refusal(
+  return new SendError(
     problem,
     `${near ? `Did you mean "${near}"? ` : ""}Pass ${omit} to leave it out, or name it in passThrough to send it as it is.`,
   );
@@ -82,7 +82,7 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
     if (value === null || value === undefined || omitted.includes(id)) continue;
     const source = `the config key "${key}"`;
     if (secretKeys(rendered).has(key)) {
-      throw new Refusal(
+      throw new SendError(
         `${source} holds a secret, which never goes in a request`,
         `Pass { omit: [${JSON.stringify(key)}] }. If it is meant for the provider, add it in your own code.`,
       );
@@ -104,7 +104,7 @@ function responseFormat(
   const { responseSchema, jsonSchema } = rendered;
   if (!responseSchema || options.omit?.some((key) => keyId(key) === "responseschema")) return undefined;
   if (!jsonSchema) {
-    throw new Refusal(
+    throw new SendError(
       "its response schema cannot be written as a JSON Schema",
       'Use zod 4 or a schema that follows Standard JSON Schema, or pass { omit: ["response_schema"] }.',
     );
@@ -132,7 +132,7 @@ export function buildRequest<Request>(
   checkOptions(`${provider.builder}()`, options, { ...OPTIONS, ...provider.ownOptions });
   return building(provider.builder, rendered.name, () => {
     if (rendered.messages.length === 0)
-      throw new Refusal("it rendered no message", "Check the conditions in its template.");
+      throw new SendError("it rendered no message", "Check the conditions in its template.");
     const draft = mapConfig(rendered, options, provider);
     finish(draft, responseFormat(rendered, options, provider.dialect));
     return draft.body as Request;

@@ -10,7 +10,7 @@ import {
   typeOfValue,
 } from "../shared/json-schema.js";
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 /** The part of JSON Schema that a provider enforces. */
 export interface Dialect {
@@ -71,9 +71,9 @@ class Rewriter {
     readonly subject: Subject,
   ) {}
 
-  refusal(problem: string, path: string, change: string): Refusal {
+  error(problem: string, path: string, change: string): SendError {
     const { label, wayOut } = this.subject;
-    return new Refusal(
+    return new SendError(
       `${label} has ${problem} at ${path || "its root"}, which the provider cannot enforce`,
       `${change}, or ${wayOut}.`,
     );
@@ -82,10 +82,10 @@ class Rewriter {
   /** One schema that says what this one, its `$ref` and its `allOf` say together. */
   flattened(given: unknown, path: string, followed: readonly unknown[] = []): Table {
     if (given === false || followed.includes(given))
-      throw this.refusal("a schema that no value can fit", path, "Remove it");
+      throw this.error("a schema that no value can fit", path, "Remove it");
     const { $ref, allOf, ...own } = asTable(given);
     if ($ref !== undefined && referencedBy({ $ref }, this.root) === undefined)
-      throw this.refusal("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
+      throw this.error("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
     const both = (a: Table, b: Table, join: (x: unknown, y: unknown, key: string) => unknown): Table => ({
       ...a,
       ...mapValues(b, (value, key) =>
@@ -99,11 +99,7 @@ class Rewriter {
       if (keyword === "required") return [...new Set([...asList(first), ...asList(second)])];
       if (keyword === "properties")
         return both(asTable(first), asTable(second), (x, y) => ({ allOf: [x, y] }));
-      throw this.refusal(
-        `an intersection whose parts differ in "${keyword}"`,
-        path,
-        "Write it as one schema",
-      );
+      throw this.error(`an intersection whose parts differ in "${keyword}"`, path, "Write it as one schema");
     };
     return partsOf({ $ref, allOf }, this.root).reduce(
       (sofar: Table, part) => both(sofar, this.flattened(part, path, [...followed, given]), joinKeyword),
@@ -137,7 +133,7 @@ class Rewriter {
     const isRecord = names.length === 0 && Boolean(others ?? !schema.properties);
     const wantsOthers = isRecord || Object.keys(asTable(others)).length > 0;
     if (isClosed && (patternProperties || (wantsOthers && !isComplete)))
-      throw this.refusal("an object with keys that it does not list", path, "Use a list of { key, value }");
+      throw this.error("an object with keys that it does not list", path, "Use a list of { key, value }");
     const property = (name: string): [string, Table] => {
       const inner = this.rewrite(ownValue(listed, name) ?? others, path ? `${path}.${name}` : name);
       return [name, requiresAll && !required.includes(name) ? orNull(inner) : inner];
@@ -154,7 +150,7 @@ class Rewriter {
     const { items } = schema;
     const { tuple } = itemsOf(schema);
     if (tuple === undefined) return { items: this.rewrite(items, `${path}[]`) };
-    if (this.dialect.isClosed) throw this.refusal("a tuple", path, "Use an object");
+    if (this.dialect.isClosed) throw this.error("a tuple", path, "Use an object");
     return {
       prefixItems: tuple.map((item, index) => this.rewrite(item, `${path}[${index}]`)),
       ...(isTable(items) && { items: this.rewrite(items, `${path}[]`) }),
@@ -165,14 +161,14 @@ class Rewriter {
     const types = typesOf(schema);
     if (schema.anyOf || schema.oneOf) {
       if ((schema.anyOf && schema.oneOf) || schema.properties || schema.items || schema.required)
-        throw this.refusal("a union beside other keywords", path, "Write each branch in full");
+        throw this.error("a union beside other keywords", path, "Write each branch in full");
       const inherited = only(schema, (keyword) => keyword === "type");
       const branch = (part: unknown): Table =>
         this.rewrite(isTable(part) && !part.$ref ? { ...inherited, ...part } : part, path);
       return { anyOf: asList(schema.anyOf ?? schema.oneOf).map(branch) };
     }
     if (types.length === 0 && this.dialect.isClosed)
-      throw this.refusal("a value of any type", path, "Give it a type");
+      throw this.error("a value of any type", path, "Give it a type");
     return {
       ...(types.length > 0 && { type: types.length === 1 ? types[0] : types }),
       ...(types.includes("object") && this.#object(schema, path)),
@@ -205,7 +201,7 @@ class Rewriter {
   rewrite(given: unknown, path: string): Table {
     // An intersection is written out in full, which never ends when it holds itself.
     if (++this.#depth > DEEPEST)
-      throw this.refusal(
+      throw this.error(
         "endless or very deep nesting",
         `${path.slice(0, 40)}…`,
         "Recurse through a plain $ref",
@@ -238,7 +234,7 @@ export function rewriteSchema(root: JsonSchema, dialect: Dialect, subject: Subje
   const rewriter = new Rewriter(root, dialect, subject);
   const schema = rewriter.rewrite(rewriter.flattened(root, ""), "");
   if (dialect.requiresAll && schema.type !== "object")
-    throw rewriter.refusal("something other than one object", "", "Wrap it in an object");
+    throw rewriter.error("something other than one object", "", "Wrap it in an object");
   const { definitions } = rewriter;
   return definitions.size === 0 ? schema : { ...schema, $defs: Object.fromEntries(definitions) };
 }

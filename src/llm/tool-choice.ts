@@ -1,6 +1,6 @@
 import { isTable, type Table } from "../shared/values.js";
 import type { Convert } from "./fields.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 
 export type ToolMode = "auto" | "none" | "required";
 
@@ -33,7 +33,7 @@ export function toolChoice(spelling: Spelling): Convert {
     const name = isTable(choice) ? namedIn(choice) : undefined;
     if (typeof name === "string") return spelling.named(name);
     if (isTable(choice) && spelling.isOwn?.(choice)) return choice;
-    throw new Refusal(
+    throw new SendError(
       `the config key "${key}" is no choice of tool that this API has`,
       'Write "auto", "none", "required" or { name: "my_tool" }.',
     );

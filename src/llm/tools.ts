@@ -3,7 +3,7 @@ import type { JsonSchema } from "../runtime/schema/standard.js";
 import { keyId } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
-import { Refusal } from "./refusal.js";
+import { SendError } from "./send-error.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
 
 /** A function that the model may call, whichever provider's shape it was written in. */
@@ -52,14 +52,14 @@ function isFunction(entry: Table): boolean {
 
 function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTool {
   const { type: _type, name, description, strict, ...rest } = entry;
-  if (typeof name !== "string" || name === "") throw new Refusal(`${place} has no name`, SHAPE);
+  if (typeof name !== "string" || name === "") throw new SendError(`${place} has no name`, SHAPE);
   if (typeof (description ?? "") !== "string" || typeof (strict ?? false) !== "boolean")
-    throw new Refusal(`the tool "${name}" has a description or a strict of the wrong type`, SHAPE);
+    throw new SendError(`the tool "${name}" has a description or a strict of the wrong type`, SHAPE);
   const schemaKey = Object.keys(rest).find((key) => PARAMETERS.includes(keyId(key))) ?? "parameters";
   const extra = ([key, value]: [string, unknown]): [string, unknown] => {
     const known = rules.extras.find((field) => keyId(field) === keyId(key));
     if (known) return [known, value];
-    throw new Refusal(
+    throw new SendError(
       `it has no place for "${key}" in the tool "${name}"`,
       didYouMean(key, ["description", "parameters", "strict", ...rules.extras], SHAPE),
     );
@@ -69,7 +69,8 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
   const schema = Schema.given(definition ?? NO_PARAMETERS, `The schema of the tool "${name}"`);
   const { $schema: _draft, ...written } = schema.requireJsonSchema();
   const parameters = { type: "object", ...written };
-  if (parameters.type !== "object") throw new Refusal(`the parameters of "${name}" are not an object`, SHAPE);
+  if (parameters.type !== "object")
+    throw new SendError(`the parameters of "${name}" are not an object`, SHAPE);
   const subject = { label: `the tool "${name}"`, wayOut: "take strict off the tool" };
   return {
     about: { name, ...(typeof description === "string" && { description }) },
@@ -82,22 +83,22 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
 
 /** Reads `config.tools`. */
 export function readTools(list: unknown, rules: ToolRules): Tools {
-  if (!Array.isArray(list)) throw new Refusal(`its tools are ${kindOf(list)}, not a list`, SHAPE);
+  if (!Array.isArray(list)) throw new SendError(`its tools are ${kindOf(list)}, not a list`, SHAPE);
   const functions: FunctionTool[] = [];
   const own: Table[] = [];
   for (const [index, entry] of list.entries()) {
     const place = `tools[${index}]`;
-    if (!isTable(entry)) throw new Refusal(`${place} is ${kindOf(entry)}`, SHAPE);
+    if (!isTable(entry)) throw new SendError(`${place} is ${kindOf(entry)}`, SHAPE);
     if (!isFunction(entry) && !("function" in entry) && rules.isOwn(entry)) {
       own.push(entry);
       continue;
     }
     for (const inner of unwrapped(entry)) {
       if (!isTable(inner) || !isFunction(inner))
-        throw new Refusal(`${place} is neither a function with a name nor a tool of this API`, SHAPE);
+        throw new SendError(`${place} is neither a function with a name nor a tool of this API`, SHAPE);
       const tool = readFunction(inner, place, rules);
       if (functions.some(({ about }) => about.name === tool.about.name))
-        throw new Refusal(`two tools are named "${tool.about.name}"`, "Rename or remove one.");
+        throw new SendError(`two tools are named "${tool.about.name}"`, "Rename or remove one.");
       functions.push(tool);
     }
   }

@@ -50,21 +50,21 @@ export interface SourceContent {
 
 /** A source on this machine. It loads synchronously, and its text files are read when they are needed. */
 export interface LocalSource extends Omit<Source, "load"> {
-  load(context: { readonly isReplaced: boolean; readonly onFault?: OnFault }): readonly Document[];
+  load(context: { readonly isReplaced: boolean; readonly onError?: OnError }): readonly Document[];
   /** The same, for a source that may take long. */
   loading?(context: Parameters<LocalSource["load"]>[0]): Work<readonly Document[]>;
 }
 
 /** Hears of a file that would stop the load, which then goes on without it. Only a review may ask for that. */
-export type OnFault = (error: unknown) => void;
+export type OnError = (error: unknown) => void;
 
-/** Does some work, and throws its error unless `onFault` takes it. */
-export function orReport<T>(onFault: OnFault | undefined, work: () => T): T | undefined {
-  if (!onFault) return work();
+/** Does some work, and throws its error unless `onError` takes it. */
+export function orReport<T>(onError: OnError | undefined, work: () => T): T | undefined {
+  if (!onError) return work();
   try {
     return work();
   } catch (error) {
-    onFault(error);
+    onError(error);
     return undefined;
   }
 }

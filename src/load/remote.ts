@@ -13,7 +13,7 @@ import {
   templateSource,
 } from "./documents.js";
 
-function faultIn(content: unknown): string | undefined {
+function mistakeIn(content: unknown): string | undefined {
   if (!isTable(content) || !Array.isArray(content.documents))
     return `it is ${kindOf(content)} with no list of documents`;
   const { documents, environments = [], schemas = {} } = content;
@@ -37,9 +37,9 @@ export function checkContent(
   source: string,
   { limits }: Pick<LoadContext, "limits">,
 ): SourceContent {
-  const fault = faultIn(content);
-  if (fault !== undefined) {
-    throw new SourceError(source, `What it gave cannot be used: ${fault}.`, {
+  const mistake = mistakeIn(content);
+  if (mistake !== undefined) {
+    throw new SourceError(source, `What it gave cannot be used: ${mistake}.`, {
       remedy: 'Have load() return { documents: [{ source: "where", data: { default: { … } } }] }.',
     });
   }

@@ -1,14 +1,14 @@
 import { TemplateText } from "../resolve/contribution.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
-import { LoadError, problems, ValidationError } from "../shared/errors.js";
+import { diagnostics, LoadError, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import { canonicalJson } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
 import type { LoadedSnapshot } from "./snapshot.js";
-import { checking, type Fault, raiseFaults } from "./validate.js";
+import { checking, type FoundError, raiseErrors } from "./validate.js";
 
 /** The environments in use, with only one of those that differ in nothing but a name that no file has. */
 export function envsToCompare(baseEnv: string, earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
@@ -24,18 +24,18 @@ export function envsToCompare(baseEnv: string, earlier: LoadedSnapshot, later: L
 }
 
 /** What is wrong, without its place, since lines move and each release has another name. */
-function identitiesOf({ part, error }: Fault): string[] {
+function identitiesOf({ part, error }: FoundError): string[] {
   const issues =
     error instanceof ValidationError
       ? error.details.map(({ validator, issue }) => `${validator} ${issue}`)
-      : [problems.get(error)?.problem ?? error.code];
+      : [diagnostics.get(error)?.problem ?? error.code];
   return issues.map((issue) => `${part} ${issue}`);
 }
 
-/** A prompt with one fault may still render, as when it is in a branch that is never taken. So a second one is new. */
-export function newFaults(earlier: readonly Fault[], later: readonly Fault[]): Fault[] {
+/** A prompt with one error may still render, as when it is in a branch that is never taken. So a second one is new. */
+export function newErrors(earlier: readonly FoundError[], later: readonly FoundError[]): FoundError[] {
   const known = new Set(earlier.flatMap(identitiesOf));
-  return later.filter((fault) => !identitiesOf(fault).every((identity) => known.has(identity)));
+  return later.filter((one) => !identitiesOf(one).every((identity) => known.has(identity)));
 }
 
 /**
@@ -44,7 +44,7 @@ export function newFaults(earlier: readonly Fault[], later: readonly Fault[]): F
  */
 export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSnapshot): Work<string[]> {
   const changed = yield* changedNames(earlier, later);
-  const faults: Fault[] = [];
+  const errors: FoundError[] = [];
   const touched = new Map<string, string[]>();
   for (;;) {
     // An environment may come into use during a pause.
@@ -53,10 +53,10 @@ export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSna
     const [before, after] = [earlier.environment(env), later.environment(env)];
     const only = { prompts: yield* carryOver(before, after, changed), changed };
     const found = yield* checking(core, after, only);
-    if (found.length > 0) faults.push(...newFaults(yield* checking(core, before, only), found));
+    if (found.length > 0) errors.push(...newErrors(yield* checking(core, before, only), found));
     touched.set(env, only.prompts);
   }
-  raiseFaults(faults);
+  raiseErrors(errors);
   const names = new Set<string>();
   for (const [env, prompts] of core.events.has("change") ? touched : []) {
     for (const name of prompts) {

@@ -1,19 +1,19 @@
 import { unlessBroken } from "../runtime/reach.js";
-import { newFaults } from "./compare.js";
+import { newErrors } from "./compare.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 import type { LoadedSnapshot } from "./snapshot.js";
-import { type Fault, faultsIn, raiseFaults } from "./validate.js";
+import { errorsIn, type FoundError, raiseErrors } from "./validate.js";
 
 interface Candidate {
   readonly snapshot: LoadedSnapshot;
-  readonly faults: readonly Fault[];
+  readonly errors: readonly FoundError[];
 }
 
 export interface FirstSnapshot {
   readonly snapshot: LoadedSnapshot;
   /** Why it has a cache in place of what some source gave, if it has. */
-  readonly refusal?: unknown;
+  readonly rejection?: unknown;
   /** False if it has an error that a cache does not, so that the caches must stay. */
   readonly mayBeCached: boolean;
 }
@@ -46,22 +46,22 @@ export function chooseFirstSnapshot(
   const candidateOf = (remote: readonly Remote[]): Candidate => {
     const snapshot = core.build(remote).readAll();
     const environment = snapshot.environment(core.baseEnv);
-    return { snapshot, faults: hasCaches ? faultsIn(core, environment) : [] };
+    return { snapshot, errors: hasCaches ? errorsIn(core, environment) : [] };
   };
   let fresh: Candidate | undefined;
-  const refusal = thrownBy(() => {
+  const rejection = thrownBy(() => {
     fresh = candidateOf(given);
-    raiseFaults(fresh.faults);
+    raiseErrors(fresh.errors);
   });
-  const [best] = (refusal === undefined ? [] : fallbacks(given, readCaches()))
+  const [best] = (rejection === undefined ? [] : fallbacks(given, readCaches()))
     .flatMap((remote) => unlessBroken(() => candidateOf(remote)) ?? [])
-    .sort((a, b) => a.faults.length - b.faults.length);
-  if (best && (!fresh || best.faults.length < fresh.faults.length))
-    return { snapshot: best.snapshot, refusal, mayBeCached: false };
-  if (!fresh) throw refusal;
+    .sort((a, b) => a.errors.length - b.errors.length);
+  if (best && (!fresh || best.errors.length < fresh.errors.length))
+    return { snapshot: best.snapshot, rejection, mayBeCached: false };
+  if (!fresh) throw rejection;
   return {
     snapshot: fresh.snapshot,
-    mayBeCached: !best || newFaults(best.faults, fresh.faults).length === 0,
+    mayBeCached: !best || newErrors(best.errors, fresh.errors).length === 0,
   };
 }
 

@@ -125,7 +125,7 @@ export class Live {
         const content = unlessBroken(() => this.#readCache(feed));
         return content && { name: feed.source.name, content };
       });
-    const { snapshot, refusal, mayBeCached } = chooseFirstSnapshot(this.core, given, readCaches);
+    const { snapshot, rejection, mayBeCached } = chooseFirstSnapshot(this.core, given, readCaches);
     const live = given.filter(({ content }) => !this.#cached.has(content));
     warnOfEmptySources(snapshot, live);
     warnOfHiddenSchemas(snapshot);
@@ -134,7 +134,7 @@ export class Live {
     for (const [index, remote] of given.entries()) {
       if (snapshot.load.remote.includes(remote)) continue;
       this.#refused.add(remote.content);
-      this.#tellOfCache(feeds[index] as Feed, refusal);
+      this.#tellOfCache(feeds[index] as Feed, rejection);
     }
   }
 

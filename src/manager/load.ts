@@ -39,7 +39,7 @@ export function* loadSources(
     report(warning);
   };
   const setup = platform(options, warn);
-  const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onFault: setup.onFault };
+  const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onError: setup.onError };
   let local: readonly Document[] = [];
   for (const source of setup.sources)
     local = local.concat(source.loading ? yield* source.loading(context) : source.load(context));

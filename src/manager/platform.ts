@@ -1,5 +1,5 @@
 import type { Caches } from "../load/cache-files.js";
-import type { LocalSource, NamedFiles, OnFault } from "../load/documents.js";
+import type { LocalSource, NamedFiles, OnError } from "../load/documents.js";
 import type { Watcher } from "../load/files/watcher.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
@@ -19,7 +19,7 @@ export interface Setup {
   /** Present when the `watch` option is on. It is the same for every load. */
   readonly watcher?: Watcher | undefined;
   readonly caches: Caches;
-  readonly onFault?: OnFault;
+  readonly onError?: OnError;
   readonly compiler: Compiler;
   /** The files and scanned folders that this load has found to be empty. */
   emptyFiles(): string[];

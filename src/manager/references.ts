@@ -8,12 +8,12 @@ import { remember } from "../shared/memo.js";
 import { isBlock } from "../shared/names.js";
 import { compareText } from "../shared/values.js";
 
-/** Each search for a near name reads all names, so a flood of slips gets only this many. */
+/** Each search for a near name reads all names, so a flood of typos gets only this many. */
 const MOST_SEARCHES = 50;
 
 const remedies = new WeakMap<Snapshot, Map<string, string | undefined>>();
 
-/** The same in every environment, so that one slip makes one message. */
+/** The same in every environment, so that one typo makes one message. */
 function remedyFor(template: Linked, kind: "include" | "prompt", name: string): string {
   const known = remember(remedies, template.surroundings.subject.environment.snapshot, () => new Map());
   if (!known.has(name) && known.size < MOST_SEARCHES) known.set(name, template.advise(kind, name));

@@ -91,8 +91,8 @@ export class LoadedSnapshot implements Snapshot {
 
   /** Indexes what was read, over what code has registered. */
   static *of(load: Load, registered: readonly Document[], owner: object): Work<LoadedSnapshot> {
-    const { options, onFault, files } = load.setup;
-    const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onFault);
+    const { options, onError, files } = load.setup;
+    const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onError);
     yield* catalog.index([...registered, ...load.documents]);
     lintCatalog(catalog);
     catalog.addOptions(options, files);

@@ -23,17 +23,17 @@ function detailsOf(error: PromptError, prompt: string): readonly ValidationFailu
     : [{ prompt, validator: error.name, key: undefined, issue: error.message }];
 }
 
-export interface Fault {
+export interface FoundError {
   /** The prompt that it breaks, or the file or part that is broken for all. */
   readonly prompt: string;
-  /** The variant that it was found in. Undefined for a fault that no environment or variant changes. */
+  /** The variant that it was found in. Undefined for an error that no environment or variant changes. */
   readonly variant?: string;
-  /** Tells it from faults in the prompt's other files and variants, and stays when lines move. */
+  /** Tells it from errors in the prompt's other files and variants, and stays when lines move. */
   readonly part: string;
   readonly error: PromptError;
 }
 
-function errorsOf(environment: Environment, checks: readonly (() => unknown)[]): PromptError[] {
+function errorsFrom(environment: Environment, checks: readonly (() => unknown)[]): PromptError[] {
   const errors = new Map<string, PromptError>();
   for (const check of checks) {
     try {
@@ -71,21 +71,21 @@ function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
   ];
 }
 
-/** The faults of one prompt and its variants, as far as they show without rendering. */
-export function faultsOfPrompt(
+/** The errors of one prompt and its variants, as far as they show without rendering. */
+export function errorsOfPrompt(
   core: Core,
   environment: Environment,
   name: string,
   isParent: boolean,
-): Fault[] {
-  const faults = (variant: string, checks: readonly (() => unknown)[]): Fault[] =>
-    errorsOf(environment, checks).map((error) => ({
+): FoundError[] {
+  const errors = (variant: string, checks: readonly (() => unknown)[]): FoundError[] =>
+    errorsFrom(environment, checks).map((error) => ({
       error,
       prompt: name,
       variant,
       part: `${name} ${variant}`,
     }));
-  const unresolved = faults(DEFAULT_SECTION, [() => environment.prompt(name)]);
+  const unresolved = errors(DEFAULT_SECTION, [() => environment.prompt(name)]);
   if (unresolved.length > 0) return unresolved;
   const { resolved } = environment.prompt(name);
   return [DEFAULT_SECTION, ...resolved.variants].flatMap((variant) => {
@@ -93,23 +93,23 @@ export function faultsOfPrompt(
     const isPlain = variant === DEFAULT_SECTION && resolved.variant === undefined;
     const prepare = (): Prompt => environment.prompt(name, isPlain ? undefined : variant);
     const prompt = unlessBroken(prepare);
-    if (!prompt) return faults(variant, [prepare]);
+    if (!prompt) return errors(variant, [prepare]);
     // Front matter alone is fine in a parent, and a prompt may have its templates in its variants.
     const mayLackTemplate = isParent || isBlock(name) || (variant === DEFAULT_SECTION && !isPlain);
-    return prompt.resolved.template || !mayLackTemplate ? faults(variant, checksOf(core, prompt)) : [];
+    return prompt.resolved.template || !mayLackTemplate ? errors(variant, checksOf(core, prompt)) : [];
   });
 }
 
 /** Reads every file and schema, and compiles the templates of all sections but `skipped`. `changed` narrows the compiling. */
-export function* faultsOfFiles(
+export function* errorsOfFiles(
   environment: Environment<LoadedSnapshot>,
   skipped: readonly string[],
   changed?: ReadonlySet<string>,
-): Work<Fault[]> {
-  const faults: Fault[] = [];
+): Work<FoundError[]> {
+  const errors: FoundError[] = [];
   const attempt = (prompt: string, part: string, check: () => unknown): void => {
-    for (const error of errorsOf(environment, [check]))
-      faults.push({ error, prompt, part: `${prompt} ${part}` });
+    for (const error of errorsFrom(environment, [check]))
+      errors.push({ error, prompt, part: `${prompt} ${part}` });
   };
   const { all, failures } = yield* environment.snapshot.catalog.reading();
   for (const { entry } of failures)
@@ -123,7 +123,7 @@ export function* faultsOfFiles(
     yield;
   }
   attempt("schemas", "", () => environment.snapshot.schemas.all());
-  return faults;
+  return errors;
 }
 
 /** Every variant of a prompt, and the prompt as settings select it. */
@@ -142,23 +142,23 @@ export function* checking(
   core: Core,
   environment: Environment<LoadedSnapshot>,
   only?: { readonly prompts: readonly string[]; readonly changed: ReadonlySet<string> },
-): Work<Fault[]> {
+): Work<FoundError[]> {
   // Another environment may need secrets that this machine lacks, so its templates are only compiled.
-  const faults = yield* faultsOfFiles(environment, environment.sections, only?.changed);
+  const errors = yield* errorsOfFiles(environment, environment.sections, only?.changed);
   const { parents } = environment.snapshot.catalog.contents;
   for (const name of only?.prompts.filter((one) => environment.has(one)) ?? environment.names()) {
-    const found = faultsOfPrompt(core, environment, name, parents.has(name));
+    const found = errorsOfPrompt(core, environment, name, parents.has(name));
     if (found.length === 0 && environment instanceof ServedEnvironment) {
       const dependencies = unlessBroken(() => dependenciesOf(variantsOf(environment, name)));
       if (dependencies) environment.checked.set(name, dependencies);
     }
-    faults.push(...found);
+    errors.push(...found);
     yield;
   }
-  return faults;
+  return errors;
 }
 
-export function faultsIn(core: Core, environment: Environment<LoadedSnapshot>): Fault[] {
+export function errorsIn(core: Core, environment: Environment<LoadedSnapshot>): FoundError[] {
   return finish(checking(core, environment));
 }
 
@@ -167,11 +167,11 @@ export function lintAll({ baseEnv, validators, hooks }: Core, snapshot: LoadedSn
   lintProject(snapshot.catalog, { baseEnv, hooks, validators: [...snapshot.validators, ...validators] });
 }
 
-/** Throws a lone fault as it is, and several as one `ValidationError`. */
-export function raiseFaults(faults: readonly Fault[]): void {
+/** Throws a lone error as it is, and several as one `ValidationError`. */
+export function raiseErrors(errors: readonly FoundError[]): void {
   // One broken file fails each prompt that uses it, with the same message.
-  const byMessage = new Map<string, Fault>();
-  for (const fault of faults) remember(byMessage, fault.error.message, () => fault);
+  const byMessage = new Map<string, FoundError>();
+  for (const one of errors) remember(byMessage, one.error.message, () => one);
   const all = [...byMessage.values()];
   if (all.length === 1) throw all[0]?.error;
   if (all.length > 1) {
@@ -184,7 +184,7 @@ export function raiseFaults(faults: readonly Fault[]): void {
 }
 
 export function validateAll(core: Core, environment: Environment<LoadedSnapshot>): void {
-  const faults = faultsIn(core, environment);
+  const errors = errorsIn(core, environment);
   lintAll(core, environment.snapshot);
-  raiseFaults(faults);
+  raiseErrors(errors);
 }

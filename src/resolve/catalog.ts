@@ -3,7 +3,7 @@ import {
   type LoadContext,
   type ModuleDocument,
   type NamedFiles,
-  type OnFault,
+  type OnError,
   orReport,
   type SettingsDocument,
   settingsInCode,
@@ -66,7 +66,7 @@ export class Catalog {
   readonly options: Record<"defaults" | "variables", readonly Entry[]> = { defaults: [], variables: [] };
   readonly context: ReadContext;
   readonly limits: Limits;
-  readonly #onFault: OnFault | undefined;
+  readonly #onError: OnError | undefined;
   readonly #parentRemedies = new Map<string, string>();
   readonly #entries = new Map<string, Entry[]>();
   readonly #shared = new Map<string, Entry[]>();
@@ -83,8 +83,8 @@ export class Catalog {
   #warnings = 0;
   #contents: Contents | undefined;
 
-  constructor({ limits, warn }: LoadContext, onFault?: OnFault) {
-    this.#onFault = onFault;
+  constructor({ limits, warn }: LoadContext, onError?: OnError) {
+    this.#onError = onError;
     this.limits = limits;
     this.context = {
       warn: (...warning) => {
@@ -99,12 +99,12 @@ export class Catalog {
   *index(documents: readonly Document[]): Work {
     const { limits, readings } = this;
     const { warn } = this.context;
-    const onFault = this.#onFault;
+    const onError = this.#onError;
     yield* this.#classify(documents, warn);
     const data = [...readings]
       .filter(([, { as }]) => as === "data" || as === "variables")
       .map(([document]) => document);
-    const fromData = dataEntries(data, this.names, warn, onFault);
+    const fromData = dataEntries(data, this.names, warn, onError);
     const privateData = fromData.filter(({ tier }) => tier !== "shared");
     for (const entry of fromData) if (entry.tier === "shared") this.#addShared(entry);
 
@@ -200,7 +200,7 @@ export class Catalog {
     yield;
     const { readings } = this;
     for (const document of settings)
-      orReport(this.#onFault, () => readings.set(document, classify(document, this.names, warn)));
+      orReport(this.#onError, () => readings.set(document, classify(document, this.names, warn)));
     for (const reading of readings.values()) {
       for (const { table, name } of "roots" in reading ? reading.roots : []) this.names.discover(table, name);
     }
@@ -224,7 +224,7 @@ export class Catalog {
     if (reading.as === "schema") this.schemaFiles.push(document);
     for (const root of "roots" in reading ? reading.roots : []) {
       this.sections.add(root.section);
-      for (const found of orReport(this.#onFault, () =>
+      for (const found of orReport(this.#onError, () =>
         walk(document, root, this.names, this.context.warn),
       ) ?? []) {
         if (found.role === "secrets") this.secrets.push(found);
@@ -247,8 +247,8 @@ export class Catalog {
         if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
         const alike = joinName(name, key);
         if (alike !== "" && (this.names.has(alike) || this.#entries.has(alike) || extended.has(alike))) {
-          if (!this.#onFault) throw missingSection(document, key, table);
-          this.#onFault(missingSection(document, key, table));
+          if (!this.#onError) throw missingSection(document, key, table);
+          this.#onError(missingSection(document, key, table));
         }
       }
     }
@@ -275,7 +275,7 @@ export class Catalog {
     return [...this.#entries.keys()];
   }
 
-  /** The remedy for a parent that does not exist. Each search reads all names, so a flood of slips gets only a few. */
+  /** The remedy for a parent that does not exist. Each search reads all names, so a flood of typos gets only a few. */
   parentRemedy(written: string): string {
     const otherwise = "Name a prompt or a table of settings.";
     const known = this.#parentRemedies;

@@ -77,10 +77,10 @@ export function contributionsIn(
   return sections.flatMap((section) => contributionsTo(section, variant, entries));
 }
 
-/** The contributions to every section, in the entries' order. `onFault` hears of each entry that cannot be read. */
+/** The contributions to every section, in the entries' order. `onError` hears of each entry that cannot be read. */
 export function allContributions(
   items: readonly (Entry | Contribution)[],
-  onFault: (error: unknown, entry: Entry) => void,
+  onError: (error: unknown, entry: Entry) => void,
 ): Contribution[] {
   return items.flatMap((item) => {
     if ("values" in item) return [item];
@@ -88,8 +88,8 @@ export function allContributions(
     try {
       inner = item.expand();
     } catch (error) {
-      onFault(error, item);
+      onError(error, item);
     }
-    return allContributions(inner, onFault);
+    return allContributions(inner, onError);
   });
 }

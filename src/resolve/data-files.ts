@@ -1,4 +1,4 @@
-import { type OnFault, orReport, type SettingsDocument } from "../load/documents.js";
+import { type OnError, orReport, type SettingsDocument } from "../load/documents.js";
 import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, joinName, keyId } from "../shared/names.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
@@ -41,7 +41,7 @@ export function dataEntries(
   documents: readonly SettingsDocument[],
   names: KnownNames,
   warn: Warn,
-  onFault?: OnFault,
+  onError?: OnError,
 ): Entry[] {
   const folders = new Map<string, Set<string>>();
   for (const { stem, namespace } of documents)
@@ -61,7 +61,7 @@ export function dataEntries(
   return documents
     .toSorted((a, b) => rank(a) - rank(b))
     .flatMap((document) =>
-      (orReport(onFault, () => contributionsOf(document, names, warn)) ?? []).map((contribution) =>
+      (orReport(onError, () => contributionsOf(document, names, warn)) ?? []).map((contribution) =>
         placed(document, contribution),
       ),
     )

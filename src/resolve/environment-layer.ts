@@ -3,7 +3,7 @@ import { checkBounds } from "../shared/bounds.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
-import { isSlipFor } from "../shared/suggest.js";
+import { isTypoOf } from "../shared/suggest.js";
 import { kindOf, leavesOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { chooseCast } from "./casts.js";
@@ -23,7 +23,7 @@ function warnOfNearKey(
   // Short keys such as `top_p` and `top_k` are one letter apart by design.
   const id = keyId(written);
   const meant =
-    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isSlipFor(id, keyId(key)));
+    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isTypoOf(id, keyId(key)));
   if (meant)
     warn("PROMPT_TAKEN_AS_WRITTEN", `${variable} adds a new key.`, {
       remedy: `Did you mean "${meant.key}"?`,

@@ -1,6 +1,6 @@
 import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
-import { isSlipFor } from "../shared/suggest.js";
+import { isTypoOf } from "../shared/suggest.js";
 import { isTable } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Written } from "./written.js";
@@ -15,12 +15,12 @@ const LONG_KEYS = [
   "environments",
 ];
 
-/** The reserved key that a config key is a slip or two away from. */
+/** The reserved key that a config key is a typo or two away from. */
 function nearReservedKey(key: string, value: unknown): string | undefined {
   const id = keyId(key);
   // `environment: prod` is an ordinary setting.
   if (RESERVED_KEYS.has(id) || (id === "environment" && !isTable(value))) return undefined;
-  return LONG_KEYS.find((ours) => id[0] === ours[0] && isSlipFor(id, keyId(ours)));
+  return LONG_KEYS.find((ours) => id[0] === ours[0] && isTypoOf(id, keyId(ours)));
 }
 
 /** Warns of a key that will be sent to the model as written, though something else was probably meant. */

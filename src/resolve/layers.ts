@@ -135,7 +135,7 @@ export function isPromptIn(
       template !== undefined || variants.some((variant) => mergePrompt(catalog, name, env, variant).template)
     );
   } catch (error) {
-    // A broken prompt counts, so that using it reports the fault.
+    // A broken prompt counts, so that using it reports the error.
     if (error instanceof PromptError) return true;
     throw error;
   }

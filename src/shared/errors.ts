@@ -35,20 +35,20 @@ function showLine({ line, column, excerpt }: Location): string {
 }
 
 /** The text of an error or warning: the place, the problem, the line and the remedy. */
-export function describeProblem(problem: string, { at, remedy }: ErrorContext): string {
+export function describeDiagnostic(problem: string, { at, remedy }: ErrorContext): string {
   const place = at ? `${at.file}${at.line === undefined ? "" : `:${at.line}`}: ` : "";
   return `${place}${problem}${at ? showLine(at) : ""}${remedy ? `\n${remedy}` : ""}`;
 }
 
 /** An error or warning before it was made into a message. It may show secrets that the message masks. */
-export interface Problem extends Pick<ErrorContext, "at" | "remedy"> {
+export interface Diagnostic extends Pick<ErrorContext, "at" | "remedy"> {
   readonly problem: string;
   /** The name, when the problem is that a template applies a filter that does not exist. */
   readonly unknownFilter?: string;
 }
 
 /** By error or warning. Kept aside, so that logging one prints nothing twice. */
-export const problems: WeakMap<object, Problem> = new WeakMap();
+export const diagnostics: WeakMap<object, Diagnostic> = new WeakMap();
 
 /** The message of whatever was thrown. */
 export function messageOf(thrown: unknown): string {
@@ -68,9 +68,9 @@ export class PromptError extends Error {
   declare readonly column?: number;
 
   constructor(problem: string, context: ErrorContext = {}) {
-    super(describeProblem(problem, context), context.cause === undefined ? {} : { cause: context.cause });
+    super(describeDiagnostic(problem, context), context.cause === undefined ? {} : { cause: context.cause });
     const { at, remedy } = context;
-    problems.set(this, { problem, at, remedy });
+    diagnostics.set(this, { problem, at, remedy });
     if (at) this.file = at.file;
     if (at?.line !== undefined) this.line = at.line;
     if (at?.column !== undefined) this.column = at.column;

@@ -23,14 +23,14 @@ function areOfOneSeries(one: string, other: string): boolean {
 }
 
 /** Whether a word is one edit or swap away from another, or two edits from a long one. */
-export function isSlipFor(word: string, meant: string): boolean {
+export function isTypoOf(word: string, meant: string): boolean {
   if (Math.abs(word.length - meant.length) > 2 || areOfOneSeries(word, meant)) return false;
   const edits = distance(word, meant);
   const hasSameLetters = (): boolean => [...word].sort().join("") === [...meant].sort().join("");
   return edits === 1 || (edits === 2 && (meant.length > 11 || hasSameLetters()));
 }
 
-/** The few candidates that `wanted` may be a slip for, nearest first. */
+/** The few candidates that `wanted` may be a typo of, nearest first. */
 export function nearest(wanted: string, candidates: Iterable<string>): string[] {
   const lowered = wanted.slice(0, 200).toLowerCase();
   return [...new Set(candidates)]
@@ -45,7 +45,7 @@ export function nearest(wanted: string, candidates: Iterable<string>): string[] 
 export function misspelt(word: string, candidates: Iterable<string>): string[] {
   const isMostlyAlike = (name: string): boolean =>
     !areOfOneSeries(word, name) && distance(word, name) < Math.min(word.length / 2, name.length / 2, 3);
-  return [...candidates].filter((name) => isSlipFor(word, name) || isMostlyAlike(name));
+  return [...candidates].filter((name) => isTypoOf(word, name) || isMostlyAlike(name));
 }
 
 /** Like `misspelt`, for names that people also shorten, as `production` to `prod`. */

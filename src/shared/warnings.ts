@@ -1,4 +1,4 @@
-import { describeProblem, type ErrorContext, problems } from "./errors.js";
+import { describeDiagnostic, diagnostics, type ErrorContext } from "./errors.js";
 
 export type WarningCode =
   | "PROMPT_ENCODING"
@@ -9,7 +9,7 @@ export type WarningCode =
   | "PROMPT_UNKNOWN_ENV"
   | "PROMPT_UNMATCHED";
 
-/** Something that may be a slip, but does not stop a prompt from rendering. */
+/** Something that may be a mistake, but does not stop a prompt from rendering. */
 export interface PromptWarning {
   readonly code: WarningCode;
   readonly message: string;
@@ -23,10 +23,10 @@ export function createWarning(code: WarningCode, problem: string, context: Error
   const { at, remedy } = context;
   const warning = Object.freeze({
     code,
-    message: describeProblem(problem, context),
+    message: describeDiagnostic(problem, context),
     ...(at && { file: at.file }),
     ...(at?.line !== undefined && { line: at.line }),
   });
-  problems.set(warning, { problem, at, remedy });
+  diagnostics.set(warning, { problem, at, remedy });
   return warning;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { problems } from "../../src/shared/errors.js";
+import { diagnostics } from "../../src/shared/errors.js";
 import { project } from "../support/project.js";
 import { errorOf, templateOf } from "./harness.js";
 
@@ -54,5 +54,5 @@ test.each([
   ["{{ [1] | map(secrets.KEY) | list }}", "***"],
   ["{{ x is own }}", undefined],
 ])("the error of %s names the unknown filter %s", (text, name) => {
-  expect(problems.get(errorOf(text, {}, { secrets: { KEY: "hidden" } }))?.unknownFilter).toBe(name);
+  expect(diagnostics.get(errorOf(text, {}, { secrets: { KEY: "hidden" } }))?.unknownFilter).toBe(name);
 });

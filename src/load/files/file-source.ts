@@ -7,7 +7,7 @@ import {
   type Document,
   type LocalSource,
   type NamedFiles,
-  type OnFault,
+  type OnError,
   orReport,
   type SettingsDocument,
 } from "../documents.js";
@@ -49,10 +49,10 @@ export class FileSource implements LocalSource {
     return this.#reader.filesFrom();
   }
 
-  *#discover(onFault: OnFault | undefined, mayBeMissing: boolean): Work<FoundFile[]> {
+  *#discover(onError: OnError | undefined, mayBeMissing: boolean): Work<FoundFile[]> {
     const { entries } = this.options;
-    if (entries === undefined) orReport(onFault, () => this.#discovery.addDefaults(mayBeMissing));
-    for (const entry of entries ?? []) orReport(onFault, () => this.#discovery.add(entry, mayBeMissing));
+    if (entries === undefined) orReport(onError, () => this.#discovery.addDefaults(mayBeMissing));
+    for (const entry of entries ?? []) orReport(onError, () => this.#discovery.add(entry, mayBeMissing));
     yield;
     return this.#discovery.files();
   }
@@ -69,9 +69,9 @@ export class FileSource implements LocalSource {
     return finish(this.loading(context));
   }
 
-  *loading({ isReplaced, onFault }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
+  *loading({ isReplaced, onError }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
     const texts = new Map<string, FoundFile[]>();
-    const files = (yield* this.#discover(onFault, isReplaced)).filter(
+    const files = (yield* this.#discover(onError, isReplaced)).filter(
       ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
     );
     const documentOf = (file: FoundFile): Document => {
@@ -96,7 +96,7 @@ export class FileSource implements LocalSource {
     const documents: Document[] = [];
     for (const [index, file] of files.entries()) {
       if (index % 256 === 0) yield;
-      const document = onFault ? orReport(onFault, () => documentOf(file)) : documentOf(file);
+      const document = onError ? orReport(onError, () => documentOf(file)) : documentOf(file);
       if (document) documents.push(document);
     }
     return documents;

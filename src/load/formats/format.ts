@@ -6,7 +6,7 @@ export interface Position {
 }
 
 /** What a parser found wrong. The caller knows the file, and whether the reason may be shown. */
-export class ParseFault extends Error {
+export class ParseError extends Error {
   constructor(
     reason: string,
     readonly position: Position | undefined,
@@ -25,7 +25,7 @@ export type KeyVisitor = (path: readonly string[], line: number) => void;
 
 export interface Format {
   readonly name: string;
-  /** Throws a `ParseFault`. An empty text is an empty table. */
+  /** Throws a `ParseError`. An empty text is an empty table. */
   parse(text: string, limits: Limits): unknown;
   /** Called only for an error or a warning, on a text that has parsed. */
   visitKeys?(text: string, limits: Limits, visit: KeyVisitor): void;

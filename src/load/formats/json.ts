@@ -1,6 +1,6 @@
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
-import { type Format, type KeyVisitor, ParseFault } from "./format.js";
+import { type Format, type KeyVisitor, ParseError } from "./format.js";
 
 /** `JSON.parse` gives no line, and lets the second of two keys win in silence, so the text is checked first. */
 function check(text: string, limits: Limits): void {
@@ -8,7 +8,7 @@ function check(text: string, limits: Limits): void {
   const open: Set<string>[] = [];
   const begin = (_offset: number, _length: number, line: number): void => {
     if (open.push(new Set()) > limits.depth)
-      throw new ParseFault("too deep", { line: line + 1 }, { limit: "depth" });
+      throw new ParseError("too deep", { line: line + 1 }, { limit: "depth" });
   };
   const end = (): void => void open.pop();
   visit(
@@ -20,13 +20,13 @@ function check(text: string, limits: Limits): void {
       onArrayEnd: end,
       onObjectProperty: (key, _offset, _length, line, column) => {
         if (open.at(-1)?.has(key))
-          throw new ParseFault("duplicated key", { line: line + 1, column: column + 1 });
+          throw new ParseError("duplicated key", { line: line + 1, column: column + 1 });
         open.at(-1)?.add(key);
       },
       onError: (code, _offset, _length, line, column) => {
         const reason = printParseErrorCode(code).replace(/\B[A-Z]/g, " $&");
         const remedy = "Correct it. JSON needs double quotes, and has no comments or trailing commas.";
-        throw new ParseFault(reason.toLowerCase(), { line: line + 1, column: column + 1 }, { remedy });
+        throw new ParseError(reason.toLowerCase(), { line: line + 1, column: column + 1 }, { remedy });
       },
     },
     { disallowComments: true },

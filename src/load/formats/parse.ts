@@ -3,7 +3,7 @@ import { LimitError, LoadError, type Location, messageOf } from "../../shared/er
 import { once, remember } from "../../shared/memo.js";
 import { frozenCopy, isTable, isThenable, ownValue } from "../../shared/values.js";
 import type { LoadContext, Settings, Tier } from "../documents.js";
-import { type Format, lineCounter, ParseFault, type Position } from "./format.js";
+import { type Format, lineCounter, ParseError, type Position } from "./format.js";
 import { JSON_FORMAT } from "./json.js";
 import { TOML } from "./toml.js";
 import { YAML } from "./yaml.js";
@@ -32,7 +32,7 @@ export function formatsWith(custom: Readonly<Record<string, (text: string) => un
     const parse = (text: string): unknown => {
       const data = parseText(text);
       if (isThenable(data))
-        throw new ParseFault("its parser returned a promise, but loading is synchronous", undefined);
+        throw new ParseError("its parser returned a promise, but loading is synchronous", undefined);
       return data ?? {};
     };
     formats.set(`.${name}`, { name, parse });
@@ -59,10 +59,10 @@ export function locateIn(excerpt: Excerpt, position: Position | undefined): Loca
 }
 
 function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: LoadContext): Error {
-  const fault =
-    thrown instanceof ParseFault ? thrown : new ParseFault(messageOf(thrown), undefined, { cause: thrown });
-  const { limit, remedy = "Correct the file.", cause } = fault.details;
-  const at = locateIn(excerpt, fault.position);
+  const error =
+    thrown instanceof ParseError ? thrown : new ParseError(messageOf(thrown), undefined, { cause: thrown });
+  const { limit, remedy = "Correct the file.", cause } = error.details;
+  const at = locateIn(excerpt, error.position);
   if (limit) {
     return new LimitError(
       limit === "depth" ? "Values nest too deeply." : "There are too many values.",
@@ -74,7 +74,7 @@ function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: 
   const problem = `This is not valid ${format.name.toUpperCase()}`;
   // A parser's reason and its error can both quote the file.
   if (excerpt.tier === "secret") return new LoadError(`${problem}.`, { at, remedy });
-  return new LoadError(`${problem}: ${fault.message}.`, { at, remedy: excerpt.advice ?? remedy, cause });
+  return new LoadError(`${problem}: ${error.message}.`, { at, remedy: excerpt.advice ?? remedy, cause });
 }
 
 const OPENS_BLOCK = /(?:"""\\?|'''|\s[|>][-+\d]*(?:\s+#.*)?|:)\s*$/;

@@ -1,6 +1,6 @@
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
-import { type Format, type KeyVisitor, lineCounter, ParseFault } from "./format.js";
+import { type Format, type KeyVisitor, lineCounter, ParseError } from "./format.js";
 
 function parse(text: string, limits: Limits): unknown {
   const toml = lazy.toml();
@@ -10,7 +10,7 @@ function parse(text: string, limits: Limits): unknown {
     if (!(error instanceof toml.TomlError)) throw error;
     const reason = error.message.replace(/^Invalid TOML document: |\n.*/gs, "");
     const limit = reason.includes("excessively nested") ? "depth" : undefined;
-    throw new ParseFault(reason, { line: error.line, column: error.column }, { limit, cause: error });
+    throw new ParseError(reason, { line: error.line, column: error.column }, { limit, cause: error });
   }
 }
 

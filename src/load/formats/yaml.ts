@@ -2,7 +2,7 @@ import type { Schema } from "js-yaml";
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
 import { once } from "../../shared/memo.js";
-import { type Format, type KeyVisitor, lineCounter, ParseFault } from "./format.js";
+import { type Format, type KeyVisitor, lineCounter, ParseError } from "./format.js";
 
 /** YAML 1.2 core, where `no` and `12:30` are text, plus merge keys. */
 const schema = once((): Schema => lazy.yaml().CORE_SCHEMA.withTags(lazy.yaml().mergeTag));
@@ -10,18 +10,18 @@ const schema = once((): Schema => lazy.yaml().CORE_SCHEMA.withTags(lazy.yaml().m
 /** js-yaml counts the document and the leaves as levels too. */
 const maxDepthFor = (limits: Limits): number => limits.depth + 2;
 
-function faultOf(error: unknown, text: string): ParseFault {
+function parseErrorOf(error: unknown, text: string): ParseError {
   if (!(error instanceof lazy.yaml().YAMLException))
-    return new ParseFault(String(error), undefined, { cause: error });
+    return new ParseError(String(error), undefined, { cause: error });
   const { reason, mark } = error;
   const position = mark && { line: mark.line + 1, column: mark.column + 1 };
-  if (reason.includes("maxDepth")) return new ParseFault(reason, position, { limit: "depth" });
-  if (reason.includes("maxTotalMergeKeys")) return new ParseFault(reason, position, { limit: "values" });
+  if (reason.includes("maxDepth")) return new ParseError(reason, position, { limit: "depth" });
+  if (reason.includes("maxTotalMergeKeys")) return new ParseError(reason, position, { limit: "values" });
   // js-yaml reports an unquoted `{{ x }}` as a complex key, at the start of the document.
   const braces = reason.includes("complex keys") ? text.search(/(?<=[:\-[,] *)\{\{/) : -1;
-  if (braces === -1) return new ParseFault(reason, position, { cause: error });
+  if (braces === -1) return new ParseError(reason, position, { cause: error });
   const remedy = 'Put quotes around a value that starts with "{{".';
-  return new ParseFault(
+  return new ParseError(
     "{{ opens a table in YAML",
     { line: lineCounter(text)(braces) },
     { remedy, cause: error },
@@ -34,7 +34,7 @@ function checkSeparators(text: string, limits: Limits): void {
   let count = 0;
   while (text.length > limits.values && separator.test(text)) {
     if (++count > 1.1 * limits.values)
-      throw new ParseFault("too many values", undefined, { limit: "values" });
+      throw new ParseError("too many values", undefined, { limit: "values" });
   }
 }
 
@@ -45,12 +45,12 @@ function parse(text: string, limits: Limits): unknown {
     const options = { schema: schema(), maxDepth: maxDepthFor(limits), maxTotalMergeKeys: limits.values };
     documents = lazy.yaml().loadAll(text, options);
   } catch (error) {
-    throw faultOf(error, text);
+    throw parseErrorOf(error, text);
   }
   const [first = {}, ...others] = documents.filter((document) => document !== null);
   if (others.length === 0) return first;
   const line = lineCounter(text)(text.lastIndexOf("\n---") + 1);
-  throw new ParseFault("it holds several documents", { line }, { remedy: "Keep one document in each file." });
+  throw new ParseError("it holds several documents", { line }, { remedy: "Keep one document in each file." });
 }
 
 function visitKeys(text: string, limits: Limits, visit: KeyVisitor): void {

@@ -7,9 +7,9 @@ import {
 } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
 import { frozenCopy, isTable, kindOf } from "../../shared/values.js";
-import { faultInJsonSchema } from "./faults.js";
 import { jsonSchemaChecker } from "./json-schema.js";
 import { libraries } from "./libraries.js";
+import { mistakeInJsonSchema } from "./mistakes.js";
 import {
   isStandardSchema,
   type JsonSchema,
@@ -63,7 +63,7 @@ export class Schema {
       this.#checker = () => (value) => definition["~standard"].validate(value);
       return;
     }
-    const fault = isTable(definition) ? faultInJsonSchema(definition) : `it is ${kindOf(definition)}`;
+    const fault = isTable(definition) ? mistakeInJsonSchema(definition) : `it is ${kindOf(definition)}`;
     if (fault !== undefined) throw this.#unusable(fault);
     const jsonSchema = frozenCopy(definition) as JsonSchema;
     this.definition = jsonSchema;

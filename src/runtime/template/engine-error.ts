@@ -5,7 +5,7 @@ export class EngineError extends Error {
   readonly remedy: string;
   /** Where it is in the template's text, when the thrower knows. */
   offset: number | undefined;
-  /** Passed on to the `Problem` of the public error. */
+  /** Passed on to the `Diagnostic` of the public error. */
   unknownFilter?: string;
 
   constructor(problem: string, remedy: string, offset?: number) {

@@ -1,4 +1,10 @@
-import { LimitError, type Location, type PromptError, problems, TemplateError } from "../../shared/errors.js";
+import {
+  diagnostics,
+  LimitError,
+  type Location,
+  type PromptError,
+  TemplateError,
+} from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import type { TemplateSource } from "./contract.js";
 import { type EngineError, Overrun } from "./engine-error.js";
@@ -38,6 +44,6 @@ export function errorOf(
   const [problem, remedy] = [mask(cause.message), mask(cause.remedy)];
   const error = new TemplateError(problem, { at, remedy });
   if (cause.unknownFilter)
-    problems.set(error, { problem, at, remedy, unknownFilter: mask(cause.unknownFilter) });
+    diagnostics.set(error, { problem, at, remedy, unknownFilter: mask(cause.unknownFilter) });
   return error;
 }

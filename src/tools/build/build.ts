@@ -7,7 +7,7 @@ import { LoadError, PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import { warningsOfUnknown } from "../review/environments.js";
-import { describeFinding, type Finding, faultsOf, type OnProgress } from "../review/faults.js";
+import { describeReported, errorsOf, type OnProgress, type Reported } from "../review/search.js";
 import { declarationsOf, type TypesRequest } from "../typegen/generate.js";
 import { sharedManager } from "../typegen/shared-manager.js";
 import { ContentWriter } from "./content.js";
@@ -36,11 +36,11 @@ export interface Built {
   readonly leftOut: readonly string[];
 }
 
-function refusal(faults: readonly Finding[]): PromptError {
+function refusal(faults: readonly Reported[]): PromptError {
   const count = faults.length === 1 ? "an error" : `${faults.length} errors`;
   const lacksCode = faults.some(({ message }) => /^There is no (?:filter|schema) /.test(message));
   return new PromptError(
-    `No bundle is written, since the prompts have ${count}.\n\n${faults.map(describeFinding).join("\n\n")}`,
+    `No bundle is written, since the prompts have ${count}.\n\n${faults.map(describeReported).join("\n\n")}`,
     {
       remedy: lacksCode
         ? "\nFilters and schemas that code gives are known to the build through --config."
@@ -84,7 +84,7 @@ export function buildBundle(request: BuildRequest): Built {
     }),
     request.onTouch,
   );
-  const faults = faultsOf(manager, { onProgress: request.onProgress }).filter(
+  const faults = errorsOf(manager, { onProgress: request.onProgress }).filter(
     ({ severity }) => severity === "error",
   );
   if (faults.length > 0) throw refusal(faults);

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { type CheckReport, check, stoppedBy } from "../review/check.js";
-import type { Finding } from "../review/findings.js";
+import type { Reported } from "../review/report.js";
 import { annotationOf } from "./annotations.js";
 import { applicationOf, fromHere } from "./application.js";
 import { type Colours, coloursOf } from "./colour.js";
@@ -21,7 +21,7 @@ const WIDE = /[\p{Script=Han}\p{Script=Hangul}\u3000-\u30ff\uff01-\uff60\p{Emoji
 const UNSEEN = /[\p{Mn}\p{Cf}]/gu;
 
 function lineAndCaret(
-  { line, column = 1, excerpt }: Finding,
+  { line, column = 1, excerpt }: Reported,
   { dim }: Colours,
   paint: Colours["red"],
 ): string[] {
@@ -40,7 +40,7 @@ function lineAndCaret(
 }
 
 /** Where it shows. Environments and variants are named only where they tell something. */
-function reachOf({ prompts, environments, variants }: Finding, checked: readonly string[]): string[] {
+function reachOf({ prompts, environments, variants }: Reported, checked: readonly string[]): string[] {
   const parts = [
     someOf(prompts),
     variants.some((variant) => variant !== "default") && `variant ${someOf(variants)}`,
@@ -49,17 +49,17 @@ function reachOf({ prompts, environments, variants }: Finding, checked: readonly
   return prompts.length > 0 ? [`In ${parts.filter(Boolean).join("; ")}.`] : [];
 }
 
-function linesOf(finding: Finding, report: CheckReport, colours: Colours): string[] {
-  const { severity, code, message, remedy, file, line, column } = finding;
+function linesOf(diagnostic: Reported, report: CheckReport, colours: Colours): string[] {
+  const { severity, code, message, remedy, file, line, column } = diagnostic;
   const { bold, dim, red, yellow } = colours;
   const paint = severity === "error" ? red : yellow;
   const place =
     file === undefined ? "" : `${[file, line, column].filter((part) => part !== undefined).join(":")}: `;
   return [
     `${bold(safeLine(place))}${bold(paint(severity))}: ${safeText(message)} ${dim(`[${code}]`)}`,
-    ...lineAndCaret(finding, colours, paint),
+    ...lineAndCaret(diagnostic, colours, paint),
     ...(remedy === undefined ? [] : [`  ${safeText(remedy)}`]),
-    ...reachOf(finding, report.environments).map((reach) => `  ${dim(safeLine(reach))}`),
+    ...reachOf(diagnostic, report.environments).map((reach) => `  ${dim(safeLine(reach))}`),
     "",
   ];
 }
@@ -70,8 +70,10 @@ async function reportOf(flags: Flags): Promise<CheckReport> {
       check(core, { envs: env === undefined ? undefined : [env], onProgress: reportProgress }),
     stoppedBy,
   );
-  const findings = report.findings.map((finding) =>
-    finding.file === undefined ? finding : { ...finding, file: fromHere(report.root, finding.file) },
+  const findings = report.findings.map((diagnostic) =>
+    diagnostic.file === undefined
+      ? diagnostic
+      : { ...diagnostic, file: fromHere(report.root, diagnostic.file) },
   );
   return { ...report, findings };
 }
@@ -91,11 +93,11 @@ async function run(flags: Flags): Promise<void> {
     findings.length === 0 ? "no problems" : `${counted(errors, "error")}, ${counted(warnings, "warning")}`;
   const where = environments.length > 0 ? ` in ${safeLine(someOf(environments, 8))}` : "";
   printStyled([
-    ...findings.flatMap((finding) => linesOf(finding, report, colours)),
-    ...annotations.map((finding) =>
+    ...findings.flatMap((diagnostic) => linesOf(diagnostic, report, colours)),
+    ...annotations.map((diagnostic) =>
       annotationOf(
-        finding,
-        [finding.message, finding.remedy ?? [], reachOf(finding, environments)].flat().join("\n"),
+        diagnostic,
+        [diagnostic.message, diagnostic.remedy ?? [], reachOf(diagnostic, environments)].flat().join("\n"),
       ),
     ),
     ...(unchecked.length > 0 ? [safeLine(`Not on this machine, so not checked: ${someOf(unchecked)}.`)] : []),

@@ -28,7 +28,7 @@ async function readVariables(file: string): Promise<Table> {
     if (isTable(data)) return data;
     throw new UsageError(`--vars: ${source} must hold names and values, but holds ${kindOf(data)}.`);
   } catch (error) {
-    // The fault is in the call, not in the prompts.
+    // The error is in the call, not in the prompts.
     throw error instanceof PromptError ? new UsageError(`--vars: ${error.message}`) : error;
   }
 }

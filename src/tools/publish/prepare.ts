@@ -8,7 +8,7 @@ import { localPlatform } from "../../manager/local.js";
 import type { ManagerOptions, SecretsOptions } from "../../manager/options.js";
 import type { Platform } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import { faultsIn, lintAll } from "../../manager/validate.js";
+import { errorsIn, lintAll } from "../../manager/validate.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { LoadError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
@@ -62,17 +62,17 @@ function coreOf(application: Application, tiers: readonly Tier[], more: ManagerO
   return core;
 }
 
-function refuseFaults(core: Core, snapshot: LoadedSnapshot, envs: readonly string[]): void {
+function refuseErrors(core: Core, snapshot: LoadedSnapshot, envs: readonly string[]): void {
   const envsByMessage = new Map<string, Set<string>>();
   for (const env of envs) {
-    for (const { error } of faultsIn(core, snapshot.aside(env)))
+    for (const { error } of errorsIn(core, snapshot.aside(env)))
       remember(envsByMessage, error.message, () => new Set()).add(env);
   }
   if (envsByMessage.size === 0) return;
-  const faults = [...envsByMessage].map(
+  const errors = [...envsByMessage].map(
     ([message, where]) => `\n\nIn ${[...where].join(" and ")}:\n${message}`,
   );
-  throw new LoadError(`The prompts have errors, so nothing was published.${faults.join("")}`);
+  throw new LoadError(`The prompts have errors, so nothing was published.${errors.join("")}`);
 }
 
 /** Checks the files as a server would see them. Only their code outlives this, so that a big project fits in the heap. */
@@ -80,7 +80,7 @@ function checkFiles(core: Core): { envs: string[]; compilations: Compilations } 
   const files = core.snapshot.readAll();
   const envs = environmentsOf(core, files);
   lintAll(core, files);
-  refuseFaults(core, files, envs);
+  refuseErrors(core, files, envs);
   const hasFiles = files.load.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
   if (hasFiles && envs.some((env) => files.aside(env).names().length > 0))
     return { envs, compilations: files.compilations };

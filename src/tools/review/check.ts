@@ -7,10 +7,10 @@ import { envsNamedBy } from "../../runtime/validator.js";
 import { PromptError, TemplateError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, isBlock, TEXT_EXTENSION } from "../../shared/names.js";
 import type { PromptWarning } from "../../shared/warnings.js";
-import { Doubt } from "./doubt.js";
-import { FaultSearch, type SearchOptions } from "./faults.js";
-import { type Finding, Findings, problemOf } from "./findings.js";
+import { BrokenFiles } from "./broken-files.js";
 import { ReviewLoad } from "./load.js";
+import { diagnosticOf, Report, type Reported } from "./report.js";
+import { ErrorSearch, type SearchOptions } from "./search.js";
 import { UnevenVariables } from "./uneven-variables.js";
 import { unusedData } from "./unused-data.js";
 
@@ -20,7 +20,7 @@ export interface CheckReport {
   readonly environments: readonly string[];
   /** How many there are, blocks included. */
   readonly prompts: number;
-  readonly findings: readonly Finding[];
+  readonly findings: readonly Reported[];
   /** The secrets, config keys and private files that this machine lacks, so that no rule could judge them. */
   readonly unchecked: readonly string[];
 }
@@ -34,15 +34,15 @@ function declaredBy(environment: Environment, name: string): string[] {
   });
 }
 
-function addWarnings(load: ReviewLoad, search: FaultSearch, declared: ReadonlySet<string>): void {
+function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySet<string>): void {
   const { core, snapshot } = load;
   const { findings } = search;
   const broken = [...load.errors, ...search.fileErrors];
-  const mayRead = new Doubt(load, broken);
+  const mayRead = new BrokenFiles(load, broken);
   // A settings file with one bad template or table has still told all its names.
   const hasBadFrontMatter = (error: PromptError): boolean =>
     !(error instanceof TemplateError) && TEXT_EXTENSION.test(error.file ?? "");
-  const mayName = new Doubt(load, [...load.errors, ...broken.filter(hasBadFrontMatter)]);
+  const mayName = new BrokenFiles(load, [...load.errors, ...broken.filter(hasBadFrontMatter)]);
   // The search tries each prompt also in environments that only another's front matter has, or that no file has.
   const known = new Set([
     ...snapshot.catalog.contents.sections,
@@ -56,7 +56,7 @@ function addWarnings(load: ReviewLoad, search: FaultSearch, declared: ReadonlySe
       : known.has(/^No settings are written for the environment "(.*)"\.$/.exec(problem)?.[1] ?? "");
   lintAll(core, snapshot);
   for (const warning of load.warnings) {
-    const problem = problemOf(warning);
+    const problem = diagnosticOf(warning);
     if (!isBeside(warning, problem.problem)) findings.add("warning", warning.code, problem);
   }
   const isRead = (name: string): boolean =>
@@ -65,10 +65,10 @@ function addWarnings(load: ReviewLoad, search: FaultSearch, declared: ReadonlySe
 }
 
 function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "onProgress">): CheckReport {
-  const doubt = new Doubt(load, load.errors);
+  const doubt = new BrokenFiles(load, load.errors);
   const uneven = new UnevenVariables();
   const declared = new Set<string>();
-  const search = new FaultSearch(load.core, load.snapshot, {
+  const search = new ErrorSearch(load.core, load.snapshot, {
     ...options,
     isCertain: (error, prompt) => !doubt.coversError(error, prompt),
     onPrompt: (environment, name, isSound) => {
@@ -77,7 +77,7 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
       for (const variable of unlessBroken(() => declaredBy(environment, name)) ?? []) declared.add(variable);
     },
   }).run();
-  for (const error of load.errors) search.findings.add("error", error.code, problemOf(error));
+  for (const error of load.errors) search.findings.add("error", error.code, diagnosticOf(error));
   addWarnings(load, search, declared);
   for (const [problem, sighting] of uneven.problems()) {
     if (!doubt.coversProblem(problem.problem))
@@ -117,8 +117,8 @@ export function check(
 /** The report of a check that could not begin, as when the options themselves are broken. */
 export function stoppedBy(error: unknown): CheckReport {
   if (!(error instanceof PromptError)) throw error;
-  const findings = new Findings();
-  findings.add("error", error.code, problemOf(error));
+  const findings = new Report();
+  findings.add("error", error.code, diagnosticOf(error));
   return {
     root: process.cwd(),
     environments: [],

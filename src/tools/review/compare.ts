@@ -3,9 +3,9 @@ import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText } from "../../shared/values.js";
 import { type Change, changesBetween, identityOf } from "./changes.js";
-import type { OnProgress } from "./faults.js";
-import { problemOf } from "./findings.js";
 import { Portrait } from "./portrait.js";
+import { diagnosticOf } from "./report.js";
+import type { OnProgress } from "./search.js";
 
 /** How one prompt, or one of its variants, differs. */
 export interface Difference {
@@ -27,7 +27,7 @@ const OWN_KINDS: readonly Change["kind"][] = ["template", "config", "setting"];
 type Found = Omit<Difference, "name" | "environments">;
 
 function problemIn(portrait: Portrait | undefined): string | undefined {
-  return portrait?.error && problemOf(portrait.error).problem;
+  return portrait?.error && diagnosticOf(portrait.error).problem;
 }
 
 /** Nothing, if it has no change and is as sound as it was. */

@@ -4,11 +4,11 @@ import { LoadError } from "../../shared/errors.js";
 import { isTable, kindOf, mapValues } from "../../shared/values.js";
 import { Comparison, type Difference } from "./compare.js";
 import { environmentsOf } from "./environments.js";
-import type { OnProgress } from "./faults.js";
 import type { Repository } from "./git.js";
 import { isAbsence, ReviewLoad } from "./load.js";
 import { filesOutside, loadCommit } from "./load-commit.js";
 import { OldTree } from "./old-tree.js";
+import type { OnProgress } from "./search.js";
 import { StandIns } from "./stand-ins.js";
 
 /** Plain data, with secrets masked. */

@@ -10,7 +10,7 @@ import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { secretTexts } from "../../runtime/secrets.js";
 import { PromptError } from "../../shared/errors.js";
 import type { PromptWarning } from "../../shared/warnings.js";
-import { problemOf } from "./findings.js";
+import { diagnosticOf } from "./report.js";
 
 export interface LoadOptions {
   /** Over the application's own. */
@@ -24,7 +24,7 @@ export interface LoadOptions {
 /** Whether a load failed for a file or folder that is not there. */
 export function isAbsence(error: PromptError): boolean {
   const { code } = (error.cause ?? {}) as NodeJS.ErrnoException;
-  return code === "ENOENT" || /^There (?:is no such file|are no prompts)/.test(problemOf(error).problem);
+  return code === "ENOENT" || /^There (?:is no such file|are no prompts)/.test(diagnosticOf(error).problem);
 }
 
 /** The application's files, loaded aside: it goes on past broken ones, writes nothing, and asks no remote source. */
@@ -58,7 +58,7 @@ export class ReviewLoad {
       return localPlatform()(options, warn);
     } catch (error) {
       if (!(error instanceof PromptError)) throw error;
-      // If the fault is in no `.env` file, this throws it again.
+      // If the error is in no `.env` file, this throws it again.
       const setup = localPlatform()({ ...options, dotenv: false }, warn);
       this.#note(error, true);
       return setup;
@@ -87,11 +87,11 @@ export class ReviewLoad {
       const used = source === named ? files : source;
       return { name: used.name, load: (context) => this.#kept(used.load(context)) };
     });
-    const onFault = (error: unknown): void => {
+    const onError = (error: unknown): void => {
       if (!(error instanceof PromptError)) throw error;
       const { tier = "shared" } = parseFileName(basename(error.file ?? ""), files.options.formats) ?? {};
       this.#note(error, tier !== "shared");
     };
-    return { ...setup, sources, files: files.namedFiles, onFault };
+    return { ...setup, sources, files: files.namedFiles, onError };
   };
 }

@@ -4,7 +4,7 @@ import { valueAtKey } from "../../runtime/config-rules.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";
-import type { Location, Problem, ValidationFailure } from "../../shared/errors.js";
+import type { Diagnostic, Location, ValidationFailure } from "../../shared/errors.js";
 import { keyId, normalizeSegment } from "../../shared/names.js";
 import { leavesOf } from "../../shared/values.js";
 
@@ -37,7 +37,7 @@ function placeOf(prompt: Prompt, key: string | undefined): Location | undefined 
 }
 
 /** A broken rule, placed where the value was set, so that one default is one problem for all its prompts. */
-export function problemOfRule(prompt: Prompt, { key, issue }: ValidationFailure): Problem {
+export function diagnosticOfRule(prompt: Prompt, { key, issue }: ValidationFailure): Diagnostic {
   return {
     problem: issue.endsWith(".") ? issue : `${issue}.`,
     at: placeOf(prompt, key),

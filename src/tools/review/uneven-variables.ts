@@ -5,9 +5,9 @@ import { unlessBroken } from "../../runtime/reach.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { locate } from "../../runtime/template/place.js";
 import { visitReads } from "../../runtime/template/variables.js";
-import type { Location, Problem } from "../../shared/errors.js";
+import type { Diagnostic, Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
-import type { Sighting } from "./findings.js";
+import type { Sighting } from "./report.js";
 
 /** For one way of calling a prompt: each environment's required variables, and a prompt that reads each. */
 type Needs = Map<string, Map<string, Prompt>>;
@@ -53,7 +53,7 @@ export class UnevenVariables {
     }
   }
 
-  *problems(): Generator<[Problem, Sighting]> {
+  *problems(): Generator<[Diagnostic, Sighting]> {
     for (const [prompt, calls] of this.#needs) {
       for (const [variant, needs] of calls) {
         for (const [env, required] of needs) {

@@ -1,11 +1,11 @@
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { TemplateText } from "../../resolve/contribution.js";
 import { flattened } from "../../resolve/flatten.js";
-import type { Problem } from "../../shared/errors.js";
+import type { Diagnostic } from "../../shared/errors.js";
 import { isTable } from "../../shared/values.js";
 
 /** The data files none of whose variables is read. */
-export function unusedData(snapshot: LoadedSnapshot, isRead: (variable: string) => boolean): Problem[] {
+export function unusedData(snapshot: LoadedSnapshot, isRead: (variable: string) => boolean): Diagnostic[] {
   const { flattenVariables } = snapshot.options;
   const contributions = snapshot.catalog.contents.all;
   // A prompt that is made by code may read any variable.

@@ -5,9 +5,9 @@ import { MASK } from "../../runtime/secrets.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, isBlock } from "../../shared/names.js";
 import { environmentsOf } from "../review/environments.js";
-import { FaultSearch, type Finding } from "../review/faults.js";
-import { excerptOf, problemOf } from "./problem.js";
-import type { Catalog, ListedProblem, ListedPrompt, Problem } from "./protocol.js";
+import { ErrorSearch, type Reported } from "../review/search.js";
+import { excerptOf, shownDiagnostic } from "./diagnostic.js";
+import type { Catalog, ListedDiagnostic, ListedPrompt, ShownDiagnostic } from "./protocol.js";
 import { type Mask, withStandIns } from "./secrets.js";
 import type { Loaded, Workspace } from "./workspace.js";
 
@@ -22,7 +22,7 @@ export function catalogOf(workspace: Workspace): Catalog {
   const mask = workspace.masker();
   const shared = {
     project: basename(process.cwd()),
-    failure: failure ? problemOf(failure, mask) : undefined,
+    failure: failure ? shownDiagnostic(failure, mask) : undefined,
   };
   if (!loaded) return { ...shared, env: DEFAULT_SECTION, envs: [], prompts: [] };
 
@@ -42,17 +42,18 @@ export function catalogOf(workspace: Workspace): Catalog {
   return { ...shared, env, envs, prompts: [...prompts.values()] };
 }
 
-const searched = new WeakMap<LoadedSnapshot, Finding[]>();
+const searched = new WeakMap<LoadedSnapshot, Reported[]>();
 
-function findingsOf(loaded: Loaded): Finding[] {
+function errorsFound(loaded: Loaded): Reported[] {
   const { core, snapshot } = loaded;
   return remember(searched, snapshot, () =>
-    new FaultSearch(core, snapshot, { envs: envsOf(loaded) }).run().list(),
+    new ErrorSearch(core, snapshot, { envs: envsOf(loaded) }).run().list(),
   );
 }
 
-function listed(finding: Finding, inUse: string, mask: Mask): ListedProblem {
-  const { severity, message, file, line, column, excerpt, remedy, prompts, environments, variants } = finding;
+function listed(reported: Reported, inUse: string, mask: Mask): ListedDiagnostic {
+  const { severity, message, file, line, column, excerpt, remedy, prompts, environments, variants } =
+    reported;
   // The lists are those of all its prompts together, so a variant is only sure to belong to a lone one.
   const variant = prompts.length === 1 && !variants.includes(DEFAULT_SECTION) ? variants[0] : undefined;
   return {
@@ -69,17 +70,17 @@ function listed(finding: Finding, inUse: string, mask: Mask): ListedProblem {
   };
 }
 
-/** Every fault in every environment and variant, once each, and then the warnings. */
-export function problemsOf(workspace: Workspace): ListedProblem[] {
+/** Every error in every environment and variant, once each, and then the warnings. */
+export function problemsOf(workspace: Workspace): ListedDiagnostic[] {
   const { loaded, failure, mishap, isModuleStale, options } = workspace;
-  const alone = (thrown: unknown, severity: Problem["severity"]): ListedProblem => ({
-    ...problemOf(thrown, mask, severity),
+  const alone = (thrown: unknown, severity: ShownDiagnostic["severity"]): ListedDiagnostic => ({
+    ...shownDiagnostic(thrown, mask, severity),
     prompts: [],
     envs: [],
   });
   const mask = workspace.masker();
   if (failure || !loaded) return [alone(failure, "error")];
-  const errors = findingsOf(loaded).map((finding) => listed(finding, loaded.env, mask));
+  const errors = errorsFound(loaded).map((reported) => listed(reported, loaded.env, mask));
   const stale = `${options.module} has changed since the studio ran it. Restart the studio to use it.`;
   const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.load.warnings.values()];
   return [...errors, ...warnings.filter(Boolean).map((warning) => alone(warning, "warning"))];

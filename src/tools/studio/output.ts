@@ -11,7 +11,7 @@ import type { Table } from "../../shared/values.js";
 import type { Output } from "./protocol.js";
 import { shownMessage, withStandIns } from "./secrets.js";
 
-function isSameFault(one: unknown, other: unknown): boolean {
+function isSameError(one: unknown, other: unknown): boolean {
   const [a, b] = [one, other].map((error): Partial<PromptError> => Object(error));
   return (["name", "file", "line", "column"] as const).every((key) => a?.[key] === b?.[key]);
 }
@@ -38,7 +38,7 @@ async function renderBoth(
   try {
     return { safe, real: await render(environment) };
   } catch (error) {
-    throw safeError !== undefined && isSameFault(safeError, error) ? safeError : error;
+    throw safeError !== undefined && isSameError(safeError, error) ? safeError : error;
   }
 }
 

@@ -6,9 +6,9 @@ import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
 import { MissingSecretError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
+import { shownDiagnostic } from "./diagnostic.js";
 import { fieldsOf } from "./fields.js";
 import { outputOf } from "./output.js";
-import { problemOf } from "./problem.js";
 import type { ConfigEntry, Field, Preview, PreviewRequest, Setting, SourceText } from "./protocol.js";
 import { type Mask, shownValue, withGapsFilled, withStandIns } from "./secrets.js";
 import type { Workspace } from "./workspace.js";
@@ -55,7 +55,7 @@ function configOf({ environment, name, resolved }: Prompt): ConfigEntry[] | unde
   return inspection && Object.entries(inspection.origins).map(([key, origin]) => ({ key, ...origin }));
 }
 
-/** Fills in a draft step by step, so that what came before a fault can still be shown. */
+/** Fills in a draft step by step, so that what came before an error can still be shown. */
 async function fill(
   draft: Draft,
   core: Core,
@@ -102,12 +102,12 @@ export async function previewOf(workspace: Workspace, request: PreviewRequest): 
     await fill(draft, loaded.core, real, request).catch(async (error: unknown) => {
       if (!(error instanceof MissingSecretError)) throw error;
       environment = withGapsFilled(real);
-      draft.missingSecret = problemOf(error, workspace.masker()).summary;
+      draft.missingSecret = shownDiagnostic(error, workspace.masker()).summary;
       await fill(draft, loaded.core, environment, request);
       draft.output &&= { ...draft.output, hash: undefined };
     });
   } catch (error) {
-    draft.problem = problemOf(error, workspace.masker(environment?.secretValues));
+    draft.problem = shownDiagnostic(error, workspace.masker(environment?.secretValues));
   }
   return withoutCopies(draft, workspace.masker(environment?.secretValues));
 }

@@ -3,7 +3,7 @@ import type { Message } from "../../shared/messages.js";
 // What the server and its page say to each other. They ship together, so this may change in any release.
 
 /** An error or a warning, with its message taken apart. */
-export interface Problem {
+export interface ShownDiagnostic {
   readonly severity: "error" | "warning";
   readonly summary: string;
   readonly file?: string;
@@ -19,7 +19,7 @@ export interface Selection {
   readonly variant?: string;
 }
 
-export interface ListedProblem extends Problem {
+export interface ListedDiagnostic extends ShownDiagnostic {
   /** The prompts that it breaks, and the environments in which it does, the one in use first. */
   readonly prompts: readonly string[];
   readonly envs: readonly string[];
@@ -39,7 +39,7 @@ export interface Catalog {
   readonly envs: readonly string[];
   readonly prompts: readonly ListedPrompt[];
   /** Why nothing can be loaded now. The lists are then those of the last load that worked. */
-  readonly failure?: Problem;
+  readonly failure?: ShownDiagnostic;
 }
 
 export interface Field {
@@ -108,5 +108,5 @@ export interface Preview extends Selection {
   readonly output?: Output;
   /** Says which secret this machine lacks. A stand-in was used, so that the prompt can be read all the same. */
   readonly missingSecret?: string;
-  readonly problem?: Problem;
+  readonly problem?: ShownDiagnostic;
 }

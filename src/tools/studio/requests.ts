@@ -8,7 +8,7 @@ const LARGEST_BODY = 16 * 1024 * 1024;
 const OWN_HOST = /^(?:127\.0\.0\.1|localhost|\[::1\])(?::\d{1,5})?$/i;
 
 /** A request that gets an error status, and why. */
-export class Refusal extends Error {
+export class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -20,16 +20,16 @@ export class Refusal extends Error {
 /** Refuses what another site has made a browser send. Following a link to the page itself is harmless. */
 export function checkSender({ headers }: IncomingMessage, isPage: boolean): void {
   const { host = "", origin, "sec-fetch-site": site = "none" } = headers;
-  if (!OWN_HOST.test(host)) throw new Refusal(403, "The studio answers only as 127.0.0.1 or localhost.");
+  if (!OWN_HOST.test(host)) throw new HttpError(403, "The studio answers only as 127.0.0.1 or localhost.");
   const isOwnOrigin = origin === undefined || origin === `http://${host.toLowerCase()}`;
   if (!isOwnOrigin || !(isPage || site === "none" || site === "same-origin"))
-    throw new Refusal(403, "The studio answers only its own page.");
+    throw new HttpError(403, "The studio answers only its own page.");
 }
 
 async function readJson(request: IncomingMessage): Promise<unknown> {
   // No form can send this type, and no other site's script without asking first.
   if (request.headers["content-type"] !== "application/json")
-    throw new Refusal(415, "Send application/json.");
+    throw new HttpError(415, "Send application/json.");
   const chunks: Buffer[] = [];
   let size = 0;
   // Read to its end in any case, since a browser that is cut off shows no reason.
@@ -37,11 +37,11 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
     size += chunk.length;
     if (size <= LARGEST_BODY) chunks.push(chunk);
   }
-  if (size > LARGEST_BODY) throw new Refusal(413, "The variables are larger than 16 MiB. Shorten them.");
+  if (size > LARGEST_BODY) throw new HttpError(413, "The variables are larger than 16 MiB. Shorten them.");
   try {
     return JSON.parse(Buffer.concat(chunks).toString());
   } catch {
-    throw new Refusal(400, "The request is not JSON.");
+    throw new HttpError(400, "The request is not JSON.");
   }
 }
 
@@ -55,7 +55,7 @@ export async function readPreviewRequest(request: IncomingMessage): Promise<Prev
     !isTable(values) ||
     !isTable(extra)
   ) {
-    throw new Refusal(400, "A preview needs a name and an env as text, and its values as objects.");
+    throw new HttpError(400, "A preview needs a name and an env as text, and its values as objects.");
   }
   return { name, env, variant, values, extra, useSamples: useSamples === true };
 }

@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { messageOf } from "../../shared/errors.js";
 import { catalogOf, problemsOf } from "./catalog.js";
 import { previewOf } from "./preview.js";
-import { checkSender, Refusal, readPreviewRequest } from "./requests.js";
+import { checkSender, HttpError, readPreviewRequest } from "./requests.js";
 import type { Workspace } from "./workspace.js";
 
 type Route = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
@@ -81,10 +81,10 @@ export async function serve(workspace: Workspace, ports: readonly number[]): Pro
       const [path] = (request.url ?? "").split("?", 1);
       checkSender(request, path === "/");
       const route = routes.get(`${request.method} ${path}`);
-      if (!route) throw new Refusal(404, "There is nothing here.");
+      if (!route) throw new HttpError(404, "There is nothing here.");
       await route(request, response);
     } catch (error) {
-      const status = error instanceof Refusal ? error.status : 500;
+      const status = error instanceof HttpError ? error.status : 500;
       begin(response, status, "text/plain").end(workspace.masker()(messageOf(error)));
     }
   });

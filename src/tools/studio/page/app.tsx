@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Catalog, ListedProblem } from "../protocol.js";
+import type { Catalog, ListedDiagnostic } from "../protocol.js";
 import { ask, useReply, useVersion } from "./api.js";
 import { FreshErrors } from "./fresh-errors.js";
 import { Header } from "./header.js";
@@ -24,7 +24,7 @@ export function App(): VNode {
   const [place, go] = usePlace();
   const listing = useReply(version, (signal) => ask<Catalog>("catalog", signal));
   // Checking everything takes longest, so it is asked for last.
-  const checking = useReply(listing.question, (signal) => ask<ListedProblem[]>("problems", signal));
+  const checking = useReply(listing.question, (signal) => ask<ListedDiagnostic[]>("problems", signal));
   const [catalog, problems, error] = [listing.data, checking.data, listing.error ?? checking.error];
   const [isTreeOpen, setTreeOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
@@ -40,7 +40,7 @@ export function App(): VNode {
     requestAnimationFrame(() => document.activeElement?.checkVisibility() || main.current?.focus());
   }, []);
 
-  const isInView = ({ prompts: names, envs, variant = place.variant }: ListedProblem): boolean =>
+  const isInView = ({ prompts: names, envs, variant = place.variant }: ListedDiagnostic): boolean =>
     showsProblems ||
     catalog?.failure !== undefined ||
     (names.some((one) => one === name) &&

@@ -17,20 +17,20 @@ export interface Typed {
 
 export const NOTHING_TYPED: Typed = { entries: [], extra: "", useSamples: true };
 
-/** An empty or faulty entry has no value. */
-export function read({ text, format }: Omit<Entry, "name">): { value?: unknown; fault?: string } {
+/** An empty or wrong entry has no value. */
+export function read({ text, format }: Omit<Entry, "name">): { value?: unknown; mistake?: string } {
   if (format === "text") return { value: text === "" ? undefined : text };
   try {
     return { value: text.trim() === "" ? undefined : JSON.parse(text) };
   } catch (error) {
-    return { fault: `Left out until it is valid JSON. ${(error as Error).message}` };
+    return { mistake: `Left out until it is valid JSON. ${(error as Error).message}` };
   }
 }
 
-export function readExtra(text: string): { value?: Table; fault?: string } {
-  const { value, fault } = read({ text, format: "json" });
-  if (value === undefined || isTable(value)) return { value, fault };
-  return { fault: 'Left out until it is an object, such as { "user": "Ada" }.' };
+export function readExtra(text: string): { value?: Table; mistake?: string } {
+  const { value, mistake } = read({ text, format: "json" });
+  if (value === undefined || isTable(value)) return { value, mistake };
+  return { mistake: 'Left out until it is an object, such as { "user": "Ada" }.' };
 }
 
 export function requestOf(

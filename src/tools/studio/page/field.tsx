@@ -21,7 +21,7 @@ export function FieldInput({ field, entry, useSamples, onChange }: Props): VNode
   const id = useId();
   const { name, choices, stored, sample, isRequired } = field;
   const { text, format } = entry;
-  const { fault } = read(entry);
+  const { mistake } = read(entry);
   const fallback = stored ?? (isRequired && useSamples ? sample : undefined);
   // An indent of one, folded away, leaves the spaces at which a line can wrap.
   const shown = fallback === undefined ? "" : written(fallback, format, 1).replace(/\n */g, " ");
@@ -70,14 +70,14 @@ export function FieldInput({ field, entry, useSamples, onChange }: Props): VNode
           dir="auto"
           spellcheck={false}
           aria-describedby={`${id}-state ${id}-help`}
-          aria-invalid={fault !== undefined}
+          aria-invalid={mistake !== undefined}
           placeholder={placeholder}
           value={text}
           onInput={(event) => onChange({ ...entry, text: event.currentTarget.value })}
         />
       )}
-      <p id={`${id}-help`} class={fault ? "help fault" : "help"}>
-        {fault ?? field.description}
+      <p id={`${id}-help`} class={mistake ? "help fault" : "help"}>
+        {mistake ?? field.description}
       </p>
       {format === "json" &&
         text === "" &&

@@ -13,7 +13,7 @@ interface Props {
 
 function Inputs({ fields, isCode, typed, onChange }: Props): VNode {
   const { entries, extra, useSamples } = typed;
-  const { fault } = readExtra(extra);
+  const { mistake } = readExtra(extra);
   const change = (entry: Entry): void =>
     onChange({ ...typed, entries: [...entries.filter(({ name }) => name !== entry.name), entry] });
   return (
@@ -57,13 +57,13 @@ function Inputs({ fields, isCode, typed, onChange }: Props): VNode {
           spellcheck={false}
           aria-label="Other variables, as a JSON object"
           aria-describedby="extra-help"
-          aria-invalid={fault !== undefined}
+          aria-invalid={mistake !== undefined}
           placeholder='{ "user": "Ada" }'
           value={extra}
           onInput={(event) => onChange({ ...typed, extra: event.currentTarget.value })}
         />
-        <p id="extra-help" class={fault ? "help fault" : "help"}>
-          {fault ?? "For those that only a hook or code reads."}
+        <p id="extra-help" class={mistake ? "help fault" : "help"}>
+          {mistake ?? "For those that only a hook or code reads."}
         </p>
       </details>
     </>

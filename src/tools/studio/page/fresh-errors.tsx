@@ -1,17 +1,17 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { ListedProblem } from "../protocol.js";
+import type { ListedDiagnostic } from "../protocol.js";
 import type { Go } from "./place.js";
 import { ProblemCard } from "./problems.js";
 
 interface Props {
-  readonly problems: readonly ListedProblem[];
+  readonly problems: readonly ListedDiagnostic[];
   readonly go: Go;
-  isInView(problem: ListedProblem): boolean;
+  isInView(problem: ListedDiagnostic): boolean;
 }
 
 /** Stays the same when lines move. */
-function identityOf({ file, summary, excerpt }: ListedProblem): string {
+function identityOf({ file, summary, excerpt }: ListedDiagnostic): string {
   return JSON.stringify([file, summary, excerpt?.text]);
 }
 
@@ -19,7 +19,7 @@ function identityOf({ file, summary, excerpt }: ListedProblem): string {
 export function FreshErrors({ problems, go, isInView }: Props): VNode {
   const errors = problems.filter(({ severity }) => severity === "error");
   const [seen, setSeen] = useState(() => new Set(errors.map(identityOf)));
-  const isSeen = (error: ListedProblem): boolean => seen.has(identityOf(error)) || isInView(error);
+  const isSeen = (error: ListedDiagnostic): boolean => seen.has(identityOf(error)) || isInView(error);
   // One that was mended and comes back is news again.
   useEffect(() => setSeen(new Set(errors.filter(isSeen).map(identityOf))), [problems]);
   const fresh = errors.filter((error) => !isSeen(error));

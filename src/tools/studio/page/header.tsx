@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import { useLayoutEffect } from "preact/hooks";
-import type { Problem } from "../protocol.js";
+import type { ShownDiagnostic } from "../protocol.js";
 import { useStored } from "./stored.js";
 import { counted } from "./words.js";
 
 interface Props {
   readonly project: string | undefined;
-  readonly problems: readonly Problem[] | undefined;
+  readonly problems: readonly ShownDiagnostic[] | undefined;
   readonly isLost: boolean;
   readonly showsProblems: boolean;
   readonly isTreeOpen: boolean;
@@ -31,7 +31,7 @@ function ThemePicker(): VNode {
   );
 }
 
-function verdictOn(problems: readonly Problem[] | undefined): [tone: string, text: string] {
+function verdictOn(problems: readonly ShownDiagnostic[] | undefined): [tone: string, text: string] {
   if (!problems) return ["", "Checking…"];
   const errors = problems.filter(({ severity }) => severity === "error").length;
   if (errors > 0) return ["error", counted(errors, "error")];

@@ -16,7 +16,7 @@ interface Props {
   /** One, or two that are compared. */
   readonly sides: readonly Preview[];
   /** The prompt has one in some environment, variant or branch, which this render need not meet. */
-  readonly hasFault: boolean;
+  readonly hasError: boolean;
   readonly go: Go;
 }
 
@@ -71,7 +71,7 @@ function Body({ tab, sides }: Pick<Props, "tab" | "sides">): VNode | null {
 }
 
 /** The open tab, under whatever is wrong. */
-export function Panel({ tab, sides, hasFault, go }: Props): VNode {
+export function Panel({ tab, sides, hasError, go }: Props): VNode {
   const texts = sides.map(({ problem }) => JSON.stringify(problem));
   const failed = sides.filter(
     ({ problem }, index) => problem && texts.indexOf(texts[index] as string) === index,
@@ -79,7 +79,7 @@ export function Panel({ tab, sides, hasFault, go }: Props): VNode {
   const isShared = sides.length === 1 || texts[0] === texts[1];
   const alert = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    // What is being typed must stay in sight, so only a fault from a save moves the page.
+    // What is being typed must stay in sight, so only a mistake from a save moves the page.
     const isTyping = document.hasFocus() && document.activeElement?.closest(".form");
     if (failed.length > 0 && !isTyping) alert.current?.scrollIntoView({ block: "nearest" });
   }, [texts.join()]);
@@ -95,7 +95,7 @@ export function Panel({ tab, sides, hasFault, go }: Props): VNode {
           />
         ))}
       </div>
-      {failed.length === 0 && hasFault && (
+      {failed.length === 0 && hasError && (
         <p class="note error">
           This renders, but has a fault in another environment, variant or branch.{" "}
           <button type="button" class="link" onClick={() => go({ view: "problems" }, true)}>

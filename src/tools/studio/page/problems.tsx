@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { ListedProblem, Problem, SourceText } from "../protocol.js";
+import type { ListedDiagnostic, ShownDiagnostic, SourceText } from "../protocol.js";
 import { Long } from "./long.js";
 import { type Go, placeOfPrompt } from "./place.js";
 import { coloured, Line } from "./sources.js";
@@ -8,7 +8,7 @@ import { labelOf } from "./words.js";
 const AROUND = 2;
 
 interface Props {
-  readonly problem: Problem;
+  readonly problem: ShownDiagnostic;
   /** Where the lines around it may be found. */
   readonly sources?: readonly SourceText[];
   readonly where?: string;
@@ -37,7 +37,7 @@ function Excerpt({ problem: { file, line, excerpt }, sources = [] }: Props): VNo
   return (
     <div class="excerpt">
       {context(line - AROUND)}
-      <Line number={line} isAtFault>
+      <Line number={line} hasError>
         {caret === undefined ? (
           text
         ) : (
@@ -70,7 +70,7 @@ export function ProblemCard(props: Props): VNode {
   );
 }
 
-function Breaks({ problem: { prompts, envs, variant }, go }: { problem: ListedProblem; go: Go }): VNode {
+function Breaks({ problem: { prompts, envs, variant }, go }: { problem: ListedDiagnostic; go: Go }): VNode {
   const link = (name: string): VNode => (
     <button
       key={name}
@@ -91,8 +91,8 @@ function Breaks({ problem: { prompts, envs, variant }, go }: { problem: ListedPr
   );
 }
 
-export function ProblemList({ problems, go }: { problems: readonly ListedProblem[]; go: Go }): VNode {
-  const card = (problem: ListedProblem, index: number): VNode => (
+export function ProblemList({ problems, go }: { problems: readonly ListedDiagnostic[]; go: Go }): VNode {
+  const card = (problem: ListedDiagnostic, index: number): VNode => (
     <ProblemCard key={index} problem={problem}>
       {problem.prompts.length > 0 && <Breaks problem={problem} go={go} />}
     </ProblemCard>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import type { Catalog, Field, ListedProblem, Preview, Selection } from "../protocol.js";
+import type { Catalog, Field, ListedDiagnostic, Preview, Selection } from "../protocol.js";
 import { ask, useReply } from "./api.js";
 import { NOTHING_TYPED, requestOf } from "./entries.js";
 import { VariablesForm } from "./form.js";
@@ -13,7 +13,7 @@ import { useStored } from "./stored.js";
 interface Props {
   readonly name: string;
   readonly catalog: Catalog;
-  readonly problems: readonly ListedProblem[];
+  readonly problems: readonly ListedDiagnostic[];
   readonly version: string | undefined;
   readonly place: Place;
   readonly go: Go;
@@ -53,12 +53,12 @@ export function PromptView({ name, catalog, problems, version, place, go }: Prop
   const differing = useMemo(() => differingTabs(sides), [sides]);
   const fields = useFields(sides);
   const tab = Object.hasOwn(TABS, place.tab ?? "") ? (place.tab as Tab) : "preview";
-  const hasFault = problems.some(({ prompts }) => prompts.includes(name));
+  const hasError = problems.some(({ prompts }) => prompts.includes(name));
   const isCode = sides.some((side) => side.isCode);
   // Without variables, the preview may as well have their room.
   const isFormOpen = isOpened ?? (Boolean(fields?.length) || isCode || typed.extra !== "");
   // The same node is not drawn again, which keeps typing quick beside a long text.
-  const panel = useMemo(() => <Panel {...{ tab, sides, hasFault, go }} />, [tab, sides, hasFault]);
+  const panel = useMemo(() => <Panel {...{ tab, sides, hasError, go }} />, [tab, sides, hasError]);
 
   return (
     <article

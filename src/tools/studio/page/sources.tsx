@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Problem, SourceText } from "../protocol.js";
+import type { ShownDiagnostic, SourceText } from "../protocol.js";
 import { Long, LongText } from "./long.js";
 
 const LONGEST_COLOURED = 2000;
@@ -18,23 +18,29 @@ export function coloured(line: string): ComponentChildren {
   );
 }
 
-export function Line(props: { number?: number; isAtFault?: boolean; children: ComponentChildren }): VNode {
+export function Line(props: { number?: number; hasError?: boolean; children: ComponentChildren }): VNode {
   return (
-    <div class={props.isAtFault ? "line at-fault" : "line"}>
+    <div class={props.hasError ? "line at-fault" : "line"}>
       <span class="number">{props.number}</span>
       <code>{props.children}</code>
     </div>
   );
 }
 
-function SourceCard({ source, problem }: { source: SourceText; problem: Problem | undefined }): VNode {
+function SourceCard({
+  source,
+  problem,
+}: {
+  source: SourceText;
+  problem: ShownDiagnostic | undefined;
+}): VNode {
   const { file, firstLine, text } = source;
   const lines = text.split("\n");
-  const faulty = problem?.file === file ? problem.line : undefined;
+  const wrong = problem?.file === file ? problem.line : undefined;
   const lineAt = (line: string, index: number): VNode => {
     const number = firstLine === undefined ? undefined : firstLine + index;
     return (
-      <Line key={index} number={number} isAtFault={number !== undefined && number === faulty}>
+      <Line key={index} number={number} hasError={number !== undefined && number === wrong}>
         {coloured(line)}
       </Line>
     );
@@ -50,7 +56,13 @@ function SourceCard({ source, problem }: { source: SourceText; problem: Problem 
 }
 
 /** A prompt's template and those that it includes, numbered as in their files. */
-export function Sources({ sources, problem }: { sources: readonly SourceText[]; problem?: Problem }): VNode {
+export function Sources({
+  sources,
+  problem,
+}: {
+  sources: readonly SourceText[];
+  problem?: ShownDiagnostic;
+}): VNode {
   return (
     <>
       {sources.map((source, index) => (

@@ -1,7 +1,7 @@
 import { ConfigValueError } from "../shared/errors.js";
 
 /** What a provider cannot take. It is thrown where the prompt is not known, and `building` names that. */
-export class Refusal extends Error {
+export class SendError extends Error {
   constructor(
     problem: string,
     readonly remedy: string,
@@ -10,12 +10,12 @@ export class Refusal extends Error {
   }
 }
 
-/** Runs a builder, and turns a refusal into an error that names the builder and the prompt. */
+/** Runs a builder, and turns a `SendError` into an error that names the builder and the prompt. */
 export function building<Request>(builder: string, prompt: string, build: () => Request): Request {
   try {
     return build();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof SendError)) throw error;
     throw new ConfigValueError(`${builder}() cannot send "${prompt}": ${error.message}.`, {
       remedy: error.remedy,
     });

@@ -1,10 +1,10 @@
-import { describeProblem, type Problem, type PromptError, problems } from "../../shared/errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics, type PromptError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { compareText } from "../../shared/values.js";
 import type { PromptWarning } from "../../shared/warnings.js";
 
 /** One error or warning, as plain data, with secrets masked. */
-export interface Finding {
+export interface Reported {
   readonly severity: "error" | "warning";
   readonly code: string;
   /** The problem alone, without its place and remedy. */
@@ -15,7 +15,7 @@ export interface Finding {
   readonly column?: number;
   /** The text of that line. */
   readonly excerpt?: string;
-  /** Those that it shows in. Each is empty for a fault that depends on none. */
+  /** Those that it shows in. Each is empty for an error that depends on none. */
   readonly prompts: readonly string[];
   readonly environments: readonly string[];
   readonly variants: readonly string[];
@@ -28,17 +28,17 @@ export interface Sighting {
   readonly variant?: string;
 }
 
-interface Collected extends Problem, Pick<Finding, "severity" | "code"> {
+interface Collected extends Diagnostic, Pick<Reported, "severity" | "code"> {
   readonly sightings: Sighting[];
 }
 
-export function problemOf(reported: PromptError | PromptWarning): Problem {
-  return problems.get(reported) ?? { problem: reported.message };
+export function diagnosticOf(reported: PromptError | PromptWarning): Diagnostic {
+  return diagnostics.get(reported) ?? { problem: reported.message };
 }
 
 /** A finding as an error's message would have it: the place, the problem, the line and the remedy. */
-export function describeFinding({ message, remedy, file, line, column, excerpt }: Finding): string {
-  return describeProblem(message, {
+export function describeReported({ message, remedy, file, line, column, excerpt }: Reported): string {
+  return describeDiagnostic(message, {
     at: file === undefined ? undefined : { file, line, column, excerpt },
     remedy,
   });
@@ -52,7 +52,7 @@ function columnIn(excerpt: string, problem: string): number {
   return (named?.index ?? Math.max(0, excerpt.search(/\S/))) + 1;
 }
 
-function findingOf(collected: Collected, mask: (text: string) => string): Finding {
+function reportedOf(collected: Collected, mask: (text: string) => string): Reported {
   const { severity, code, problem, remedy, at, sightings } = collected;
   const excerpt = at?.excerpt === undefined ? undefined : mask(at.excerpt);
   const listed = (key: keyof Sighting): string[] =>
@@ -74,16 +74,16 @@ function findingOf(collected: Collected, mask: (text: string) => string): Findin
 }
 
 /** A cycle is one problem, wherever it was entered. */
-function identityOf({ problem, at }: Problem): unknown[] {
+function identityOf({ problem, at }: Diagnostic): unknown[] {
   const [, cycle] = / in a cycle: (.+ -> .+)\.$/.exec(problem) ?? [];
   return cycle ? [...new Set(cycle.split(" -> "))].sort() : [problem, at?.file, at?.line, at?.column];
 }
 
-/** Collects problems, each once however often it shows. */
-export class Findings {
+/** Collects diagnostics, each once however often it shows. */
+export class Report {
   readonly #collected = new Map<string, Collected>();
 
-  add(severity: Finding["severity"], code: string, problem: Problem, sighting: Sighting = {}): void {
+  add(severity: Reported["severity"], code: string, problem: Diagnostic, sighting: Sighting = {}): void {
     const identity = JSON.stringify([code, identityOf(problem)]);
     remember(this.#collected, identity, () => ({ ...problem, severity, code, sightings: [] })).sightings.push(
       sighting,
@@ -91,9 +91,9 @@ export class Findings {
   }
 
   /** Errors first, then by place. */
-  list(mask: (text: string) => string): Finding[] {
+  list(mask: (text: string) => string): Reported[] {
     return [...this.#collected.values()]
-      .map((collected) => findingOf(collected, mask))
+      .map((collected) => reportedOf(collected, mask))
       .sort(
         (a, b) =>
           compareText(a.severity, b.severity) ||

@@ -25,7 +25,7 @@ function isStrayField(part: Table, key: string): boolean {
   return part.type === undefined ? "type" in value : TYPES.includes([value.type].flat()[0]);
 }
 
-function faultInKeywords(part: Table, path: string, root: JsonSchema): string | undefined {
+function mistakeInKeywords(part: Table, path: string, root: JsonSchema): string | undefined {
   const types = part.type === undefined ? [] : [part.type].flat();
   if (types.includes(null)) return `the type null in ${path} must be in quotes: "null"`;
   const type = types.find((name) => !TYPES.includes(name));
@@ -46,21 +46,21 @@ function faultInKeywords(part: Table, path: string, root: JsonSchema): string | 
   return isDangling ? `${path} refers to ${part.$ref}, which it does not hold` : undefined;
 }
 
-function faultIn(part: unknown, path: string, root: JsonSchema): string | undefined {
+function mistakeIn(part: unknown, path: string, root: JsonSchema): string | undefined {
   if (typeof part === "boolean") return undefined;
   if (!isTable(part)) return `${path} must be a schema, such as { "type": "string" }`;
   return (
-    faultInKeywords(part, path, root) ??
+    mistakeInKeywords(part, path, root) ??
     subschemasOf(part)
-      .map(([key, item]) => faultIn(item, `${path}.${key}`, root))
-      .find((fault) => fault !== undefined)
+      .map(([key, item]) => mistakeIn(item, `${path}.${key}`, root))
+      .find((mistake) => mistake !== undefined)
   );
 }
 
 /** What would make a table accept anything or nothing, against its author's intent. Undefined when it is sound. */
-export function faultInJsonSchema(schema: JsonSchema): string | undefined {
+export function mistakeInJsonSchema(schema: JsonSchema): string | undefined {
   const keys = Object.keys(schema);
   if (keys.length > 0 && !keys.some((key) => SHAPING.includes(key)))
     return 'it has no "type", so it would accept anything';
-  return faultIn(schema, "schema", schema);
+  return mistakeIn(schema, "schema", schema);
 }

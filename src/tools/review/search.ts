@@ -1,18 +1,18 @@
 import type { Core } from "../../manager/core.js";
 import { type Manager, TREE } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import { type Fault, faultsOfFiles, faultsOfPrompt } from "../../manager/validate.js";
+import { errorsOfFiles, errorsOfPrompt, type FoundError } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { maskerOf } from "../../runtime/secrets.js";
 import { MissingVariableError, type PromptError, ValidationError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { finish } from "../../shared/work.js";
 import { environmentsOf } from "./environments.js";
-import { type Finding, Findings, problemOf, type Sighting } from "./findings.js";
-import { needsSecret, problemOfRule } from "./rule-failures.js";
+import { diagnosticOf, Report, type Reported, type Sighting } from "./report.js";
+import { diagnosticOfRule, needsSecret } from "./rule-failures.js";
 import { StandIns } from "./stand-ins.js";
 
-export { describeFinding, type Finding } from "./findings.js";
+export { describeReported, type Reported } from "./report.js";
 
 export type OnProgress = (done: number, total: number) => void;
 
@@ -27,8 +27,8 @@ export interface SearchOptions {
 }
 
 /** A search through every environment and variant of one snapshot. It needs no secret. */
-export class FaultSearch {
-  readonly findings = new Findings();
+export class ErrorSearch {
+  readonly findings = new Report();
   /** The secrets and config keys that could not be judged, since this machine lacks them. */
   readonly unjudged = new Set<string>();
   /** The errors of files that cannot be read or compiled at all. */
@@ -51,7 +51,7 @@ export class FaultSearch {
     const { catalog } = snapshot;
     let sighting: Sighting = {};
     standIns.onUnknownFilter = (error) => this.#add(error, sighting);
-    for (const { error } of finish(faultsOfFiles(snapshot.aside(DEFAULT_SECTION, standIns), []))) {
+    for (const { error } of finish(errorsOfFiles(snapshot.aside(DEFAULT_SECTION, standIns), []))) {
       this.fileErrors.add(error);
       this.#add(error);
     }
@@ -63,10 +63,10 @@ export class FaultSearch {
       const environment = snapshot.aside(env, standIns);
       for (const [index, name] of environment.names().entries()) {
         sighting = { prompt: name, env };
-        const found = faultsOfPrompt(core, environment, name, parents.has(name));
-        for (const fault of found) {
-          if (ofFiles.has(fault.error.message) || (options.isCertain?.(fault.error, name) ?? true))
-            this.#judge(fault, environment);
+        const found = errorsOfPrompt(core, environment, name, parents.has(name));
+        for (const one of found) {
+          if (ofFiles.has(one.error.message) || (options.isCertain?.(one.error, name) ?? true))
+            this.#judge(one, environment);
         }
         options.onPrompt?.(environment, name, found.length === 0);
         options.onProgress?.(round * size + index + 1, envs.length * size);
@@ -77,22 +77,22 @@ export class FaultSearch {
     return this;
   }
 
-  list(): Finding[] {
+  list(): Reported[] {
     return this.findings.list(maskerOf([...this.snapshot.secretValues, ...this.#secretValues]));
   }
 
   #add(error: PromptError, sighting?: Sighting): void {
-    this.findings.add("error", error.code, problemOf(error), sighting);
+    this.findings.add("error", error.code, diagnosticOf(error), sighting);
   }
 
-  #judge({ error, prompt: name, variant }: Fault, environment: Environment): void {
+  #judge({ error, prompt: name, variant }: FoundError, environment: Environment): void {
     const sighting = { prompt: name, env: environment.env, variant };
     const hasStandIns = this.standIns.secrets.size > 0;
     if (error instanceof ValidationError) {
       const prompt = environment.prompt(name, variant);
       for (const failure of error.details) {
         if (needsSecret(prompt, failure, hasStandIns)) this.unjudged.add(`config.${failure.key}`);
-        else this.findings.add("error", error.code, problemOfRule(prompt, failure), sighting);
+        else this.findings.add("error", error.code, diagnosticOfRule(prompt, failure), sighting);
       }
       return;
     }
@@ -106,7 +106,7 @@ export class FaultSearch {
  * The errors of a manager in every environment and variant, each once. A secret that this machine lacks is none.
  * It throws if the manager cannot load at all.
  */
-export function faultsOf(manager: object, options?: SearchOptions): Finding[] {
+export function errorsOf(manager: object, options?: SearchOptions): Reported[] {
   const { core } = (manager as Manager)[TREE]();
-  return new FaultSearch(core, core.snapshot, options).run().list();
+  return new ErrorSearch(core, core.snapshot, options).run().list();
 }

@@ -8,11 +8,11 @@ import {
   ValidationError,
 } from "../../shared/errors.js";
 import { keyId, lastSegment, TEXT_EXTENSION } from "../../shared/names.js";
-import { problemOf } from "./findings.js";
 import type { ReviewLoad } from "./load.js";
+import { diagnosticOf } from "./report.js";
 
 /** The words of files that could not be understood. What they may define or use cannot be called missing or unused. */
-export class Doubt {
+export class BrokenFiles {
   readonly #words = new Set<string>();
 
   constructor({ root, core }: ReviewLoad, errors: readonly PromptError[]) {
@@ -40,6 +40,6 @@ export class Doubt {
     if (error instanceof MissingVariableError) return error.missing.every((name) => this.coversName(name));
     return error instanceof PromptNotFoundError
       ? this.coversName(prompt)
-      : this.coversProblem(problemOf(error).problem);
+      : this.coversProblem(diagnosticOf(error).problem);
   }
 }

@@ -1,15 +1,15 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { PromptValidator } from "../../src/index.js";
-import { describeFinding, faultsOf } from "../../src/tools/review/faults.js";
+import { describeReported, errorsOf } from "../../src/tools/review/search.js";
 import { errorOf, project } from "../support/project.js";
 
-const faultsIn = (files, options) => faultsOf(project(files, options).prompts);
+const errorsIn = (files, options) => errorsOf(project(files, options).prompts);
 const brief = (findings) =>
   findings.map(({ file, line, column, message }) => `${file}:${line}:${column} ${message}`);
 
 test("finds faults that only one environment or variant has", () => {
-  const faults = faultsIn({
+  const faults = errorsIn({
     "prompts/a.md": "Fine",
     "prompts/a@staging.md": '{% include "gone" %}',
     "prompts.toml":
@@ -20,12 +20,12 @@ test("finds faults that only one environment or variant has", () => {
     { file: "prompts.toml", line: 4, column: 20, environments: ["production"], variants: ["two"] },
     { file: "prompts/a@staging.md", line: 1, column: 12, prompts: ["a"], environments: ["staging"] },
   ]);
-  expect(describeFinding(faults[2])).toContain('  1 | {% include "gone" %}\n    |            ^');
+  expect(describeReported(faults[2])).toContain('  1 | {% include "gone" %}\n    |            ^');
 });
 
 test("gives a fault once, with all that it breaks", () => {
   expect(
-    faultsIn({
+    errorsIn({
       "prompts/_tone.md": "{{ a b }}",
       "prompts/a.md": '{% include "_tone" %}',
       "prompts/b.md": "{{ prompts._tone }}",
@@ -43,7 +43,7 @@ two: "@jinja {{ y }}"
 ---
 {{ a | uper }} {% include "p" %}
 {{ a | lowr }} {% include "q" %}`;
-  expect(faultsIn({ "prompts/a.md": text }).map(({ line, message }) => `${line} ${message}`)).toEqual([
+  expect(errorsIn({ "prompts/a.md": text }).map(({ line, message }) => `${line} ${message}`)).toEqual([
     '2 There is no schema "In".',
     '3 There is no schema "Out".',
     "4 Missing variable: x.",
@@ -56,7 +56,7 @@ two: "@jinja {{ y }}"
 });
 
 test("compiles a template that a local file hides", () => {
-  expect(faultsIn({ "prompts/a.md": "{% if %}", "prompts/a.local.md": "Fine" })).toMatchObject([
+  expect(errorsIn({ "prompts/a.md": "{% if %}", "prompts/a.local.md": "Fine" })).toMatchObject([
     { file: "prompts/a.md" },
   ]);
 });
@@ -66,8 +66,8 @@ test("judges super() in a block where the block is used", () => {
     "prompts/a.md": "---\nvariants: { v: { template: _long.md } }\n---\nA",
     "prompts/_long.md": "{{ super() }} V",
   };
-  expect(faultsIn(files)).toEqual([]);
-  expect(faultsIn({ ...files, "prompts/b.md": '{% include "_long" %}' })).toMatchObject([
+  expect(errorsIn(files)).toEqual([]);
+  expect(errorsIn({ ...files, "prompts/b.md": '{% include "_long" %}' })).toMatchObject([
     { file: "prompts/_long.md", prompts: ["b"] },
   ]);
 });
@@ -85,7 +85,7 @@ describe("cycles", () => {
       "prompts/b.md": b,
       "prompts/c.md": '{% include "b" %}',
     });
-    expect(faultsOf(prompts)).toMatchObject([
+    expect(errorsOf(prompts)).toMatchObject([
       { file: "prompts/a.md", message: expect.stringContaining("a -> b -> a"), prompts: ["a", "b", "c"] },
     ]);
     expect(errorOf(() => prompts.a.render()).message).toContain("cycle");
@@ -102,7 +102,7 @@ describe("cycles", () => {
   ])("%s and %s end, and are no fault", (a, b) => {
     const { prompts } = project({ "prompts/a.md": a, "prompts/b.md": b });
     expect(prompts.a.render({ more: "" }).text).toBe("");
-    expect(faultsOf(prompts)).toEqual([]);
+    expect(errorsOf(prompts)).toEqual([]);
   });
 
   test("a cycle of parents is one fault", () => {
@@ -110,7 +110,7 @@ describe("cycles", () => {
       "prompts.toml": "[default.a]\nextends = 'b'\n[default.b]\nextends = 'a'",
       "prompts/c.md": "x",
     };
-    expect(faultsIn(files)).toMatchObject([{ prompts: ["a", "b"] }]);
+    expect(errorsIn(files)).toMatchObject([{ prompts: ["a", "b"] }]);
   });
 });
 
@@ -123,7 +123,7 @@ test("places a broken rule where the value was set", () => {
     "prompts/b.md": "B",
     "prompts.toml": "[production.defaults]\n  temperature = 3",
   };
-  const faults = faultsIn(files, { validators });
+  const faults = errorsIn(files, { validators });
   expect(brief(faults)).toEqual([
     "prompts.toml:2:3 config.temperature must be at most 1, but is 3.",
     "prompts/b.md:undefined:undefined config.model must be set.",
@@ -148,19 +148,19 @@ describe("secrets", () => {
   };
 
   test.each([{}, { get }, { dir: "gone" }])("that are lacking are no fault, and hide none: %j", (secrets) => {
-    expect(brief(faultsIn(files, { validators, secrets }))).toEqual([
+    expect(brief(errorsIn(files, { validators, secrets }))).toEqual([
       "prompts.toml:6:1 config.temperature must be at most 1, but is 3.",
     ]);
   });
 
   test("no stand-in reaches a render", () => {
     const { prompts } = project(files);
-    faultsOf(prompts);
+    errorsOf(prompts);
     expect(errorOf(() => prompts.forEnv("staging").a.config).code).toBe("ERR_PROMPT_MISSING_SECRET");
   });
 
   test("are masked", () => {
-    const faults = faultsIn({
+    const faults = errorsIn({
       "prompts/a.md": '{% include "hunter22" %}',
       ".secrets.toml": "[default.secrets]\nK = 'hunter22'",
     });
