@@ -30,7 +30,6 @@ export function compileTemplate(source: TemplateSource, options: CompileOptions)
     return {
       ...compileBody(source, body, options.filters, options.undefined === "strict"),
       warnings: tokens.warnings,
-      doubts: tokens.warnings,
     };
   } catch (thrown) {
     const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);

@@ -1,4 +1,83 @@
-export { lintCatalog } from "./catalog.js";
-export { lintPrompt } from "./merged-prompt.js";
-export { lintTemplate } from "./template.js";
-export { lintProject } from "./unused.js";
+import type { Catalog } from "../resolve/catalog.js";
+import type { MergedPrompt } from "../resolve/layers.js";
+import type { Linked } from "../runtime/linked.js";
+import type { Usage, Warnings } from "./rule.js";
+import { compilerWarnings } from "./rules/compiler-warnings.js";
+import { dataAsSettings } from "./rules/data-as-settings.js";
+import { emptyFile } from "./rules/empty-file.js";
+import { loneShare } from "./rules/lone-share.js";
+import { mergedSplit } from "./rules/merged-split.js";
+import { missedKey } from "./rules/missed-key.js";
+import { mistakenKey } from "./rules/mistaken-key.js";
+import { nearEnv } from "./rules/near-env.js";
+import { nearName } from "./rules/near-name.js";
+import { nearSection } from "./rules/near-section.js";
+import { nearVariant } from "./rules/near-variant.js";
+import { pathOrName } from "./rules/path-or-name.js";
+import { promptAsConfig } from "./rules/prompt-as-config.js";
+import { rivalSecrets } from "./rules/rival-secrets.js";
+import { settingsAsData } from "./rules/settings-as-data.js";
+import { staleRaw } from "./rules/stale-raw.js";
+import { unfilledBlocks } from "./rules/unfilled-blocks.js";
+import { unknownEnv } from "./rules/unknown-env.js";
+import { unknownVariant } from "./rules/unknown-variant.js";
+import { unmatchedPattern } from "./rules/unmatched-pattern.js";
+import { unmatchedTable } from "./rules/unmatched-table.js";
+import { unscopedSecrets } from "./rules/unscoped-secrets.js";
+import { unusedMixin } from "./rules/unused-mixin.js";
+
+/**
+ * The rules of each stage, in the order in which they warn. `unused-data` and `uneven-variables` need every
+ * environment tried, so `check` alone runs them.
+ */
+const RULES = {
+  catalog: [
+    settingsAsData,
+    unscopedSecrets,
+    dataAsSettings,
+    unmatchedTable,
+    nearName,
+    promptAsConfig,
+    nearSection,
+    rivalSecrets,
+  ],
+  textFile: [emptyFile],
+  key: [mistakenKey],
+  split: [loneShare, mergedSplit],
+  prompt: [staleRaw, pathOrName, missedKey, unknownEnv],
+  template: [compilerWarnings, unfilledBlocks],
+  project: [unusedMixin, unknownVariant, nearVariant, nearEnv, unmatchedPattern],
+};
+
+function run<Inputs extends unknown[]>(
+  { context }: Catalog,
+  rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
+  ...inputs: Inputs
+): void {
+  for (const rule of rules)
+    for (const warning of rule(...inputs)) context.warn(warning.code, warning.problem, warning);
+}
+
+/** Once every settings file has been indexed. From then on, it judges each text file, key and split as it is read. */
+export function lintCatalog(catalog: Catalog): void {
+  const { context } = catalog;
+  context.onTextFile = (...inputs) => run(catalog, RULES.textFile, ...inputs);
+  context.onKey = (...inputs) => run(catalog, RULES.key, ...inputs);
+  context.onSplit = (...inputs) => run(catalog, RULES.split, ...inputs);
+  run(catalog, RULES.catalog, catalog);
+}
+
+/** Once a prompt's layers have been merged. */
+export function lintPrompt(prompt: MergedPrompt, catalog: Catalog): void {
+  run(catalog, RULES.prompt, prompt, catalog);
+}
+
+/** As a template comes into use. */
+export function lintTemplate(template: Linked, catalog: Catalog): void {
+  run(catalog, RULES.template, template);
+}
+
+/** For `validate()` and the tools, since these rules read all front matter. */
+export function lintProject(catalog: Catalog, usage: Usage): void {
+  run(catalog, RULES.project, catalog, usage);
+}

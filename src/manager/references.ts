@@ -3,7 +3,7 @@ import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, targetOf, unlessBroken } from "../runtime/reach.js";
 import type { Snapshot } from "../runtime/snapshot.js";
 import type { CompiledTemplate, Reference } from "../runtime/template/contract.js";
-import { TemplateError } from "../shared/errors.js";
+import { TemplateError, withFacts } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
 import { isBlock } from "../shared/names.js";
 import { compareText } from "../shared/values.js";
@@ -24,15 +24,14 @@ function checkReference(template: Linked, reference: Reference): void {
   const { kind, name, optional, line, column } = reference;
   if (targetOf(template, reference) || optional || (kind === "prompt" && template.isNamespace(name))) return;
   const at = template.compiled.source.locate(line, column);
-  throw kind === "super"
-    ? new TemplateError("super() has no template to stand for.", {
-        at,
-        remedy: 'Name a parent in "extends".',
-      })
-    : new TemplateError(`There is no prompt "${name}" to include.`, {
-        at,
-        remedy: remedyFor(template, kind, name),
-      });
+  if (kind === "super")
+    throw new TemplateError("super() has no template to stand for.", {
+      at,
+      remedy: 'Name a parent in "extends".',
+    });
+  const remedy = remedyFor(template, kind, name);
+  const error = new TemplateError(`There is no prompt "${name}" to include.`, { at, remedy });
+  throw withFacts(error, { subject: name });
 }
 
 /** Whether a render surely follows a reference. A template may well include itself under a test, to walk a tree. */
@@ -55,10 +54,11 @@ function cycleError(cycle: readonly Step[]): TemplateError {
   const first = cycle.reduce((a, b) => (compareText(b.template.name, a.template.name) < 0 ? b : a));
   const start = cycle.indexOf(first);
   const names = [...cycle.slice(start), ...cycle.slice(0, start), first].map(({ template }) => template.name);
-  return new TemplateError(`Templates include each other in a cycle: ${names.join(" -> ")}.`, {
+  const error = new TemplateError(`Templates include each other in a cycle: ${names.join(" -> ")}.`, {
     at: first.template.compiled.source.locate(first.reference.line, first.reference.column),
     remedy: "Remove one of these references, or put it under a test that ends the recursion.",
   });
+  return withFacts(error, { cycle: names });
 }
 
 function checkCycles(root: Linked): void {

@@ -99,12 +99,11 @@ export class Catalog {
   *index(documents: readonly Document[]): Work {
     const { limits, readings } = this;
     const { warn } = this.context;
-    const onError = this.#onError;
     yield* this.#classify(documents, warn);
     const data = [...readings]
       .filter(([, { as }]) => as === "data" || as === "variables")
       .map(([document]) => document);
-    const fromData = dataEntries(data, this.names, warn, onError);
+    const fromData = dataEntries(data, warn, this.#onError);
     const privateData = fromData.filter(({ tier }) => tier !== "shared");
     for (const entry of fromData) if (entry.tier === "shared") this.#addShared(entry);
 
@@ -135,7 +134,7 @@ export class Catalog {
         this.files.push({ source, loader, as: "skipped", reason: document.reason });
       else this.environment.push(...matchVariable(document, this.names, warn));
     }
-    this.#checkSections(readings);
+    this.#checkSections();
   }
 
   /** The options `defaults` and `variables`, which may name `files`. */
@@ -201,9 +200,8 @@ export class Catalog {
     const { readings } = this;
     for (const document of settings)
       orReport(this.#onError, () => readings.set(document, classify(document, this.names, warn)));
-    for (const reading of readings.values()) {
-      for (const { table, name } of "roots" in reading ? reading.roots : []) this.names.discover(table, name);
-    }
+    for (const { roots } of readings.values())
+      for (const { table, name } of roots) this.names.discover(table, name);
     yield;
   }
 
@@ -222,7 +220,7 @@ export class Catalog {
     const { source, loader, tier } = document;
     this.files.push({ source, loader, as: tier === "secret" ? "secrets" : reading.as });
     if (reading.as === "schema") this.schemaFiles.push(document);
-    for (const root of "roots" in reading ? reading.roots : []) {
+    for (const root of reading.roots) {
       this.sections.add(root.section);
       for (const found of orReport(this.#onError, () =>
         walk(document, root, this.names, this.context.warn),
@@ -239,10 +237,10 @@ export class Catalog {
   }
 
   /** A section named like a mixin, or like a name that a later file declares, can only be seen at the end. */
-  #checkSections(readings: ReadonlyMap<SettingsDocument, Reading>): void {
+  #checkSections(): void {
     const extended = this.namesExtendedBySettings();
-    for (const [document, reading] of readings) {
-      for (const { section, name, path, table } of "roots" in reading ? reading.roots : []) {
+    for (const [document, reading] of this.readings) {
+      for (const { section, name, path, table } of reading.roots) {
         const [key] = path;
         if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
         const alike = joinName(name, key);

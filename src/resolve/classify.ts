@@ -1,11 +1,11 @@
 import type { SettingsDocument } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { hasTemplate, STRUCTURE_KEYS, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { hasTemplate, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { declaresPrompt, KnownNames } from "./known-names.js";
-import { sectionWithin } from "./read-variables.js";
+import { hasDefaultSection, isUsualSection, sectionWithin } from "./read-variables.js";
 
 /** A table at which the walk through a settings file starts. */
 export interface Root {
@@ -15,12 +15,9 @@ export interface Root {
   readonly table: Table;
 }
 
-export type Reading =
-  | { readonly as: "settings" | "prompt"; readonly roots: readonly Root[] }
-  | { readonly as: "data" | "schema" | "variables" };
-
-function isUsualSection(key: string, value: unknown): boolean {
-  return isTable(value) && USUAL_SECTIONS.has(normalizeSection(key));
+export interface Reading {
+  readonly as: "settings" | "prompt" | "data" | "schema" | "variables";
+  readonly roots: readonly Root[];
 }
 
 export function isJsonSchema(data: unknown): data is Table {
@@ -38,11 +35,8 @@ function isSchemaFile({ data, stem }: SettingsDocument): boolean {
 }
 
 function onePromptOf({ data, namespace, stem, section }: SettingsDocument): Root | undefined {
-  if (!isTable(data) || !hasTemplate(data)) return undefined;
-  const hasDefault = Object.keys(data).some(
-    (key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]),
-  );
-  return hasDefault ? undefined : { section, name: joinName(namespace, stem), path: [], table: data };
+  if (!isTable(data) || !hasTemplate(data) || hasDefaultSection(data)) return undefined;
+  return { section, name: joinName(namespace, stem), path: [], table: data };
 }
 
 function topTables({ data }: SettingsDocument): [string, Table][] {
@@ -133,11 +127,11 @@ function rootOf(document: SettingsDocument, key: string, table: Table, names: Kn
 /** Decides what a parsed file is, and where its tables belong. */
 export function classify(document: SettingsDocument, names: KnownNames, warn: Warn): Reading {
   const { data, role } = document;
-  if (role === "variables") return { as: "variables" };
-  if (isSchemaFile(document)) return { as: "schema" };
+  if (role === "variables") return { as: "variables", roots: [] };
+  if (isSchemaFile(document)) return { as: "schema", roots: [] };
   const whole = onePromptOf(document);
   if (whole) return { as: "prompt", roots: [whole] };
-  if (role === "settings or data" && isData(document, names)) return { as: "data" };
+  if (role === "settings or data" && isData(document, names)) return { as: "data", roots: [] };
   if (!isTable(data)) {
     throw new LoadError(`A settings file must hold a table, but this one holds ${kindOf(data)}.`, {
       at: document.locate([]),

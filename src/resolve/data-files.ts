@@ -1,32 +1,17 @@
 import { type OnError, orReport, type SettingsDocument } from "../load/documents.js";
 import { remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, joinName, keyId } from "../shared/names.js";
+import { DEFAULT_SECTION, joinName } from "../shared/names.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Entry, Placement } from "./contribution.js";
-import type { KnownNames } from "./known-names.js";
 import { REPLACE } from "./marks.js";
 import { spreadFile, variablesNamedAfter } from "./read-variables.js";
 import { literalContribution } from "./written.js";
 
-const MODEL_SETTINGS = new Set(["model", "temperature", "maxtokens"]);
-
-function contributionsOf(document: SettingsDocument, names: KnownNames, warn: Warn): Contribution[] {
-  const { namespace, section, stem, data } = document;
+function contributionsOf(document: SettingsDocument, warn: Warn): Contribution[] {
+  const { namespace, section, stem } = document;
   const placement: Placement = { layer: "variables", target: namespace, section };
   if (document.role === "variables") return spreadFile(stem, document, placement, warn);
-
-  const name = joinName(namespace, stem);
-  if (
-    names.prompts.has(name) &&
-    isTable(data) &&
-    Object.keys(data).some((key) => MODEL_SETTINGS.has(keyId(key)))
-  ) {
-    warn("PROMPT_TAKEN_AS_WRITTEN", `This file is taken as data, not as settings of the prompt "${name}".`, {
-      at: { file: document.source },
-      remedy: `For settings, put the values under "default" and then "${stem}", or in the prompt's front matter.`,
-    });
-  }
   const variables = variablesNamedAfter(stem, document, warn);
   return [
     literalContribution(document, { ...placement, variableNames: Object.keys(variables) }, { variables }),
@@ -37,12 +22,7 @@ function contributionsOf(document: SettingsDocument, names: KnownNames, warn: Wa
  * Data files as shared variables. Every prompt sees a file, unless several folders have its name: then each keeps its
  * own. A `variables` file is always for its folder.
  */
-export function dataEntries(
-  documents: readonly SettingsDocument[],
-  names: KnownNames,
-  warn: Warn,
-  onError?: OnError,
-): Entry[] {
+export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, onError?: OnError): Entry[] {
   const folders = new Map<string, Set<string>>();
   for (const { stem, namespace } of documents)
     remember(folders, joinName("", stem), () => new Set()).add(namespace);
@@ -61,7 +41,7 @@ export function dataEntries(
   return documents
     .toSorted((a, b) => rank(a) - rank(b))
     .flatMap((document) =>
-      (orReport(onError, () => contributionsOf(document, names, warn)) ?? []).map((contribution) =>
+      (orReport(onError, () => contributionsOf(document, warn)) ?? []).map((contribution) =>
         placed(document, contribution),
       ),
     )

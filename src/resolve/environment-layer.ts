@@ -1,6 +1,6 @@
 import type { Settings, VariableDocument } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
-import { ConfigValueError } from "../shared/errors.js";
+import { ConfigValueError, withFacts } from "../shared/errors.js";
 import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
 import { isTypoOf } from "../shared/suggest.js";
@@ -41,10 +41,14 @@ function follow(
   let cell: Cell | undefined;
   for (const written of path) {
     if (cell && !cell.children && cell.value !== null) {
-      throw new ConfigValueError(`It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`, {
-        at: document.at,
-        remedy: `Set "${cell.key}" as a whole.`,
-      });
+      const error = new ConfigValueError(
+        `It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`,
+        {
+          at: document.at,
+          remedy: `Set "${cell.key}" as a whole.`,
+        },
+      );
+      throw withFacts(error, { subject: cell.key });
     }
     const cells = keys.length === 0 ? top : cell?.children;
     cell = liveCell(cells, written) ?? liveCells(cells).find(({ key }) => keyId(key) === keyId(written));

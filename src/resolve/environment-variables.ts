@@ -1,6 +1,6 @@
 import type { VariableDocument } from "../load/documents.js";
-import { joinName, keyId, lastSegment, namespaceOf, normalizeSegment } from "../shared/names.js";
-import { didYouMean, misspelt } from "../shared/suggest.js";
+import { joinName, keyId, normalizeSegment } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
 import type { Warn } from "../shared/warnings.js";
 import type { KnownNames } from "./known-names.js";
 
@@ -32,8 +32,7 @@ function warnOfNearPrompt(
 ): void {
   const [key = "", ...rest] = path;
   if (kind !== "prompt" || rest.length === 0 || !names.isNamespace(target)) return;
-  const inside = [...names.prompts].filter((name) => namespaceOf(name) === target).map(lastSegment);
-  const remedy = didYouMean(normalizeSegment(key), misspelt(normalizeSegment(key), inside), "");
+  const remedy = names.didYouMeanIn(target, normalizeSegment(key));
   if (remedy !== "")
     warn("PROMPT_TAKEN_AS_WRITTEN", `In ${document.variable}, "${key}" is taken as config of "${target}".`, {
       remedy,
@@ -46,13 +45,14 @@ export function matchVariable(
   names: KnownNames,
   warn: Warn,
 ): EnvironmentSetting[] {
-  const { variable, key, at } = document;
+  const { variable, key } = document;
+  const at = document.at.line === undefined ? undefined : document.at;
   const segments = key.split("__");
   if (segments.length === 1) {
     const written = `${normalizeSegment(key)}_`;
     if ([...names.prompts].some((name) => written.startsWith(`${name.replaceAll(".", "_")}_`))) {
       warn("PROMPT_IGNORED", `${variable} starts with a prompt's name, but has no "__", so it is not used.`, {
-        at: at.line === undefined ? undefined : at,
+        at,
         remedy: "Put two underscores between the parts of the name and before the key.",
       });
     }
@@ -78,7 +78,7 @@ export function matchVariable(
   }
   const written = joinName("", ...segments.slice(0, -1));
   warn("PROMPT_UNMATCHED", `${variable} names no prompt and key, so it is not used.`, {
-    at: at.line === undefined ? undefined : at,
+    at,
     remedy:
       `${didYouMean(written, names.prompts, "")} A variable sets one prompt, never a mixin or what extends it. To set a key for many prompts, put OVERRIDES__ before it.`.trim(),
   });

@@ -1,5 +1,14 @@
 import { hasTemplate, RESERVED_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
-import { findName, joinName, keyId, Names, normalizeSection } from "../shared/names.js";
+import {
+  findName,
+  joinName,
+  keyId,
+  lastSegment,
+  Names,
+  namespaceOf,
+  normalizeSection,
+} from "../shared/names.js";
+import { didYouMean, misspelt } from "../shared/suggest.js";
 import { isTable, type Table } from "../shared/values.js";
 
 /** The table and those under its `variants` and `environments`, the latter only for `sections` when given. */
@@ -30,6 +39,12 @@ export class KnownNames extends Names {
     const whole = joinName(parent, key);
     if (!/[./]/.test(key) || this.has(whole)) return whole;
     return findName(parent, key, (name) => this.has(name)) ?? whole;
+  }
+
+  /** A remedy that offers the prompts of a namespace that a word may be a typo of. Empty if there is none. */
+  didYouMeanIn(namespace: string, word: string): string {
+    const inside = [...this.prompts].filter((name) => namespaceOf(name) === namespace).map(lastSegment);
+    return didYouMean(word, misspelt(word, inside), "");
   }
 
   /** The tables in `table` that may be prompts or namespaces. */

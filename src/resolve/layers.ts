@@ -1,5 +1,5 @@
 import type { Split } from "../runtime/resolved.js";
-import { ConfigValueError, PromptError, PromptNotFoundError } from "../shared/errors.js";
+import { ConfigValueError, PromptError, PromptNotFoundError, withFacts } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
 import { didYouMean, nearest } from "../shared/suggest.js";
@@ -45,7 +45,8 @@ function selectingCell(cell: Cell | undefined, name: string, variants: readonly 
   if (variant === DEFAULT_SECTION || variants.includes(variant)) return cell;
   if (isShared(cell, name)) return selectingCell(cell.overrode, name, variants);
   const [problem, remedy] = unknownVariant(name, cell.value, variants);
-  throw new ConfigValueError(problem, { at: cell.from.locate("variant"), remedy });
+  const error = new ConfigValueError(problem, { at: cell.from.locate("variant"), remedy });
+  throw withFacts(error, { subject: cell.value });
 }
 
 /** Whether a variant was selected above all of a split: that is how an experiment is ended. */
@@ -91,7 +92,7 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   const variants = liveCells(liveCell(merged.cells, "variants")?.children).map(({ key }) => key);
   const selecting = selectingCell(merged.cells.get("variant"), name, variants);
   const splitCell = liveCell(merged.cells, "split");
-  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context.warn);
+  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context);
 
   const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
   const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);

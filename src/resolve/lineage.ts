@@ -1,4 +1,4 @@
-import { LimitError, LoadError } from "../shared/errors.js";
+import { LimitError, LoadError, withFacts } from "../shared/errors.js";
 import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
 import type { Catalog } from "./catalog.js";
@@ -110,17 +110,19 @@ export class Ancestry {
     return ([valueAt(cells, "extends")].flat() as string[]).map((written) => {
       const parent = this.catalog.findParent(name, written);
       if (parent === undefined) {
-        throw new LoadError(`"${name}" extends "${written}", which does not exist.`, {
+        const error = new LoadError(`"${name}" extends "${written}", which does not exist.`, {
           at: from.locate("extends"),
           remedy: this.catalog.parentRemedy(written),
         });
+        throw withFacts(error, { subject: written });
       }
       if (this.#chain.includes(parent)) {
         const cycle = [...this.#chain.slice(this.#chain.indexOf(parent)), parent];
-        throw new LoadError(`"extends" goes round in a cycle: ${cycle.join(" -> ")}.`, {
+        const error = new LoadError(`"extends" goes round in a cycle: ${cycle.join(" -> ")}.`, {
           at: from.locate("extends"),
           remedy: "Move what they share to a parent of its own.",
         });
+        throw withFacts(error, { subject: "extends", cycle });
       }
       if (this.#chain.length > this.catalog.limits.depth) throw this.#tooDeep(from);
       return this.of(parent);

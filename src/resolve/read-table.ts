@@ -4,10 +4,9 @@ import { LoadError } from "../shared/errors.js";
 import { RESERVED_KEYS } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
 import { once } from "../shared/memo.js";
-import { DEFAULT_SECTION, isBlock, keyId, normalizeSection, normalizeSegment } from "../shared/names.js";
+import { DEFAULT_SECTION, keyId, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import type { Contribution, Entry, Placement, TemplateText } from "./contribution.js";
-import { warnOfKeySlips } from "./key-slips.js";
 import { DELETE, readMarks, replaces, splitReplace } from "./marks.js";
 import { readTemplate, templateOfFile } from "./read-template.js";
 import { readVariableList, sectionWithin } from "./read-variables.js";
@@ -157,7 +156,7 @@ function readValue(written: Written, key: string, context: ReadContext): unknown
   const path = [...written.path, key];
   const expected = Object.hasOwn(EXPECTED, id) ? EXPECTED[id] : undefined;
   if (expected && !expected[0](table[key])) throw wrongType(written, key, expected[1], expected[2]);
-  warnOfKeySlips(written, key, context.warn);
+  context.onKey?.(written, key);
   const value = table[key];
   if (id === "tags" && typeof value === "string") return value.split(",").flatMap((tag) => tag.trim() || []);
   // A schema that states its type is whole. Merged with another, it would be neither.
@@ -237,12 +236,7 @@ export function entryOfText(document: TextDocument, context: ReadContext): Entry
   const expand = once(() => {
     const file = document.read();
     const placement: Placement = { layer: "prompt", target, section };
-    if (file.template?.text.trim() === "" && !isBlock(target)) {
-      context.warn("PROMPT_TAKEN_AS_WRITTEN", "This file is empty, so its prompt is too.", {
-        at: { file: source },
-        remedy: "Write its text, remove it, or put a {# comment #} in it if that is meant.",
-      });
-    }
+    context.onTextFile?.(file, target, source);
     return readTable(frontMatterOf(file, placement), context, templateOfFile(file, target));
   });
   return { loader, source, tier, layer: "prompt", target, section, expand };

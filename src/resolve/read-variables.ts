@@ -22,6 +22,14 @@ export function sectionWithin(outer: string, inner: string): string | undefined 
   return inner === DEFAULT_SECTION || inner === outer ? outer : undefined;
 }
 
+export function isUsualSection(key: string, value: unknown): boolean {
+  return isTable(value) && USUAL_SECTIONS.has(normalizeSection(key));
+}
+
+export function hasDefaultSection(data: Table): boolean {
+  return Object.keys(data).some((key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]));
+}
+
 /** A data file's content as the variable named after it: `companyInfo.json` is `company_info` and `companyInfo`. */
 export function variablesNamedAfter(stem: string, file: Settings, warn: Warn): Table {
   const name = normalizeSegment(stem);
@@ -39,7 +47,7 @@ export function variablesNamedAfter(stem: string, file: Settings, warn: Warn): T
 
 function warnOfUnlayered(file: Settings, data: Table, warn: Warn): void {
   for (const [key, table] of Object.entries(data)) {
-    if (!USUAL_SECTIONS.has(normalizeSection(key)) || !isTable(table)) continue;
+    if (!isTable(table) || !isUsualSection(key, table)) continue;
     if (!Object.keys(table).some((name) => Object.hasOwn(data, name))) continue;
     warn("PROMPT_TAKEN_AS_WRITTEN", `"${key}" is taken as a variable, not as an environment.`, {
       at: file.locate([key]),
@@ -54,10 +62,7 @@ export function spreadFile(stem: string, file: Settings, placement: Placement, w
   if (!isTable(data)) {
     return [literalContribution(file, placement, { variables: variablesNamedAfter(stem, file, warn) })];
   }
-  const isLayered = Object.keys(data).some(
-    (key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]),
-  );
-  if (!isLayered) {
+  if (!hasDefaultSection(data)) {
     warnOfUnlayered(file, data, warn);
     return [literalContribution(file, placement, { variables: data })];
   }

@@ -2,7 +2,7 @@ import type { ModuleDocument } from "../load/documents.js";
 import { Schema } from "../runtime/schema/schema.js";
 import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
 import type { Schemas } from "../runtime/snapshot.js";
-import { ConfigValueError, LoadError, type Location } from "../shared/errors.js";
+import { ConfigValueError, LoadError, type Location, withFacts } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
 import { joinName, normalizeSegment } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
@@ -84,10 +84,11 @@ export class SchemaRegistry implements Schemas {
     if (!first) return this.#remoteSchema(name);
     const rival = others.find(({ definition }) => definition !== first.definition);
     if (rival) {
-      throw new LoadError(`${first.source} and ${rival.source} both define the schema "${name}".`, {
+      const error = new LoadError(`${first.source} and ${rival.source} both define the schema "${name}".`, {
         at: { file: rival.source },
         remedy: "Rename one of them.",
       });
+      throw withFacts(error, { subject: name });
     }
     const make = (): Schema =>
       new Schema(first.definition, `The schema "${name}"`, () => ({ file: first.source }));
@@ -120,7 +121,7 @@ export class SchemaRegistry implements Schemas {
       this.#remoteSchema(UNPRINTED + name) ??
       this.#remoteSchema(UNPRINTED + normalizeSegment(name));
     if (schema) return schema;
-    throw new ConfigValueError(`There is no schema "${name}".`, {
+    const error = new ConfigValueError(`There is no schema "${name}".`, {
       at: locate?.(),
       remedy: didYouMean(
         name,
@@ -128,6 +129,7 @@ export class SchemaRegistry implements Schemas {
         "Add it to the schemas option, export it from schemas.ts in a scanned folder, or put a JSON Schema file there.",
       ),
     });
+    throw withFacts(error, { subject: name, unknownSchema: name });
   }
 
   inline(definition: unknown, label: string, locate: () => Location | undefined): Schema {

@@ -1,8 +1,9 @@
-import type { NamedFiles, Provenance, Settings } from "../load/documents.js";
+import type { NamedFiles, Provenance, Settings, TextFile } from "../load/documents.js";
 import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Placement } from "./contribution.js";
+import type { Cell } from "./merge.js";
 
 /** A table as the user wrote it, and what it was written for. */
 export interface Written {
@@ -16,6 +17,10 @@ export interface ReadContext {
   readonly warn: Warn;
   /** Whether a file is one of a prompt's own text files, whose front matter it has already. */
   isOwnText(prompt: string, source: string): boolean;
+  // Lint rules listen to these, for what is read only on demand and is not kept as it was written.
+  onTextFile?(file: TextFile, name: string, source: string): void;
+  onKey?(written: Written, key: string): void;
+  onSplit?(split: Cell, shares: ReadonlyMap<string, number>): void;
 }
 
 /** Variables that code gives are values, with no marks in them. */

@@ -40,15 +40,37 @@ export function describeDiagnostic(problem: string, { at, remedy }: ErrorContext
   return `${place}${problem}${at ? showLine(at) : ""}${remedy ? `\n${remedy}` : ""}`;
 }
 
-/** An error or warning before it was made into a message. It may show secrets that the message masks. */
-export interface Diagnostic extends Pick<ErrorContext, "at" | "remedy"> {
-  readonly problem: string;
-  /** The name, when the problem is that a template applies a filter that does not exist. */
+/** What tools need to know of an error or warning, so that none has to read its English. */
+export interface Facts {
+  /** The name that it is about. `check` holds it back while a file that mentions this name is broken. */
+  readonly subject?: string;
   readonly unknownFilter?: string;
+  readonly unknownSchema?: string;
+  readonly unknownEnv?: string;
+  /** The prompts that include or extend each other. */
+  readonly cycle?: readonly string[];
+  /** A file or folder that the options name is not there. */
+  readonly isAbsent?: true;
 }
 
-/** By error or warning. Kept aside, so that logging one prints nothing twice. */
-export const diagnostics: WeakMap<object, Diagnostic> = new WeakMap();
+/** An error or warning before it was made into a message. It may show secrets that the message masks. */
+export interface Diagnostic<Code extends string = string> extends Facts, Pick<ErrorContext, "at" | "remedy"> {
+  readonly code: Code;
+  readonly problem: string;
+}
+
+/** By error or warning, which has its code itself. Kept aside, so that logging one prints nothing twice. */
+export const diagnostics: WeakMap<object, Omit<Diagnostic, "code">> = new WeakMap();
+
+export function diagnosticOf(reported: { readonly code: string; readonly message: string }): Diagnostic {
+  return { problem: reported.message, ...diagnostics.get(reported), code: reported.code };
+}
+
+/** Adds facts to an error's diagnostic. The constructors are public, so they take none. */
+export function withFacts<T extends PromptError>(error: T, facts: Facts): T {
+  diagnostics.set(error, { ...diagnosticOf(error), ...facts });
+  return error;
+}
 
 /** The message of whatever was thrown. */
 export function messageOf(thrown: unknown): string {

@@ -56,6 +56,12 @@ export function misspeltOrShortened(word: string, candidates: readonly string[])
   return [...misspelt(word, candidates), ...candidates.filter(isShortened)];
 }
 
+/** The usual sections that one may be meant as: `prod` is hardly an environment of its own, though `production_eu` is. */
+export function sectionsLike(section: string, usual: readonly string[]): string[] {
+  const alike = usual.filter((name) => !section.startsWith(name) && name.startsWith(section.slice(0, 3)));
+  return misspeltOrShortened(section, alike);
+}
+
 /** A remedy that offers the nearest names, or `otherwise` when none is near. */
 export function didYouMean(wanted: string, candidates: Iterable<string>, otherwise: string): string {
   const names = nearest(wanted, candidates);

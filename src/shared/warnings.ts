@@ -1,4 +1,4 @@
-import { describeDiagnostic, diagnostics, type ErrorContext } from "./errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
   | "PROMPT_ENCODING"
@@ -17,16 +17,18 @@ export interface PromptWarning {
   readonly line?: number;
 }
 
-export type Warn = (code: WarningCode, problem: string, context?: ErrorContext) => void;
+type Details = Omit<Diagnostic, "code" | "problem">;
 
-export function createWarning(code: WarningCode, problem: string, context: ErrorContext = {}): PromptWarning {
-  const { at, remedy } = context;
+export type Warn = (code: WarningCode, problem: string, details?: Details) => void;
+
+export function createWarning(code: WarningCode, problem: string, details: Details = {}): PromptWarning {
+  const { at } = details;
   const warning = Object.freeze({
     code,
-    message: describeDiagnostic(problem, context),
+    message: describeDiagnostic(problem, details),
     ...(at && { file: at.file }),
     ...(at?.line !== undefined && { line: at.line }),
   });
-  diagnostics.set(warning, { problem, at, remedy });
+  diagnostics.set(warning, { ...details, problem });
   return warning;
 }

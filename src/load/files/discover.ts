@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
-import { LoadError } from "../../shared/errors.js";
+import { LoadError, withFacts } from "../../shared/errors.js";
 import { USUAL_SECTIONS } from "../../shared/keys.js";
 import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
@@ -98,11 +98,15 @@ export class Discovery {
     const present = files.filter((file) => this.disk.isFile(file));
     if (mayBeMissing) this.#addBeside(folder);
     else if (present.length === 0) {
-      throw new LoadError(`There are no prompts: tried ${folder}${sep} and ${folder}.{toml,yaml,yml}.`, {
-        remedy: whenAbsent(
-          "Run `promptconf init`, or name your files in settingsFiles, SETTINGS_FILES_FOR_PROMPTS or --files.",
-        ),
-      });
+      const error = new LoadError(
+        `There are no prompts: tried ${folder}${sep} and ${folder}.{toml,yaml,yml}.`,
+        {
+          remedy: whenAbsent(
+            "Run `promptconf init`, or name your files in settingsFiles, SETTINGS_FILES_FOR_PROMPTS or --files.",
+          ),
+        },
+      );
+      throw withFacts(error, { isAbsent: true });
     }
     for (const file of present) this.#addFile(file);
   }
@@ -120,12 +124,13 @@ export class Discovery {
     } else if (/[*?]|\[.*\]|\{.*\}/.test(entry)) this.#addGlob(entry.replaceAll(sep, "/"));
     else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length));
     else {
-      throw new LoadError(`There is no such file or folder: tried ${path}.`, {
+      const error = new LoadError(`There is no such file or folder: tried ${path}.`, {
         at: { file: entry },
         remedy: whenAbsent(
           "Correct settingsFiles, or set the root option to the folder that its paths start from.",
         ),
       });
+      throw withFacts(error, { isAbsent: true });
     }
   }
 

@@ -48,9 +48,6 @@ export interface CompileWarning {
   readonly offset: number;
 }
 
-/** @deprecated Use `CompileWarning`. */
-export type Doubt = CompileWarning;
-
 /** What the compiler makes of a source. The rest of it is the engine's own. */
 export interface CompiledTemplate {
   readonly source: TemplateSource;
@@ -60,8 +57,6 @@ export interface CompiledTemplate {
   readonly program: Program;
   /** A bundle keeps none, since its build has warned of them. */
   readonly warnings?: readonly CompileWarning[];
-  /** @deprecated Use `warnings`. */
-  readonly doubts?: readonly CompileWarning[];
 }
 
 /** What compiled code may ask of the runtime. */

@@ -7,7 +7,7 @@ import { applicationOf, fromHere } from "./application.js";
 import { coloursOf } from "./colour.js";
 import { DiffText } from "./diff-text.js";
 import { envOf, type ManagerFlags, withManagerFlags } from "./manager.js";
-import { printJson, printStyled, someOf } from "./output.js";
+import { printJson, printStyled, printWarning, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine } from "./safe-text.js";
 import { UsageError } from "./usage-error.js";
@@ -23,7 +23,7 @@ interface Sides {
 }
 
 function warnOfUnknown({ core, snapshot }: ReviewLoad, envs: readonly string[]): void {
-  for (const { message } of warningsOfUnknown(core, snapshot, envs)) console.error(`warning: ${message}`);
+  for (const warning of warningsOfUnknown(core, snapshot, envs)) printWarning(warning);
 }
 
 async function betweenEnvironments(from: string, to: string, flags: Flags): Promise<DiffReport & Sides> {

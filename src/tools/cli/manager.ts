@@ -3,11 +3,11 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { PromptManager } from "../../index.js";
 import { importModule } from "../../load/files/modules.js";
-import type { Inside } from "../../manager/manager.js";
-import { type Manager, TREE } from "../../manager/manager.js";
+import { type Inside, type Manager, TREE } from "../../manager/manager.js";
 import { messageOf } from "../../shared/errors.js";
 import { normalizeEnv } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
+import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
 export interface ManagerFlags {
@@ -99,7 +99,7 @@ export async function managerOf({ files, env, config }: ManagerFlags): Promise<P
   if (files?.includes("")) throw new UsageError("--files needs a path.");
   const manager =
     config === undefined
-      ? new PromptManager(files, { onWarning: ({ message }) => console.error(`warning: ${message}`) })
+      ? new PromptManager(files, { onWarning: printWarning })
       : await exportedManager(config);
   return env === undefined ? manager : manager.forEnv(env);
 }

@@ -33,6 +33,10 @@ export function printNotice(...parts: unknown[]): void {
   else write();
 }
 
+export function printWarning({ message }: { readonly message: string }): void {
+  console.error(`warning: ${message}`);
+}
+
 /** `1 prompt`, `2 prompts`. */
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

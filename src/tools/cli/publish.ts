@@ -3,6 +3,7 @@ import { lookOn } from "../../load/onlooker.js";
 import { publish } from "../publish/moves.js";
 import { prepareRelease } from "../publish/prepare.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
+import { printWarning } from "./output.js";
 import {
   addressIn,
   type RedisFlags,
@@ -22,7 +23,7 @@ async function run(flags: Flags): Promise<void> {
   const { core, env } = insideOf(await managerOf(flags));
   const release = prepareRelease(core, {
     ...(env !== undefined && { env }),
-    onWarning: ({ message }) => console.error(`warning: ${message}`),
+    onWarning: printWarning,
   });
   console.error(`Checked in ${release.envs.join(" and ")}.`);
   await withStore(address, async (store) => {

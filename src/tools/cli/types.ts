@@ -2,10 +2,10 @@ import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { OnTouch } from "../../load/files/disk.js";
 import { LoadError } from "../../shared/errors.js";
-import type { PromptWarning } from "../../shared/warnings.js";
 import { generateTypes, type TypesRequest } from "../typegen/generate.js";
 import { stateOf, writeTypes } from "../typegen/output-file.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
+import { printWarning } from "./output.js";
 import { type TypingFlags, typingOf, withTypingFlags } from "./typing-flags.js";
 import { UsageError } from "./usage-error.js";
 import { keepFresh } from "./watch.js";
@@ -25,8 +25,7 @@ async function requestOf(flags: Flags): Promise<TypesRequest> {
   if (flags.env !== undefined)
     console.error("warning: --env changes nothing: the types cover every environment.");
   const { options } = insideOf(await managerOf(flags)).core;
-  const onWarning = ({ message }: PromptWarning): void => console.error(`warning: ${message}`);
-  return { options: { ...options, onWarning }, out: resolve(out), ...typing };
+  return { options: { ...options, onWarning: printWarning }, out: resolve(out), ...typing };
 }
 
 async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {

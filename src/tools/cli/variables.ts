@@ -9,11 +9,12 @@ import { PromptError } from "../../shared/errors.js";
 import { DEFAULT_LIMITS } from "../../shared/limits.js";
 import { isTable, kindOf, type Table } from "../../shared/values.js";
 import { createWarning } from "../../shared/warnings.js";
+import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
 const context: LoadContext = {
   limits: { ...DEFAULT_LIMITS, fileSize: DEFAULT_LIMITS.characters },
-  warn: (...details) => console.error(`warning: ${createWarning(...details).message}`),
+  warn: (...details) => printWarning(createWarning(...details)),
 };
 
 async function readVariables(file: string): Promise<Table> {

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { Disk } from "../../load/files/disk.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import {
+  diagnosticOf,
   MissingVariableError,
   type PromptError,
   PromptNotFoundError,
@@ -9,7 +10,6 @@ import {
 } from "../../shared/errors.js";
 import { keyId, lastSegment, TEXT_EXTENSION } from "../../shared/names.js";
 import type { ReviewLoad } from "./load.js";
-import { diagnosticOf } from "./report.js";
 
 /** The words of files that could not be understood. What they may define or use cannot be called missing or unused. */
 export class BrokenFiles {
@@ -25,21 +25,13 @@ export class BrokenFiles {
     }
   }
 
-  coversName(name: string): boolean {
+  coversName(name = ""): boolean {
     return this.#words.has(keyId(lastSegment(name.replace(TEXT_EXTENSION, "").replaceAll("/", "."))));
   }
 
-  /** A problem is about the last name that it has in quotes or brackets. */
-  coversProblem(problem: string): boolean {
-    const [, quoted, bracketed] = [...problem.matchAll(/"([^"]+)"|\[([^\]]+)\]/g)].at(-1) ?? [];
-    return this.coversName(quoted ?? bracketed ?? "");
-  }
-
   coversError(error: PromptError, prompt: string): boolean {
-    if (error instanceof ValidationError) return error.details.every(({ key }) => this.coversName(key ?? ""));
+    if (error instanceof ValidationError) return error.details.every(({ key }) => this.coversName(key));
     if (error instanceof MissingVariableError) return error.missing.every((name) => this.coversName(name));
-    return error instanceof PromptNotFoundError
-      ? this.coversName(prompt)
-      : this.coversProblem(diagnosticOf(error).problem);
+    return this.coversName(error instanceof PromptNotFoundError ? prompt : diagnosticOf(error).subject);
   }
 }

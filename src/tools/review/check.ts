@@ -1,18 +1,17 @@
+import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
+import { unusedData } from "../../lint/rules/unused-data.js";
 import type { Application } from "../../manager/core.js";
 import { lintAll } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { namesInSchema } from "../../runtime/input.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { envsNamedBy } from "../../runtime/validator.js";
-import { PromptError, TemplateError } from "../../shared/errors.js";
+import { diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, isBlock, TEXT_EXTENSION } from "../../shared/names.js";
-import type { PromptWarning } from "../../shared/warnings.js";
 import { BrokenFiles } from "./broken-files.js";
 import { ReviewLoad } from "./load.js";
-import { diagnosticOf, Report, type Reported } from "./report.js";
+import { Report, type Reported } from "./report.js";
 import { ErrorSearch, type SearchOptions } from "./search.js";
-import { UnevenVariables } from "./uneven-variables.js";
-import { unusedData } from "./unused-data.js";
 
 export interface CheckReport {
   /** The folder that the findings' files start from. */
@@ -36,7 +35,7 @@ function declaredBy(environment: Environment, name: string): string[] {
 
 function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySet<string>): void {
   const { core, snapshot } = load;
-  const { findings } = search;
+  const { report } = search;
   const broken = [...load.errors, ...search.fileErrors];
   const mayRead = new BrokenFiles(load, broken);
   // A settings file with one bad template or table has still told all its names.
@@ -50,43 +49,40 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
     "development",
     "production",
   ]);
-  const isBeside = ({ code }: PromptWarning, problem: string): boolean =>
-    code === "PROMPT_UNMATCHED"
-      ? mayName.coversProblem(problem)
-      : known.has(/^No settings are written for the environment "(.*)"\.$/.exec(problem)?.[1] ?? "");
   lintAll(core, snapshot);
-  for (const warning of load.warnings) {
-    const problem = diagnosticOf(warning);
-    if (!isBeside(warning, problem.problem)) findings.add("warning", warning.code, problem);
+  for (const warning of load.warnings.map(diagnosticOf)) {
+    const { code, subject, unknownEnv = "" } = warning;
+    const isBeside = code === "PROMPT_UNMATCHED" ? mayName.coversName(subject) : known.has(unknownEnv);
+    if (!isBeside) report.add("warning", warning);
   }
   const isRead = (name: string): boolean =>
     search.standIns.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
-  for (const problem of unusedData(snapshot, isRead)) findings.add("warning", "PROMPT_UNUSED_DATA", problem);
+  for (const warning of unusedData(snapshot.catalog, snapshot.options, isRead))
+    report.add("warning", warning);
 }
 
 function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "onProgress">): CheckReport {
-  const doubt = new BrokenFiles(load, load.errors);
+  const broken = new BrokenFiles(load, load.errors);
   const uneven = new UnevenVariables();
   const declared = new Set<string>();
   const search = new ErrorSearch(load.core, load.snapshot, {
     ...options,
-    isCertain: (error, prompt) => !doubt.coversError(error, prompt),
+    isCertain: (error, prompt) => !broken.coversError(error, prompt),
     onPrompt: (environment, name, isSound) => {
       // A block needs what the prompts that include it give, and those are judged themselves.
       if (isSound && !isBlock(name)) uneven.note(environment, name);
       for (const variable of unlessBroken(() => declaredBy(environment, name)) ?? []) declared.add(variable);
     },
   }).run();
-  for (const error of load.errors) search.findings.add("error", error.code, diagnosticOf(error));
+  for (const error of load.errors) search.report.add("error", diagnosticOf(error));
   addWarnings(load, search, declared);
-  for (const [problem, sighting] of uneven.problems()) {
-    if (!doubt.coversProblem(problem.problem))
-      search.findings.add("warning", "PROMPT_UNEVEN_VARIABLE", problem, sighting);
-  }
+  for (const { prompt, env, variant, ...warning } of uneven.warnings())
+    if (!broken.coversName(warning.subject)) search.report.add("warning", warning, { prompt, env, variant });
   const prompts = load.snapshot.catalog.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.
   if (prompts === 0 && load.errors.length === 0) {
-    search.findings.add("warning", "PROMPT_UNMATCHED", {
+    search.report.add("warning", {
+      code: "PROMPT_UNMATCHED",
       problem: "The files hold no prompt, so none was checked.",
       remedy: "Correct the paths or globs in --files or settingsFiles.",
     });
@@ -117,13 +113,13 @@ export function check(
 /** The report of a check that could not begin, as when the options themselves are broken. */
 export function stoppedBy(error: unknown): CheckReport {
   if (!(error instanceof PromptError)) throw error;
-  const findings = new Report();
-  findings.add("error", error.code, diagnosticOf(error));
+  const report = new Report();
+  report.add("error", diagnosticOf(error));
   return {
     root: process.cwd(),
     environments: [],
     prompts: 0,
-    findings: findings.list(String),
+    findings: report.list(String),
     unchecked: [],
   };
 }

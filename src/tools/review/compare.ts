@@ -1,10 +1,10 @@
 import type { Environment } from "../../runtime/environment.js";
+import { diagnosticOf } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText } from "../../shared/values.js";
 import { type Change, changesBetween, identityOf } from "./changes.js";
 import { Portrait } from "./portrait.js";
-import { diagnosticOf } from "./report.js";
 import type { OnProgress } from "./search.js";
 
 /** How one prompt, or one of its variants, differs. */

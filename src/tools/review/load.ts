@@ -8,9 +8,8 @@ import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform, Setup } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { secretTexts } from "../../runtime/secrets.js";
-import { PromptError } from "../../shared/errors.js";
+import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import type { PromptWarning } from "../../shared/warnings.js";
-import { diagnosticOf } from "./report.js";
 
 export interface LoadOptions {
   /** Over the application's own. */
@@ -24,7 +23,7 @@ export interface LoadOptions {
 /** Whether a load failed for a file or folder that is not there. */
 export function isAbsence(error: PromptError): boolean {
   const { code } = (error.cause ?? {}) as NodeJS.ErrnoException;
-  return code === "ENOENT" || /^There (?:is no such file|are no prompts)/.test(diagnosticOf(error).problem);
+  return code === "ENOENT" || diagnosticOf(error).isAbsent === true;
 }
 
 /** The application's files, loaded aside: it goes on past broken ones, writes nothing, and asks no remote source. */

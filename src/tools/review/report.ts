@@ -1,9 +1,8 @@
-import { type Diagnostic, describeDiagnostic, diagnostics, type PromptError } from "../../shared/errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { compareText } from "../../shared/values.js";
-import type { PromptWarning } from "../../shared/warnings.js";
 
-/** One error or warning, as plain data, with secrets masked. */
+/** A diagnostic as `check --json` prints it, with secrets masked. `diagnosticOf` gives its facts. */
 export interface Reported {
   readonly severity: "error" | "warning";
   readonly code: string;
@@ -28,15 +27,11 @@ export interface Sighting {
   readonly variant?: string;
 }
 
-interface Collected extends Diagnostic, Pick<Reported, "severity" | "code"> {
+interface Collected extends Diagnostic, Pick<Reported, "severity"> {
   readonly sightings: Sighting[];
 }
 
-export function diagnosticOf(reported: PromptError | PromptWarning): Diagnostic {
-  return diagnostics.get(reported) ?? { problem: reported.message };
-}
-
-/** A finding as an error's message would have it: the place, the problem, the line and the remedy. */
+/** A diagnostic as an error's message would have it: the place, the problem, the line and the remedy. */
 export function describeReported({ message, remedy, file, line, column, excerpt }: Reported): string {
   return describeDiagnostic(message, {
     at: file === undefined ? undefined : { file, line, column, excerpt },
@@ -58,7 +53,7 @@ function reportedOf(collected: Collected, mask: (text: string) => string): Repor
   const listed = (key: keyof Sighting): string[] =>
     [...new Set(sightings.flatMap((one) => one[key] ?? []))].sort();
   const column = at?.column ?? (excerpt === undefined ? undefined : columnIn(excerpt, problem));
-  return {
+  const reported = {
     severity,
     code,
     message: mask(problem),
@@ -71,23 +66,23 @@ function reportedOf(collected: Collected, mask: (text: string) => string): Repor
     environments: listed("env"),
     variants: listed("variant"),
   };
+  diagnostics.set(reported, collected);
+  return reported;
 }
 
 /** A cycle is one problem, wherever it was entered. */
-function identityOf({ problem, at }: Diagnostic): unknown[] {
-  const [, cycle] = / in a cycle: (.+ -> .+)\.$/.exec(problem) ?? [];
-  return cycle ? [...new Set(cycle.split(" -> "))].sort() : [problem, at?.file, at?.line, at?.column];
+function identityOf({ code, problem, at, cycle }: Diagnostic): string {
+  const parts = cycle ? [...new Set(cycle)].sort() : [problem, at?.file, at?.line, at?.column];
+  return JSON.stringify([code, parts]);
 }
 
 /** Collects diagnostics, each once however often it shows. */
 export class Report {
   readonly #collected = new Map<string, Collected>();
 
-  add(severity: Reported["severity"], code: string, problem: Diagnostic, sighting: Sighting = {}): void {
-    const identity = JSON.stringify([code, identityOf(problem)]);
-    remember(this.#collected, identity, () => ({ ...problem, severity, code, sightings: [] })).sightings.push(
-      sighting,
-    );
+  add(severity: Reported["severity"], diagnostic: Diagnostic, sighting: Sighting = {}): void {
+    const create = (): Collected => ({ ...diagnostic, severity, sightings: [] });
+    remember(this.#collected, identityOf(diagnostic), create).sightings.push(sighting);
   }
 
   /** Errors first, then by place. */

@@ -39,6 +39,7 @@ function placeOf(prompt: Prompt, key: string | undefined): Location | undefined 
 /** A broken rule, placed where the value was set, so that one default is one problem for all its prompts. */
 export function diagnosticOfRule(prompt: Prompt, { key, issue }: ValidationFailure): Diagnostic {
   return {
+    code: "ERR_PROMPT_VALIDATION",
     problem: issue.endsWith(".") ? issue : `${issue}.`,
     at: placeOf(prompt, key),
     remedy: "Change the config, or the validator that has this rule.",

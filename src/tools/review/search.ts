@@ -4,11 +4,16 @@ import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { errorsOfFiles, errorsOfPrompt, type FoundError } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { maskerOf } from "../../runtime/secrets.js";
-import { MissingVariableError, type PromptError, ValidationError } from "../../shared/errors.js";
+import {
+  diagnosticOf,
+  MissingVariableError,
+  type PromptError,
+  ValidationError,
+} from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { finish } from "../../shared/work.js";
 import { environmentsOf } from "./environments.js";
-import { diagnosticOf, Report, type Reported, type Sighting } from "./report.js";
+import { Report, type Reported, type Sighting } from "./report.js";
 import { diagnosticOfRule, needsSecret } from "./rule-failures.js";
 import { StandIns } from "./stand-ins.js";
 
@@ -28,7 +33,7 @@ export interface SearchOptions {
 
 /** A search through every environment and variant of one snapshot. It needs no secret. */
 export class ErrorSearch {
-  readonly findings = new Report();
+  readonly report = new Report();
   /** The secrets and config keys that could not be judged, since this machine lacks them. */
   readonly unjudged = new Set<string>();
   /** The errors of files that cannot be read or compiled at all. */
@@ -78,11 +83,11 @@ export class ErrorSearch {
   }
 
   list(): Reported[] {
-    return this.findings.list(maskerOf([...this.snapshot.secretValues, ...this.#secretValues]));
+    return this.report.list(maskerOf([...this.snapshot.secretValues, ...this.#secretValues]));
   }
 
   #add(error: PromptError, sighting?: Sighting): void {
-    this.findings.add("error", error.code, diagnosticOf(error), sighting);
+    this.report.add("error", diagnosticOf(error), sighting);
   }
 
   #judge({ error, prompt: name, variant }: FoundError, environment: Environment): void {
@@ -92,7 +97,7 @@ export class ErrorSearch {
       const prompt = environment.prompt(name, variant);
       for (const failure of error.details) {
         if (needsSecret(prompt, failure, hasStandIns)) this.unjudged.add(`config.${failure.key}`);
-        else this.findings.add("error", error.code, diagnosticOfRule(prompt, failure), sighting);
+        else this.report.add("error", diagnosticOfRule(prompt, failure), sighting);
       }
       return;
     }

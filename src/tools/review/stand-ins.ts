@@ -3,9 +3,8 @@ import type { Engine } from "../../runtime/environment.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK, maskerOf } from "../../runtime/secrets.js";
 import type { CompiledTemplate, Filter, TemplateSource } from "../../runtime/template/contract.js";
-import { PromptError } from "../../shared/errors.js";
+import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
-import { diagnosticOf } from "./report.js";
 
 /** Each unknown filter costs one more compilation of its template. */
 const MOST_FILTERS = 50;
@@ -64,7 +63,7 @@ export class StandIns implements Engine {
         break;
       } catch (error) {
         if (!(error instanceof PromptError)) throw error;
-        const [, name] = /^There is no filter "(.+)"\.$/.exec(diagnosticOf(error).problem) ?? [];
+        const name = diagnosticOf(error).unknownFilter;
         if (name === undefined || Object.hasOwn(filters, name)) break;
         errors.push(error);
         filters = { ...filters, [name]: (value) => value };

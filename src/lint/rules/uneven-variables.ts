@@ -7,7 +7,6 @@ import { locate } from "../../runtime/template/place.js";
 import { visitReads } from "../../runtime/template/variables.js";
 import type { Diagnostic, Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
-import type { Sighting } from "./report.js";
 
 /** For one way of calling a prompt: each environment's required variables, and a prompt that reads each. */
 type Needs = Map<string, Map<string, Prompt>>;
@@ -53,7 +52,7 @@ export class UnevenVariables {
     }
   }
 
-  *problems(): Generator<[Diagnostic, Sighting]> {
+  *warnings(): Generator<Diagnostic & { prompt: string; env: string; variant?: string }> {
     for (const [prompt, calls] of this.#needs) {
       for (const [variant, needs] of calls) {
         for (const [env, required] of needs) {
@@ -65,10 +64,17 @@ export class UnevenVariables {
             if (!isUneven) continue;
             const problem = `The variable "${variable}" is needed only in ${needing.join(" and ")}.`;
             const remedy = `A call that works in ${others.join(" or ")} may fail there. Give it a default, or require it everywhere with input_schema.`;
-            yield [
-              { problem, at: placeOf(form, variable), remedy },
-              { prompt, env, variant },
-            ];
+            const at = placeOf(form, variable);
+            yield {
+              code: "PROMPT_UNEVEN_VARIABLE",
+              problem,
+              at,
+              remedy,
+              subject: variable,
+              prompt,
+              env,
+              variant,
+            };
           }
         }
       }

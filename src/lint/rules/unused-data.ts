@@ -1,18 +1,21 @@
-import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import type { Catalog } from "../../resolve/catalog.js";
 import { TemplateText } from "../../resolve/contribution.js";
 import { flattened } from "../../resolve/flatten.js";
 import type { Diagnostic } from "../../shared/errors.js";
 import { isTable } from "../../shared/values.js";
 
 /** The data files none of whose variables is read. */
-export function unusedData(snapshot: LoadedSnapshot, isRead: (variable: string) => boolean): Diagnostic[] {
-  const { flattenVariables } = snapshot.options;
-  const contributions = snapshot.catalog.contents.all;
+export function unusedData(
+  catalog: Catalog,
+  { flattenVariables }: { readonly flattenVariables?: boolean },
+  isRead: (variable: string) => boolean,
+): Diagnostic[] {
+  const contributions = catalog.contents.all;
   // A prompt that is made by code may read any variable.
   if (contributions.some(({ values: { template } }) => template instanceof TemplateText && template.body))
     return [];
 
-  const data = snapshot.catalog.files.filter(({ as }) => as === "data" || as === "variables");
+  const data = catalog.files.filter(({ as }) => as === "data" || as === "variables");
   const offered = new Map(data.map(({ source }) => [source, new Set<string>()]));
   // A file that `variables` names gives its keys too.
   for (const { source, values } of contributions) {
@@ -24,6 +27,7 @@ export function unusedData(snapshot: LoadedSnapshot, isRead: (variable: string) 
   return [...offered]
     .filter(([, names]) => names.size > 0 && ![...names].some(isRead))
     .map(([file, [name]]) => ({
+      code: "PROMPT_UNUSED_DATA",
       problem: "No template uses this data file.",
       at: { file },
       remedy: `Use it, as in {{ ${name} }}, or remove it. If it is meant as settings, put its values under "default".`,

@@ -1,0 +1,41 @@
+import type { Written } from "../../resolve/written.js";
+import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../../shared/keys.js";
+import { keyId } from "../../shared/names.js";
+import { isTypoOf } from "../../shared/suggest.js";
+import { isTable } from "../../shared/values.js";
+import { takenAsWritten, type Warning, type Warnings } from "../rule.js";
+
+const LONG_KEYS = [
+  "template",
+  "extends",
+  "variables",
+  "input_schema",
+  "response_schema",
+  "variants",
+  "environments",
+];
+
+/** The reserved key that a config key is a typo or two away from. */
+function nearReservedKey(key: string, value: unknown): string | undefined {
+  const id = keyId(key);
+  // `environment: prod` is an ordinary setting.
+  if (RESERVED_KEYS.has(id) || (id === "environment" && !isTable(value))) return undefined;
+  return LONG_KEYS.find((ours) => id[0] === ours[0] && isTypoOf(id, keyId(ours)));
+}
+
+/** A key that will be sent to the model as written, though something else was probably meant. */
+export function* mistakenKey({ settings, path, table, placement }: Written, key: string): Warnings {
+  const id = keyId(key);
+  const value = table[key];
+  const warning = (what: string, remedy: string): Warning =>
+    takenAsWritten(`"${key}" is ${what}.`, settings.locate([...path, key]), remedy);
+  if (USUAL_SECTIONS.has(id) && isTable(value) && placement.layer === "prompt")
+    yield warning(
+      "taken as a config key, not as an environment",
+      'For an environment, put it under "environments".',
+    );
+  const meant = nearReservedKey(key, value);
+  if (meant !== undefined) yield warning("taken as a config key", `Did you mean "${meant}"?`);
+  if (NUMBER_KEYS.has(id) && typeof value === "string" && /^[\s+-]*[\d.,]/.test(value))
+    yield warning("text, not a number", 'Write it like 0.2, without quotes, or put "@str " before it.');
+}
