@@ -9,7 +9,7 @@ import type { Warn } from "../shared/warnings.js";
 import { chooseCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
-import type { EnvironmentSetting } from "./environment-variables.js";
+import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
 import { Computed } from "./marks.js";
 import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
 import { entryOf } from "./read-table.js";
@@ -62,7 +62,7 @@ function follow(
 function reportEmpty({ document }: EnvironmentSetting, keys: readonly string[], catalog: Catalog): void {
   const problem = `${document.variable} is empty, and would make "${keys.join(".")}" empty.`;
   const context = {
-    at: document.at.line === undefined ? undefined : document.at,
+    at: placeOfVariable(document),
     remedy: "Unset it, or set it to @str if empty text is meant.",
   };
   if (keys.join() === "template") throw new ConfigValueError(problem, context);
@@ -104,7 +104,7 @@ function contributionsOf(
   if (value === undefined) {
     const shown = isSecret ? "its value" : JSON.stringify(document.value);
     throw new ConfigValueError(`${document.variable} must be ${cast.expected}, but ${shown} is not.`, {
-      at: document.at.line === undefined ? undefined : document.at,
+      at: placeOfVariable(document),
       remedy: "Correct it, or give it another type with @str, @int, @float, @bool, @json or @none.",
     });
   }

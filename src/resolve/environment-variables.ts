@@ -1,4 +1,5 @@
 import type { VariableDocument } from "../load/documents.js";
+import type { Location } from "../shared/errors.js";
 import { joinName, keyId, normalizeSegment } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import type { Warn } from "../shared/warnings.js";
@@ -12,6 +13,11 @@ export interface EnvironmentSetting {
   readonly target: string;
   /** The keys below that, as written. */
   readonly path: readonly string[];
+}
+
+/** Its line in a `.env` file. A real variable has none, and messages name it anyway. */
+export function placeOfVariable({ at }: VariableDocument): Location | undefined {
+  return at.line === undefined ? undefined : at;
 }
 
 /** Capitals have no humps, so `CALLANALYSIS` finds `call_analysis`, and `2FA` finds `p_2_fa`. */
@@ -46,7 +52,7 @@ export function matchVariable(
   warn: Warn,
 ): EnvironmentSetting[] {
   const { variable, key } = document;
-  const at = document.at.line === undefined ? undefined : document.at;
+  const at = placeOfVariable(document);
   const segments = key.split("__");
   if (segments.length === 1) {
     const written = `${normalizeSegment(key)}_`;

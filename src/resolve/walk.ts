@@ -25,10 +25,9 @@ function sharedTable(outer: Written, key: string, isPrompt: boolean): Found | un
     return { ...outer, role: "shared", table: { [key]: value }, placement: { ...placement, layer: id } };
   }
   if (id === "defaults" || id === "overrides") {
-    if (value === null)
-      return { settings, role: "shared", path, table: {}, placement: { ...placement, layer: id } };
-    if (!isTable(value)) throw wrongType(outer, key, "a table", `[${path.join(".")}]`);
-    return { settings, role: "shared", path, table: value, placement: { ...placement, layer: id } };
+    const shared = value === null ? {} : value;
+    if (!isTable(shared)) throw wrongType(outer, key, "a table", `[${path.join(".")}]`);
+    return { settings, role: "shared", path, table: shared, placement: { ...placement, layer: id } };
   }
   if (id !== "secrets" || isPrompt) return undefined;
   if (settings.tier !== "secret" || outer.path.length > 1 || !isTable(value)) {

@@ -10,7 +10,7 @@ import { printNotice } from "./output.js";
 import { startProgress, stopProgress } from "./progress.js";
 import { UsageError } from "./usage-error.js";
 
-const FAULT = 1;
+const FAILED = 1;
 const WRONG_USAGE = 2;
 
 function report(error: unknown): number {
@@ -18,7 +18,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   console.error(`error: ${messageOf(error)}`);
   if (process.env.DEBUG === "promptconf") console.error(error);
-  return error instanceof UsageError ? WRONG_USAGE : FAULT;
+  return error instanceof UsageError ? WRONG_USAGE : FAILED;
 }
 
 async function beforeCommand(command: Command): Promise<void> {
@@ -32,7 +32,7 @@ Object.assign(console, new Console(process.stderr));
 // Messages quote users' files, so every command's notices take the one safe way out.
 console.error = printNotice;
 
-// A reader such as `head` may close the pipe early, which is no fault.
+// A reader such as `head` may close the pipe early, which is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
   process.exit(error.code === "EPIPE" ? 0 : report(error)),
 );

@@ -1,13 +1,13 @@
 import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
 import { unusedData } from "../../lint/rules/unused-data.js";
 import type { Application } from "../../manager/core.js";
-import { lintAll } from "../../manager/validate.js";
+import { lintAll, variantsOf } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { namesInSchema } from "../../runtime/input.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { envsNamedBy } from "../../runtime/validator.js";
 import { diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
-import { DEFAULT_SECTION, isBlock, TEXT_EXTENSION } from "../../shared/names.js";
+import { isBlock, TEXT_EXTENSION } from "../../shared/names.js";
 import { BrokenFiles } from "./broken-files.js";
 import { ReviewLoad } from "./load.js";
 import { Report, type Reported } from "./report.js";
@@ -26,9 +26,8 @@ export interface CheckReport {
 
 /** The variables that a prompt's input schemas take, which may come from a data file. */
 function declaredBy(environment: Environment, name: string): string[] {
-  const { variant: selected, variants } = environment.prompt(name).resolved;
-  return [selected === undefined ? undefined : DEFAULT_SECTION, ...variants].flatMap((variant) => {
-    const schema = environment.prompt(name, variant).inputSchema?.jsonSchema;
+  return variantsOf(environment, name).flatMap(({ inputSchema }) => {
+    const schema = inputSchema?.jsonSchema;
     return schema ? Object.values(namesInSchema(schema)).flat() : [];
   });
 }
@@ -115,11 +114,5 @@ export function stoppedBy(error: unknown): CheckReport {
   if (!(error instanceof PromptError)) throw error;
   const report = new Report();
   report.add("error", diagnosticOf(error));
-  return {
-    root: process.cwd(),
-    environments: [],
-    prompts: 0,
-    findings: report.list(String),
-    unchecked: [],
-  };
+  return { root: process.cwd(), environments: [], prompts: 0, findings: report.list(String), unchecked: [] };
 }

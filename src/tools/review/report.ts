@@ -20,7 +20,7 @@ export interface Reported {
   readonly variants: readonly string[];
 }
 
-/** Where a problem showed. */
+/** Where a diagnostic showed. */
 export interface Sighting {
   readonly prompt?: string;
   readonly env?: string;
