@@ -1,15 +1,15 @@
 import type { Settings, VariableDocument } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
-import { ConfigValueError } from "../shared/errors.js";
+import { ConfigValueError, withFacts } from "../shared/errors.js";
 import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
-import { isSlipFor } from "../shared/suggest.js";
+import { isTypoOf } from "../shared/suggest.js";
 import { kindOf, leavesOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { chooseCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
-import type { EnvironmentSetting } from "./environment-variables.js";
+import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
 import { Computed } from "./marks.js";
 import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
 import { entryOf } from "./read-table.js";
@@ -23,7 +23,7 @@ function warnOfNearKey(
   // Short keys such as `top_p` and `top_k` are one letter apart by design.
   const id = keyId(written);
   const meant =
-    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isSlipFor(id, keyId(key)));
+    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isTypoOf(id, keyId(key)));
   if (meant)
     warn("PROMPT_TAKEN_AS_WRITTEN", `${variable} adds a new key.`, {
       remedy: `Did you mean "${meant.key}"?`,
@@ -41,10 +41,14 @@ function follow(
   let cell: Cell | undefined;
   for (const written of path) {
     if (cell && !cell.children && cell.value !== null) {
-      throw new ConfigValueError(`It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`, {
-        at: document.at,
-        remedy: `Set "${cell.key}" as a whole.`,
-      });
+      const error = new ConfigValueError(
+        `It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`,
+        {
+          at: document.at,
+          remedy: `Set "${cell.key}" as a whole.`,
+        },
+      );
+      throw withFacts(error, { subject: cell.key });
     }
     const cells = keys.length === 0 ? top : cell?.children;
     cell = liveCell(cells, written) ?? liveCells(cells).find(({ key }) => keyId(key) === keyId(written));
@@ -58,7 +62,7 @@ function follow(
 function reportEmpty({ document }: EnvironmentSetting, keys: readonly string[], catalog: Catalog): void {
   const problem = `${document.variable} is empty, and would make "${keys.join(".")}" empty.`;
   const context = {
-    at: document.at.line === undefined ? undefined : document.at,
+    at: placeOfVariable(document),
     remedy: "Unset it, or set it to @str if empty text is meant.",
   };
   if (keys.join() === "template") throw new ConfigValueError(problem, context);
@@ -100,7 +104,7 @@ function contributionsOf(
   if (value === undefined) {
     const shown = isSecret ? "its value" : JSON.stringify(document.value);
     throw new ConfigValueError(`${document.variable} must be ${cast.expected}, but ${shown} is not.`, {
-      at: document.at.line === undefined ? undefined : document.at,
+      at: placeOfVariable(document),
       remedy: "Correct it, or give it another type with @str, @int, @float, @bool, @json or @none.",
     });
   }

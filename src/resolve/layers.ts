@@ -1,6 +1,6 @@
 import type { Split } from "../runtime/resolved.js";
 import { remedyForVariant, unknownVariant } from "../runtime/variants.js";
-import { ConfigValueError, PromptError } from "../shared/errors.js";
+import { ConfigValueError, PromptError, withFacts } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
@@ -39,10 +39,11 @@ function selectingCell(cell: Cell | undefined, name: string, variants: readonly 
   const variant = normalizeSegment(cell.value);
   if (variant === DEFAULT_SECTION || variants.includes(variant)) return cell;
   if (isShared(cell, name)) return selectingCell(cell.overrode, name, variants);
-  throw new ConfigValueError(`"${name}" has no variant "${cell.value}".`, {
+  const error = new ConfigValueError(`"${name}" has no variant "${cell.value}".`, {
     at: cell.from.locate("variant"),
     remedy: remedyForVariant(cell.value, variants),
   });
+  throw withFacts(error, { subject: cell.value });
 }
 
 /** Whether a variant was selected above all of a split: that is how an experiment is ended. */
@@ -88,7 +89,7 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   const variants = liveCells(liveCell(merged.cells, "variants")?.children).map(({ key }) => key);
   const selecting = selectingCell(merged.cells.get("variant"), name, variants);
   const splitCell = liveCell(merged.cells, "split");
-  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context.warn);
+  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context);
 
   const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
   const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
@@ -129,7 +130,7 @@ export function isPromptIn(
       template !== undefined || variants.some((variant) => mergePrompt(catalog, name, env, variant).template)
     );
   } catch (error) {
-    // A broken prompt counts, so that using it reports the fault.
+    // A broken prompt counts, so that using it reports the error.
     if (error instanceof PromptError) return true;
     throw error;
   }

@@ -35,20 +35,42 @@ function showLine({ line, column, excerpt }: Location): string {
 }
 
 /** The text of an error or warning: the place, the problem, the line and the remedy. */
-export function describeProblem(problem: string, { at, remedy }: ErrorContext): string {
+export function describeDiagnostic(problem: string, { at, remedy }: ErrorContext): string {
   const place = at ? `${at.file}${at.line === undefined ? "" : `:${at.line}`}: ` : "";
   return `${place}${problem}${at ? showLine(at) : ""}${remedy ? `\n${remedy}` : ""}`;
 }
 
-/** An error or warning before it was made into a message. It may show secrets that the message masks. */
-export interface Problem extends Pick<ErrorContext, "at" | "remedy"> {
-  readonly problem: string;
-  /** The name, when the problem is that a template applies a filter that does not exist. */
+/** What tools need to know of an error or warning, so that none has to read its English. */
+export interface Facts {
+  /** The name that it is about. `check` holds it back while a file that mentions this name is broken. */
+  readonly subject?: string;
   readonly unknownFilter?: string;
+  readonly unknownSchema?: string;
+  readonly unknownEnv?: string;
+  /** The prompts that include or extend each other. */
+  readonly cycle?: readonly string[];
+  /** A file or folder that the options name is not there. */
+  readonly isAbsent?: true;
 }
 
-/** By error or warning. Kept aside, so that logging one prints nothing twice. */
-export const problems: WeakMap<object, Problem> = new WeakMap();
+/** An error or warning before it was made into a message. It may show secrets that the message masks. */
+export interface Diagnostic<Code extends string = string> extends Facts, Pick<ErrorContext, "at" | "remedy"> {
+  readonly code: Code;
+  readonly problem: string;
+}
+
+/** By error or warning, which has its code itself. Kept aside, so that logging one prints nothing twice. */
+export const diagnostics: WeakMap<object, Omit<Diagnostic, "code">> = new WeakMap();
+
+export function diagnosticOf(reported: { readonly code: string; readonly message: string }): Diagnostic {
+  return { problem: reported.message, ...diagnostics.get(reported), code: reported.code };
+}
+
+/** Adds facts to an error's diagnostic. The constructors are public, so they take none. */
+export function withFacts<T extends PromptError>(error: T, facts: Facts): T {
+  diagnostics.set(error, { ...diagnosticOf(error), ...facts });
+  return error;
+}
 
 /** The message of whatever was thrown. */
 export function messageOf(thrown: unknown): string {
@@ -68,9 +90,9 @@ export class PromptError extends Error {
   declare readonly column?: number;
 
   constructor(problem: string, context: ErrorContext = {}) {
-    super(describeProblem(problem, context), context.cause === undefined ? {} : { cause: context.cause });
+    super(describeDiagnostic(problem, context), context.cause === undefined ? {} : { cause: context.cause });
     const { at, remedy } = context;
-    problems.set(this, { problem, at, remedy });
+    diagnostics.set(this, { problem, at, remedy });
     if (at) this.file = at.file;
     if (at?.line !== undefined) this.line = at.line;
     if (at?.column !== undefined) this.column = at.column;

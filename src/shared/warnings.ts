@@ -1,4 +1,4 @@
-import { describeProblem, type ErrorContext, problems } from "./errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
   | "PROMPT_ENCODING"
@@ -9,7 +9,7 @@ export type WarningCode =
   | "PROMPT_UNKNOWN_ENV"
   | "PROMPT_UNMATCHED";
 
-/** Something that may be a slip, but does not stop a prompt from rendering. */
+/** Something that may be a mistake, but does not stop a prompt from rendering. */
 export interface PromptWarning {
   readonly code: WarningCode;
   readonly message: string;
@@ -17,17 +17,19 @@ export interface PromptWarning {
   readonly line?: number;
 }
 
-export type Warn = (code: WarningCode, problem: string, context?: ErrorContext) => void;
+type Details = Omit<Diagnostic, "code" | "problem">;
 
-export function createWarning(code: WarningCode, problem: string, context: ErrorContext = {}): PromptWarning {
-  const { at, remedy } = context;
+export type Warn = (code: WarningCode, problem: string, details?: Details) => void;
+
+export function createWarning(code: WarningCode, problem: string, details: Details = {}): PromptWarning {
+  const { at } = details;
   const warning = Object.freeze({
     code,
-    message: describeProblem(problem, context),
+    message: describeDiagnostic(problem, details),
     ...(at && { file: at.file }),
     ...(at?.line !== undefined && { line: at.line }),
   });
-  problems.set(warning, { problem, at, remedy });
+  diagnostics.set(warning, { ...details, problem });
   return warning;
 }
 

@@ -1,10 +1,9 @@
-import { describeProblem, type Problem, type PromptError, problems } from "../../shared/errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { compareText } from "../../shared/values.js";
-import type { PromptWarning } from "../../shared/warnings.js";
 
-/** One error or warning, as plain data, with secrets masked. */
-export interface Finding {
+/** A diagnostic as `check --json` prints it, with secrets masked. `diagnosticOf` gives its facts. */
+export interface Reported {
   readonly severity: "error" | "warning";
   readonly code: string;
   /** The problem alone, without its place and remedy. */
@@ -15,30 +14,26 @@ export interface Finding {
   readonly column?: number;
   /** The text of that line. */
   readonly excerpt?: string;
-  /** Those that it shows in. Each is empty for a fault that depends on none. */
+  /** Those that it shows in. Each is empty for an error that depends on none. */
   readonly prompts: readonly string[];
   readonly environments: readonly string[];
   readonly variants: readonly string[];
 }
 
-/** Where a problem showed. */
+/** Where a diagnostic showed. */
 export interface Sighting {
   readonly prompt?: string;
   readonly env?: string;
   readonly variant?: string;
 }
 
-interface Collected extends Problem, Pick<Finding, "severity" | "code"> {
+interface Collected extends Diagnostic, Pick<Reported, "severity"> {
   readonly sightings: Sighting[];
 }
 
-export function problemOf(reported: PromptError | PromptWarning): Problem {
-  return problems.get(reported) ?? { problem: reported.message };
-}
-
-/** A finding as an error's message would have it: the place, the problem, the line and the remedy. */
-export function describeFinding({ message, remedy, file, line, column, excerpt }: Finding): string {
-  return describeProblem(message, {
+/** A diagnostic as an error's message would have it: the place, the problem, the line and the remedy. */
+export function describeReported({ message, remedy, file, line, column, excerpt }: Reported): string {
+  return describeDiagnostic(message, {
     at: file === undefined ? undefined : { file, line, column, excerpt },
     remedy,
   });
@@ -52,13 +47,13 @@ function columnIn(excerpt: string, problem: string): number {
   return (named?.index ?? Math.max(0, excerpt.search(/\S/))) + 1;
 }
 
-function findingOf(collected: Collected, mask: (text: string) => string): Finding {
+function reportedOf(collected: Collected, mask: (text: string) => string): Reported {
   const { severity, code, problem, remedy, at, sightings } = collected;
   const excerpt = at?.excerpt === undefined ? undefined : mask(at.excerpt);
   const listed = (key: keyof Sighting): string[] =>
     [...new Set(sightings.flatMap((one) => one[key] ?? []))].sort();
   const column = at?.column ?? (excerpt === undefined ? undefined : columnIn(excerpt, problem));
-  return {
+  const reported = {
     severity,
     code,
     message: mask(problem),
@@ -71,29 +66,29 @@ function findingOf(collected: Collected, mask: (text: string) => string): Findin
     environments: listed("env"),
     variants: listed("variant"),
   };
+  diagnostics.set(reported, collected);
+  return reported;
 }
 
 /** A cycle is one problem, wherever it was entered. */
-function identityOf({ problem, at }: Problem): unknown[] {
-  const [, cycle] = / in a cycle: (.+ -> .+)\.$/.exec(problem) ?? [];
-  return cycle ? [...new Set(cycle.split(" -> "))].sort() : [problem, at?.file, at?.line, at?.column];
+function identityOf({ code, problem, at, cycle }: Diagnostic): string {
+  const parts = cycle ? [...new Set(cycle)].sort() : [problem, at?.file, at?.line, at?.column];
+  return JSON.stringify([code, parts]);
 }
 
-/** Collects problems, each once however often it shows. */
-export class Findings {
+/** Collects diagnostics, each once however often it shows. */
+export class Report {
   readonly #collected = new Map<string, Collected>();
 
-  add(severity: Finding["severity"], code: string, problem: Problem, sighting: Sighting = {}): void {
-    const identity = JSON.stringify([code, identityOf(problem)]);
-    remember(this.#collected, identity, () => ({ ...problem, severity, code, sightings: [] })).sightings.push(
-      sighting,
-    );
+  add(severity: Reported["severity"], diagnostic: Diagnostic, sighting: Sighting = {}): void {
+    const create = (): Collected => ({ ...diagnostic, severity, sightings: [] });
+    remember(this.#collected, identityOf(diagnostic), create).sightings.push(sighting);
   }
 
   /** Errors first, then by place. */
-  list(mask: (text: string) => string): Finding[] {
+  list(mask: (text: string) => string): Reported[] {
     return [...this.#collected.values()]
-      .map((collected) => findingOf(collected, mask))
+      .map((collected) => reportedOf(collected, mask))
       .sort(
         (a, b) =>
           compareText(a.severity, b.severity) ||
