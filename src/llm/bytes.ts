@@ -1,9 +1,9 @@
 // Edge runtimes have no Buffer, so bytes are held as `atob` gives them: one character each.
+// jsdom has no TextEncoder or TextDecoder, so the URI functions do the UTF-8.
 
 /** The bytes that the data of a URL stands for. */
 export function percentDecoded(text: string): string {
-  const utf8 = (run: string): string =>
-    Array.from(new TextEncoder().encode(run), (byte) => String.fromCharCode(byte)).join("");
+  const utf8 = (run: string): string => encodeURIComponent(run.replace(/[\ud800-\udfff]/gu, "\ufffd"));
   const byte = (_escape: string, hex: string): string => String.fromCharCode(Number.parseInt(hex, 16));
   return text.replace(/[\x80-\uffff]+/g, utf8).replace(/%([\da-f]{2})/gi, byte);
 }
@@ -12,8 +12,9 @@ export function percentDecoded(text: string): string {
 export function textOfBase64(data: string): string | undefined {
   try {
     const binary = atob(data.replaceAll("-", "+").replaceAll("_", "/"));
-    const bytes = new Uint8Array(binary.length).map((_zero, index) => binary.charCodeAt(index));
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+    return decodeURIComponent(
+      binary.replace(/[%\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`),
+    );
   } catch {
     return undefined;
   }

@@ -39,6 +39,15 @@ function essence(mimeType: string | undefined): string | undefined {
   return type === "image/jpg" ? "image/jpeg" : type || undefined;
 }
 
+/** The jsdom of Jest 29 has no `URL.canParse`. */
+function canParse(url: string): boolean {
+  try {
+    return Boolean(new URL(url));
+  } catch {
+    return false;
+  }
+}
+
 export function readMedia({ url, mimeType: given }: MediaPart): Media {
   const stated = essence(given);
   const [head, header] = /^data:([^,]*),/i.exec(url) ?? [];
@@ -49,7 +58,7 @@ export function readMedia({ url, mimeType: given }: MediaPart): Media {
     return { at: "inline", mimeType, base64: data.includes("%") ? percentDecoded(data) : data };
   }
   if (/^file[-_][\w-]+$/.test(url)) return { at: "upload", mimeType: stated, id: url };
-  if (!/^(?!file:)[a-z][\w+.-]+:\/\//i.test(url) || !URL.canParse(url)) {
+  if (!/^(?!file:)[a-z][\w+.-]+:\/\//i.test(url) || !canParse(url)) {
     throw new Refusal(
       "a media part has no URL that a provider could read",
       "Give an https: URL or the id of an upload. Read a local file into a data: URL.",

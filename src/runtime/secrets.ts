@@ -21,10 +21,12 @@ function patternOf(secret: string): string {
   const parts = [...secret].map((character) => {
     if (/[a-z0-9]/i.test(character)) return character;
     const literal = `\\u{${character.codePointAt(0)?.toString(16)}}`;
-    const encoded = [...new TextEncoder().encode(character)].map(
-      (byte) => `%${byte.toString(16).padStart(2, "0")}`,
-    );
-    return `(?:${encoded.join("")}|&#?\\w{2,6};|\\\\u[0-9a-f]{4}|\\\\.|${literal}|\\+)`;
+    // Without TextEncoder, which jsdom lacks. Half a surrogate pair would throw.
+    const encoded =
+      character < "\x80"
+        ? `%${character.charCodeAt(0).toString(16).padStart(2, "0")}`
+        : encodeURIComponent(character.replace(/[\ud800-\udfff]/u, "\ufffd"));
+    return `(?:${encoded}|&#?\\w{2,6};|\\\\u[0-9a-f]{4}|\\\\.|${literal}|\\+)`;
   });
   // A short secret inside a longer word is chance.
   return secret.length < SURELY_NO_WORD ? `(?<![a-z0-9])${parts.join("")}(?![a-z0-9])` : parts.join("");

@@ -24,7 +24,8 @@ function nativeHash(): typeof native {
 export function sha256(text: string): string {
   if (native === undefined) {
     hashed += text.length + PER_CALL;
-    if (hashed > WORTH_LOADING) native = nativeHash();
+    // jsdom has no TextEncoder, but runs in Node.
+    if (hashed > WORTH_LOADING || typeof TextEncoder === "undefined") native = nativeHash();
   }
   return native ? native("sha256", text, "hex") : bytesToHex(digest(new TextEncoder().encode(text)));
 }

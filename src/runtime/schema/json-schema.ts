@@ -7,7 +7,7 @@ import {
   schemasOfProperty,
   unionsOf,
 } from "../../shared/json-schema.js";
-import { isTable, ownValue, type Table } from "../../shared/values.js";
+import { isTable, mapValues, ownValue, type Table } from "../../shared/values.js";
 import { asJson } from "./as-json.js";
 import { libraries } from "./libraries.js";
 import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
@@ -17,6 +17,12 @@ function draftOf({ $schema }: JsonSchema): SchemaDraft {
   if (name.includes("draft-04")) return "4";
   if (/draft-0[67]/.test(name)) return "7";
   return name.includes("2019-09") ? "2019-09" : "2020-12";
+}
+
+/** jsdom has no `structuredClone`. */
+function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  return isTable(value) ? mapValues(value, copyOf) : value;
 }
 
 /** The one branch of a union that is not null, which is how generators write an optional object. */
@@ -35,7 +41,7 @@ function withDefaults(
 ): unknown {
   if (!isTable(schema) || followed.includes(schema)) return value;
   const alsoApplying = partsOf(schema, root);
-  const start = value === undefined ? structuredClone(defaultOf(schema)) : value;
+  const start = value === undefined ? copyOf(defaultOf(schema)) : value;
   if (value !== undefined) alsoApplying.push(soleBranch(schema));
   const result = alsoApplying.reduce(
     (sofar, part) => withDefaults(sofar, part, root, [...followed, schema]),
@@ -90,7 +96,7 @@ export function jsonSchemaChecker(schema: JsonSchema): (value: unknown) => Stand
   if (!libraries.jsonSchema) throw new Error("no JSON Schema checker is loaded");
   const { Validator } = libraries.jsonSchema();
   // The validator writes notes on the schema that it is given.
-  const validator = new Validator(structuredClone(schema), draftOf(schema), false);
+  const validator = new Validator(copyOf(schema) as JsonSchema, draftOf(schema), false);
   return (given) => {
     const value = withDefaults(given, schema, schema);
     const { valid, errors } = validator.validate(asJson(value));
