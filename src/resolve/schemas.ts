@@ -120,13 +120,17 @@ export class SchemaRegistry implements Schemas {
       this.#remoteSchema(UNPRINTED + name) ??
       this.#remoteSchema(UNPRINTED + normalizeSegment(name));
     if (schema) return schema;
+    const exporter = this.catalog.schemaModules.find((module) => Object.hasOwn(module.exports(), name));
     throw new ConfigValueError(`There is no schema "${name}".`, {
       at: locate?.(),
-      remedy: didYouMean(
-        name,
-        this.names(),
-        "Add it to the schemas option, export it from schemas.ts in a scanned folder, or put a JSON Schema file there.",
-      ),
+      remedy:
+        exporter && name !== "default"
+          ? `${exporter.source} exports that name, but as neither a Standard Schema nor a JSON Schema. If an old zod made it, run \`npm install zod@4\`.`
+          : didYouMean(
+              name,
+              this.names(),
+              "Add it to the schemas option, export it from schemas.ts in a scanned folder, or put a JSON Schema file there.",
+            ),
     });
   }
 

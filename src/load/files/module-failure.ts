@@ -26,7 +26,7 @@ function remedyForMissing(specifier: string): string {
   return "Correct the path in the import. An alias must be under `paths` in tsconfig.json.";
 }
 
-function explain(error: unknown): { problem: string; remedy?: string } {
+function explain(error: unknown, file = ""): { problem: string; remedy?: string } {
   const message = messageOf(error);
   if (error instanceof PromptError) return { problem: message };
   const problem = (message.split("\n")[0] as string).trim();
@@ -38,16 +38,28 @@ function explain(error: unknown): { problem: string; remedy?: string } {
       remedy: "It runs synchronously, so it cannot await at its top level. Do that in a hook.",
     };
   if (problem.startsWith("ParseError")) return { problem, remedy: "Correct the syntax there." };
-  return { problem: message, remedy: "It threw this as it ran. The error's `cause` has the stack." };
+  // Babel gave up, or Node took a stylesheet or the like for JavaScript.
+  if (/^(?:TRANSFORM_ERROR|UNKNOWN_ERROR)/.test(problem) || /\.(?![cm]?[jt]sx?$)\w+$/i.test(file))
+    return {
+      problem,
+      remedy:
+        "Only your own compiler can load this file. Move what promptconf needs to a module that does not import it.",
+    };
+  // `build` and `check` list errors without their causes, so the message must have the stack.
+  const stack =
+    process.env.DEBUG === "promptconf"
+      ? `\n${Object(error).stack ?? ""}`
+      : " For the stack, run it again with DEBUG=promptconf.";
+  return { problem: message, remedy: `It threw this as it ran.${stack}` };
 }
 
 /** Why the module at `path` did not load: at the line at fault, which may be in a module that it imports. */
 export function moduleFailure(error: unknown, path: string, shown: string): LoadError {
-  const { problem, remedy } = explain(error);
   const place = error instanceof PromptError ? undefined : placeOf(error);
+  const { problem, remedy } = explain(error, place?.path);
   const below = place && relative(dirname(path), place.path).replaceAll(sep, "/");
   return new LoadError(`This module failed to load: ${problem}`, {
-    at: { file: below ? posix.join(posix.dirname(shown), below) : shown, line: place?.line },
+    at: { file: below ? posix.join(posix.dirname(shown), below) : shown, line: place?.line || undefined },
     remedy,
     cause: error,
   });
