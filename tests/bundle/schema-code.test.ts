@@ -1,10 +1,12 @@
 import { readFileSync, symlinkSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PromptManager } from "../../src/index.js";
+import { buildBundle } from "../../src/tools/build/build.js";
 import { checkout } from "../support/npm.js";
 import { folderWith } from "../support/project.js";
-import { build, dataOf, evaluate } from "./harness.js";
+import { build, dataOf, evaluate, freshRuntime } from "./harness.js";
 
 function built(files) {
   const root = folderWith({ "prompts/a.md": "---\ninput_schema: In\n---\n{{ value }}", ...files });
@@ -55,12 +57,38 @@ test.each([
       "src/words.json": '{ "first": "hi" }',
     },
   ],
+  [
+    "CommonJS, JSX and a decorator",
+    {
+      "prompts/schemas.ts":
+        'import m from "../m.cjs"; import { Dto } from "../dto"; export const In = m.make(new Dto().word);',
+      "m.cjs":
+        'const { z } = require("zod"); exports.make = (word) => z.object({ value: z.string().default(word) });',
+      "dto.tsx":
+        'const Is = () => {}; export class Dto { @Is id!: string; @Is word = "HI"; view = () => <b />; }',
+    },
+  ],
+  [
+    "process.env in a transform",
+    {
+      "prompts/schemas.ts":
+        'import { z } from "zod"; export const In = z.object({}).transform(() => ({ value: process.env.ABSENT ?? "HI" }));',
+    },
+  ],
 ])("a bundle runs a schema whose module has %s", (_what, files) => {
   const { text, leftOut, root } = built(files);
   const rendered = evaluate(text).prompts.a.render();
   expect([rendered.text, leftOut]).toEqual(["HI", []]);
   expect(dataOf(rendered)).toEqual(dataOf(new PromptManager({ root }).a.render()));
   expect(text).toBe(built(files).text);
+
+  const out = join(root, "bundle.cjs");
+  const written = buildBundle({ options: { root }, out }).files;
+  expect([...written.keys()]).toEqual([join(root, "bundle.d.cts"), out]);
+  const module = { exports: {} };
+  const require = (name) => (name === "promptconf/bundle" ? freshRuntime() : createRequire(out)(name));
+  new Function("module", "require", written.get(out))(module, require);
+  expect(dataOf(module.exports.prompts.a.render())).toEqual(dataOf(rendered));
 });
 
 test("an asynchronous check runs, and a schema that is given still wins", async () => {
@@ -82,6 +110,9 @@ test.each([
   ["export const here = import.meta.url;", "prompts/schemas.ts uses import.meta"],
   ["export const here = __dirname;", "prompts/schemas.ts uses __dirname"],
   ['export const later = () => import("zod");', "prompts/schemas.ts uses import()"],
+  ["export const word = process.env.WORD;", "prompts/schemas.ts uses process.env"],
+  ["const { env } = process;", "prompts/schemas.ts uses process.env"],
+  ["z.string().default(() => process.env.WORD);", "prompts/schemas.ts uses process.env"],
   ['import "../keys.local.ts";', "keys.local.ts is a local or secret file"],
 ])("a module with %s stays out, and the build says why", (line, why) => {
   const { text, leftOut } = built({

@@ -18,7 +18,7 @@ export interface Import {
 export interface CompiledModule {
   readonly code: string;
   readonly imports: readonly Import[];
-  /** What ties it to its place on disk, such as `import.meta`. */
+  /** What ties it to the place where it is built, such as `import.meta`. */
   readonly tie?: string | undefined;
 }
 
@@ -30,15 +30,18 @@ interface NodePath {
     readonly id?: { readonly name: string };
     readonly source?: { readonly value: string };
     readonly meta?: { readonly name: string };
-    readonly callee?: { readonly name?: string };
+    readonly callee?: NodePath["node"];
+    readonly property?: { readonly name?: string };
     readonly arguments?: readonly { readonly value?: unknown }[];
   };
+  readonly parent: NodePath["node"];
   readonly scope: {
     getBinding(name: string): unknown;
     crawl(): void;
     rename(from: string, to: string): void;
   };
   findParent(test: (path: NodePath) => boolean): NodePath | null;
+  getFunctionParent(): NodePath | null;
   remove(): void;
   traverse(visitor: Record<string, (path: NodePath) => void>): void;
 }
@@ -57,6 +60,12 @@ function useNamespace(call: NodePath, specifier: string): void {
   variable.scope.crawl();
   variable.scope.rename(variable.node.id.name, namespaceOf(specifier));
   variable.remove();
+}
+
+/** Whether the build runs this too, and so puts its own value in the JSON Schema that the model gets. */
+function runsAtBuild(path: NodePath): boolean {
+  const within = path.getFunctionParent();
+  return !within || within.parent.callee?.property?.name === "default";
 }
 
 function compile(path: string, jiti: Jiti): CompiledModule {
@@ -83,8 +92,17 @@ if (data === Object(data) && !("default" in data)) Object.defineProperty(data, "
     "Import|ImportExpression": () => {
       tie ??= "import()";
     },
-    ReferencedIdentifier: ({ node: { name = "" }, scope }) => {
-      if (["__dirname", "__filename"].includes(name) && !scope.getBinding(name)) tie ??= name;
+    ReferencedIdentifier: (identifier) => {
+      const {
+        node: { name = "" },
+        parent,
+        scope,
+      } = identifier;
+      if (scope.getBinding(name)) return;
+      if (["__dirname", "__filename"].includes(name)) tie ??= name;
+      // With no property, it may be `const { env } = process`.
+      if (name === "process" && (parent.property?.name ?? "env") === "env" && runsAtBuild(identifier))
+        tie ??= "process.env as it loads, which may differ where the bundle runs";
     },
   };
   // By then, imports of types are gone, and the others are calls.
@@ -111,7 +129,13 @@ if (data === Object(data) && !("default" in data)) Object.defineProperty(data, "
   };
   const babel = { comments: false, plugins: [survey] };
   try {
-    const code = jiti.transform({ source, filename: path, ts: /ts$/i.test(path), retainLines: false, babel });
+    const code = jiti.transform({
+      source,
+      filename: path,
+      ts: /tsx?$/i.test(path),
+      retainLines: false,
+      babel,
+    });
     return { code, imports: [...imports.values()], tie };
   } catch {
     return { code: "", imports: [], tie: "syntax that needs a compiler of its own" };

@@ -1,7 +1,7 @@
 import { headerOf } from "../typegen/output-file.js";
 
 /** A module, which may be TypeScript but no declaration file. */
-export const BUNDLE_NAME = /(?<!\.d)\.(m?)([jt])s$/;
+export const BUNDLE_NAME = /(?<!\.d)\.(m?|c(?=j))([jt])s$/;
 
 const MANAGER = 'import("promptconf").PromptManager<Prompts>';
 const OPTIONS = 'import("promptconf/bundle").BundleOptions';
@@ -13,6 +13,10 @@ function joined(...parts: string[]): string {
   return `${parts.filter((part) => part !== "").join("\n\n")}\n`;
 }
 
+function asRequire(line: string): string {
+  return line.replace(/^import \* as (\S+) from (.*);$/, "const $1 = require($2);");
+}
+
 /** The module and its types by path: one TypeScript file, or a JavaScript file with its declarations. */
 export function filesOf(
   out: string,
@@ -21,23 +25,25 @@ export function filesOf(
   { imports, types }: { imports: readonly string[]; types: readonly string[] },
 ): Map<string, string> {
   const isTypeScript = BUNDLE_NAME.exec(out)?.[2] === "t";
+  const isCommonJs = out.endsWith(".cjs");
+  const exported = isCommonJs ? "" : "export ";
   const typed = (annotation: string): string => (isTypeScript ? annotation : "");
   const module = joined(
     `${headerOf("build")}\n// @ts-nocheck`,
+    isCommonJs ? '"use strict";' : "",
     // As a namespace, a name that an older runtime lacks is undefined, so that it can say what is wrong.
-    [
-      'import * as runtime from "promptconf/bundle";',
-      ...copied.imports,
-      ...(isTypeScript ? imports : []),
-    ].join("\n"),
+    ['import * as runtime from "promptconf/bundle";', ...copied.imports, ...(isTypeScript ? imports : [])]
+      .map((line) => (isCommonJs ? asRequire(line) : line))
+      .join("\n"),
     ...(isTypeScript ? types : []),
     copied.declarations,
     `const bundle = ${bundle};`,
     `${ABOUT_CREATE}
-export function createPrompts(options${typed(`?: ${OPTIONS}`)})${typed(`: ${MANAGER}`)} {
+${exported}function createPrompts(options${typed(`?: ${OPTIONS}`)})${typed(`: ${MANAGER}`)} {
   return runtime.openBundle(bundle, options);
 }`,
-    `${ABOUT_PROMPTS}\nexport const prompts${typed(`: ${MANAGER}`)} = /* @__PURE__ */ createPrompts();`,
+    `${ABOUT_PROMPTS}\n${exported}const prompts${typed(`: ${MANAGER}`)} = /* @__PURE__ */ createPrompts();`,
+    isCommonJs ? "module.exports = { createPrompts, prompts };" : "",
   );
   if (isTypeScript) return new Map([[out, module]]);
   const declarations = joined(

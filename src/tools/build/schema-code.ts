@@ -27,7 +27,7 @@ function load(index) {
   return record.exports;
 }
 function asRequired(imported) {
-  return { ...imported.default, ...imported, __esModule: true };
+  return typeof imported === "function" ? imported : { ...imported.default, ...imported, __esModule: true };
 }`;
 
 /**

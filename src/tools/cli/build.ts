@@ -52,7 +52,7 @@ async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
   const { out, jsonSchema } = flags;
   if (!BUNDLE_NAME.test(out))
     throw new UsageError(
-      "--out needs an ES module: a .js, .mjs, .ts or .mts file, such as src/prompts.bundle.ts.",
+      "--out needs a module: a .js, .mjs, .cjs, .ts or .mts file, such as src/prompts.bundle.ts.",
     );
   const typing = typingOf(flags);
   // Only what the manager was given is taken from it, as it may belong to another copy of this package.
@@ -100,11 +100,11 @@ async function run(command: string[], flags: Flags): Promise<void> {
 
 export function addBuild(program: Command): void {
   const command = withManagerFlags(program.command("build"))
-    .description("write all prompts as one ES module, for any bundler or runtime")
+    .description("write all prompts as one module, for any bundler or runtime")
     .argument("[command...]", "with --watch and after --: a command to run meanwhile, such as a dev server")
     .requiredOption(
       "--out <file>",
-      "the module to write: .js or .mjs with a declaration file, or .ts or .mts",
+      "the module to write: .js, .mjs or .cjs with a declaration file, or .ts or .mts",
     )
     .option("--check", "write nothing, and fail if the bundle is missing or out of date")
     .addOption(new Option("--watch", "write it again whenever the prompts change").conflicts("check"))
