@@ -82,3 +82,22 @@ test.each(["SIGINT", "SIGTERM"])("%s reaches the command, and no process is left
   // The pipes close only when every process that shares them has ended.
   expect(await once(watch.child, "close")).toEqual([5, null]);
 });
+
+const PATHS = '{ "compilerOptions": { "paths": { "@/*": ["./src/*"] } } }';
+
+test.each([
+  ["@/lib/later", { "tsconfig.json": PATHS }],
+  ["@/lib/later", { "tsconfig.json": '{ "references": [{ "path": "./app.json" }] }', "app.json": PATHS }],
+  ["#lib/later", { "package.json": '{ "imports": { "#lib/*": "./src/lib/*.ts" } }' }],
+])("it sees a missing %s come to be: %j", async (specifier, files) => {
+  const project = installedProject({
+    ...files,
+    "src/lib/other.ts": "",
+    "prompts/a.md": "A",
+    "prompts/schemas.ts": `export * from "${specifier}";`,
+  });
+  const watch = watching(project);
+  await eventually(() => watch.said).toMatch(/Cannot find module.*Watching for changes/s);
+  writeFiles(project.root, { "src/lib/later.ts": 'export const In = { type: "object" };' });
+  await eventually(() => watch.said).toContain("Wrote built.mjs");
+});

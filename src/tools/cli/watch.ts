@@ -1,11 +1,14 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname, resolve } from "node:path";
 import spawn from "cross-spawn";
 import type { OnTouch } from "../../load/files/disk.js";
+import { aliasesOf, nearest, tsconfigsAt } from "../../load/files/modules.js";
 import { FileWatcher } from "../../load/files/watcher.js";
 import { messageOf } from "../../shared/errors.js";
+import { leavesOf } from "../../shared/values.js";
 import { MODULE_FILE, moduleGraph } from "../build/module-graph.js";
 import { type ManagerFlags, splitConfig } from "./manager.js";
 import { stopProgress } from "./progress.js";
@@ -19,11 +22,44 @@ const CHANGED = 75;
 /** Writes the output, tells `onTouch` of each path before it reads it, and gives the paths of the output. */
 export type Work = (onTouch: OnTouch) => Promise<readonly string[]>;
 
+/** The aliases under `imports` in the package.json of a module. */
+function subpathsAt(path: string): [string, string[]][] {
+  const file = nearest("package.json", path);
+  if (!file) return [];
+  const { imports = {} } = JSON.parse(readFileSync(file, "utf8").replace(/^\uFEFF/, ""));
+  return Object.entries(imports).map(([pattern, targets]) => [
+    pattern,
+    leavesOf(targets).map((target) => resolve(dirname(file), String(target))),
+  ]);
+}
+
+/** Where a file that the module at `path` imports may come to be. */
+function placesOf(specifier: string, path: string): string[] {
+  if (/^[./]/.test(specifier)) return [resolve(dirname(path), specifier)];
+  const tsconfigs = tsconfigsAt(path);
+  const aliases = specifier.startsWith("#") ? subpathsAt(path) : [];
+  const aliased = [...aliases, ...tsconfigs.flatMap(aliasesOf)].flatMap(([pattern, targets]) => {
+    const [start = "", end = ""] = pattern.split("*");
+    if (!specifier.startsWith(start) || !specifier.endsWith(end)) return [];
+    return targets.map((target) =>
+      target.replace("*", () => specifier.slice(start.length, specifier.length - end.length)),
+    );
+  });
+  const based = tsconfigs.flatMap(({ options: { baseUrl } }) =>
+    baseUrl ? resolve(String(baseUrl), specifier) : [],
+  );
+  return [...aliased, ...based];
+}
+
 function noteImports(watcher: FileWatcher, entry: string): void {
   try {
-    for (const [path, { imports }] of moduleGraph(entry, (file) => watcher.note(file, false)))
-      for (const { kind, specifier } of imports)
-        if (kind === "missing") watcher.note(dirname(resolve(dirname(path), specifier)), true);
+    for (const file of tsconfigsAt(entry).flatMap(({ sources }) => sources)) watcher.note(file, false);
+    for (const [path, { imports }] of moduleGraph(entry, (file) => watcher.note(file, false))) {
+      const missing = imports.filter(({ kind }) => kind === "missing");
+      // It may get an extension, or be a folder that gets an index.
+      for (const place of missing.flatMap(({ specifier }) => placesOf(specifier, path)))
+        for (const folder of [dirname(place), place]) watcher.note(folder, true);
+    }
   } catch {
     // A module that cannot be read is reported by the work itself.
   }
