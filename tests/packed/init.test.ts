@@ -2,6 +2,8 @@ import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { installedProject, run } from "../support/installed.js";
+import { checkout } from "../support/npm.js";
+import { writeFiles } from "../support/project.js";
 import { systemProgram } from "../support/system-program.js";
 
 const git = systemProgram(["git"], "git", "brew install git");
@@ -89,23 +91,25 @@ test("says what is in the way", () => {
   });
 });
 
-const BUILD = "promptconf build --out prompts.bundle.mjs";
+const BUILD = "promptconf build --out prompts.bundle.cjs";
 const scriptsIn = (root) => JSON.parse(readFileSync(join(root, "package.json"), "utf8")).scripts;
 
 test.each([
+  [null, { dev: `${BUILD} --watch`, build: BUILD }],
+  [[], { dev: `${BUILD} --watch`, build: BUILD }],
   [undefined, { dev: `${BUILD} --watch`, build: BUILD }],
   [
     { dev: "tsx watch 'my app.ts'", build: "a && b", lint: "c" },
     { dev: `${BUILD} --watch -- tsx watch 'my app.ts'`, build: `${BUILD} && a && b`, lint: "c" },
   ],
   [
-    { dev: "PORT=1 serve", build: "a; b", "app:dev": "mine" },
+    { dev: "PORT=1 serve", build: "a; b", _dev_: "mine" },
     {
-      dev: `${BUILD} --watch -- npm run app:app:dev --`,
-      build: `${BUILD} && npm run app:build --`,
-      "app:dev": "mine",
-      "app:app:dev": "PORT=1 serve",
-      "app:build": "a; b",
+      dev: `${BUILD} --watch -- npm run __dev__ --`,
+      build: `${BUILD} && npm run _build_ --`,
+      _dev_: "mine",
+      __dev__: "PORT=1 serve",
+      _build_: "a; b",
     },
   ],
   [{ "start:dev": "nest start" }, { "start:dev": `${BUILD} --watch -- nest start`, build: BUILD }],
@@ -131,10 +135,74 @@ test("keeps the tabs, line ends and byte-order mark of package.json", () => {
 
 test.each([
   [{ "prompts/a.md": "{% if %}" }, "prompts/a.md:1"],
-  [{ "prompts.bundle.mjs": "// Mine" }, "did not write this file"],
+  [{ "prompts.bundle.cjs": "// Mine" }, "did not write this file"],
 ])("leaves the scripts alone when the build would fail: %j", (files, why) => {
   const { cli, root } = installedProject({ ...files, "package.json": '{ "scripts": { "build": "a" } }' });
   expect(cli(["init"])).toMatchObject({ status: 0, stderr: expect.stringContaining(why) });
   expect(scriptsIn(root)).toEqual({ build: "a" });
   expect(contentsOf(root)).toMatchObject(files);
+});
+
+test.each(['{ "scripts": ["a"] }', "[]"])("leaves a package.json of %s alone, and goes on", (text) => {
+  const { cli, root } = installedProject({ "package.json": text });
+  expect(cli(["init"])).toMatchObject({ status: 0, stderr: expect.stringContaining("must be objects") });
+  expect(contentsOf(root)).toMatchObject({ "package.json": text, ".gitignore": expect.any(String) });
+});
+
+const tsconfig = (compilerOptions, rest) => ({
+  "tsconfig.json": JSON.stringify({ compilerOptions, ...rest }),
+});
+const CHECKING = tsconfig({ checkJs: true, noEmit: true });
+const VITEST = { devDependencies: { vite: "*", vitest: "*" }, scripts: { build: "tsc", test: "vitest" } };
+
+test.each([
+  ["Node", "prompts.bundle.cjs", VITEST, {}],
+  ["Node", "prompts.bundle.cjs", VITEST, { "vite.config.js": "export default { test: {} };" }],
+  ["Vite", "prompts.bundle.mjs", VITEST, { "vite.config.js": "export default { plugins: [] };" }],
+  ["Vite", "prompts.bundle.mjs", { scripts: { build: "tsc -b && vite build" } }, {}],
+  ["Vite", "prompts.bundle.mjs", { scripts: { dev: "astro dev" } }, {}],
+  ["Vite", "prompts.bundle.mjs", { scripts: { dev: "remix vite:dev" } }, {}],
+  ["Node", "prompts.bundle.mjs", { scripts: { build: "webpack" } }, {}],
+  ["Node", "prompts.bundle.cjs", { scripts: { build: "webpack" }, devDependencies: { jest: "*" } }, {}],
+  ["Node", "src/prompts.bundle.js", { type: "module" }, { ...CHECKING, "src/a.js": "" }],
+  ["Node", "src/prompts.bundle.ts", {}, { ...CHECKING, "src/a.js": "", "src/deep/b.ts": "" }],
+  ["Node", "lib/prompts.bundle.ts", {}, { ...tsconfig({ rootDir: "lib" }), "lib/a.ts": "", "src/a.c": "" }],
+  ["Node", "app/prompts.bundle.ts", {}, { ...tsconfig({}, { include: ["app/**/*.ts"] }), "app/a.ts": "" }],
+])("%#: a %s project gets %s", (name, out, manifest, files) => {
+  const { cli } = installedProject({ "package.json": JSON.stringify(manifest), ...files });
+  expect(cli(["init"]).stdout).toContain(`In this ${name} project, the module to import is ${out},`);
+  expect(cli(["init"]).stdout).not.toMatch(/created|updated/);
+});
+
+const EMITTING = '"compilerOptions": { "outDir": "dist", "types": [] } /* Mine */';
+
+test.each([
+  [{ "tsconfig.json": `{ ${EMITTING} }`, "dist/old.d.ts": "not TypeScript" }, "tsconfig.json"],
+  [{ "tsconfig.json": `{ ${EMITTING}, "include": ["**/*"] }` }, "tsconfig.json"],
+  [{ "tsconfig.json": `{ ${EMITTING}, "include": ["src"] }` }, undefined],
+  [
+    {
+      "tsconfig.json": `{ ${EMITTING} }`,
+      "tsconfig.build.json": '{ "extends": "./tsconfig.json", "exclude": ["test"] }',
+      "test/a.ts": "",
+    },
+    "tsconfig.build.json",
+  ],
+  [
+    {
+      "tsconfig.json": `{ ${EMITTING}, "exclude": ["test"] }`,
+      "tsconfig.build.json": '{ "extends": "./tsconfig" }',
+      "test/a.ts": "",
+    },
+    "tsconfig.build.json",
+  ],
+])("%#: tsc compiles only src/, though prompts/ has a module", (files, updated) => {
+  const { cli, root } = installedProject({ ...files, "package.json": "{}", "src/main.ts": "" });
+  expect(/updated +(tsconfig.*)\n +exclude: prompts/.exec(cli(["init"]).stdout)?.[1]).toBe(updated);
+  expect(cli(["init"]).stdout).not.toMatch(/created|updated/);
+  expect(contentsOf(root)["tsconfig.json"]).toContain("/* Mine */");
+  writeFiles(root, { "prompts/schemas.ts": "" });
+  const tsc = join(checkout, "node_modules/.bin/tsc");
+  const { stdout } = run(root, tsc, ["-p", updated ?? "tsconfig.json", "--showConfig"]);
+  expect(JSON.parse(stdout).files).toEqual(["./src/main.ts", "./src/prompts.bundle.ts"]);
 });

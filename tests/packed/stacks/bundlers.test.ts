@@ -10,7 +10,7 @@ const ON_FILES = `import { prompts } from "promptconf";
 
 test("an esbuild Lambda in CommonJS runs with no node_modules", { timeout: 600_000 }, () => {
   const app = appWith({}, versionsOf("esbuild"), { "files.mjs": ON_FILES });
-  expect(app.follow("Set up")).toContain('const { prompts } = require("./prompts.bundle.mjs");');
+  expect(app.follow("Set up")).toContain('const { prompts } = require("./prompts.bundle.cjs");');
   expect(app.follow("AWS Lambda with esbuild")).not.toMatch(/warning/i);
   const call =
     'require("./index.js").handler({ ticket: "Refund?" }).then((one) => console.log(JSON.stringify(one)))';

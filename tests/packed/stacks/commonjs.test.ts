@@ -62,3 +62,52 @@ test.each([
   for (const flag of ["", "--no-experimental-require-module"])
     expect(JSON.parse(app.sh(`node ${flag} dist/main.js`))).toEqual(requestFor("Refund?", "gpt-4o-mini"));
 });
+
+const UNDER_JSDOM = `const { toAnthropic, toOpenAIChat } = require("promptconf/llm");
+  const { createPrompts, prompts } = require("./prompts.bundle.cjs");
+
+  test("a zod schema", () => {
+    const rendered = prompts.triage.render({ ticket: "Café?" });
+    expect(toOpenAIChat(rendered).model).toBe("gpt-4o-mini");
+    expect(rendered.parse('{"queue": "Billing"}')).toEqual({ queue: "billing", urgent: false });
+  });
+  test("a JSON Schema", async () => {
+    expect((await prompts.plain.renderAsync()).text).toBe("a");
+  });
+  test("a secret", () => {
+    const { secret } = createPrompts({ secrets: { get: () => "sk-é-123456" } });
+    expect(secret.render().text).toBe("sk-é-123456");
+    expect(JSON.stringify(secret.render())).not.toContain("123456");
+  });
+  test("a file", () => {
+    const rendered = prompts.file.render({ url: "data:text/plain,é%20" });
+    expect(JSON.stringify(toAnthropic(rendered))).toContain('"é "');
+    const link = "https://example.com/a.png";
+    expect(JSON.stringify(toAnthropic(prompts.file.render({ url: link })))).toContain(link);
+  });`;
+
+test.each(["29.7.0", versionsOf("jest").jest])(
+  "Jest %s with babel-jest and jsdom, in a CommonJS project of JavaScript",
+  { timeout: 600_000 },
+  (jest) => {
+    const app = appWith(
+      { jest: { testEnvironment: "jsdom" } },
+      { jest, "jest-environment-jsdom": jest, ...versionsOf("esbuild") },
+      {
+        "prompts/plain.md":
+          "---\ninput_schema: { type: object, properties: { tags: { default: [a] } } }\n---\n{{ tags[0] }}",
+        "prompts/secret.md": "{{ secrets.KEY }}",
+        "prompts/file.md": "---\nmodel: claude-sonnet-4-5\nmax_tokens: 9\n---\n<|user|>\n{% media url %}",
+        "app.test.js": UNDER_JSDOM,
+        "both.js":
+          'import { openBundle } from "promptconf/bundle"; console.log(openBundle, require("promptconf/bundle"));',
+      },
+    );
+    expect(app.follow("Set up")).toContain("created  prompts.bundle.d.cts");
+    expect(app.sh("jest")).toMatch(/Tests: +4 passed, 4 total/);
+    const packed = app.sh(
+      "esbuild both.js --bundle --platform=browser | grep -o 'promptconf/dist/bundle[a-z.]*' | sort -u",
+    );
+    expect(packed).toBe("promptconf/dist/bundle.js\n");
+  },
+);

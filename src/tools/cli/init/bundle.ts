@@ -1,13 +1,13 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
-import { messageOf, PromptError } from "../../../shared/errors.js";
-import lazy from "../../../shared/lazy.cjs";
-import type { Table } from "../../../shared/values.js";
+import { LoadError, messageOf, PromptError } from "../../../shared/errors.js";
+import { isTable } from "../../../shared/values.js";
 import { buildBundle } from "../../build/build.js";
 import { stateOf, writeTypes } from "../../typegen/output-file.js";
-import { report, writing } from "./files.js";
+import { editJson, report } from "./files.js";
 import { wiredScripts } from "./scripts.js";
 import { type Stack, stackOf, tableOf } from "./stack.js";
+import { excludePrompts } from "./tsconfig.js";
 
 const MANIFEST = "package.json";
 
@@ -18,22 +18,18 @@ export interface SetUp {
   readonly advice: readonly string[];
 }
 
-/** Changes only these scripts, and keeps the file's indents and line ends. */
-function setScripts(scripts: Record<string, string>): void {
-  const { modify, applyEdits } = lazy.json();
-  const [, mark = "", text = ""] = /^(\uFEFF?)(.*)$/s.exec(readFileSync(MANIFEST, "utf8")) ?? [];
-  const [indent = "  "] = /^[ \t]+(?=")/m.exec(text) ?? [];
-  const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length };
-  const edited = Object.entries(scripts).reduce(
-    (json, [name, command]) =>
-      applyEdits(json, modify(json, ["scripts", name], command, { formattingOptions })),
-    text,
+function setScripts(present: unknown, scripts: Record<string, string>): void {
+  const entries = Object.entries(scripts);
+  editJson(
+    MANIFEST,
+    isTable(present)
+      ? entries.map(([name, command]) => [["scripts", name], command])
+      : [[["scripts"], scripts]],
   );
-  writing(MANIFEST, () => writeFileSync(MANIFEST, mark + edited));
   report(
     "updated",
     MANIFEST,
-    Object.entries(scripts).map(([name, command]) => `${name}: ${command}`),
+    entries.map(([name, command]) => `${name}: ${command}`),
   );
 }
 
@@ -68,7 +64,10 @@ function adviceFor(stack: Stack, out: string): string[] {
   ];
 }
 
-function setUp(manifest: Table): SetUp {
+function setUp(manifest: unknown): SetUp {
+  // Anything that is empty, such as `null` or `[]`, may be written over.
+  if (!isTable(manifest) || (!isTable(manifest.scripts) && Object.keys(manifest.scripts ?? {}).length > 0))
+    throw new LoadError('It and its "scripts" must be objects.', { at: { file: MANIFEST } });
   const stack = stackOf(manifest);
   const scripts = tableOf(manifest.scripts);
   const command = `promptconf build --out ${stack.out}${stack.schemaImports ? "" : " --no-schema-imports"}`;
@@ -87,15 +86,15 @@ function setUp(manifest: Table): SetUp {
   // The bundle comes first, so that a build that worked is never made to fail.
   const ignored = writeBundle(stack);
   if (wired.length > 0) report("kept", MANIFEST);
-  else setScripts(wiredScripts(scripts, `${command} --watch`, build));
+  else setScripts(manifest.scripts, wiredScripts(scripts, `${command} --watch`, build));
+  if (!stack.schemaImports) excludePrompts(stack.tsconfig);
   return { ignored, advice: adviceFor(stack, stack.out) };
 }
 
 /** Writes the bundle, and has the scripts of package.json keep it fresh. Without that file, it does nothing. */
 export function setUpBundle(): SetUp {
   try {
-    if (existsSync(MANIFEST))
-      return setUp(tableOf(JSON.parse(readFileSync(MANIFEST, "utf8").replace(/^\uFEFF/, ""))));
+    if (existsSync(MANIFEST)) return setUp(JSON.parse(readFileSync(MANIFEST, "utf8").replace(/^\uFEFF/, "")));
   } catch (error) {
     if (!(error instanceof PromptError || error instanceof SyntaxError)) throw error;
     const place = error instanceof SyntaxError ? `${MANIFEST}: ` : "";

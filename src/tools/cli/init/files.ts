@@ -1,5 +1,6 @@
-import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { LoadError, messageOf } from "../../../shared/errors.js";
+import lazy from "../../../shared/lazy.cjs";
 import { printLines } from "../output.js";
 
 export function report(what: "created" | "updated" | "kept", file: string, details: string[] = []): void {
@@ -19,6 +20,22 @@ export function writing<T>(file: string, action: () => T): T {
       },
     );
   }
+}
+
+/** Sets only these values, and keeps the file's comments, indents and line ends. */
+export function editJson(
+  file: string,
+  changes: readonly [path: (string | number)[], value: unknown][],
+): void {
+  const { modify, applyEdits } = lazy.json();
+  const [, mark = "", text = ""] = /^(\uFEFF?)(.*)$/s.exec(readFileSync(file, "utf8")) ?? [];
+  const [indent = "  "] = /^[ \t]+(?=")/m.exec(text) ?? [];
+  const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length };
+  const edited = changes.reduce(
+    (json, [path, value]) => applyEdits(json, modify(json, path, value, { formattingOptions })),
+    text,
+  );
+  writing(file, () => writeFileSync(file, mark + edited));
 }
 
 /** Adds each group of lines whole, unless its first line is there. */

@@ -11,8 +11,9 @@ export function wiredScripts(scripts: Table, watch: string, build: string): Reco
   const commandOf = (name: string): string => (typeof scripts[name] === "string" ? scripts[name].trim() : "");
   const keptApart = (name: string, when: RegExp): string => {
     if (!when.test(commandOf(name))) return commandOf(name);
-    let free = `app:${name}`;
-    while (free in scripts) free = `app:${free}`;
+    // No glob of the user's, such as `npm-run-all app:*` or `*:dev`, starts or ends like this.
+    let free = `_${name}_`;
+    while (free in scripts) free = `_${free}_`;
     changes[free] = commandOf(name);
     return `npm run ${free} --`;
   };

@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from "node:fs";
-import { posix } from "node:path";
-import lazy from "../../../shared/lazy.cjs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { posix, resolve } from "node:path";
+import { aliasesOf, type Tsconfig } from "../../../load/files/modules.js";
 import { isTable, type Table } from "../../../shared/values.js";
+import { buildingTsconfig, pathsOf } from "./tsconfig.js";
 
 /** How the project in the working directory takes its prompts. */
 export interface Stack {
@@ -9,35 +10,73 @@ export interface Stack {
   /** The bundle's path. */
   readonly out: string;
   readonly schemaImports: boolean;
+  readonly tsconfig: Tsconfig;
   /** A line that imports a bundle, from a file beside it or through the project's alias. */
   importOf(out: string): { line: string; isAlias: boolean };
 }
 
 export const tableOf = (value: unknown): Table => (isTable(value) ? value : {});
 
-function compilerOptions(): Table {
-  const file = ["tsconfig.json", "jsconfig.json"].find((name) => existsSync(name));
-  const text = file ? readFileSync(file, "utf8").replace(/^\uFEFF/, "") : "";
-  return tableOf(tableOf(lazy.json().parse(text)).compilerOptions);
-}
+/** Vite's own command, and those of the frameworks on it. */
+const VITE = /^(?:vite(?::\w+)?|astro|svelte-kit|react-router|nux[ti]|vike|vinxi)$/;
+const BUNDLER = /^(?:webpack|rspack|esbuild|rollup|rolldown|parcel|tsup|ncc)$/;
 
 /** As `@/prompts.bundle`, where tsconfig.json has an alias such as `"@/*": ["./src/*"]`. */
-function aliased(path: string, { paths, baseUrl = "." }: Table): string | undefined {
-  for (const [alias, targets] of Object.entries(tableOf(paths))) {
-    const target = posix.join(String(baseUrl), String([targets].flat()[0]));
-    if (alias.endsWith("/*") && target === posix.join(posix.dirname(path), "*"))
-      return alias.slice(0, -1) + posix.basename(path);
-  }
-  return undefined;
+function aliased(path: string, tsconfig: Tsconfig): string | undefined {
+  const [alias] =
+    aliasesOf(tsconfig).find(
+      ([pattern, [target]]) => pattern.endsWith("/*") && target === resolve(posix.dirname(path), "*"),
+    ) ?? [];
+  return alias && alias.slice(0, -1) + posix.basename(path);
+}
+
+/** Vitest needs the package too, and may have its settings in vite.config. */
+function hasViteConfig(): boolean {
+  return readdirSync(".")
+    .filter((file) => /^vite\.config\.[cm]?[jt]s$/.test(file))
+    .some((file) => !/\bvitest\b|\btest\s*:/.test(readFileSync(file, "utf8")));
+}
+
+/** Where tsc takes its sources from, with a slash, or "" for the project's own folder. */
+function sourceFolder({ rootDir, include }: Table): string {
+  const included = pathsOf(include).map((pattern) => pattern.replace(/\/?[^/]*\*.*/, ""));
+  const hasSrc = !include || included.some((path) => /^(?:src(?:\/|$)|$)/.test(path));
+  const [root = ""] = pathsOf(rootDir).filter((path) => !path.startsWith(".."));
+  const folder = [root, ...(hasSrc ? ["src"] : included)].find(
+    (path) =>
+      path !== "" && !path.startsWith("..") && statSync(path, { throwIfNoEntry: false })?.isDirectory(),
+  );
+  return folder ? `${folder}/` : "";
+}
+
+/** Whether tsconfig.json only checks JavaScript, which Node then runs as it is. */
+function onlyChecks(
+  { allowJs, checkJs, noEmit, emitDeclarationOnly, outDir }: Table,
+  folder: string,
+): boolean {
+  if (!(allowJs || checkJs) || (outDir && !noEmit && !emitDeclarationOnly)) return false;
+  const sources = readdirSync(folder || ".", { recursive: folder !== "", encoding: "utf8" }).filter(
+    (file) => !/\.(?:d|bundle|config|test|spec)\.\w+$/.test(file),
+  );
+  return (
+    sources.some((file) => /\.[cm]?js$/.test(file)) && !sources.some((file) => /\.[cm]?tsx?$/.test(file))
+  );
 }
 
 export function stackOf(manifest: Table): Stack {
   const packages = { ...tableOf(manifest.dependencies), ...tableOf(manifest.devDependencies) };
-  const name = "next" in packages ? "Next.js" : "vite" in packages ? "Vite" : "Node";
-  const options = compilerOptions();
-  const isTypeScript = existsSync("tsconfig.json");
+  const scripts = tableOf(manifest.scripts);
+  const words = Object.values(scripts).flatMap((script) => String(script).split(/[\s&|;()"']+/));
+  const runs = (program: RegExp): boolean => words.some((word) => program.test(word));
+  const name = "next" in packages ? "Next.js" : runs(VITE) || hasViteConfig() ? "Vite" : "Node";
+  const tsconfig = buildingTsconfig(scripts.build);
+  const { options } = tsconfig;
+  const folder = sourceFolder(name === "Node" ? options : {});
+  const isTypeScript = existsSync("tsconfig.json") && !(name === "Node" && onlyChecks(options, folder));
   const isEsm = manifest.type === "module";
-  const folder = existsSync("src") ? "src/" : "";
+  const isRequired = name === "Node" && !isEsm && !isTypeScript;
+  // A bundler drops what is unused only from an ES module, but Jest cannot load one.
+  const isCommonJs = isRequired && (!runs(BUNDLER) || "jest" in packages);
 
   const importOf: Stack["importOf"] = (out) => {
     // Node needs the extension, and tsc wants that of its output.
@@ -46,9 +85,8 @@ export function stackOf(manifest: Table): Stack {
         ? out
         : out.replace(/ts$/, "js");
     const path = name === "Node" && isEsm ? asEmitted : out.replace(/\.ts$/, "");
-    const alias = name === "Next.js" ? aliased(path, options) : undefined;
+    const alias = name === "Next.js" ? aliased(path, tsconfig) : undefined;
     const specifier = JSON.stringify(alias ?? `./${posix.basename(path)}`);
-    const isRequired = name === "Node" && !isEsm && !isTypeScript;
     return {
       line: isRequired
         ? `const { prompts } = require(${specifier});`
@@ -58,9 +96,10 @@ export function stackOf(manifest: Table): Stack {
   };
   return {
     name,
-    out: `${folder}prompts.bundle.${isTypeScript ? "ts" : isEsm ? "js" : "mjs"}`,
+    out: `${folder}prompts.bundle.${isTypeScript ? "ts" : isEsm ? "js" : isCommonJs ? "cjs" : "mjs"}`,
     // A type from prompts/ would lie outside tsc's rootDir, or move all of its output down a folder.
     schemaImports: !(name === "Node" && isTypeScript && folder !== "" && !options.noEmit),
+    tsconfig,
     importOf,
   };
 }
