@@ -90,7 +90,7 @@ async function importRedis(source: string): Promise<typeof import("redis")> {
     return await import("redis");
   } catch (cause) {
     throw new SourceError(source, 'It needs the package "redis", which could not be loaded.', {
-      remedy: "Run `npm install redis`.",
+      remedy: "Run `npm install redis`. If the app is bundled, bundle it again with that package inside.",
       cause,
     });
   }
