@@ -3,7 +3,7 @@ import type { OnTouch } from "../../load/files/disk.js";
 import { localPlatform } from "../../manager/local.js";
 import { TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import { LoadError, PromptError } from "../../shared/errors.js";
+import { diagnosticOf, LoadError, PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import { warningsOfUnknown } from "../review/environments.js";
@@ -41,7 +41,9 @@ export interface Built {
 
 function refusal(faults: readonly Reported[]): PromptError {
   const count = faults.length === 1 ? "an error" : `${faults.length} errors`;
-  const lacksCode = faults.some(({ message }) => /^There is no (?:filter|schema) /.test(message));
+  const lacksCode = faults
+    .map(diagnosticOf)
+    .some(({ unknownFilter, unknownSchema }) => unknownFilter ?? unknownSchema);
   return new PromptError(
     `No bundle is written, since the prompts have ${count}.\n\n${faults.map(describeReported).join("\n\n")}`,
     {
