@@ -72,6 +72,8 @@ export function orReport<T>(onError: OnError | undefined, work: () => T): T | un
 export interface LoadContext {
   readonly limits: Limits;
   readonly warn: Warn;
+  /** Is called with the warning codes that a file's comments silence. */
+  readonly silence?: ((file: string, codes: readonly string[]) => void) | undefined;
 }
 
 /** How far values may travel. Only shared ones are exported, and secret ones are never shown. */

@@ -1,5 +1,6 @@
 import type { Document, SourceContent } from "../load/documents.js";
 import { documentsOf } from "../load/remote.js";
+import type { Diagnostic } from "../shared/errors.js";
 import { BoundedMap } from "../shared/memo.js";
 import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
 import type { Work } from "../shared/work.js";
@@ -25,6 +26,13 @@ export interface Load {
   readonly warn: Warn;
 }
 
+export function isSilenced(
+  { options, silenced }: Pick<Setup, "options" | "silenced">,
+  { code, at }: Pick<Diagnostic, "code" | "at">,
+): boolean {
+  return [options.silence, at && silenced?.get(at.file)].some((codes) => codes?.includes(code));
+}
+
 /** Reads the local sources, and puts the remote content between the shared files and the local and secret ones. */
 export function* loadSources(
   platform: Platform,
@@ -33,12 +41,14 @@ export function* loadSources(
   report: (warning: PromptWarning) => void,
 ): Work<Load> {
   const warnings = new BoundedMap<string, PromptWarning>(MOST_WARNINGS);
+  let setup: Setup | undefined;
   const warn: Warn = (code, problem, context) => {
+    if (isSilenced(setup ?? { options }, { code, ...context })) return;
     const warning = createWarning(code, problem, context);
     warnings.set(warning.message, warning);
     report(warning);
   };
-  const setup = platform(options, warn);
+  setup = platform(options, warn);
   const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onError: setup.onError };
   let local: readonly Document[] = [];
   for (const source of setup.sources)

@@ -71,7 +71,13 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const options: ManagerOptions = { ...fromPackage, ...given, ...(onTouch && { watch: false }) };
   const root = pathOf(fromPackage.root ?? start);
   if (options.watch) watcher.beginLoad();
-  const disk = new Disk(root, { limits: limitsOf(options), warn }, options.watch ? watcher.note : onTouch);
+  const silenced = new Map<string, readonly string[]>();
+  const silence = (file: string, codes: readonly string[]): void => void silenced.set(file, codes);
+  const disk = new Disk(
+    root,
+    { limits: limitsOf(options), warn, silence },
+    options.watch ? watcher.note : onTouch,
+  );
   const caches = new CacheFiles((place) => resolve(root, pathOf(place)));
 
   const { dotenv = false, envPrefix = "PROMPTS", secrets = {} } = options;
@@ -98,6 +104,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   return {
     options,
     env: environment.get("ENV_FOR_PROMPTS")?.trim() || undefined,
+    silenced,
     sources: [files, environment],
     files: files.namedFiles,
     watcher: options.watch ? watcher : undefined,

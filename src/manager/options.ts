@@ -89,6 +89,8 @@ export interface ManagerOptions {
   readonly limits?: Partial<Limits>;
   /** Hears each warning once. Default: `process.emitWarning`. */
   readonly onWarning?: (warning: PromptWarning) => void;
+  /** The codes of warnings not to give. A `promptconf-silence CODE` comment does that for one file. */
+  readonly silence?: readonly string[];
   /** Dynaconf's switch. It changes nothing, since environments are always on. */
   readonly environments?: true;
 }
@@ -106,6 +108,11 @@ const isSource: Test = (value) => {
     isPath(cache)
   );
 };
+
+const SILENCE: Rule = [
+  listOf((code) => isString(code) && String(code).startsWith("PROMPT_")),
+  'a list of warning codes, such as ["PROMPT_UNMATCHED"]',
+];
 
 const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   settingsFiles: [oneOrMore(isPath), "a path, glob or file URL, or a list of them"],
@@ -137,6 +144,7 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   autoExport: [either(isBoolean, isPath), "true, false or a path"],
   limits: [isTable, "an object of limits"],
   onWarning: FUNCTION,
+  silence: SILENCE,
   environments: [(value) => value === true, "true, since environments are always on"],
 };
 

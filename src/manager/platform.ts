@@ -21,6 +21,8 @@ export interface Setup {
   readonly caches: Caches;
   readonly onError?: OnError;
   readonly compiler: Compiler;
+  /** By file, the warning codes that its comments silence. More come as files are read. */
+  readonly silenced?: ReadonlyMap<string, readonly string[]>;
   /** The files and scanned folders that this load has found to be empty. */
   emptyFiles(): string[];
   /** A secret from `secrets.dir` or `secrets.env`. */

@@ -13,6 +13,7 @@ import { isAbsolute, relative, sep } from "node:path";
 import { LimitError, LoadError, messageOf, PromptError } from "../../shared/errors.js";
 import { compareText } from "../../shared/values.js";
 import type { LoadContext } from "../documents.js";
+import { silencedIn } from "../silence.js";
 import { decodeText } from "./decode.js";
 
 /** Is called with each path before it is looked at. */
@@ -104,6 +105,7 @@ export class Disk {
       }
     });
     const text = decodeText(bytes, file, warn);
+    if (text.includes("promptconf-silence")) this.context.silence?.(file, silencedIn(text));
     if (!/\S/.test(text)) this.empty.add(path);
     return text;
   }
