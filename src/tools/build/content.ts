@@ -23,6 +23,7 @@ const KEPT_OPTIONS: readonly (keyof ManagerOptions)[] = [
   "filePrefix",
   "envPrefix",
   "limits",
+  "silence",
 ];
 
 function linesOf({ data, locate }: Settings): StoredLine[] {

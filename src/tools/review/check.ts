@@ -1,6 +1,7 @@
 import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
 import { unusedData } from "../../lint/rules/unused-data.js";
 import type { Application } from "../../manager/core.js";
+import { isSilenced } from "../../manager/load.js";
 import { lintAll, variantsOf } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { namesInSchema } from "../../runtime/input.js";
@@ -57,7 +58,7 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
   const isRead = (name: string): boolean =>
     search.standIns.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
   for (const warning of unusedData(snapshot.catalog, snapshot.options, isRead))
-    report.add("warning", warning);
+    if (!isSilenced(snapshot.load.setup, warning)) report.add("warning", warning);
 }
 
 function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "onProgress">): CheckReport {
@@ -76,7 +77,7 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
   for (const error of load.errors) search.report.add("error", diagnosticOf(error));
   addWarnings(load, search, declared);
   for (const { prompt, env, variant, ...warning } of uneven.warnings())
-    if (!broken.coversName(warning.subject)) search.report.add("warning", warning, { prompt, env, variant });
+    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning)) search.report.add("warning", warning, { prompt, env, variant });
   const prompts = load.snapshot.catalog.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.
   if (prompts === 0 && load.errors.length === 0) {
