@@ -77,7 +77,8 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
   for (const error of load.errors) search.report.add("error", diagnosticOf(error));
   addWarnings(load, search, declared);
   for (const { prompt, env, variant, ...warning } of uneven.warnings())
-    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning)) search.report.add("warning", warning, { prompt, env, variant });
+    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning))
+      search.report.add("warning", warning, { prompt, env, variant });
   const prompts = load.snapshot.catalog.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.
   if (prompts === 0 && load.errors.length === 0) {
