@@ -18,6 +18,7 @@ const SHARED = [
   "tokenizer",
   "filters",
   "globals",
+  "timeZone",
   "envPrefix",
   "limits",
   "onWarning",

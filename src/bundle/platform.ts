@@ -41,9 +41,11 @@ export function bundlePlatform(bundle: Bundle, processEnv: object | undefined): 
         const value = read(name);
         return value === undefined ? [] : { name, value };
       });
+    const env = read("ENV_FOR_PROMPTS")?.trim() || content.env;
     return {
       options,
-      env: read("ENV_FOR_PROMPTS")?.trim() || content.env,
+      env,
+      nodeEnv: env || options.env ? undefined : read("NODE_ENV"),
       sources: [
         { name: "bundle", load: () => [...files.documents(), ...documentsOfVariables(ours, prefix)] },
       ],

@@ -41,6 +41,7 @@ export interface StoredEnvironment {
 export interface LeanContent {
   readonly options: {
     readonly globals?: Table;
+    readonly timeZone?: string;
     readonly limits?: Partial<Limits>;
     readonly secrets?: { readonly env?: boolean | readonly string[] };
     readonly undefined?: "strict" | "empty";

@@ -15,6 +15,7 @@ import {
   TEXT,
   tableOf,
 } from "../shared/options.js";
+import { TIME_ZONE } from "../shared/time-zone.js";
 import { mapValues } from "../shared/values.js";
 import type { LeanBundle } from "./format.js";
 
@@ -33,6 +34,7 @@ export function checkLeanOptions(given: unknown, { builtinFilters }: LeanBundle)
     tokenizer: FUNCTION,
     filters: [tableOf(isFunction), "an object of functions"],
     globals: TABLE,
+    timeZone: TIME_ZONE,
     schemas: [tableOf((value) => Object(value) === value), "an object of schemas by name"],
     secrets: TABLE,
     limits: TABLE,

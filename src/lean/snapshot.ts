@@ -140,6 +140,7 @@ export function leanSnapshot(
     limits: { ...DEFAULT_LIMITS, ...options.limits, ...withoutUndefined(given.limits ?? {}) },
     filters: { ...missingFilters(bundle.ownFilters), ...given.filters },
     globals: { ...options.globals, ...withoutUndefined(given.globals ?? {}) },
+    timeZone: given.timeZone ?? options.timeZone,
     tokenizer: given.tokenizer,
     validators: [...(given.validators ?? [])],
     secretValues: [],

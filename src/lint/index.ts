@@ -4,10 +4,12 @@ import type { Linked } from "../runtime/linked.js";
 import type { Usage, Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
+import { deadDefault } from "./rules/dead-default.js";
 import { emptyFile } from "./rules/empty-file.js";
 import { loneShare } from "./rules/lone-share.js";
 import { mergedSplit } from "./rules/merged-split.js";
 import { missedKey } from "./rules/missed-key.js";
+import { misspeltSetting } from "./rules/misspelt-setting.js";
 import { mistakenKey } from "./rules/mistaken-key.js";
 import { nearEnv } from "./rules/near-env.js";
 import { nearName } from "./rules/near-name.js";
@@ -15,9 +17,13 @@ import { nearSection } from "./rules/near-section.js";
 import { nearVariant } from "./rules/near-variant.js";
 import { pathOrName } from "./rules/path-or-name.js";
 import { promptAsConfig } from "./rules/prompt-as-config.js";
+import { referenceAsText } from "./rules/reference-as-text.js";
 import { rivalSecrets } from "./rules/rival-secrets.js";
+import { schemaFileKeyword, schemaKeyword } from "./rules/schema-keyword.js";
+import { sectionAsData } from "./rules/section-as-data.js";
 import { settingsAsData } from "./rules/settings-as-data.js";
 import { staleRaw } from "./rules/stale-raw.js";
+import { unchosenEnv } from "./rules/unchosen-env.js";
 import { unfilledBlocks } from "./rules/unfilled-blocks.js";
 import { unknownEnv } from "./rules/unknown-env.js";
 import { unknownVariant } from "./rules/unknown-variant.js";
@@ -40,11 +46,21 @@ const RULES = {
     promptAsConfig,
     nearSection,
     rivalSecrets,
+    schemaFileKeyword,
   ],
   textFile: [emptyFile],
-  key: [mistakenKey],
+  key: [mistakenKey, schemaKeyword, referenceAsText],
   split: [loneShare, mergedSplit],
-  prompt: [staleRaw, pathOrName, missedKey, unknownEnv],
+  prompt: [
+    staleRaw,
+    pathOrName,
+    missedKey,
+    misspeltSetting,
+    deadDefault,
+    sectionAsData,
+    unknownEnv,
+    unchosenEnv,
+  ],
   template: [compilerWarnings, unfilledBlocks],
   project: [unusedMixin, unknownVariant, nearVariant, nearEnv, unmatchedPattern],
 };
@@ -68,8 +84,8 @@ export function lintCatalog(catalog: Catalog): void {
 }
 
 /** Once a prompt's layers have been merged. */
-export function lintPrompt(prompt: MergedPrompt, catalog: Catalog): void {
-  run(catalog, RULES.prompt, prompt, catalog);
+export function lintPrompt(prompt: MergedPrompt, catalog: Catalog, nodeEnv: string | undefined): void {
+  run(catalog, RULES.prompt, prompt, catalog, nodeEnv);
 }
 
 /** As a template comes into use. */

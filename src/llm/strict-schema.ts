@@ -1,3 +1,4 @@
+import { withoutNullable } from "../runtime/schema/nullable.js";
 import type { JsonSchema } from "../runtime/schema/standard.js";
 import {
   asList,
@@ -230,7 +231,8 @@ class Rewriter {
 }
 
 /** A schema in a provider's dialect. What it cannot hold is an error, or where `parse` can check it, a description. */
-export function rewriteSchema(root: JsonSchema, dialect: Dialect, subject: Subject): JsonSchema {
+export function rewriteSchema(written: JsonSchema, dialect: Dialect, subject: Subject): JsonSchema {
+  const root = withoutNullable(written);
   const rewriter = new Rewriter(root, dialect, subject);
   const schema = rewriter.rewrite(rewriter.flattened(root, ""), "");
   if (dialect.requiresAll && schema.type !== "object")

@@ -101,9 +101,11 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const inFolder = secrets.dir === undefined ? undefined : secretsInFolder(disk, pathOf(secrets.dir));
   const mayRead = (name: string): boolean =>
     secrets.env === true || (Array.isArray(secrets.env) && secrets.env.includes(name));
+  const env = environment.get("ENV_FOR_PROMPTS")?.trim() || undefined;
   return {
     options,
-    env: environment.get("ENV_FOR_PROMPTS")?.trim() || undefined,
+    env,
+    nodeEnv: env || options.env || onTouch ? undefined : environment.get("NODE_ENV"),
     silenced,
     sources: [files, environment],
     files: files.namedFiles,

@@ -23,6 +23,7 @@ import {
   type Test,
   tableOf,
 } from "../shared/options.js";
+import { TIME_ZONE } from "../shared/time-zone.js";
 import { isTable, isUrl, type Table, withoutUndefined } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
 
@@ -61,6 +62,8 @@ export interface ManagerOptions {
   readonly filters?: Readonly<Record<string, Filter>>;
   /** Values and functions that every template sees, under all variables. */
   readonly globals?: Readonly<Record<string, unknown>>;
+  /** The time zone of `today`, such as `"America/New_York"`. Default: UTC. */
+  readonly timeZone?: string;
   /** `"empty"` prints nothing for a missing variable. Default: `"strict"`. */
   readonly undefined?: "strict" | "empty";
   /** Drops the line break after a `{% tag %}`. Default: false. */
@@ -126,6 +129,7 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   tokenizer: [isFunction, "a function from text to a count"],
   filters: [tableOf(isFunction), "an object of functions"],
   globals: TABLE,
+  timeZone: TIME_ZONE,
   undefined: [(value) => value === "strict" || value === "empty", '"strict" or "empty"'],
   trimBlocks: BOOLEAN,
   lstripBlocks: BOOLEAN,

@@ -12,6 +12,8 @@ export interface Setup {
   readonly options: ManagerOptions;
   /** The environment that the process asks for. */
   readonly env: string | undefined;
+  /** `NODE_ENV`, in an application where nothing else names an environment. */
+  readonly nodeEnv?: string | undefined;
   /** In load order. */
   readonly sources: readonly LocalSource[];
   /** The files that options may name. */

@@ -45,6 +45,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly compilations: Compilations;
   readonly filters: Snapshot["filters"];
   readonly globals: Table;
+  readonly timeZone: string | undefined;
   readonly tokenizer: Snapshot["tokenizer"];
   readonly validators: Snapshot["validators"];
   readonly secretValues: readonly string[];
@@ -82,6 +83,7 @@ export class LoadedSnapshot implements Snapshot {
     });
     this.filters = filters;
     this.globals = options.globals ?? {};
+    this.timeZone = options.timeZone;
     this.tokenizer = options.tokenizer;
     this.validators = [...(options.validators ?? [])];
     this.secretValues = load.documents.flatMap((document) =>
@@ -142,7 +144,7 @@ export class LoadedSnapshot implements Snapshot {
     const make = (): ResolvedPrompt => {
       const [merged, dependencies] = this.catalog.tracking(name, () => {
         const merged = mergePrompt(this.catalog, name, env, variant);
-        lintPrompt(merged, this.catalog);
+        lintPrompt(merged, this.catalog, this.load.setup.nodeEnv);
         return merged;
       });
       const shared = this.options.flattenVariables

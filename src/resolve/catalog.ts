@@ -9,6 +9,7 @@ import {
   settingsInCode,
   type TextDocument,
 } from "../load/documents.js";
+import { unlessBroken } from "../runtime/reach.js";
 import { checkBounds } from "../shared/bounds.js";
 import { hasTemplate, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
@@ -22,10 +23,10 @@ import {
   namespacesAround,
 } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
-import type { Table } from "../shared/values.js";
+import { isTable, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
-import { classify, discoverPlainNames, missingSection, type Reading } from "./classify.js";
+import { classify, discoverPlainNames, hasFilePerSection, missingSection, type Reading } from "./classify.js";
 import { type Contents, readContents } from "./contents.js";
 import type { Contribution, Entry, Layer } from "./contribution.js";
 import { dataEntries } from "./data-files.js";
@@ -47,7 +48,7 @@ export interface FileReport {
 /** So many documents are indexed between two chances to pause. */
 const BATCH = 256;
 
-type Text = Pick<TextDocument, "name" | "source" | "section">;
+type Text = Pick<TextDocument, "name" | "source" | "section"> & Partial<Pick<TextDocument, "read">>;
 
 /** Everything that one load found, indexed by name. It reads a text file only when an entry is expanded. */
 export class Catalog {
@@ -198,8 +199,11 @@ export class Catalog {
     for (const document of settings) discoverPlainNames(document, this.names);
     yield;
     const { readings } = this;
+    const isFilePerSection = hasFilePerSection(settings);
     for (const document of settings)
-      orReport(this.#onError, () => readings.set(document, classify(document, this.names, warn)));
+      orReport(this.#onError, () =>
+        readings.set(document, classify(document, this.names, isFilePerSection, warn)),
+      );
     for (const { roots } of readings.values())
       for (const { table, name } of roots) this.names.discover(table, name);
     yield;
@@ -218,7 +222,8 @@ export class Catalog {
 
   *#addSettings(document: SettingsDocument, reading: Reading): Work {
     const { source, loader, tier } = document;
-    this.files.push({ source, loader, as: tier === "secret" ? "secrets" : reading.as });
+    const as = reading.as === "data" && reading.roots.length > 0 ? "settings" : reading.as;
+    this.files.push({ source, loader, as: tier === "secret" ? "secrets" : as });
     if (reading.as === "schema") this.schemaFiles.push(document);
     for (const root of reading.roots) {
       this.sections.add(root.section);
@@ -240,6 +245,7 @@ export class Catalog {
   #checkSections(): void {
     const extended = this.namesExtendedBySettings();
     for (const [document, reading] of this.readings) {
+      if (reading.as === "data") continue;
       for (const { section, name, path, table } of reading.roots) {
         const [key] = path;
         if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
@@ -368,14 +374,19 @@ export class Catalog {
     return new Set(contributions.flatMap(parentsOf));
   }
 
-  /** Whether a settings file has `template = "@del"` or `"@replace"` for a name. */
+  /** Whether a table or front matter has `template = "@del"` or `"@replace"` for a name. */
   deletesTemplate(name: string, sections: readonly string[]): boolean {
-    const deletes = ({ table, placement }: Found): boolean =>
-      sections.includes(placement.section) &&
-      partsOf(table, sections).some(
-        (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
-      );
-    return this.tables.get(name)?.some(deletes) ?? false;
+    const texts = (this.#texts.get(name) ?? []).filter(({ section }) => sections.includes(section));
+    const tables = (this.tables.get(name) ?? []).filter(({ placement }) =>
+      sections.includes(placement.section),
+    );
+    return [
+      ...texts.map((text) => unlessBroken(() => text.read?.().frontMatter.data)),
+      ...tables.map(({ table }) => table),
+    ]
+      .filter(isTable)
+      .flatMap((table) => partsOf(table, sections))
+      .some((part) => valueFor(part, "template") === "@del" || part["@replace"] === true);
   }
 
   /** Whether a name can be rendered in these sections, as far as that can be told without reading a text file. */

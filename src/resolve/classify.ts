@@ -1,6 +1,6 @@
 import type { SettingsDocument } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { hasTemplate, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import { hasTemplate, NUMBER_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
@@ -82,6 +82,35 @@ function isData(document: SettingsDocument, names: KnownNames): boolean {
   return !topTables(document).some(([key, table]) => holdsSettings(document, key, table, names));
 }
 
+const SHORT_SECTION = /^(?:dev|develop|prod|prd|stage|stg|qa|uat|preprod|preview|sandbox|canary)$/;
+
+export function holdsModelSetting(table: Table): boolean {
+  return Object.keys(table).some((key) => keyId(key) === "model" || NUMBER_KEYS.has(keyId(key)));
+}
+
+/** The one table of a file that is named after it, as `prod` in `prod.yaml`. */
+function namesakeTable(document: SettingsDocument): Root | undefined {
+  const [[key, table] = []] = topTables(document);
+  if (!key || !table || Object.keys(document.data as Table).length > 1) return undefined;
+  const section = normalizeSection(key);
+  const isNamesake = section === normalizeSection(document.stem) && document.section === DEFAULT_SECTION;
+  return isNamesake ? { section, name: document.namespace, path: [key], table } : undefined;
+}
+
+/** Whether a project has a file for each section, as Dynaconf's users often do. */
+export function hasFilePerSection(documents: readonly SettingsDocument[]): boolean {
+  return documents.some((document) => namesakeTable(document)?.section === DEFAULT_SECTION);
+}
+
+/** `company.yaml` may well hold just `company`. A file that is an environment's section stays a variable too. */
+function sectionsInData(document: SettingsDocument, names: KnownNames, isFilePerSection: boolean): Root[] {
+  const root = namesakeTable(document);
+  if (!root || names.has(joinName(document.namespace, document.stem))) return [];
+  return SHORT_SECTION.test(root.section) || (isFilePerSection && holdsModelSetting(root.table))
+    ? [root]
+    : [];
+}
+
 export function missingSection(document: SettingsDocument, key: string, table: Table): LoadError {
   const [only, ...others] = Object.keys(table);
   const path = only !== undefined && others.length === 0 && isTable(table[only]) ? [key, only] : [key];
@@ -125,13 +154,19 @@ function rootOf(document: SettingsDocument, key: string, table: Table, names: Kn
 }
 
 /** Decides what a parsed file is, and where its tables belong. */
-export function classify(document: SettingsDocument, names: KnownNames, warn: Warn): Reading {
+export function classify(
+  document: SettingsDocument,
+  names: KnownNames,
+  isFilePerSection: boolean,
+  warn: Warn,
+): Reading {
   const { data, role } = document;
   if (role === "variables") return { as: "variables", roots: [] };
   if (isSchemaFile(document)) return { as: "schema", roots: [] };
   const whole = onePromptOf(document);
   if (whole) return { as: "prompt", roots: [whole] };
-  if (role === "settings or data" && isData(document, names)) return { as: "data", roots: [] };
+  if (role === "settings or data" && isData(document, names))
+    return { as: "data", roots: sectionsInData(document, names, isFilePerSection) };
   if (!isTable(data)) {
     throw new LoadError(`A settings file must hold a table, but this one holds ${kindOf(data)}.`, {
       at: document.locate([]),

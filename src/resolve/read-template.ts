@@ -75,6 +75,7 @@ export function readTemplate(
       return { template: templateOfFile(file, placement.target), file };
     }
   }
+  context.onKey?.(written, key);
   const source = templateSource(isLiteral ? value.slice(LITERAL.length) : value, (line, column) =>
     settings.locate(path, line, column),
   );

@@ -9,6 +9,7 @@ import {
   TEXT_EXTENSION,
 } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
+import { todayIn } from "../shared/time-zone.js";
 import { ownValue } from "../shared/values.js";
 import { defaultInSchema } from "./input.js";
 import type { Prompt, TemplateChain } from "./prompt.js";
@@ -80,7 +81,7 @@ export class Linked implements Template {
     const { snapshot, env } = subject.environment;
     if (name === "config") return subject.config;
     if (name === "current_env") return env;
-    if (name === "today") return new Date().toISOString().slice(0, "yyyy-mm-dd".length);
+    if (name === "today") return todayIn(snapshot.timeZone);
     if (name === "response_schema") return subject.responseSchema?.requireJsonSchema();
     if (name === "prompts" || name === "secrets") return undefined;
     return snapshot.schemas.printed(name)?.requireJsonSchema() ?? ownValue(snapshot.globals, name);

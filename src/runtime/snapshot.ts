@@ -49,6 +49,7 @@ export interface Snapshot {
   readonly limits: Limits;
   readonly filters: RenderOptions["filters"];
   readonly globals: Table;
+  readonly timeZone: string | undefined;
   readonly tokenizer: Tokenizer | undefined;
   readonly validators: readonly Validator[];
   /** The values in secret files, to keep out of errors and logs. */

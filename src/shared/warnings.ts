@@ -1,11 +1,17 @@
 import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
+  | "PROMPT_DEAD_DEFAULT"
   | "PROMPT_ENCODING"
   | "PROMPT_EXPORT"
   | "PROMPT_IGNORED"
+  | "PROMPT_MISSPELT_SETTING"
+  | "PROMPT_REFERENCE_AS_TEXT"
   | "PROMPT_RELOAD"
+  | "PROMPT_SCHEMA_KEYWORD"
+  | "PROMPT_SECTION_AS_DATA"
   | "PROMPT_TAKEN_AS_WRITTEN"
+  | "PROMPT_UNCHOSEN_ENV"
   | "PROMPT_UNKNOWN_ENV"
   | "PROMPT_UNMATCHED";
 

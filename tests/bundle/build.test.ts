@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { errorOf, folderWith } from "../support/project.js";
 import * as harness from "./harness.js";
@@ -138,6 +138,18 @@ test("the options that decide a render are kept", () => {
   const { prompts, onFiles } = bundled(files, options);
   expect(prompts.a.render().text).toBe("inGB");
   expect(dataOf(prompts.a.render())).toEqual(dataOf(onFiles.a.render()));
+});
+
+test.each(KINDS)("timeZone sets the day of today, in files and in %s", (_kind, kind) => {
+  vi.useFakeTimers({ now: new Date("2025-12-31T23:30:00Z"), toFake: ["Date"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const daysIn = (timeZone) => {
+    const { prompts, onFiles } = bundled({ "prompts/a.md": "{{ today }}" }, { timeZone }, kind);
+    return [onFiles.a.render().text, prompts.a.render().text];
+  };
+  expect(daysIn(undefined)).toEqual(["2025-12-31", "2025-12-31"]);
+  expect(daysIn("Asia/Tokyo")).toEqual(["2026-01-01", "2026-01-01"]);
+  expect(errorOf(() => daysIn("Tokyo")).message).toContain("America/New_York");
 });
 
 test("package.json's env and --env yield to ENV_FOR_PROMPTS, and the env of code is left out", () => {

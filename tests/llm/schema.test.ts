@@ -144,6 +144,11 @@ describe("parse", () => {
   });
 });
 
+test("OpenAPI's nullable is sent as a type", () => {
+  const schema = strictOf(withSchema(object({ a: { ...text, nullable: true } }, { required: ["a"] })));
+  expect(JSON.stringify(schema.properties.a)).toMatch(/^(?!.*nullable).*"string".*"null"/);
+});
+
 test("a $ref to an optional property does not become nullable with it", () => {
   const schema = strictOf(
     withSchema(object({ a: text, b: { $ref: "#/properties/a" } }, { required: ["b"] })),

@@ -6,7 +6,7 @@ import { DEFAULT_SECTION, keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
 import { takenAsWritten, type Warnings } from "../rule.js";
 
-function isAddedOnTop({ from, overrode }: Cell): boolean {
+export function isAddedOnTop({ from, overrode }: Cell): boolean {
   return (
     !overrode &&
     (from.section !== DEFAULT_SECTION || from.layer === "variant" || from.layer === "environment")

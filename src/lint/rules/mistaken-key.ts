@@ -5,22 +5,26 @@ import { isTypoOf } from "../../shared/suggest.js";
 import { isTable } from "../../shared/values.js";
 import { takenAsWritten, type Warning, type Warnings } from "../rule.js";
 
-const LONG_KEYS = [
-  "template",
-  "extends",
-  "variables",
-  "input_schema",
-  "response_schema",
-  "variants",
-  "environments",
-];
+/** With the kinds of value that each takes. */
+const LONG_KEYS: Readonly<Record<string, readonly string[]>> = {
+  template: ["string"],
+  extends: ["string", "list"],
+  variables: ["table", "string", "list"],
+  input_schema: ["table", "string"],
+  response_schema: ["table", "string"],
+  variants: ["table"],
+  environments: ["table"],
+};
 
 /** The reserved key that a config key is a typo or two away from. */
 function nearReservedKey(key: string, value: unknown): string | undefined {
   const id = keyId(key);
-  // `environment: prod` is an ordinary setting.
-  if (RESERVED_KEYS.has(id) || (id === "environment" && !isTable(value))) return undefined;
-  return LONG_KEYS.find((ours) => id[0] === ours[0] && isTypoOf(id, keyId(ours)));
+  if (RESERVED_KEYS.has(id)) return undefined;
+  // `templates: 2` and `environment: prod` are ordinary settings.
+  const kind = isTable(value) ? "table" : Array.isArray(value) ? "list" : typeof value;
+  return Object.keys(LONG_KEYS).find(
+    (ours) => id[0] === ours[0] && LONG_KEYS[ours]?.includes(kind) && isTypoOf(id, keyId(ours)),
+  );
 }
 
 /** A key that will be sent to the model as written, though something else was probably meant. */

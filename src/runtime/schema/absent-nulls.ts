@@ -10,6 +10,7 @@ import {
 } from "../../shared/json-schema.js";
 import { remember } from "../../shared/memo.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
+import { withoutNullable } from "./nullable.js";
 import type { JsonSchema } from "./standard.js";
 
 /** A value without its stand-in nulls, and how badly it then suits a schema, to choose within a union. */
@@ -29,7 +30,8 @@ function isOfKind(value: unknown, schema: Table): boolean {
  * Strict mode makes a model write every property, so it writes null for an optional one that it leaves out.
  * This takes out each null that stands for an optional property whose schema has no place for null.
  */
-export function withoutAbsentNulls(reply: unknown, root: JsonSchema | undefined): unknown {
+export function withoutAbsentNulls(reply: unknown, written: JsonSchema | undefined): unknown {
+  const root = written && withoutNullable(written);
   // Without it, unions within unions would take exponential time, and a loop of $refs would never end.
   const readings = new Map<Table, Map<unknown, Reading>>();
 

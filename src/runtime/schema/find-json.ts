@@ -9,6 +9,9 @@ const PROSE = /\[ \]|\[-?[\d.]+, ?-?[\d.]+\)|(?<=\w)(?<!```\w*)\[\d*\]/y;
 const GOES_ON = /\s*(?:\}|,\s*"[^"\n]*"\s*:)/y;
 /** Some servers put the opening tag in the prompt. No JSON string holds a line break, so this is in none. */
 const REASONING = /^\s*<(think|thinking)>.*?<\/\1>|^(?:.*?\n)?<\/think(?:ing)?>/s;
+/** What stands before a list that is an answer, and before one that cites a source. */
+const INTRODUCES = /(?:^|[\n:=>`*]|\b(?:is|are|be|was|were|answer))\s*$/i;
+const CITES = /\b(?:see|cf|refs?|references?|sources?|footnotes?|according to)[.:]?\s*$/i;
 const FENCED_LINE = /```[\w-]*[ \t]*\r?\n([^\n]*)\n[ \t]*```/g;
 
 /** The index after the bracket that closes the one at `start`, or undefined when the text ends first. */
@@ -47,18 +50,26 @@ export interface Candidate {
   readonly value: unknown;
   /** It stands alone in a code fence, where prose has only asides such as `[1]`. */
   readonly isFenced: boolean;
-  readonly length: number;
+  /** As it was written. */
+  readonly json: string;
+}
+
+/** `see [1, 2]`, or a lone `[1]` in a sentence. */
+function isCitation(json: string, before: string): boolean {
+  if (!/^\[\d\d?(?:, ?\d\d?)*\]$/.test(json)) return false;
+  return CITES.test(before) || (!json.includes(",") && !INTRODUCES.test(before));
 }
 
 /** The outermost JSON values in a reply. What lies inside a broken or unfinished one is never offered. */
 export function findJson(reply: string): Candidate[] {
   const whole = parseJson(reply);
-  if (whole !== undefined) return [{ value: whole, isFenced: true, length: reply.length }];
+  if (whole !== undefined) return [{ value: whole, isFenced: true, json: reply }];
   // A reasoning model's drafts are not its answer.
   const text = reply.replace(REASONING, "").trim();
   if (/^<think(?:ing)?>|```json$/i.test(text)) throw cutOff();
-  const alone = parseJson(/^```[\w-]*\r?\n(.*)```$/s.exec(text)?.[1] ?? text);
-  if (alone !== undefined) return [{ value: alone, isFenced: true, length: text.length }];
+  const inner = /^```[\w-]*\r?\n(.*)```$/s.exec(text)?.[1] ?? text;
+  const alone = parseJson(inner);
+  if (alone !== undefined) return [{ value: alone, isFenced: true, json: inner }];
 
   const candidates: Candidate[] = [];
   let longestBroken = 0;
@@ -70,22 +81,25 @@ export function findJson(reply: string): Candidate[] {
     if (end === undefined) throw cutOff();
     if (isAt(GOES_ON, text, end)) throw notValid();
     opening.lastIndex = end;
-    const value = parseJson(text.slice(start, end));
-    const isFenced =
-      /```[\w-]*\s*$/.test(text.slice(Math.max(0, start - 40), start)) &&
-      /^\s*(?:```|$)/.test(text.slice(end, end + 40));
-    if (value !== undefined) candidates.push({ value, isFenced, length: end - start });
+    const json = text.slice(start, end);
+    const before = text.slice(Math.max(0, start - 40), start);
+    const value = parseJson(json);
+    const isFenced = /```[\w-]*\s*$/.test(before) && /^\s*(?:```|$)/.test(text.slice(end, end + 40));
+    if (!isFenced && isCitation(json, before)) continue;
+    if (value !== undefined) candidates.push({ value, isFenced, json });
     else if (isFenced || text[start] === "{") throw notValid();
     else longestBroken = Math.max(longestBroken, end - start);
   }
   if (candidates.length === 0) {
     // Only a fence can tell a number or a string from the prose around it.
-    return Array.from(text.matchAll(FENCED_LINE), ([, line = ""]) => parseJson(line))
-      .filter((value) => value !== undefined)
-      .map((value) => ({ value, isFenced: true, length: 0 }));
+    return Array.from(text.matchAll(FENCED_LINE), ([, json = ""]) => ({
+      value: parseJson(json),
+      isFenced: true,
+      json,
+    })).filter(({ value }) => value !== undefined);
   }
-  const isAside = ({ value, isFenced, length }: Candidate): boolean =>
-    Array.isArray(value) && !isFenced && length < longestBroken;
+  const isAside = ({ value, isFenced, json }: Candidate): boolean =>
+    Array.isArray(value) && !isFenced && json.length < longestBroken;
   if (candidates.every(isAside)) throw notValid();
   return candidates;
 }

@@ -7,9 +7,10 @@ import {
   schemasOfProperty,
   unionsOf,
 } from "../../shared/json-schema.js";
-import { isTable, mapValues, ownValue, type Table } from "../../shared/values.js";
+import { isTable, ownValue, type Table } from "../../shared/values.js";
 import { asJson } from "./as-json.js";
 import { libraries } from "./libraries.js";
+import { copyOf, withoutNullable } from "./nullable.js";
 import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
 
 function draftOf({ $schema }: JsonSchema): SchemaDraft {
@@ -17,12 +18,6 @@ function draftOf({ $schema }: JsonSchema): SchemaDraft {
   if (name.includes("draft-04")) return "4";
   if (/draft-0[67]/.test(name)) return "7";
   return name.includes("2019-09") ? "2019-09" : "2020-12";
-}
-
-/** jsdom has no `structuredClone`. */
-function copyOf(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOf);
-  return isTable(value) ? mapValues(value, copyOf) : value;
 }
 
 /** The one branch of a union that is not null, which is how generators write an optional object. */
@@ -92,8 +87,9 @@ function issuesOf(errors: readonly OutputUnit[]): StandardIssue[] {
 }
 
 /** Checks values against a JSON Schema, after filling in its defaults. It throws if the schema cannot be followed. */
-export function jsonSchemaChecker(schema: JsonSchema): (value: unknown) => StandardResult<unknown> {
+export function jsonSchemaChecker(written: JsonSchema): (value: unknown) => StandardResult<unknown> {
   if (!libraries.jsonSchema) throw new Error("no JSON Schema checker is loaded");
+  const schema = withoutNullable(written);
   const { Validator } = libraries.jsonSchema();
   // The validator writes notes on the schema that it is given.
   const validator = new Validator(copyOf(schema) as JsonSchema, draftOf(schema), false);

@@ -16,7 +16,7 @@ const OTHERS =
   `minLength maxLength minItems maxItems uniqueItems minProperties maxProperties multipleOf minContains
   maxContains exclusiveMinimum exclusiveMaximum dependentRequired dependentSchemas dependencies default
   contentSchema`.split(/\s+/);
-const KEYWORDS = [...SHAPING, ...SCHEMA_TABLES, ...SCHEMA_LISTS, ...SCHEMA_SINGLES, ...OTHERS];
+export const KEYWORDS = [...SHAPING, ...SCHEMA_TABLES, ...SCHEMA_LISTS, ...SCHEMA_SINGLES, ...OTHERS];
 
 /** A field that was meant for `properties`. Beside a `type`, a table may also be a note, such as `metadata`. */
 function isStrayField(part: Table, key: string): boolean {

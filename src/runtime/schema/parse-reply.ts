@@ -1,7 +1,8 @@
 import { ConfigValueError, ResponseError } from "../../shared/errors.js";
+import { fitsType } from "../../shared/json-schema.js";
 import { canonicalJson, isTable, isThenable, kindOf } from "../../shared/values.js";
 import { withoutAbsentNulls } from "./absent-nulls.js";
-import { findJson } from "./find-json.js";
+import { type Candidate, findJson } from "./find-json.js";
 import { describeIssues, type Schema } from "./schema.js";
 import type { StandardResult } from "./standard.js";
 
@@ -36,6 +37,39 @@ function isEnvelope(reply: unknown, { jsonSchema }: Schema): boolean {
   return keys.length > 0 && !keys.some((key) => Object.hasOwn(properties, key));
 }
 
+/** A list of plain values in a sentence is no answer where the schema takes no list, however long it is. */
+function withoutAsides(found: Candidate[], { jsonSchema = {} }: Schema): Candidate[] {
+  const isAside = ({ value, isFenced }: Candidate): boolean =>
+    !isFenced &&
+    Array.isArray(value) &&
+    !value.some((item) => Object(item) === item) &&
+    !fitsType(value, jsonSchema);
+  return found.every(isAside) ? found : found.filter((candidate) => !isAside(candidate));
+}
+
+/** An ID that loses its last digits would name something else. */
+function refuseRounded(json: string): void {
+  const digits = (number: string): string => number.replace(/e.*|\D/g, "").replace(/0+$/, "");
+  const isRounded = (token: string): boolean =>
+    Math.abs(Number(token)) === Infinity ||
+    (/^-?\d{16,}$/.test(token) && digits(token) !== digits(String(Number(token))));
+  // Without its escapes, a string of any length is matched with no backtracking.
+  const rounded =
+    /\d{16}|e\+?\d{3}/i.test(json) &&
+    json
+      .replace(/\\./g, "")
+      .match(/"[^"]*"|[\d.e+-]+/gi)
+      ?.find(isRounded);
+  if (!rounded) return;
+  throw new ResponseError(
+    `The reply holds a number that is too long for JavaScript: ${rounded.slice(0, 40)}.`,
+    [],
+    {
+      remedy: "Make that field a string in the response schema.",
+    },
+  );
+}
+
 /** The one value in a model's reply that fits the schema. `reply` is its text, or a value that an SDK has parsed. */
 export function parseReply(reply: unknown, schema: Schema): unknown {
   if (reply === null || reply === undefined || isThenable(reply)) {
@@ -43,10 +77,10 @@ export function parseReply(reply: unknown, schema: Schema): unknown {
       remedy: "Pass the text of the model's answer. A refusal or a tool call has none.",
     });
   }
-  const found = typeof reply === "string" ? findJson(reply) : [{ value: reply, isFenced: true, length: 0 }];
-  const candidates = found
-    .sort((a, b) => Number(b.isFenced) - Number(a.isFenced) || b.length - a.length)
-    .map(({ value }) => ({ value, result: checkNow(schema, value) }));
+  const found = typeof reply === "string" ? findJson(reply) : [{ value: reply, isFenced: true, json: "" }];
+  const candidates = withoutAsides(found, schema)
+    .sort((a, b) => Number(b.isFenced) - Number(a.isFenced) || b.json.length - a.json.length)
+    .map(({ value, json }) => ({ value, json, result: checkNow(schema, value) }));
   const [longest] = candidates;
   if (!longest) {
     throw new ResponseError("The reply holds no JSON.", [], {
@@ -55,7 +89,8 @@ export function parseReply(reply: unknown, schema: Schema): unknown {
     });
   }
   // A short aside that happens to fit, such as `[1]` or `{}`, must not stand in for an answer that does not.
-  const { result, value } = longest;
+  const { result, value, json } = longest;
+  refuseRounded(json);
   if (result.issues)
     throw new ResponseError("The reply does not fit the response schema:", describeIssues(result.issues));
   if (isEnvelope(reply, schema)) {

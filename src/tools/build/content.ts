@@ -18,6 +18,7 @@ const KEPT_OPTIONS: readonly (keyof ManagerOptions)[] = [
   "variables",
   "flattenVariables",
   "globals",
+  "timeZone",
   "undefined",
   "structureMode",
   "filePrefix",

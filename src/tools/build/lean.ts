@@ -17,7 +17,15 @@ import type { Recording } from "./recording.js";
 import type { Templates } from "./templates.js";
 
 /** The options that still matter once prompts are resolved. */
-const KEPT_OPTIONS = ["globals", "limits", "undefined", "structureMode", "filePrefix", "envPrefix"] as const;
+const KEPT_OPTIONS = [
+  "globals",
+  "timeZone",
+  "limits",
+  "undefined",
+  "structureMode",
+  "filePrefix",
+  "envPrefix",
+] as const;
 
 /** Each layered environment costs the build one more pass over all prompts. */
 const MOST_PAIRS = 24;

@@ -1,5 +1,6 @@
 import { dirname, relative, resolve, sep } from "node:path";
 import type { ModuleDocument } from "../../load/documents.js";
+import { withoutNullable } from "../../runtime/schema/nullable.js";
 import { convert, type Schema } from "../../runtime/schema/schema.js";
 import { isStandardSchema, type JsonSchema } from "../../runtime/schema/standard.js";
 import { remember } from "../../shared/memo.js";
@@ -16,7 +17,7 @@ export interface Imports {
 
 /** One side of a schema, where its library can describe it. After a transform, the two differ. */
 export function jsonSchemaOf({ definition }: Schema, side: Side): JsonSchema | undefined {
-  if (!isStandardSchema(definition)) return definition;
+  if (!isStandardSchema(definition)) return withoutNullable(definition);
   try {
     return convert(definition, side === "Input" ? "input" : "output");
   } catch {

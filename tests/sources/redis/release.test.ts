@@ -52,7 +52,7 @@ async function serverOn(release, files = {}, options = {}) {
 /** Without the check that would refuse broken prompts, which must then be broken alike. */
 function uncheckedRelease(files, options) {
   const { prompts } = project(files, options);
-  return encodeRelease(planRelease(prompts[TREE]().core.snapshot.library, "release"));
+  return encodeRelease(planRelease(prompts[TREE]().core.snapshot, "release"));
 }
 
 test("a server on a random tree's release gives the same as the files in every environment", async () => {
