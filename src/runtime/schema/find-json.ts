@@ -92,11 +92,12 @@ export function findJson(reply: string): Candidate[] {
   }
   if (candidates.length === 0) {
     // Only a fence can tell a number or a string from the prose around it.
-    return Array.from(text.matchAll(FENCED_LINE), ([, json = ""]) => ({
+    const lines = Array.from(text.matchAll(FENCED_LINE), ([, json = ""]) => ({
       value: parseJson(json),
       isFenced: true,
       json,
     })).filter(({ value }) => value !== undefined);
+    if (lines.length > 0 || longestBroken === 0) return lines;
   }
   const isAside = ({ value, isFenced, json }: Candidate): boolean =>
     Array.isArray(value) && !isFenced && json.length < longestBroken;
