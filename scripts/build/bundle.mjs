@@ -5,12 +5,21 @@ import { build } from "esbuild";
 
 const checkout = fileURLToPath(new URL("../..", import.meta.url));
 
-/** The modules that need Node, a parser or a network, and what a bundle has in their place. */
+/** The modules that need Node, a parser or a network, or whose work the build has done, and what a bundle has in their place. */
 const SWAPS = new Map(
   Object.entries({
     "shared/hash.js": "hash.ts",
     "shared/lazy.cjs": "lazy.ts",
     "manager/live.js": "live.ts",
+    "lint/call.js": "rules.ts",
+    "lint/rules/conflict-markers.js": "rules.ts",
+    "lint/rules/empty-turn.js": "rules.ts",
+    "lint/rules/foreign-placeholder.js": "rules.ts",
+    "lint/rules/foreign-roles.js": "rules.ts",
+    "lint/rules/javascript-call.js": "rules.ts",
+    "lint/rules/near-variable.js": "rules.ts",
+    "lint/rules/other-environment.js": "rules.ts",
+    "lint/rules/unrendered-tag.js": "rules.ts",
   }).map(([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)]),
 );
 
@@ -52,6 +61,7 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
     outfile: `dist/${name}.js`,
     format: "esm",
     target: "es2023",
+    dropLabels: ["LINT"],
     // V8 checks a literal with \p{…} as it parses the file, which costs a good part of a millisecond each.
     supported: { "regexp-sticky-and-unicode-flags": false },
     ...(name === "lean"

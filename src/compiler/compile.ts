@@ -5,6 +5,7 @@ import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
 import { Emitter } from "./emitter.js";
 import { survey } from "./survey.js";
+import { foreignRemedy } from "./syntax/foreign.js";
 import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
@@ -14,12 +15,18 @@ function compileBody(
   body: Body,
   filters: CompileOptions["filters"],
   isStrict: boolean,
+  tokens?: TokenStream,
 ): Compilation {
   const emitter = new Emitter(filters);
   const code = emitter.compileProgram(body);
   const { uses } = emitter.expressions;
   const program: Program = new Function("rt", code)(runtime);
-  return { source, isStrict, code, uses, program, ...survey(body, source.text, filters) };
+  const { calls, ...surveyed } = survey(body, source.text, filters);
+  const forLint = tokens && {
+    warnings: tokens.warnings,
+    syntax: { text: tokens.stretches, markers: tokens.markers, calls },
+  };
+  return { source, isStrict, code, uses, program, ...surveyed, ...forLint };
 }
 
 /** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */
@@ -27,12 +34,10 @@ export function compileTemplate(source: TemplateSource, options: CompileOptions)
   try {
     const tokens = new TokenStream(source.text, options);
     const body = new TemplateParser(tokens, options.limits.depth).parseNodes();
-    return {
-      ...compileBody(source, body, options.filters, options.undefined === "strict"),
-      warnings: tokens.warnings,
-    };
+    return compileBody(source, body, options.filters, options.undefined === "strict", tokens);
   } catch (thrown) {
     const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);
+    if (error) error.remedy = foreignRemedy(source.text, error.offset ?? 0) ?? error.remedy;
     throw error ? errorOf(error, locate(source, error.offset ?? 0), options.limits) : thrown;
   }
 }

@@ -1,5 +1,5 @@
 import { FILTERS, GLOBALS, TESTS } from "../runtime/builtins/library.js";
-import type { CompileOptions, Reference } from "../runtime/template/contract.js";
+import type { CompileOptions, Reference, WrittenCall } from "../runtime/template/contract.js";
 import type { Condition, Link, Read } from "../runtime/template/program.js";
 import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
@@ -13,6 +13,9 @@ export class ExpressionSurvey {
   readonly links: Link[] = [];
   readonly conditions: Condition[] = [];
   readonly mentions: Mention[] = [];
+  readonly calls: WrittenCall[] = [];
+  /** The names of imported templates, whose members are macros. */
+  readonly modules = new Set<string>();
   private readonly filters: CompileOptions["filters"];
   under: readonly number[] = [];
   block: string | undefined;
@@ -161,6 +164,16 @@ export class ExpressionSurvey {
   }
 
   private call({ target, args, colno }: ExpressionOf<"Call">, known: Knowledge): void {
+    const { root } = chainOf(target);
+    const isOwn =
+      root.typename === "Symbol" && (root === target ? known.bound : this.modules).has(root.value);
+    if (!isOwn)
+      this.calls.push({
+        label: labelOf(target),
+        method: target.typename === "Member" ? textOfLiteral(target.key) : undefined,
+        hasOnlyText: argumentsOf(args).every((argument) => textOfLiteral(argument) !== undefined),
+        offset: colno,
+      });
     if (isName(target, "super") && this.block === undefined && !known.bound.has("super")) {
       this.mention("super", "", false, colno);
       this.link("super", [""], known);

@@ -1,4 +1,4 @@
-import type { CompileOptions, Reference } from "../runtime/template/contract.js";
+import type { CompileOptions, Reference, WrittenCall } from "../runtime/template/contract.js";
 import { placesIn } from "../runtime/template/place.js";
 import type { BlockOutline, Outline } from "../runtime/template/program.js";
 import { ExpressionSurvey } from "./expression-survey.js";
@@ -52,10 +52,11 @@ export function survey(
   body: Body,
   text: string,
   filters: CompileOptions["filters"],
-): { outline: Outline; references: Reference[] } {
-  const { reads, links, blocks, conditions, mentions, firstBlockName } = new Survey(body, filters);
+): { outline: Outline; references: Reference[]; calls: WrittenCall[] } {
+  const { reads, links, blocks, conditions, mentions, calls, firstBlockName } = new Survey(body, filters);
   const placeOf = placesIn(text);
   return {
+    calls,
     outline: {
       reads: [...reads.values()],
       links,

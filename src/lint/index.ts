@@ -1,10 +1,20 @@
 import type { Catalog } from "../resolve/catalog.js";
 import type { MergedPrompt } from "../resolve/layers.js";
+import type { Environment } from "../runtime/environment.js";
 import type { Linked } from "../runtime/linked.js";
+import type { Output } from "../runtime/template/contract.js";
+import type { PromptError } from "../shared/errors.js";
+import type { Table } from "../shared/values.js";
+import { callOf } from "./call.js";
 import type { Usage, Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
+import { conflictMarkers } from "./rules/conflict-markers.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
 import { emptyFile } from "./rules/empty-file.js";
+import { blankTurn, emptyTurn } from "./rules/empty-turn.js";
+import { foreignPlaceholder, unfilledPlaceholder } from "./rules/foreign-placeholder.js";
+import { foreignRoles } from "./rules/foreign-roles.js";
+import { javascriptCall } from "./rules/javascript-call.js";
 import { loneShare } from "./rules/lone-share.js";
 import { mergedSplit } from "./rules/merged-split.js";
 import { missedKey } from "./rules/missed-key.js";
@@ -12,7 +22,9 @@ import { mistakenKey } from "./rules/mistaken-key.js";
 import { nearEnv } from "./rules/near-env.js";
 import { nearName } from "./rules/near-name.js";
 import { nearSection } from "./rules/near-section.js";
+import { nearVariable } from "./rules/near-variable.js";
 import { nearVariant } from "./rules/near-variant.js";
+import { otherEnvironment } from "./rules/other-environment.js";
 import { pathOrName } from "./rules/path-or-name.js";
 import { promptAsConfig } from "./rules/prompt-as-config.js";
 import { rivalSecrets } from "./rules/rival-secrets.js";
@@ -23,6 +35,7 @@ import { unknownEnv } from "./rules/unknown-env.js";
 import { unknownVariant } from "./rules/unknown-variant.js";
 import { unmatchedPattern } from "./rules/unmatched-pattern.js";
 import { unmatchedTable } from "./rules/unmatched-table.js";
+import { unrenderedTag } from "./rules/unrendered-tag.js";
 import { unscopedSecrets } from "./rules/unscoped-secrets.js";
 import { unusedMixin } from "./rules/unused-mixin.js";
 
@@ -42,10 +55,13 @@ const RULES = {
     rivalSecrets,
   ],
   textFile: [emptyFile],
-  key: [mistakenKey],
+  key: [mistakenKey, unrenderedTag],
   split: [loneShare, mergedSplit],
   prompt: [staleRaw, pathOrName, missedKey, unknownEnv],
-  template: [compilerWarnings, unfilledBlocks],
+  template: [compilerWarnings, unfilledBlocks, conflictMarkers, foreignPlaceholder, foreignRoles],
+  call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
+  output: [emptyTurn],
+  otherEnvironment: [otherEnvironment],
   project: [unusedMixin, unknownVariant, nearVariant, nearEnv, unmatchedPattern],
 };
 
@@ -75,6 +91,21 @@ export function lintPrompt(prompt: MergedPrompt, catalog: Catalog): void {
 /** As a template comes into use. */
 export function lintTemplate(template: Linked, catalog: Catalog): void {
   run(catalog, RULES.template, template);
+}
+
+/** Before a prompt's first render, and with no variables when it is checked. */
+export function lintCall(template: Linked, catalog: Catalog, given?: Table): void {
+  run(catalog, RULES.call, callOf(template, given));
+}
+
+/** After a render that has dropped a turn. */
+export function lintOutput(template: Linked, catalog: Catalog, output: Output): void {
+  run(catalog, RULES.output, template, output);
+}
+
+/** For each error that `validate()` finds outside the current environment. */
+export function lintOtherEnvironment(catalog: Catalog, environment: Environment, error: PromptError): void {
+  run(catalog, RULES.otherEnvironment, environment, error);
 }
 
 /** For `validate()` and the tools, since these rules read all front matter. */

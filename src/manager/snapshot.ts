@@ -1,11 +1,11 @@
-import { lintCatalog, lintPrompt, lintTemplate } from "../lint/index.js";
+import { lintCall, lintCatalog, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
 import type { Document } from "../load/documents.js";
 import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
 import { SchemaRegistry } from "../resolve/schemas.js";
 import { type Engine, Environment } from "../runtime/environment.js";
-import type { Linked } from "../runtime/linked.js";
+import { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";
 import type { ResolvedPrompt, SharedVariables } from "../runtime/resolved.js";
 import { askForSecret, secretTexts } from "../runtime/secrets.js";
@@ -48,7 +48,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly tokenizer: Snapshot["tokenizer"];
   readonly validators: Snapshot["validators"];
   readonly secretValues: readonly string[];
-  readonly render = renderTemplate;
+  readonly #linted = new WeakSet<CompiledTemplate>();
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
   readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
     MOST_ENVIRONMENTS,
@@ -199,8 +199,21 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   onTemplate(template: Linked): void {
+    // Each `with()` links the same template anew.
+    if (this.#linted.has(template.compiled)) return;
     lintTemplate(template, this.catalog);
+    this.#linted.add(template.compiled);
   }
+
+  readonly render: Snapshot["render"] = (template, variables, options) => {
+    if (!template.compiled.wasRendered) {
+      if (template instanceof Linked) lintCall(template, this.catalog, variables);
+      template.compiled.wasRendered = true;
+    }
+    const output = renderTemplate(template, variables, options);
+    if (output.dropped && template instanceof Linked) lintOutput(template, this.catalog, output);
+    return output;
+  };
 
   explainAbsence(name: string, environment: Environment): ReturnType<Catalog["explainAbsence"]> {
     return this.catalog.explainAbsence(name, environment.names());

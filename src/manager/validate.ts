@@ -1,4 +1,4 @@
-import { lintProject } from "../lint/index.js";
+import { lintCall, lintOtherEnvironment, lintProject } from "../lint/index.js";
 import { TemplateText } from "../resolve/contribution.js";
 import type { Environment } from "../runtime/environment.js";
 import { checkRules } from "../runtime/node.js";
@@ -12,7 +12,7 @@ import { finish, type Work } from "../shared/work.js";
 import { dependenciesOf, isAffected } from "./changes.js";
 import type { Core } from "./core.js";
 import { referenceChecks } from "./references.js";
-import { type LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
+import { type LoadedSnapshot, ServedEnvironment, snapshotOf } from "./snapshot.js";
 
 function detailsOf(error: PromptError, prompt: string): readonly ValidationFailure[] {
   return error instanceof ValidationError
@@ -60,6 +60,7 @@ function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
     () => prompt.responseSchema?.jsonSchema,
     () => prompt.fingerprint,
     () => checkRules(core, prompt),
+    () => lintCall(prompt.template, snapshotOf(prompt).catalog),
   ];
 }
 
@@ -175,8 +176,46 @@ export function raiseErrors(errors: readonly FoundError[]): void {
   }
 }
 
+/** The keys that can break a prompt with no secret involved. */
+const STRUCTURE = ["template", "extends", "raw", "variant", "split", "inputschema", "responseschema"];
+
+/** Warns of the faults of prompts whose structure another environment changes. Config and rules may need its secrets. */
+function lintOtherEnvironments(
+  { snapshot, sections }: Environment<LoadedSnapshot>,
+  known: readonly FoundError[],
+): void {
+  const { catalog } = snapshot;
+  const changed = new Map<string, Set<string>>();
+  for (const { section, target, values } of catalog.contents.all)
+    if (!sections.includes(section) && STRUCTURE.some((id) => id in values))
+      remember(changed, section, () => new Set()).add(target);
+  const told = new Set(known.map(({ error }) => error.message));
+  for (const [env, targets] of changed) {
+    if (snapshot.unreadBy(env) !== undefined) continue;
+    const other = snapshot.aside(env);
+    const areAllPrompts = [...targets].every((target) => catalog.names.prompts.has(target));
+    const names = areAllPrompts ? [...targets] : other.names().filter((name) => isAffected(targets, name));
+    const checks = names
+      .filter((name) => other.has(name))
+      .flatMap((name) => {
+        const prompts = unlessBroken(() => variantsOf(other, name));
+        if (!prompts) return [() => variantsOf(other, name)];
+        return prompts
+          .filter(({ resolved }) => resolved.template)
+          .flatMap((prompt) => [
+            ...referenceChecks(prompt),
+            () => [prompt.inputSchema?.jsonSchema, prompt.responseSchema?.jsonSchema],
+            () => lintCall(prompt.template, catalog),
+          ]);
+      });
+    for (const error of errorsFrom(other, checks))
+      if (!told.has(error.message)) lintOtherEnvironment(catalog, other, error);
+  }
+}
+
 export function validateAll(core: Core, environment: Environment<LoadedSnapshot>): void {
   const errors = errorsIn(core, environment);
   lintAll(core, environment.snapshot);
+  lintOtherEnvironments(environment, errors);
   raiseErrors(errors);
 }

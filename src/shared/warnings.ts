@@ -1,13 +1,21 @@
 import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
+  | "PROMPT_CONFLICT_MARKER"
+  | "PROMPT_EMPTY_TURN"
   | "PROMPT_ENCODING"
   | "PROMPT_EXPORT"
+  | "PROMPT_FOREIGN_PLACEHOLDER"
+  | "PROMPT_FOREIGN_ROLE"
   | "PROMPT_IGNORED"
+  | "PROMPT_JAVASCRIPT"
+  | "PROMPT_NEAR_VARIABLE"
+  | "PROMPT_OTHER_ENV"
   | "PROMPT_RELOAD"
   | "PROMPT_TAKEN_AS_WRITTEN"
   | "PROMPT_UNKNOWN_ENV"
-  | "PROMPT_UNMATCHED";
+  | "PROMPT_UNMATCHED"
+  | "PROMPT_UNRENDERED_TAG";
 
 /** Something that may be a mistake, but does not stop a prompt from rendering. */
 export interface PromptWarning {

@@ -1,4 +1,4 @@
-import type { CompileOptions, CompileWarning } from "../../runtime/template/contract.js";
+import type { CompileOptions, CompileWarning, Syntax } from "../../runtime/template/contract.js";
 import { EngineError } from "../../runtime/template/engine-error.js";
 import { unicodePattern } from "../../runtime/template/pattern.js";
 import { skipSpace, stripEnd } from "../../runtime/template/whitespace.js";
@@ -49,6 +49,8 @@ function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray
 export class TokenStream {
   readonly tags = { VARIABLE_START: "{{" };
   readonly warnings: CompileWarning[] = [];
+  readonly stretches: Syntax["text"][number][] = [];
+  readonly markers: Syntax["markers"][number][] = [];
   private readonly tokens: Token[] = [];
   private readonly text: string;
   private readonly options: WhitespaceOptions;
@@ -80,6 +82,8 @@ export class TokenStream {
     const opening = matchAt(OPENING, text, this.offset);
     const start = opening?.index ?? text.length;
     for (const marker of markersIn(text, this.offset, start, this.warnings)) {
+      this.stretches.push([this.offset, marker.start]);
+      this.markers.push({ role: marker.label.split(" ")[0] as string, start: marker.start, end: marker.end });
       this.add("data", text.slice(this.offset, marker.start), this.offset);
       this.add("block-start", "{%", marker.start);
       this.add("marker", marker.label, marker.start);
@@ -87,6 +91,7 @@ export class TokenStream {
       this.offset = marker.end;
     }
     const [whole = "", kind = "{", sign = ""] = opening ?? [];
+    if (start > this.offset) this.stretches.push([this.offset, start]);
     this.readText(start, sign, kind !== "{");
     this.offset = start + whole.length;
     if (!opening) return;

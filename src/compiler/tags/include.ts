@@ -60,6 +60,7 @@ export function importTag(parser: TemplateParser, { value, colno }: Token): Tag 
     survey(survey, known) {
       survey.template(template, known, false, withContext);
       known.bind(assigns);
+      for (const name of assigns) survey.modules.add(name);
     },
   };
 }

@@ -3,21 +3,13 @@ import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
-import { locate } from "../../runtime/template/place.js";
 import { visitReads } from "../../runtime/template/variables.js";
 import type { Diagnostic, Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
+import { firstUse } from "../text.js";
 
 /** For one way of calling a prompt: each environment's required variables, and a prompt that reads each. */
 type Needs = Map<string, Map<string, Prompt>>;
-
-function firstUse(source: TemplateSource, variable: string): Location {
-  for (const tag of source.text.matchAll(/\{[{%].*?[%}]\}/gs)) {
-    const use = [...tag[0].matchAll(/\.?[\p{L}\p{N}_$]+/gu)].find(([word]) => word === variable);
-    if (use) return locate(source, tag.index + use.index);
-  }
-  return source.locate(1);
-}
 
 function placeOf(prompt: Prompt, variable: string): Location | undefined {
   let source: TemplateSource | undefined;

@@ -71,6 +71,13 @@ function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: 
       at,
     );
   }
+  const conflict = /^<{7} /m.exec(excerpt.text);
+  if (conflict) {
+    return new LoadError("This is a marker of a merge conflict.", {
+      at: locateIn(excerpt, { line: lineCounter(excerpt.text)(conflict.index) }),
+      remedy: "Keep one side of the conflict, and remove the lines with <<<<<<<, ======= and >>>>>>>.",
+    });
+  }
   const problem = `This is not valid ${format.name.toUpperCase()}`;
   // A parser's reason and its error can both quote the file.
   if (excerpt.tier === "secret") return new LoadError(`${problem}.`, { at, remedy });

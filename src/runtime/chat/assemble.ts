@@ -20,6 +20,7 @@ function withCacheMark(parts: readonly ContentPart[]): ContentPart[] {
 /** Gathers pieces into messages. */
 class Conversation {
   readonly messages: Message[] = [];
+  declare dropped?: [string, number][];
   private readonly trims: boolean;
   /** After `{% messages %}` nobody speaks, until the next marker. */
   private speaker: Speaker | History;
@@ -82,7 +83,14 @@ class Conversation {
     if (last?.type === "text")
       parts[index] = { ...last, text: this.trims ? last.text.trimEnd() : last.text + blank };
     const [first] = parts;
-    if (!first) return;
+    if (!first) {
+      // biome-ignore lint/correctness/noUnusedLabels lint/suspicious/noConfusingLabels: the build leaves it out of bundles
+      LINT: if ("role" in speaker && (speaker.role === "user" || speaker.role === "assistant")) {
+        this.dropped ??= [];
+        this.dropped.push([speaker.role, this.messages.length]);
+      }
+      return;
+    }
     if ("type" in speaker) {
       throw new TemplateError("What follows {% messages %} belongs to no message.", {
         at: speaker.at(),
@@ -101,11 +109,11 @@ export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
   const conversation = new Conversation(hasRoles);
   for (const piece of pieces) conversation.add(piece);
   conversation.endMessage();
-  const { messages } = conversation;
+  const { messages, dropped } = conversation;
   for (const message of messages) {
     // Most messages hold only strings, and walking their fields costs more than freezing them.
     if (typeof message.content === "string" && !message.toolCalls) Object.freeze(message);
     else deepFreeze(message);
   }
-  return { text: textOfMessages(messages), messages: Object.freeze(messages) };
+  return { text: textOfMessages(messages), messages: Object.freeze(messages), dropped };
 }

@@ -48,6 +48,24 @@ export interface CompileWarning {
   readonly offset: number;
 }
 
+/** A call of a function or method by its name. */
+export interface WrittenCall {
+  /** As written, without the brackets: `user.name.trim`. */
+  readonly label: string;
+  readonly method: string | undefined;
+  /** Whether it has no argument that is not a literal string. */
+  readonly hasOnlyText: boolean;
+  readonly offset: number;
+}
+
+/** Where things stand in a source, for lint rules. */
+export interface Syntax {
+  /** The stretches of plain text outside raw blocks. */
+  readonly text: readonly (readonly [from: number, to: number])[];
+  readonly markers: readonly { readonly role: string; readonly start: number; readonly end: number }[];
+  readonly calls: readonly WrittenCall[];
+}
+
 /** What the compiler makes of a source. The rest of it is the engine's own. */
 export interface CompiledTemplate {
   readonly source: TemplateSource;
@@ -57,6 +75,10 @@ export interface CompiledTemplate {
   readonly program: Program;
   /** A bundle keeps none, since its build has warned of them. */
   readonly warnings?: readonly CompileWarning[];
+  /** Absent in a bundle too, and for a raw template. */
+  readonly syntax?: Syntax;
+  /** Set by a snapshot that lints a template's first render. */
+  wasRendered?: true;
 }
 
 /** What compiled code may ask of the runtime. */
@@ -116,6 +138,8 @@ export interface Output {
   readonly text: string;
   /** Deeply frozen. Undefined when the render met no chat structure: the text is then one user message. */
   readonly messages: readonly Message[] | undefined;
+  /** The user and assistant turns that were empty, each with the number of messages before it. */
+  readonly dropped?: readonly (readonly [role: string, index: number])[];
 }
 
 /** The variables that a template reads, each list sorted. */

@@ -2,7 +2,7 @@ import type { Limits } from "../../shared/limits.js";
 
 /** An error with no place in a file yet. The compiler or the running template makes a public error of it. */
 export class EngineError extends Error {
-  readonly remedy: string;
+  remedy: string;
   /** Where it is in the template's text, when the thrower knows. */
   offset: number | undefined;
   /** Passed on to the `Diagnostic` of the public error. */

@@ -1,0 +1,23 @@
+import type { Linked } from "../../runtime/linked.js";
+import { locate } from "../../runtime/template/place.js";
+import type { Warnings } from "../rule.js";
+import { plainText, withoutCode } from "../text.js";
+
+/** `=======` alone underlines a heading, and SEARCH and REPLACE are a format for a model's edits. */
+const MARKER = /^(?:<{7}|>{7}) (?!SEARCH|REPLACE|ORIGINAL|UPDATED)[^\s<>][^\n<>]*$/m;
+
+export function* conflictMarkers({ compiled }: Linked): Warnings {
+  const { source, syntax } = compiled;
+  if (!MARKER.test(source.text)) return;
+  // A prompt about conflicts may show one, in code or a raw block.
+  const isTopic = /conflict|merge/i.test(source.text.replace(new RegExp(MARKER, "gm"), ""));
+  const plain = syntax ? plainText(compiled) : source.text;
+  const marker = MARKER.exec(isTopic ? withoutCode(plain) : plain);
+  if (!marker) return;
+  yield {
+    code: "PROMPT_CONFLICT_MARKER",
+    problem: "This is a marker of a merge conflict, and is sent to the model.",
+    at: locate(source, marker.index),
+    remedy: "Keep one side of the conflict, and remove the lines with <<<<<<<, ======= and >>>>>>>.",
+  };
+}

@@ -1,0 +1,41 @@
+import { BUILT_IN_VARIABLES } from "../../shared/keys.js";
+import { keyId } from "../../shared/names.js";
+import { isTypoOf } from "../../shared/suggest.js";
+import { ownValue } from "../../shared/values.js";
+import type { Call } from "../call.js";
+import type { Warnings } from "../rule.js";
+import { firstUse } from "../text.js";
+
+const snake = (name: string): string => name.replace(/(?<=[a-z])(?=[A-Z])/g, "_").toLowerCase();
+
+function isMeantAs(written: string, name: string): boolean {
+  const [one, other] = [keyId(written), keyId(name)];
+  // Short words that differ in one letter, as `date` and `data` do, are mostly two words.
+  const areTwoWords =
+    one.length < 6 && one.length === other.length && [...one].sort().join() !== [...other].sort().join();
+  return one === other || (!areTwoWords && isTypoOf(snake(written), snake(name)));
+}
+
+/** A variable that nothing reads, named nearly like one that may be left out, and is. */
+export function* nearVariable({ template, given = {}, unread, read, declared }: Call): Warnings {
+  if (unread.length === 0) return;
+  const { required = [], optional = [] } = read() ?? {};
+  const stored = template.surroundings.subject.resolved.variables;
+  for (const written of unread) {
+    const isGiven = Object.hasOwn(given, written);
+    const name = [...optional, ...required].find((name) => {
+      if (!isMeantAs(written, name) || BUILT_IN_VARIABLES.has(name) || ownValue(given, name) !== undefined)
+        return false;
+      if (!isGiven && Object.hasOwn(stored, name)) return false;
+      // Otherwise the render fails, and its error says so.
+      return optional.includes(name) || !template.compiled.isStrict || template.variable(name) !== undefined;
+    });
+    if (name === undefined || declared().includes(written)) continue;
+    yield {
+      code: "PROMPT_NEAR_VARIABLE",
+      problem: `The variable "${written}" is ${isGiven ? "given" : "stored"} but never read, while "${name}" is read but not given.`,
+      at: firstUse(template.compiled.source, name),
+      remedy: `Rename "${written}" to "${name}", or correct the template.`,
+    };
+  }
+}
