@@ -14,6 +14,7 @@ const SWAPS = new Map(
     "lint/call.js": "rules.ts",
     "lint/rules/conflict-markers.js": "rules.ts",
     "lint/rules/empty-turn.js": "rules.ts",
+    "lint/rules/foreign-name.js": "rules.ts",
     "lint/rules/foreign-placeholder.js": "rules.ts",
     "lint/rules/foreign-roles.js": "rules.ts",
     "lint/rules/javascript-call.js": "rules.ts",

@@ -12,6 +12,7 @@ import { conflictMarkers } from "./rules/conflict-markers.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
 import { emptyFile } from "./rules/empty-file.js";
 import { blankTurn, emptyTurn } from "./rules/empty-turn.js";
+import { foreignName } from "./rules/foreign-name.js";
 import { foreignPlaceholder, unfilledPlaceholder } from "./rules/foreign-placeholder.js";
 import { foreignRoles } from "./rules/foreign-roles.js";
 import { javascriptCall } from "./rules/javascript-call.js";
@@ -58,7 +59,14 @@ const RULES = {
   key: [mistakenKey, unrenderedTag],
   split: [loneShare, mergedSplit],
   prompt: [staleRaw, pathOrName, missedKey, unknownEnv],
-  template: [compilerWarnings, unfilledBlocks, conflictMarkers, foreignPlaceholder, foreignRoles],
+  template: [
+    compilerWarnings,
+    unfilledBlocks,
+    conflictMarkers,
+    foreignPlaceholder,
+    foreignName,
+    foreignRoles,
+  ],
   call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
   output: [emptyTurn],
   otherEnvironment: [otherEnvironment],

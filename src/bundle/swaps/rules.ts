@@ -7,6 +7,7 @@ export {
   nothing as callOf,
   nothing as conflictMarkers,
   nothing as emptyTurn,
+  nothing as foreignName,
   nothing as foreignPlaceholder,
   nothing as foreignRoles,
   nothing as javascriptCall,

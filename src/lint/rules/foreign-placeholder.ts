@@ -23,7 +23,7 @@ const OTHER_DOLLARS = /^\$\{? ?(?:[A-Z_]|(?:schema|ref|defs|this|match|group|set
  * `prose`, only in a template with `no variables` of Jinja's, or `never`.
  */
 const SYNTAXES = [
-  [String.raw`[$#]\{ ?${NAME} ?\}`, "prose"], // JavaScript, Ruby
+  [String.raw`(?<!\\)[$#]\{ ?${NAME} ?\}`, "prose"], // JavaScript, Ruby
   [String.raw`%\(${NAME}\)[\d.]{0,5}[sdfr]`, "prose"], // Python
   [`<%[=-] ?${NAME} ?-?%>`, "prose"], // EJS, ERB
   [String.raw`\{\$?${NAME}(?:![rsa]|:[<>^,.\d]{1,8}[dfs%]?)?\}`, "no variables"], // Python, LangChain
@@ -81,7 +81,7 @@ export function* foreignPlaceholder(template: Linked): Warnings {
   const isSuspect = ({ name, written, offset, suspectIn }: Placeholder): boolean => {
     // LaTeX, as in \frac{a}{b}, and a URL's path, as in /users/{id}.
     const before = prose.slice(Math.max(0, offset - 20), offset);
-    if (suspectIn === "never" || (written[0] === "{" && /(?:\\\w*|[}^_/])$/.test(before))) return false;
+    if (suspectIn === "never" || (written[0] === "{" && /(?:\\\$?\w*|[}^_/])$/.test(before))) return false;
     if (readsName(compiled, name) || USUAL_INPUT.test(name)) return true;
     if (unlessBroken(() => template.variable(name)) !== undefined) return true;
     if (name.length < 2 || prose.length > LONGEST_UNAIDED || OTHER_DOLLARS.test(written)) return false;
