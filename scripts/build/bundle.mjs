@@ -5,12 +5,13 @@ import { build } from "esbuild";
 
 const checkout = fileURLToPath(new URL("../..", import.meta.url));
 
-/** The modules that need Node, a parser or a network, and what a bundle has in their place. */
+/** The modules that need Node, a parser or a network, or whose work the build has done, and what a bundle has in their place. */
 const SWAPS = new Map(
   Object.entries({
     "shared/hash.js": "hash.ts",
     "shared/lazy.cjs": "lazy.ts",
     "manager/live.js": "live.ts",
+    "lint/authoring.js": "authoring.ts",
   }).map(([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)]),
 );
 
@@ -52,6 +53,7 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
     outfile: `dist/${name}.js`,
     format: "esm",
     target: "es2023",
+    dropLabels: ["LINT"],
     // V8 checks a literal with \p{…} as it parses the file, which costs a good part of a millisecond each.
     supported: { "regexp-sticky-and-unicode-flags": false },
     ...(name === "lean"

@@ -1,15 +1,18 @@
 import type { Catalog } from "../resolve/catalog.js";
 import type { MergedPrompt } from "../resolve/layers.js";
+import type { Environment } from "../runtime/environment.js";
 import type { Linked } from "../runtime/linked.js";
+import type { Output } from "../runtime/template/contract.js";
+import type { PromptError } from "../shared/errors.js";
+import type { Table } from "../shared/values.js";
+import { AUTHORING, callOf } from "./authoring.js";
 import type { Usage, Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
-import { deadDefault } from "./rules/dead-default.js";
 import { emptyFile } from "./rules/empty-file.js";
 import { loneShare } from "./rules/lone-share.js";
 import { mergedSplit } from "./rules/merged-split.js";
 import { missedKey } from "./rules/missed-key.js";
-import { misspeltSetting } from "./rules/misspelt-setting.js";
 import { mistakenKey } from "./rules/mistaken-key.js";
 import { nearEnv } from "./rules/near-env.js";
 import { nearName } from "./rules/near-name.js";
@@ -17,10 +20,7 @@ import { nearSection } from "./rules/near-section.js";
 import { nearVariant } from "./rules/near-variant.js";
 import { pathOrName } from "./rules/path-or-name.js";
 import { promptAsConfig } from "./rules/prompt-as-config.js";
-import { referenceAsText } from "./rules/reference-as-text.js";
 import { rivalSecrets } from "./rules/rival-secrets.js";
-import { schemaFileKeyword, schemaKeyword } from "./rules/schema-keyword.js";
-import { sectionAsData } from "./rules/section-as-data.js";
 import { settingsAsData } from "./rules/settings-as-data.js";
 import { staleRaw } from "./rules/stale-raw.js";
 import { unchosenEnv } from "./rules/unchosen-env.js";
@@ -46,22 +46,13 @@ const RULES = {
     promptAsConfig,
     nearSection,
     rivalSecrets,
-    schemaFileKeyword,
+    ...AUTHORING.catalog,
   ],
   textFile: [emptyFile],
-  key: [mistakenKey, schemaKeyword, referenceAsText],
+  key: [mistakenKey, ...AUTHORING.key],
   split: [loneShare, mergedSplit],
-  prompt: [
-    staleRaw,
-    pathOrName,
-    missedKey,
-    misspeltSetting,
-    deadDefault,
-    sectionAsData,
-    unknownEnv,
-    unchosenEnv,
-  ],
-  template: [compilerWarnings, unfilledBlocks],
+  prompt: [staleRaw, pathOrName, missedKey, ...AUTHORING.prompt, unknownEnv, unchosenEnv],
+  template: [compilerWarnings, unfilledBlocks, ...AUTHORING.template],
   project: [unusedMixin, unknownVariant, nearVariant, nearEnv, unmatchedPattern],
 };
 
@@ -91,6 +82,21 @@ export function lintPrompt(prompt: MergedPrompt, catalog: Catalog, nodeEnv: stri
 /** As a template comes into use. */
 export function lintTemplate(template: Linked, catalog: Catalog): void {
   run(catalog, RULES.template, template);
+}
+
+/** Before a prompt's first render, and with no variables when it is checked. */
+export function lintCall(template: Linked, catalog: Catalog, given?: Table): void {
+  run(catalog, AUTHORING.call, callOf(template, given));
+}
+
+/** After a render that has dropped a turn. */
+export function lintOutput(template: Linked, catalog: Catalog, output: Output): void {
+  run(catalog, AUTHORING.output, template, output);
+}
+
+/** For each error that `validate()` finds outside the current environment. */
+export function lintOtherEnvironment(catalog: Catalog, environment: Environment, error: PromptError): void {
+  run(catalog, AUTHORING.otherEnvironment, environment, error);
 }
 
 /** For `validate()` and the tools, since these rules read all front matter. */

@@ -1,11 +1,19 @@
 import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
+  | "PROMPT_CONFLICT_MARKER"
   | "PROMPT_DEAD_DEFAULT"
+  | "PROMPT_EMPTY_TURN"
   | "PROMPT_ENCODING"
   | "PROMPT_EXPORT"
+  | "PROMPT_FOREIGN_NAME"
+  | "PROMPT_FOREIGN_PLACEHOLDER"
+  | "PROMPT_FOREIGN_ROLE"
   | "PROMPT_IGNORED"
+  | "PROMPT_JAVASCRIPT"
   | "PROMPT_MISSPELT_SETTING"
+  | "PROMPT_NEAR_VARIABLE"
+  | "PROMPT_OTHER_ENV"
   | "PROMPT_REFERENCE_AS_TEXT"
   | "PROMPT_RELOAD"
   | "PROMPT_SCHEMA_KEYWORD"
@@ -13,7 +21,8 @@ export type WarningCode =
   | "PROMPT_TAKEN_AS_WRITTEN"
   | "PROMPT_UNCHOSEN_ENV"
   | "PROMPT_UNKNOWN_ENV"
-  | "PROMPT_UNMATCHED";
+  | "PROMPT_UNMATCHED"
+  | "PROMPT_UNRENDERED_TAG";
 
 /** Something that may be a mistake, but does not stop a prompt from rendering. */
 export interface PromptWarning {

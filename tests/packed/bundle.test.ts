@@ -267,6 +267,6 @@ describe("the command", () => {
     const { stderr } = cli(["build", "--config", "app.mjs", "--env", "Production", "--out", "out/built.mjs"]);
     expect(stderr).toContain('\n  the filter "loud"\n  the afterRender hook "redact"\n');
     expect(node(["main.mjs"]).stdout).toBe("hi!! in production\n");
-    for (const out of ["built.cjs", "built.d.ts"]) expect(cli(["build", "--out", out]).status).toBe(2);
+    for (const out of ["built.json", "built.d.ts"]) expect(cli(["build", "--out", out]).status).toBe(2);
   });
 });

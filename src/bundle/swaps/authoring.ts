@@ -1,0 +1,13 @@
+import type * as real from "../../lint/authoring.js";
+
+export const AUTHORING: typeof real.AUTHORING = {
+  catalog: [],
+  key: [],
+  prompt: [],
+  template: [],
+  call: [],
+  output: [],
+  otherEnvironment: [],
+};
+
+export function callOf(): void {}

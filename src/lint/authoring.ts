@@ -1,0 +1,27 @@
+import { conflictMarkers } from "./rules/conflict-markers.js";
+import { deadDefault } from "./rules/dead-default.js";
+import { blankTurn, emptyTurn } from "./rules/empty-turn.js";
+import { foreignName } from "./rules/foreign-name.js";
+import { foreignPlaceholder, unfilledPlaceholder } from "./rules/foreign-placeholder.js";
+import { foreignRoles } from "./rules/foreign-roles.js";
+import { javascriptCall } from "./rules/javascript-call.js";
+import { misspeltSetting } from "./rules/misspelt-setting.js";
+import { nearVariable } from "./rules/near-variable.js";
+import { otherEnvironment } from "./rules/other-environment.js";
+import { referenceAsText } from "./rules/reference-as-text.js";
+import { schemaFileKeyword, schemaKeyword } from "./rules/schema-keyword.js";
+import { sectionAsData } from "./rules/section-as-data.js";
+import { unrenderedTag } from "./rules/unrendered-tag.js";
+
+export { callOf } from "./call.js";
+
+/** The rules that a bundle leaves out, since its build has run them on the same files. */
+export const AUTHORING = {
+  catalog: [schemaFileKeyword],
+  key: [schemaKeyword, referenceAsText, unrenderedTag],
+  prompt: [misspeltSetting, deadDefault, sectionAsData],
+  template: [conflictMarkers, foreignPlaceholder, foreignName, foreignRoles],
+  call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
+  output: [emptyTurn],
+  otherEnvironment: [otherEnvironment],
+};
