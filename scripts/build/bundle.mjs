@@ -20,7 +20,7 @@ const common = { absWorkingDir: checkout, bundle: true, platform: "neutral", mai
 async function wrappedChecker() {
   const { outputFiles } = await build({
     ...common,
-    stdin: { contents: 'export { Validator } from "@cfworker/json-schema";', resolveDir: checkout },
+    stdin: { contents: 'export { Validator, format } from "@cfworker/json-schema";', resolveDir: checkout },
     format: "iife",
     globalName: "checker",
     minify: true,

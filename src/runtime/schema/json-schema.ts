@@ -11,6 +11,7 @@ import { isTable, mapValues, ownValue, type Table } from "../../shared/values.js
 import { asJson } from "./as-json.js";
 import { libraries } from "./libraries.js";
 import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
+import { isUrl } from "./url-format.js";
 
 function draftOf({ $schema }: JsonSchema): SchemaDraft {
   const name = String($schema);
@@ -94,7 +95,8 @@ function issuesOf(errors: readonly OutputUnit[]): StandardIssue[] {
 /** Checks values against a JSON Schema, after filling in its defaults. It throws if the schema cannot be followed. */
 export function jsonSchemaChecker(schema: JsonSchema): (value: unknown) => StandardResult<unknown> {
   if (!libraries.jsonSchema) throw new Error("no JSON Schema checker is loaded");
-  const { Validator } = libraries.jsonSchema();
+  const { Validator, format } = libraries.jsonSchema();
+  format.url = isUrl;
   // The validator writes notes on the schema that it is given.
   const validator = new Validator(copyOf(schema) as JsonSchema, draftOf(schema), false);
   return (given) => {
