@@ -123,3 +123,61 @@ test.each([
     message: expect.stringContaining(problem),
   });
 });
+
+test.each([
+  "Sales report\nregion,amount\nNorth,12",
+  "Sales report,\n,\nregion,amount\nNorth,12",
+  "Sales report\nExported in May\n\nregion;amount\nNorth;12",
+  '"Sales, all\nregions"\nregion,amount\nNorth,12',
+  "Exported:,May,,\nregion,amount,note,by\nNorth,12,a,b",
+  "Sales, May\nregion\tamount\nNorth\t12",
+  "# by region, in EUR, net\n# draft\nregion,amount\nNorth,12",
+  "```csv\nregion,amount\nNorth,12\n```\n",
+  "sep=;\nSales report\nregion;amount\nNorth;12",
+])("the title of %j is skipped", (content) => {
+  expect(csvOf(content).run().rows).toMatchObject([{ region: "North", amount: "12" }]);
+});
+
+test.each([
+  "Staff\nname,city\nAnn,Rome",
+  "Staff,\nname,city\nAnn,Rome",
+  "Sales, May\nregion,amount\nNorth,12",
+  "Sales\nregion, amount\nNorth, 12",
+  "# Sales,May\nregion,amount\nNorth,12",
+  "# Staff list\nname\nAnn",
+])("%j may have a title, and says so", (content) => {
+  expect(errorOf(() => cellsOf(content))).toMatchObject({
+    code: "ERR_PROMPT_LOAD",
+    line: 1,
+    message: expect.stringContaining("a title or comment above the header on line 2"),
+  });
+});
+
+test.each([
+  ["name\nAnn\nBob", ["name"]],
+  ["name\nSmith, John\nDoe, Jane", ["name"]],
+  ['name\n"Smith,John"\n"Doe,Jane"', ["name"]],
+  ["price\n1,5\n2,5", ["price"]],
+  ["note\nred,green\nblue\nblack", ["note"]],
+  ["#\n1\n2", ["#"]],
+  ["#,name\n1,Ann", ["#", "name"]],
+  ["# of items,name\n3,Ann", ["# of items", "name"]],
+  ["name, age\nAnn,3\nBob,4", ["name", "age"]],
+  ["name, city\nAnn, Rome", ["name", "city"]],
+  [",name\n0,Ann", ["column_1", "name"]],
+  ["name,tags\nAnn,a;b\nBob,c;1", ["name", "tags"]],
+])("%j has no title", (content, columns) => {
+  const rows = csvOf(content).run();
+  expect([rows.columns, rows.length]).toEqual([columns, content.split("\n").length - 1]);
+});
+
+test("a long file keeps its cells and line numbers, wherever its line breaks fall", () => {
+  const cells = Array.from({ length: 3000 }, (_, n) => `${n}\n\n${"x\n".repeat(n === 7 ? 40_000 : 3)}`);
+  const content = `n,text\n${cells.map((cell, n) => `${n},"${cell}"\n`).join("")}`;
+  expect(
+    csvOf(content)
+      .run()
+      .rows.map(({ text }) => text),
+  ).toEqual(cells);
+  expect(errorOf(() => cellsOf(`${content}1,2,3`, { limit: 1 })).line).toBe(content.split("\n").length);
+});
