@@ -8,7 +8,7 @@ export const MASK = "***";
 const SHORTEST_SOUGHT = 3;
 const SURELY_NO_WORD = 6;
 
-const compiled = new BoundedMap<string, RegExp>(2048);
+const maskers = new BoundedMap<string, (text: string) => string>(16);
 
 /** The texts of a secret value, or of those inside it, that are worth searching for. */
 export function secretTexts(value: unknown): string[] {
@@ -16,43 +16,102 @@ export function secretTexts(value: unknown): string[] {
   return leaves.map(String).filter((text) => text.trim().length >= SHORTEST_SOUGHT);
 }
 
-/** Matches a secret in any letter case, and with its other characters escaped as JSON, HTML or a URL would. */
-function patternOf(secret: string): string {
-  const parts = [...secret].map((character) => {
-    if (/[a-z0-9]/i.test(character)) return character;
-    const literal = `\\u{${character.codePointAt(0)?.toString(16)}}`;
-    // Without TextEncoder, which jsdom lacks. Half a surrogate pair would throw.
-    const encoded =
-      character < "\x80"
-        ? `%${character.charCodeAt(0).toString(16).padStart(2, "0")}`
-        : encodeURIComponent(character.replace(/[\ud800-\udfff]/u, "\ufffd"));
-    return `(?:${encoded}|&#?\\w{2,6};|\\\\u[0-9a-f]{4}|\\\\.|${literal}|\\+)`;
-  });
-  // A short secret inside a longer word is chance.
-  return secret.length < SURELY_NO_WORD ? `(?<![a-z0-9])${parts.join("")}(?![a-z0-9])` : parts.join("");
+/** Secrets share their beginnings in a tree, so that a text is read once however many there are. */
+class Branch extends Map<string, Branch> {
+  isEnd = false;
+  /** The characters that may come next and may be escaped, by how a URL writes them. */
+  escapable: Map<string, Branch> | undefined;
+}
+
+const ALPHANUMERIC = /[a-z0-9]/i;
+/** How HTML, JSON and forms write a character. Any is taken for any other. */
+const ESCAPES = [/&#?\w{2,6};/iy, /\\u[0-9a-f]{4}/iy, /\\./uy, /\+/y];
+
+function folded(character: string): string {
+  return character.toLowerCase().toUpperCase();
+}
+
+function inUrl(character: string): string {
+  // Without TextEncoder, which jsdom lacks. Half a surrogate pair would throw.
+  return character < "\x80"
+    ? `%${character.charCodeAt(0).toString(16).padStart(2, "0").toUpperCase()}`
+    : encodeURIComponent(character.replace(/[\ud800-\udfff]/u, "\ufffd"));
+}
+
+/** Finds secrets in any letter case, and with their other characters escaped as JSON, HTML or a URL would. */
+function replacer(secrets: readonly string[], areWholeWords: boolean): (text: string) => string {
+  const root = new Branch();
+  const firsts = new Set<string>();
+  for (const secret of secrets) {
+    let branch = root;
+    for (const character of secret) {
+      const next = remember(branch, folded(character), () => new Branch());
+      if (!ALPHANUMERIC.test(character)) {
+        branch.escapable ??= new Map();
+        branch.escapable.set(inUrl(character), next);
+      }
+      branch = next;
+    }
+    branch.isEnd = true;
+    firsts.add(`\\u{${secret.codePointAt(0)?.toString(16)}}`);
+  }
+  const starts = new RegExp(`[${[...firsts].join("")}${root.escapable ? "%&\\\\+" : ""}]`, "giu");
+
+  return (text) => {
+    const isEdge = (index: number): boolean => !areWholeWords || !ALPHANUMERIC.test(text.charAt(index));
+    /** Where the longest secret ends that goes on from here, or 0. */
+    const endOf = (branch: Branch | undefined, at: number): number => {
+      if (!branch) return 0;
+      let end = branch.isEnd && isEdge(at) ? at : 0;
+      if (at >= text.length) return end;
+      const character = String.fromCodePoint(text.codePointAt(at) as number);
+      end = Math.max(end, endOf(branch.get(folded(character)), at + character.length));
+      if (!"%&\\+".includes(character)) return end;
+      for (const [encoded, next] of branch.escapable ?? []) {
+        if (text.slice(at, at + encoded.length).toUpperCase() === encoded)
+          end = Math.max(end, endOf(next, at + encoded.length));
+        for (const form of ESCAPES) {
+          form.lastIndex = at;
+          if (form.test(text)) end = Math.max(end, endOf(next, form.lastIndex));
+        }
+      }
+      return end;
+    };
+    let [masked, done] = ["", 0];
+    for (const { index } of text.matchAll(starts)) {
+      const end = isEdge(index - 1) ? endOf(root, index) : 0;
+      if (end <= done) continue;
+      // Secrets that overlap share one mask.
+      if (index >= done) masked += text.slice(done, index) + MASK;
+      done = end;
+    }
+    return masked + text.slice(done);
+  };
 }
 
 /** Replaces secrets in a text, and each line of one that has several. */
 export function masker(secrets: Iterable<string>): (text: string) => string {
+  const all = [...secrets];
+  return remember(maskers, JSON.stringify(all), () => createMasker(all));
+}
+
+function createMasker(secrets: readonly string[]): (text: string) => string {
   const piecesOf = (secret: string): string[] => {
     const lines = secret.split("\n").map((line) => line.trim());
-    // The length of a pattern has a bound.
+    // The search recurses once for each character.
     const pieces = lines.flatMap((line) => line.match(/.{1,200}(?:.{1,20}$)?/gsu) ?? []);
     return pieces.length > 1 ? pieces.filter((piece) => piece.length >= SURELY_NO_WORD) : pieces;
   };
   const pieces = [
     ...new Set(
-      [...secrets].flatMap((secret) => [
-        ...(secret.length <= 200 ? [secret.trim()] : []),
-        ...piecesOf(secret),
-      ]),
+      secrets.flatMap((secret) => [...(secret.length <= 200 ? [secret.trim()] : []), ...piecesOf(secret)]),
     ),
   ];
-  const patterns = pieces
-    .filter((piece) => piece !== "")
-    .sort((a, b) => b.length - a.length)
-    .map((piece) => remember(compiled, piece, () => new RegExp(patternOf(piece), "giu")));
-  return (text) => patterns.reduce((masked, pattern) => masked.replace(pattern, MASK), text);
+  const long = pieces.filter(({ length }) => length >= SURELY_NO_WORD);
+  const short = pieces.filter(({ length }) => length > 0 && length < SURELY_NO_WORD);
+  // A short secret inside a longer word is chance.
+  const steps = [long, short].flatMap((some) => (some.length > 0 ? replacer(some, some === short) : []));
+  return (text) => steps.reduce((masked, step) => step(masked), text);
 }
 
 /**
