@@ -73,6 +73,7 @@ export class Catalog {
   /** By layer and scope, so that resolving a prompt does not pass over every data file. */
   readonly #sharedByLayer = new Map<string, Entry[]>();
   readonly tables = new Map<string, Found[]>();
+  readonly #tablesBySection = new Map<string, Found[]>();
   readonly #texts = new Map<string, Text[]>();
   readonly #namesOfTexts = once(
     () => new Map([...this.#texts.values()].flat().map(({ source, name }) => [source, name])),
@@ -186,6 +187,12 @@ export class Catalog {
     }
   }
 
+  /** Counts what an earlier `tracking` gave towards the one that is running. */
+  dependOn(names: readonly string[] | undefined): void {
+    if (!names) this.#warnings++;
+    for (const name of names ?? []) this.#lookedUp?.add(name);
+  }
+
   #has(name: string): boolean {
     this.#lookedUp?.add(name);
     return this.#entries.has(name);
@@ -229,6 +236,11 @@ export class Catalog {
         else if (found.role === "shared") this.#addShared(entryOf(found, this.context));
         else {
           remember(this.tables, found.placement.target, () => []).push(found);
+          remember(
+            this.#tablesBySection,
+            `${found.placement.section}\0${found.placement.target}`,
+            () => [],
+          ).push(found);
           this.#add(entryOf(found, this.context));
         }
         yield;
@@ -252,10 +264,14 @@ export class Catalog {
     }
   }
 
+  /** What settings files say of a name in some sections, or in all. */
+  #partsOf(name: string, sections?: readonly string[]): Table[] {
+    const tables = sections?.flatMap((section) => this.#tablesBySection.get(`${section}\0${name}`) ?? []);
+    return (tables ?? this.tables.get(name) ?? []).flatMap(({ table }) => partsOf(table, sections));
+  }
+
   #parentsWritten(name: string, sections?: readonly string[]): string[] {
-    return (this.tables.get(name) ?? [])
-      .filter(({ placement }) => sections?.includes(placement.section) ?? true)
-      .flatMap(({ table }) => partsOf(table, sections))
+    return this.#partsOf(name, sections)
       .flatMap((part) => valueFor(part, "extends"))
       .filter((parent) => typeof parent === "string")
       .filter((parent) => !parent.startsWith("@"));
@@ -329,10 +345,14 @@ export class Catalog {
   }
 
   /** The `defaults`, `overrides` or `variables` that cover a prompt, outer namespaces first. */
-  sharedFor(layer: Layer, name: string): Entry[] {
+  sharedFor(layer: Layer, name: string): readonly Entry[] {
     // What stands in a prompt's own table covers it, but not its shared variables: those are its own.
     const scopes = layer === "variables" ? namespacesAround(name) : [...namespacesAround(name), name];
-    return scopes.flatMap((scope) => this.#sharedByLayer.get(`${layer} ${scope}`) ?? []);
+    const lists = scopes
+      .map((scope) => this.#sharedByLayer.get(`${layer} ${scope}`))
+      .filter((list) => list !== undefined);
+    // The list itself where possible, since a long one is indexed.
+    return lists.length > 1 ? lists.flat() : (lists[0] ?? []);
   }
 
   /** The innermost namespace, at or around this one, whose shared variables differ from those around it. */
@@ -370,12 +390,9 @@ export class Catalog {
 
   /** Whether a settings file has `template = "@del"` or `"@replace"` for a name. */
   deletesTemplate(name: string, sections: readonly string[]): boolean {
-    const deletes = ({ table, placement }: Found): boolean =>
-      sections.includes(placement.section) &&
-      partsOf(table, sections).some(
-        (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
-      );
-    return this.tables.get(name)?.some(deletes) ?? false;
+    return this.#partsOf(name, sections).some(
+      (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
+    );
   }
 
   /** Whether a name can be rendered in these sections, as far as that can be told without reading a text file. */
@@ -386,10 +403,7 @@ export class Catalog {
     depth = 0,
   ): boolean {
     if (this.#texts.get(name)?.some(({ section }) => sections.includes(section))) return true;
-    const tables = (this.tables.get(name) ?? []).filter(({ placement }) =>
-      sections.includes(placement.section),
-    );
-    if (tables.some(({ table }) => partsOf(table, sections).some(hasTemplate))) return true;
+    if (this.#partsOf(name, sections).some(hasTemplate)) return true;
     // A cycle, an endless line or an unknown parent counts, so that using the prompt reports it.
     return remember(seen, name, () => {
       seen.set(name, true);

@@ -1,6 +1,7 @@
 import type { Provenance } from "../load/documents.js";
 import type { TemplateSource } from "../runtime/template/contract.js";
 import type { Location } from "../shared/errors.js";
+import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 
@@ -53,12 +54,28 @@ export interface Entry extends Provenance, Placement {
   expand(): readonly (Entry | Contribution)[];
 }
 
-function contributionsTo(
-  section: string,
-  variant: string | undefined,
-  items: readonly (Entry | Contribution)[],
-): Contribution[] {
-  return items.flatMap((item) => {
+type Items = readonly (Entry | Contribution)[];
+
+const indexes = new WeakMap<Items, Map<string, number[]>>();
+
+/** The items that may hold something for a section and a variant. A prompt may have thousands of either. */
+function candidatesIn(items: Items, section: string, variant: string | undefined): Items {
+  if (items.length < 16) return items;
+  const index = remember(indexes, items, () => {
+    const places = new Map<string, number[]>();
+    for (const [place, item] of items.entries())
+      remember(places, `${item.section}\0${item.variant ?? ""}`, () => []).push(place);
+    return places;
+  });
+  const keys = [section, DEFAULT_SECTION].flatMap((one) => [`${one}\0`, `${one}\0${variant ?? ""}`]);
+  return [...new Set(keys)]
+    .flatMap((key) => index.get(key) ?? [])
+    .sort((a, b) => a - b)
+    .map((place) => items[place] as Items[number]);
+}
+
+function contributionsTo(section: string, variant: string | undefined, items: Items): Contribution[] {
+  return candidatesIn(items, section, variant).flatMap((item) => {
     if ("values" in item)
       return item.section === section && [variant, undefined].includes(item.variant) ? [item] : [];
     // A prompt's default table may itself have parts for an environment or a variant.

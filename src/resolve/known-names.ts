@@ -1,4 +1,5 @@
 import { hasTemplate, RESERVED_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import { remember } from "../shared/memo.js";
 import {
   findName,
   joinName,
@@ -11,16 +12,25 @@ import {
 import { didYouMean, misspelt } from "../shared/suggest.js";
 import { isTable, type Table } from "../shared/values.js";
 
+/** Kept, since a table may have thousands of environments and each of them asks. */
+const indexes = new WeakMap<Table, Map<string, unknown[]>>();
+
+function bySection(environments: Table): Map<string, unknown[]> {
+  const index = new Map<string, unknown[]>();
+  for (const [name, part] of Object.entries(environments))
+    remember(index, normalizeSection(name), () => []).push(part);
+  return index;
+}
+
 /** The table and those under its `variants` and `environments`, the latter only for `sections` when given. */
 export function partsOf(table: Table, sections?: readonly string[]): Table[] {
-  const inner = (id: string): [string, unknown][] => {
-    const tables = valueFor(table, id);
-    return isTable(tables) ? Object.entries(tables) : [];
-  };
-  const environments = inner("environments").filter(
-    ([name]) => sections?.includes(normalizeSection(name)) ?? true,
-  );
-  const nested = [...environments, ...inner("variants")].map(([, part]) => part).filter(isTable);
+  const [environments, variants] = [valueFor(table, "environments"), valueFor(table, "variants")];
+  const inner = (tables: unknown): unknown[] => (isTable(tables) ? Object.values(tables) : []);
+  const chosen =
+    sections && isTable(environments)
+      ? sections.flatMap((section) => remember(indexes, environments, bySection).get(section) ?? [])
+      : inner(environments);
+  const nested = [...chosen, ...inner(variants)].filter(isTable);
   return [table, ...nested.flatMap((part) => partsOf(part, sections))];
 }
 

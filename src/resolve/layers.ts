@@ -1,12 +1,12 @@
 import type { Split } from "../runtime/resolved.js";
 import { remedyForVariant, unknownVariant } from "../runtime/variants.js";
 import { ConfigValueError, PromptError, withFacts } from "../shared/errors.js";
-import { once } from "../shared/memo.js";
+import { BoundedMap, once, remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type MergedTemplate } from "./contribution.js";
 import { layEnvironment } from "./environment-layer.js";
-import { Ancestry, templateIn } from "./lineage.js";
+import { Ancestry, tablesIn, templateIn } from "./lineage.js";
 import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
 import { inBothSpellings } from "./spellings.js";
 import { readSplit } from "./split.js";
@@ -61,58 +61,80 @@ function outranks(selecting: Cell, split: Cell, sections: readonly string[]): bo
   );
 }
 
-/** Merges layers 1 to 8. `chosen` is a variant that code asks for, over the one that settings select. */
-export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?: string): MergedPrompt {
+type Merger = (chosen?: string) => MergedPrompt;
+
+/** Does the work that all variants of a prompt share. */
+function mergerOf(catalog: Catalog, name: string, env: string): [merger: Merger, hasVariants: boolean] {
   const sections = sectionsOf(env);
   const ancestry = new Ancestry(catalog, sections);
   const lineage = ancestry.of(name);
   const under = [
     ...contributionsIn(sections, catalog.options.defaults),
     ...contributionsIn(sections, catalog.sharedFor("defaults", name)),
-    ...lineage.contributions,
+    ...tablesIn(lineage),
   ];
+  const base = merge(under);
   const overrides = sinceReplaced(contributionsIn(sections, catalog.sharedFor("overrides", name)));
   const shared = once(() => mergeShared(catalog, namespaceOf(name), env).cells);
   const mergeWith = (middle: readonly Contribution[]): Merged => {
-    const written = [...under, ...middle, ...overrides];
+    const over = [...middle, ...overrides];
     const { cells, contributions } = layEnvironment(
       catalog,
       name,
       ["prompt", "overrides"],
-      merge(written),
+      merge(over, base),
       shared,
     );
-    return { cells, contributions: [...written, ...contributions] };
+    return { cells, contributions: [...under, ...over, ...contributions] };
   };
 
-  let merged = mergeWith([]);
-  const variants = liveCells(liveCell(merged.cells, "variants")?.children).map(({ key }) => key);
-  const selecting = selectingCell(merged.cells.get("variant"), name, variants);
-  const splitCell = liveCell(merged.cells, "split");
-  const split = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context);
+  const plain = mergeWith([]);
+  const variants = liveCells(liveCell(plain.cells, "variants")?.children).map(({ key }) => key);
+  const selecting = selectingCell(plain.cells.get("variant"), name, variants);
+  const selected = typeof selecting?.value === "string" ? selecting.value : undefined;
+  const splitCell = liveCell(plain.cells, "split");
+  const shares = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context);
+  const isEnded =
+    splitCell && selecting && selected !== undefined && outranks(selecting, splitCell, sections);
+  const split = isEnded ? undefined : shares;
 
-  const wanted = chosen ?? (typeof selecting?.value === "string" ? selecting.value : DEFAULT_SECTION);
-  const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
-  if (variant !== undefined) {
-    if (!variants.includes(variant)) throw unknownVariant(name, wanted, variants);
-    const own = ancestry.derive(
-      name,
-      ancestry.tablesOf(name, variant),
-      lineage.inherited ?? lineage.template,
-    );
-    merged = mergeWith(own.contributions.map((item) => ({ ...item, layer: "variant", variant })));
-  }
+  const merger: Merger = (wanted = selected ?? DEFAULT_SECTION) => {
+    const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
+    let merged = plain;
+    if (variant !== undefined) {
+      if (!liveCell(liveCell(plain.cells, "variants")?.children, variant))
+        throw unknownVariant(name, wanted, variants);
+      const own = ancestry.derive(
+        name,
+        ancestry.tablesOf(name, variant),
+        lineage.inherited ?? lineage.template,
+      );
+      merged = mergeWith(tablesIn(own).map((item) => ({ ...item, layer: "variant", variant })));
+    }
+    let template = templateIn(merged.cells);
+    if (template && merged.cells.get("template")?.from.layer === "environment") {
+      template = { ...template, parent: lineage.inherited };
+    }
+    return { ...merged, name, sections, variant, variants, split, template };
+  };
+  return [merger, variants.length > 0];
+}
 
-  let template = templateIn(merged.cells);
-  if (template && merged.cells.get("template")?.from.layer === "environment") {
-    template = { ...template, parent: lineage.inherited };
+/** For the last few prompts with variants, each with the names that it looked up. */
+const mergers = new WeakMap<Catalog, Map<string, [Merger, string[] | undefined]>>();
+
+/** Merges layers 1 to 8. `chosen` is a variant that code asks for, over the one that settings select. */
+export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?: string): MergedPrompt {
+  const known = remember(mergers, catalog, () => new BoundedMap(16));
+  const key = `${name}\0${env}`;
+  let made = known.get(key);
+  if (!made) {
+    const [[merger, hasVariants], dependencies] = catalog.tracking(name, () => mergerOf(catalog, name, env));
+    made = [merger, dependencies];
+    if (hasVariants) known.set(key, made);
   }
-  const isSplit = !(
-    splitCell &&
-    typeof selecting?.value === "string" &&
-    outranks(selecting, splitCell, sections)
-  );
-  return { ...merged, name, sections, variant, variants, split: isSplit ? split : undefined, template };
+  catalog.dependOn(made[1]);
+  return made[0](chosen);
 }
 
 /** Whether a name has a template in an environment. Its files are read only if one may take it away. */

@@ -11,9 +11,15 @@ import {
 import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
 import { variantTables } from "./variants.js";
 
-/** A prompt's parents and its own tables, in merge order. */
+/** A prompt's own tables, over its parents. */
 export interface Lineage {
-  readonly contributions: readonly Contribution[];
+  /** Each with whether it gives the template. */
+  readonly parents: readonly (readonly [Lineage, boolean])[];
+  readonly own: readonly Contribution[];
+  /** How many tables it has in all. */
+  readonly size: number;
+  /** The last of them with `template` and with `raw`: all that a child needs to find its own template. */
+  readonly decisive: readonly Contribution[];
   readonly template: MergedTemplate | undefined;
   /** What `super()` means in its own template. */
   readonly inherited: MergedTemplate | undefined;
@@ -38,6 +44,17 @@ function asInherited(contribution: Contribution, givesTemplate: boolean): Contri
   // `raw` describes a template, so it comes only with that template.
   if (!givesTemplate) delete values.raw;
   return { ...contribution, layer: "parent", values };
+}
+
+/** The tables of a prompt's parents and its own, in merge order. */
+export function tablesIn({ parents, own }: Lineage): Contribution[] {
+  const tables: Contribution[] = [];
+  const inherit = (lineage: Lineage, givesTemplate: boolean): void => {
+    for (const [parent, gives] of lineage.parents) inherit(parent, givesTemplate && gives);
+    for (const table of lineage.own) tables.push(asInherited(table, givesTemplate));
+  };
+  for (const parent of parents) inherit(...parent);
+  return [...tables, ...own];
 }
 
 /** Follows `extends` in one environment. */
@@ -73,16 +90,13 @@ export class Ancestry {
     const parents = this.#parentsOf(name, cells);
     const donor = parents.findLast((parent) => parent.template !== undefined);
     const inherited = donor?.template ?? fallback;
-    const contributions = [
-      ...parents.flatMap((parent) =>
-        parent.contributions.map((item) => asInherited(item, parent === donor && !cells.has("template"))),
-      ),
-      ...own.map((item) => (inherited ? { ...item, inherited } : item)),
-    ];
+    const giving = parents.map((parent) => [parent, parent === donor && !cells.has("template")] as const);
+    const mine = own.map((item) => (inherited ? { ...item, inherited } : item));
+    const size = parents.reduce((sum, parent) => sum + parent.size, own.length);
     const { limits } = this.catalog;
     const at = cells.get("extends")?.from;
     // Parents that share parents double at each generation, and each table costs far more than a value.
-    if (at && contributions.length > limits.values / 100) {
+    if (at && size > limits.values / 100) {
       throw new LimitError(
         `"${name}" inherits from too many tables.`,
         "values",
@@ -92,7 +106,21 @@ export class Ancestry {
     }
     const depth = Math.max(0, ...parents.map((parent) => parent.depth + 1));
     if (at && depth > limits.depth) throw this.#tooDeep(at);
-    return { contributions, template: templateIn(merge(contributions)), inherited, depth };
+    const tables = [
+      ...giving.flatMap(([parent, gives]) => parent.decisive.map((item) => asInherited(item, gives))),
+      ...mine,
+    ];
+    const last = ["template", "raw"].map((key) => tables.findLast(({ values }) => values[key] !== undefined));
+    const decisive = tables.filter((table) => last.includes(table));
+    return {
+      parents: giving,
+      own: mine,
+      size,
+      decisive,
+      template: templateIn(merge(tables)),
+      inherited,
+      depth,
+    };
   }
 
   #tooDeep(from: Contribution): LimitError {

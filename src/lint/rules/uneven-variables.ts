@@ -55,12 +55,18 @@ export class UnevenVariables {
   *warnings(): Generator<Diagnostic & { prompt: string; env: string; variant?: string }> {
     for (const [prompt, calls] of this.#needs) {
       for (const [variant, needs] of calls) {
+        // Once for each variable, and not again for each environment.
+        const sides = new Map<string, [needing: string[], others: string[], isUneven: boolean]>();
+        const sidesOf = (variable: string): [string[], string[], boolean] => {
+          const needing = [...needs.keys()].filter((env) => needs.get(env)?.has(variable));
+          const others = [...needs.keys()].filter((env) => !needs.get(env)?.has(variable));
+          const isUneven =
+            needing.length === 1 ? others.length > 0 : others.some((other) => other.startsWith("dev"));
+          return [needing, others, isUneven];
+        };
         for (const [env, required] of needs) {
           for (const [variable, form] of required) {
-            const needing = [...needs.keys()].filter((other) => needs.get(other)?.has(variable));
-            const others = [...needs.keys()].filter((other) => !needing.includes(other));
-            const isUneven =
-              needing.length === 1 ? others.length > 0 : others.some((other) => other.startsWith("dev"));
+            const [needing, others, isUneven] = remember(sides, variable, sidesOf);
             if (!isUneven) continue;
             const problem = `The variable "${variable}" is needed only in ${needing.join(" and ")}.`;
             const remedy = `A call that works in ${others.join(" or ")} may fail there. Give it a default, or require it everywhere with input_schema.`;

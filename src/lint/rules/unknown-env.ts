@@ -1,8 +1,12 @@
 import type { Catalog } from "../../resolve/catalog.js";
 import type { MergedPrompt } from "../../resolve/layers.js";
+import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { didYouMean, misspeltOrShortened } from "../../shared/suggest.js";
 import type { Warnings } from "../rule.js";
+
+/** Kept, since each variant of a prompt asks again. */
+const sectionsDefined = new WeakMap<object, string[]>();
 
 /** Front matter may define an environment too, so this can only be judged once a prompt has been read. */
 export function* unknownEnv({ name, sections, contributions }: MergedPrompt, catalog: Catalog): Warnings {
@@ -13,11 +17,15 @@ export function* unknownEnv({ name, sections, contributions }: MergedPrompt, cat
       !contributions.some(({ section }) => section === one),
   );
   if (unknown.length === 0) return;
-  const defaults = catalog.entriesOf(name).filter(({ section }) => section === DEFAULT_SECTION);
-  const defined = [
-    ...catalog.sections,
-    ...defaults.flatMap((entry) => entry.expand()).map(({ section }) => section),
-  ];
+  const defined = remember(sectionsDefined, catalog.entriesOf(name), () => {
+    const defaults = catalog.entriesOf(name).filter(({ section }) => section === DEFAULT_SECTION);
+    return [
+      ...new Set([
+        ...catalog.sections,
+        ...defaults.flatMap((entry) => entry.expand()).map(({ section }) => section),
+      ]),
+    ];
+  });
   for (const section of unknown) {
     const alike = misspeltOrShortened(section, defined).filter((other) => other !== DEFAULT_SECTION);
     const remedy = didYouMean(section, alike, "");
