@@ -56,12 +56,12 @@ export class ExpressionSurvey {
     this.openBodies--;
   }
 
-  conditionally(from: number, when: Condition["when"], visit: () => void): void {
+  conditionally(from: number, when: Condition["when"], visit: () => void, after?: number): void {
     const outer = this.under;
     const index = this.conditions.push({ from, to: from }) - 1;
     this.under = [...outer, index];
     visit();
-    this.conditions[index] = { from, to: this.reached, when };
+    this.conditions[index] = { from, to: this.reached, when, ...(after !== undefined && { after }) };
     this.under = outer;
   }
 
@@ -71,6 +71,7 @@ export class ExpressionSurvey {
     from: number,
     known: Knowledge,
     visit: (known: Knowledge) => void,
+    after?: number,
   ): Knowledge {
     const inside = known.with(
       [],
@@ -78,8 +79,11 @@ export class ExpressionSurvey {
     );
     const facts = outcomes.map((outcome) => decidedBy(...outcome));
     const isDecided = facts.every((fact) => fact?.every(([name]) => !known.bound.has(name)));
-    this.conditionally(from, isDecided ? facts.flatMap((fact) => fact ?? []) : undefined, () =>
-      visit(inside),
+    this.conditionally(
+      from,
+      isDecided ? facts.flatMap((fact) => fact ?? []) : undefined,
+      () => visit(inside),
+      after,
     );
     return inside;
   }

@@ -13,7 +13,7 @@ export function ifTag(parser: TemplateParser, token: Token): Tag {
   } while (parser.skipSymbol("elif") || parser.skipSymbol("elseif"));
   const otherwise = parser.parseElse(token);
   const bodies = [...branches.map(({ body }) => body), otherwise];
-  const assigns = bodies.flatMap(assignedIn);
+  const assigns = [...new Set(bodies.flatMap(assignedIn))];
   return {
     assigns,
     surelyAssigns: bodies
@@ -33,15 +33,28 @@ export function ifTag(parser: TemplateParser, token: Token): Tag {
       out._emitLine("}");
     },
     survey(survey, known) {
-      const failed: [Expression, boolean][] = [];
       const ends: Knowledge[] = [];
+      // Each branch points to the one before, since a list of all failed tests would grow with their square.
+      let failed: [Expression, boolean][] = [];
+      let rest = known;
+      let after: number | undefined;
       const visit = (outcomes: [Expression, boolean][], body: Body): Knowledge =>
-        survey.branch(outcomes, survey.reached + 1, known, (inside) => survey.body(body, inside));
+        survey.branch(outcomes, survey.reached + 1, rest, (inside) => survey.body(body, inside), after);
       for (const { test, body } of branches) {
         if (failed.length === 0) survey.expression(test, known, true);
-        else survey.branch(failed, test.colno, known, (inside) => survey.expression(test, inside, true));
-        ends.push(visit([...failed, [test, true]], body));
-        failed.push([test, false]);
+        else {
+          const index = survey.conditions.length;
+          rest = survey.branch(
+            failed,
+            test.colno,
+            rest,
+            (inside) => survey.expression(test, inside, true),
+            after,
+          );
+          after = index;
+        }
+        ends.push(visit([[test, true]], body));
+        failed = [[test, false]];
       }
       known.join([...ends, visit(failed, otherwise)], assigns);
     },

@@ -5,6 +5,7 @@ import {
   PromptError,
   TemplateError,
 } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
 import { nearest } from "../../shared/suggest.js";
 import type { Template } from "./contract.js";
 import { asOverrun, EngineError } from "./engine-error.js";
@@ -37,9 +38,18 @@ function given(template: Template, name: string): unknown {
 /** The other variables that this render was going to miss, as far as can be told without running it. */
 function alsoMissing(frame: Frame, offset: number): string[] {
   const names = new Set<string>();
-  const runs = (template: Template, { from, to, when }: Condition): boolean =>
-    (template.compiled === frame.template.compiled && from <= offset && offset <= to) ||
-    (when?.every(([name, isTrue]) => features.isTruthy(given(template, name)) === isTrue) ?? false);
+  const judged = new Map<Template, Map<Condition, boolean>>();
+  const holds = (template: Template, condition: Condition): boolean =>
+    remember(
+      remember(judged, template, () => new Map()),
+      condition,
+      ({ when, after }: Condition) =>
+        (when?.every(([name, isTrue]) => features.isTruthy(given(template, name)) === isTrue) ?? false) &&
+        (after === undefined || holds(template, template.compiled.outline.conditions[after] as Condition)),
+    );
+  const runs = (template: Template, condition: Condition): boolean =>
+    (template.compiled === frame.template.compiled && condition.from <= offset && offset <= condition.to) ||
+    holds(template, condition);
   try {
     // An included template may have been reached in a way that only running could tell. Blocks need their child.
     const isOnItsOwn = frame.context.blocks === undefined;

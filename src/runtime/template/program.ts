@@ -19,6 +19,8 @@ export interface Condition {
   readonly to: number;
   /** It runs when each of these variables has that truth. Absent when it takes more to tell. */
   readonly when?: readonly (readonly [name: string, isTrue: boolean])[];
+  /** After an `elif` or `else`: the index of a condition whose `when` must hold too, and so on up the chain. */
+  readonly after?: number;
 }
 
 interface Use {
