@@ -113,3 +113,9 @@ test.each(["text.split()", "text.rsplit(' ')", "text.splitlines()", "text | list
     expect(errorOf(`{{ ${expression} }}`, long, { limits: { loopSteps: 100 } }).limit).toBe("loopSteps");
   },
 );
+
+test("long output is still plain text to a filter, a test and the result", () => {
+  const loop = "{% for n in range(200000) %}ab{% endfor %}";
+  const text = `{% macro m() %}${loop}{{ 1 }}{% endmacro %}{{ m() | length }} {{ m() == m() }} ${loop}!`;
+  expect(render(text)).toBe(`400001 true ${"ab".repeat(200_000)}!`);
+});

@@ -1,11 +1,16 @@
 import { EngineError } from "../../runtime/template/engine-error.js";
+import { LONGEST_PENDING } from "../../runtime/template/sink.js";
 import type { Emitter } from "../emitter.js";
 import { presentWhen } from "../knowledge.js";
 import { Scope } from "../scope.js";
-import type { Tag } from "../syntax/nodes.js";
+import type { Statement, Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
 import { labelOf, namesOf } from "../syntax/tree.js";
+
+function printsValue(node: Statement): boolean {
+  return node.typename === "Output" && node.children.some(({ typename }) => typename !== "TemplateData");
+}
 
 export function forTag(parser: TemplateParser, token: Token): Tag {
   const { colno } = token;
@@ -41,6 +46,8 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     const loop = scope.declare("loop", loopId, true, true);
     const open = out.reserve();
     out._emitLine(`p = ${colno}; r.step(o.length);`);
+    // Literal text does not pass through the sink by itself.
+    if (!body.some(printsValue)) out._emitLine(`if (o.length >= ${LONGEST_PENDING}) o = s.print(o, "");`);
     out.emitBinding(target, "item", scope);
     out.emitScoped(body, scope);
     out._emitLine("}");

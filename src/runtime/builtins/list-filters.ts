@@ -1,8 +1,17 @@
 import { add, multiply } from "../template/arithmetic.js";
-import { charactersOf, itemsOf, lengthOf, listOf, own, slice, Tuple } from "../template/collections.js";
+import {
+  charactersOf,
+  isIterable,
+  itemsOf,
+  lengthOf,
+  listOf,
+  own,
+  slice,
+  Tuple,
+} from "../template/collections.js";
 import { compare, equals } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, asString, isMapping, isNumeric } from "../template/kinds.js";
+import { asInteger, asString, isMapping, isNumeric, kindOf } from "../template/kinds.js";
 import { member } from "../template/members.js";
 import { Missing, tolerateMissing } from "../template/missing.js";
 import { current } from "../template/state.js";
@@ -35,6 +44,13 @@ function pick(value: unknown, which: string, index: (length: number) => number):
   const items = typeof value === "string" ? charactersOf(value) : itemsOf(value);
   const item = items[index(items.length)];
   return item === undefined ? noItem(which) : item;
+}
+
+/** It takes no more than that from a generator, which may never end. */
+function first(value: unknown): unknown {
+  if (kindOf(value) !== "instance" || !isIterable(value as object)) return pick(value, "first", () => 0);
+  const [item = noItem("first")] = value as Iterable<unknown>;
+  return item;
 }
 
 function keyReader(isCaseSensitive: unknown, attribute: unknown, fallback?: unknown): Key {
@@ -134,7 +150,7 @@ export const LIST_FILTERS: Definitions = {
   "length count(value)": lengthOf,
   "list(value)": listOf,
   "items(value)": pairsOf,
-  "first(value)": (value: unknown): unknown => pick(value, "first", () => 0),
+  "first(value)": first,
   "last(value)": (value: unknown): unknown => pick(value, "last", (length) => length - 1),
   "random(value)": (value: unknown): unknown =>
     pick(value, "random", (length) => Math.floor(Math.random() * length)),

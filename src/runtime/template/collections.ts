@@ -91,7 +91,11 @@ export function entriesOf(value: unknown): [unknown, unknown][] {
 function drain(iterable: Iterable<unknown>): unknown[] {
   const render = current();
   const items: unknown[] = [];
-  for (const item of iterable) render.checkItems(items.push(item));
+  for (const item of iterable) {
+    render.checkItems(items.push(item));
+    // A generator's items are new, and may be large.
+    if (items.length % 4096 === 0) render.checkHeap();
+  }
   render.spend(items.length);
   return items;
 }
@@ -124,7 +128,7 @@ export function itemsOf(value: unknown): readonly unknown[] {
 /** The same as a new list, for work that goes through all of it. */
 export function listOf(value: unknown): unknown[] {
   const items = itemsOf(value);
-  current().spend(items.length);
+  current().spend(items.length, items.length);
   return own([...items]);
 }
 

@@ -5,8 +5,11 @@ import type { Piece } from "./pieces.js";
 import { current } from "./state.js";
 import { toText } from "./text.js";
 
+/** Joined strings cost 32 bytes a join until they are read, so output moves to the sink at this length. */
+export const LONGEST_PENDING: number = 262_144;
+
 /**
- * Collects output that has chat structure. Compiled code keeps the text since the last structure in a
+ * Collects output that is long or has chat structure. Compiled code keeps the text since the last piece in a
  * local string, which it hands in as `text`, and goes on with the string that it gets back.
  * As the result of a macro, block or prompt, a sink can be printed whole or tested, and nothing else.
  */
@@ -29,11 +32,19 @@ export class Sink extends EngineValue {
   }
 
   print(text: string, value: unknown): string {
-    if (typeof value === "string") return text + value;
-    if (!(value instanceof Sink)) return text + toText(value);
+    if (typeof value === "string")
+      return text.length + value.length < LONGEST_PENDING ? text + value : this.spill(text, value);
+    if (!(value instanceof Sink)) return this.print(text, toText(value));
     this.hasRoles ||= value.hasRoles;
     this.keep(text);
     for (const piece of value.pieces) this.keep(piece);
+    return "";
+  }
+
+  private spill(text: string, more: string): string {
+    this.add(text, more);
+    // A search makes the engine store a text as one run of characters.
+    for (const piece of [text, more]) /^/.test(piece);
     return "";
   }
 
@@ -54,7 +65,7 @@ export class Sink extends EngineValue {
       return text;
     }
     this.keep(text);
-    return this;
+    return this.hasRoles ? this : (this.plainText ?? this);
   }
 
   private keep(piece: Piece): void {

@@ -1,5 +1,5 @@
 import type { RenderOptions, Template, Variables } from "./contract.js";
-import { Overrun } from "./engine-error.js";
+import { EngineError, Overrun } from "./engine-error.js";
 
 /** Filters and operators may touch this many items for each allowed loop step. */
 const WORK_PER_STEP = 2;
@@ -10,6 +10,21 @@ const CHARACTERS_READ_PER_ITEM = 128;
 const WORK_PER_CALL = 10;
 /** A low `loopSteps` is meant for loops, and should not stop a filter on a long text. */
 const LEAST_WORK = 10_000_000;
+
+/** The heap is looked at after so many steps or items, so an ordinary render never does. */
+const WORK_PER_LOOK = 65_536;
+/** What a filter may make of each item of a list. */
+const BYTES_PER_ITEM = 64;
+
+/** NaN where the platform does not tell. */
+function freeHeap(): number {
+  try {
+    const heap = globalThis.process.getBuiltinModule("node:v8").getHeapStatistics();
+    return heap.heap_size_limit - heap.used_heap_size || Number.NaN;
+  } catch {
+    return Number.NaN;
+  }
+}
 
 /** One render: what it was given, and how much of its limits is left. */
 export class Render {
@@ -29,6 +44,9 @@ export class Render {
   private stepsLeft: number;
   private workLeft: number;
   private depth = 0;
+  private stepsAtLook = 0;
+  private workAtLook = 0;
+  private spareHeap: number | undefined;
 
   constructor(template: Template, variables: Variables, options: RenderOptions) {
     this.template = template;
@@ -38,12 +56,34 @@ export class Render {
     this.mostCharacters = options.limits.characters;
     this.stepsLeft = options.limits.loopSteps;
     this.workLeft = Math.max(LEAST_WORK, options.limits.loopSteps * WORK_PER_STEP);
+    this.planLook();
   }
 
   /** Counts one loop step, after which the output so far has this length. */
   step(length: number): void {
-    if (--this.stepsLeft < 0) throw new Overrun("The template loops too often.", "loopSteps");
+    if (--this.stepsLeft < this.stepsAtLook) {
+      if (this.stepsLeft < 0) throw new Overrun("The template loops too often.", "loopSteps");
+      this.checkHeap();
+    }
     this.checkText(length);
+  }
+
+  private planLook(): void {
+    this.stepsAtLook = Math.max(0, this.stepsLeft - WORK_PER_LOOK);
+    this.workAtLook = Math.max(0, this.workLeft - WORK_PER_LOOK);
+  }
+
+  /** No count can tell how large an item is, and a full heap would end the process. `coming` items need room too. */
+  checkHeap(coming = 0): void {
+    this.planLook();
+    const free = freeHeap();
+    // Garbage alone never gets this far: the engine collects it by half way.
+    this.spareHeap ??= free / 3;
+    if (free - coming * BYTES_PER_ITEM < this.spareHeap)
+      throw new EngineError(
+        "The template needs more memory than this process has left.",
+        "Look for a list or a loop that never ends. If it is intended, raise Node's --max-old-space-size.",
+      );
   }
 
   checkText(length: number): void {
@@ -67,7 +107,7 @@ export class Render {
 
   spendOnPieces(count: number): void {
     if (count > this.mostPieces) throw new Overrun("A text has too many parts.", "loopSteps");
-    this.spend(count);
+    this.spend(count, count);
   }
 
   spendOnText(length: number): void {
@@ -78,9 +118,11 @@ export class Render {
     this.spend(length / CHARACTERS_READ_PER_ITEM);
   }
 
-  spend(items: number): void {
+  spend(items: number, coming = 0): void {
     this.workLeft -= items;
+    if (this.workLeft >= this.workAtLook) return;
     if (this.workLeft < 0) throw new Overrun("The template does too much work.", "loopSteps");
+    this.checkHeap(coming);
   }
 
   get isAtDepthLimit(): boolean {
