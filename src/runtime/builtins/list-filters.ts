@@ -48,7 +48,10 @@ function pick(value: unknown, which: string, index: (length: number) => number):
 
 /** It takes no more than that from a generator, which may never end. */
 function first(value: unknown): unknown {
-  if (kindOf(value) !== "instance" || !isIterable(value as object)) return pick(value, "first", () => 0);
+  const source = value as Partial<Iterator<unknown>>;
+  // An iterator that cannot be closed is read to its end, so that any first use leaves it empty.
+  if (kindOf(value) !== "instance" || !isIterable(source) || (source.next && !source.return))
+    return pick(value, "first", () => 0);
   const [item = noItem("first")] = value as Iterable<unknown>;
   return item;
 }
