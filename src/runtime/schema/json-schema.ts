@@ -12,6 +12,7 @@ import { asJson } from "./as-json.js";
 import { libraries } from "./libraries.js";
 import { copyOf, withoutNullable } from "./nullable.js";
 import type { JsonSchema, StandardIssue, StandardResult } from "./standard.js";
+import { isUrl } from "./url-format.js";
 
 function draftOf({ $schema }: JsonSchema): SchemaDraft {
   const name = String($schema);
@@ -90,7 +91,8 @@ function issuesOf(errors: readonly OutputUnit[]): StandardIssue[] {
 export function jsonSchemaChecker(written: JsonSchema): (value: unknown) => StandardResult<unknown> {
   if (!libraries.jsonSchema) throw new Error("no JSON Schema checker is loaded");
   const schema = withoutNullable(written);
-  const { Validator } = libraries.jsonSchema();
+  const { Validator, format } = libraries.jsonSchema();
+  format.url = isUrl;
   // The validator writes notes on the schema that it is given.
   const validator = new Validator(copyOf(schema) as JsonSchema, draftOf(schema), false);
   return (given) => {
