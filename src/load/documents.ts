@@ -1,9 +1,11 @@
 import type { TemplateSource } from "../runtime/template/contract.js";
-import type { Location } from "../shared/errors.js";
+import type { LoadError, Location } from "../shared/errors.js";
 import type { Limits } from "../shared/limits.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Work } from "../shared/work.js";
+import type { Scalar } from "./formats/format.js";
+import type { ParsedText } from "./formats/parse.js";
 
 /** Where prompts come from. A source only reads; what its documents mean is decided in one place. */
 export interface Source {
@@ -69,9 +71,17 @@ export function orReport<T>(onError: OnError | undefined, work: () => T): T | un
   }
 }
 
+/** The lint rules for what no document keeps. They hold nothing of one load. */
+export interface FileLint {
+  scalars(scalars: readonly Scalar[], file: ParsedText, warn: Warn): void;
+  /** `unread` are the scanned files whose extension is not ours. */
+  files(documents: readonly Document[], unread: readonly string[], warn: Warn): void;
+}
+
 export interface LoadContext {
   readonly limits: Limits;
   readonly warn: Warn;
+  readonly lint?: FileLint | undefined;
   /** Is called with the warning codes that a file's comments silence. */
   readonly silence?: ((file: string, codes: readonly string[]) => void) | undefined;
 }
@@ -168,6 +178,8 @@ export interface VariableDocument extends Provenance {
 export interface SkippedDocument extends Provenance {
   readonly kind: "skipped";
   readonly reason: string;
+  /** For a data file that does not parse: a template that reads one of its variables fails with its error. */
+  readonly broken?: { readonly error: LoadError; readonly variables: readonly string[] };
 }
 
 export type Document =

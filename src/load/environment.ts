@@ -3,6 +3,7 @@ import { LoadError } from "../shared/errors.js";
 import lazy from "../shared/lazy.cjs";
 import type { LocalSource, VariableDocument } from "./documents.js";
 import type { Disk } from "./files/disk.js";
+import type { Scalar } from "./formats/format.js";
 import { documentsOfVariables, prefixOf, type Variable } from "./prefixed-variables.js";
 
 /** The name on a line of a `.env` file that is not a comment. */
@@ -15,6 +16,7 @@ function readDotenv(path: string, prefix: string, disk: Disk): Variable[] {
   const text = disk.readText(path);
   const values = lazy.dotenv().parse(text);
   const lines = text.split("\n");
+  const commented: Scalar[] = [];
   // dotenv passes over a line that it cannot read, and keeps the quote of a value that is never closed.
   for (const [index, line] of lines.entries()) {
     const name = nameOn(line);
@@ -26,7 +28,12 @@ function readDotenv(path: string, prefix: string, disk: Disk): Variable[] {
         remedy: "Write NAME=value, with an ASCII name, and close any quotes.",
       });
     }
+    const [, typed, comment] = /^[^=]*=([^#]*)(#.*)/.exec(quote ? "" : line) ?? [];
+    if (typed !== undefined)
+      commented.push({ path: [name], line: index + 1, style: "plain", typed, text: values[name], comment });
   }
+  const { lint, warn } = disk.context;
+  lint?.scalars(commented, { source: file, tier: "secret", text, format: "dotenv", data: values }, warn);
   const lineOf = new Map(lines.map((line, index) => [nameOn(line), index + 1]));
   return Object.entries(values).map(([name, value]) => ({
     name,

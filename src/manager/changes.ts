@@ -44,7 +44,7 @@ function isSameContribution(one: Contribution, other: Contribution | undefined):
 }
 
 /** What applies to every prompt, besides the tables that they all share. */
-function commonGround({ options, catalog }: LoadedSnapshot): unknown[] {
+function commonGround({ options, catalog, brokenData }: LoadedSnapshot): unknown[] {
   const variables = catalog.environment.map(({ kind, target, path, document }) => [
     kind,
     target,
@@ -59,6 +59,7 @@ function commonGround({ options, catalog }: LoadedSnapshot): unknown[] {
       : [];
   return [
     [...catalog.sections],
+    brokenData.map(({ variables }) => variables),
     variables,
     shared.map(({ target, section, tier, values }) => [target, section, tier, values]),
   ];

@@ -1,11 +1,13 @@
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compileRaw, compileTemplate } from "../compiler/compile.js";
+import { fileLint } from "../lint/index.js";
 import { CacheFiles } from "../load/cache-files.js";
 import { Environment } from "../load/environment.js";
 import { Disk } from "../load/files/disk.js";
 import { FileSource } from "../load/files/file-source.js";
 import { ParsedFiles } from "../load/files/parsed-files.js";
+import { skipsWith } from "../load/files/scan.js";
 import { FileWatcher } from "../load/files/watcher.js";
 import { formatsWith } from "../load/formats/parse.js";
 import { onlooker } from "../load/onlooker.js";
@@ -70,12 +72,13 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     : packageOptions(new Disk(start, { limits: DEFAULT_LIMITS, warn }, onTouch));
   const options: ManagerOptions = { ...fromPackage, ...given, ...(onTouch && { watch: false }) };
   const root = pathOf(fromPackage.root ?? start);
-  if (options.watch) watcher.beginLoad();
+  const skips = skipsWith(root, [options.ignore ?? []].flat());
+  if (options.watch) watcher.beginLoad(skips);
   const silenced = new Map<string, readonly string[]>();
   const silence = (file: string, codes: readonly string[]): void => void silenced.set(file, codes);
   const disk = new Disk(
     root,
-    { limits: limitsOf(options), warn, silence },
+    { limits: limitsOf(options), warn, silence, lint: fileLint },
     options.watch ? watcher.note : onTouch,
   );
   const caches = new CacheFiles((place) => resolve(root, pathOf(place)));
@@ -96,6 +99,8 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     frontMatter: options.frontMatter ?? true,
     structureMode: options.structureMode ?? true,
     filePrefix: options.filePrefix ?? "",
+    flattenVariables: options.flattenVariables ?? false,
+    skips,
   });
 
   const inFolder = secrets.dir === undefined ? undefined : secretsInFolder(disk, pathOf(secrets.dir));

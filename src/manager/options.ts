@@ -44,6 +44,8 @@ export interface ManagerOptions {
   readonly settingsFiles?: SettingsFiles;
   /** The folder that relative paths start from. Default: the working directory. */
   readonly root?: string | URL;
+  /** Globs for the files and folders that scans leave out, such as `"README.md"` or `"drafts/"`. */
+  readonly ignore?: string | readonly string[];
   /** Default: `ENV_FOR_PROMPTS`, else `development`. */
   readonly env?: string;
   /** Config under every other layer. */
@@ -117,6 +119,10 @@ const SILENCE: Rule = [
 const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   settingsFiles: [oneOrMore(isPath), "a path, glob or file URL, or a list of them"],
   root: [isPath, "a path or file URL"],
+  ignore: [
+    oneOrMore((glob) => isText(glob) && !/^!(?!\()/.test(String(glob))),
+    'globs, with no "!" before them',
+  ],
   env: [isText, "an environment's name"],
   defaults: TABLE,
   variables: [oneOrMore(either(isTable, isText)), "a plain object, or a list of objects, files and modules"],

@@ -1,5 +1,5 @@
 import { lintCatalog, lintPrompt, lintTemplate } from "../lint/index.js";
-import type { Document } from "../load/documents.js";
+import type { Document, SkippedDocument } from "../load/documents.js";
 import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
@@ -48,6 +48,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly tokenizer: Snapshot["tokenizer"];
   readonly validators: Snapshot["validators"];
   readonly secretValues: readonly string[];
+  readonly brokenData: readonly NonNullable<SkippedDocument["broken"]>[];
   readonly render = renderTemplate;
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
   readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
@@ -84,6 +85,7 @@ export class LoadedSnapshot implements Snapshot {
     this.globals = options.globals ?? {};
     this.tokenizer = options.tokenizer;
     this.validators = [...(options.validators ?? [])];
+    this.brokenData = load.documents.flatMap((one) => (one.kind === "skipped" && one.broken) || []);
     this.secretValues = load.documents.flatMap((document) =>
       document.kind === "settings" && document.tier === "secret" ? secretTexts(document.data) : [],
     );
@@ -199,6 +201,16 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   onTemplate(template: Linked): void {
+    // Without this, `{% if rules %}` would take a broken rules.yaml for no rules.
+    for (const { error, variables } of this.brokenData) {
+      const own = template.surroundings.subject.variables;
+      if (
+        template.compiled.outline.reads.some(
+          ({ name }) => variables.includes(name) && !Object.hasOwn(own, name),
+        )
+      )
+        throw error;
+    }
     lintTemplate(template, this.catalog);
   }
 

@@ -1,6 +1,16 @@
 import { type Diagnostic, describeDiagnostic, diagnostics } from "./errors.js";
 
 export type WarningCode =
+  | "PROMPT_BROKEN_DATA"
+  | "PROMPT_CHANGED_NUMBER"
+  | "PROMPT_CUT_BY_COMMENT"
+  | "PROMPT_FALLEN_KEY"
+  | "PROMPT_FOREIGN_FILE"
+  | "PROMPT_JOINED_LINES"
+  | "PROMPT_PASTED_CHARACTER"
+  | "PROMPT_READ_AS_TABLE"
+  | "PROMPT_STRAY_ESCAPE"
+  | "PROMPT_YAML_WORD"
   | "PROMPT_ENCODING"
   | "PROMPT_EXPORT"
   | "PROMPT_IGNORED"

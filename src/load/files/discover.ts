@@ -8,7 +8,7 @@ import type { Formats } from "../formats/parse.js";
 import { isDeployed, USE_A_BUNDLE } from "../installed.js";
 import { type Disk, pathBelow } from "./disk.js";
 import { type FileName, parseFileName } from "./file-name.js";
-import { Scanner } from "./scan.js";
+import { Scanner, type Skips, withLiteralGroups } from "./scan.js";
 
 /** A file to load, and how it was come upon. */
 export interface FoundFile extends FileName {
@@ -48,6 +48,8 @@ function ordered(files: readonly FoundFile[], rank: (file: FoundFile) => number)
 export class Discovery {
   /** The folders that were scanned, and the fixed parts of globs. */
   readonly bases: string[] = [];
+  /** The scanned files whose extension is not ours. */
+  readonly unread: string[] = [];
   readonly #files: FoundFile[] = [];
   /** Named like a companion for one environment, as Dynaconf would load it. */
   readonly #passedOver: FoundFile[] = [];
@@ -57,8 +59,9 @@ export class Discovery {
   constructor(
     readonly disk: Disk,
     readonly formats: Formats,
+    readonly skips: Skips,
   ) {
-    this.#scanner = new Scanner(disk);
+    this.#scanner = new Scanner(disk, skips);
   }
 
   files(): FoundFile[] {
@@ -119,7 +122,8 @@ export class Discovery {
     else if (/^!(?!\()/.test(entry)) {
       throw new LoadError('An entry cannot take files away with "!".', {
         at: { file: entry },
-        remedy: 'Leave them out in the glob itself, as in "prompts/**/!(README).md".',
+        remedy:
+          'List them in the option "ignore", or leave them out in the glob itself: "prompts/**/!(README).md".',
       });
     } else if (/[*?]|\[.*\]|\{.*\}/.test(entry)) this.#addGlob(entry.replaceAll(sep, "/"));
     else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length));
@@ -127,7 +131,7 @@ export class Discovery {
       const error = new LoadError(`There is no such file or folder: tried ${path}.`, {
         at: { file: entry },
         remedy: whenAbsent(
-          "Correct settingsFiles, or set the root option to the folder that its paths start from.",
+          "Write an existing path in settingsFiles, or set the root option to the folder that its paths start from.",
         ),
       });
       throw withFacts(error, { isAbsent: true });
@@ -151,7 +155,9 @@ export class Discovery {
       this.disk
         .list(folder)
         .flatMap((entry) =>
-          entry.isDirectory() ? [] : (this.#describe(folder, entry.name, "beside") ?? []),
+          entry.isDirectory() || this.skips(folder, entry.name)
+            ? []
+            : (this.#describe(folder, entry.name, "beside") ?? []),
         ),
     );
     return listing.filter((file) => file.tier === "secret" || file.stem.toLowerCase() === stem.toLowerCase());
@@ -169,10 +175,12 @@ export class Discovery {
   }
 
   #addScanned(base: string, paths: string[]): FoundFile[] {
-    const found = paths
-      .sort()
-      .map((below) => this.#describe(base, below, "scanned"))
-      .filter((file) => file !== undefined);
+    const found: FoundFile[] = [];
+    for (const below of paths.sort()) {
+      const file = this.#describe(base, below, "scanned");
+      if (file) found.push(file);
+      else this.unread.push(this.disk.show(base + sep + below));
+    }
     const files = ordered(found, ({ kind }) => KIND_ORDER.indexOf(kind));
     this.bases.push(base);
     for (const file of files) this.#files.push(file);
@@ -213,13 +221,19 @@ export class Discovery {
 
   #addGlob(pattern: string): void {
     const picomatch = lazy.picomatch();
-    const { base: fixed, glob } = picomatch.scan(pattern.endsWith("/") ? `${pattern}**` : pattern);
-    const base = resolve(this.disk.root, fixed);
+    // A folder that exists is meant as it is written, though its name looks like a pattern: `app/[id]/`.
+    const literal =
+      [...pattern.matchAll(/[[\](){}!][^/]*\//g)]
+        .map(({ 0: end, index }) => pattern.slice(0, index + end.length))
+        .findLast((start) => this.disk.stat(resolve(this.disk.root, start))?.isDirectory()) ?? "";
+    const rest = pattern.slice(literal.length) + (pattern.endsWith("/") ? "**" : "");
+    const { base: fixed, glob } = picomatch.scan(rest);
+    const base = resolve(this.disk.root, literal, fixed);
     if (glob === "" || !this.disk.stat(base)?.isDirectory()) {
       this.disk.empty.add(base);
       return;
     }
-    const matches = picomatch(glob, { nocase: true });
+    const matches = picomatch(withLiteralGroups(glob), { nocase: true });
     const levels = glob.includes("**") ? undefined : glob.split("/").length;
     const paths = this.#scanner.filesBelow(base, levels).filter((path) => matches(path));
     if (paths.length === 0) this.disk.empty.add(base);

@@ -1,4 +1,4 @@
-import { dirname, extname } from "node:path";
+import { dirname, extname, resolve } from "node:path";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
@@ -10,17 +10,22 @@ import {
   type OnError,
   orReport,
   type SettingsDocument,
+  type SkippedDocument,
 } from "../documents.js";
 import { checkExportFormat, isExport } from "../export-format.js";
+import { mayHoldSettings } from "./broken-data.js";
 import { Discovery, type FoundFile } from "./discover.js";
 import type { Disk } from "./disk.js";
 import { seemsToExport } from "./modules.js";
 import { namespaceOfFolders, Reader, type ReaderOptions } from "./reader.js";
+import type { Skips } from "./scan.js";
 
 export interface FileSourceOptions extends ReaderOptions {
   /** Paths and globs. Without them, `prompts/` and `prompts.toml`. */
   readonly entries: readonly string[] | undefined;
   readonly filePrefix: string;
+  readonly skips: Skips;
+  readonly flattenVariables: boolean;
 }
 
 function roleOf({ how, tier, stem, path, companionOf }: FoundFile): SettingsDocument["role"] {
@@ -40,7 +45,7 @@ export class FileSource implements LocalSource {
     readonly disk: Disk,
     readonly options: FileSourceOptions,
   ) {
-    this.#discovery = new Discovery(disk, options.formats);
+    this.#discovery = new Discovery(disk, options.formats, options.skips);
     this.#reader = new Reader(disk, options, this.#discovery.bases);
   }
 
@@ -99,7 +104,17 @@ export class FileSource implements LocalSource {
       const document = onError ? orReport(onError, () => documentOf(file)) : documentOf(file);
       if (document) documents.push(document);
     }
-    return documents;
+    const sound = documents.filter((document) => {
+      if (document.kind !== "skipped" || !document.broken) return true;
+      const text = this.#reader.content(resolve(this.disk.root, document.source));
+      if (!mayHoldSettings(text, documents)) return true;
+      if (!onError) throw document.broken.error;
+      onError(document.broken.error);
+      return false;
+    });
+    const { lint, warn } = this.disk.context;
+    if (!isReplaced) lint?.files(sound, this.#discovery.unread, warn);
+    return sound;
   }
 
   #documentOf(file: FoundFile): Document {
@@ -107,7 +122,13 @@ export class FileSource implements LocalSource {
     const { filePrefix, structureMode } = this.options;
     const reader = this.#reader;
     const source = this.disk.show(path);
-    const skipped = (reason: string): Document => ({ kind: "skipped", loader: kind, source, tier, reason });
+    const skipped = (reason: string): SkippedDocument => ({
+      kind: "skipped",
+      loader: kind,
+      source,
+      tier,
+      reason,
+    });
     if (kind === "module") {
       const mayExport = (name: string): boolean => seemsToExport(reader.content(path), name);
       return { kind, loader: kind, source, tier, mayExport, exports: () => reader.exports(path) };
@@ -149,6 +170,13 @@ export class FileSource implements LocalSource {
     const files = reader.filesFrom(dirname(path), ...(file.companionOf ? [file.companionOf] : []));
     const role = roleOf(file);
     const mayBeMeantAsData = role === "settings" && how === "scanned" && tier === "shared";
-    return { ...reader.settings(path), kind, namespace, stem, section, role, mayBeMeantAsData, files };
+    try {
+      return { ...reader.settings(path), kind, namespace, stem, section, role, mayBeMeantAsData, files };
+    } catch (error) {
+      if (role !== "settings or data" || !(error instanceof LoadError)) throw error;
+      const inner = this.options.flattenVariables ? reader.content(path).match(/[\p{L}\p{N}_]+/gu) : [];
+      const variables = [stem, normalizeSegment(stem), ...(inner ?? [])];
+      return { ...skipped("it does not parse"), broken: { error, variables } };
+    }
   }
 }

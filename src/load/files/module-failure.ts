@@ -37,7 +37,11 @@ function explain(error: unknown, file = ""): { problem: string; remedy?: string 
       problem,
       remedy: "It runs synchronously, so it cannot await at its top level. Do that in a hook.",
     };
-  if (problem.startsWith("ParseError")) return { problem, remedy: "Correct the syntax there." };
+  if (problem.startsWith("ParseError"))
+    return {
+      problem,
+      remedy: "Close each bracket, quote and template literal up to this line. `npx tsc --noEmit` says more.",
+    };
   // Babel gave up, or Node took a stylesheet or the like for JavaScript.
   if (/^(?:TRANSFORM_ERROR|UNKNOWN_ERROR)/.test(problem) || /\.(?![cm]?[jt]sx?$)\w+$/i.test(file))
     return {

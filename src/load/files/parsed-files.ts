@@ -1,4 +1,3 @@
-import type { Limits } from "../../shared/limits.js";
 import type { Warn } from "../../shared/warnings.js";
 import type { LoadContext } from "../documents.js";
 
@@ -11,8 +10,8 @@ interface Parsed {
 }
 
 /** A parsed file keeps its context, which therefore must hold nothing of one load. */
-function contextFor(limits: Limits, warnings: Parameters<Warn>[]): LoadContext {
-  return { limits, warn: (...warning) => void warnings.push(warning) };
+function contextFor({ limits, lint }: LoadContext, warnings: Parameters<Warn>[]): LoadContext {
+  return { limits, lint, warn: (...warning) => void warnings.push(warning) };
 }
 
 /** What one load has parsed, for the next: a reload parses only the files whose text has changed. */
@@ -33,16 +32,16 @@ export class ParsedFiles {
     path: string,
     text: string,
     how: unknown,
-    { limits, warn }: LoadContext,
+    context: LoadContext,
     parse: (context: LoadContext) => T,
   ): T {
     let parsed = this.#earlier?.get(path);
     if (parsed?.text !== text || parsed.how !== how) {
       const warnings: Parameters<Warn>[] = [];
-      parsed = { text, how, value: parse(contextFor(limits, warnings)), warnings };
+      parsed = { text, how, value: parse(contextFor(context, warnings)), warnings };
     }
     this.#files.set(path, parsed);
-    for (const warning of parsed.warnings) warn(...warning);
+    for (const warning of parsed.warnings) context.warn(...warning);
     return parsed.value as T;
   }
 }

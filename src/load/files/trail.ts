@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Work } from "../../shared/work.js";
-import { SECRETS_FILE } from "./scan.js";
+import { type Skips, skipsWith } from "./scan.js";
 
 interface Stamp {
   stamp: string;
@@ -17,15 +17,12 @@ function orElse<T>(read: () => T, otherwise: T): T {
 }
 
 /** Differs whenever what a load would get from a path does. It follows links, so a swapped one shows. */
-function stampOf(path: string, isListed: boolean): string {
+function stampOf(path: string, isListed: boolean, skips: Skips): string {
   return orElse(() => {
     const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
     if (!stats) return "absent";
     if (!stats.isDirectory()) return `${stats.ino} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
-    // Editors keep swap files under dot names, which no scan reads.
-    const names = isListed
-      ? readdirSync(path).filter((name) => !name.startsWith(".") || SECRETS_FILE.test(name))
-      : [];
+    const names = isListed ? readdirSync(path).filter((name) => !skips(path, name)) : [];
     return `${stats.ino} ${names.sort().join("/")}`;
   }, "unreadable");
 }
@@ -34,9 +31,11 @@ function stampOf(path: string, isListed: boolean): string {
 export class Trail {
   #stamps = new Map<string, Stamp>();
   #earlier = this.#stamps;
+  #skips = skipsWith("", []);
 
   /** Forgets the paths that the load before the last did not look at, so that deleted files do not pile up. */
-  beginLoad(): void {
+  beginLoad(skips: Skips = this.#skips): void {
+    this.#skips = skips;
     if (this.#stamps.size === 0) return;
     this.#earlier = this.#stamps;
     this.#stamps = new Map();
@@ -56,7 +55,9 @@ export class Trail {
     const settled = known ? undefined : this.#earlier.get(path);
     this.#stamps.set(
       path,
-      settled && (settled.isListed || !isListed) ? settled : { stamp: stampOf(path, isListed), isListed },
+      settled && (settled.isListed || !isListed)
+        ? settled
+        : { stamp: stampOf(path, isListed, this.#skips), isListed },
     );
   }
 
@@ -64,7 +65,7 @@ export class Trail {
   *changes(): Work<Map<string, string>> {
     const changes = new Map<string, string>();
     for (const [path, { stamp, isListed }] of this.#all()) {
-      const current = stampOf(path, isListed);
+      const current = stampOf(path, isListed, this.#skips);
       if (current !== stamp) changes.set(path, current);
       yield;
     }

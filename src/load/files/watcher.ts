@@ -1,5 +1,6 @@
 import type { FSWatcher } from "chokidar";
 import { inSlices, type Work } from "../../shared/work.js";
+import type { Skips } from "./scan.js";
 import { Trail } from "./trail.js";
 
 /** How long the files must stay the same. A save or a branch switch is many writes. */
@@ -40,8 +41,8 @@ export class FileWatcher implements Watcher {
 
   readonly note = (path: string, isListed: boolean): void => this.#trail.note(path, isListed);
 
-  beginLoad(): void {
-    this.#trail.beginLoad();
+  beginLoad(skips?: Skips): void {
+    this.#trail.beginLoad(skips);
     // A load that something else started may look at new folders too.
     if (this.#listener) queueMicrotask(() => this.#rewatch());
   }

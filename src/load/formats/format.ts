@@ -23,10 +23,29 @@ export class ParseError extends Error {
 /** Hears of a key: the path to it, and the line that it is on. */
 export type KeyVisitor = (path: readonly string[], line: number) => void;
 
+/** One value as it was typed. */
+export interface Scalar {
+  readonly path: readonly string[];
+  readonly line: number;
+  readonly style: "plain" | "single" | "double" | "block";
+  /** Without its quotes. */
+  readonly typed: string;
+  /** What YAML makes of the lines and escapes in it. */
+  readonly text?: string;
+  /** In YAML and .env files, the comment after a plain value. */
+  readonly comment?: string | undefined;
+  /** In YAML, its key has no colon, as in `{ a, b }`. */
+  readonly isLoneKey?: boolean;
+  /** In TOML, the header above its key. Absent inside a list or an inline table. */
+  readonly header?: readonly string[] | undefined;
+}
+
+export type ScalarVisitor = (scalar: Scalar) => void;
+
 export interface Format {
   readonly name: string;
   /** Throws a `ParseError`. An empty text is an empty table. */
-  parse(text: string, limits: Limits): unknown;
+  parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown;
   /** Called only for an error or a warning, on a text that has parsed. */
   visitKeys?(text: string, limits: Limits, visit: KeyVisitor): void;
 }

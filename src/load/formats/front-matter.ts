@@ -123,15 +123,13 @@ export function splitFrontMatter(
   }
 
   const { block, body } = cut(file, opening);
-  const advice = block.includes("{{")
-    ? `Put quotes around a value that holds "{{". ${TEXT_ADVICE}`
-    : undefined;
+  const advice = block.includes("{{") ? TEXT_ADVICE : undefined;
   const text = `${"\n".repeat(opening.line - 1)}${block}\n`;
-  const settings = parseSettings(opening.format, { ...file, text, advice }, context);
+  const settings = parseSettings(opening.format, { ...file, text, body, advice }, context);
   if (!isTable(settings.data)) {
     throw new LoadError(`Front matter must hold keys and values, but this is ${kindOf(settings.data)}.`, {
       at: locateIn(file, { line: opening.line + 1 }),
-      remedy: `Put a space after each key's colon. ${TEXT_ADVICE}`,
+      remedy: `Put a space after each key's colon${block.includes("\u00a0") ? ", in place of the no-break space" : ""}. ${TEXT_ADVICE}`,
     });
   }
   const template = templateBelow(opening.line + lineCount(block) + 1, body);

@@ -1,9 +1,9 @@
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
-import { type Format, type KeyVisitor, ParseError } from "./format.js";
+import { type Format, type KeyVisitor, ParseError, type ScalarVisitor } from "./format.js";
 
 /** `JSON.parse` gives no line, and lets the second of two keys win in silence, so the text is checked first. */
-function check(text: string, limits: Limits): void {
+function check(text: string, limits: Limits, onScalar?: ScalarVisitor): void {
   const { visit, printParseErrorCode } = lazy.json();
   const open: Set<string>[] = [];
   const begin = (_offset: number, _length: number, line: number): void => {
@@ -25,17 +25,22 @@ function check(text: string, limits: Limits): void {
       },
       onError: (code, _offset, _length, line, column) => {
         const reason = printParseErrorCode(code).replace(/\B[A-Z]/g, " $&");
-        const remedy = "Correct it. JSON needs double quotes, and has no comments or trailing commas.";
-        throw new ParseError(reason.toLowerCase(), { line: line + 1, column: column + 1 }, { remedy });
+        throw new ParseError(reason.toLowerCase(), { line: line + 1, column: column + 1 });
+      },
+      onLiteralValue: (value, offset, length, line, _column, pathOf) => {
+        // In JSON only an escape can surprise, and a text with one is shorter than it was typed.
+        if (typeof value !== "string" || value.length === length - 2) return;
+        const typed = text.slice(offset + 1, offset + length - 1);
+        onScalar?.({ path: pathOf().map(String), line: line + 1, style: "double", typed });
       },
     },
     { disallowComments: true },
   );
 }
 
-function parse(text: string, limits: Limits): unknown {
+function parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown {
   if (text.trim() === "") return {};
-  check(text, limits);
+  check(text, limits, onScalar);
   return JSON.parse(text);
 }
 

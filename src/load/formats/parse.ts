@@ -3,8 +3,9 @@ import { LimitError, LoadError, type Location, messageOf } from "../../shared/er
 import { once, remember } from "../../shared/memo.js";
 import { frozenCopy, isTable, isThenable, ownValue } from "../../shared/values.js";
 import type { LoadContext, Settings, Tier } from "../documents.js";
-import { type Format, lineCounter, ParseError, type Position } from "./format.js";
+import { type Format, lineCounter, ParseError, type Position, type Scalar } from "./format.js";
 import { JSON_FORMAT } from "./json.js";
+import { remedyFor } from "./remedies.js";
 import { TOML } from "./toml.js";
 import { YAML } from "./yaml.js";
 
@@ -13,8 +14,15 @@ export interface Excerpt {
   readonly source: string;
   readonly tier: Tier;
   readonly text: string;
+  /** For front matter, the template below it. */
+  readonly body?: string;
   /** Added to the remedy of a syntax error. */
   readonly advice?: string;
+}
+
+export interface ParsedText extends Excerpt {
+  readonly format: string;
+  readonly data: unknown;
 }
 
 export type Formats = ReadonlyMap<string, Format>;
@@ -61,7 +69,7 @@ export function locateIn(excerpt: Excerpt, position: Position | undefined): Loca
 function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: LoadContext): Error {
   const error =
     thrown instanceof ParseError ? thrown : new ParseError(messageOf(thrown), undefined, { cause: thrown });
-  const { limit, remedy = "Correct the file.", cause } = error.details;
+  const { limit, cause } = error.details;
   const at = locateIn(excerpt, error.position);
   if (limit) {
     return new LimitError(
@@ -72,9 +80,11 @@ function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: 
     );
   }
   const problem = `This is not valid ${format.name.toUpperCase()}`;
+  const own = error.details.remedy ?? remedyFor(format.name, error.message, linesOf(excerpt), error.position);
+  const remedy = excerpt.advice ? `${own} ${excerpt.advice}` : own;
   // A parser's reason and its error can both quote the file.
   if (excerpt.tier === "secret") return new LoadError(`${problem}.`, { at, remedy });
-  return new LoadError(`${problem}: ${error.message}.`, { at, remedy: excerpt.advice ?? remedy, cause });
+  return new LoadError(`${problem}: ${error.message}.`, { at, remedy, cause });
 }
 
 const OPENS_BLOCK = /(?:"""\\?|'''|\s[|>][-+\d]*(?:\s+#.*)?|:)\s*$/;
@@ -121,9 +131,11 @@ function dateAsText(leaf: unknown): unknown {
 /** Parses a text into bounded, frozen values that can say where each key was written. */
 export function parseSettings(format: Format, excerpt: Excerpt, context: LoadContext): Settings {
   const { source, tier, text } = excerpt;
+  const { lint } = context;
+  const scalars: Scalar[] = [];
   let parsed: unknown;
   try {
-    parsed = format.parse(text, context.limits);
+    parsed = format.parse(text, context.limits, lint && ((scalar) => scalars.push(scalar)));
   } catch (error) {
     throw errorOf(error, format, excerpt, context);
   }
@@ -155,5 +167,6 @@ export function parseSettings(format: Format, excerpt: Excerpt, context: LoadCon
 
   checkBounds({ data: parsed, locate }, context.limits);
   if (format !== TOML) warnOfLostDigits(excerpt, context);
+  lint?.scalars(scalars.splice(0), { ...excerpt, format: format.name, data: parsed }, context.warn);
   return { loader: format.name, source, tier, data: frozenCopy(parsed, dateAsText), locate };
 }

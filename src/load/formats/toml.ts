@@ -1,11 +1,13 @@
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
-import { type Format, type KeyVisitor, lineCounter, ParseError } from "./format.js";
+import { type Format, type KeyVisitor, lineCounter, ParseError, type ScalarVisitor } from "./format.js";
 
-function parse(text: string, limits: Limits): unknown {
+function parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown {
   const toml = lazy.toml();
   try {
-    return toml.parse(text, { maxDepth: limits.depth });
+    const data = toml.parse(text, { maxDepth: limits.depth });
+    if (onScalar) walk(text, undefined, onScalar);
+    return data;
   } catch (error) {
     if (!(error instanceof toml.TomlError)) throw error;
     const reason = error.message.replace(/^Invalid TOML document: |\n.*/gs, "");
@@ -14,27 +16,46 @@ function parse(text: string, limits: Limits): unknown {
   }
 }
 
-const QUOTED = String.raw`"(?:[^"\\\n]|\\.)*"|'[^'\n]*'`;
+const QUOTED = String.raw`"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*'`;
 const KEY_PART = String.raw`[\w-]+|${QUOTED}`;
 const KEY = String.raw`(?:${KEY_PART})(?:[ \t]*\.[ \t]*(?:${KEY_PART}))*`;
-const MULTI_LINE = String.raw`"""(?:[^\\]|\\[^])*?"{3,5}|'''[^]*?'{3,5}`;
+const MULTI_LINE = String.raw`"""[^\\]*?(?:\\[^][^\\]*?)*?"{3,5}|'''[^]*?'{3,5}`;
 const TOKEN = new RegExp(
-  String.raw`^[ \t]*(?:\[+[ \t]*(?<table>${KEY})[ \t]*\]+[ \t]*(?=#|$)|(?<key>${KEY})[ \t]*=)|${MULTI_LINE}|${QUOTED}|#.*`,
+  String.raw`^[ \t]*(?:\[+[ \t]*(${KEY})[ \t]*\]+[ \t]*(?=#|$)|(${KEY})[ \t]*=)|(${KEY})[ \t]*=|(${MULTI_LINE}|${QUOTED}|[\w+.:-]+)|#.*`,
   "gm",
 );
+const KEY_PARTS = new RegExp(KEY_PART, "g");
 
-/** smol-toml keeps no positions, so this finds the headers and keys that start a line outside any string. */
-function visitKeys(text: string, _limits: Limits, visit: KeyVisitor): void {
+function partsOf(key: string): string[] {
+  if (!/["' \t]/.test(key)) return key.split(".");
+  return (key.match(KEY_PARTS) ?? []).map((part) => part.replace(/^["']|["']$/g, ""));
+}
+
+/** smol-toml keeps no positions, so this finds the headers, keys and values in a text that has parsed. */
+function walk(text: string, onKey?: KeyVisitor, onScalar?: ScalarVisitor): void {
   const lineAt = lineCounter(text);
-  const partsOf = (key: string): string[] =>
-    (key.match(new RegExp(KEY_PART, "g")) ?? []).map((part) => part.replace(/^["']|["']$/g, ""));
-  let table: string[] = [];
-  for (const { groups, index } of text.matchAll(TOKEN)) {
-    if (groups?.table !== undefined) table = partsOf(groups.table);
-    else if (groups?.key === undefined) continue;
-    const path = [...table, ...partsOf(groups.key ?? "")];
-    for (let length = 1; length <= path.length; length++) visit(path.slice(0, length), lineAt(index));
+  let header: string[] = [];
+  let path: string[] = [];
+  let inner: string[] = [];
+  for (const { 1: table, 2: key, 3: innerKey, 4: value, index } of text.matchAll(TOKEN)) {
+    if (innerKey) inner = partsOf(innerKey);
+    else if (table || key) {
+      if (table) header = partsOf(table);
+      path = key ? header.concat(partsOf(key)) : header;
+      inner = [];
+      for (let length = 1; onKey && length <= path.length; length++)
+        onKey(path.slice(0, length), lineAt(index));
+    } else if (value && onScalar) {
+      const quotes = /^(?:"""|'''|["']|)/.exec(value)?.[0].length ?? 0;
+      onScalar({
+        path: inner.length > 0 ? path.concat(inner) : path,
+        line: lineAt(index),
+        style: quotes === 0 ? "plain" : value[0] === '"' ? "double" : "single",
+        typed: value.slice(quotes, value.length - quotes),
+        header: inner.length > 0 ? undefined : header,
+      });
+    }
   }
 }
 
-export const TOML: Format = { name: "toml", parse, visitKeys };
+export const TOML: Format = { name: "toml", parse, visitKeys: (text, _limits, visit) => walk(text, visit) };

@@ -1,8 +1,15 @@
-import type { Schema } from "js-yaml";
+import type { Event, Schema, YAMLException } from "js-yaml";
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
 import { once } from "../../shared/memo.js";
-import { type Format, type KeyVisitor, lineCounter, ParseError } from "./format.js";
+import {
+  type Format,
+  type KeyVisitor,
+  lineCounter,
+  ParseError,
+  type Scalar,
+  type ScalarVisitor,
+} from "./format.js";
 
 /** YAML 1.2 core, where `no` and `12:30` are text, plus merge keys. */
 const schema = once((): Schema => lazy.yaml().CORE_SCHEMA.withTags(lazy.yaml().mergeTag));
@@ -20,12 +27,7 @@ function parseErrorOf(error: unknown, text: string): ParseError {
   // js-yaml reports an unquoted `{{ x }}` as a complex key, at the start of the document.
   const braces = reason.includes("complex keys") ? text.search(/(?<=[:\-[,] *)\{\{/) : -1;
   if (braces === -1) return new ParseError(reason, position, { cause: error });
-  const remedy = 'Put quotes around a value that starts with "{{".';
-  return new ParseError(
-    "{{ opens a table in YAML",
-    { line: lineCounter(text)(braces) },
-    { remedy, cause: error },
-  );
+  return new ParseError("{{ opens a table in YAML", { line: lineCounter(text)(braces) }, { cause: error });
 }
 
 /** js-yaml builds all its events before any can be counted, so a file that is plainly too full is not given to it. */
@@ -38,12 +40,43 @@ function checkSeparators(text: string, limits: Limits): void {
   }
 }
 
-function parse(text: string, limits: Limits): unknown {
+/** Each line that is indented costs one more parse, so their characters have a bound. */
+const MOST_REPARSED = 30_000_000;
+
+/**
+ * Other readers let brackets and quotes go on at the margin. js-yaml has no option for that, so each line that it
+ * refuses is indented, which changes no value there.
+ */
+function eventsOf(text: string, limits: Limits): { source: string; events: Event[] } {
+  const margin = once(() => (text.match(/^[ ?-]*/gm) ?? []).reduce((a, b) => Math.max(a, b.length), 0));
+  let first: unknown;
+  let indented = -1;
+  for (let source = text, reparsed = 0; ; reparsed += source.length + 1000) {
+    try {
+      return { source, events: lazy.yaml().parseEvents(source, { maxDepth: maxDepthFor(limits) }) };
+    } catch (error) {
+      const { reason, mark } = error as YAMLException;
+      if (!mark) throw error;
+      // Behind a quote or bracket that is never closed, the first line refused is the nearest to the mistake.
+      if (mark.line > indented + 1 && !reason.startsWith("unexpected end")) first = error;
+      first ??= error;
+      if (reason !== "deficient indentation" || mark.line === indented || reparsed > MOST_REPARSED)
+        throw first;
+      const start = mark.position - mark.column;
+      source = source.slice(0, start) + " ".repeat(margin() + 1) + source.slice(start);
+      indented = mark.line;
+    }
+  }
+}
+
+function parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown {
   checkSeparators(text, limits);
   let documents: unknown[];
   try {
-    const options = { schema: schema(), maxDepth: maxDepthFor(limits), maxTotalMergeKeys: limits.values };
-    documents = lazy.yaml().loadAll(text, options);
+    const { source, events } = eventsOf(text, limits);
+    const options = { source, schema: schema(), maxTotalMergeKeys: limits.values };
+    documents = lazy.yaml().constructFromEvents(events, options);
+    if (onScalar) walk(source, events, undefined, onScalar);
   } catch (error) {
     throw parseErrorOf(error, text);
   }
@@ -53,27 +86,60 @@ function parse(text: string, limits: Limits): unknown {
   throw new ParseError("it holds several documents", { line }, { remedy: "Keep one document in each file." });
 }
 
-function visitKeys(text: string, limits: Limits, visit: KeyVisitor): void {
-  const { parseEvents, getScalarValue, EVENT_ID } = lazy.yaml();
-  const lineAt = lineCounter(text);
+/** By js-yaml's `SCALAR_STYLE`, which counts from 1. */
+const STYLES: readonly Scalar["style"][] = ["plain", "single", "double", "block", "block"];
+/** An empty value has no place of its own. It follows the next colon or dash. */
+const INDICATOR = /["']?[ \t]*:|[\s"'\]}]*(?:#.*\n\s*)*-/y;
+const COMMENT = /[ \t]+(#.*)/y;
+
+function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {
+  pattern.lastIndex = offset;
+  return pattern.exec(text);
+}
+
+function walk(source: string, events: readonly Event[], onKey?: KeyVisitor, onScalar?: ScalarVisitor): void {
+  const { getScalarValue, EVENT_ID } = lazy.yaml();
+  const lineAt = lineCounter(source);
   const open: { isMapping: boolean; count: number; key: string }[] = [];
-  for (const event of parseEvents(text, { maxDepth: maxDepthFor(limits) })) {
+  const path = (): string[] => open.map(({ key }) => key);
+  let end = 0;
+  for (const event of events) {
     if (event.type === EVENT_ID.POP) open.pop();
     if (event.type === EVENT_ID.POP || event.type === EVENT_ID.DOCUMENT) continue;
     const holder = open.at(-1);
     if (holder && !holder.isMapping) holder.key = String(holder.count);
-    if (holder?.isMapping && holder.count % 2 === 0 && event.type === EVENT_ID.SCALAR) {
-      holder.key = getScalarValue(text, event);
-      visit(
-        open.map(({ key }) => key),
-        lineAt(event.valueStart),
-      );
-    }
-    if (holder) holder.count++;
-    if (event.type === EVENT_ID.MAPPING || event.type === EVENT_ID.SEQUENCE) {
+    const isKey = holder && holder.count++ % 2 === 0 && holder.isMapping;
+    if (event.type === EVENT_ID.ALIAS) end = event.anchorEnd;
+    else if (event.type !== EVENT_ID.SCALAR) {
       open.push({ isMapping: event.type === EVENT_ID.MAPPING, count: 0, key: "" });
+      end = event.start;
+    } else {
+      const indicator = event.valueStart < 0 ? matchAt(INDICATOR, source, end)?.[0] : "";
+      const start = event.valueStart < 0 ? end + (indicator?.length ?? 0) : event.valueStart;
+      end = Math.max(start, event.valueEnd);
+      const text = getScalarValue(source, event);
+      if (isKey) {
+        holder.key = text;
+        onKey?.(path(), lineAt(start));
+      } else if (event.tagStart < 0) {
+        const style = STYLES[event.style - 1] ?? "plain";
+        onScalar?.({
+          path: path(),
+          line: lineAt(start),
+          style,
+          typed: source.slice(start, end),
+          text,
+          comment: style === "plain" ? matchAt(COMMENT, source, end)?.[1] : undefined,
+          isLoneKey: indicator === undefined && holder?.isMapping,
+        });
+      }
     }
   }
+}
+
+function visitKeys(text: string, limits: Limits, visit: KeyVisitor): void {
+  const { source, events } = eventsOf(text, limits);
+  walk(source, events, visit);
 }
 
 export const YAML: Format = { name: "yaml", parse, visitKeys };

@@ -1,0 +1,28 @@
+import type { Scalar } from "../../load/formats/format.js";
+import type { ParsedText } from "../../load/formats/parse.js";
+import { NUMBER_KEYS } from "../../shared/keys.js";
+import { keyId } from "../../shared/names.js";
+import type { Warnings } from "../rule.js";
+import { isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
+
+/** A postcode or a telephone number, wherever it stands. */
+const CODE = /^0\d+$|^\+\d{7,}$/;
+/** `9.90`, `1e3`, `0x1F` and `+5`, but not `1.0` or `1e-6`, which can only be numbers. */
+const RESPELT = /^-?\d+\.\d+0$|^\d+e\d+$|^0[xo]|^0\d|^\+/i;
+
+export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Warnings {
+  for (const scalar of scalars) {
+    const { style, typed } = scalar;
+    if (style !== "plain" || !/^[\d+-]/.test(typed)) continue;
+    const number = Number(typed);
+    // Lost digits have their own warning, and `0b1` is text in YAML.
+    if (!Number.isFinite(number) || String(number) === typed || /^\d{16}|^0[bXO]/.test(typed)) continue;
+    const key = keyOf(scalar);
+    if (NUMBER_KEYS.has(keyId(key))) continue;
+    if (!(/version$/i.test(key) || CODE.test(typed) || (RESPELT.test(typed) && isVariable(scalar, file))))
+      continue;
+    const problem = `"${key}" is read as a number, so it does not print as it was typed.`;
+    const remedy = `${writeQuoted(scalar, file, typed)}. If it is a number, write ${number}.`;
+    yield warningAt(scalar, file, "PROMPT_CHANGED_NUMBER", problem, remedy);
+  }
+}

@@ -1,0 +1,31 @@
+import type { Scalar } from "../../load/formats/format.js";
+import type { ParsedText } from "../../load/formats/parse.js";
+import type { Warnings } from "../rule.js";
+import { keyOf, warningAt } from "../scalars.js";
+
+/** Nobody means a bell, a backspace or a form feed in a prompt. */
+const CONTROL = /^\\(?:b|[afveNLP][a-zA-Z]|[_0])/;
+/** Tabs and line breaks are meant, unless they spell LaTeX. */
+const LATEX =
+  /^\\(?:t(?:imes|heta|ext(?:bf|it|tt)|au|ilde|frac)\b|(?:text|tag|ref)\{|n(?:abla|eq|otin|ewline|ewcommand)\b|r(?:ight(?:arrow|[)\]|\\])|ho\b|angle\b))/;
+/** `Q:\n` and `A:\n` are no drives. */
+const DRIVE = /(?:^|[\s("'=])[C-H]:$/;
+
+/** In double quotes, `\boxed` is a backspace and "oxed". */
+export function* strayEscape(scalars: readonly Scalar[], file: ParsedText): Warnings {
+  for (const scalar of scalars) {
+    const { style, typed } = scalar;
+    if (style !== "double" || typed.length <= 2 || !typed.includes("\\")) continue;
+    for (const { index } of typed.matchAll(/\\./gs)) {
+      const rest = typed.slice(index, index + 24);
+      const isPath = /^\\[ntr][a-z]/.test(rest) && DRIVE.test(typed.slice(Math.max(0, index - 3), index));
+      if (!isPath && !CONTROL.test(rest) && !LATEX.test(rest)) continue;
+      const word = /^\\\w+/.exec(rest)?.[0];
+      const line = scalar.line + typed.slice(0, index).split("\n").length - 1;
+      const problem = `In double quotes, a backslash in "${keyOf(scalar)}" makes a control character.`;
+      const remedy = `Write \\${word} for ${word}${file.format === "json" ? "" : ", or put the text in single quotes"}.`;
+      yield warningAt({ line }, file, "PROMPT_STRAY_ESCAPE", problem, remedy);
+      break;
+    }
+  }
+}

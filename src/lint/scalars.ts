@@ -1,0 +1,49 @@
+import type { Scalar } from "../load/formats/format.js";
+import { locateIn, type ParsedText } from "../load/formats/parse.js";
+import { isJsonSchema } from "../resolve/classify.js";
+import { isUsualSection } from "../resolve/read-variables.js";
+import { hasTemplate } from "../shared/keys.js";
+import { remember } from "../shared/memo.js";
+import { keyId } from "../shared/names.js";
+import { isTable } from "../shared/values.js";
+import type { WarningCode } from "../shared/warnings.js";
+import type { Warning } from "./rule.js";
+
+/** The key of a value, or of the list that it is in. */
+export function keyOf({ path }: Scalar): string {
+  return path.findLast((key) => !/^\d+$/.test(key)) ?? "item";
+}
+
+export function warningAt(
+  { line }: Pick<Scalar, "line">,
+  file: ParsedText,
+  code: WarningCode,
+  problem: string,
+  remedy: string,
+): Warning {
+  return { code, problem, at: locateIn(file, { line }), remedy };
+}
+
+/** The remedy that keeps a text as it is, in the file's own syntax. */
+export function writeQuoted({ path }: Pick<Scalar, "path">, { format }: ParsedText, text: string): string {
+  const key = path.at(-1) ?? "0";
+  const quoted = JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+  return `If it is text, quote it: ${/^\d+$/.test(key) ? "" : key + (format === "toml" ? " = " : ": ")}${quoted}`;
+}
+
+const dataFiles = new WeakMap<ParsedText, boolean>();
+
+function seemsData({ format, body, data, source }: ParsedText): boolean {
+  if (/(?:^|\/)variables\b[^/]*$/i.test(source) && body === undefined) return true;
+  if (format === "toml" || body !== undefined || isJsonSchema(data)) return false;
+  const isSettings = ([key, value]: [string, unknown]): boolean =>
+    isUsualSection(key, value) || (isTable(value) && hasTemplate(value));
+  return !isTable(data) || !(hasTemplate(data) || Object.entries(data).some(isSettings));
+}
+
+/** Whether a value is there to be printed, unlike a model's setting. */
+export function isVariable({ path }: Scalar, file: ParsedText): boolean {
+  return (
+    remember(dataFiles, file, seemsData) || path.some((key) => ["variables", "secrets"].includes(keyId(key)))
+  );
+}
