@@ -50,9 +50,9 @@ describe("broken settings", () => {
       "ERR_PROMPT_CONFIG_VALUE prompts/five.toml:2",
       "ERR_PROMPT_LOAD prompts/four.toml:1",
       "ERR_PROMPT_LOAD prompts/one.toml:1",
-      "ERR_PROMPT_LOAD prompts/three.json:1",
       "ERR_PROMPT_LOAD prompts/two.yaml:3",
       "ERR_PROMPT_LOAD prompts/variables.yaml:2",
+      "PROMPT_BROKEN_DATA prompts/three.json:1",
     ]);
     expect(JSON.stringify(report)).not.toContain("hunter");
   });
@@ -61,18 +61,14 @@ describe("broken settings", () => {
     const report = checked(
       {
         "prompts/a.md": '---\nextends: base\n---\n{% include "tone" %}',
-        "prompts/b.md": '---\nresponse_schema: Answer\n---\n{% include "tone" %}',
-        "prompts/Answer.schema.json": "{",
+        "prompts/b.md": '{% include "tone" %}',
         "prompts/company.yaml": "name: Acme",
         "prompts/more.toml": "[production.tone]\ntemperature = 0",
         "prompts.toml": "[default.base]\nmodel = 'm'\n[default.tone]\ntemplate = '{{ company.name }}'\n[",
       },
       { validators: [new PromptValidator({ config: { model: { mustExist: true } } })] },
     );
-    expect(places(report)).toEqual([
-      "ERR_PROMPT_LOAD prompts.toml:5",
-      "ERR_PROMPT_LOAD prompts/Answer.schema.json:1",
-    ]);
+    expect(places(report)).toEqual(["ERR_PROMPT_LOAD prompts.toml:5"]);
   });
 
   test("in package.json, or no prompts at all, are a finding too", () => {

@@ -249,8 +249,8 @@ describe("since a commit", () => {
   });
 
   test("refuses settings that are broken now", () => {
-    expect(() => afterEdit(FILES, { "prompts.toml": "[", "prompts/company.yaml": "[" })).toThrow(
-      /company.yaml:1.*prompts.toml:1/s,
+    expect(() => afterEdit(FILES, { "prompts.toml": "[", "prompts/company.yaml": "default: [" })).toThrow(
+      /prompts.toml:1.*company.yaml:1/s,
     );
   });
 

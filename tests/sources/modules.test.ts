@@ -7,8 +7,8 @@ const failureOf = (text, files = {}) => {
 };
 
 test.each([
-  ["\nconst a = {;", "prompts/schemas.ts:2", "Correct the syntax"],
-  ['import "../src/broken";', "src/broken.ts:3", "Correct the syntax"],
+  ["\nconst a = {;", "prompts/schemas.ts:2", "Close each bracket"],
+  ['import "../src/broken";', "src/broken.ts:3", "Close each bracket"],
   ["\nexport const a = await 1;", "prompts/schemas.ts:2", "cannot await"],
   ['import "@acme/absent/deep";', "prompts/schemas.ts", "npm install @acme/absent`"],
   ['import "./absent";', "prompts/schemas.ts", "Correct the path"],

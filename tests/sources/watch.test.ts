@@ -57,6 +57,13 @@ test("change names the prompts whose fingerprint changed, and new and deleted on
   await eventually(() => expect(prompts.deep.er.new.render().text).toBe("2"));
 });
 
+test("lock files and ignored files hold no reload back", async () => {
+  const { write, until, errors, changes } = await watching({ "prompts/a.md": "0" }, { ignore: ["drafts/"] });
+  write({ "prompts/~$a.md": "", "prompts/drafts/b.md": "{{", "prompts/a.md": "1" });
+  await until("1");
+  expect([errors, changes]).toEqual([[], [["a"]]]);
+});
+
 test("an editor's atomic saves, again and again", async () => {
   const { write, path, until, errors } = await watching({ "prompts/a.md": "0" });
   for (const text of ["1", "2", "3"]) {

@@ -19,7 +19,13 @@ export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Wa
     if (!Number.isFinite(number) || String(number) === typed || /^\d{16}|^0[bXO]/.test(typed)) continue;
     const key = keyOf(scalar);
     if (NUMBER_KEYS.has(keyId(key))) continue;
-    if (!(/version$/i.test(key) || CODE.test(typed) || (RESPELT.test(typed) && isVariable(scalar, file))))
+    if (
+      !(
+        /version$|^model$/i.test(key) ||
+        CODE.test(typed) ||
+        (RESPELT.test(typed) && isVariable(scalar, file))
+      )
+    )
       continue;
     const problem = `"${key}" is read as a number, so it does not print as it was typed.`;
     const remedy = `${writeQuoted(scalar, file, typed)}. If it is a number, write ${number}.`;

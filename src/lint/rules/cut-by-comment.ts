@@ -25,6 +25,16 @@ function isText(value: string, comment: string, isTemplate: boolean): boolean {
 export function* cutByComment(scalars: readonly Scalar[], file: ParsedText): Warnings {
   for (const scalar of scalars) {
     const { text = "", comment } = scalar;
+    if (
+      scalar.followsComment &&
+      scalar.style === "plain" &&
+      keyOf(scalar) === "template" &&
+      text.includes(" ")
+    ) {
+      const problem = 'The "#" line above this text is a comment, so the template lacks it.';
+      const remedy = 'If it is a heading, write "template: |". If not, move it above the key.';
+      yield warningAt(scalar, file, "PROMPT_CUT_BY_COMMENT", problem, remedy);
+    }
     // In a .env file, it does so even in the middle of a word.
     const isInWord = file.format === "dotenv" && /\S$/.test(scalar.typed);
     if (!comment || !(isInWord || isText(text, comment, /(?:^|__)template$/i.test(keyOf(scalar))))) continue;

@@ -12,7 +12,7 @@ export function* readAsTable(scalars: readonly Scalar[], file: ParsedText): Warn
       const problem = "Inside braces, a part of this line is read as a key with no value.";
       const remedy = 'Quote text that has braces or commas: "{name}", "Hello, world".';
       yield warningAt(scalar, file, "PROMPT_READ_AS_TABLE", problem, remedy);
-    } else if (/^\d+$/.test(path.at(-2) ?? "") && /^\p{Lu}| /u.test(key)) {
+    } else if (/^\d+$/.test(path.at(-2) ?? "") && /^[A-Z]| /.test(key)) {
       // Only in a list whose item before or after is text.
       const list = path.slice(0, -2).join();
       const isTextItem = (other?: Scalar): boolean => other?.path.slice(0, -1).join() === list;

@@ -11,10 +11,30 @@ const LATEX =
 /** `Q:\n` and `A:\n` are no drives. */
 const DRIVE = /(?:^|[\s("'=])[C-H]:$/;
 
+/** Whether a `\n` outside double quotes was meant to break a line. In a tag, Jinja reads it. */
+function lacksEscape(scalar: Scalar): boolean {
+  const { style, typed } = scalar;
+  if (style === "double" || style === "block" || !typed.includes("\\n") || typed.includes("\n")) return false;
+  if (/^stop/i.test(keyOf(scalar))) return true;
+  return (
+    keyOf(scalar) === "template" && /\\n(?:\\n|[A-Z<{-])/.test(typed.replace(/\{[{%][^{}]*[}%]\}/g, "{"))
+  );
+}
+
 /** In double quotes, `\boxed` is a backspace and "oxed". */
 export function* strayEscape(scalars: readonly Scalar[], file: ParsedText): Warnings {
   for (const scalar of scalars) {
     const { style, typed } = scalar;
+    if (lacksEscape(scalar)) {
+      const problem = `Outside double quotes, \\n in "${keyOf(scalar)}" is a backslash and an n.`;
+      yield warningAt(
+        scalar,
+        file,
+        "PROMPT_STRAY_ESCAPE",
+        problem,
+        'For a line break, use double quotes: "\\n".',
+      );
+    }
     if (style !== "double" || typed.length <= 2 || !typed.includes("\\")) continue;
     for (const { index } of typed.matchAll(/\\./gs)) {
       const rest = typed.slice(index, index + 24);

@@ -4,7 +4,7 @@ import { isTable } from "../../shared/values.js";
 import type { Document } from "../documents.js";
 
 /** A key that opens a table, as far as that shows in YAML or JSON that does not parse. */
-const TABLE_KEY = /(?<![\p{L}\p{N}_-])[\p{L}\p{N}_-]+(?=["'”]?\s*:\s*(?:[{&#]|$))|^ *[\w-]+ *$/gmu;
+const TABLE_KEY = /(?<![^\s"'“{,])[^\s"'“”{,:]+(?=["'”]?\s*:\s*(?:[{&#]|$))|^ *[\w-]+ *$/gm;
 const TOP_KEY = /^[["' ]?([\w-]+)/gm;
 /** Kubernetes has a `template` too, but that is a table. */
 const TEMPLATE = /(?<![\w-])template["'”]?\s*[:=](?!\s*\{\s*"|[ \t]*\n\s*(?:metadata|spec):)/i;

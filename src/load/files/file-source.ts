@@ -174,7 +174,7 @@ export class FileSource implements LocalSource {
       return { ...reader.settings(path), kind, namespace, stem, section, role, mayBeMeantAsData, files };
     } catch (error) {
       if (role !== "settings or data" || !(error instanceof LoadError)) throw error;
-      const inner = this.options.flattenVariables ? reader.content(path).match(/[\p{L}\p{N}_]+/gu) : [];
+      const inner = this.options.flattenVariables ? reader.content(path).match(/[\w\x80-\uffff]+/g) : [];
       const variables = [stem, normalizeSegment(stem), ...(inner ?? [])];
       return { ...skipped("it does not parse"), broken: { error, variables } };
     }

@@ -34,13 +34,16 @@ export interface Scalar {
   readonly text?: string;
   /** In YAML and .env files, the comment after a plain value. */
   readonly comment?: string | undefined;
+  /** In YAML, a comment stands between it and its key. */
+  readonly followsComment?: boolean;
   /** In YAML, its key has no colon, as in `{ a, b }`. */
   readonly isLoneKey?: boolean;
   /** In TOML, the header above its key. Absent inside a list or an inline table. */
   readonly header?: readonly string[] | undefined;
 }
 
-export type ScalarVisitor = (scalar: Scalar) => void;
+/** Returns whether it wants more. */
+export type ScalarVisitor = (scalar: Scalar) => boolean;
 
 export interface Format {
   readonly name: string;

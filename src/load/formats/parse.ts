@@ -128,14 +128,18 @@ function dateAsText(leaf: unknown): unknown {
   return leaf instanceof Date ? leaf.toISOString().replace(".000", "") : leaf;
 }
 
+/** Nobody has typed more values than this, and each takes memory. */
+const MOST_LINTED = 50_000;
+
 /** Parses a text into bounded, frozen values that can say where each key was written. */
 export function parseSettings(format: Format, excerpt: Excerpt, context: LoadContext): Settings {
   const { source, tier, text } = excerpt;
   const { lint } = context;
   const scalars: Scalar[] = [];
+  const collect = (scalar: Scalar): boolean => scalars.length < MOST_LINTED && scalars.push(scalar) > 0;
   let parsed: unknown;
   try {
-    parsed = format.parse(text, context.limits, lint && ((scalar) => scalars.push(scalar)));
+    parsed = format.parse(text, context.limits, lint && collect);
   } catch (error) {
     throw errorOf(error, format, excerpt, context);
   }

@@ -1,7 +1,7 @@
 import type { Position } from "./format.js";
 
-/** A pattern for the line at fault, the one above it, or the parser's reason, and what to type. The first that fits is given. */
-type Remedy = readonly ["line" | "above" | "reason", RegExp, string];
+/** A pattern for the line at fault, the one above it, the first, or the parser's reason, and what to type. The first that fits is given. */
+type Remedy = readonly ["line" | "above" | "first" | "reason", RegExp, string];
 
 const COMMON: readonly Remedy[] = [
   [
@@ -9,6 +9,7 @@ const COMMON: readonly Remedy[] = [
     /^(?:<{7}|={7}|>{7})(?: |$)/,
     "This is a merge conflict. Keep one side, and delete the marker lines.",
   ],
+  ["first", /^```/, "Delete the ``` lines around the text."],
   ["reason", /duplicated|redefine/, "Give each key once: delete one of the two, or rename it."],
   [
     "line",
@@ -33,6 +34,7 @@ const SINGLE_QUOTES = String.raw`${BACKSLASH}, or use single quotes: 'C:\users'.
 const REMEDIES: Readonly<Record<string, readonly Remedy[]>> = {
   yaml: [
     ["line", /^ *\t/, "Indent with spaces, not tabs."],
+    ["line", /\s!!\w/, 'Delete the "!!" tag. Values are text, numbers, booleans, lists and tables.'],
     ["reason", /escape|hexadecimal/, SINGLE_QUOTES],
     ["reason", /non-printable|JSON character/, "Delete the control character in this line."],
     [
@@ -138,7 +140,7 @@ const REMEDIES: Readonly<Record<string, readonly Remedy[]>> = {
 /** What to type for a syntax error. It quotes nothing of the file, which may hold secrets. */
 export function remedyFor(format: string, reason: string, lines: readonly string[], at?: Position): string {
   const lineUp = (by: number): string => (at && lines[at.line - 1 - by]?.slice(0, 500)) ?? "";
-  const facts = { reason, line: lineUp(0), above: lineUp(1) };
+  const facts = { reason, line: lineUp(0), above: lineUp(1), first: lines[0] ?? "" };
   const own = Object.hasOwn(REMEDIES, format) && REMEDIES[format];
   const found = own && [...COMMON, ...own].find(([fact, pattern]) => pattern.test(facts[fact]));
   return found

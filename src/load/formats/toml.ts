@@ -47,13 +47,14 @@ function walk(text: string, onKey?: KeyVisitor, onScalar?: ScalarVisitor): void 
         onKey(path.slice(0, length), lineAt(index));
     } else if (value && onScalar) {
       const quotes = /^(?:"""|'''|["']|)/.exec(value)?.[0].length ?? 0;
-      onScalar({
+      const wantsMore = onScalar({
         path: inner.length > 0 ? path.concat(inner) : path,
         line: lineAt(index),
         style: quotes === 0 ? "plain" : value[0] === '"' ? "double" : "single",
         typed: value.slice(quotes, value.length - quotes),
         header: inner.length > 0 ? undefined : header,
       });
+      if (!wantsMore) return;
     }
   }
 }

@@ -51,7 +51,7 @@ function eventsOf(text: string, limits: Limits): { source: string; events: Event
   const margin = once(() => (text.match(/^[ ?-]*/gm) ?? []).reduce((a, b) => Math.max(a, b.length), 0));
   let first: unknown;
   let indented = -1;
-  for (let source = text, reparsed = 0; ; reparsed += source.length + 1000) {
+  for (let source = text, reparsed = 0; ; ) {
     try {
       return { source, events: lazy.yaml().parseEvents(source, { maxDepth: maxDepthFor(limits) }) };
     } catch (error) {
@@ -65,6 +65,7 @@ function eventsOf(text: string, limits: Limits): { source: string; events: Event
       const start = mark.position - mark.column;
       source = source.slice(0, start) + " ".repeat(margin() + 1) + source.slice(start);
       indented = mark.line;
+      reparsed += start + source.length / 10;
     }
   }
 }
@@ -116,14 +117,15 @@ function walk(source: string, events: readonly Event[], onKey?: KeyVisitor, onSc
     } else {
       const indicator = event.valueStart < 0 ? matchAt(INDICATOR, source, end)?.[0] : "";
       const start = event.valueStart < 0 ? end + (indicator?.length ?? 0) : event.valueStart;
+      const followsComment = source.slice(end, start).includes("#");
       end = Math.max(start, event.valueEnd);
       const text = getScalarValue(source, event);
       if (isKey) {
         holder.key = text;
         onKey?.(path(), lineAt(start));
-      } else if (event.tagStart < 0) {
+      } else if (onScalar && event.tagStart < 0) {
         const style = STYLES[event.style - 1] ?? "plain";
-        onScalar?.({
+        const wantsMore = onScalar({
           path: path(),
           line: lineAt(start),
           style,
@@ -131,7 +133,9 @@ function walk(source: string, events: readonly Event[], onKey?: KeyVisitor, onSc
           text,
           comment: style === "plain" ? matchAt(COMMENT, source, end)?.[1] : undefined,
           isLoneKey: indicator === undefined && holder?.isMapping,
+          followsComment,
         });
+        if (!wantsMore) return;
       }
     }
   }

@@ -1,10 +1,17 @@
 import { EXPORT_HEADER, type Export } from "../../load/export-format.js";
+import { type Contribution, TemplateText } from "../../resolve/contribution.js";
 import { kindOf } from "../../shared/values.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { plan } from "./plan.js";
 
 /** The files of an export named `fileName`. */
 export function planExport(snapshot: LoadedSnapshot, fileName: string): Export {
+  // The export would lack the file without a word.
+  for (const { error, variables } of snapshot.brokenData) {
+    const mayRead = ({ values: { template } }: Contribution): boolean =>
+      template instanceof TemplateText && variables.some((name) => template.source.text.includes(name));
+    if (snapshot.catalog.contents.all.some(mayRead)) throw error;
+  }
   const folder = `${fileName.replace(/\.toml$/i, "")}.templates`;
   const onLoss = (problem: string, remedy: string): void =>
     snapshot.catalog.context.warn("PROMPT_EXPORT", problem, { remedy });
