@@ -8,12 +8,16 @@ import { isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
 /** A postcode or a telephone number, wherever it stands. */
 const CODE = /^0\d+$|^\+\d{7,}$/;
 /** `9.90`, `1e3`, `0x1F` and `+5`, but not `1.0` or `1e-6`, which can only be numbers. */
-const RESPELT = /^-?\d+\.\d+0$|^\d+e\d+$|^0[xo]|^0\d|^\+/i;
+const RESPELT = /^-?\d+\.\d+0$|^\.|^\d+e\d+$|^0[xo]|^0\d|^\+/i;
 
 export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Warnings {
   for (const scalar of scalars) {
     const { style, typed } = scalar;
-    if (style !== "plain" || !/^[\d+-]/.test(typed)) continue;
+    if (style !== "plain" || !/^[\d.+-]/.test(typed)) continue;
+    if (file.format === "toml" && /^\d\d:\d\d$/.test(typed)) {
+      const problem = `"${keyOf(scalar)}" is read as a time, so it prints with seconds.`;
+      yield warningAt(scalar, file, "PROMPT_CHANGED_NUMBER", problem, writeQuoted(scalar, file, typed));
+    }
     const number = Number(typed);
     // Lost digits have their own warning, and `0b1` is text in YAML.
     if (!Number.isFinite(number) || String(number) === typed || /^\d{16}|^0[bXO]/.test(typed)) continue;

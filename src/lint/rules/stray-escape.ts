@@ -11,6 +11,8 @@ const LATEX =
 /** `Q:\n` and `A:\n` are no drives. */
 const DRIVE = /(?:^|[\s("'=])[C-H]:$/;
 
+const FILE_NAME = /^(?:\\[ntr][a-z][\w-]*){2,}\.(?:txt|md|csv|json|ya?ml|pdf|log|docx|xlsx)\b/;
+
 /** Whether a `\n` outside double quotes was meant to break a line. In a tag, Jinja reads it. */
 function lacksEscape(scalar: Scalar): boolean {
   const { style, typed } = scalar;
@@ -37,8 +39,10 @@ export function* strayEscape(scalars: readonly Scalar[], file: ParsedText): Warn
     }
     if (style !== "double" || typed.length <= 2 || !typed.includes("\\")) continue;
     for (const { index } of typed.matchAll(/\\./gs)) {
-      const rest = typed.slice(index, index + 24);
-      const isPath = /^\\[ntr][a-z]/.test(rest) && DRIVE.test(typed.slice(Math.max(0, index - 3), index));
+      const rest = typed.slice(index, index + 60);
+      const before = typed.slice(Math.max(0, index - 3), index);
+      const isPath =
+        /^\\[ntr][a-z]/.test(rest) && (DRIVE.test(before) || (/\w$/.test(before) && FILE_NAME.test(rest)));
       if (!isPath && !CONTROL.test(rest) && !LATEX.test(rest)) continue;
       const word = /^\\\w+/.exec(rest)?.[0];
       const line = scalar.line + typed.slice(0, index).split("\n").length - 1;
