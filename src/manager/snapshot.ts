@@ -1,5 +1,5 @@
 import { lintCall, lintCatalog, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
-import type { Document } from "../load/documents.js";
+import type { Document, SkippedDocument } from "../load/documents.js";
 import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
@@ -50,6 +50,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly validators: Snapshot["validators"];
   readonly secretValues: readonly string[];
   readonly #linted = new WeakSet<CompiledTemplate>();
+  readonly brokenData: readonly NonNullable<SkippedDocument["broken"]>[];
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
   readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
     MOST_ENVIRONMENTS,
@@ -86,6 +87,7 @@ export class LoadedSnapshot implements Snapshot {
     this.timeZone = options.timeZone;
     this.tokenizer = options.tokenizer;
     this.validators = [...(options.validators ?? [])];
+    this.brokenData = load.documents.flatMap((one) => (one.kind === "skipped" && one.broken) || []);
     this.secretValues = load.documents.flatMap((document) =>
       document.kind === "settings" && document.tier === "secret" ? secretTexts(document.data) : [],
     );
@@ -201,6 +203,16 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   onTemplate(template: Linked): void {
+    // Without this, `{% if rules %}` would take a broken rules.yaml for no rules.
+    for (const { error, variables } of this.brokenData) {
+      const own = template.surroundings.subject.variables;
+      if (
+        template.compiled.outline.reads.some(
+          ({ name }) => variables.includes(name) && !Object.hasOwn(own, name),
+        )
+      )
+        throw error;
+    }
     // Each `with()` links the same template anew.
     if (this.#linted.has(template.compiled)) return;
     lintTemplate(template, this.catalog);
