@@ -1,5 +1,6 @@
 import { lintCall, lintCatalog, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
 import type { Document, SkippedDocument } from "../load/documents.js";
+import { explainAbsence } from "../resolve/absence.js";
 import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
@@ -229,8 +230,8 @@ export class LoadedSnapshot implements Snapshot {
     return output;
   };
 
-  explainAbsence(name: string, environment: Environment): ReturnType<Catalog["explainAbsence"]> {
-    return this.catalog.explainAbsence(name, environment.names());
+  explainAbsence(name: string, environment: Environment): ReturnType<typeof explainAbsence> {
+    return explainAbsence(this.catalog, name, environment.names());
   }
 
   /** Reads every file now, so that no later edit can mix two versions. A broken one keeps its error for its prompt. */

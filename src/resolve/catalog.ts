@@ -9,21 +9,12 @@ import {
   settingsInCode,
   type TextDocument,
 } from "../load/documents.js";
-import { unlessBroken } from "../runtime/reach.js";
 import { checkBounds } from "../shared/bounds.js";
-import { hasTemplate, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { USUAL_SECTIONS, valueFor } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
 import { once, remember } from "../shared/memo.js";
-import {
-  DEFAULT_SECTION,
-  findName,
-  joinName,
-  lastSegment,
-  namespaceOf,
-  namespacesAround,
-} from "../shared/names.js";
-import { didYouMean } from "../shared/suggest.js";
-import { isTable, type Table } from "../shared/values.js";
+import { DEFAULT_SECTION, findName, joinName, namespaceOf, namespacesAround } from "../shared/names.js";
+import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
 import { classify, discoverPlainNames, hasFilePerSection, missingSection, type Reading } from "./classify.js";
@@ -68,7 +59,6 @@ export class Catalog {
   readonly context: ReadContext;
   readonly limits: Limits;
   readonly #onError: OnError | undefined;
-  readonly #parentRemedies = new Map<string, string>();
   readonly #entries = new Map<string, Entry[]>();
   readonly #shared = new Map<string, Entry[]>();
   /** By layer and scope, so that resolving a prompt does not pass over every data file. */
@@ -271,13 +261,13 @@ export class Catalog {
   }
 
   /** What settings files say of a name in some sections, or in all. */
-  #partsOf(name: string, sections?: readonly string[]): Table[] {
+  partsOf(name: string, sections?: readonly string[]): Table[] {
     const tables = sections?.flatMap((section) => this.#tablesBySection.get(`${section}\0${name}`) ?? []);
     return (tables ?? this.tables.get(name) ?? []).flatMap(({ table }) => partsOf(table, sections));
   }
 
-  #parentsWritten(name: string, sections?: readonly string[]): string[] {
-    return this.#partsOf(name, sections)
+  parentsWritten(name: string, sections?: readonly string[]): string[] {
+    return this.partsOf(name, sections)
       .flatMap((part) => valueFor(part, "extends"))
       .filter((parent) => typeof parent === "string")
       .filter((parent) => !parent.startsWith("@"));
@@ -285,7 +275,7 @@ export class Catalog {
 
   namesExtendedBySettings(): Set<string> {
     const parents = [...this.tables.keys()].flatMap((name) =>
-      this.#parentsWritten(name).map((parent) => this.findParent(name, parent) ?? joinName("", parent)),
+      this.parentsWritten(name).map((parent) => this.findParent(name, parent) ?? joinName("", parent)),
     );
     return new Set(parents);
   }
@@ -293,42 +283,6 @@ export class Catalog {
   /** The names of prompts and mixins. */
   targets(): string[] {
     return [...this.#entries.keys()];
-  }
-
-  /** The remedy for a parent that does not exist. Each search reads all names, so a flood of typos gets only a few. */
-  parentRemedy(written: string): string {
-    const otherwise = "Name a prompt or a table of settings.";
-    const known = this.#parentRemedies;
-    const stemOf = (source: string): string => joinName("", source.replace(/^.*\/|\.\w+$/g, ""));
-    const data =
-      known.size < 50 &&
-      this.files.find(({ as, source }) => as === "data" && stemOf(source) === joinName("", written));
-    if (data)
-      known.set(
-        written,
-        `${data.source} is read as data. To extend its values, put them under ${DEFAULT_SECTION}.${written}.`,
-      );
-    if (!known.has(written) && known.size < 50)
-      known.set(written, didYouMean(written, this.targets(), otherwise));
-    return known.get(written) ?? otherwise;
-  }
-
-  /** Why settings that have a name make no prompt. */
-  explainAbsence(name: string, prompts: readonly string[]): { problem?: string; remedy: string } | undefined {
-    if (this.#entries.has(name)) {
-      const remedy = didYouMean(
-        name,
-        prompts,
-        'Give it a "template", or name it in the "extends" of a prompt.',
-      );
-      return { problem: `"${name}" is a table of settings with no template.`, remedy };
-    }
-    const [head = "", ...rest] = name.split(".");
-    if (!this.entriesOf(rest.join(".")).some(({ section }) => joinName("", section) === head))
-      return undefined;
-    return {
-      remedy: `[${name}] is the prompt "${lastSegment(name)}" in the environment "${head}". Write [${DEFAULT_SECTION}.${name}].`,
-    };
   }
 
   entriesOf(name: string): readonly Entry[] {
@@ -394,37 +348,8 @@ export class Catalog {
     return new Set(contributions.flatMap(parentsOf));
   }
 
-  /** Whether a table or front matter has `template = "@del"` or `"@replace"` for a name. */
-  deletesTemplate(name: string, sections: readonly string[]): boolean {
-    const inFrontMatter = (this.#texts.get(name) ?? [])
-      .filter(({ section }) => sections.includes(section))
-      .map((text) => unlessBroken(() => text.read?.().frontMatter.data))
-      .flatMap((table) => (isTable(table) ? partsOf(table, sections) : []));
-    return [...inFrontMatter, ...this.#partsOf(name, sections)].some(
-      (part) => valueFor(part, "template") === "@del" || part["@replace"] === true,
-    );
-  }
-
-  /** Whether a name can be rendered in these sections, as far as that can be told without reading a text file. */
-  isRenderable(
-    name: string,
-    sections: readonly string[],
-    seen: Map<string, boolean> = new Map(),
-    depth = 0,
-  ): boolean {
-    if (this.#texts.get(name)?.some(({ section }) => sections.includes(section))) return true;
-    if (this.#partsOf(name, sections).some(hasTemplate)) return true;
-    // A cycle, an endless line or an unknown parent counts, so that using the prompt reports it.
-    return remember(seen, name, () => {
-      seen.set(name, true);
-      return this.#parentsWritten(name, sections).some((written) => {
-        const parent = this.findParent(name, written);
-        return (
-          parent === undefined ||
-          depth > this.limits.depth ||
-          this.isRenderable(parent, sections, seen, depth + 1)
-        );
-      });
-    });
+  /** A name's text files in these sections. */
+  textsOf(name: string, sections: readonly string[]): Text[] {
+    return this.#texts.get(name)?.filter(({ section }) => sections.includes(section)) ?? [];
   }
 }

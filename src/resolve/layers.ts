@@ -8,6 +8,7 @@ import { type Contribution, contributionsIn, type MergedTemplate } from "./contr
 import { layEnvironment } from "./environment-layer.js";
 import { Ancestry, tablesIn, templateIn } from "./lineage.js";
 import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
+import { deletesTemplate, isRenderable } from "./presence.js";
 import { inBothSpellings } from "./spellings.js";
 import { readSplit } from "./split.js";
 
@@ -137,15 +138,15 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   return made[0](chosen);
 }
 
-/** Whether a name has a template in an environment. Its files are read only if one may take it away. */
+/** Whether a name has a template in an environment. Its layers are merged only if one may take it away. */
 export function isPromptIn(
   catalog: Catalog,
   name: string,
   env: string,
   sections: readonly string[] = sectionsOf(env),
 ): boolean {
-  if (!catalog.isRenderable(name, sections)) return false;
-  if (!catalog.deletesTemplate(name, sections)) return true;
+  if (!isRenderable(catalog, name, sections)) return false;
+  if (!deletesTemplate(catalog, name, sections)) return true;
   try {
     const { template, variants } = mergePrompt(catalog, name, env, DEFAULT_SECTION);
     return (

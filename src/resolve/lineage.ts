@@ -1,6 +1,7 @@
 import { LimitError, LoadError, withFacts } from "../shared/errors.js";
 import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
+import { parentRemedy } from "./absence.js";
 import type { Catalog } from "./catalog.js";
 import {
   type Contribution,
@@ -140,7 +141,7 @@ export class Ancestry {
       if (parent === undefined) {
         const error = new LoadError(`"${name}" extends "${written}", which does not exist.`, {
           at: from.locate("extends"),
-          remedy: this.catalog.parentRemedy(written),
+          remedy: parentRemedy(this.catalog, written),
         });
         throw withFacts(error, { subject: written });
       }
