@@ -102,6 +102,8 @@ export class ExpressionSurvey {
         this.read(node.value, !isTested, known);
         return;
       case "Member":
+        if (textOfLiteral(node.key) === "size")
+          this.calls.push({ label: labelOf(node), method: "size", hasOnlyText: true, offset: node.colno });
         this.chain(node, known, isTested);
         return;
       case "Call":

@@ -1,5 +1,6 @@
 import { conflictMarkers } from "./rules/conflict-markers.js";
 import { deadDefault } from "./rules/dead-default.js";
+import { dottedEnv } from "./rules/dotted-env.js";
 import { blankTurn, emptyTurn } from "./rules/empty-turn.js";
 import { foreignName } from "./rules/foreign-name.js";
 import { foreignPlaceholder, unfilledPlaceholder } from "./rules/foreign-placeholder.js";
@@ -17,7 +18,7 @@ export { callOf } from "./call.js";
 
 /** The rules that a bundle leaves out, since its build has run them on the same files. */
 export const AUTHORING = {
-  catalog: [schemaFileKeyword],
+  catalog: [schemaFileKeyword, dottedEnv],
   key: [schemaKeyword, referenceAsText, unrenderedTag],
   prompt: [misspeltSetting, deadDefault, sectionAsData],
   template: [conflictMarkers, foreignPlaceholder, foreignName, foreignRoles],

@@ -1,6 +1,7 @@
 import type { FileLint } from "../load/documents.js";
 import { brokenData } from "./rules/broken-data.js";
 import { changedNumber } from "./rules/changed-number.js";
+import { conflictInValue } from "./rules/conflict-markers.js";
 import { cutByComment } from "./rules/cut-by-comment.js";
 import { fallenKey } from "./rules/fallen-key.js";
 import { foreignFiles } from "./rules/foreign-files.js";
@@ -8,6 +9,7 @@ import { joinedLines } from "./rules/joined-lines.js";
 import { pastedCharacter } from "./rules/pasted-character.js";
 import { readAsTable } from "./rules/read-as-table.js";
 import { strayEscape } from "./rules/stray-escape.js";
+import { tagInData } from "./rules/unrendered-tag.js";
 import { yamlWord } from "./rules/yaml-word.js";
 
 /** The rules that need a file's raw text. The loader is handed them, so a bundle has none. */
@@ -21,6 +23,8 @@ const FILE_RULES = {
     readAsTable,
     pastedCharacter,
     fallenKey,
+    tagInData,
+    conflictInValue,
   ],
   files: [brokenData, foreignFiles],
 };

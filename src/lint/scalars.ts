@@ -41,9 +41,11 @@ function seemsData({ format, body, data, source }: ParsedText): boolean {
   return !isTable(data) || !(hasTemplate(data) || Object.entries(data).some(isSettings));
 }
 
+export function isDataFile(file: ParsedText): boolean {
+  return remember(dataFiles, file, seemsData);
+}
+
 /** Whether a value is there to be printed, unlike a model's setting. */
 export function isVariable({ path }: Scalar, file: ParsedText): boolean {
-  return (
-    remember(dataFiles, file, seemsData) || path.some((key) => ["variables", "secrets"].includes(keyId(key)))
-  );
+  return isDataFile(file) || path.some((key) => ["variables", "secrets"].includes(keyId(key)));
 }

@@ -71,6 +71,15 @@ export function orReport<T>(onError: OnError | undefined, work: () => T): T | un
   }
 }
 
+/** Tells when the files that loads have looked at have changed, and have then stayed the same for a moment. */
+export interface Watcher {
+  /** Resolves when no later change can be missed. */
+  watch(changed: () => void, failed: (error: unknown) => void): Promise<void>;
+  /** Whether the files are still as they were when they were last said to have changed. */
+  isSteady(): Work<boolean>;
+  close(): Promise<void>;
+}
+
 /** The lint rules for what no document keeps. They hold nothing of one load. */
 export interface FileLint {
   scalars(scalars: readonly Scalar[], file: ParsedText, warn: Warn): void;

@@ -1,6 +1,5 @@
 import type { Caches } from "../load/cache-files.js";
-import type { LocalSource, NamedFiles, OnError } from "../load/documents.js";
-import type { Watcher } from "../load/files/watcher.js";
+import type { LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";

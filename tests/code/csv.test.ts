@@ -138,6 +138,11 @@ test.each([
   expect(csvOf(content).run().rows).toMatchObject([{ region: "North", amount: "12" }]);
 });
 
+test("a line that is set off from the table may be a title, though it is as wide", () => {
+  expect(() => cellsOf("Exported:,2024-01-01\n\nregion,amount\nNorth,12")).toThrow("header on line 3");
+  expect(csvOf("region,amount\n\nNorth,12\nSouth,3").run().rows).toHaveLength(2);
+});
+
 test.each([
   "Staff\nname,city\nAnn,Rome",
   "Staff,\nname,city\nAnn,Rome",

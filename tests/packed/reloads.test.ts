@@ -35,8 +35,8 @@ test("1,000 reloads leave the heap and the open handles flat, and close() lets t
         gc();
         return { heap: process.memoryUsage().heapUsed, handles };
       }
-      // Compiled code is on the heap too, and grows over the first few hundred.
-      console.log(JSON.stringify([await reloads(400), await reloads(1000)]));
+      // Compiled code is on the heap too, and grows over the first thousand or so.
+      console.log(JSON.stringify([await reloads(1400), await reloads(1000)]));
       await prompts.close();`,
   });
   const { status, stdout, stderr } = node(["--expose-gc", "--no-compilation-cache", "main.mjs"], {

@@ -26,7 +26,13 @@ export function findTitle(rows: readonly Row[]): Title | undefined {
   const width = widths.sort((a, b) => a - b)[(widths.length - 1) >> 1] ?? 0;
   const isNarrow = ({ used }: Row): boolean => used * 2 <= width;
   const hasSpaces = rows.slice(rows.length / 2).some(isProse);
-  const start = rows.findIndex((row) => !isNarrow(row) && !isComment(row) && (hasSpaces || !isProse(row)));
+  const [top = 0, second = 0, third = 0] = rows.slice(0, 3).map(({ line }) => line);
+  // A line that is set off from the table may be a title, however many cells it has.
+  const isApart = width > 1 && second > top + 1 && third === second + 1;
+  const start = rows.findIndex(
+    (row, index) =>
+      (index > 0 || !isApart) && !isNarrow(row) && !isComment(row) && (hasSpaces || !isProse(row)),
+  );
   const [first, header] = [rows[0], rows[start]];
   if (!first || !header || start === 0) return undefined;
   const [above, below] = [rows.slice(0, start), rows.slice(start + 1)];

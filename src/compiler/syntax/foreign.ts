@@ -52,6 +52,7 @@ const OPERATORS: typeof FOREIGN_TAGS = [
   [/`/, 'strings in quotes, joined with ~: "Hi " ~ name'],
   [/^\{% ?for \(?(?:(?:const|let|var) )?(\w+) of ([\w.]+)/, "{% for $1 in $2 %}"],
   [/^\{% ?(?:const|let|var) ([^%]*?) ?%\}/, "{% set $1 %}"],
+  [/\bnew Date\b/, "today for the date, or pass the value from your code"],
   [/\btypeof ([\w.]+)/, "$1 is string, $1 is number or $1 is defined"],
 ];
 

@@ -36,7 +36,11 @@ export class TokenReader extends nunjucks.Parser {
   unexpected(wanted: string): never {
     const { type, value, colno } = this.current;
     const found = type === "string" ? "a string" : `"${value}"`;
-    throw new EngineError(`Expected ${wanted}, but found ${found}.`, `Correct the tag. ${AS_TEXT}`, colno);
+    throw new EngineError(
+      `Expected ${wanted}, but found ${found}.`,
+      `Check the brackets, quotes and operators in this tag. ${AS_TEXT}`,
+      colno,
+    );
   }
 
   demand(type: Token["type"], value: string): void {

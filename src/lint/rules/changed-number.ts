@@ -3,12 +3,24 @@ import type { ParsedText } from "../../load/formats/parse.js";
 import { NUMBER_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
-import { isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
+import { isDataFile, isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
 
 /** A postcode or a telephone number, wherever it stands. */
 const CODE = /^0\d+$|^\+\d{7,}$/;
-/** `9.90`, `1e3`, `0x1F` and `+5`, but not `1.0` or `1e-6`, which can only be numbers. */
-const RESPELT = /^-?\d+\.\d+0$|^\.|^\d+e\d+$|^0[xo]|^0\d|^\+/i;
+/** `9.90`, but not `1.0`. */
+const PRICE = /^-?\d+\.\d+0$/;
+/** `1e3`, `0x1F` and `+5`, but not `1e-6`, which can only be a number. */
+const RESPELT = /^\.|^\d+e\d+$|^0[xo]|^0\d|^\+/i;
+
+/** A list of prices is mostly printed with a format, and a threshold not at all. */
+function isPrintedBare(scalar: Scalar, file: ParsedText): boolean {
+  if (isDataFile(file)) return scalar.path.length === 1;
+  const body = file.body?.replace(/\s/g, "");
+  return (
+    isVariable(scalar, file) &&
+    ["{", "."].some((start) => body?.includes(`${start}${keyOf(scalar)}}}`) ?? true)
+  );
+}
 
 export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Warnings {
   for (const scalar of scalars) {
@@ -27,7 +39,8 @@ export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Wa
       !(
         /version$|^model$/i.test(key) ||
         CODE.test(typed) ||
-        (RESPELT.test(typed) && isVariable(scalar, file))
+        (RESPELT.test(typed) && isVariable(scalar, file)) ||
+        (PRICE.test(typed) && isPrintedBare(scalar, file))
       )
     )
       continue;

@@ -1,10 +1,19 @@
+import type { Scalar } from "../../load/formats/format.js";
+import { locateIn, type ParsedText } from "../../load/formats/parse.js";
 import type { Linked } from "../../runtime/linked.js";
 import { locate } from "../../runtime/template/place.js";
 import type { Warnings } from "../rule.js";
+import { keyOf } from "../scalars.js";
 import { plainText, withoutCode } from "../text.js";
 
 /** `=======` alone underlines a heading, and SEARCH and REPLACE are a format for a model's edits. */
 const MARKER = /^(?:<{7}|>{7}) (?!SEARCH|REPLACE|ORIGINAL|UPDATED)[^\s<>][^\n<>]*$/m;
+
+const WARNING = {
+  code: "PROMPT_CONFLICT_MARKER",
+  problem: "This is a marker of a merge conflict, and is sent to the model.",
+  remedy: "Keep one side of the conflict, and remove the lines with <<<<<<<, ======= and >>>>>>>.",
+} as const;
 
 export function* conflictMarkers({ compiled }: Linked): Warnings {
   const { source, syntax } = compiled;
@@ -14,10 +23,13 @@ export function* conflictMarkers({ compiled }: Linked): Warnings {
   const plain = syntax ? plainText(compiled) : source.text;
   const marker = MARKER.exec(isTopic ? withoutCode(plain) : plain);
   if (!marker) return;
-  yield {
-    code: "PROMPT_CONFLICT_MARKER",
-    problem: "This is a marker of a merge conflict, and is sent to the model.",
-    at: locate(source, marker.index),
-    remedy: "Keep one side of the conflict, and remove the lines with <<<<<<<, ======= and >>>>>>>.",
-  };
+  yield { ...WARNING, at: locate(source, marker.index) };
+}
+
+/** A conflict inside a long value leaves the file valid. */
+export function* conflictInValue(scalars: readonly Scalar[], file: ParsedText): Warnings {
+  if (!file.text.includes("<<<<<<< ") || /conflict|merge/i.test(file.text)) return;
+  for (const scalar of scalars)
+    if (keyOf(scalar) !== "template" && MARKER.test(scalar.text ?? scalar.typed))
+      yield { ...WARNING, at: locateIn(file, { line: scalar.line }) };
 }

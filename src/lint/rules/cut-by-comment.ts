@@ -9,7 +9,7 @@ const UNFINISHED = /(?:^|\s)(?:an?|the|with|by|of|to|in|use|and|or|as)$|[,(]$/i;
 function isText(value: string, comment: string, isTemplate: boolean): boolean {
   const isGlued = /^#+[^\s#]/.test(comment);
   if (/^#\s*(?:promptconf-silence|TODO|FIXME)/.test(comment)) return false;
-  if (value === "") return isGlued || isTemplate;
+  if (value === "") return isGlued || isTemplate || /^##+$/.test(comment.trim());
   // `temperature: 0.5 #calm` and `model: a #b` are comments as some people type them.
   if (/^(?:[\d.+-]+|true|false|null)$|\.\w+$/.test(value) && !value.includes(" ")) return false;
   if (/^#(?:\d|\s*\{[{%])/.test(comment)) return true;

@@ -6,10 +6,13 @@ import type { Warnings } from "../rule.js";
 const FOREIGN =
   /\.(?:prompty?|promptl|poml|baml|hbs|handlebars|mustache|liquid|ejs|twig|tmpl|tpl|nunjucks|md[xc]|markdown)$/i;
 
-/** GitHub's `*.prompt.yml` is read, but as data. */
+/** GitHub's `*.prompt.yml`, and any list of messages with a model or a tag, is read, but as data. */
 function isMessageList(document: Document): boolean {
-  if (document.kind !== "settings" || !/\.prompt$/i.test(document.stem)) return false;
-  return isTable(document.data) && Array.isArray(document.data.messages) && !hasTemplate(document.data);
+  if (document.kind !== "settings" || document.role !== "settings or data") return false;
+  const { data, stem } = document;
+  if (!isTable(data) || !Array.isArray(data.messages) || hasTemplate(data)) return false;
+  const hasTag = (message: unknown): boolean => isTable(message) && /\{\{/.test(String(message.content));
+  return /\.prompt$/i.test(stem) || "model" in data || data.messages.some(hasTag);
 }
 
 /** One warning for all the prompt files of other tools. */

@@ -20,7 +20,7 @@ const OTHER_DOLLARS = /^\$\{? ?(?:[A-Z_]|(?:schema|ref|defs|this|match|group|set
 
 /**
  * Each way to write a placeholder, and where it is suspect when nothing shows that its name is a variable: in any
- * `prose`, only in a template with `no variables` of Jinja's, or `never`.
+ * `prose`, only in a template with `no variables` of Jinja's, only with a `usual` name, or `never`.
  */
 const SYNTAXES = [
   [String.raw`(?<!\\)[$#]\{ ?${NAME} ?\}`, "prose"], // JavaScript, Ruby
@@ -28,13 +28,19 @@ const SYNTAXES = [
   [`<%[=-] ?${NAME} ?-?%>`, "prose"], // EJS, ERB
   [String.raw`\{\$?${NAME}(?:![rsa]|:[<>^,.\d]{1,8}[dfs%]?)?\}`, "no variables"], // Python, LangChain
   [String.raw`(?<![\w$])\$${NAME}(?![\w$])`, "no variables"],
-  [String.raw`\{ ${NAME} \}`, "never"],
+  [String.raw`\{ \{ ?${NAME} ?\} \}`, "prose"],
+  [String.raw`(?:\\\{\\\{|｛｛) ?${NAME} ?(?:\\\}\\\}|｝｝)`, "prose"], // An editor's escapes, and full-width braces
+  [String.raw`\$\{input:${NAME}[^}\n]{0,60}\}`, "never"], // VS Code
+  [String.raw`\$?\{${NAME}(?:\[|\.\w+\()[^}\n]{0,60}\}`, "never"],
+  [String.raw`\{ ${NAME} \}`, "usual"],
   [String.raw`\[\[ ?${NAME} ?\]\]`, "never"],
+  [String.raw`(?<![\w\]])\[${NAME}\](?![(:[])`, "never"],
   [`<<${NAME}>>`, "never"],
   [`%${NAME}%`, "never"],
 ] as const;
 const PLACEHOLDER = new RegExp(SYNTAXES.map(([pattern]) => pattern).join("|"), "g");
-const SCRIPT_BLOCK = /<%[-_]? ?\(?(if|for|unless|[\w.]{1,60}\.(?:forEach|each))\b[^%\n]{0,200}%>/;
+const SCRIPT_BLOCK =
+  /<%[-_]? ?\(?(if|for|unless|[\w.]{1,60}\.(?:forEach|each))\b[^%\n]{0,200}%>|\{ % ?(if|for) [^%\n]{1,200}% ?\}|\{(if|for) [^}\n]{1,200}\}(?=[^{]{0,2000}\{(?:end|\/|else))/;
 
 interface Placeholder {
   readonly written: string;
@@ -71,7 +77,7 @@ function warningsOf(compiled: CompiledTemplate, found: readonly Placeholder[]): 
 }
 
 const mayHaveOne = ({ source, syntax }: CompiledTemplate): boolean =>
-  syntax !== undefined && (source.text.search(PLACEHOLDER) >= 0 || source.text.includes("<%"));
+  syntax !== undefined && (source.text.search(PLACEHOLDER) >= 0 || SCRIPT_BLOCK.test(source.text));
 
 /** Placeholders of other languages in prose, as far as can be told without the caller. */
 export function* foreignPlaceholder(template: Linked): Warnings {
@@ -81,16 +87,26 @@ export function* foreignPlaceholder(template: Linked): Warnings {
   const isSuspect = ({ name, written, offset, suspectIn }: Placeholder): boolean => {
     // LaTeX, as in \frac{a}{b}, and a URL's path, as in /users/{id}.
     const before = prose.slice(Math.max(0, offset - 20), offset);
-    if (suspectIn === "never" || (written[0] === "{" && /(?:\\\$?\w*|[}^_/])$/.test(before))) return false;
+    if (
+      suspectIn === "never" ||
+      (written[0] === "{" && /(?:\\\$?\w*|[}^_/]|\b(?:import|export|const) )$/.test(before))
+    )
+      return false;
     if (readsName(compiled, name) || USUAL_INPUT.test(name)) return true;
     if (unlessBroken(() => template.variable(name)) !== undefined) return true;
     if (name.length < 2 || prose.length > LONGEST_UNAIDED || OTHER_DOLLARS.test(written)) return false;
-    return suspectIn === "prose" || compiled.outline.reads.length === 0;
+    if (suspectIn !== "no variables") return suspectIn === "prose";
+    if (written[0] === "$" && /\b(?:bash|shell|echo|php|perl|powershell)\b/i.test(prose)) return false;
+    // After "in this format:", braces show the model where to write.
+    return (
+      compiled.outline.reads.length === 0 &&
+      !/\b(?:format|structure|template)\b[^\n]{0,40}\n/i.test(prose.slice(0, offset))
+    );
   };
   yield* warningsOf(compiled, placeholdersIn(prose).filter(isSuspect));
   const block = SCRIPT_BLOCK.exec(prose);
   if (!block) return;
-  const jinja = /^(?:if|unless)$/.test(block[1] ?? "")
+  const jinja = /^(?:if|unless)$/.test(block[1] ?? block[2] ?? block[3] ?? "")
     ? "{% if … %} … {% endif %}"
     : "{% for item in … %} … {% endfor %}";
   yield warning(compiled, block[0], jinja, block.index);
@@ -99,13 +115,17 @@ export function* foreignPlaceholder(template: Linked): Warnings {
 /** A placeholder, even in code, for a variable that is given, stored or declared but never read. */
 export function* unfilledPlaceholder({ template, unread, read, declared }: Call): Warnings {
   if (unread.length === 0 && template.surroundings.subject.resolved.inputSchema === undefined) return;
-  const ids = new Set([...unread, ...declared().filter((name) => isUnread(read(), name))].map(keyId));
+  const names = [...unread, ...declared().filter((name) => isUnread(read(), name))];
+  const ids = new Map(names.map((name) => [keyId(name), name]));
   if (ids.size === 0) return;
   for (const { compiled } of reachedFrom(template).map((one) => one.template)) {
     if (!mayHaveOne(compiled)) continue;
     yield* warningsOf(
       compiled,
-      placeholdersIn(plainText(compiled)).filter(({ name }) => ids.has(keyId(name))),
+      placeholdersIn(plainText(compiled)).flatMap((one) => {
+        const given = ids.get(keyId(one.name));
+        return given === undefined ? [] : { ...one, path: given + one.path.slice(one.name.length) };
+      }),
     );
   }
 }

@@ -6,7 +6,7 @@ import { HIDDEN, plainText, withoutCode } from "../text.js";
 const ROLE = "(system|developer|user|human|assistant|ai|model)";
 /** ChatML, Llama, Gemma and Semantic Kernel, where a turn follows. */
 const TOKEN = new RegExp(
-  String.raw`^[ \t]*(?:<s>|<\|begin_of_text\|>)?(?:(?:<\|im_start\|>|<\|start_header_id\|>|<start_of_turn>|<message role=["'])${ROLE}|\[INST\]|<<SYS>>)(?=\s*\S)`,
+  String.raw`^[ \t]*(?:<s>|<\|begin_of_text\|>)?(?:(?:<\|im_start\|>|<\|start_header_id\|>|<start_of_turn>|<message role=["'])${ROLE}|\[INST\]|<<SYS>>|<system>(?=[^]{0,4000}<\/system>\s*<user>))(?=\s*\S)`,
   "im",
 );
 /** `system:`, `# user:`, `## System`, `[user]`, `<system>`, and `User: Hi` with the text after it. */
@@ -31,7 +31,10 @@ function firstRoleLine(prose: string): RegExpExecArray | undefined {
   const isSystem = roles(all)[0] === "system";
   if (opens && isSystem && isChat(all)) return first;
   if (opens && bare[0] === first && (isSystem || bare.length > 1 || first[1] === roles(all)[0])) return first;
-  return isChat(bare) ? bare[0] : undefined;
+  // An indented key below it makes it a sample of YAML.
+  const isYaml = ({ index, 0: line }: RegExpExecArray): boolean =>
+    /^\n +[\w-]+:/.test(prose.slice(index + line.length, index + line.length + 60));
+  return isChat(bare) && !bare.every(isYaml) ? bare[0] : undefined;
 }
 
 /** Another tool's role lines, which leave the whole prompt one user message. */
@@ -43,7 +46,7 @@ export function* foreignRoles({ compiled }: Linked): Warnings {
   const prose = withoutCode(plainText(compiled));
   const line = TOKEN.exec(prose) ?? firstRoleLine(prose);
   if (!line) return;
-  const role = line[0].includes("<<SYS>>") ? "system" : roleOf(line[1] ?? line[3]);
+  const role = /<sys/i.test(line[0]) ? "system" : roleOf(line[1] ?? line[3]);
   yield {
     code: "PROMPT_FOREIGN_ROLE",
     problem: "This role line is sent as text, and starts no message.",

@@ -32,6 +32,7 @@ const METHODS = new Map(
     concat: "$ + …",
     toFixed: '"%.2f" | format($)',
     length: "$ | length",
+    size: "$ | length",
     join: "$ | join(…)",
     map: '$ | map(attribute="name")',
     forEach: "{% for item in $ %} … {% endfor %}",
@@ -78,7 +79,7 @@ function jinjaFor(
     if (isTable(value)) value = Object.getOwnPropertyDescriptor(value, key)?.value;
   // The caller's own object may well have such a method. In a render, a wrong guess would be told by an error anyway.
   const isPlain = ["string", "number"].includes(typeof value) || Array.isArray(value);
-  if (!isPlain && (given || value !== undefined)) return undefined;
+  if (!isPlain && (given || value !== undefined || method === "size")) return undefined;
   return jinja.replaceAll("$", label.slice(0, label.lastIndexOf(".")));
 }
 
@@ -92,7 +93,10 @@ export function* javascriptCall(call: Call): Warnings {
       if (!jinja) continue;
       yield {
         code: "PROMPT_JAVASCRIPT",
-        problem: `${written.label}() is JavaScript, which a template does not have.`,
+        problem:
+          written.method === "size"
+            ? `A list or a text has no "size".`
+            : `${written.label}() is JavaScript, which a template does not have.`,
         at: locate(compiled.source, written.offset),
         remedy: `Write ${jinja}. If your own object has this method, add {# promptconf-silence PROMPT_JAVASCRIPT #}.`,
       };

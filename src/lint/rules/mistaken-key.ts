@@ -40,6 +40,11 @@ export function* mistakenKey({ settings, path, table, placement }: Written, key:
     );
   const meant = nearReservedKey(key, value);
   if (meant !== undefined) yield warning("taken as a config key", `Did you mean "${meant}"?`);
-  if (NUMBER_KEYS.has(id) && typeof value === "string" && /^[\s+-]*[\d.,]/.test(value))
-    yield warning("text, not a number", 'Write it like 0.2, without quotes, or put "@str " before it.');
+  if (NUMBER_KEYS.has(id) && typeof value === "string" && /^[\s+-]*[\d.,]/.test(value)) {
+    const example = /tokens|seed|topk/.test(id) ? "1000" : "0.2";
+    yield warning(
+      "text, not a number",
+      `Write it like ${example}, without quotes, or put "@str " before it.`,
+    );
+  }
 }

@@ -15,7 +15,7 @@ export function* pastedCharacter(scalars: readonly Scalar[], file: ParsedText): 
     if (ODD_SPACE.test(scalar.path.at(-1) ?? "") || ODD_SPACE.test(typed)) {
       const problem = `A no-break or invisible space is read as a part of "${key}".`;
       yield warningAt(scalar, file, "PROMPT_PASTED_CHARACTER", problem, "Type plain spaces in this line.");
-    } else if (CURLY.test(typed)) {
+    } else if (CURLY.test(typed) && (!typed.includes(" ") || key === "template")) {
       const problem = `Curly quotes are read as a part of "${key}".`;
       const remedy = `Type straight quotes: "text". To keep the curly ones, put straight ones around them.`;
       yield warningAt(scalar, file, "PROMPT_PASTED_CHARACTER", problem, remedy);

@@ -1,8 +1,11 @@
+import type { Scalar } from "../../load/formats/format.js";
+import type { ParsedText } from "../../load/formats/parse.js";
 import { isFromCode, type Written } from "../../resolve/written.js";
 import { RESERVED_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTable } from "../../shared/values.js";
 import type { Warnings } from "../rule.js";
+import { isDataFile, keyOf, warningAt } from "../scalars.js";
 
 const TAG = /\{\{-? ?[A-Za-z_][\w.]{0,100} ?(?:\}\}|[-|[(])|\{%-? ?(?:if|for|include|set) /;
 const AS_TEXT = 'If it is meant as text, put "@str " before it.';
@@ -31,8 +34,42 @@ export function* unrenderedTag({ settings, path, table }: Written, key: string):
   const id = keyId(key);
   const remedy = RESERVED_KEYS.has(id) ? REMEDIES.get(id) : FOR_CONFIG;
   if (!remedy || settings.tier === "secret" || (id === "variables" && isFromCode(settings))) return;
+  const value = table[key];
+  if (
+    remedy === FOR_CONFIG &&
+    !isFromCode(settings) &&
+    typeof value === "string" &&
+    /^\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$/.test(value)
+  ) {
+    yield {
+      code: "PROMPT_UNRENDERED_TAG",
+      problem: `"${key}" is the text ${value}, since files do not expand environment variables.`,
+      at: settings.locate([...path, key]),
+      remedy: `Set a variable such as PROMPTS_OVERRIDES__${key.toUpperCase()}, or write "@jinja {{ secrets.NAME }}". ${AS_TEXT}`,
+    };
+  }
   const [found] = tagged(table[key], path, key);
   if (!found) return;
   const problem = `The tag in "${found.slice(path.length).join(".")}" is not rendered, and stays in the value.`;
   yield { code: "PROMPT_UNRENDERED_TAG", problem, at: settings.locate(found), remedy };
+}
+
+/** The first tag in a data file. With a `$` before it, it is a workflow's. */
+export function* tagInData(scalars: readonly Scalar[], file: ParsedText): Warnings {
+  if (!TAG.test(file.text) || !isDataFile(file) || (isTable(file.data) && Array.isArray(file.data.messages)))
+    return;
+  const scalar = scalars.find(
+    ({ typed, path }) =>
+      TAG.test(typed) && !/\$\{\{|^@str /.test(typed) && !/template|example/i.test(path.join()),
+  );
+  if (!scalar) return;
+  const remedy =
+    "Move the text into a template, and include that. If it is meant as text, add # promptconf-silence PROMPT_UNRENDERED_TAG.";
+  yield warningAt(
+    scalar,
+    file,
+    "PROMPT_UNRENDERED_TAG",
+    `The tag in "${keyOf(scalar)}" is not rendered, and stays in the value.`,
+    remedy,
+  );
 }

@@ -1,29 +1,33 @@
 import type { Scalar } from "../../load/formats/format.js";
 import type { ParsedText } from "../../load/formats/parse.js";
 import type { Warnings } from "../rule.js";
-import { isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
+import { isDataFile, isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
 
 /** Under these, `no` is Norwegian, an answer or a level. */
 const WORDY_KEY =
   /country|lang|locale|region|code|answer|reply|label|expect|output|value|text|default|const|mode|level|effort|reason|think/i;
+
+/** Elsewhere, `~` is the usual way to write null. */
+const SIGN_KEY = /home|dir|path|sep|prefix|suffix|char|symbol|sign|mark/i;
 
 /** YAML 1.2 reads `no` as text, which is true in a test, and `~` as nothing. */
 export function* yamlWord(scalars: readonly Scalar[], file: ParsedText): Warnings {
   for (const scalar of file.format === "yaml" ? scalars : []) {
     const { style, typed, path } = scalar;
     if (style !== "plain" || typed.length > 4) continue;
-    if (/^(?:~|Null|NULL)$/.test(typed) && isVariable(scalar, file)) {
+    const isNothing = /^N(?:ull|ULL)$/.test(typed) || (typed === "~" && SIGN_KEY.test(keyOf(scalar)));
+    if (isNothing && isVariable(scalar, file)) {
       const remedy = `${writeQuoted(scalar, file, typed)}. If no value is meant, write null.`;
       yield warningAt(scalar, file, "PROMPT_YAML_WORD", `"${keyOf(scalar)}" is read as no value.`, remedy);
-    } else if (/^(?:[Nn]o|[Oo]ff)$/.test(typed) && !path.some((key) => /^\d+$/.test(key))) {
-      if (WORDY_KEY.test(keyOf(scalar))) continue;
+    } else if (/^(?:[Nn]o|[Oo]ff|None)$/.test(typed) && !path.some((key) => /^\d+$/.test(key))) {
+      if (WORDY_KEY.test(keyOf(scalar)) || (typed === "None" && isDataFile(file))) continue;
       const problem = `"${keyOf(scalar)}" is read as text, which counts as true.`;
       yield warningAt(
         scalar,
         file,
         "PROMPT_YAML_WORD",
         problem,
-        `Write false. ${writeQuoted(scalar, file, typed)}`,
+        `Write ${typed === "None" ? "null" : "false"}. ${writeQuoted(scalar, file, typed)}`,
       );
     }
   }

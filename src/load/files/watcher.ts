@@ -1,5 +1,6 @@
 import type { FSWatcher } from "chokidar";
 import { inSlices, type Work } from "../../shared/work.js";
+import type { Watcher } from "../documents.js";
 import type { Skips } from "./scan.js";
 import { Trail } from "./trail.js";
 
@@ -9,15 +10,6 @@ const EVENT_DELAY_MS = 30;
 const LONGEST_EVENT_DELAY_MS = 1000;
 /** Network and container mounts may send no events. */
 const POLL_MS = 5000;
-
-/** Tells when the files that loads have looked at have changed, and have then stayed the same for a moment. */
-export interface Watcher {
-  /** Resolves when no later change can be missed. */
-  watch(changed: () => void, failed: (error: unknown) => void): Promise<void>;
-  /** Whether the files are still as they were when they were last said to have changed. */
-  isSteady(): Work<boolean>;
-  close(): Promise<void>;
-}
 
 function sameEntries<V>(one: ReadonlyMap<string, V>, other: ReadonlyMap<string, V>): boolean {
   return one.size === other.size && [...one].every(([key, value]) => other.get(key) === value);

@@ -54,10 +54,11 @@ export interface Candidate {
   readonly json: string;
 }
 
-/** `see [1, 2]`, or a lone `[1]` in a sentence. */
-function isCitation(json: string, before: string): boolean {
+/** `see [1, 2]`, or a lone `[1]` in a sentence or before a footnote. */
+function isCitation(json: string, before: string, after: string): boolean {
   if (!/^\[\d\d?(?:, ?\d\d?)*\]$/.test(json)) return false;
-  return CITES.test(before) || (!json.includes(",") && !INTRODUCES.test(before));
+  const isFootnote = /(?:^|\n)$/.test(before) && /^(?::| +(?!is\b|are\b)\w)/.test(after);
+  return CITES.test(before) || (!json.includes(",") && (isFootnote || !INTRODUCES.test(before)));
 }
 
 /** The outermost JSON values in a reply. What lies inside a broken or unfinished one is never offered. */
@@ -85,7 +86,7 @@ export function findJson(reply: string): Candidate[] {
     const before = text.slice(Math.max(0, start - 40), start);
     const value = parseJson(json);
     const isFenced = /```[\w-]*\s*$/.test(before) && /^\s*(?:```|$)/.test(text.slice(end, end + 40));
-    if (!isFenced && isCitation(json, before)) continue;
+    if (!isFenced && isCitation(json, before, text.slice(end, end + 40))) continue;
     if (value !== undefined) candidates.push({ value, isFenced, json });
     else if (isFenced || text[start] === "{") throw notValid();
     else longestBroken = Math.max(longestBroken, end - start);

@@ -31,6 +31,8 @@ function mistakeInKeywords(part: Table, path: string, root: JsonSchema): string 
   const type = types.find((name) => !TYPES.includes(name));
   if (type !== undefined) return `${path} has the unknown type ${JSON.stringify(type)}`;
   const list = LISTS.find((keyword) => part[keyword] !== undefined && !Array.isArray(part[keyword]));
+  if (list === "required")
+    return `"required" in ${path} must be a list of names, beside "properties": required: [name]`;
   if (list) return `"${list}" in ${path} must be a list`;
   const table = SCHEMA_TABLES.find((keyword) => part[keyword] !== undefined && !isTable(part[keyword]));
   if (table) return `"${table}" in ${path} must be a table of schemas by name`;

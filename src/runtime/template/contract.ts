@@ -48,7 +48,7 @@ export interface CompileWarning {
   readonly offset: number;
 }
 
-/** A call of a function or method by its name. */
+/** A call of a function or method by its name, or a read of `.size`. */
 export interface WrittenCall {
   /** As written, without the brackets: `user.name.trim`. */
   readonly label: string;

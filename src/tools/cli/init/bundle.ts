@@ -50,6 +50,8 @@ function writeBundle({ out, schemaImports }: Stack): string[] {
   });
 }
 
+const buildsPages = ({ name }: Stack): boolean => name === "Vite" || name === "Next.js";
+
 function adviceFor(stack: Stack, out: string): string[] {
   const { line, isAlias } = stack.importOf(out);
   const where = isAlias
@@ -60,7 +62,7 @@ function adviceFor(stack: Stack, out: string): string[] {
   return [
     `In this ${stack.name} project, the module to import is ${out}${where}:`,
     `  ${line}`,
-    ...(stack.name === "Vite" ? [] : ["Where you deploy, set ENV_FOR_PROMPTS=production."]),
+    ...(buildsPages(stack) ? [] : ["Where you deploy, set ENV_FOR_PROMPTS=production."]),
   ];
 }
 
@@ -71,8 +73,8 @@ function setUp(manifest: unknown): SetUp {
   const stack = stackOf(manifest);
   const scripts = tableOf(manifest.scripts);
   const command = `promptconf build --out ${stack.out}${stack.schemaImports ? "" : " --no-schema-imports"}`;
-  // A browser has no ENV_FOR_PROMPTS, so it would get the prompts of development.
-  const build = stack.name === "Vite" ? `${command} --env production` : command;
+  // Neither a browser nor a page that the build renders has the server's ENV_FOR_PROMPTS.
+  const build = buildsPages(stack) ? `${command} --env production` : command;
   const wired = Object.values(scripts)
     .map(String)
     .filter((script) => /\bpromptconf build\b/.test(script));
