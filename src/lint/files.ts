@@ -9,6 +9,7 @@ import { joinedLines } from "./rules/joined-lines.js";
 import { pastedCharacter } from "./rules/pasted-character.js";
 import { readAsTable } from "./rules/read-as-table.js";
 import { strayEscape } from "./rules/stray-escape.js";
+import { trailingComma } from "./rules/trailing-comma.js";
 import { tagInData } from "./rules/unrendered-tag.js";
 import { yamlWord } from "./rules/yaml-word.js";
 
@@ -23,6 +24,7 @@ const FILE_RULES = {
     readAsTable,
     pastedCharacter,
     fallenKey,
+    trailingComma,
     tagInData,
     conflictInValue,
   ],

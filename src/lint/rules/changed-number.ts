@@ -37,7 +37,7 @@ export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Wa
     if (NUMBER_KEYS.has(keyId(key))) continue;
     if (
       !(
-        /version$|^model$/i.test(key) ||
+        (/version$|^model$/i.test(key) && !/^\d+\.0$/.test(typed)) ||
         CODE.test(typed) ||
         (RESPELT.test(typed) && isVariable(scalar, file)) ||
         (PRICE.test(typed) && isPrintedBare(scalar, file))

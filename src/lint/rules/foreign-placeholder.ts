@@ -20,7 +20,7 @@ const OTHER_DOLLARS = /^\$\{? ?(?:[A-Z_]|(?:schema|ref|defs|this|match|group|set
 
 /**
  * Each way to write a placeholder, and where it is suspect when nothing shows that its name is a variable: in any
- * `prose`, only in a template with `no variables` of Jinja's, only with a `usual` name, or `never`.
+ * `prose`, only in a template with `no variables` of Jinja's or with a name in snake case, only with a `usual` name, or `never`.
  */
 const SYNTAXES = [
   [String.raw`(?<!\\)[$#]\{ ?${NAME} ?\}`, "prose"], // JavaScript, Ruby
@@ -99,7 +99,7 @@ export function* foreignPlaceholder(template: Linked): Warnings {
     if (written[0] === "$" && /\b(?:bash|shell|echo|php|perl|powershell)\b/i.test(prose)) return false;
     // After "in this format:", braces show the model where to write.
     return (
-      compiled.outline.reads.length === 0 &&
+      (compiled.outline.reads.length === 0 || /[a-z]_[a-z]/.test(name)) &&
       !/\b(?:format|structure|template)\b[^\n]{0,40}\n/i.test(prose.slice(0, offset))
     );
   };
