@@ -76,8 +76,11 @@ function warningsOf(compiled: CompiledTemplate, found: readonly Placeholder[]): 
   );
 }
 
-const mayHaveOne = ({ source, syntax }: CompiledTemplate): boolean =>
-  syntax !== undefined && (source.text.search(PLACEHOLDER) >= 0 || SCRIPT_BLOCK.test(source.text));
+/** Most prompts have none of these signs, and need not wait for the long pattern to compile. */
+function mayHaveOne({ source: { text }, syntax }: CompiledTemplate): boolean {
+  const hasSign = syntax?.text.some(([from, to]) => /[{$%<[｛]/.test(text.slice(from, to)));
+  return hasSign === true && (text.search(PLACEHOLDER) >= 0 || SCRIPT_BLOCK.test(text));
+}
 
 /** Placeholders of other languages in prose, as far as can be told without the caller. */
 export function* foreignPlaceholder(template: Linked): Warnings {
