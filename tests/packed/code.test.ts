@@ -12,7 +12,12 @@ const OK = { status: 0, stderr: "" };
 test("the root entry imports none of promptconf/code", async () => {
   const inputsOf = async (entry) => {
     const options = { bundle: true, write: false, metafile: true, format: "esm", packages: "external" };
-    const { metafile } = await build({ ...options, external: ["#zod"], entryPoints: [entry], absWorkingDir: checkout });
+    const { metafile } = await build({
+      ...options,
+      external: ["#zod"],
+      entryPoints: [entry],
+      absWorkingDir: checkout,
+    });
     return Object.entries(metafile.inputs).flatMap(([path, { imports }]) => [
       path,
       ...imports.map((one) => one.path),

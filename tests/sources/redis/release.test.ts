@@ -234,7 +234,11 @@ describe("the check before a publish", () => {
   test("takes a section that only works over another in the environment that layers them", () => {
     const files = { ...good, "prompts/b@production.md": "b", "prompts/a@eu.md": "{% include 'b' %}" };
     expect(() => releaseOf(files)).toThrow("In eu:");
-    expect(releaseOf(files, { env: "production,eu" }).envs).toEqual(["development", "production", "production,eu"]);
+    expect(releaseOf(files, { env: "production,eu" }).envs).toEqual([
+      "development",
+      "production",
+      "production,eu",
+    ]);
   });
 
   test.each([[{ "prompts/.keep": "" }], [{ "prompts/a.local.md": "x" }], [{ "prompts/data.yaml": "n: 1" }]])(
