@@ -38,3 +38,14 @@ test.each([
 ])("the error of %j has its facts", (text, facts) => {
   expect(errorsOf(project({ "prompts/a.md": text }).prompts).map(diagnosticOf)).toMatchObject([facts]);
 });
+
+test("a comment in a template from a source silences that template alone", async () => {
+  const a = { template: "{# promptconf-silence PROMPT_FOREIGN_PLACEHOLDER #}Answer {question}" };
+  const data = { default: { a, b: { template: "Answer {query}" } } };
+  const source = { name: "memory", load: () => ({ documents: [{ source: "row", data }] }) };
+  const { prompts, warnings } = project({ "prompts/c.md": "Hi" }, { sources: [source] });
+  await prompts.ready();
+  prompts.validate();
+  await prompts.close();
+  expect(warnings.map(({ message }) => /\{\w+\}/.exec(message)[0])).toEqual(["{query}"]);
+});

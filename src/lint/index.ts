@@ -1,3 +1,4 @@
+import { silencedIn } from "../load/silence.js";
 import type { Catalog } from "../resolve/catalog.js";
 import type { MergedPrompt } from "../resolve/layers.js";
 import type { Environment } from "../runtime/environment.js";
@@ -5,6 +6,7 @@ import type { Linked } from "../runtime/linked.js";
 import type { Output } from "../runtime/template/contract.js";
 import type { PromptError } from "../shared/errors.js";
 import type { Table } from "../shared/values.js";
+import type { Warn } from "../shared/warnings.js";
 import { AUTHORING, callOf } from "./authoring.js";
 import type { Usage, Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
@@ -57,12 +59,25 @@ const RULES = {
 };
 
 function run<Inputs extends unknown[]>(
-  { context }: Catalog,
+  { context }: { readonly context: { readonly warn: Warn } },
   rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
   ...inputs: Inputs
 ): void {
   for (const rule of rules)
     for (const warning of rule(...inputs)) context.warn(warning.code, warning.problem, warning);
+}
+
+/** A template keeps its comments in a release or a bundle too, where no file is read that could silence a rule. */
+function runOn<Inputs extends unknown[]>(
+  { compiled }: Linked,
+  { context }: Catalog,
+  rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
+  ...inputs: Inputs
+): void {
+  const warn: Warn = (code, ...rest) => {
+    if (!silencedIn(compiled.source.text).includes(code)) context.warn(code, ...rest);
+  };
+  run({ context: { warn } }, rules, ...inputs);
 }
 
 /** Once every settings file has been indexed. From then on, it judges each text file, key and split as it is read. */
@@ -81,17 +96,17 @@ export function lintPrompt(prompt: MergedPrompt, catalog: Catalog, nodeEnv: stri
 
 /** As a template comes into use. */
 export function lintTemplate(template: Linked, catalog: Catalog): void {
-  run(catalog, RULES.template, template);
+  runOn(template, catalog, RULES.template, template);
 }
 
 /** Before a prompt's first render, and with no variables when it is checked. */
 export function lintCall(template: Linked, catalog: Catalog, given?: Table): void {
-  run(catalog, AUTHORING.call, callOf(template, given));
+  runOn(template, catalog, AUTHORING.call, callOf(template, given));
 }
 
 /** After a render that has dropped a turn. */
 export function lintOutput(template: Linked, catalog: Catalog, output: Output): void {
-  run(catalog, AUTHORING.output, template, output);
+  runOn(template, catalog, AUTHORING.output, template, output);
 }
 
 /** For each error that `validate()` finds outside the current environment. */
