@@ -145,7 +145,7 @@ export class LoadedSnapshot implements Snapshot {
   resolve(name: string, env: string, variant?: string): ResolvedPrompt {
     const known = this.#environments.get(env)?.resolved;
     const make = (): ResolvedPrompt => {
-      const [merged, dependencies] = this.catalog.tracking(name, () => {
+      const [merged, dependencies] = this.catalog.tracker.track(name, () => {
         const merged = mergePrompt(this.catalog, name, env, variant);
         lintPrompt(merged, this.catalog, this.load.setup.nodeEnv);
         return merged;

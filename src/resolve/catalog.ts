@@ -10,20 +10,22 @@ import {
   type TextDocument,
 } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
-import { USUAL_SECTIONS, valueFor } from "../shared/keys.js";
+import { valueFor } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
 import { once, remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, findName, joinName, namespaceOf, namespacesAround } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
-import { classify, discoverPlainNames, hasFilePerSection, missingSection, type Reading } from "./classify.js";
+import { checkSections } from "./check-sections.js";
+import { classify, discoverPlainNames, hasFilePerSection, type Reading } from "./classify.js";
 import { type Contents, readContents } from "./contents.js";
 import type { Contribution, Entry, Layer } from "./contribution.js";
 import { dataEntries } from "./data-files.js";
 import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
 import { KnownNames, partsOf } from "./known-names.js";
 import { entryOf, entryOfCode, entryOfText } from "./read-table.js";
+import { Tracker } from "./tracker.js";
 import { type Found, walk } from "./walk.js";
 import type { ReadContext } from "./written.js";
 
@@ -70,9 +72,7 @@ export class Catalog {
     () => new Map([...this.#texts.values()].flat().map(({ source, name }) => [source, name])),
   );
 
-  /** The names that have been looked up, while `tracking` runs. */
-  #lookedUp: Set<string> | undefined;
-  #warnings = 0;
+  readonly tracker = new Tracker();
   #contents: Contents | undefined;
 
   constructor({ limits, warn }: LoadContext, onError?: OnError) {
@@ -80,7 +80,7 @@ export class Catalog {
     this.limits = limits;
     this.context = {
       warn: (...warning) => {
-        this.#warnings++;
+        this.tracker.noteWarning();
         warn(...warning);
       },
       isOwnText: (prompt, source) => this.#texts.get(prompt)?.some((text) => text.source === source) ?? false,
@@ -126,7 +126,7 @@ export class Catalog {
         this.files.push({ source, loader, as: "skipped", reason: document.reason });
       else this.environment.push(...matchVariable(document, this.names, warn));
     }
-    this.#checkSections();
+    checkSections(this, this.#onError);
   }
 
   /** The options `defaults` and `variables`, which may name `files`. */
@@ -164,28 +164,8 @@ export class Catalog {
     return all;
   }
 
-  /** Gives a result, and the names besides `own` that it looked up. Undefined if it warned, as it must at each load. */
-  tracking<T>(own: string, work: () => T): [T, string[] | undefined] {
-    const [outer, warnings] = [this.#lookedUp, this.#warnings];
-    const names = new Set<string>();
-    this.#lookedUp = names;
-    try {
-      const result = work();
-      names.delete(own);
-      return [result, warnings === this.#warnings ? [...names] : undefined];
-    } finally {
-      this.#lookedUp = outer;
-    }
-  }
-
-  /** Counts what an earlier `tracking` gave towards the one that is running. */
-  dependOn(names: readonly string[] | undefined): void {
-    if (!names) this.#warnings++;
-    for (const name of names ?? []) this.#lookedUp?.add(name);
-  }
-
   #has(name: string): boolean {
-    this.#lookedUp?.add(name);
+    this.tracker.noteName(name);
     return this.#entries.has(name);
   }
 
@@ -243,23 +223,6 @@ export class Catalog {
     }
   }
 
-  /** A section named like a mixin, or like a name that a later file declares, can only be seen at the end. */
-  #checkSections(): void {
-    const extended = this.namesExtendedBySettings();
-    for (const [document, reading] of this.readings) {
-      if (reading.as === "data") continue;
-      for (const { section, name, path, table } of reading.roots) {
-        const [key] = path;
-        if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
-        const alike = joinName(name, key);
-        if (alike !== "" && (this.names.has(alike) || this.#entries.has(alike) || extended.has(alike))) {
-          if (!this.#onError) throw missingSection(document, key, table);
-          this.#onError(missingSection(document, key, table));
-        }
-      }
-    }
-  }
-
   /** What settings files say of a name in some sections, or in all. */
   partsOf(name: string, sections?: readonly string[]): Table[] {
     const tables = sections?.flatMap((section) => this.#tablesBySection.get(`${section}\0${name}`) ?? []);
@@ -286,7 +249,7 @@ export class Catalog {
   }
 
   entriesOf(name: string): readonly Entry[] {
-    this.#lookedUp?.add(name);
+    this.tracker.noteName(name);
     return this.#entries.get(name) ?? [];
   }
 

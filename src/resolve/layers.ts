@@ -130,11 +130,13 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   const key = `${name}\0${env}`;
   let made = known.get(key);
   if (!made) {
-    const [[merger, hasVariants], dependencies] = catalog.tracking(name, () => mergerOf(catalog, name, env));
+    const [[merger, hasVariants], dependencies] = catalog.tracker.track(name, () =>
+      mergerOf(catalog, name, env),
+    );
     made = [merger, dependencies];
     if (hasVariants) known.set(key, made);
   }
-  catalog.dependOn(made[1]);
+  catalog.tracker.dependOn(made[1]);
   return made[0](chosen);
 }
 
