@@ -59,62 +59,56 @@ const RULES = {
 };
 
 function run<Inputs extends unknown[]>(
-  { context }: { readonly context: { readonly warn: Warn } },
+  warn: Warn,
   rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
   ...inputs: Inputs
 ): void {
   for (const rule of rules)
-    for (const warning of rule(...inputs)) context.warn(warning.code, warning.problem, warning);
+    for (const warning of rule(...inputs)) warn(warning.code, warning.problem, warning);
 }
 
 /** A template keeps its comments in a release or a bundle too, where no file is read that could silence a rule. */
-function runOn<Inputs extends unknown[]>(
-  { compiled }: Linked,
-  { context }: Catalog,
-  rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
-  ...inputs: Inputs
-): void {
-  const warn: Warn = (code, ...rest) => {
+function warnUnlessSilenced({ compiled }: Linked, { context }: Catalog): Warn {
+  return (code, ...rest) => {
     if (!silencedIn(compiled.source.text).includes(code)) context.warn(code, ...rest);
   };
-  run({ context: { warn } }, rules, ...inputs);
 }
 
 /** Once every settings file has been indexed. From then on, it judges each text file, key and split as it is read. */
 export function lintCatalog(catalog: Catalog): void {
   const { context } = catalog;
-  context.onTextFile = (...inputs) => run(catalog, RULES.textFile, ...inputs);
-  context.onKey = (...inputs) => run(catalog, RULES.key, ...inputs);
-  context.onSplit = (...inputs) => run(catalog, RULES.split, ...inputs);
-  run(catalog, RULES.catalog, catalog);
+  context.onTextFile = (...inputs) => run(context.warn, RULES.textFile, ...inputs);
+  context.onKey = (...inputs) => run(context.warn, RULES.key, ...inputs);
+  context.onSplit = (...inputs) => run(context.warn, RULES.split, ...inputs);
+  run(context.warn, RULES.catalog, catalog);
 }
 
 /** Once a prompt's layers have been merged. */
 export function lintPrompt(prompt: MergedPrompt, catalog: Catalog, nodeEnv: string | undefined): void {
-  run(catalog, RULES.prompt, prompt, catalog, nodeEnv);
+  run(catalog.context.warn, RULES.prompt, prompt, catalog, nodeEnv);
 }
 
 /** As a template comes into use. */
 export function lintTemplate(template: Linked, catalog: Catalog): void {
-  runOn(template, catalog, RULES.template, template);
+  run(warnUnlessSilenced(template, catalog), RULES.template, template);
 }
 
 /** Before a prompt's first render, and with no variables when it is checked. */
 export function lintCall(template: Linked, catalog: Catalog, given?: Table): void {
-  runOn(template, catalog, AUTHORING.call, callOf(template, given));
+  run(warnUnlessSilenced(template, catalog), AUTHORING.call, callOf(template, given));
 }
 
 /** After a render that has dropped a turn. */
 export function lintOutput(template: Linked, catalog: Catalog, output: Output): void {
-  runOn(template, catalog, AUTHORING.output, template, output);
+  run(warnUnlessSilenced(template, catalog), AUTHORING.output, template, output);
 }
 
 /** For each error that `validate()` finds outside the current environment. */
 export function lintOtherEnvironment(catalog: Catalog, environment: Environment, error: PromptError): void {
-  run(catalog, AUTHORING.otherEnvironment, environment, error);
+  run(catalog.context.warn, AUTHORING.otherEnvironment, environment, error);
 }
 
 /** For `validate()` and the tools, since these rules read all front matter. */
 export function lintProject(catalog: Catalog, usage: Usage): void {
-  run(catalog, RULES.project, catalog, usage);
+  run(catalog.context.warn, RULES.project, catalog, usage);
 }

@@ -1,6 +1,6 @@
 import type { SettingsDocument } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { hasTemplate, NUMBER_KEYS, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import { hasTemplate, isModelSetting, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
@@ -85,7 +85,7 @@ function isData(document: SettingsDocument, names: KnownNames): boolean {
 const SHORT_SECTION = /^(?:dev|develop|prod|prd|stage|stg|qa|uat|preprod|preview|sandbox|canary)$/;
 
 export function holdsModelSetting(table: Table): boolean {
-  return Object.keys(table).some((key) => keyId(key) === "model" || NUMBER_KEYS.has(keyId(key)));
+  return Object.keys(table).some((key) => isModelSetting(keyId(key)));
 }
 
 /** The one table of a file that is named after it, as `prod` in `prod.yaml`. */

@@ -31,6 +31,10 @@ export const NUMBER_KEYS: ReadonlySet<string> = new Set(
   ].map(keyId),
 );
 
+export function isModelSetting(id: string): boolean {
+  return id === "model" || NUMBER_KEYS.has(id);
+}
+
 export const USUAL_SECTIONS: ReadonlySet<string> = new Set([
   "default",
   "development",

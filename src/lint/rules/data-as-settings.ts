@@ -1,13 +1,13 @@
 import type { Catalog } from "../../resolve/catalog.js";
 import type { Root } from "../../resolve/classify.js";
-import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../../shared/keys.js";
+import { isModelSetting, RESERVED_KEYS, USUAL_SECTIONS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTable } from "../../shared/values.js";
 import { takenAsWritten, type Warnings } from "../rule.js";
 
 /** A scanned TOML file is never data, so `[free]` and `[pro]` in `plans.toml` would be environments. */
 export function* dataAsSettings({ readings }: Catalog): Warnings {
-  const isSetting = (id: string): boolean => id === "model" || NUMBER_KEYS.has(id) || RESERVED_KEYS.has(id);
+  const isSetting = (id: string): boolean => isModelSetting(id) || RESERVED_KEYS.has(id);
   const uses = new Map<string, number>();
   for (const { section } of [...readings.values()].flatMap(({ roots }) => roots))
     uses.set(section, (uses.get(section) ?? 0) + 1);

@@ -1,17 +1,19 @@
 import type { Catalog } from "../../resolve/catalog.js";
 import { USUAL_SECTIONS } from "../../shared/keys.js";
+import { once } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 
 /** `reply.production.md` beside `reply.md` is a prompt of its own, and changes nothing in production. */
 export function* dottedEnv({ sections, files }: Catalog): Warnings {
+  const sources = once(() => new Set(files.map(({ source }) => source)));
   for (const { as, source } of files) {
-    if (as !== "prompt" || source.indexOf(".", source.lastIndexOf("/") + 2) === source.lastIndexOf("."))
-      continue;
-    const [, start, env = "", extension] = /^(.+)\.([a-z]+)(\.\w+)$/.exec(source) ?? [];
+    const [, env] = (as === "prompt" && /\.([a-z]+)\.\w+$/.exec(source)) || [];
+    if (env === undefined || env === DEFAULT_SECTION) continue;
     const isEnv = USUAL_SECTIONS.has(env) || sections.has(env) || env === "prod" || env === "dev";
-    if (!isEnv || env === DEFAULT_SECTION || !files.some((other) => other.source === `${start}${extension}`))
-      continue;
+    const dot = source.lastIndexOf(`.${env}.`);
+    const [start, extension] = [source.slice(0, dot), source.slice(dot + 1 + env.length)];
+    if (!isEnv || !sources().has(start + extension)) continue;
     yield {
       code: "PROMPT_DOTTED_ENV",
       problem: `This file is a prompt of its own, and not the text for "${env}".`,

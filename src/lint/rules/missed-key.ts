@@ -1,7 +1,7 @@
 import type { MergedPrompt } from "../../resolve/layers.js";
 import { type Cell, liveCells } from "../../resolve/merge.js";
 import { configCells, variableCells } from "../../resolve/resolve.js";
-import { NUMBER_KEYS } from "../../shared/keys.js";
+import { isModelSetting } from "../../shared/keys.js";
 import { DEFAULT_SECTION, keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
 import { takenAsWritten, type Warnings } from "../rule.js";
@@ -45,7 +45,7 @@ export function* missedKey({ cells, template }: MergedPrompt): Warnings {
   for (const cell of variables.filter(isAddedOnTop)) yield* near(cell, variables, "variables", "variable");
   for (const cell of config.filter(isAddedOnTop)) {
     const id = keyId(cell.key);
-    if (id === "model" || NUMBER_KEYS.has(id)) continue;
+    if (isModelSetting(id)) continue;
     yield* near(cell, config, id, "config key");
     const variable = variables.find(({ key }) => keyId(key) === id);
     if (!variable || variable.from === cell.from || text.includes(`config.${cell.key}`)) continue;

@@ -8,6 +8,7 @@ import type { Warnings } from "../rule.js";
 import { isDataFile, keyOf, warningAt } from "../scalars.js";
 
 const TAG = /\{\{-? ?[A-Za-z_][\w.]{0,100} ?(?:\}\}|[-|[(])|\{%-? ?(?:if|for|include|set) /;
+const ENVIRONMENT_VARIABLE = /^\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$/;
 const AS_TEXT = 'If it is meant as text, put "@str " before it.';
 const FOR_CONFIG = `Put "@jinja " before it: it then sees the shared variables, current_env and secrets. ${AS_TEXT}`;
 const FOR_SCHEMA = `"@jinja" works in config values only: write the text itself. ${AS_TEXT}`;
@@ -19,6 +20,8 @@ const REMEDIES = new Map([
   ["inputschema", FOR_SCHEMA],
   ["responseschema", FOR_SCHEMA],
 ]);
+
+const staysIn = (key: string): string => `The tag in "${key}" is not rendered, and stays in the value.`;
 
 /** The paths of the texts that have a tag and no mark. A key such as `chat_template` says that tags are meant. */
 function* tagged(value: unknown, path: readonly string[], key: string): Generator<readonly string[]> {
@@ -39,7 +42,7 @@ export function* unrenderedTag({ settings, path, table }: Written, key: string):
     remedy === FOR_CONFIG &&
     !isFromCode(settings) &&
     typeof value === "string" &&
-    /^\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$/.test(value)
+    ENVIRONMENT_VARIABLE.test(value)
   ) {
     yield {
       code: "PROMPT_UNRENDERED_TAG",
@@ -48,9 +51,9 @@ export function* unrenderedTag({ settings, path, table }: Written, key: string):
       remedy: `Set a variable such as PROMPTS_OVERRIDES__${key.toUpperCase()}, or write "@jinja {{ secrets.NAME }}". ${AS_TEXT}`,
     };
   }
-  const [found] = tagged(table[key], path, key);
+  const [found] = tagged(value, path, key);
   if (!found) return;
-  const problem = `The tag in "${found.slice(path.length).join(".")}" is not rendered, and stays in the value.`;
+  const problem = staysIn(found.slice(path.length).join("."));
   yield { code: "PROMPT_UNRENDERED_TAG", problem, at: settings.locate(found), remedy };
 }
 
@@ -65,11 +68,5 @@ export function* tagInData(scalars: readonly Scalar[], file: ParsedText): Warnin
   if (!scalar) return;
   const remedy =
     "Move the text into a template, and include that. If it is meant as text, add # promptconf-silence PROMPT_UNRENDERED_TAG.";
-  yield warningAt(
-    scalar,
-    file,
-    "PROMPT_UNRENDERED_TAG",
-    `The tag in "${keyOf(scalar)}" is not rendered, and stays in the value.`,
-    remedy,
-  );
+  yield warningAt(scalar, file, "PROMPT_UNRENDERED_TAG", staysIn(keyOf(scalar)), remedy);
 }
