@@ -31,9 +31,9 @@ def plain(value):
     return value
 
 
-def to_json(value, indent=None):
+def to_json(value, indent=None, ensure_ascii=False):
     separators = (",", ": " if indent else ":")
-    return json.dumps(plain(value), ensure_ascii=False, indent=indent or None, separators=separators)
+    return json.dumps(plain(value), ensure_ascii=ensure_ascii, indent=indent or None, separators=separators)
 
 
 def to_text(value):
@@ -99,6 +99,7 @@ def answer(case):
         lstrip_blocks=options.get("lstripBlocks", False),
         finalize=jinja2.pass_context(lambda _, value: to_text(value)),
         optimized=False,
+        extensions=["jinja2.ext.loopcontrols"],
     )
     environment.filters = FILTERS
     try:

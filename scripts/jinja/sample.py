@@ -9,7 +9,7 @@ import sys
 import jinja2
 from jinja2 import meta, nodes
 
-ENVIRONMENT = jinja2.Environment()
+ENVIRONMENT = jinja2.Environment(extensions=["jinja2.ext.loopcontrols"])
 
 
 class Shape:

@@ -17,6 +17,11 @@ export class Emitter extends nunjucks.Compiler {
   extendsAt: number | undefined;
   /** How many markers and `{% messages %}` tags have been compiled. */
   roles = 0;
+  /**
+   * The label of the loop that `break` and `continue` would leave. They jump over whatever a tag emits after its
+   * body, so code that must run then belongs in a `finally`.
+   */
+  loop: string | undefined;
   /** How many bodies are open whose output becomes a value, and is not printed where they stand. */
   private captures = 0;
 
@@ -112,14 +117,15 @@ export class Emitter extends nunjucks.Compiler {
 
   /** The inside of a function, whose errors are given their place. */
   emitGuarded(offset: number, emitInside: () => void): void {
-    const outer = this.expressions.temporaries;
+    const [outer, loop] = [this.expressions.temporaries, this.loop];
+    this.loop = undefined;
     this.expressions.temporaries = ["t"];
     const declare = this.reserve();
     this._emitLine("try {");
     emitInside();
     this._emitLine(`} catch (e) { throw ${this.expressions.use("failure", "e", "f", "p")}; }`);
     declare(`let p = ${offset}, ${this.expressions.temporaries};`);
-    this.expressions.temporaries = outer;
+    [this.expressions.temporaries, this.loop] = [outer, loop];
   }
 
   /** Statements that write to an output of their own. `deliver` gets the code for that output. */

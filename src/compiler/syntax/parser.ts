@@ -6,12 +6,7 @@ import { CONSTANTS, ExpressionParser } from "./expression-parser.js";
 import type { Body, Statement, Target } from "./nodes.js";
 import type { Token } from "./tokenizer.js";
 
-const STOP_EARLY = "Filter the loop instead: {% for item in items if condition %}.";
-const EXTENSION_TAGS = new Map([
-  ["do", "Write {% set _ = list.append(item) %} instead."],
-  ["break", STOP_EARLY],
-  ["continue", STOP_EARLY],
-]);
+const INSTEAD_OF_DO = "Write {% set _ = list.append(item) %} instead.";
 
 /** Finds each tag in the registry, and reads the pieces that tags have in common. */
 export class TemplateParser extends ExpressionParser {
@@ -39,7 +34,8 @@ export class TemplateParser extends ExpressionParser {
     // The tokenizer handles raw.
     const names = [...TAGS.keys(), "raw"];
     const known = [...names, ...(this.breakOnBlocks ?? [])];
-    const remedy = EXTENSION_TAGS.get(value) ?? didYouMean(value, known, `The tags are ${names.join(", ")}.`);
+    const remedy =
+      value === "do" ? INSTEAD_OF_DO : didYouMean(value, known, `The tags are ${names.join(", ")}.`);
     return new EngineError(`There is no tag "${value}".`, remedy, colno);
   }
 

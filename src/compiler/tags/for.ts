@@ -39,8 +39,11 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
   }
 
   function emitLoop(out: Emitter, outer: Scope, itemsCode: string, recursion: string[]): void {
-    const [items, index, loopId] = [out._tmpid(), out._tmpid(), out._tmpid()];
+    const [items, index, loopId, label] = [out._tmpid(), out._tmpid(), out._tmpid(), out._tmpid()];
+    // As in Jinja2, `else` runs unless some step has reached the end of the body.
+    const finished = otherwise.length > 0 ? out._tmpid() : undefined;
     out._emitLine(`{ const ${items} = ${out.expressions.use("itemsOf", itemsCode)}; let ${index} = 0;`);
+    if (finished) out._emitLine(`let ${finished};`);
     const testId = emitTest(out, outer);
     const scope = new Scope(outer);
     const loop = scope.declare("loop", loopId, true, true);
@@ -49,14 +52,18 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     // Literal text does not pass through the sink by itself.
     if (!body.some(printsValue)) out._emitLine(`if (o.length >= ${LONGEST_PENDING}) o = s.print(o, "");`);
     out.emitBinding(target, "item", scope);
+    const outerLoop = out.loop;
+    out.loop = label;
     out.emitScoped(body, scope);
-    out._emitLine("}");
+    out.loop = outerLoop;
+    out._emitLine(finished ? `${finished} = true; }` : "}");
     if (loop.isRead || test) {
       const create = `const ${loopId} = new ${out.expressions.use("Loop", items, testId, ...recursion)};`;
-      open(`${create} for (; ${loopId}.advance(); ${index}++) { const item = ${loopId}.item;`);
-    } else open(`for (; ${index} < ${items}.length; ${index}++) { const item = ${items}[${index}];`);
-    if (otherwise.length > 0) {
-      out._emitLine(`if (${index} === 0) {`);
+      open(`${create} ${label}: for (; ${loopId}.advance(); ${index}++) { const item = ${loopId}.item;`);
+    } else
+      open(`${label}: for (; ${index} < ${items}.length; ${index}++) { const item = ${items}[${index}];`);
+    if (finished) {
+      out._emitLine(`if (!${finished}) {`);
       out.emitScoped(otherwise, new Scope(outer));
       out._emitLine("}");
     }
@@ -92,6 +99,21 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
         survey.body(body, inside.with(["loop"], test ? presentWhen(test, true).map(labelOf) : []));
       });
       survey.conditionally(survey.reached + 1, undefined, () => survey.body(otherwise, known.with([])));
+    },
+  };
+}
+
+/** `break` and `continue`. */
+export function loopControlTag(_parser: TemplateParser, { value, colno }: Token): Tag {
+  return {
+    compile(out) {
+      if (out.loop === undefined)
+        throw new EngineError(
+          `{% ${value} %} is outside a loop.`,
+          "Put it in the body of a {% for %}, with no macro, call or block between the two.",
+          colno,
+        );
+      out._emitLine(`${value} ${out.loop};`);
     },
   };
 }

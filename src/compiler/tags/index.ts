@@ -3,7 +3,7 @@ import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
 import { blockTag, extendsTag } from "./block.js";
 import { cacheTag, mediaTag, messagesTag } from "./chat.js";
-import { forTag } from "./for.js";
+import { forTag, loopControlTag } from "./for.js";
 import { ifTag } from "./if.js";
 import { importTag, includeTag } from "./include.js";
 import { callTag, macroTag } from "./macro.js";
@@ -17,6 +17,8 @@ type ParseTag = (parser: TemplateParser, token: Token) => Tag | Output;
 export const TAGS: ReadonlyMap<string, ParseTag> = new Map<string, ParseTag>([
   ["if", ifTag],
   ["for", forTag],
+  ["break", loopControlTag],
+  ["continue", loopControlTag],
   ["set", setTag],
   ["with", withTag],
   ["filter", filterTag],

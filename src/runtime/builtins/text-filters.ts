@@ -60,6 +60,12 @@ function title(value: unknown): string {
   );
 }
 
+function json(value: unknown, width: unknown, ensureAscii: unknown = false): string {
+  const text = toJson(value, asIndent(width ?? 0).slice(0, WIDEST_JSON_INDENT));
+  if (!isTruthy(ensureAscii)) return text;
+  return text.replace(/[\x7f-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 export const TEXT_FILTERS: Definitions = {
   "default d(~value, ~default_value?, boolean?)": (
     value: unknown,
@@ -83,6 +89,5 @@ export const TEXT_FILTERS: Definitions = {
   "indent(value, width?, first?, blank?)": indent,
   "truncate(value, length?, killwords?, end?, leeway?)": truncate,
   "wordcount(value)": (value: unknown): number => splitAt(toText(value), WORD()).length - 1,
-  "tojson dump(value, indent?)": (value: unknown, width: unknown): string =>
-    toJson(value, asIndent(width ?? 0).slice(0, WIDEST_JSON_INDENT)),
+  "tojson dump(value, indent?, ensure_ascii?)": json,
 };
