@@ -21,10 +21,10 @@ function compileBody(
   const code = emitter.compileProgram(body);
   const { uses } = emitter.expressions;
   const program: Program = new Function("rt", code)(runtime);
-  const { calls, ...surveyed } = survey(body, source.text, filters);
+  const { calls, names, ...surveyed } = survey(body, source.text, filters);
   const forLint = tokens && {
     warnings: tokens.warnings,
-    syntax: { text: tokens.stretches, markers: tokens.markers, calls },
+    syntax: { text: tokens.stretches, markers: tokens.markers, calls, names },
   };
   return { source, isStrict, code, uses, program, ...surveyed, ...forLint };
 }

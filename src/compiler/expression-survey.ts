@@ -1,5 +1,5 @@
 import { FILTERS, GLOBALS, TESTS } from "../runtime/builtins/library.js";
-import type { CompileOptions, Reference, WrittenCall } from "../runtime/template/contract.js";
+import type { CompileOptions, Reference, WrittenCall, WrittenName } from "../runtime/template/contract.js";
 import type { Condition, Link, Read } from "../runtime/template/program.js";
 import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
@@ -14,6 +14,7 @@ export class ExpressionSurvey {
   readonly conditions: Condition[] = [];
   readonly mentions: Mention[] = [];
   readonly calls: WrittenCall[] = [];
+  readonly names: WrittenName[] = [];
   /** The names of imported templates, whose members are macros. */
   readonly modules = new Set<string>();
   private readonly filters: CompileOptions["filters"];
@@ -29,7 +30,8 @@ export class ExpressionSurvey {
     this.filters = filters;
   }
 
-  protected read(name: string, isRequired: boolean, known: Knowledge, isCalled = false): void {
+  protected read(written: WrittenName, isRequired: boolean, known: Knowledge, isCalled = false): void {
+    const { name } = written;
     if (name === "super" && this.block !== undefined) this.readsSuper = true;
     else if (!known.bound.has(name)) {
       const read = {
@@ -40,6 +42,7 @@ export class ExpressionSurvey {
         ...(GLOBALS.has(name) && !isCalled && { isData: true }),
       };
       this.reads.set(JSON.stringify(read), read);
+      this.names.push(written);
     }
   }
 
@@ -99,7 +102,7 @@ export class ExpressionSurvey {
     };
     switch (node.typename) {
       case "Symbol":
-        this.read(node.value, !isTested, known);
+        this.read({ name: node.value, offset: node.colno }, !isTested, known);
         return;
       case "Member":
         if (textOfLiteral(node.key) === "size")
@@ -154,9 +157,11 @@ export class ExpressionSurvey {
 
   private chain(node: Expression, known: Knowledge, isTested: boolean): void {
     const { root, keys } = chainOf(node);
-    this.expression(root, known);
-    for (const key of keys) this.expression(key, known);
     const path = keys.map(textOfLiteral);
+    if (root.typename === "Symbol")
+      this.read({ name: root.value, key: path[0], offset: root.colno }, true, known);
+    else this.expression(root, known);
+    for (const key of keys) this.expression(key, known);
     if (
       !isName(root, "prompts") ||
       known.bound.has("prompts") ||
@@ -183,7 +188,8 @@ export class ExpressionSurvey {
     if (isName(target, "super") && this.block === undefined && !known.bound.has("super")) {
       this.mention("super", "", false, colno);
       this.link("super", [""], known);
-    } else if (target.typename === "Symbol") this.read(target.value, true, known, true);
+    } else if (target.typename === "Symbol")
+      this.read({ name: target.value, offset: target.colno }, true, known, true);
     else
       for (const part of target.typename === "Member" ? operandsOf(target) : [target])
         this.expression(part, known);

@@ -1,4 +1,4 @@
-import type { CompileOptions, Reference, WrittenCall } from "../runtime/template/contract.js";
+import type { CompileOptions, Reference, Syntax } from "../runtime/template/contract.js";
 import { placesIn } from "../runtime/template/place.js";
 import type { BlockOutline, Outline } from "../runtime/template/program.js";
 import { ExpressionSurvey } from "./expression-survey.js";
@@ -42,7 +42,7 @@ export class Survey extends ExpressionSurvey {
   }
 
   assign(target: Target | undefined, known: Knowledge): void {
-    if (target?.typename === "Attribute") this.read(target.name, true, known);
+    if (target?.typename === "Attribute") this.read({ name: target.name, offset: target.colno }, true, known);
     else if (target?.typename === "Unpack") for (const item of target.items) this.assign(item, known);
     else known.bind(namesOf(target));
   }
@@ -52,11 +52,15 @@ export function survey(
   body: Body,
   text: string,
   filters: CompileOptions["filters"],
-): { outline: Outline; references: Reference[]; calls: WrittenCall[] } {
-  const { reads, links, blocks, conditions, mentions, calls, firstBlockName } = new Survey(body, filters);
+): { outline: Outline; references: Reference[] } & Pick<Syntax, "calls" | "names"> {
+  const { reads, links, blocks, conditions, mentions, calls, names, firstBlockName } = new Survey(
+    body,
+    filters,
+  );
   const placeOf = placesIn(text);
   return {
     calls,
+    names,
     outline: {
       reads: [...reads.values()],
       links,

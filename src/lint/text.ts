@@ -1,4 +1,4 @@
-import type { CompiledTemplate, TemplateSource } from "../runtime/template/contract.js";
+import type { CompiledTemplate } from "../runtime/template/contract.js";
 import { locate } from "../runtime/template/place.js";
 import type { Location } from "../shared/errors.js";
 
@@ -24,10 +24,7 @@ export function withoutCode(text: string): string {
   return text.replace(CODE, hide);
 }
 
-export function firstUse(source: TemplateSource, variable: string): Location {
-  for (const tag of source.text.matchAll(/\{[{%].*?[%}]\}/gs)) {
-    const use = [...tag[0].matchAll(/\.?[\p{L}\p{N}_$]+/gu)].find(([word]) => word === variable);
-    if (use) return locate(source, tag.index + use.index);
-  }
-  return source.locate(1);
+export function firstUse({ source, syntax }: CompiledTemplate, variable: string): Location {
+  const use = syntax?.names.find(({ name }) => name === variable);
+  return use ? locate(source, use.offset) : source.locate(1);
 }

@@ -113,7 +113,7 @@ describe("since a commit", () => {
     "prompts/wrapper.md": "---\nextends: base\nmodel: own\n---\n{{ super() }}",
     "prompts/includer.md": "{{ prompts._outer }}",
     "prompts/importer.md": '{% import "_macros" as m %}{{ m.sign() }}',
-    "prompts/named.md": "The company is {{ company.name }}",
+    "prompts/named.md": "The company is {{ company['name'] }}{# {{ company }} #}",
     "prompts/whole.md": "{% for key, value in company.items() %}{{ key }}{% endfor %}",
     "prompts/typed.md": "---\nresponse_schema: Answer\n---\nT",
     "prompts/printer.md": "{{ Answer }}",

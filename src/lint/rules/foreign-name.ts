@@ -12,13 +12,14 @@ const NAMES = new Map([
   ...["else", "endif", "endfor"].map((tag) => [tag, `{% ${tag} %}`] as const),
 ]);
 
-export function* foreignName({ compiled: { outline, source, syntax } }: Linked): Warnings {
+export function* foreignName({ compiled }: Linked): Warnings {
+  const { outline, source, syntax } = compiled;
   for (const { name } of syntax ? outline.reads : []) {
     // By itself, `range` is a fair name for a variable.
     const isLoop = name === "range" && source.text.includes("range .");
     const jinja = isLoop ? "{% for item in … %} … {% endfor %}" : NAMES.get(name);
     if (!jinja) continue;
     const problem = `"${name}" is no keyword here, and is read as a variable.`;
-    yield { code: "PROMPT_FOREIGN_NAME", problem, at: firstUse(source, name), remedy: `Write ${jinja}.` };
+    yield { code: "PROMPT_FOREIGN_NAME", problem, at: firstUse(compiled, name), remedy: `Write ${jinja}.` };
   }
 }

@@ -34,7 +34,7 @@ export function* nearVariable({ template, given = {}, unread, read, declared }: 
     yield {
       code: "PROMPT_NEAR_VARIABLE",
       problem: `The variable "${written}" is ${isGiven ? "given" : "stored"} but never read, while "${name}" is read but not given.`,
-      at: firstUse(template.compiled.source, name),
+      at: firstUse(template.compiled, name),
       remedy: `Rename "${written}" to "${name}", or correct the template.`,
     };
   }

@@ -2,7 +2,7 @@ import type { Environment } from "../../runtime/environment.js";
 import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
-import type { TemplateSource } from "../../runtime/template/contract.js";
+import type { CompiledTemplate } from "../../runtime/template/contract.js";
 import { visitReads } from "../../runtime/template/variables.js";
 import type { Diagnostic, Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
@@ -12,15 +12,15 @@ import { firstUse } from "../text.js";
 type Needs = Map<string, Map<string, Prompt>>;
 
 function placeOf(prompt: Prompt, variable: string): Location | undefined {
-  let source: TemplateSource | undefined;
+  let compiled: CompiledTemplate | undefined;
   visitReads(
     prompt.template,
     () => true,
     (name, isRequired, reader) => {
-      if (name === variable && isRequired) source ??= reader.compiled.source;
+      if (name === variable && isRequired) compiled ??= reader.compiled;
     },
   );
-  return source ? firstUse(source, variable) : prompt.places.key("inputschema");
+  return compiled ? firstUse(compiled, variable) : prompt.places.key("inputschema");
 }
 
 /** Finds the variables that a caller can leave out where the code is tried, and that then fail somewhere else. */

@@ -58,12 +58,21 @@ export interface WrittenCall {
   readonly offset: number;
 }
 
-/** Where things stand in a source, for lint rules. */
+/** A place where a variable is read. */
+export interface WrittenName {
+  readonly name: string;
+  /** The one member that is read there, as in `user.name`. */
+  readonly key?: string;
+  readonly offset: number;
+}
+
+/** Where things stand in a source, for lint rules and tools. */
 export interface Syntax {
   /** The stretches of plain text outside raw blocks. */
   readonly text: readonly (readonly [from: number, to: number])[];
   readonly markers: readonly { readonly role: string; readonly start: number; readonly end: number }[];
   readonly calls: readonly WrittenCall[];
+  readonly names: readonly WrittenName[];
 }
 
 /** What the compiler makes of a source. The rest of it is the engine's own. */
