@@ -8,20 +8,34 @@ export const ROLES: readonly unknown[] = [
   "tool",
 ] satisfies Role[];
 
-export interface TextPart {
-  readonly type: "text";
-  readonly text: string;
-  /** A prompt-cache boundary follows this part. */
-  readonly cache?: true;
+/**
+ * What only one API understands, as JSON. The converters of `promptconf/llm` write it, that API's builder reads it,
+ * and nothing else should.
+ */
+export interface Native {
+  readonly api: string;
+  /** On a message: its blocks that have no plain form, such as reasoning, among slots for its parts and calls. */
+  readonly blocks?: readonly ("part" | "call" | Readonly<Record<string, unknown>>)[];
 }
 
-export interface MediaPart {
+interface Part {
+  /** A prompt-cache boundary follows this part. */
+  readonly cache?: true;
+  /** How long the provider should keep that cache. */
+  readonly cacheTtl?: "5m" | "1h";
+  readonly native?: Native;
+}
+
+export interface TextPart extends Part {
+  readonly type: "text";
+  readonly text: string;
+}
+
+export interface MediaPart extends Part {
   readonly type: "media";
   /** An `https:` or `data:` URL, or whatever else the provider accepts. It is never fetched. */
   readonly url: string;
   readonly mimeType?: string;
-  /** A prompt-cache boundary follows this part. */
-  readonly cache?: true;
 }
 
 export type ContentPart = TextPart | MediaPart;
@@ -31,6 +45,7 @@ export interface ToolCall {
   readonly name: string;
   /** An object, or its JSON text as the model gave it. */
   readonly arguments: string | Readonly<Record<string, unknown>>;
+  readonly native?: Native;
 }
 
 /** One chat message: the same type in results, in history and in request builders. */
@@ -41,6 +56,9 @@ export interface Message {
   readonly name?: string;
   readonly toolCalls?: readonly ToolCall[];
   readonly toolCallId?: string;
+  /** On a tool's result: the call failed. */
+  readonly isError?: true;
+  readonly native?: Native;
 }
 
 /** The text of a message, without its media. */

@@ -201,6 +201,22 @@ describe("{% messages %}", () => {
     expect(error.message).toContain(words);
   });
 
+  test("keeps a frozen copy of what only one API understands", () => {
+    const native = { api: "anthropic", blocks: [{ type: "thinking", signature: "s" }] };
+    const list = [
+      { role: "assistant", content: "A", native },
+      {
+        role: "assistant",
+        content: [{ type: "text", text: "B", native }],
+        toolCalls: [{ ...toolCalls[0], native }],
+      },
+      { role: "tool", content: "C", toolCallId: "1", isError: true },
+    ];
+    const { messages } = output("{% messages list %}", { list });
+    expect(messages).toEqual(list);
+    expect([messages[0].native.blocks[0], native].map(Object.isFrozen)).toEqual([true, false]);
+  });
+
   test("gives no role to the text after it", () => {
     const error = errorOf("<|system|>\nS\n{% messages [] %}\n{{ q }}", { q: "from a user" });
     expect(error).toMatchObject({ name: "TemplateError", line: 3 });
@@ -224,6 +240,8 @@ describe("media and cache marks", () => {
     ["{% media url %}{% cache %}", [{ ...image, cache: true }]],
     ["{% messages [{'role': 'user', 'content': ' A '}] %}\n{% cache %}\n", [text(" A ", true)]],
     ["{% cache %}A", "A"],
+    ['A{% cache "1h" %}', [{ ...text("A", true), cacheTtl: "1h" }]],
+    ["<|user|>\nA\n<|assistant|>\n{% cache '5m' %}", [{ ...text("A", true), cacheTtl: "5m" }]],
   ])("%j", (source, content) => {
     expect(output(source, { url: new URL(image.url) }).messages).toStrictEqual([{ role: "user", content }]);
   });
@@ -234,4 +252,8 @@ describe("media and cache marks", () => {
       expect(errorOf(source).name).toBe("TemplateError");
     },
   );
+});
+
+test.each(["1h", '"2h"', "ttl", "60"])("{% cache %s %} is refused", (lifetime) => {
+  expect(errorOf(`A{% cache ${lifetime} %}`).message).toContain('{% cache "1h" %}');
 });

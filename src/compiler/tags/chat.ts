@@ -59,6 +59,15 @@ export function mediaTag(parser: TemplateParser, { colno }: Token): Tag {
   };
 }
 
-export function cacheTag(_parser: TemplateParser, { colno }: Token): Tag {
-  return { compile: (out, scope) => emitStructure(out, scope, colno, 's.add(o, { type: "cache" })') };
+export function cacheTag(parser: TemplateParser, { colno }: Token): Tag {
+  const lifetime = parser.isAt("block-end") ? undefined : parser.take();
+  const ttl = lifetime?.value;
+  if (lifetime && (lifetime.type !== "string" || (ttl !== "5m" && ttl !== "1h")))
+    throw new EngineError(
+      "This is no lifetime of a cache.",
+      'Write {% cache "5m" %} or {% cache "1h" %}.',
+      lifetime.colno,
+    );
+  const code = `s.add(o, { type: "cache"${ttl ? `, ttl: "${ttl}"` : ""} })`;
+  return { compile: (out, scope) => emitStructure(out, scope, colno, code) };
 }

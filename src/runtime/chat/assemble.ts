@@ -13,8 +13,9 @@ function deepFreeze<Value>(value: Value): Value {
   return Object.freeze(value);
 }
 
-function withCacheMark(parts: readonly ContentPart[]): ContentPart[] {
-  return parts.map((part, index) => (index === parts.length - 1 ? { ...part, cache: true } : part));
+function withCacheMark(parts: readonly ContentPart[], cacheTtl: ContentPart["cacheTtl"]): ContentPart[] {
+  const mark = { cache: true, ...(cacheTtl && { cacheTtl }) } as const;
+  return parts.map((part, index) => (index === parts.length - 1 ? { ...part, ...mark } : part));
 }
 
 /** Gathers pieces into messages. */
@@ -34,7 +35,7 @@ class Conversation {
 
   add(piece: Piece): void {
     if (typeof piece === "string") this.text += piece;
-    else if (piece.type === "cache") this.markCache();
+    else if (piece.type === "cache") this.markCache(piece.ttl);
     else if (piece.type === "media") {
       this.endText();
       this.parts.push(piece);
@@ -58,11 +59,10 @@ class Conversation {
     this.text = "";
   }
 
-  private markCache(): void {
+  private markCache(ttl: ContentPart["cacheTtl"]): void {
     this.endText();
-    const last = this.parts.pop();
-    if (last) {
-      this.parts.push({ ...last, cache: true });
+    if (this.parts.length > 0) {
+      this.parts = withCacheMark(this.parts, ttl);
       return;
     }
     const index = this.messages.findLastIndex(({ content }) => content.length > 0);
@@ -70,7 +70,7 @@ class Conversation {
     if (!message) return;
     const { content } = message;
     const parts = typeof content === "string" ? [{ type: "text", text: content } as const] : content;
-    this.messages[index] = { ...message, content: withCacheMark(parts) };
+    this.messages[index] = { ...message, content: withCacheMark(parts, ttl) };
   }
 
   endMessage(): void {
@@ -112,7 +112,7 @@ export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
   const { messages, dropped } = conversation;
   for (const message of messages) {
     // Most messages hold only strings, and walking their fields costs more than freezing them.
-    if (typeof message.content === "string" && !message.toolCalls) Object.freeze(message);
+    if (typeof message.content === "string" && !message.toolCalls && !message.native) Object.freeze(message);
     else deepFreeze(message);
   }
   return { text: textOfMessages(messages), messages: Object.freeze(messages), dropped };

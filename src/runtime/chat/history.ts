@@ -3,6 +3,7 @@ import {
   type ContentPart,
   type MediaPart,
   type Message,
+  type Native,
   ROLES,
   type Role,
   type ToolCall,
@@ -28,22 +29,47 @@ const FOREIGN_FIELDS = [
   ["function_call", "toolCalls"],
   ["tool_call_id", "toolCallId"],
 ] as const;
+/** The words that give an SDK away, among those that `wordsOf` lists. The first match counts. */
+const CONVERTERS = [
+  ["OpenAIResponses", /^=| =(in|out)put_(text|image|file)/],
+  ["AISDK", / parts .*=| =(tool-|reasoning|custom)|=(image|file) [^=]*\b(image|data) /],
+  ["Gemini", / parts /],
+  ["Anthropic", /=\w*(tool_|thinking)| source /],
+  ["OpenAIChat", /tool_call|function|refusal|audio|image_url| file /],
+] as const;
+
+/** An object's role, or else "=" and its type, and then its keys. */
+function wordsOf(value: unknown): string {
+  const { role, type } = Object(value);
+  const kind = typeof role === "string" ? role : typeof type === "string" ? `=${type}` : "";
+  return `${kind} ${isMapping(value) ? Object.keys(value as object).join(" ") : ""} `;
+}
+
+function converterFor(message: unknown): string {
+  const { parts, content } = Object(message);
+  const words = [message, parts ?? content].flat().map(wordsOf).join("");
+  const [sdk] = CONVERTERS.find(([, sign]) => sign.test(words)) ?? [];
+  return sdk ? ` Pass the list through from${sdk}() of "promptconf/llm".` : "";
+}
 
 /** One object in the list, with its path for errors. */
 class Fields {
   readonly path: string;
   private readonly source: unknown;
   private readonly shape: string;
+  /** The message that holds this object, or is it. */
+  private readonly message: unknown;
 
-  constructor(source: unknown, path: string, shape: string) {
+  constructor(source: unknown, path: string, shape: string, message = source) {
     this.source = source;
     this.path = path;
     this.shape = shape;
+    this.message = message;
     if (!isMapping(source) && kindOf(source) !== "instance") throw this.error(`is ${describe(source)}`);
   }
 
   error(problem: string, remedy = this.shape): EngineError {
-    return new EngineError(`${this.path} ${problem}.`, remedy);
+    return new EngineError(`${this.path} ${problem}.`, remedy + converterFor(this.message));
   }
 
   /** Undefined for none too. */
@@ -64,34 +90,47 @@ class Fields {
     return this.get(key) === undefined ? {} : ({ [key]: this.text(key) } as Record<Key, string>);
   }
 
+  /** It passes through unread: the builder that takes it checks it. */
+  native(): { native?: Native } {
+    const native = this.get("native");
+    return isMapping(native) ? { native: JSON.parse(toJson(native)) } : {};
+  }
+
   list(key: string, shape: string): Fields[] {
     const value = this.get(key) ?? [];
     if (!Array.isArray(value)) throw this.error(`has ${describe(value)} as its ${key}`);
-    return listOf(value).map((item, index) => new Fields(item, `${this.path}.${key}[${index}]`, shape));
+    return listOf(value).map(
+      (item, index) => new Fields(item, `${this.path}.${key}[${index}]`, shape, this.source),
+    );
   }
 
   refuseForeign(): void {
     for (const [key, ours] of FOREIGN_FIELDS) {
       const value = this.get(key);
       const isEmpty = value === undefined || (Array.isArray(value) && value.length === 0);
-      if (!isEmpty && this.get(ours) === undefined)
-        throw this.error(`has ${key}`, `Convert it to ${ours}. ${SHAPE} ${CALL_SHAPE}`);
+      if (!isEmpty && this.get(ours) === undefined) throw this.error(`has ${key}`, `Convert it to ${ours}.`);
     }
   }
 }
 
 function copyPart(part: Fields): ContentPart {
   const type = part.get("type");
-  const cache = part.get("cache") === true ? ({ cache: true } as const) : {};
-  if (type === "text") return { type, text: part.text("text"), ...cache };
-  if (type === "media") return { type, url: part.text("url"), ...part.optionalText("mimeType"), ...cache };
+  const cacheTtl = part.get("cacheTtl");
+  const rest = {
+    ...(part.get("cache") === true && ({ cache: true } as const)),
+    ...((cacheTtl === "5m" || cacheTtl === "1h") && ({ cacheTtl } as const)),
+    ...part.native(),
+  };
+  if (type === "text") return { type, text: part.text("text"), ...rest };
+  if (type === "media") return { type, url: part.text("url"), ...part.optionalText("mimeType"), ...rest };
   throw part.error("has a type that is neither text nor media");
 }
 
 function copyToolCall(toolCall: Fields): ToolCall {
   const given = toolCall.get("arguments");
   const [id, name] = [toolCall.text("id"), toolCall.text("name")];
-  return { id, name, arguments: isMapping(given) ? JSON.parse(toJson(given)) : toolCall.text("arguments") };
+  const copy = isMapping(given) ? JSON.parse(toJson(given)) : toolCall.text("arguments");
+  return { id, name, arguments: copy, ...toolCall.native() };
 }
 
 /** The commonest message, `{ role, content }` with text and nothing else, needs none of the reading below. */
@@ -108,10 +147,10 @@ function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefine
 
 function copyMessage(message: Fields, isTrusted: boolean): Message {
   const role = message.text("role") as Role;
-  if (!ROLES.includes(role)) throw message.error("has an unknown role", `The roles are ${ROLES.join(", ")}.`);
+  if (!ROLES.includes(role)) throw message.error(`has an unknown role`, `The roles are ${ROLES.join(", ")}.`);
   if (!isTrusted && (role === "system" || role === "developer")) {
-    throw message.error(
-      `has the role ${role}`,
+    throw new EngineError(
+      `${message.path} has the role ${role}.`,
       "History often comes from a browser. If your own code wrote this list, say {% messages list trusted %}.",
     );
   }
@@ -132,6 +171,8 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
     ...message.optionalText("name"),
     ...(toolCalls.length > 0 && { toolCalls }),
     ...message.optionalText("toolCallId"),
+    ...(message.get("isError") === true && { isError: true }),
+    ...message.native(),
   };
 }
 

@@ -6,7 +6,7 @@ export type Piece =
   | string
   | MediaPart
   | { readonly type: "marker"; readonly role: Role; readonly name?: string }
-  | { readonly type: "cache" }
+  | { readonly type: "cache"; readonly ttl?: MediaPart["cacheTtl"] }
   | {
       readonly type: "history";
       readonly messages: readonly Message[];
