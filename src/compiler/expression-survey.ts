@@ -21,6 +21,7 @@ export class ExpressionSurvey {
   under: readonly number[] = [];
   block: string | undefined;
   readsSuper = false;
+  hasComputedLink = false;
   /** How many loops and call blocks are open. They may not run, yet what they read counts as required. */
   private openBodies = 0;
   /** The furthest offset that was visited. */
@@ -102,6 +103,7 @@ export class ExpressionSurvey {
     };
     switch (node.typename) {
       case "Symbol":
+        this.hasComputedLink ||= node.value === "prompts" && !known.bound.has("prompts");
         this.read({ name: node.value, offset: node.colno }, !isTested, known);
         return;
       case "Member":
@@ -162,13 +164,11 @@ export class ExpressionSurvey {
       this.read({ name: root.value, key: path[0], offset: root.colno }, true, known);
     else this.expression(root, known);
     for (const key of keys) this.expression(key, known);
-    if (
-      !isName(root, "prompts") ||
-      known.bound.has("prompts") ||
-      path.length === 0 ||
-      path.includes(undefined)
-    )
+    if (!isName(root, "prompts") || known.bound.has("prompts")) return;
+    if (path.length === 0 || path.includes(undefined)) {
+      this.hasComputedLink = true;
       return;
+    }
     const name = path.join(".");
     this.mention("prompt", name, isTested || known.guarded.has(labelOf(node)), node.colno);
     this.link("prompt", [name], known);
@@ -220,6 +220,7 @@ export class ExpressionSurvey {
     for (const choice of choices) {
       const name = textOfLiteral(choice);
       this.expression(choice, known, choices.length > 1);
+      this.hasComputedLink ||= name === undefined;
       if (name === undefined) continue;
       names.push(name);
       this.mention("include", name, isOptional || choices.length > 1, choice.colno);

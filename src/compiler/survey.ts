@@ -53,10 +53,8 @@ export function survey(
   text: string,
   filters: CompileOptions["filters"],
 ): { outline: Outline; references: Reference[] } & Pick<Syntax, "calls" | "names"> {
-  const { reads, links, blocks, conditions, mentions, calls, names, firstBlockName } = new Survey(
-    body,
-    filters,
-  );
+  const { reads, links, blocks, conditions, mentions, calls, names, firstBlockName, hasComputedLink } =
+    new Survey(body, filters);
   const placeOf = placesIn(text);
   return {
     calls,
@@ -68,6 +66,7 @@ export function survey(
       conditions,
       ...(firstBlockName !== undefined && { firstBlockAt: text.lastIndexOf("{%", firstBlockName) }),
       ...(mayExtend(body) && { hasExtends: true }),
+      ...(hasComputedLink && { hasComputedLink }),
     },
     references: mentions
       .sort((a, b) => a.offset - b.offset)

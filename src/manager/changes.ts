@@ -4,6 +4,7 @@ import { Computed } from "../resolve/marks.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
 import { Formula, Secret } from "../runtime/resolved.js";
+import { reachesAnyPrompt } from "../runtime/revision.js";
 import { namespacesAround } from "../shared/names.js";
 import { isTable, leavesOf } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
@@ -13,8 +14,6 @@ import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 
 /** Every name lies below it. */
 const EVERYTHING = "";
-/** No prompt can have this name. */
-const NAMED_SCHEMAS = "named schemas";
 
 /** Equal in all but where it was written. The order of keys counts, since templates print it. */
 function isSame(one: unknown, other: unknown): boolean {
@@ -44,7 +43,7 @@ function isSameContribution(one: Contribution, other: Contribution | undefined):
 }
 
 /** What applies to every prompt, besides the tables that they all share. */
-function commonGround({ options, catalog, brokenData }: LoadedSnapshot): unknown[] {
+function commonGround({ catalog, brokenData }: LoadedSnapshot): unknown[] {
   const variables = catalog.environment.map(({ kind, target, path, document }) => [
     kind,
     target,
@@ -52,11 +51,7 @@ function commonGround({ options, catalog, brokenData }: LoadedSnapshot): unknown
     document.loader,
     document.value,
   ]);
-  // These two let a shared variable decide what a prompt resolves to.
-  const shared =
-    options.flattenVariables || variables.length > 0
-      ? catalog.contents.all.filter(({ layer }) => layer === "variables")
-      : [];
+  const shared = catalog.contents.all.filter(({ layer }) => layer === "variables");
   return [
     [...catalog.sections],
     brokenData.map(({ variables }) => variables),
@@ -70,7 +65,7 @@ function schemasOf({ schemas, catalog }: LoadedSnapshot): unknown {
   return unlessBroken(() => [
     files,
     schemas.remote,
-    schemas.names().map((name) => [name, schemas.require(name).jsonSchema]),
+    schemas.names().map((name) => [name, schemas.require(name).stable]),
   ]);
 }
 
@@ -102,7 +97,7 @@ export function* changedNames(earlier: LoadedSnapshot, later: LoadedSnapshot): W
   yield;
   if (!isSame(commonGround(earlier), commonGround(later))) changed.add(EVERYTHING);
   const schemas = schemasOf(later);
-  if (schemas === undefined || !isSame(schemasOf(earlier), schemas)) changed.add(NAMED_SCHEMAS);
+  if (schemas === undefined || !isSame(schemasOf(earlier), schemas)) changed.add(EVERYTHING);
   return changed;
 }
 
@@ -154,13 +149,12 @@ function hasFormula({ resolved }: Prompt): boolean {
   );
 }
 
-/** All that the check and the fingerprints of a prompt's variants depend on. Undefined if that cannot be told. */
+/** All that the check and the revisions of a prompt's variants depend on. Undefined if that cannot be told. */
 export function dependenciesOf(variants: readonly Prompt[]): string[] | undefined {
   const names = new Set<string>();
   for (const prompt of variants) {
-    const { template, inputSchema, responseSchema } = prompt.resolved;
-    if (typeof inputSchema === "string" || typeof responseSchema === "string") names.add(NAMED_SCHEMAS);
-    const templates = template ? reachedFrom(prompt.template).map((one) => one.template) : [];
+    const templates = prompt.resolved.template ? reachedFrom(prompt.template).map((one) => one.template) : [];
+    if (templates.some(reachesAnyPrompt)) return undefined;
     for (const owner of [prompt, ...templates.map(({ surroundings }) => surroundings.owner)]) {
       if (!owner.resolved.dependencies || hasFormula(owner)) return undefined;
       for (const name of owner.resolved.dependencies) names.add(name);

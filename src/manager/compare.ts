@@ -1,6 +1,7 @@
 import { TemplateText } from "../resolve/contribution.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
+import { withoutVaryingDefaults } from "../runtime/schema/varying-default.js";
 import { diagnostics, LoadError, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import { canonicalJson } from "../shared/values.js";
@@ -40,7 +41,7 @@ export function newErrors(earlier: readonly FoundError[], later: readonly FoundE
 
 /**
  * Throws if the later snapshot has an error that the earlier one does not. It looks only at the prompts that a change
- * has touched, and hands the rest on. Gives those that were added, removed or have another fingerprint.
+ * has touched, and hands the rest on. Gives those that were added, removed or have another version.
  */
 export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSnapshot): Work<string[]> {
   const changed = yield* changedNames(earlier, later);
@@ -99,8 +100,9 @@ export function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot)
 export function warnOfHiddenSchemas({ load, schemas }: LoadedSnapshot): void {
   for (const { name: source, content } of load.remote) {
     for (const [name, published] of Object.entries(content.schemas ?? {})) {
-      const used = unlessBroken(() => schemas.find(name)?.jsonSchema);
-      if (used === undefined || canonicalJson(used) === canonicalJson(published)) continue;
+      const used = unlessBroken(() => schemas.find(name)?.stable);
+      if (used === undefined || canonicalJson(used) === canonicalJson(withoutVaryingDefaults(published)))
+        continue;
       load.warn(
         "PROMPT_IGNORED",
         `${source}: Its schema "${name}" differs from the one here, which is used.`,
@@ -112,13 +114,13 @@ export function warnOfHiddenSchemas({ load, schemas }: LoadedSnapshot): void {
   }
 }
 
-/** The fingerprints of a prompt and its variants, and which of them is used. */
+/** The revisions of a prompt and its variants, which of them is used, and its split. */
 export function versionOf(environment: Environment, name: string): string | undefined {
   if (!environment.has(name)) return undefined;
-  const { variant, variants = [] } = unlessBroken(() => environment.prompt(name).resolved) ?? {};
+  const { variant, variants = [], split } = unlessBroken(() => environment.prompt(name).resolved) ?? {};
   // With none selected, the prompt is its own default, and the checks have worked that out already.
-  const fingerprints = [undefined, variant && DEFAULT_SECTION, ...variants].map((one) =>
-    unlessBroken(() => environment.prompt(name, one).fingerprint),
+  const revisions = [undefined, variant && DEFAULT_SECTION, ...variants].map((one) =>
+    unlessBroken(() => environment.prompt(name, one).revision),
   );
-  return JSON.stringify(fingerprints);
+  return JSON.stringify([revisions, variant, variants, split]);
 }

@@ -22,8 +22,8 @@ export function fingerprintOf(prompt: Prompt): string {
     canonicalJson({
       templates: reachedFrom(prompt.template).map((reached) => describe(reached, prompt)),
       config: prompt.publicConfig(),
-      inputSchema: prompt.inputSchema?.jsonSchema,
-      responseSchema: prompt.responseSchema?.jsonSchema,
+      inputSchema: prompt.inputSchema?.stable,
+      responseSchema: prompt.responseSchema?.stable,
     }),
   );
 }

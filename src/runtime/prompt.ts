@@ -18,6 +18,7 @@ import { Linked } from "./linked.js";
 import { storedProviders } from "./pending.js";
 import { unlessBroken } from "./reach.js";
 import { Formula, type ResolvedPrompt, type ResolvedTemplate, Secret } from "./resolved.js";
+import { revisionOf } from "./revision.js";
 import type { Schema } from "./schema/schema.js";
 import { MASK, maskerOf } from "./secrets.js";
 import type { Places } from "./snapshot.js";
@@ -56,6 +57,7 @@ export class Prompt {
   #chain: TemplateChain | undefined;
   #template: Linked | undefined;
   #fingerprint: string | undefined;
+  #revision: string | undefined;
   #inputSchema: Schema | null | undefined;
   #responseSchema: Schema | null | undefined;
 
@@ -203,6 +205,11 @@ export class Prompt {
   get fingerprint(): string {
     this.#fingerprint ??= fingerprintOf(this);
     return this.#fingerprint;
+  }
+
+  get revision(): string {
+    this.#revision ??= revisionOf(this);
+    return this.#revision;
   }
 
   #schema(written: unknown, key: string): Schema | null {

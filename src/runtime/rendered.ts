@@ -109,6 +109,10 @@ export class RenderedPrompt implements Result {
     });
   }
 
+  get revision(): string {
+    return this.#origin.renderer.prompt.revision;
+  }
+
   get variables(): Variables {
     return Object.freeze({ ...this.#origin.variables });
   }
@@ -150,7 +154,7 @@ export class RenderedPrompt implements Result {
     return this.text;
   }
 
-  toJSON(): RenderedData {
+  toJSON(): ReturnType<Result["toJSON"]> {
     const { renderer, secretsRead } = this.#origin;
     const { prompt } = renderer;
     const mask = masker([...prompt.environment.secretValues, ...secretsRead]);
@@ -165,8 +169,9 @@ export class RenderedPrompt implements Result {
         content: typeof content === "string" ? mask(content) : content.map(part),
       };
     });
+    const { revision } = this;
     // A library's schema object is no data, and may not serialise.
-    return { ...this, text: mask(this.text), messages, config, responseSchema: this.jsonSchema };
+    return { ...this, revision, text: mask(this.text), messages, config, responseSchema: this.jsonSchema };
   }
 
   [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {

@@ -119,6 +119,8 @@ export interface RenderedData {
 
 /** The result of a render. It is read-only. */
 export interface RenderedPrompt<Reply = unknown, Vars extends object = AnyVariables> extends RenderedData {
+  /** A hash of all that is stored and can change this result. It is worked out when first read, so a spread lacks it. */
+  readonly revision: string;
   /** The variables from the call, `bind` and hooks. Not enumerable, so logs do not spill them. */
   readonly variables: Readonly<PromptVariables>;
   /** A whole new render in the same environment, from the caller's variables with some changed. */
@@ -130,7 +132,7 @@ export interface RenderedPrompt<Reply = unknown, Vars extends object = AnyVariab
   /** The text. */
   toString(): string;
   /** The data with secrets masked. */
-  toJSON(): RenderedData;
+  toJSON(): RenderedData & { readonly revision: string };
 }
 
 type MaybePromise<T> = T | PromiseLike<T>;

@@ -62,6 +62,7 @@ export function partsOf(text) {
 
 /** All of a result that is data. */
 export function dataOf(rendered) {
-  const { text, messages, config, hash, fingerprint, name, env, variant, meta, jsonSchema } = rendered;
-  return { text, messages, config, hash, fingerprint, name, env, variant, meta, jsonSchema };
+  const { text, messages, config, hash, fingerprint, revision, name, env, variant, meta, jsonSchema } =
+    rendered;
+  return { text, messages, config, hash, fingerprint, revision, name, env, variant, meta, jsonSchema };
 }

@@ -5,6 +5,7 @@ import { describe, expect, test, vi } from "vitest";
 import { Prompt } from "../../src/code/index.js";
 import { PromptManager, PromptValidator } from "../../src/index.js";
 import { TREE } from "../../src/manager/manager.js";
+import { NESTED } from "../../src/runtime/definition.js";
 import { errorOf, project } from "../support/project.js";
 
 const ENVS = ["development", "production"];
@@ -74,12 +75,15 @@ function servedBy(manager) {
   );
 }
 
-function fingerprintsOf(manager) {
+/** Also of a prompt that cannot be rendered without variables. */
+const revisionOf = (node) => node[NESTED](() => undefined).prompt.revision;
+
+function revisionsOf(manager) {
   const entries = ENVS.flatMap((env) =>
     namesIn(manager.forEnv(env)).map((name) => [
       `${name} ${env}`,
       nodesOf(manager.forEnv(env), name)
-        .map((node) => /^\w{64}$/.exec(outcomeOf(() => node.fingerprint))?.[0])
+        .map((node) => /^\w{64}$/.exec(outcomeOf(() => revisionOf(node)))?.[0])
         .join(),
     ]),
   );
@@ -98,7 +102,7 @@ test("any series of edits gives what a fresh load gives, and is refused or told 
     prompts.on("error", () => {});
     expect(isSound(prompts)).toBe(true);
     for (const edits of steps) {
-      const [served, before] = [servedBy(prompts), fingerprintsOf(prompts)];
+      const [served, before] = [servedBy(prompts), revisionsOf(prompts)];
       for (const [path, text] of edits) {
         if (text === GONE) rmSync(join(root, path), { force: true });
         else write({ [path]: text });
@@ -108,7 +112,7 @@ test("any series of edits gives what a fresh load gives, and is refused or told 
       seen[isTaken ? "taken" : "refused"]++;
       expect(isTaken).toBe(isSound(fresh));
       expect(servedBy(prompts)).toEqual(isTaken ? servedBy(fresh) : served);
-      const after = fingerprintsOf(prompts);
+      const after = revisionsOf(prompts);
       const differing = [...before.keys(), ...after.keys()].filter(
         (key) => before.get(key) !== after.get(key),
       );

@@ -115,7 +115,7 @@ describe("a result", () => {
       meta: { version: 2, tags: ["x"] },
     };
     expect({ ...rendered }).toEqual(data);
-    expect(JSON.parse(JSON.stringify(rendered))).toEqual(data);
+    expect(JSON.parse(JSON.stringify(rendered))).toEqual({ ...data, revision: rendered.revision });
     expect([`${rendered}`, rendered.variables.unused]).toEqual(["Hé, 😀", "private"]);
     for (const part of [
       rendered,

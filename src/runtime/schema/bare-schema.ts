@@ -18,6 +18,7 @@ import {
   type StandardResult,
   type StandardSchema,
 } from "./standard.js";
+import { markVaryingDefault, withoutVaryingDefaults } from "./varying-default.js";
 
 type Converter = Record<
   "input" | "output",
@@ -26,7 +27,10 @@ type Converter = Record<
 
 /** The input side is what a model must write and a caller must pass, before any transform. */
 export function convert(schema: StandardSchema, io: keyof Converter = "input"): JsonSchema | undefined {
-  const libraryOptions = { unrepresentable: "any" } as const;
+  const libraryOptions = {
+    unrepresentable: "any",
+    ...("_zod" in schema && { override: markVaryingDefault }),
+  } as const;
   const converter = (schema["~standard"] as { jsonSchema?: Converter }).jsonSchema;
   if (converter) return converter[io]({ target: "draft-2020-12", libraryOptions });
   // zod/mini, and zod 4 before it had a converter.
@@ -100,6 +104,11 @@ export class Schema {
   /** Undefined for a schema whose library cannot give one. */
   get jsonSchema(): JsonSchema | undefined {
     return this.#json();
+  }
+
+  /** What is hashed and compared: the JSON Schema without what differs between processes. */
+  get stable(): unknown {
+    return withoutVaryingDefaults(this.jsonSchema);
   }
 
   /** The JSON Schema, where there is no doing without one. */

@@ -69,4 +69,6 @@ export interface Outline {
   readonly firstBlockAt?: number;
   /** Whether it has an extends tag, even one under a test or with a computed name. */
   readonly hasExtends?: true;
+  /** Whether it names a template or prompt by more than a literal. Older bundles do not tell. */
+  readonly hasComputedLink?: true;
 }

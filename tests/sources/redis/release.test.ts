@@ -18,8 +18,19 @@ const ENVS = ["development", "test", "staging", "production", "eu", "production,
 function behaviour(prompts, variables) {
   const outcome = (node) => {
     try {
-      const { text, messages, config, fingerprint, meta, variant, jsonSchema } = node().render(variables);
-      return { text, messages, config, order: Object.keys(config), fingerprint, meta, variant, jsonSchema };
+      const { text, messages, config, fingerprint, revision, meta, variant, jsonSchema } =
+        node().render(variables);
+      return {
+        text,
+        messages,
+        config,
+        order: Object.keys(config),
+        fingerprint,
+        revision,
+        meta,
+        variant,
+        jsonSchema,
+      };
     } catch (error) {
       return error.name;
     }
