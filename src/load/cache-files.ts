@@ -1,6 +1,6 @@
 import { messageOf, SourceError } from "../shared/errors.js";
 import { sha256 } from "../shared/hash.js";
-import { isTable } from "../shared/values.js";
+import { parseJsonTable } from "../shared/parse-json.js";
 import type { SourceContent } from "./documents.js";
 import { readIfPresent, writeAtomically } from "./files/write.js";
 
@@ -8,10 +8,17 @@ import { readIfPresent, writeAtomically } from "./files/write.js";
 export interface Caches {
   read(place: string | URL, source: string): { content: unknown; lacksSecrets: boolean } | undefined;
   write(place: string | URL, source: string, content: SourceContent): void;
+  /** Writes it only if it is missing or damaged. A whole one may hold another process's newer content. */
+  repair?(place: string | URL, source: string, content: SourceContent): void;
 }
 
 const FORMAT = 1;
 const OPENING = '{"promptconfCache":';
+
+/** Whether a text is a cache file, or what a crash or a full disk has left of one: its start, or zeros. */
+function isOurs(text: string): boolean {
+  return [...text.slice(0, OPENING.length)].every((char, index) => char === OPENING[index] || char === "\0");
+}
 
 /** Each cache is one JSON file: `{ promptconfCache, source, lacksSecrets, sha256, content }`. */
 export class CacheFiles implements Caches {
@@ -33,8 +40,9 @@ export class CacheFiles implements Caches {
     return this.#attempt(place, source, "used while the source is down", (path) => {
       const text = readIfPresent(path);
       if (text === undefined) return undefined;
-      const cache: unknown = text.startsWith(OPENING) ? JSON.parse(text) : undefined;
-      if (!isTable(cache)) throw new Error("it is no cache file");
+      if (!isOurs(text)) throw new Error("it is no cache file");
+      const cache = parseJsonTable(text);
+      if (!cache) throw new Error("it is zeroed or cut short");
       if (cache.promptconfCache !== FORMAT)
         throw new Error(`it has format ${cache.promptconfCache}, not ${FORMAT}`);
       if (cache.source !== source) throw new Error(`it belongs to ${cache.source}`);
@@ -47,8 +55,12 @@ export class CacheFiles implements Caches {
   write(place: string | URL, source: string, whole: SourceContent): void {
     this.#attempt(place, source, "written", (path) => {
       const before = readIfPresent(path);
-      if (before && !before.startsWith(OPENING)) throw new Error("another file is there");
-      const content = { ...whole, documents: whole.documents.filter(({ secret }) => !secret) };
+      if (before && !isOurs(before)) throw new Error("another file is there");
+      const content = {
+        ...whole,
+        warnings: undefined,
+        documents: whole.documents.filter(({ secret }) => !secret),
+      };
       const hash = sha256(JSON.stringify(content));
       const lacksSecrets = content.documents.length < whole.documents.length;
       // Content that came from this cache has no secrets left to show that it lacks some.
@@ -58,6 +70,14 @@ export class CacheFiles implements Caches {
         JSON.stringify({ promptconfCache: FORMAT, source, lacksSecrets, sha256: hash, content }),
       );
     });
+  }
+
+  repair(place: string | URL, source: string, content: SourceContent): void {
+    try {
+      if (!parseJsonTable(readIfPresent(this.pathOf(place)) ?? "")) this.write(place, source, content);
+    } catch {
+      // A file that cannot be written is told of at each change, and not at each poll.
+    }
   }
 
   #isSound(place: string | URL, source: string): boolean {

@@ -48,6 +48,8 @@ export interface SourceContent {
   readonly environments?: readonly string[];
   /** JSON Schemas, for names that no option or local module has. */
   readonly schemas?: Readonly<Record<string, Table>>;
+  /** Each is given as a `PROMPT_SOURCE` warning, so it must hold no secret. */
+  readonly warnings?: readonly string[];
 }
 
 /** A source on this machine. It loads synchronously, and its text files are read when they are needed. */

@@ -2,6 +2,7 @@ import { checkBounds } from "../shared/bounds.js";
 import { type Location, placeInText, SourceError } from "../shared/errors.js";
 import { hasTemplate } from "../shared/keys.js";
 import { asNamespace, DEFAULT_SECTION, joinName } from "../shared/names.js";
+import { isString, listOf } from "../shared/options.js";
 import { frozenCopy, isTable, kindOf, ownValue } from "../shared/values.js";
 import {
   type LoadContext,
@@ -16,9 +17,9 @@ import {
 function mistakeIn(content: unknown): string | undefined {
   if (!isTable(content) || !Array.isArray(content.documents))
     return `it is ${kindOf(content)} with no list of documents`;
-  const { documents, environments = [], schemas = {} } = content;
-  if (!Array.isArray(environments) || !environments.every((env) => typeof env === "string"))
-    return "its environments are no list of names";
+  const { documents, environments = [], schemas = {}, warnings = [] } = content;
+  if (!listOf(isString)(environments)) return "its environments are no list of names";
+  if (!listOf(isString)(warnings)) return "its warnings are no list of texts";
   if (!isTable(schemas)) return "its schemas are no table";
   for (const document of documents) {
     if (!isTable(document) || typeof document.source !== "string")

@@ -18,6 +18,8 @@ function backOff(failures: number): number {
 
 export interface FeedHost {
   limits(): Limits;
+  /** The source has answered, whoever asked. */
+  answered(feed: Feed): void;
   /** The source has been read again, and `latest` may be new. */
   updated(): void;
   failed(error: unknown): void;
@@ -83,6 +85,7 @@ export class Feed {
     if (!this.#isSubscribed) await this.#call(() => this.source.watch?.(() => this.#refreshAside()));
     this.#isSubscribed = true;
     this.accept(await this.#call((signal) => this.source.load({ signal })));
+    this.host.answered(this);
   }
 
   /** Reads the source after any read that is under way, so that older content never follows newer. */

@@ -60,6 +60,7 @@ export class Live {
       this.#refuseClosed();
       const host = {
         limits: () => core.limits,
+        answered: (feed: Feed): void => this.#repairCache(feed),
         updated: (): void => void this.#enqueue(() => this.#takeNewContent("source")),
         failed: (error: unknown): void => core.events.error(error),
       };
@@ -150,6 +151,13 @@ export class Live {
         events.error(error);
       }
     }
+  }
+
+  #repairCache(feed: Feed): void {
+    const { name, cache } = feed.source;
+    const load = this.core.loaded?.load;
+    const served = load?.remote[this.#feeds.indexOf(feed)];
+    if (cache !== undefined && served) load.setup.caches.repair?.(cache, name, served.content);
   }
 
   /** Builds and checks a whole snapshot aside, and swaps it in. It throws if the current one must stay. */

@@ -49,6 +49,8 @@ export function* loadSources(
     report(warning);
   };
   setup = platform(options, warn);
+  for (const { name, content } of remote)
+    for (const warning of content.warnings ?? []) warn("PROMPT_SOURCE", `${name}: ${warning}`);
   const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onError: setup.onError };
   let local: readonly Document[] = [];
   for (const source of setup.sources)

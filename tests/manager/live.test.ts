@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { PromptValidator, SourceError } from "../../src/index.js";
@@ -433,6 +433,34 @@ describe("a cache file", () => {
     const folder = folderWith({ "cache.json": change(readFileSync(await filled(), "utf8")) });
     const { prompts } = withCache(join(folder, "cache.json"), new Error("no route"));
     await expect(prompts.ready()).rejects.toThrow(new RegExp(`no route.*${words}`, "s"));
+  });
+
+  test.each([
+    ["zeroed", (text) => "\0".repeat(text.length)],
+    ["zeroed in its first block", (text) => "\0".repeat(64) + text.slice(64)],
+    ["zeroed after its start", (text) => text.slice(0, 5).padEnd(text.length, "\0")],
+    ["emptied", () => ""],
+    ["cut inside its first key", (text) => text.slice(0, 7)],
+    ["cut before its end", (text) => text.slice(0, -1)],
+  ])("that is %s is written anew, at the start and while running", async (_what, damage) => {
+    const whole = readFileSync(await filled(), "utf8");
+    const cache = join(folderWith({ "cache.json": damage(whole) }), "cache.json");
+    await expect(withCache(cache, new Error("down")).prompts.ready()).rejects.toThrow("zeroed or cut short");
+    const { prompts, errors } = withCache(cache, { documents: [...holding("good").documents, secret] });
+    await prompts.ready();
+    expect(readFileSync(cache, "utf8")).toBe(whole);
+    writeFileSync(cache, damage(whole));
+    await prompts.reload();
+    expect([readFileSync(cache, "utf8"), errors]).toEqual([whole, []]);
+  });
+
+  test("that another process has written is left alone by one whose source has not changed", async () => {
+    const cache = join(folderWith(), "cache.json");
+    const behind = withCache(cache, holding("older"));
+    await behind.prompts.ready();
+    await withCache(cache, holding("newer")).prompts.ready();
+    await behind.prompts.reload();
+    expect(readFileSync(cache, "utf8")).toContain("newer");
   });
 
   test("never takes another file's place, and failing to write it stops nothing", async () => {

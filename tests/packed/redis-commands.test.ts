@@ -54,6 +54,24 @@ test("publish, releases and rollback, as a team uses them", async () => {
   expect((await cli("publish", "--project", "shpo")).stderr).toContain('Did you mean "shop"?');
 });
 
+test("releases --prune deletes old releases, and lists what is left", async () => {
+  const redis = await redisForTest();
+  const { cli } = redisProject(redis.url, {});
+  const ids = [];
+  for (let n = 0; n < 12; n++) ids.push((await redis.publish(`text ${n}`)).id);
+  const left = async (...flags) => {
+    const { stdout, stderr } = await cli("releases", "--json", "--prune", ...flags);
+    return [stderr, JSON.parse(stdout).flatMap(({ id, stored }) => (stored ? ids.indexOf(id) : []))];
+  };
+  expect(await cli("releases", "--keep", "3")).toEqual(failure(2, "needs --prune"));
+  expect(await cli("releases", "--prune", "--keep", ids[0].slice(0, 8))).toEqual(failure(2, "whole ids"));
+  expect(await cli("releases", "--prune", "--keep", "0".repeat(16))).toEqual(
+    failure(1, "nothing was pruned"),
+  );
+  expect(await left()).toEqual(["Deleted 2 old releases.\n", [11, 10, 9, 8, 7, 6, 5, 4, 3, 2]]);
+  expect(await left("--keep", "3", "--keep", ids[4])).toEqual(["Deleted 6 old releases.\n", [11, 10, 9, 4]]);
+});
+
 test("--config publishes the files of a manager that reads from Redis, under its filters and validators", async () => {
   const redis = await redisForTest();
   const { root, cli, start } = redisProject(redis.url, {

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createClient } from "redis";
@@ -10,9 +10,14 @@ import { systemProgram } from "./system-program.js";
 // Found on import, so that an install does not count against the time of a test.
 const program = systemProgram(["redis-server", "valkey-server"], "redis-server", "brew install redis");
 
-/** A real redis-server on loopback, which keeps its data across `kill()` and `start()`. End it with `remove()`. */
-export async function startRedis({ args = [], cluster = false } = {}) {
+/**
+ * A real redis-server on loopback, which keeps its data across `kill()` and `start()`. End it with `remove()`.
+ * With `sentinel`, the lines of a sentinel.conf, it is a Sentinel.
+ */
+export async function startRedis({ args = [], cluster = false, sentinel = undefined } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "promptconf-redis-"));
+  const config = join(folder, "sentinel.conf");
+  if (sentinel) writeFileSync(config, sentinel.join("\n"));
   let child = null;
   const killAtExit = () => child?.kill("SIGKILL");
   process.on("exit", killAtExit);
@@ -22,8 +27,8 @@ export async function startRedis({ args = [], cluster = false } = {}) {
     url: "",
     async start() {
       const settings = [
+        ...(sentinel ? [config, "--sentinel"] : ["--appendonly", "yes", "--appendfsync", "no"]),
         ...["--bind", "127.0.0.1", "--port", redis.port, "--dir", folder, "--save", ""],
-        ...["--appendonly", "yes", "--appendfsync", "no"],
         ...(cluster ? ["--cluster-enabled", "yes", "--cluster-port", redis.busPort] : []),
       ];
       child = spawn(program, [...settings, ...args].map(String), { stdio: ["ignore", "pipe", "inherit"] });
@@ -31,7 +36,7 @@ export async function startRedis({ args = [], cluster = false } = {}) {
       await new Promise((resolve, reject) => {
         child.stdout.on("data", (chunk) => {
           log += chunk;
-          if (log.includes("Ready to accept connections")) resolve();
+          if (/Ready to accept connections|\+monitor/.test(log)) resolve();
         });
         child.on("error", reject).on("close", () => reject(new Error(`redis-server stopped:\n${log}`)));
       });

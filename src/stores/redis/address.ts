@@ -1,6 +1,6 @@
 import { ConfigValueError } from "../../shared/errors.js";
 
-/** The part of a node-redis client or cluster that a source needs. */
+/** The part of a node-redis client, cluster or Sentinel client that a source needs. */
 export interface RedisClient {
   duplicate(overrides?: never): unknown;
 }

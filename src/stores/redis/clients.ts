@@ -8,7 +8,8 @@ export interface Client {
   destroy?(): void;
   disconnect(): Promise<void>;
   on(event: string, listener: (error: unknown) => void): unknown;
-  subscribe(channel: string, listener: () => void): Promise<void>;
+  subscribe(channel: string, listener: (message: string) => void): Promise<void>;
+  sendCommand(words: string[]): Promise<unknown>;
   hmGet(key: string, fields: string[]): Promise<(string | null)[]>;
   hKeys(key: string): Promise<string[]>;
   eval(script: string, call: { keys: string[]; arguments: string[] }): Promise<unknown>;
@@ -52,6 +53,10 @@ export function isCluster(client: object): boolean {
   return "masters" in client;
 }
 
+export function isSentinel(client: object): boolean {
+  return "getSentinelNode" in client;
+}
+
 /** Makes the signal close a socket for good. Closing its client does not stop a socket that is still connecting. */
 function controlled({ signal, lost }: Control, socket: object | undefined): object {
   return {
@@ -68,24 +73,27 @@ function controlled({ signal, lost }: Control, socket: object | undefined): obje
   };
 }
 
-function optionsOf(client: RedisClient & { options?: Options; _options?: Options }): Options | undefined {
+export function optionsOf(
+  client: RedisClient & { options?: Options; _options?: Options },
+): object | undefined {
   const shown = client.options ?? client._options;
-  if (shown || !isCluster(client)) return shown;
-  // An older cluster hides them, but `duplicate` passes them to its prototype's constructor, and `Object` returns them.
+  if (shown || !(isCluster(client) || isSentinel(client))) return shown;
+  // A Sentinel client or an older cluster hides them. `duplicate` passes them to its prototype's constructor, and
+  // `Object` returns them.
   return client.duplicate.call(Object.setPrototypeOf(client.duplicate(), Object.prototype)) as Options;
 }
 
 /** A copy of the user's client, not yet connected. */
 export function copyOf(client: RedisClient, control: Control): Client {
   // `duplicate` replaces a nested option whole, which would lose the user's address and TLS settings.
-  const { socket, defaults } = optionsOf(client) ?? {};
+  const { socket, defaults }: Options = optionsOf(client) ?? {};
   const sockets = isCluster(client)
     ? { defaults: { ...defaults, socket: controlled(control, defaults?.socket) } }
     : { socket: controlled(control, socket) };
   return client.duplicate({ ...PLAIN, ...sockets } as never) as Client;
 }
 
-async function importRedis(source: string): Promise<typeof import("redis")> {
+export async function importRedis(source: string): Promise<typeof import("redis")> {
   try {
     return await import("redis");
   } catch (cause) {

@@ -6,8 +6,8 @@ import { Session } from "./session.js";
 const MOST_REDIRECTS = 3;
 
 const REMEDIES: readonly [RegExp, string][] = [
-  [/^(?:WRONGPASS|NOAUTH)|AUTH/, "Check the user name and password."],
-  [/^NOPERM|^ERR The user/, "Allow this Redis user the key and the channel promptconf:{PROJECT}."],
+  [/WRONGPASS|AUTH/, "Check the user name and password."],
+  [/^NOPERM|^ERR The user/, "Allow this Redis user that command, and the key promptconf:{PROJECT}."],
   [/^WRONGTYPE/, "Something else has the project's key. Choose another project name."],
   [/^READONLY/, "Name the primary, not a replica."],
   [/OOM command/, "Free some memory in Redis."],
@@ -20,12 +20,16 @@ export interface Subscription {
   lost(): void;
 }
 
+/** A server that does not know a command repeats its arguments, and those of HELLO and AUTH are the password. */
+function withoutArguments(message: string): string {
+  return message.replace(/, with args.*/s, "");
+}
+
 function explained(source: string, error: unknown): PromptError {
   if (error instanceof PromptError) return error;
   // A host with several addresses fails with no message of its own.
   const whole = messageOf(error instanceof AggregateError ? error.errors[0] : error);
-  // A server that does not know a command repeats its arguments, and those of HELLO and AUTH are the password.
-  const message = whole.replace(/, with args.*/s, "");
+  const message = withoutArguments(whole);
   const remedy = REMEDIES.find(([pattern]) => pattern.test(message))?.[1];
   return new SourceError(source, `The call to Redis failed: ${message}`, {
     remedy: remedy ?? "Check that it is up and can be reached.",
@@ -45,6 +49,8 @@ function redirected(from: unknown, error: unknown): URL | undefined {
 
 /** Connects when it is used. After any failure it starts afresh, so a dead socket or a failover heals at the next call. */
 export class Connection {
+  /** What Redis said, if it has refused the subscription. */
+  refusal: string | undefined;
   #open: { session: Session; client: Promise<Client> } | undefined;
 
   constructor(
@@ -58,7 +64,14 @@ export class Connection {
     const session = new Session(server, this.address.name, () => isUp && subscription?.lost());
     const connect = async (): Promise<Client> => {
       // Subscribing comes before the first read, so that no change falls between the two.
-      if (subscription) await (await session.connect()).subscribe(subscription.channel, subscription.heard);
+      if (subscription) {
+        const refusal = await session.subscribe(
+          await session.connect(),
+          subscription.channel,
+          subscription.heard,
+        );
+        this.refusal = refusal ? withoutArguments(messageOf(refusal)) : undefined;
+      }
       const client = await session.connect();
       isUp = true;
       return client;

@@ -8,7 +8,7 @@ import { isReleaseId } from "./release.js";
 export interface RedisSourceOptions extends Pick<Source, "cache" | "timeout" | "retries"> {
   /** `redis://[user:password@]host[:port][/database]`, or `rediss://` for TLS. Give this or `client`. */
   readonly url?: string | URL | undefined;
-  /** A node-redis client or cluster. The source connects copies of it, and never uses or closes this one. */
+  /** A node-redis client, cluster or Sentinel client. The source connects copies, and never uses or closes this one. */
   readonly client?: RedisClient | undefined;
   /** The name that `promptconf publish --project` was given. */
   readonly project: string;
@@ -40,7 +40,7 @@ export function checkedAddress(options: RedisSourceOptions): Address {
   if (client !== undefined && !isUsable(client))
     refuse(
       "cannot use this client",
-      `Give one from createClient() or createCluster() of the package ${NEEDED}. To upgrade, run \`npm install redis@latest\`.`,
+      `Give one from createClient() or createCluster() of the package ${NEEDED}, or from createSentinel() of version 6. To upgrade, run \`npm install redis@latest\`.`,
     );
   return addressOf(client ?? parseUrl(url), project);
 }

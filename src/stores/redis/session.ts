@@ -1,11 +1,13 @@
 import { setMaxListeners } from "node:events";
 import type { RedisClient } from "./address.js";
-import { type Client, clientFor, close, copyOf, isCluster } from "./clients.js";
+import { type Client, clientFor, close, copyOf, isCluster, isSentinel } from "./clients.js";
+import { primaryOf } from "./sentinel.js";
 
 /** Clients that end together, when any of them loses its connection. None of them reconnects by itself. */
 export class Session {
   readonly #ending = new AbortController();
   readonly #clients: Client[] = [];
+  #primary: Promise<RedisClient> | undefined;
 
   constructor(
     readonly server: URL | RedisClient,
@@ -22,12 +24,10 @@ export class Session {
   }
 
   async connect(): Promise<Client> {
-    const { server, signal } = this;
-    const lost = (error: unknown): void => {
-      if (signal.aborted) return;
-      this.end(error);
-      this.onLost();
-    };
+    const { signal } = this;
+    if (isSentinel(this.server)) this.#primary ??= primaryOf(this.server as RedisClient, this);
+    const server = (await this.#primary) ?? this.server;
+    const lost = (error: unknown): void => this.lose(error);
     const control = { signal, lost };
     const client =
       server instanceof URL ? await clientFor(server, this.name, control) : copyOf(server, control);
@@ -42,6 +42,32 @@ export class Session {
     // A cluster of early 4.6 overwrites our `reconnectStrategy`, and tells of a lost node only here.
     if (isCluster(client)) client.on("error", lost);
     return client;
+  }
+
+  /** If the server refuses, this closes the client and gives the reason. */
+  async subscribe(client: Client, channel: string, heard: (message: string) => void): Promise<unknown> {
+    try {
+      await client.subscribe(channel, heard);
+      return undefined;
+    } catch (refusal) {
+      this.signal.throwIfAborted();
+      await close(client);
+      return refusal;
+    }
+  }
+
+  /** A session on another server, which ends with this one. While it is needed, its loss is this one's too. */
+  beside(server: RedisClient, isNeeded: () => boolean): Session {
+    const other: Session = new Session(server, this.name, () => isNeeded() && this.lose(other.signal.reason));
+    if (this.signal.aborted) other.end();
+    this.signal.addEventListener("abort", () => other.end());
+    return other;
+  }
+
+  lose(reason: unknown): void {
+    if (this.signal.aborted) return;
+    this.end(reason);
+    this.onLost();
   }
 
   end(reason?: unknown): void {

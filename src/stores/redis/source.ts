@@ -4,6 +4,7 @@ import { checkedAddress, type RedisSourceOptions } from "./options.js";
 import { keyOf, Store } from "./store.js";
 
 const POLL_MS = 30_000;
+const POLL_WITHOUT_MESSAGES_MS = 5000;
 const LONGEST_RECONNECT_MS = 250;
 
 /** Serves the releases that `promptconf publish` puts in Redis, in place of the prompt files. It connects at `ready()`. */
@@ -29,9 +30,14 @@ export function redisSource(options: RedisSourceOptions): Source {
     pin ? undefined : { channel: keyOf(address.project), heard, lost },
   );
 
+  // Without messages, polling is the only way to hear of a release, so it cannot be off.
+  const interval = (): number => (connection.refusal ? options.poll || POLL_WITHOUT_MESSAGES_MS : poll);
+
   return {
     name: address.name,
-    poll,
+    get poll(): number {
+      return interval();
+    },
     cache,
     timeout,
     retries,
@@ -45,7 +51,10 @@ export function redisSource(options: RedisSourceOptions): Source {
       last = { id, content };
       // A release never changes, so there is nothing more to ask.
       if (pin) connection.close();
-      return content;
+      if (!connection.refusal) return content;
+      const warning = `Redis refuses SUBSCRIBE (${connection.refusal}), so it polls, and a release may take ${interval()} ms to arrive.
+Allow this user SUBSCRIBE on the channel ${keyOf(address.project)}, or silence PROMPT_SOURCE.`;
+      return { ...content, warnings: [warning] };
     },
     watch: (changed) => void listeners.add(changed),
     close() {

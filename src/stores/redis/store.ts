@@ -6,10 +6,17 @@ import { decodeRelease, isReleaseId, type Release } from "./release.js";
 
 const LAYOUT = "1";
 
-/** One write, made only if nobody has moved the project since it was read. */
-const MOVE = `
-if (redis.call("HGET", KEYS[1], "moves") or "0") ~= ARGV[1] then return "overtaken" end
-redis.call("HSET", KEYS[1], unpack(ARGV, 3))
+/** A write is made only if nobody has moved the project since it was read. */
+const UNLESS_OVERTAKEN = `
+if (redis.call("HGET", KEYS[1], "moves") or "0") ~= ARGV[1] then return "overtaken" end`;
+
+const REMOVE = `${UNLESS_OVERTAKEN}
+for index = 2, #ARGV do redis.call("HDEL", KEYS[1], "release:" .. ARGV[index]) end`;
+
+/** Pruning is no move, so a rollback must also see that its release is still there. */
+const MOVE = `${UNLESS_OVERTAKEN}
+if ARGV[3] == "stored" and not redis.call("HGET", KEYS[1], "release:" .. ARGV[2]) then return "overtaken" end
+redis.call("HSET", KEYS[1], unpack(ARGV, 4))
 return type(redis.pcall("PUBLISH", KEYS[1], ARGV[2])) == "number" and "announced" or "unannounced"`;
 
 /** A project is one hash, so that a cluster keeps it on one node, and eviction cannot take a part of it. */
@@ -101,11 +108,18 @@ export class Store {
       [`move:${from.moves + 1}`]: JSON.stringify(move),
       ...(release && { [`release:${release.id}`]: release.text }),
     };
-    const call = {
-      keys: [this.#key],
-      arguments: [String(from.moves), move.id, ...Object.entries(fields).flat()],
-    };
-    return (await this.connection.call((client) => client.eval(MOVE, call), this.signal)) as Outcome;
+    const words = [move.id, release ? "new" : "stored", ...Object.entries(fields).flat()];
+    return (await this.#run(MOVE, from, words)) as Outcome;
+  }
+
+  /** Deletes releases, and leaves their history. False if the project has moved, and nothing was deleted. */
+  async remove(from: State, ids: readonly string[]): Promise<boolean> {
+    return (await this.#run(REMOVE, from, ids)) !== "overtaken";
+  }
+
+  #run(script: string, from: State, words: readonly string[]): Promise<unknown> {
+    const call = { keys: [this.#key], arguments: [String(from.moves), ...words] };
+    return this.connection.call((client) => client.eval(script, call), this.signal);
   }
 
   /** Other projects on this node, to suggest for a mistyped name. It gives up early in a large Redis. */

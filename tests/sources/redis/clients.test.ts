@@ -1,24 +1,9 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { CLIENTS, useClient } from "../../support/redis-clients.js";
-import { clientCount, server, started } from "../../support/redis-source.js";
+import { clientCount, server, started, watchSockets } from "../../support/redis-source.js";
 import { clusterForTest, redisForTest } from "../../support/releases.js";
 import { eventually } from "../../support/source-contract.js";
-
-/** The sockets that this process opens from now on. */
-function watchSockets() {
-  const sockets = [];
-  const add = ({ socket }) => sockets.push(socket);
-  subscribe("net.client.socket", add);
-  onTestFinished(() => void unsubscribe("net.client.socket", add));
-  return {
-    allClose: () =>
-      eventually(() => {
-        expect(sockets.length).toBeGreaterThan(0);
-        expect(sockets.filter((socket) => !socket.destroyed)).toHaveLength(0);
-      }),
-  };
-}
 
 describe.each(CLIENTS)("with the package %s", (name) => {
   const { createClient, createCluster } = useClient(name);

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { rollBack } from "../../../src/tools/publish/moves.js";
+import { prune } from "../../../src/tools/publish/prune.js";
 import { KEY, redisForTest, releaseOf } from "../../support/releases.js";
 
 const idOf = (text) => releaseOf({ "prompts/a.md": text }).id;
@@ -28,6 +29,45 @@ test.each([
   if (expected) await run();
   else await expect(run()).rejects.toThrow("no earlier release");
   expect(await redis.send("HGET", KEY, "current")).toBe(idOf(expected ?? "A"));
+});
+
+test.each([
+  ["the most recent", "A B C D E", 3, "", "C D E"],
+  ["the current one and the one before", "A B C D", 0, "", "C D"],
+  ["one that was current lately, though it is old", "A B C D <A", 2, "", "A D"],
+  ["where a rollback would go", "A B C D < E", 1, "", "C E"],
+  ["one that is named", "A B C D", 2, "A", "A C D"],
+  ["all of a few", "A B", 10, "", "A B"],
+])("pruning keeps %s: %s", async (_what, steps, count, pinned, expected) => {
+  const redis = await redisForTest();
+  for (const step of steps.split(" "))
+    await (step[0] === "<" ? redis.rollBack(step[1] && idOf(step[1])) : redis.publish(step));
+  const history = await redis.history();
+  await redis.use((store) => prune(store, { count, ids: [...pinned].map(idOf) }));
+  expect((await redis.use((store) => store.ids())).sort()).toEqual(expected.split(" ").map(idOf).sort());
+  expect(await redis.history()).toEqual(history);
+});
+
+test("pruning and a rollback at the same moment never leave the current release deleted", async () => {
+  const redis = await redisForTest();
+  for (const text of "ABCD") await redis.publish(text);
+  const pruneAll = (store) => prune(store, { count: 0, ids: [] });
+  /** Lets `other` run just before the store's first call of `method`. */
+  const racing = (method, other, work) =>
+    redis.use((store) => {
+      store[method] = async (...given) => {
+        delete store[method];
+        await other();
+        return store[method](...given);
+      };
+      return work(store);
+    });
+
+  expect(await racing("remove", () => redis.rollBack(idOf("B")), pruneAll)).toEqual(["D", "C"].map(idOf));
+  for (const text of "EF") await redis.publish(text);
+  const toA = async (store) => rollBack(store, await store.state(), idOf("A"), "");
+  await expect(racing("move", () => redis.use(pruneAll), toA)).rejects.toThrow("was not made");
+  expect(await redis.send("HGET", KEY, "current")).toBe(idOf("F"));
 });
 
 test("the same content again changes nothing, unless the stored copy is damaged", async () => {

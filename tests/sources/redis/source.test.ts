@@ -5,6 +5,7 @@ import { createClient, RESP_TYPES } from "redis";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { sha256 } from "../../../src/shared/hash.js";
 import { redisSource } from "../../../src/stores/redis/index.js";
+import { prune } from "../../../src/tools/publish/prune.js";
 import { errorOf, folderWith, project } from "../../support/project.js";
 import { CLIENTS, useClient } from "../../support/redis-clients.js";
 import { clientCount, started } from "../../support/redis-source.js";
@@ -137,7 +138,7 @@ describe.each(CLIENTS)("access with the package %s", (name) => {
     const page = readFileSync(new URL("../../../docs/redis.md", import.meta.url), "utf8");
     for (const [rule] of page.matchAll(/^ACL SETUSER .*/gm))
       await redis.send(...rule.replace("PASSWORD", "hunter2/#@").split(" "));
-    const { publish, rollBack } = publisher(withUser(redis, "publisher:hunter2%2F%23%40"));
+    const { publish, rollBack, use } = publisher(withUser(redis, "publisher:hunter2%2F%23%40"));
     const { id } = await publish("one");
     const url = withUser(redis, "server:hunter2%2F%23%40");
     const { prompts, serves } = await started({ url, cache, poll: 0 });
@@ -145,7 +146,10 @@ describe.each(CLIENTS)("access with the package %s", (name) => {
     await serves("two");
     await rollBack(id);
     await serves("one");
-    await expect(publisher(url).publish("three")).rejects.toThrow("Allow this Redis user");
+    await publish("three");
+    await publish("four");
+    expect(await use((store) => prune(store, { count: 0, ids: [] }))).toHaveLength(2);
+    await expect(publisher(url).publish("five")).rejects.toThrow("Allow this Redis user");
 
     const refusal = await started({ url: withUser(redis, "server:hunter2x") }).catch((error) => error);
     expect(refusal.message).toContain("Check the user name and password");
@@ -163,6 +167,31 @@ describe.each(CLIENTS)("access with the package %s", (name) => {
     const refusal = await started({ url: withUser(redis, ":hunter2") }).catch((error) => error);
     expect(refusal.message).toContain("unknown command");
     expect(inspect(refusal, { depth: null })).not.toContain("hunter2");
+  });
+
+  test.each([
+    ["the command", ["allchannels", "-subscribe"], [], /NOPERM/],
+    ["the channel", ["resetchannels"], [], /NOPERM/],
+    ["a Redis without it", [], ["--rename-command", "SUBSCRIBE", ""], /unknown command/],
+  ])("a server that may not subscribe polls, and says so once: %s", async (_what, rules, args, reason) => {
+    const redis = await redisForTest({ args });
+    await redis.send("ACL", "SETUSER", "deaf", "on", ">hunter2", "~*", "+@all", ...rules);
+    await redis.publish("one");
+    const url = withUser(redis, "deaf:hunter2");
+    const { prompts, serves, errors, warnings } = await started({ url, poll: 20 });
+    await redis.publish("two");
+    await serves("two");
+    expect([errors, warnings]).toMatchObject([
+      [],
+      [{ code: "PROMPT_SOURCE", message: expect.stringMatching(reason) }],
+    ]);
+    await eventually(async () => expect(await clientCount(redis)).toBe(1));
+    await prompts.close();
+
+    const source = redisSource({ url, project: "shop", poll: 0 });
+    onTestFinished(source.close);
+    await source.load(new AbortController());
+    expect(source.poll).toBe(5000);
   });
 
   test("a publisher that may not announce still publishes, and says so", async () => {
