@@ -8,6 +8,7 @@ import { Disk } from "../load/files/disk.js";
 import { FileSource } from "../load/files/file-source.js";
 import { ParsedFiles } from "../load/files/parsed-files.js";
 import { skipsWith } from "../load/files/scan.js";
+import { isTestFile } from "../load/files/test-files.js";
 import { FileWatcher } from "../load/files/watcher.js";
 import { formatsWith } from "../load/formats/parse.js";
 import { onlooker } from "../load/onlooker.js";
@@ -73,7 +74,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const options: ManagerOptions = { ...fromPackage, ...given, ...(onTouch && { watch: false }) };
   const root = pathOf(fromPackage.root ?? start);
   const skips = skipsWith(root, [options.ignore ?? []].flat());
-  if (options.watch) watcher.beginLoad(skips);
+  if (options.watch) watcher.beginLoad((folder, name) => skips(folder, name) || isTestFile(folder, name));
   const silenced = new Map<string, readonly string[]>();
   const silence = (file: string, codes: readonly string[]): void => void silenced.set(file, codes);
   const disk = new Disk(
@@ -114,6 +115,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     silenced,
     sources: [files, environment],
     files: files.namedFiles,
+    caseFiles: files.caseFiles,
     watcher: options.watch ? watcher : undefined,
     emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),
     caches: onTouch ? { read: (...place) => caches.read(...place), write: () => undefined } : caches,

@@ -1,5 +1,6 @@
 import type { Caches } from "../load/cache-files.js";
 import type { LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
+import type { CaseFiles } from "../load/files/case-files.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
@@ -17,6 +18,7 @@ export interface Setup {
   readonly sources: readonly LocalSource[];
   /** The files that options may name. */
   readonly files: NamedFiles;
+  readonly caseFiles?: CaseFiles;
   /** Present when the `watch` option is on. It is the same for every load. */
   readonly watcher?: Watcher | undefined;
   readonly caches: Caches;

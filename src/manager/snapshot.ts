@@ -185,6 +185,10 @@ export class LoadedSnapshot implements Snapshot {
     return merged.variables;
   }
 
+  withLazyVariables(values: Table, namespace: string): Table | undefined {
+    return this.load.setup.caseFiles?.addTo(values, namespace);
+  }
+
   compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
     return this.compilations.compile(source, isRaw);
   }

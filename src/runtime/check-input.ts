@@ -32,7 +32,9 @@ export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): S
   const declared = schema.jsonSchema && namesInSchema(schema.jsonSchema);
   const wanted = declared ? [...declared.required, ...declared.optional] : Object.keys(stored);
   const entries = [
-    ...wanted.filter((name) => Object.hasOwn(stored, name)).map((name) => [name, stored[name]]),
+    ...wanted
+      .filter((name) => Object.hasOwn(stored, name) || Object.hasOwn(prompt.sharedVariables, name))
+      .map((name) => [name, (Object.hasOwn(stored, name) ? stored : prompt.sharedVariables)[name]]),
     ...Object.entries(variables).filter(([, value]) => value !== undefined),
   ];
   const value = Object.fromEntries(entries);

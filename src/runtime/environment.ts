@@ -136,8 +136,9 @@ export class Environment<From extends Snapshot = Snapshot> {
   }
 
   sharedVariables(namespace: string): Table {
-    return remember(this.#shared, this.snapshot.sharedVariables(namespace, this.env), ({ values }) =>
-      this.reveal(values),
-    );
+    const { snapshot } = this;
+    const shared = snapshot.sharedVariables(namespace, this.env);
+    const values = remember(this.#shared, shared, () => this.reveal(shared.values));
+    return snapshot.withLazyVariables?.(values, namespace) ?? values;
   }
 }

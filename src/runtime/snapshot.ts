@@ -64,6 +64,8 @@ export interface Snapshot {
   placesOf(prompt: ResolvedPrompt, env: string): Places;
   /** It gives one object for all namespaces that share the same. */
   sharedVariables(namespace: string, env: string): SharedVariables;
+  /** Adds the variables whose files are opened only if a template reads them. They are not enumerable. */
+  withLazyVariables?(values: Table, namespace: string): Table | undefined;
   compile(source: TemplateSource, isRaw: boolean): CompiledTemplate;
   /** The name that an include's path has under the naming options. */
   nameOfPath(path: string): string;

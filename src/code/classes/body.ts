@@ -11,10 +11,13 @@ import type { Prompt } from "./prompt.js";
 
 /** A class's `body`, as a whole prompt for the core and as a part for other code. */
 export function bodyOf(instance: Prompt, label: string): Body & Composite {
+  // A case file is a variable that is not enumerable, and is opened only for code that names it.
+  const caseData = String(instance.body).match(/\w+_cases\b/g) ?? [];
   function* pieces(scope: Scope): Steps<Piece[]> {
     const { sharedVariables, variables: own, config, environment } = scope.prompt as BoundPrompt;
     // A copy for each call, which the body may change without its parts or another call seeing that.
     const variables = { ...sharedVariables, ...scope.inherited, ...own, ...scope.variables };
+    for (const name of caseData) if (name in sharedVariables) variables[name] ??= sharedVariables[name];
     try {
       const part = yield* settled(
         instance.body?.(variables, { config, env: environment.env }),

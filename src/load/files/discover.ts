@@ -9,6 +9,7 @@ import { isDeployed, USE_A_BUNDLE } from "../installed.js";
 import { type Disk, pathBelow } from "./disk.js";
 import { type FileName, parseFileName } from "./file-name.js";
 import { Scanner, type Skips, withLiteralGroups } from "./scan.js";
+import { isCaseFile } from "./test-files.js";
 
 /** A file to load, and how it was come upon. */
 export interface FoundFile extends FileName {
@@ -50,6 +51,8 @@ export class Discovery {
   readonly bases: string[] = [];
   /** The scanned files whose extension is not ours. */
   readonly unread: string[] = [];
+  /** The scanned files that hold cases, which do not load. */
+  readonly cases: FoundFile[] = [];
   readonly #files: FoundFile[] = [];
   /** Named like a companion for one environment, as Dynaconf would load it. */
   readonly #passedOver: FoundFile[] = [];
@@ -178,8 +181,9 @@ export class Discovery {
     const found: FoundFile[] = [];
     for (const below of paths.sort()) {
       const file = this.#describe(base, below, "scanned");
-      if (file) found.push(file);
-      else this.unread.push(this.disk.show(base + sep + below));
+      if (!file) this.unread.push(this.disk.show(base + sep + below));
+      else if (file.kind === "settings" && isCaseFile(file.path)) this.cases.push(file);
+      else found.push(file);
     }
     const files = ordered(found, ({ kind }) => KIND_ORDER.indexOf(kind));
     this.bases.push(base);

@@ -14,6 +14,7 @@ import {
 } from "../documents.js";
 import { checkExportFormat, isExport } from "../export-format.js";
 import { mayHoldSettings } from "./broken-data.js";
+import { type CaseFile, CaseFiles } from "./case-files.js";
 import { Discovery, type FoundFile } from "./discover.js";
 import type { Disk } from "./disk.js";
 import { seemsToExport } from "./modules.js";
@@ -37,6 +38,7 @@ function roleOf({ how, tier, stem, path, companionOf }: FoundFile): SettingsDocu
 /** The prompts on disk, for one load. */
 export class FileSource implements LocalSource {
   readonly name = "files";
+  readonly caseFiles: CaseFiles;
   readonly #discovery: Discovery;
   readonly #reader: Reader;
   readonly #namespaces = new Map<string, string>();
@@ -47,6 +49,25 @@ export class FileSource implements LocalSource {
   ) {
     this.#discovery = new Discovery(disk, options.formats, options.skips);
     this.#reader = new Reader(disk, options, this.#discovery.bases);
+    this.caseFiles = new CaseFiles(disk, this.#discovery.bases, () =>
+      this.#discovery.cases.flatMap((file) => this.#caseFileOf(file)),
+    );
+  }
+
+  #namespaceOf({ folders }: FoundFile): string {
+    if (!this.options.structureMode) return "";
+    return remember(this.#namespaces, folders.join("/"), () => namespaceOfFolders(folders));
+  }
+
+  #caseFileOf(file: FoundFile): CaseFile | [] {
+    const stem = withoutPrefix(file.stem, this.options.filePrefix);
+    if (stem === undefined) return [];
+    return {
+      source: this.disk.show(file.path),
+      variable: normalizeSegment(stem),
+      namespace: this.#namespaceOf(file),
+      document: () => this.#documentOf(file),
+    };
   }
 
   /** The files that options may name. */
@@ -79,6 +100,8 @@ export class FileSource implements LocalSource {
     const files = (yield* this.#discover(onError, isReplaced)).filter(
       ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
     );
+    // A release has the data that its templates read.
+    if (isReplaced) this.#discovery.cases.length = 0;
     const documentOf = (file: FoundFile): Document => {
       const document = this.#documentOf(file);
       if (document.kind !== "text" || file.how !== "scanned") return document;
@@ -119,7 +142,7 @@ export class FileSource implements LocalSource {
 
   #documentOf(file: FoundFile): Document {
     const { path, kind, tier, section, how } = file;
-    const { filePrefix, structureMode } = this.options;
+    const { filePrefix } = this.options;
     const reader = this.#reader;
     const source = this.disk.show(path);
     const skipped = (reason: string): SkippedDocument => ({
@@ -150,9 +173,7 @@ export class FileSource implements LocalSource {
       );
       return skipped("its name has no letter or digit");
     }
-    const namespace = structureMode
-      ? remember(this.#namespaces, file.folders.join("/"), () => namespaceOfFolders(file.folders))
-      : "";
+    const namespace = this.#namespaceOf(file);
     if (kind === "text") {
       return {
         kind,

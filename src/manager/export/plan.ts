@@ -11,6 +11,7 @@ import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js"
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../../shared/names.js";
 import { isTable, mapValues, type Table } from "../../shared/values.js";
+import { withCaseData } from "../case-data.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
@@ -176,7 +177,8 @@ function overriddenBy(
 }
 
 /** Everything shared, in every environment, as one tree of tables and its template files. */
-export function plan(snapshot: LoadedSnapshot, purpose: Purpose): Pick<Planner, "root" | "templates"> {
+export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "root" | "templates"> {
+  const snapshot = withCaseData(loaded);
   const { catalog } = snapshot;
   const { defaults = [], variables = [] } = purpose.isSelfContained ? catalog.options : {};
   const planner = new Planner(snapshot, purpose);

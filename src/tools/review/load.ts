@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import type { Document, LocalSource } from "../../load/documents.js";
 import { parseFileName } from "../../load/files/file-name.js";
 import { FileSource } from "../../load/files/file-source.js";
+import { withCaseData } from "../../manager/case-data.js";
 import { type Application, Core } from "../../manager/core.js";
 import { localPlatform } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
@@ -49,7 +50,7 @@ export class ReviewLoad {
     this.core = new Core({ ...application.options, ...how.options, ...aside }, this.#platform, () => ({}));
     this.core.registered = application.registered;
     this.core.validators = application.validators;
-    this.snapshot = this.core.snapshot;
+    this.snapshot = this.core.loaded = withCaseData(this.core.snapshot);
   }
 
   #open(...[options, warn]: Parameters<Platform>): Setup {
@@ -91,6 +92,6 @@ export class ReviewLoad {
       const { tier = "shared" } = parseFileName(basename(error.file ?? ""), files.options.formats) ?? {};
       this.#note(error, tier !== "shared");
     };
-    return { ...setup, sources, files: files.namedFiles, onError };
+    return { ...setup, sources, files: files.namedFiles, caseFiles: files.caseFiles, onError };
   };
 }

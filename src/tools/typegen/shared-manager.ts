@@ -3,8 +3,9 @@ import { basename, join } from "node:path";
 import { Disk, type OnTouch } from "../../load/files/disk.js";
 import { parseFileName } from "../../load/files/file-name.js";
 import { FileSource } from "../../load/files/file-source.js";
+import { withCaseData } from "../../manager/case-data.js";
 import { localPlatform } from "../../manager/local.js";
-import { Manager } from "../../manager/manager.js";
+import { Manager, TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform, Setup } from "../../manager/platform.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
@@ -46,13 +47,13 @@ export function sharedManager(
       setup.sources.find((source) => source instanceof FileSource) as FileSource,
       onTouch,
     );
-    return adapt({ ...setup, sources: [files], files: files.namedFiles });
+    return adapt({ ...setup, sources: [files], files: files.namedFiles, caseFiles: files.caseFiles });
   };
   // Each prompt is tried in every environment, also in one that only another's front matter has.
   const onWarning = (warning: PromptWarning): void => {
     if (warning.code !== "PROMPT_UNKNOWN_ENV") options.onWarning?.(warning);
   };
-  return new Manager(platform, {
+  const manager = new Manager(platform, {
     ...options,
     onWarning,
     env: DEFAULT_SECTION,
@@ -61,4 +62,9 @@ export function sharedManager(
     watch: false,
     sources: [],
   });
+  const { core } = manager[TREE]();
+  core.hooks.add("afterLoad", () => {
+    core.loaded = withCaseData(core.snapshot);
+  });
+  return manager;
 }
