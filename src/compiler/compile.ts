@@ -10,7 +10,7 @@ import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
 
-function compileBody(
+export function compileBody(
   source: TemplateSource,
   body: Body,
   filters: CompileOptions["filters"],

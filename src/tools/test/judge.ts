@@ -1,0 +1,38 @@
+import { findJson } from "../../runtime/schema/find-json.js";
+import { type Location, ResponseError } from "../../shared/errors.js";
+import { isTable } from "../../shared/values.js";
+
+export interface Verdict {
+  readonly passed: boolean;
+  readonly reason: string;
+}
+
+/** Punctuation must follow, so that "No problems found" is no verdict. */
+const WORD =
+  /^[\s*#`"']*(?:(?:verdict|answer)[*:\s]+)?(?:(PASS|FAIL)\b|(pass|fail|yes|no)(?=[*`"']*(?:[.,:;!\n]| [-–—(]|\s*$)))/;
+
+/** Reads a judge's reply: JSON with a boolean `pass`, or text whose first or last line starts with the verdict. */
+export function verdictOf(reply: string, judge: string, at: Location): Verdict {
+  const inJson = findJson(reply).flatMap(({ value }) =>
+    isTable(value) && typeof value.pass === "boolean"
+      ? { passed: value.pass, reason: typeof value.reason === "string" ? value.reason : reply }
+      : [],
+  );
+  const lines = reply.trim().split("\n");
+  const inWords = [lines[0], lines.at(-1)].flatMap((line = "") => {
+    if (/\bPASS\b/.test(line) && /\bFAIL\b/.test(line)) return [];
+    const [, loud, any] = WORD.exec(line) ?? WORD.exec(line.toLowerCase()) ?? [];
+    const word = (loud ?? any)?.toLowerCase();
+    return word === undefined ? [] : { passed: word === "pass" || word === "yes", reason: reply.trim() };
+  });
+  const [first, ...others] = [...inJson, ...inWords];
+  if (first && others.every(({ passed }) => passed === first.passed)) return first;
+  throw new ResponseError(
+    `The judge "${judge}" gave no clear verdict: ${JSON.stringify(reply.slice(0, 200))}`,
+    [],
+    {
+      at,
+      remedy: 'Have it start with PASS or FAIL, or give it a response schema with a boolean "pass".',
+    },
+  );
+}

@@ -1,0 +1,135 @@
+import { toAnthropic } from "../../llm/anthropic.js";
+import { toGemini } from "../../llm/gemini.js";
+import { toOpenAIChat } from "../../llm/openai-chat.js";
+import type { Rendered, RequestOptions } from "../../llm/request.js";
+import { CutOff } from "./model.js";
+import type { Reply, ToolCallMade } from "./replies.js";
+
+/** The SDKs are the user's, in any version, so their types are not ours to import. */
+// biome-ignore lint/suspicious/noExplicitAny: see above
+type Untyped = any;
+
+/** Gathers a reply as it streams in. */
+export class Gathered {
+  text = "";
+  isWhole = false;
+  input: number | undefined;
+  output: number | undefined;
+  readonly calls = new Map<unknown, { name: string; json: string }>();
+
+  addToCall(id: unknown, name = "", json = ""): void {
+    const call = this.calls.get(id);
+    this.calls.set(id, { name: call?.name || name, json: (call?.json ?? "") + json });
+  }
+
+  reply(): Reply {
+    if (!this.isWhole) throw new CutOff();
+    const calls = [...this.calls.values()].map(({ name, json }) => toolCallOf(name, json));
+    return {
+      text: this.text,
+      tool_calls: calls.length > 0 ? calls : undefined,
+      input_tokens: this.input,
+      output_tokens: this.output,
+    };
+  }
+}
+
+export function toolCallOf(name: string, given: unknown): ToolCallMade {
+  try {
+    return {
+      name,
+      arguments: JSON.parse(typeof given === "string" ? given || "{}" : JSON.stringify(given ?? {})),
+    };
+  } catch {
+    return { name, arguments: given };
+  }
+}
+
+export interface Provider {
+  /** The package of its SDK. */
+  readonly sdk: string;
+  /** The environment variables that may hold its key. */
+  readonly keys: readonly string[];
+  /** The client makes one attempt, since we retry. */
+  connect(
+    sdk: Untyped,
+    options: { apiKey: string | undefined; baseUrl: string | undefined; timeout: number },
+  ): Untyped;
+  stream(
+    client: Untyped,
+    rendered: Rendered,
+    options: RequestOptions,
+    signal: AbortSignal,
+  ): Promise<AsyncIterable<unknown>>;
+  take(event: Untyped, reply: Gathered): void;
+}
+
+const openai: Provider = {
+  sdk: "openai",
+  keys: ["OPENAI_API_KEY"],
+  connect: ({ OpenAI }, { baseUrl, ...rest }) => new OpenAI({ ...rest, baseURL: baseUrl, maxRetries: 0 }),
+  stream: (client, rendered, options, signal) =>
+    client.chat.completions.create(
+      { ...toOpenAIChat(rendered, options), stream: true, stream_options: { include_usage: true } },
+      { signal },
+    ),
+  take({ choices, usage }, reply) {
+    const { delta, finish_reason } = choices?.find(({ index }: Untyped) => !index) ?? {};
+    reply.text += delta?.content || delta?.refusal || "";
+    for (const { index, id, function: called } of delta?.tool_calls ?? [])
+      reply.addToCall(index ?? id, called?.name ?? "", called?.arguments ?? "");
+    if (finish_reason) reply.isWhole = true;
+    if (usage) [reply.input, reply.output] = [usage.prompt_tokens, usage.completion_tokens];
+  },
+};
+
+const anthropic: Provider = {
+  sdk: "@anthropic-ai/sdk",
+  keys: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN"],
+  connect: ({ Anthropic }, { baseUrl, ...rest }) =>
+    new Anthropic({ ...rest, baseURL: baseUrl, maxRetries: 0 }),
+  stream: (client, rendered, options, signal) =>
+    client.messages.create({ ...toAnthropic(rendered, options), stream: true }, { signal }),
+  take({ type, index, message, content_block: block, delta, usage = message?.usage }, reply) {
+    reply.text += block?.text ?? delta?.text ?? "";
+    if (block?.type === "tool_use") reply.addToCall(index, block.name);
+    if (reply.calls.has(index)) reply.addToCall(index, "", delta?.partial_json);
+    if (type === "message_stop") reply.isWhole = true;
+    if (typeof usage?.input_tokens === "number")
+      reply.input =
+        usage.input_tokens + (usage.cache_read_input_tokens ?? 0) + (usage.cache_creation_input_tokens ?? 0);
+    reply.output = usage?.output_tokens ?? reply.output;
+  },
+};
+
+const gemini: Provider = {
+  sdk: "@google/genai",
+  keys: ["GEMINI_API_KEY", "GOOGLE_API_KEY", "GOOGLE_GENAI_USE_VERTEXAI"],
+  // A local server speaks the Gemini API, for which no Google Cloud credentials are looked up.
+  connect: ({ GoogleGenAI }, { apiKey, baseUrl }) =>
+    new GoogleGenAI({
+      ...(apiKey && { apiKey }),
+      ...(baseUrl && { vertexai: false, httpOptions: { baseUrl } }),
+    }),
+  stream(client, rendered, options, abortSignal) {
+    const request = toGemini(rendered, options);
+    return client.models.generateContentStream({ ...request, config: { ...request.config, abortSignal } });
+  },
+  take({ candidates, usageMetadata: usage, promptFeedback }, reply) {
+    if (promptFeedback?.blockReason)
+      throw new Error(`The prompt was blocked (${promptFeedback.blockReason}).`);
+    const { content, finishReason } = candidates?.find(({ index }: Untyped) => !index) ?? {};
+    for (const { text = "", thought, functionCall: called } of content?.parts ?? []) {
+      if (!thought) reply.text += text;
+      if (called) reply.addToCall(reply.calls.size, called.name, JSON.stringify(called.args));
+    }
+    if (finishReason) reply.isWhole = true;
+    if (usage)
+      [reply.input, reply.output] = [
+        usage.promptTokenCount,
+        (usage.candidatesTokenCount ?? 0) + (usage.thoughtsTokenCount ?? 0),
+      ];
+  },
+};
+
+export const PROVIDERS: Readonly<Record<string, Provider>> = { openai, anthropic, gemini };
