@@ -3,8 +3,11 @@ import { placesIn } from "../runtime/template/place.js";
 import type { BlockOutline, Outline } from "../runtime/template/program.js";
 import { ExpressionSurvey } from "./expression-survey.js";
 import { Knowledge } from "./knowledge.js";
-import type { Body, Statement, Target } from "./syntax/nodes.js";
+import type { Body, Expression, Statement, Target } from "./syntax/nodes.js";
 import { assignedIn, mayExtend, namesOf, surelyAssignedIn } from "./syntax/tree.js";
+
+/** What a tag takes a value for. */
+export type Role = "items" | "history" | "media";
 
 /** Walks a whole template, and keeps track of the names that it sets. */
 export class Survey extends ExpressionSurvey {
@@ -39,6 +42,11 @@ export class Survey extends ExpressionSurvey {
         for (const child of node.children)
           if (child.typename !== "TemplateData") this.expression(child, known);
     }
+  }
+
+  /** A value that a tag takes, and the name that gets its items. The studio shapes its form by these. */
+  operand(node: Expression, known: Knowledge, _role: Role, _target?: Target): void {
+    this.expression(node, known);
   }
 
   assign(target: Target | undefined, known: Knowledge): void {

@@ -1,11 +1,8 @@
 import { createHash } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { installedProject } from "../support/installed.js";
-import { writeFiles } from "../support/project.js";
-import { launchBrowser, startStudio } from "../support/studio.js";
+import { expect, test } from "vitest";
+import { pageOpener, until } from "../support/studio-session.js";
 
 const FILES = {
   "prompts/greet.md": "<|system|>\nBe {{ mood | default('kind') }}.\n<|user|>\nHello {{ user }}",
@@ -20,38 +17,7 @@ model = "large"
 template = "Good day, {{ user }}"`,
 };
 
-let browser: Browser;
-beforeAll(async () => {
-  browser = await launchBrowser();
-});
-afterAll(() => browser?.close());
-
-const until = (read) => expect.poll(read, { timeout: 60_000 });
-
-async function open(files, query = "", options = {}) {
-  const { root, bin } = installedProject(files);
-  const studio = await startStudio(bin, root);
-  const page = await browser.newPage(options);
-  const complaints = [];
-  const requests = [];
-  page.setDefaultTimeout(60_000);
-  page.on("pageerror", (error) => complaints.push(error.message));
-  page.on("console", (message) => complaints.push(message.text()));
-  page.on("request", (request) => requests.push(request.url()));
-  onTestFinished(() => Promise.all([page.close(), studio.stop()]));
-  await page.goto(studio.url + query);
-  return {
-    ...studio,
-    root,
-    page,
-    complaints,
-    requests,
-    save: (changed) => writeFiles(root, changed),
-    texts: () => page.locator(".message .text").allTextContents(),
-    field: (name) => page.getByRole("textbox", { name, exact: true }),
-    press: (name) => page.getByRole("button", { name, exact: true }).click(),
-  };
-}
+const open = pageOpener();
 
 test("it previews with samples, then with what is typed, which survives a refresh", async () => {
   const { page, texts, field, complaints } = await open(FILES);
@@ -239,8 +205,8 @@ test("it can be used by keyboard alone", async () => {
   await keys("End", "Enter");
   await until(texts).toContain("Hello ‹user›");
 
-  // Past the environment, the variant, Compare, the form's heading and the JSON switch.
-  await keys(...Array(6).fill("Tab"));
+  // Past the environment, the variant, Compare, Edit, the form's heading and the JSON switch.
+  await keys(...Array(7).fill("Tab"));
   await page.keyboard.type("A/B");
   await until(texts).toContain("Hello A/B");
   await page.getByRole("tab", { name: "Preview" }).focus();

@@ -1,51 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { request } from "node:http";
 import { join } from "node:path";
-import { text } from "node:stream/consumers";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { installedProject } from "../support/installed.js";
-import { writeFiles } from "../support/project.js";
 import { startStudio } from "../support/studio.js";
-
-const until = (read) => expect.poll(read, { timeout: 60_000 });
-
-async function open(files, args = [], env = {}) {
-  const project = installedProject(files);
-  const studio = await startStudio(project.bin, project.root, ["--port", "0", ...args], env);
-  onTestFinished(studio.stop);
-  const { port } = new URL(studio.url);
-  // Unlike fetch, this lets a test write the Host header. The connection always goes to the studio.
-  const send = (path, { body, ...options } = {}) =>
-    new Promise((resolve, reject) => {
-      request({ host: "127.0.0.1", port, path, ...options }, async (response) =>
-        resolve({ status: response.statusCode, headers: response.headers, body: await text(response) }),
-      )
-        .on("error", reject)
-        .end(body);
-    });
-  const post = (body, headers) =>
-    send("/api/preview", {
-      method: "POST",
-      headers: { "content-type": "application/json", ...headers },
-      body,
-    });
-  const preview = async (name, more) =>
-    JSON.parse((await post(JSON.stringify({ name, env: "development", useSamples: true, ...more }))).body);
-  return {
-    ...project,
-    ...studio,
-    port,
-    send,
-    post,
-    preview,
-    get: async (route) => JSON.parse((await send(`/api/${route}`)).body),
-    shown: async (name, more) => {
-      const { output, problem } = await preview(name, more);
-      return output?.messages[0].content ?? `${problem.file}:${problem.line}`;
-    },
-    save: (changed) => writeFiles(project.root, changed),
-  };
-}
+import { openServer as open, until } from "../support/studio-session.js";
 
 test("it answers only to its own name and its own page", async () => {
   const { url, port, send, post } = await open({ "prompts/a.md": "Text" });

@@ -23,6 +23,13 @@ test.each([
   ["{{ count + 1 }}{% for i in range(times) %}.{% endfor %}", { count: 3, times: 3 }],
   ["{% if size % 2 == 0 %}even{% endif %}", { size: 3 }],
   ['{{ "città.nome" }} {{ città }}', { città: "‹città›" }],
+  ["{# {{ a.b }} #}{% raw %}{{ a.c }}{% endraw %}{{ a }}", { a: "‹a›" }],
+  [
+    '{% for d in docs | sort(attribute="id") %}{{ d.id }}{% endfor %}{{ d.x }}',
+    { docs: [{ id: "‹id›" }], d: { x: "‹x›" } },
+  ],
+  ['{% for user in users[:2] %}{% include "_part" %}{% endfor %}', { users: [{ email: "‹email›" }] }],
+  ["{{ 1 + count }} {{ name.length > 2 }}", { count: 3, name: "‹name›" }],
   ["{% messages past %}", { past: [expect.objectContaining({ role: "user" }), expect.anything()] }],
 ])("the samples for %s fit it", (text, expected) => {
   const { samples, render } = formOf(text);

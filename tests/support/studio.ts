@@ -39,5 +39,10 @@ export async function startStudio(cli, cwd, args = ["--port", "0"], env = {}) {
     child.kill("SIGINT");
     return (await exited)[0];
   };
-  return { url, stop, errors: () => errors };
+  /** The address with the token. It comes on standard error, and so perhaps after the plain one. */
+  const link = async () => {
+    while (!errors.includes("Ctrl+C")) await once(child.stderr, "data");
+    return /http\S+#token=\S+/.exec(errors)?.[0];
+  };
+  return { url, link, stop, errors: () => errors };
 }

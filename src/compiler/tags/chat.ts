@@ -41,12 +41,13 @@ export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
       const at = `() => ${out.expressions.use("locate", "f.template.compiled.source", colno)}`;
       emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);
     },
-    survey: (survey, known) => survey.expression(list, known),
+    survey: (survey, known) => survey.operand(list, known, "history"),
   };
 }
 
 export function mediaTag(parser: TemplateParser, { colno }: Token): Tag {
-  const urlAndType = [parser.parseConditional()];
+  const url = parser.parseConditional();
+  const urlAndType = [url];
   if (parser.skipOperator(",")) urlAndType.push(parser.parseConditional());
   return {
     compile(out, scope) {
@@ -54,7 +55,8 @@ export function mediaTag(parser: TemplateParser, { colno }: Token): Tag {
       emitStructure(out, scope, colno, `s.add(o, ${out.expressions.use("mediaPart", ...values)})`);
     },
     survey(survey, known) {
-      for (const value of urlAndType) survey.expression(value, known);
+      survey.operand(url, known, "media");
+      for (const value of urlAndType.slice(1)) survey.expression(value, known);
     },
   };
 }

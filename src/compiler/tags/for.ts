@@ -92,7 +92,7 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
       out._emitLine(`};\no = s.print(o, ${recursion}(${items}, 0));`);
     },
     survey(survey, known) {
-      survey.expression(list, known);
+      survey.operand(list, known, "items", target);
       const inside = known.with(namesOf(target));
       survey.repeatedly(() => {
         if (test) survey.expression(test, inside, true);

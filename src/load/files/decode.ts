@@ -8,7 +8,7 @@ const UTF8_OR_STRAY =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 const RESAVE = "Save it as UTF-8.";
 
-function fromWindows1252(latin1: string): string {
+export function fromWindows1252(latin1: string): string {
   return latin1.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
 }
 
@@ -33,7 +33,7 @@ function decodeLegacy(bytes: Buffer, file: string, warn: Warn): string {
 }
 
 /** The byte order of UTF-16, from its mark, or from the side that the zero bytes of ASCII characters are on. */
-function utf16Order(bytes: Buffer): string | undefined {
+export function utf16Order(bytes: Buffer): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   if (!bytes.includes(0)) return undefined;

@@ -83,11 +83,14 @@ export class FileSource implements LocalSource {
     return this.#discovery.files();
   }
 
-  /** The local and secret files. It opens none. */
+  /** The files that a load would take, and the folders that it would scan. It opens none. */
+  survey(): { files: FoundFile[]; folders: readonly string[] } {
+    return { files: finish(this.#discover(() => undefined, true)), folders: this.#discovery.bases };
+  }
+
+  /** The local and secret files. */
   privateFiles(): string[] {
-    return finish(this.#discover(() => undefined, true)).flatMap(({ tier, path }) =>
-      tier === "shared" ? [] : this.disk.show(path),
-    );
+    return this.survey().files.flatMap(({ tier, path }) => (tier === "shared" ? [] : this.disk.show(path)));
   }
 
   /** When a release stands in for the files, only local and secret ones and schema modules load, and none need exist. */

@@ -2,12 +2,17 @@ import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-/** A reader sees the old content or the new, never a part. */
-export function writeAtomically(path: string, text: string): void {
+/** A reader sees the old content or the new, never a part. `beforeRename` may throw to keep the old. */
+export function writeAtomically(
+  path: string,
+  content: string | Uint8Array,
+  beforeRename?: (draft: string) => void,
+): void {
   mkdirSync(dirname(path), { recursive: true });
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
-    writeFileSync(draft, text, { flush: true });
+    writeFileSync(draft, content, { flush: true });
+    beforeRename?.(draft);
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });

@@ -12,6 +12,7 @@ const ANY_PORT = 0;
 
 interface Flags extends ManagerFlags {
   readonly port?: number;
+  readonly readOnly?: true;
 }
 
 function portOf(text: string): number {
@@ -20,17 +21,20 @@ function portOf(text: string): number {
 }
 
 async function runStudio(flags: Flags): Promise<void> {
-  const [{ serve }, { Workspace }] = await Promise.all([
+  const [{ serve }, { Workspace }, { Access }] = await Promise.all([
     import("../studio/server.js"),
     import("../studio/workspace.js"),
+    import("../studio/access.js"),
   ]);
   const workspace = new Workspace({
     open: () => treeOf(flags),
     module: flags.config && splitConfig(flags.config).file,
   });
   await workspace.start();
+  const access = new Access(flags.readOnly === true);
   const server = await serve(
     workspace,
+    access,
     flags.port === undefined ? [DEFAULT_PORT, ANY_PORT] : [flags.port],
   ).catch((error: NodeJS.ErrnoException) => {
     if (error.syscall !== "listen") throw error;
@@ -39,8 +43,11 @@ async function runStudio(flags: Flags): Promise<void> {
   });
   const stopped = Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
   if (workspace.failure) printNotice(`error: ${workspace.masker()(messageOf(workspace.failure))}`);
-  printNotice("The studio is open at the address below. Press Ctrl+C to stop it.");
-  printLines([`http://127.0.0.1:${(server.address() as AddressInfo).port}/`]);
+  const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+  // A fragment is sent to no server, and so is in no log.
+  if (access.token) printNotice(`To edit and run, open this link:\n\n  ${address}#token=${access.token}\n`);
+  printNotice("To look only, open the address below. Press Ctrl+C to stop the studio.");
+  printLines([address]);
   await stopped;
   server.close().closeAllConnections();
   await workspace.close();
@@ -48,12 +55,13 @@ async function runStudio(flags: Flags): Promise<void> {
 
 export function addStudio(program: Command): void {
   withManagerFlags(program.command("studio"))
-    .description("preview and compare prompts in the browser, live as their files are saved")
+    .description("edit, preview, compare and run prompts in the browser")
     .option(
       "--port <number>",
       `the port on 127.0.0.1 (default: ${DEFAULT_PORT}, or any if that is in use)`,
       portOf,
     )
+    .option("--read-only", "write no file and call no model")
     .addHelpText("after", "\nExample:\n  promptconf studio --env production --port 4000")
     .action(runStudio);
 }

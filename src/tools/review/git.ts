@@ -51,6 +51,26 @@ export class Repository {
     return id && idOf(`${id}^{commit}`);
   }
 
+  /** The local branches, the latest first. */
+  branches(): string[] {
+    const args = ["for-each-ref", "--sort=-committerdate", "--format=%(refname:short)", "refs/heads"];
+    return this.#read(args).toString().match(/.+/g) ?? [];
+  }
+
+  /** Whether HEAD or a local branch has a commit in its history. */
+  isOnBranch(commit: string): boolean {
+    return (
+      this.#read(["rev-list", "--max-count=1", commit, "--not", "HEAD", "--branches", "--"]).length === 0
+    );
+  }
+
+  /** The latest commits of HEAD that changed something in a folder. */
+  log(folder: string, most: number): { id: string; subject: string }[] {
+    const args = ["log", `--max-count=${most}`, "--no-show-signature", "--format=%h %s", "HEAD", "--"];
+    const lines = this.#read(["--literal-pathspecs", ...args, realpathSync.native(folder)]).toString();
+    return [...lines.matchAll(/^(\w+) (.*)/gm)].map(([, id = "", subject = ""]) => ({ id, subject }));
+  }
+
   /** All that a commit holds, by the path that it would have in the work tree. */
   entriesOf(commit: string): Map<string, TreeEntry> {
     const listing = this.#read(["ls-tree", "-r", "-z", "--full-tree", commit]).toString();

@@ -10,7 +10,7 @@ import type { ManagerOptions } from "../../manager/options.js";
 import { ReviewLoad } from "./load.js";
 import type { OldTree } from "./old-tree.js";
 
-function oldFiles(tree: OldTree, { disk, options }: FileSource): FileSource {
+export function oldFiles(tree: OldTree, { disk, options }: FileSource): FileSource {
   const root = tree.mirrorOf(disk.root);
   const isWanted = (name: string): boolean =>
     name === EXPORT_MARKER || parseFileName(name, options.formats)?.tier === "shared";

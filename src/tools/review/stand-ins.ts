@@ -9,13 +9,17 @@ import { once, remember } from "../../shared/memo.js";
 /** Each unknown filter costs one more compilation of its template. */
 const MOST_FILTERS = 50;
 
+export function secretsMet(snapshot: LoadedSnapshot): string[] {
+  const read = snapshot.envs().flatMap((env) => [...snapshot.environment(env).secretValues]);
+  return [...snapshot.secretValues, ...read];
+}
+
 /** Masks every secret that a snapshot has met so far. */
 export function maskerFor(
   snapshot: LoadedSnapshot | undefined,
   others: Iterable<string> = [],
 ): (text: string) => string {
-  const read = snapshot?.envs().flatMap((env) => [...snapshot.environment(env).secretValues]) ?? [];
-  return maskerOf([...others, ...(snapshot?.secretValues ?? []), ...read]);
+  return maskerOf([...others, ...(snapshot ? secretsMet(snapshot) : [])]);
 }
 
 interface Attempt {

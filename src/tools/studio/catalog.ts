@@ -2,12 +2,13 @@ import { basename } from "node:path";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";
+import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, isBlock } from "../../shared/names.js";
 import { environmentsOf } from "../review/environments.js";
 import { ErrorSearch, type Reported } from "../review/search.js";
 import { excerptOf, shownDiagnostic } from "./diagnostic.js";
-import type { Catalog, ListedDiagnostic, ListedPrompt, ShownDiagnostic } from "./protocol.js";
+import type { Catalog, Drafts, ListedDiagnostic, ListedPrompt, ShownDiagnostic } from "./protocol.js";
 import { type Mask, withStandIns } from "./secrets.js";
 import type { Loaded, Workspace } from "./workspace.js";
 
@@ -17,12 +18,14 @@ function envsOf({ core, snapshot, env }: Loaded): string[] {
 }
 
 /** The prompts of every environment, blocks too. */
-export function catalogOf(workspace: Workspace): Catalog {
+export function catalogOf(workspace: Workspace, access: Catalog["access"]): Catalog {
   const { loaded, failure } = workspace;
   const mask = workspace.masker();
   const shared = {
     project: basename(process.cwd()),
-    failure: failure ? shownDiagnostic(failure, mask) : undefined,
+    projectId: sha256(process.cwd()).slice(0, 12),
+    access,
+    failure: failure ? workspace.files.marked(shownDiagnostic(failure, mask)) : undefined,
   };
   if (!loaded) return { ...shared, env: DEFAULT_SECTION, envs: [], prompts: [] };
 
@@ -61,6 +64,7 @@ function listed(reported: Reported, inUse: string, mask: Mask): ListedDiagnostic
     summary: mask(message),
     file,
     line,
+    column,
     // Its line comes masked, which may have moved what the column points at.
     excerpt: excerptOf({ excerpt, column: excerpt?.includes(MASK) ? undefined : column }, mask),
     remedy: remedy && mask(remedy),
@@ -71,16 +75,20 @@ function listed(reported: Reported, inUse: string, mask: Mask): ListedDiagnostic
 }
 
 /** Every error in every environment and variant, once each, and then the warnings. */
-export function problemsOf(workspace: Workspace): ListedDiagnostic[] {
-  const { loaded, failure, mishap, isModuleStale, options } = workspace;
+export function problemsOf(workspace: Workspace, drafts?: Drafts): ListedDiagnostic[] {
+  const { mishap, isModuleStale, options } = workspace;
+  const view = workspace.view({ drafts });
+  const { loaded, failure } = view;
   const alone = (thrown: unknown, severity: ShownDiagnostic["severity"]): ListedDiagnostic => ({
-    ...shownDiagnostic(thrown, mask, severity),
+    ...workspace.files.marked(shownDiagnostic(thrown, mask, severity)),
     prompts: [],
     envs: [],
   });
-  const mask = workspace.masker();
+  const mask = view.masker();
   if (failure || !loaded) return [alone(failure, "error")];
-  const errors = errorsFound(loaded).map((reported) => listed(reported, loaded.env, mask));
+  const errors = errorsFound(loaded).map((reported) =>
+    workspace.files.marked(listed(reported, loaded.env, mask)),
+  );
   const stale = `${options.module} has changed since the studio ran it. Restart the studio to use it.`;
   const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.load.warnings.values()];
   return [...errors, ...warnings.filter(Boolean).map((warning) => alone(warning, "warning"))];

@@ -32,6 +32,7 @@ export function shownDiagnostic(
     summary: mask(problem),
     file: at?.file,
     line: at?.line,
+    column: at?.column,
     excerpt: at && excerptOf(at, mask),
     remedy: remedy && mask(remedy),
   };

@@ -1,3 +1,4 @@
+import { snapshotOf } from "../../manager/snapshot.js";
 import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom } from "../../runtime/reach.js";
@@ -101,7 +102,11 @@ function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema
 export function fieldsOf(prompt: Prompt): Field[] {
   const { required, optional } = neededVariables(prompt, {});
   const templates = reachedFrom(prompt.template).map(({ template }) => template);
-  const usages = usageIn(templates.map(({ chain }) => chain.source.text)).members;
+  const { options } = snapshotOf(prompt).compilations;
+  const usages = usageIn(
+    templates.map(({ compiled }) => compiled),
+    options,
+  ).members;
   const root = prompt.inputSchema?.jsonSchema ?? {};
   const properties = folded(root, root).properties as Table;
 

@@ -1,3 +1,4 @@
+import { secretKeys } from "../../llm/secret-keys.js";
 import type { Environment } from "../../runtime/environment.js";
 import { estimateTokens } from "../../runtime/estimate-tokens.js";
 import type { Host } from "../../runtime/host.js";
@@ -8,8 +9,10 @@ import { MASK, masker } from "../../runtime/secrets.js";
 import type { PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import type { Output } from "./protocol.js";
-import { shownMessage, withStandIns } from "./secrets.js";
+import { shownDiagnostic } from "./diagnostic.js";
+import type { Output, Sdk } from "./protocol.js";
+import { BUILDERS } from "./sdk-request.js";
+import { type Mask, shownMessage, withStandIns } from "./secrets.js";
 
 function isSameError(one: unknown, other: unknown): boolean {
   const [a, b] = [one, other].map((error): Partial<PromptError> => Object(error));
@@ -42,10 +45,24 @@ async function renderBoth(
   }
 }
 
-export async function outputOf(host: Host, prompt: Prompt, variables: Table): Promise<Output> {
+async function requestOf(
+  sdk: Sdk,
+  shown: RenderedPrompt,
+  real: RenderedPrompt,
+  mask: Mask,
+): Promise<Output["request"]> {
+  const omitted = [...secretKeys(real)];
+  try {
+    return { sdk, text: mask(await BUILDERS[sdk](shown, { omit: omitted })), omitted };
+  } catch (error) {
+    return { sdk, problem: shownDiagnostic(error, mask) };
+  }
+}
+
+export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk?: Sdk): Promise<Output> {
   const { safe, real } = await renderBoth(host, prompt, variables);
   // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets sought and masked.
-  const { text, messages } = safe ?? real.toJSON();
+  const { text, messages, config } = safe ?? real.toJSON();
   const { secretValues, snapshot } = prompt.environment;
   const mask = masker([...secretValues].filter((secret) => secret !== MASK));
   const shown = mask(text);
@@ -56,5 +73,7 @@ export async function outputOf(host: Host, prompt: Prompt, variables: Table): Pr
     // The hash of a text with a secret would let anyone try guesses at it.
     hash: safe && shown === real.text ? real.hash : undefined,
     fingerprint: real.fingerprint,
+    model: typeof config.model === "string" ? mask(config.model) : undefined,
+    request: sdk && (await requestOf(sdk, safe ?? real.mapText(mask), real, mask)),
   };
 }

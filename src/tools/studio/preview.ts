@@ -3,17 +3,17 @@ import { inspectPrompt } from "../../manager/inspection.js";
 import type { Environment } from "../../runtime/environment.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
-import { MissingSecretError } from "../../shared/errors.js";
+import { MissingSecretError, PromptNotFoundError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import { shownDiagnostic } from "./diagnostic.js";
 import { fieldsOf } from "./fields.js";
 import { outputOf } from "./output.js";
-import type { ConfigEntry, Field, Preview, PreviewRequest, Setting, SourceText } from "./protocol.js";
+import type { Field, Preview, PreviewRequest, Setting, SourceText } from "./protocol.js";
 import { type Mask, shownValue, withGapsFilled, withStandIns } from "./secrets.js";
-import type { Workspace } from "./workspace.js";
+import type { View, Workspace } from "./workspace.js";
 
-type Draft = { -readonly [Key in keyof Preview]: Preview[Key] };
+type Filling = { -readonly [Key in keyof Preview]: Preview[Key] };
 
 function sourcesOf(prompt: Prompt): SourceText[] {
   // A template that does not compile is the one that a writer needs to see.
@@ -33,7 +33,7 @@ function sourcesOf(prompt: Prompt): SourceText[] {
 
 function variablesFor(
   fields: readonly Field[],
-  { values, extra, useSamples }: PreviewRequest,
+  { values = {}, extra, useSamples }: PreviewRequest,
 ): { variables: Table; sampled: string[] } {
   const typed = fields
     .filter(({ name }) => Object.hasOwn(values, name))
@@ -48,32 +48,28 @@ function variablesFor(
   };
 }
 
-function configOf({ environment, name, resolved }: Prompt): ConfigEntry[] | undefined {
-  const inspection = unlessBroken(() =>
-    inspectPrompt(environment, name, resolved.variant ?? DEFAULT_SECTION),
-  );
-  return inspection && Object.entries(inspection.origins).map(([key, origin]) => ({ key, ...origin }));
-}
-
-/** Fills in a draft step by step, so that what came before an error can still be shown. */
+/** Fills in a preview step by step, so that what came before an error can still be shown. */
 async function fill(
-  draft: Draft,
+  preview: Filling,
   core: Core,
   environment: Environment,
   request: PreviewRequest,
 ): Promise<void> {
   const name = environment.require(request.name);
-  draft.variants = environment.prompt(name).resolved.variants;
+  preview.variants = environment.prompt(name).resolved.variants;
   const prompt = environment.prompt(name, request.variant);
   const masked = withStandIns(environment).prompt(name, request.variant);
-  draft.variant = prompt.resolved.variant;
-  draft.config = configOf(prompt);
-  draft.sources = sourcesOf(prompt);
-  draft.isCode = prompt.chain.body !== undefined;
-  draft.fields = fieldsOf(masked);
-  const { variables, sampled } = variablesFor(draft.fields, request);
-  draft.sampled = sampled;
-  draft.output = await outputOf(core, prompt, variables);
+  preview.variant = prompt.resolved.variant;
+  const inspection = unlessBroken(() => inspectPrompt(environment, name, preview.variant ?? DEFAULT_SECTION));
+  preview.config =
+    inspection && Object.entries(inspection.origins).map(([key, origin]) => ({ key, ...origin }));
+  preview.files = inspection?.history.map(({ source }) => source).reverse();
+  preview.sources = sourcesOf(prompt);
+  preview.isCode = prompt.chain.body !== undefined;
+  preview.fields = fieldsOf(masked);
+  const { variables, sampled } = variablesFor(preview.fields, request);
+  preview.sampled = sampled;
+  preview.output = await outputOf(core, prompt, variables, request.sdk);
 }
 
 /** Somebody may have pasted a secret into a template, a schema or a setting. */
@@ -92,22 +88,35 @@ function withoutCopies({ config, sources, fields, ...rest }: Preview, mask: Mask
 
 /** All that the page shows of one prompt in one environment and variant. */
 export async function previewOf(workspace: Workspace, request: PreviewRequest): Promise<Preview> {
-  const draft: Draft = { name: request.name, env: request.env, variant: request.variant };
-  const { loaded, failure } = workspace;
+  const { name, env, variant, ref } = request;
+  const preview: Filling = { name, env, variant, ref };
+  let view: View = workspace;
   let environment: Environment | undefined;
   try {
+    view = workspace.view(request);
+    const { loaded, failure } = view;
     if (failure || !loaded) throw failure;
     const real = loaded.snapshot.environment(normalizeEnv(request.env));
     environment = real;
-    await fill(draft, loaded.core, real, request).catch(async (error: unknown) => {
+    await fill(preview, loaded.core, real, request).catch(async (error: unknown) => {
       if (!(error instanceof MissingSecretError)) throw error;
       environment = withGapsFilled(real);
-      draft.missingSecret = shownDiagnostic(error, workspace.masker()).summary;
-      await fill(draft, loaded.core, environment, request);
-      draft.output &&= { ...draft.output, hash: undefined };
+      preview.missingSecret = shownDiagnostic(error, view.masker()).summary;
+      await fill(preview, loaded.core, environment, request);
+      preview.output &&= { ...preview.output, hash: undefined };
     });
   } catch (error) {
-    draft.problem = shownDiagnostic(error, workspace.masker(environment?.secretValues));
+    preview.problem =
+      ref !== undefined && error instanceof PromptNotFoundError && !preview.sources
+        ? { severity: "warning", summary: `This prompt is new since ${ref}.` }
+        : workspace.files.marked(shownDiagnostic(error, view.masker(environment?.secretValues)));
   }
-  return withoutCopies(draft, workspace.masker(environment?.secretValues));
+  const files = [
+    ...(preview.sources?.map(({ file }) => file) ?? []),
+    ...(preview.files ?? []),
+    ...(view.loaded?.snapshot.catalog.entriesOf(name).map(({ source }) => source) ?? []),
+    preview.problem?.file ?? "",
+  ];
+  preview.files = [...new Set(files)].filter((file) => workspace.files.has(file));
+  return withoutCopies(preview, view.masker(environment?.secretValues));
 }

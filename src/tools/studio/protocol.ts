@@ -8,16 +8,60 @@ export interface ShownDiagnostic {
   readonly summary: string;
   readonly file?: string;
   readonly line?: number;
+  readonly column?: number;
   /** The line's text, or a window on it, and where in that the caret stands, from 0. */
   readonly excerpt?: { readonly text: string; readonly caret?: number };
   readonly remedy?: string;
+  /** Its file is one that the studio can open. */
+  readonly isEditable?: boolean;
 }
 
 export interface Selection {
   readonly env: string;
   /** Without it, the one that the settings select. */
   readonly variant?: string;
+  /** A commit, in place of the work tree. */
+  readonly ref?: string;
 }
+
+export interface ListedCommit {
+  readonly ref: string;
+  readonly subject: string;
+}
+
+/** Unsaved texts, by file. */
+export type Drafts = Readonly<Record<string, string>>;
+
+export interface OpenFile {
+  readonly file: string;
+  readonly text: string;
+  /** Changes with any byte of the file. Empty when there is no such file. */
+  readonly revision: string;
+}
+
+/** Its `revision` is the one that the text was made from. */
+export interface SaveRequest extends OpenFile {
+  readonly asUtf8?: boolean;
+}
+
+/** Has one of these. */
+export interface SaveOutcome {
+  readonly saved?: OpenFile;
+  /** What the disk holds instead. */
+  readonly conflict?: OpenFile;
+  /** Says which character the file's encoding lacks. */
+  readonly unencodable?: string;
+}
+
+/** The name of each SDK, and the call that takes its request. */
+export const SDKS = {
+  openai: ["OpenAI Chat", "openai.chat.completions.create"],
+  responses: ["OpenAI Responses", "openai.responses.create"],
+  anthropic: ["Anthropic", "anthropic.messages.create"],
+  gemini: ["Gemini", "ai.models.generateContent"],
+  ai: ["AI SDK", "generateText"],
+} as const;
+export type Sdk = keyof typeof SDKS;
 
 export interface ListedDiagnostic extends ShownDiagnostic {
   /** The prompts that it breaks, and the environments in which it does, the one in use first. */
@@ -35,6 +79,10 @@ export interface ListedPrompt {
 
 export interface Catalog {
   readonly project: string;
+  /** Tells projects of one name apart, in the browser's storage. */
+  readonly projectId: string;
+  /** Whether this page may edit and run. It is locked without the token. */
+  readonly access: "open" | "locked" | "read-only";
   readonly env: string;
   readonly envs: readonly string[];
   readonly prompts: readonly ListedPrompt[];
@@ -82,15 +130,25 @@ export interface Output {
   /** Absent when the text depends on a secret. */
   readonly hash?: string;
   readonly fingerprint: string;
+  readonly model?: string;
+  /** For the SDK that was asked for. `omitted` are the settings that are not in it. */
+  readonly request?: {
+    readonly sdk: Sdk;
+    readonly text?: string;
+    readonly omitted?: readonly string[];
+    readonly problem?: ShownDiagnostic;
+  };
 }
 
 export interface PreviewRequest extends Selection {
   readonly name: string;
   /** What the form holds. Names that this prompt does not have are left out of the render. */
-  readonly values: Readonly<Record<string, unknown>>;
+  readonly values?: Readonly<Record<string, unknown>>;
   /** Passed whatever their names, for hooks and prompts in code. */
-  readonly extra: Readonly<Record<string, unknown>>;
-  readonly useSamples: boolean;
+  readonly extra?: Readonly<Record<string, unknown>>;
+  readonly useSamples?: boolean;
+  readonly drafts?: Drafts;
+  readonly sdk?: Sdk;
 }
 
 /** As much of a prompt as can be worked out. A part that a problem hides is absent. */
@@ -105,6 +163,8 @@ export interface Preview extends Selection {
   readonly config?: readonly ConfigEntry[];
   /** Its own template, then those that it includes. */
   readonly sources?: readonly SourceText[];
+  /** The files behind it that can be edited, its own template first. */
+  readonly files?: readonly string[];
   readonly output?: Output;
   /** Says which secret this machine lacks. A stand-in was used, so that the prompt can be read all the same. */
   readonly missingSecret?: string;

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from "node:http";
+import { messageOf } from "../../shared/errors.js";
+import { ANYTHING, checkOptions, isString, type Rule, TABLE, tableOf } from "../../shared/options.js";
 import { isTable } from "../../shared/values.js";
-import type { PreviewRequest } from "./protocol.js";
+import { type PreviewRequest, SDKS } from "./protocol.js";
 
 const LARGEST_BODY = 16 * 1024 * 1024;
 
@@ -37,7 +39,8 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
     size += chunk.length;
     if (size <= LARGEST_BODY) chunks.push(chunk);
   }
-  if (size > LARGEST_BODY) throw new HttpError(413, "The variables are larger than 16 MiB. Shorten them.");
+  if (size > LARGEST_BODY)
+    throw new HttpError(413, "The variables and unsaved files are larger than 16 MiB. Shorten them.");
   try {
     return JSON.parse(Buffer.concat(chunks).toString());
   } catch {
@@ -45,17 +48,35 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-export async function readPreviewRequest(request: IncomingMessage): Promise<PreviewRequest> {
+/** The fields of a request's body that have a rule. */
+export async function readBody<Body>(
+  request: IncomingMessage,
+  rules: Record<keyof Body & string, Rule>,
+): Promise<Body> {
   const body = await readJson(request);
-  const { name, env, variant, values = {}, extra = {}, useSamples } = isTable(body) ? body : ({} as never);
-  if (
-    typeof name !== "string" ||
-    typeof env !== "string" ||
-    (variant !== undefined && typeof variant !== "string") ||
-    !isTable(values) ||
-    !isTable(extra)
-  ) {
-    throw new HttpError(400, "A preview needs a name and an env as text, and its values as objects.");
+  const fields = isTable(body)
+    ? Object.fromEntries(Object.entries(body).filter(([key]) => Object.hasOwn(rules, key)))
+    : body;
+  try {
+    checkOptions("this request", fields, rules);
+  } catch (error) {
+    throw new HttpError(400, messageOf(error));
   }
-  return { name, env, variant, values, extra, useSamples: useSamples === true };
+  return fields as Body;
 }
+
+export const NEEDED: Rule = [isString, "text", "required"];
+export const OPTIONAL: Rule = [isString, "text"];
+export const DRAFTS: Rule = [tableOf(isString), "texts by file"];
+
+export const PREVIEW: Record<keyof PreviewRequest, Rule> = {
+  name: NEEDED,
+  env: NEEDED,
+  variant: OPTIONAL,
+  ref: OPTIONAL,
+  values: TABLE,
+  extra: TABLE,
+  useSamples: ANYTHING,
+  drafts: DRAFTS,
+  sdk: [(value) => Object.keys(SDKS).includes(value as string), Object.keys(SDKS).join(" or ")],
+};

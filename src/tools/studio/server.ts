@@ -1,19 +1,30 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import { extname } from "node:path";
 import { messageOf } from "../../shared/errors.js";
+import { BOOLEAN, type Rule } from "../../shared/options.js";
+import type { Access } from "./access.js";
 import { catalogOf, problemsOf } from "./catalog.js";
 import { previewOf } from "./preview.js";
-import { checkSender, HttpError, readPreviewRequest } from "./requests.js";
+import type { Drafts, PreviewRequest, SaveOutcome, SaveRequest } from "./protocol.js";
+import { checkSender, DRAFTS, HttpError, NEEDED, PREVIEW, readBody } from "./requests.js";
 import type { Workspace } from "./workspace.js";
 
 type Route = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
 
+/** The build puts this module in dist/, and the page in dist/studio/. */
+const ASSETS = new URL("studio/", import.meta.url);
+const TYPES: Readonly<Record<string, string>> = {
+  ".js": "text/javascript",
+  ".css": "text/css",
+  ".svg": "image/svg+xml",
+};
+
 const POLICY = [
   "default-src 'none'",
   "script-src 'self'",
-  "style-src 'self'",
   "img-src 'self'",
   "connect-src 'self'",
   "base-uri 'none'",
@@ -23,7 +34,6 @@ const POLICY = [
 ];
 
 const HEADERS = {
-  "Content-Security-Policy": POLICY.join("; "),
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Resource-Policy": "same-origin",
   "Referrer-Policy": "same-origin",
@@ -31,14 +41,27 @@ const HEADERS = {
   "Cache-Control": "no-store",
 };
 
-function begin(response: ServerResponse, status: number, type: string): ServerResponse {
-  return response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` });
+function begin(response: ServerResponse, status: number, type: string, nonce?: string): ServerResponse {
+  const policy = [...POLICY, `style-src 'self'${nonce ? ` 'nonce-${nonce}'` : ""}`].join("; ");
+  return response.writeHead(status, {
+    ...HEADERS,
+    "Content-Security-Policy": policy,
+    "Content-Type": `${type}; charset=utf-8`,
+  });
 }
 
-function asset(file: string, type: string): Route {
-  // The build puts this module in dist/, and the page in dist/studio/.
-  const body = readFileSync(new URL(`studio/${file}`, import.meta.url));
-  return (_request, response) => void begin(response, 200, type).end(body);
+function asset(file: string): Route {
+  const body = readFileSync(new URL(file, ASSETS));
+  return (_request, response) => void begin(response, 200, TYPES[extname(file)] as string).end(body);
+}
+
+/** CodeMirror adds a style element, which the policy lets in by a nonce. */
+function page(): Route {
+  const html = readFileSync(new URL("index.html", ASSETS), "utf8");
+  return (_request, response) => {
+    const nonce = randomUUID();
+    begin(response, 200, "text/html", nonce).end(html.replace('nonce=""', `nonce="${nonce}"`));
+  };
 }
 
 function json(answer: (request: IncomingMessage) => unknown): Route {
@@ -60,22 +83,49 @@ function versions(workspace: Workspace): Route {
   };
 }
 
-function routesOf(workspace: Workspace): Map<string, Route> {
+function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
+  const { files } = workspace;
+  /** A draft is a template to run, which could read any secret, so it needs the token too. */
+  const reading = <Body extends { drafts?: Drafts }>(
+    rules: Record<keyof Body & string, Rule>,
+    answer: (body: Body) => unknown,
+  ): Route =>
+    json(async (request) => {
+      const body = await readBody<Body>(request, rules);
+      if (body.drafts) access.require(request);
+      return answer(body);
+    });
+  const guarded = <Body>(rules: Record<keyof Body & string, Rule>, answer: (body: Body) => unknown): Route =>
+    json(async (request) => {
+      const body = await readBody<Body>(request, rules);
+      access.require(request);
+      return answer(body);
+    });
+  const save = async (request: SaveRequest): Promise<SaveOutcome> => {
+    const outcome = files.save(request);
+    // The page drops its draft at the reply, and must not see the old text again.
+    await workspace.reload();
+    return outcome;
+  };
   return new Map([
-    ["GET /", asset("index.html", "text/html")],
-    ["GET /main.js", asset("main.js", "text/javascript")],
-    ["GET /style.css", asset("style.css", "text/css")],
-    ["GET /icon.svg", asset("icon.svg", "image/svg+xml")],
+    ["GET /", page()],
+    ...readdirSync(ASSETS)
+      .filter((file) => Object.hasOwn(TYPES, extname(file)))
+      .map((file) => [`GET /${file}`, asset(file)] as const),
     ["GET /api/versions", versions(workspace)],
-    ["GET /api/catalog", json(() => catalogOf(workspace))],
+    ["GET /api/catalog", json((request) => catalogOf(workspace, access.of(request)))],
+    ["GET /api/commits", json(() => workspace.history?.list() ?? [])],
     ["GET /api/problems", json(() => problemsOf(workspace))],
-    ["POST /api/preview", json(async (request) => previewOf(workspace, await readPreviewRequest(request)))],
+    ["POST /api/problems", reading({ drafts: DRAFTS }, ({ drafts }) => problemsOf(workspace, drafts))],
+    ["POST /api/preview", reading<PreviewRequest>(PREVIEW, (body) => previewOf(workspace, body))],
+    ["POST /api/open", guarded<{ file: string }>({ file: NEEDED }, ({ file }) => files.open(file))],
+    ["POST /api/save", guarded({ file: NEEDED, text: NEEDED, revision: NEEDED, asUtf8: BOOLEAN }, save)],
   ]);
 }
 
 /** Serves the studio on the loopback address, at the first of these ports that is free. */
-export async function serve(workspace: Workspace, ports: readonly number[]): Promise<Server> {
-  const routes = routesOf(workspace);
+export async function serve(workspace: Workspace, access: Access, ports: readonly number[]): Promise<Server> {
+  const routes = routesOf(workspace, access);
   const server = createServer(async (request, response) => {
     try {
       const [path] = (request.url ?? "").split("?", 1);

@@ -3,20 +3,37 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { FileWatcher } from "../../load/files/watcher.js";
 import { lookOn } from "../../load/onlooker.js";
-import type { Core } from "../../manager/core.js";
+import { Core } from "../../manager/core.js";
 import type { Inside } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import { unlessBroken } from "../../runtime/reach.js";
 import { PromptError, SourceError } from "../../shared/errors.js";
-import { maskerFor } from "../review/stand-ins.js";
+import { BoundedMap, remember } from "../../shared/memo.js";
+import { maskerFor, secretsMet } from "../review/stand-ins.js";
+import { PromptFiles } from "./files.js";
+import { History } from "./history.js";
+import { commitSnapshot, draftSnapshot, fileSourceOf } from "./overlays.js";
+import type { PreviewRequest } from "./protocol.js";
 import type { Mask } from "./secrets.js";
 
 const SOURCE_RETRY_MS = 5000;
+const MOST_VIEWS = 4;
 
 export interface Loaded {
   readonly core: Core;
   readonly snapshot: LoadedSnapshot;
   /** The one that the page starts in. */
   readonly env: string;
+}
+
+/** One state of the prompts: as saved, with drafts, or at a commit. */
+export interface View {
+  /** The latest load that worked. */
+  readonly loaded: Loaded | undefined;
+  /** Why there is no snapshot of this state. */
+  readonly failure: unknown;
+  /** Masks every secret that has been met so far. */
+  masker(others?: Iterable<string>): Mask;
 }
 
 export interface WorkspaceOptions {
@@ -27,13 +44,17 @@ export interface WorkspaceOptions {
 }
 
 /** The files as they are now. Unlike `watch`, which keeps the last good version, it takes a broken one too. */
-export class Workspace extends EventEmitter<{ change: [] }> {
+export class Workspace extends EventEmitter<{ change: [] }> implements View {
   /** Rises with each change. */
   version = 0;
-  /** Why there is no snapshot of the files as they are now. */
   failure: unknown;
   /** What went wrong beside the files: a remote source, or the watcher. */
   mishap: unknown;
+  readonly files = new PromptFiles(() => this.masker());
+  /** Absent until the manager has told where its files are. */
+  history: History | undefined;
+  /** Those of this version. Each key press makes one, and a preview and a check share it. */
+  readonly #views = new BoundedMap<string, View>(MOST_VIEWS);
   #tree: Inside | undefined;
   #moduleRanAs: number | undefined;
   readonly #watcher = new FileWatcher();
@@ -44,16 +65,43 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     super();
   }
 
-  /** The latest load that worked. */
   get loaded(): Loaded | undefined {
     if (!this.#tree?.core.loaded) return undefined;
     const { core, env = core.baseEnv } = this.#tree;
     return { core, snapshot: core.snapshot, env };
   }
 
-  /** Masks every secret that has been met so far. */
   masker(others: Iterable<string> = []): Mask {
     return maskerFor(this.loaded?.snapshot, others);
+  }
+
+  /** The prompts at a commit, or else with the drafts in place of their files. */
+  view({ drafts = {}, ref }: Pick<PreviewRequest, "drafts" | "ref">): View {
+    const tree = this.#tree;
+    const edited = Object.entries(drafts).filter(([file]) => this.files.has(file));
+    if (!tree || (ref === undefined && edited.length === 0)) return this;
+    const { core } = tree;
+    const attempt = (load: () => LoadedSnapshot): View => {
+      try {
+        const snapshot = load();
+        // A manager that has never loaded would try again, and fail, when it is asked for its environment.
+        const { env = snapshot.options.env ?? "development" } = snapshot.load.setup;
+        const host = core.loaded ? core : new Core({ ...core.options, env }, core.platform, core.manager);
+        return {
+          loaded: { core: host, snapshot, env: tree.env ?? host.baseEnv },
+          failure: undefined,
+          masker: (others = []) => this.masker([...others, ...secretsMet(snapshot)]),
+        };
+      } catch (failure) {
+        return { loaded: this.loaded, failure, masker: (others) => this.masker(others) };
+      }
+    };
+    if (ref === undefined) {
+      const texts = new Map(edited.map(([file, text]) => [this.files.pathOf(file), text]));
+      return remember(this.#views, JSON.stringify(edited), () => attempt(() => draftSnapshot(core, texts)));
+    }
+    const old = this.history?.treeOf(ref);
+    return old ? remember(this.#views, old.folder, () => attempt(() => commitSnapshot(core, old))) : this;
   }
 
   /** The module has been saved since it ran. It is not run twice, since it may have opened anything. */
@@ -72,13 +120,14 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     await this.#load();
     if (!this.#tree && !(this.failure instanceof PromptError)) throw this.failure;
     await this.#watcher.watch(
-      () => this.#loadSoon(),
+      () => void this.reload(),
       (error) => this.#noteMishap(error),
     );
   }
 
   #changed(): void {
     this.version++;
+    this.#views.clear();
     this.emit("change");
   }
 
@@ -87,8 +136,9 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     this.#changed();
   }
 
-  #loadSoon(): void {
+  reload(): Promise<void> {
     this.#loading = this.#loading.then(() => this.#load());
+    return this.#loading;
   }
 
   async #open(): Promise<Inside> {
@@ -113,14 +163,27 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     } catch (error) {
       this.failure = causeInFiles(error) ?? "Loading failed.";
       if (this.failure instanceof SourceError)
-        this.#retry = setTimeout(() => this.#loadSoon(), SOURCE_RETRY_MS).unref();
+        this.#retry = setTimeout(() => this.reload(), SOURCE_RETRY_MS).unref();
     }
+    this.#listFiles();
     // Called last, since it also moves the watch to the folders that have been looked at.
     this.#watcher.beginLoad();
     this.#changed();
   }
 
+  #listFiles(): void {
+    const core = this.#tree?.core;
+    if (!core) return;
+    // What stops this has stopped the load too, and is shown as its failure.
+    unlessBroken(() => {
+      const source = fileSourceOf(core.open());
+      this.history ??= new History(source.disk.root);
+      this.files.update(source, core.loaded);
+    });
+  }
+
   async close(): Promise<void> {
+    this.history?.close();
     clearTimeout(this.#retry);
     await Promise.all([this.#watcher.close(), this.#tree?.core.live.close()]);
   }

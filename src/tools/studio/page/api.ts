@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
+import { currentToken } from "./token.js";
 
 const LONGEST_PAUSE_MS = 300;
 
@@ -10,17 +11,31 @@ export interface Reply<T> {
   readonly error?: string;
 }
 
-export async function ask<T>(path: string, signal: AbortSignal, request?: object): Promise<T> {
-  const post = {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(request),
-  };
-  const response = await fetch(`/api/${path}`, { signal, ...(request && post) }).catch(() => {
+export async function send(path: string, signal?: AbortSignal, request?: object): Promise<Response> {
+  const token = currentToken();
+  const response = await fetch(`/api/${path}`, {
+    signal,
+    headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
+    ...(request && { method: "POST", body: JSON.stringify(request) }),
+  }).catch(() => {
     throw new Error("The studio does not answer. Start it again, and this page will follow.");
   });
   if (!response.ok) throw new Error(await response.text());
-  return response.json();
+  return response;
+}
+
+export async function ask<T>(path: string, signal?: AbortSignal, request?: object): Promise<T> {
+  return (await send(path, signal, request)).json();
+}
+
+/** A value, once it has stayed the same for a moment. */
+export function useSettled<T>(value: T, milliseconds: number): T {
+  const [settled, setSettled] = useState(value);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(value), milliseconds);
+    return () => clearTimeout(timer);
+  }, [value]);
+  return settled;
 }
 
 /** Calls `load` whenever the question changes. A reply to an earlier question is dropped. */

@@ -1,13 +1,19 @@
 import type { VNode } from "preact";
 import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Catalog, ListedDiagnostic } from "../protocol.js";
-import { ask, useReply, useVersion } from "./api.js";
+import { ask, useReply, useSettled, useVersion } from "./api.js";
+import { DraftStore } from "./drafts.js";
+import { EditorPane } from "./editor/pane.js";
 import { FreshErrors } from "./fresh-errors.js";
 import { Header } from "./header.js";
 import { placeOfPrompt, usePlace } from "./place.js";
-import { ProblemCard, ProblemList } from "./problems.js";
-import { PromptView } from "./prompt-view.js";
+import { EditContext, ProblemCard, ProblemList } from "./problems.js";
+import { PromptView, type Subject } from "./prompt-view.js";
 import { Sidebar } from "./sidebar.js";
+import { useSubscription } from "./subscription.js";
+import { useToken } from "./token.js";
+
+const CHECK_DELAY_MS = 400;
 
 function Welcome({ catalog }: { catalog: Catalog }): VNode {
   return (
@@ -19,18 +25,44 @@ function Welcome({ catalog }: { catalog: Catalog }): VNode {
   );
 }
 
-export function App(): VNode {
+export function App(): VNode | null {
   const { version, isLost } = useVersion();
+  const token = useToken();
+  const listing = useReply(version && `${version} ${token}`, (signal) => ask<Catalog>("catalog", signal));
+  const { data: catalog, question, error } = listing;
+  if (!catalog) return error ? <ProblemCard problem={{ severity: "error", summary: error }} /> : null;
+  // Each reply is asked for under the catalog that it belongs to, since a restart may have locked the page.
+  return <Studio key={catalog.projectId} version={question} {...{ catalog, isLost, error }} />;
+}
+
+interface Props {
+  readonly catalog: Catalog;
+  readonly version: string | undefined;
+  readonly isLost: boolean;
+  readonly error: string | undefined;
+}
+
+function Studio({ catalog, version, isLost, ...props }: Props): VNode {
   const [place, go] = usePlace();
-  const listing = useReply(version, (signal) => ask<Catalog>("catalog", signal));
-  // Checking everything takes longest, so it is asked for last.
-  const checking = useReply(listing.question, (signal) => ask<ListedDiagnostic[]>("problems", signal));
-  const [catalog, problems, error] = [listing.data, checking.data, listing.error ?? checking.error];
+  const [store] = useState(() => new DraftStore(catalog.projectId));
+  useSubscription(store);
+  const { prompts, access, failure } = catalog;
+  const drafts = access === "open" && store.files.length > 0 ? store.texts : undefined;
+  // Checking everything takes longest, so it waits for a pause in the typing.
+  const checked = useSettled(drafts, CHECK_DELAY_MS) ?? {};
+  const toCheck = drafts && { drafts: checked };
+  const checking = useReply(JSON.stringify([version, toCheck]), (signal) =>
+    ask<ListedDiagnostic[]>("problems", signal, toCheck),
+  );
+  const [problems, error] = [checking.data, props.error ?? checking.error];
   const [isTreeOpen, setTreeOpen] = useState(false);
+  const [reported, setReported] = useState<Subject>();
   const main = useRef<HTMLElement>(null);
 
-  const prompts = catalog?.prompts;
-  const name = place.prompt ?? (prompts?.find(({ isBlock }) => !isBlock) ?? prompts?.[0])?.name;
+  const name = place.prompt ?? (prompts.find(({ isBlock }) => !isBlock) ?? prompts[0])?.name;
+  const subject = reported?.name === name ? reported : undefined;
+  const isEditing = place.edit !== undefined && access !== "read-only";
+  const file = isEditing ? (place.file ?? subject?.files[0]) : undefined;
   const showsProblems = place.view === "problems";
   const broken = useMemo(() => new Set(problems?.flatMap((problem) => problem.prompts)), [problems]);
   const choose = useCallback((chosen: string) => {
@@ -39,32 +71,42 @@ export function App(): VNode {
     // In a narrow window, the tree closes, and would take the focus with it.
     requestAnimationFrame(() => document.activeElement?.checkVisibility() || main.current?.focus());
   }, []);
+  const edit = useCallback((chosen: string) => {
+    go({ edit: "1", file: chosen });
+    setTreeOpen(false);
+  }, []);
 
-  const isInView = ({ prompts: names, envs, variant = place.variant }: ListedDiagnostic): boolean =>
+  const editing = useMemo(() => (access === "read-only" ? {} : { edit, open: file }), [access, file]);
+
+  const isInView = ({ prompts: names, envs, variant = place.variant, ...at }: ListedDiagnostic): boolean =>
     showsProblems ||
-    catalog?.failure !== undefined ||
+    failure !== undefined ||
+    (file !== undefined && at.file === file) ||
     (names.some((one) => one === name) &&
-      envs.some((env) => env === (place.env ?? catalog?.env)) &&
+      envs.some((env) => env === (place.env ?? catalog.env)) &&
       variant === place.variant);
 
-  // Otherwise a new file that sorts first would take the open prompt's place.
+  // Otherwise a new file that sorts first would take the place of the open prompt or file.
   useEffect(() => (name === place.prompt ? undefined : go({ prompt: name })), [name, place.prompt]);
+  useEffect(() => (file === place.file ? undefined : go({ file })), [file, place.file]);
   useLayoutEffect(() => {
     document.title = [showsProblems ? "Problems" : name, "promptconf studio"].filter(Boolean).join(" · ");
     main.current?.scrollTo(0, 0);
   }, [name, showsProblems]);
 
   return (
-    <div class="app" data-tree-open={isTreeOpen}>
+    <div class="app" data-tree-open={isTreeOpen} data-editing={isEditing}>
       <button type="button" class="skip" onClick={() => main.current?.focus()}>
         Skip to the prompt
       </button>
       <Header
-        project={catalog?.project}
+        project={catalog.project}
         problems={problems}
         isLost={isLost}
         showsProblems={showsProblems}
         isTreeOpen={isTreeOpen}
+        unsaved={access === "read-only" ? 0 : store.files.length}
+        onUnsaved={() => edit(store.files.find((other) => other !== file) ?? (file as string))}
         onTree={() => setTreeOpen(!isTreeOpen)}
         onProblems={() => {
           go({ view: showsProblems ? undefined : "problems" }, true);
@@ -78,13 +120,29 @@ export function App(): VNode {
         onChoose={choose}
         onOpen={setTreeOpen}
       />
+      {isEditing && (
+        <EditorPane
+          {...{ access, file, version, go }}
+          drafts={store}
+          files={subject?.files}
+          variables={subject?.variables ?? []}
+          problems={[...(problems ?? []), ...(showsProblems ? [] : (subject?.problems ?? []))]}
+        />
+      )}
       <main ref={main} tabIndex={-1}>
-        {error && !isLost && <ProblemCard problem={{ severity: "error", summary: error }} />}
-        {showsProblems && problems && <ProblemList problems={problems} go={go} />}
-        {!showsProblems && catalog && name === undefined && <Welcome catalog={catalog} />}
-        {!showsProblems && catalog && name !== undefined && (
-          <PromptView key={name} {...{ name, catalog, version, place, go }} problems={problems ?? []} />
-        )}
+        <EditContext value={editing}>
+          {error && !isLost && <ProblemCard problem={{ severity: "error", summary: error }} />}
+          {showsProblems && problems && <ProblemList problems={problems} go={go} />}
+          {!showsProblems && name === undefined && <Welcome catalog={catalog} />}
+          {!showsProblems && name !== undefined && (
+            <PromptView
+              key={name}
+              {...{ name, catalog, version, place, go, drafts, isEditing }}
+              problems={problems ?? []}
+              onSubject={setReported}
+            />
+          )}
+        </EditContext>
       </main>
       {problems && <FreshErrors problems={problems} go={go} isInView={isInView} />}
     </div>

@@ -1,5 +1,6 @@
 import { isTable, type Table } from "../../../shared/values.js";
-import type { Field, PreviewRequest, Selection } from "../protocol.js";
+import type { Drafts, Field, PreviewRequest, Selection } from "../protocol.js";
+import { AS_SAVED } from "./words.js";
 
 /** What has been typed for one variable. */
 export interface Entry {
@@ -37,7 +38,9 @@ export function requestOf(
   name: string,
   side: Selection,
   { entries, extra, useSamples }: Typed,
+  drafts: Drafts | undefined,
 ): PreviewRequest {
   const values = Object.fromEntries(entries.map((entry) => [entry.name, read(entry).value]));
-  return { name, ...side, values, extra: readExtra(extra).value ?? {}, useSamples };
+  const version = side.ref === undefined ? { drafts } : side.ref === AS_SAVED && { ref: undefined };
+  return { name, ...side, ...version, values, extra: readExtra(extra).value ?? {}, useSamples };
 }

@@ -6,7 +6,15 @@ import { counted, labelOf } from "./words.js";
 
 const SHORT_HASH = 10;
 
-function Copy({ text, what, children }: { text: string; what: string; children: string | VNode }): VNode {
+export function Copy({
+  text,
+  what,
+  children,
+}: {
+  text: string;
+  what: string;
+  children: string | VNode;
+}): VNode {
   const [outcome, setOutcome] = useState("");
   useEffect(() => {
     const timer = setTimeout(setOutcome, 1500, "");
@@ -36,10 +44,15 @@ function Digest({ what, value }: { what: string; value: string }): VNode {
 }
 
 function OutputFacts({ output, base }: { output: Output; base: Output | undefined }): VNode {
-  const { tokens, isEstimate, hash, fingerprint, messages } = output;
+  const { tokens, isEstimate, hash, fingerprint, messages, model } = output;
   const gain = base ? tokens - base.tokens : 0;
   return (
     <>
+      {model && (
+        <b class="model" title="Model">
+          {model}
+        </b>
+      )}
       <span class="tokens">
         {isEstimate && "about "}
         <b>{counted(tokens, "token")}</b>

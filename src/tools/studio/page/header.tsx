@@ -10,6 +10,9 @@ interface Props {
   readonly isLost: boolean;
   readonly showsProblems: boolean;
   readonly isTreeOpen: boolean;
+  /** How many files have a draft. */
+  readonly unsaved: number;
+  onUnsaved(): void;
   onTree(): void;
   onProblems(): void;
 }
@@ -53,6 +56,11 @@ export function Header(props: Props): VNode {
       <p role="status" class={props.isLost ? "live lost" : "live"}>
         {props.isLost ? "Stopped" : "Live"}
       </p>
+      {props.unsaved > 0 && (
+        <button type="button" class="warning" onClick={props.onUnsaved}>
+          {counted(props.unsaved, "unsaved file")}
+        </button>
+      )}
       <button type="button" class={tone} aria-pressed={props.showsProblems} onClick={props.onProblems}>
         <span aria-live="polite">{verdict}</span>
       </button>

@@ -8,6 +8,7 @@ import { Messages, passagesOf } from "./messages.js";
 import type { Tab } from "./pickers.js";
 import type { Go } from "./place.js";
 import { ProblemCard } from "./problems.js";
+import { RequestCard } from "./request.js";
 import { Sources } from "./sources.js";
 import { labelOf } from "./words.js";
 
@@ -54,6 +55,15 @@ function Notes({ sides }: Pick<Props, "sides">): VNode {
 
 function Body({ tab, sides }: Pick<Props, "tab" | "sides">): VNode | null {
   if (tab === "config") return <ConfigTable sides={sides} />;
+  if (tab === "request") {
+    return (
+      <div class="columns">
+        {sides.map((side, index) => (
+          <RequestCard key={index} side={side} />
+        ))}
+      </div>
+    );
+  }
   const [a, b] = sides.map((side) => passagesIn(side, tab));
   if (a && b) return <Comparison first={a} second={b} />;
   const shown = sides.find((side) => passagesIn(side, tab));
@@ -80,7 +90,7 @@ export function Panel({ tab, sides, hasError, go }: Props): VNode {
   const alert = useRef<HTMLDivElement>(null);
   useEffect(() => {
     // What is being typed must stay in sight, so only a mistake from a save moves the page.
-    const isTyping = document.hasFocus() && document.activeElement?.closest(".form");
+    const isTyping = document.hasFocus() && document.activeElement?.closest(".form, .editor");
     if (failed.length > 0 && !isTyping) alert.current?.scrollIntoView({ block: "nearest" });
   }, [texts.join()]);
   return (
@@ -104,7 +114,7 @@ export function Panel({ tab, sides, hasError, go }: Props): VNode {
         </p>
       )}
       {tab !== "config" && <Facts sides={sides} withOutput={tab === "preview"} />}
-      {tab === "preview" && <Notes sides={sides} />}
+      {(tab === "preview" || tab === "request") && <Notes sides={sides} />}
       <Body tab={tab} sides={sides} />
     </>
   );

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import type { Selection } from "../protocol.js";
+import type { ListedCommit, Selection } from "../protocol.js";
+import { AS_SAVED } from "./words.js";
 
 interface SideProps {
   readonly selection: Selection;
@@ -48,7 +49,41 @@ export function SidePicker({ selection, envs, variants, isSecond, onChange }: Si
   );
 }
 
-export const TABS = { preview: "Preview", config: "Config", template: "Template" } as const;
+interface RivalProps {
+  readonly value: string | undefined;
+  readonly commits: readonly ListedCommit[];
+  readonly hasDrafts: boolean;
+  onChange(ref: string | undefined): void;
+}
+
+/** Chooses whether the other side is another environment or variant, or an earlier version of this one. */
+export function RivalPicker({ value, commits, hasDrafts, onChange }: RivalProps): VNode | null {
+  const subjects = new Map(commits.map(({ ref, subject }) => [ref, `${ref}: ${subject}`]));
+  const refs = new Set([...(hasDrafts ? [AS_SAVED] : []), ...subjects.keys(), ...(value ? [value] : [])]);
+  if (refs.size === 0) return null;
+  return (
+    <div class="side">
+      <label>
+        <span>Compare with</span>
+        <select value={value ?? ""} onChange={(event) => onChange(event.currentTarget.value || undefined)}>
+          <option value="">Environment or variant</option>
+          {[...refs].map((ref) => (
+            <option key={ref} value={ref}>
+              {ref === AS_SAVED ? "The saved files" : (subjects.get(ref) ?? ref)}
+            </option>
+          ))}
+        </select>
+      </label>
+    </div>
+  );
+}
+
+export const TABS = {
+  preview: "Preview",
+  config: "Config",
+  request: "Request",
+  template: "Template",
+} as const;
 export type Tab = keyof typeof TABS;
 
 interface TabsProps {

@@ -1,8 +1,8 @@
 import { useCallback, useEffect, useState } from "preact/hooks";
 
-const KEYS = ["prompt", "env", "variant", "vs", "vsVariant", "tab", "view"] as const;
+const KEYS = ["prompt", "env", "variant", "vs", "vsVariant", "ref", "tab", "view", "edit", "file"] as const;
 
-/** What is selected. It lives in the URL. `vs` is the environment of the second side. */
+/** What is selected. It lives in the URL. The second side is the environment `vs`, or the commit `ref`. */
 export type Place = { readonly [Key in (typeof KEYS)[number]]?: string };
 
 /** `isStep` makes it a step of the browser's history. */
@@ -13,9 +13,9 @@ function currentPlace(): Place {
   return Object.fromEntries(KEYS.map((key) => [key, query.get(key) || undefined]));
 }
 
-/** Variants belong to one prompt, so they are left behind. */
+/** Variants and files belong to one prompt, so they are left behind. */
 export function placeOfPrompt(prompt: string): Place {
-  return { prompt, variant: undefined, vsVariant: undefined, view: undefined };
+  return { prompt, variant: undefined, vsVariant: undefined, view: undefined, file: undefined };
 }
 
 export function usePlace(): [Place, Go] {

@@ -1,4 +1,5 @@
-import type { VNode } from "preact";
+import { createContext, type VNode } from "preact";
+import { useContext } from "preact/hooks";
 import type { ListedDiagnostic, ShownDiagnostic, SourceText } from "../protocol.js";
 import { Long } from "./long.js";
 import { type Go, placeOfPrompt } from "./place.js";
@@ -6,6 +7,9 @@ import { coloured, Line } from "./sources.js";
 import { labelOf } from "./words.js";
 
 const AROUND = 2;
+
+/** Opens a file in the editor, and tells which is open. */
+export const EditContext = createContext<{ edit?(file: string): void; open?: string }>({});
 
 interface Props {
   readonly problem: ShownDiagnostic;
@@ -54,7 +58,8 @@ function Excerpt({ problem: { file, line, excerpt }, sources = [] }: Props): VNo
 }
 
 export function ProblemCard(props: Props): VNode {
-  const { severity, summary, file, line, remedy } = props.problem;
+  const { severity, summary, file, line, remedy, isEditable } = props.problem;
+  const { edit, open } = useContext(EditContext);
   return (
     <section class={`card problem ${severity}`}>
       <h2>
@@ -65,6 +70,13 @@ export function ProblemCard(props: Props): VNode {
       <p class="summary">{summary}</p>
       <Excerpt {...props} />
       {remedy && <p>{remedy}</p>}
+      {edit && file && file !== open && isEditable && (
+        <p>
+          <button type="button" class="link" onClick={() => edit(file)}>
+            Edit this file
+          </button>
+        </p>
+      )}
       {props.children}
     </section>
   );

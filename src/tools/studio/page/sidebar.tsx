@@ -13,7 +13,10 @@ interface Props {
 }
 
 function isTyping({ target }: Event): boolean {
-  return target instanceof HTMLElement && target.matches("input:not([type=checkbox]), textarea, select");
+  return (
+    target instanceof HTMLElement &&
+    target.matches("input:not([type=checkbox]), textarea, select, [contenteditable]")
+  );
 }
 
 export function Sidebar({ prompts, selected, broken, onChoose, onOpen }: Props): VNode {

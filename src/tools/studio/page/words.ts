@@ -4,8 +4,11 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function labelOf({ env, variant }: Selection): string {
-  return variant ? `${env} · ${variant}` : env;
+/** In place of a commit: the files without their drafts. No name in git has a space. */
+export const AS_SAVED = "as saved";
+
+export function labelOf({ env, variant, ref }: Selection): string {
+  return [env, variant, ref].filter(Boolean).join(" · ");
 }
 
 /** Text as it is, and anything else as JSON. */

@@ -1,0 +1,68 @@
+import type { LocalSource } from "../../load/documents.js";
+import { Disk } from "../../load/files/disk.js";
+import { FileSource } from "../../load/files/file-source.js";
+import { silencedIn } from "../../load/silence.js";
+import type { Core } from "../../manager/core.js";
+import { loadSources } from "../../manager/load.js";
+import type { Platform, Setup } from "../../manager/platform.js";
+import { LoadedSnapshot } from "../../manager/snapshot.js";
+import { finish } from "../../shared/work.js";
+import { oldFiles } from "../review/load-commit.js";
+import type { OldTree } from "../review/old-tree.js";
+
+export function fileSourceOf({ sources }: Setup): FileSource {
+  return sources.find((source) => source instanceof FileSource) as FileSource;
+}
+
+/** A snapshot that is never installed: the application's options and sources, with other files. */
+function snapshotOver(
+  core: Core,
+  replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles">,
+): LoadedSnapshot {
+  const platform: Platform = (options, warn) => {
+    const setup = core.platform(options, warn);
+    const files = fileSourceOf(setup);
+    const other = replace(files);
+    const source: LocalSource = { name: files.name, load: (context) => other.load(context) };
+    const sources = setup.sources.map((one) => (one === files ? source : one));
+    return { ...setup, sources, files: other.namedFiles };
+  };
+  const load = finish(loadSources(platform, core.options, core.loaded?.load.remote ?? [], () => undefined));
+  return finish(LoadedSnapshot.of(load, core.registered, core));
+}
+
+class DraftDisk extends Disk {
+  constructor(
+    { root, context }: Disk,
+    readonly drafts: ReadonlyMap<string, string>,
+  ) {
+    super(root, context);
+  }
+
+  override readText(path: string): string {
+    const text = this.drafts.get(path);
+    if (text === undefined) return super.readText(path);
+    this.context.silence?.(this.show(path), silencedIn(text));
+    return text;
+  }
+}
+
+/** The prompts as they would be if these texts were saved at their paths. */
+export function draftSnapshot(core: Core, drafts: ReadonlyMap<string, string>): LoadedSnapshot {
+  return snapshotOver(core, ({ disk, options }) => new FileSource(new DraftDisk(disk, drafts), options));
+}
+
+/** A commit's files under today's local and secret ones, so that only what git tracks can differ. */
+export function commitSnapshot(core: Core, tree: OldTree): LoadedSnapshot {
+  return snapshotOver(core, (files) => {
+    tree.fetchPackages(files.disk.root);
+    const old = oldFiles(tree, files);
+    return {
+      namedFiles: old.namedFiles,
+      load: (context) => [
+        ...old.load({ ...context, isReplaced: false }).filter(({ tier }) => tier === "shared"),
+        ...files.load({ isReplaced: true }).filter(({ tier }) => tier !== "shared"),
+      ],
+    };
+  });
+}
