@@ -11,6 +11,7 @@ const test = {
 
 /** These use the SDKs, servers and drivers that integration/ installs. */
 const INTEGRATION = [
+  "tests/budget/properties.test.ts",
   "tests/code/sqlite.test.ts",
   "tests/llm/{schema,sdks,tokens,types}.test.ts",
   "tests/sources/redis/*.test.ts",

@@ -6,7 +6,7 @@ export type { Source, SourceContent, SourceDocument } from "./load/documents.js"
 export type { ManagerInspection, PromptInspection } from "./manager/inspection.js";
 export type { ManagerOptions } from "./manager/options.js";
 export type { JsonSchema, SchemaDefinition } from "./runtime/schema/standard.js";
-export type { VariableNames } from "./runtime/template/contract.js";
+export type { DroppedPart, VariableNames } from "./runtime/template/contract.js";
 export type {
   AfterRenderHook,
   BeforeRenderHook,

@@ -40,6 +40,10 @@ export const composition: Part = {
   },
 };
 
+export const budgets: Part = {
+  helpers: { closeOptional: rt.closeOptional, openOptional: rt.openOptional, setBudget: rt.setBudget },
+};
+
 export const jsonSchemaChecker: Part = {
   setUp: () => {
     brought.checker = loadChecker;

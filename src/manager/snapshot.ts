@@ -230,7 +230,7 @@ export class LoadedSnapshot implements Snapshot {
       template.compiled.wasRendered = true;
     }
     const output = renderTemplate(template, variables, options);
-    if (output.dropped && template instanceof Linked) lintOutput(template, this.catalog, output);
+    if (output.emptyTurns && template instanceof Linked) lintOutput(template, this.catalog, output);
     return output;
   };
 

@@ -36,7 +36,7 @@ export function compute(source: TemplateSource, environment: Environment, namesp
     const { text } = snapshot.render(
       template,
       {},
-      { filters: engine.filters, limits: snapshot.limits, readSecret },
+      { filters: engine.filters, limits: snapshot.limits, tokenizer: snapshot.tokenizer, readSecret },
     );
     if (secret) environment.noteSecret(text);
     return { value: text, secret };

@@ -13,6 +13,7 @@ export function templateOutput(prompt: Prompt, variables: Table, secretsRead: st
   return snapshot.render(prompt.template, variables, {
     filters: engine.filters,
     limits: snapshot.limits,
+    tokenizer: snapshot.tokenizer,
     readSecret,
   });
 }

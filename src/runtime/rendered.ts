@@ -6,7 +6,7 @@ import { copyVariables } from "./copy-variables.js";
 import type { Prompt } from "./prompt.js";
 import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
 import { maskDeep, masker, maskLike } from "./secrets.js";
-import type { Output, Variables } from "./template/contract.js";
+import type { DroppedPart, Output, Variables } from "./template/contract.js";
 import type { PromptConfig, PromptMeta, RenderedData, RenderedPrompt as Result } from "./types.js";
 
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
@@ -26,6 +26,8 @@ interface Origin {
   /** What the template read from `secrets`. */
   readonly secretsRead: readonly string[];
 }
+
+const NOTHING: readonly DroppedPart[] = Object.freeze([]);
 
 function outputOf(messages: readonly Message[]): Output {
   return { text: textOfMessages(messages), messages: frozenCopy(messages) as Message[] };
@@ -51,11 +53,12 @@ export class RenderedPrompt implements Result {
   readonly meta: PromptMeta;
   readonly responseSchema: SchemaDefinition | undefined;
   readonly jsonSchema: JsonSchema | undefined;
+  readonly dropped: readonly DroppedPart[];
   readonly #origin: Origin;
 
   constructor(
     origin: Origin,
-    { text, messages }: Output,
+    { text, messages, dropped = NOTHING }: Output,
     settings: Pick<RenderedData, "config" | "meta"> = origin.renderer.prompt,
   ) {
     const { prompt } = origin.renderer;
@@ -72,6 +75,7 @@ export class RenderedPrompt implements Result {
     this.meta = settings.meta;
     this.responseSchema = schema?.definition;
     this.jsonSchema = schema?.jsonSchema;
+    this.dropped = dropped;
     Object.freeze(this);
   }
 
@@ -103,10 +107,14 @@ export class RenderedPrompt implements Result {
     }
     const kept = (now: object, earlier: object): PromptConfig =>
       now === earlier ? now : (frozenCopy(now) as PromptConfig);
-    return new RenderedPrompt(before.#origin, output, {
-      config: kept(config, before.config),
-      meta: kept(meta, before.meta),
-    });
+    return new RenderedPrompt(
+      before.#origin,
+      { ...output, dropped: before.dropped },
+      {
+        config: kept(config, before.config),
+        meta: kept(meta, before.meta),
+      },
+    );
   }
 
   get revision(): string {
@@ -139,7 +147,7 @@ export class RenderedPrompt implements Result {
         content: typeof content === "string" ? changed(content, message) : content.map(part),
       };
     });
-    return new RenderedPrompt(this.#origin, outputOf(messages), this);
+    return new RenderedPrompt(this.#origin, { ...outputOf(messages), dropped: this.dropped }, this);
   }
 
   parse(reply: unknown): unknown {
@@ -170,8 +178,17 @@ export class RenderedPrompt implements Result {
       };
     });
     const { revision } = this;
+    const dropped = this.dropped.map((part) => (part.name ? { ...part, name: mask(part.name) } : part));
     // A library's schema object is no data, and may not serialise.
-    return { ...this, revision, text: mask(this.text), messages, config, responseSchema: this.jsonSchema };
+    return {
+      ...this,
+      revision,
+      text: mask(this.text),
+      messages,
+      config,
+      dropped,
+      responseSchema: this.jsonSchema,
+    };
   }
 
   [INSPECT](depth: number, options: object, inspect: (value: unknown, options: object) => string): string {

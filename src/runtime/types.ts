@@ -1,6 +1,6 @@
 import type { Message } from "../shared/messages.js";
 import type { JsonSchema, SchemaDefinition, StandardSchema } from "./schema/standard.js";
-import type { VariableNames } from "./template/contract.js";
+import type { DroppedPart, VariableNames } from "./template/contract.js";
 
 /** A prompt's merged settings, deeply frozen. */
 // biome-ignore lint/suspicious/noExplicitAny: the values come from the user's files, and go straight into an SDK
@@ -115,12 +115,15 @@ export interface RenderedData {
   readonly responseSchema: SchemaDefinition | undefined;
   /** The response schema as a JSON Schema, where its library can give one. */
   readonly jsonSchema: JsonSchema | undefined;
+  /** What was left out to fit the `{% budget %}`, in the order in which it went. */
+  readonly dropped?: readonly DroppedPart[];
 }
 
 /** The result of a render. It is read-only. */
 export interface RenderedPrompt<Reply = unknown, Vars extends object = AnyVariables> extends RenderedData {
   /** A hash of all that is stored and can change this result. It is worked out when first read, so a spread lacks it. */
   readonly revision: string;
+  readonly dropped: readonly DroppedPart[];
   /** The variables from the call, `bind` and hooks. Not enumerable, so logs do not spill them. */
   readonly variables: Readonly<PromptVariables>;
   /** A whole new render in the same environment, from the caller's variables with some changed. */

@@ -11,6 +11,7 @@ import {
 } from "../shared/options.js";
 import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
 import { type ConfigRules, checkConfigRules, configIssues } from "./config-rules.js";
+import { countedText } from "./counted-text.js";
 import { estimateTokens } from "./estimate-tokens.js";
 import type { Prompt } from "./prompt.js";
 import { type Steps, settled } from "./steps.js";
@@ -21,7 +22,7 @@ import { attempt, type Failure, isValidator, type Verdict } from "./verdict.js";
 export interface ValidatorRules {
   /** Variables that must have a value. They are checked before the template runs. */
   readonly requires?: string | readonly string[];
-  /** The most tokens that the rendered text may have. */
+  /** The most tokens that the rendered text may have, with its tool calls and reasoning. */
   readonly maxTokens?: number;
   /** The environments that it applies in. Default: all. */
   readonly env?: string | readonly string[];
@@ -111,7 +112,7 @@ export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<V
   }
   if (maxTokens !== undefined) {
     const tokenizer = subject.prompt?.environment.snapshot.tokenizer ?? estimateTokens;
-    const tokens = yield* settled(tokenizer(rendered.text), "The tokenizer");
+    const tokens = yield* settled(tokenizer(countedText(rendered)), "The tokenizer");
     if (typeof tokens !== "number")
       fail("maxTokens", undefined, `the tokenizer gave ${kindOf(tokens)}, not a count`);
     else if (!(tokens <= maxTokens))

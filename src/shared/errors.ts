@@ -207,14 +207,18 @@ export class SourceError extends PromptError {
   }
 }
 
-/** A file or a render went past one of the `limits`. */
+/** A file or a render went past one of the `limits`, or a prompt does not fit its `{% budget %}`. */
 export class LimitError extends PromptError {
   override readonly name: string = "LimitError";
   override readonly code: string = "ERR_PROMPT_LIMIT";
-  readonly limit: keyof Limits;
+  readonly limit: keyof Limits | "budget";
 
-  constructor(problem: string, limit: keyof Limits, limits: Limits, at?: Location) {
-    super(problem, { at, remedy: `If that is intended, raise limits.${limit} (now ${limits[limit]}).` });
+  constructor(problem: string, limit: keyof Limits | "budget", limits: Limits, at?: Location) {
+    const remedy =
+      limit === "budget"
+        ? "Raise it, make more of the prompt optional, or cut a long value with truncate_tokens."
+        : `If that is intended, raise limits.${limit} (now ${limits[limit]}).`;
+    super(problem, { at, remedy });
     this.limit = limit;
   }
 }

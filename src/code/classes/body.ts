@@ -2,6 +2,7 @@ import type { Body } from "../../runtime/definition.js";
 import { templateOutput } from "../../runtime/output.js";
 import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import { type Steps, settled } from "../../runtime/steps.js";
+import type { Output } from "../../runtime/template/contract.js";
 import { LimitError, messageOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { withoutUndefined } from "../../shared/values.js";
 import { piecesOf } from "../parts/compose.js";
@@ -34,15 +35,20 @@ export function bodyOf(instance: Prompt, label: string): Body & Composite {
   }
 
   const body: Body = function* (prompt, given, secretsRead) {
+    let dropped: Output["dropped"];
     const scope: Scope = {
       ...NO_SCOPE,
       prompt,
       variables: withoutUndefined(given),
-      renderTemplate: (inner, variables) => templateOutput(inner, variables, secretsRead),
+      renderTemplate: (inner, variables) => {
+        const output = templateOutput(inner, variables, secretsRead);
+        if (output.dropped) dropped = Object.freeze([...(dropped ?? []), ...output.dropped]);
+        return output;
+      },
     };
     const output = outputOf(yield* pieces(scope), `${label}.body()`);
     const { limits } = prompt.environment.snapshot;
-    if (output.text.length <= limits.characters) return output;
+    if (output.text.length <= limits.characters) return { ...output, dropped };
     throw new LimitError(`${label}.body() makes too much text.`, "characters", limits);
   };
   return Object.assign(body, { [PIECES]: pieces });

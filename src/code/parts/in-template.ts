@@ -1,3 +1,4 @@
+import { currentFitting } from "../../runtime/budget/fitting.js";
 import { Linked } from "../../runtime/linked.js";
 import { renderTemplate } from "../../runtime/template/render.js";
 import { current, type Render } from "../../runtime/template/state.js";
@@ -25,10 +26,14 @@ function scopeIn({ surroundings }: Linked): Scope {
     variables: withoutUndefined(variables),
     inherited: { ...prompts[0]?.variables, ...subject.variables },
     // With these options, the secrets that a part reads are masked in the result like the template's own.
-    renderTemplate: (prompt, given) =>
-      prompt.environment === owner.environment
-        ? renderTemplate(prompt.template, given, options)
-        : NO_SCOPE.renderTemplate(prompt, given),
+    renderTemplate: (prompt, given) => {
+      const output =
+        prompt.environment === owner.environment
+          ? renderTemplate(prompt.template, given, options)
+          : NO_SCOPE.renderTemplate(prompt, given);
+      for (const part of output.dropped ?? []) currentFitting().dropped.push(part);
+      return output;
+    },
   };
 }
 

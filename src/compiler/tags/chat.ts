@@ -6,6 +6,7 @@ import type { Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
 import { labelOf } from "../syntax/tree.js";
+import { OptionalPart } from "./budget.js";
 
 function emitStructure(out: Emitter, scope: Scope, offset: number, code: string): void {
   if (out.mayBeMuted(scope)) {
@@ -29,7 +30,17 @@ export function markerTag(_parser: TemplateParser, { value, colno }: Token): Tag
 
 export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
   const list = parser.parseConditional();
-  const isTrusted = parser.skipSymbol("trusted");
+  let isTrusted = parser.skipSymbol("trusted");
+  const optional = parser.skipSymbol("optional") ? new OptionalPart("history", colno) : undefined;
+  isTrusted ||= parser.skipSymbol("trusted");
+  optional?.parseArguments(parser);
+  if (parser.isAt("symbol", "priority"))
+    throw new EngineError(
+      "Only optional history has a priority.",
+      "Write {% messages list optional priority=5 %}.",
+      colno,
+    );
+  isTrusted ||= parser.skipSymbol("trusted");
   const label = literal(
     list.typename === "Symbol" || list.typename === "Member" ? labelOf(list) : "messages",
   );
@@ -39,9 +50,15 @@ export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
       out.expressions.uses.hasHistory = true;
       const messages = out.evaluate(list, scope);
       const at = `() => ${out.expressions.use("locate", "f.template.compiled.source", colno)}`;
-      emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);
+      const emit = (): void =>
+        emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);
+      if (optional) optional.emitAround(out, scope, emit);
+      else emit();
     },
-    survey: (survey, known) => survey.operand(list, known, "history"),
+    survey(survey, known) {
+      survey.operand(list, known, "history");
+      optional?.survey(survey, known);
+    },
   };
 }
 

@@ -2,6 +2,7 @@ import type { Output, Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
 import { blockTag, extendsTag } from "./block.js";
+import { budgetTag, optionalTag } from "./budget.js";
 import { cacheTag, mediaTag, messagesTag } from "./chat.js";
 import { forTag, loopControlTag } from "./for.js";
 import { ifTag } from "./if.js";
@@ -13,7 +14,7 @@ import { autoescapeTag, withTag } from "./with.js";
 /** Gets the parser after the tag's name, and reads up to the last `%}`. `print` gives what `{{ }}` does. */
 type ParseTag = (parser: TemplateParser, token: Token) => Tag | Output;
 
-/** Jinja2's tags, and ours for chat. */
+/** Jinja2's tags, and ours for chat and budgets. */
 export const TAGS: ReadonlyMap<string, ParseTag> = new Map<string, ParseTag>([
   ["if", ifTag],
   ["for", forTag],
@@ -41,4 +42,6 @@ export const TAGS: ReadonlyMap<string, ParseTag> = new Map<string, ParseTag>([
   ["messages", messagesTag],
   ["media", mediaTag],
   ["cache", cacheTag],
+  ["budget", budgetTag],
+  ["optional", optionalTag],
 ]);

@@ -26,8 +26,8 @@ export function* blankTurn({ template }: Call): Warnings {
 }
 
 /** A turn that a render has dropped, where that leaves the model no question, or an example no answer. */
-export function* emptyTurn(template: Linked, { messages = [], dropped = [] }: Output): Warnings {
-  for (const [role, index] of dropped) {
+export function* emptyTurn(template: Linked, { messages = [], emptyTurns = [] }: Output): Warnings {
+  for (const [role, index] of emptyTurns) {
     const [before, after] = [messages[index - 1]?.role, messages[index]?.role];
     const isMissed =
       role === "user"

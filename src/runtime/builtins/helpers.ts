@@ -8,6 +8,7 @@ import { asString, type Keywords } from "../template/kinds.js";
 import { Missing } from "../template/missing.js";
 import { formatPercent } from "./format.js";
 
+export { closeOptional, openOptional, setBudget } from "../budget/tags.js";
 export { mediaPart } from "../chat/history.js";
 export {
   add,

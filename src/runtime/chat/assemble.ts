@@ -21,7 +21,7 @@ function withCacheMark(parts: readonly ContentPart[], cacheTtl: ContentPart["cac
 /** Gathers pieces into messages. */
 class Conversation {
   readonly messages: Message[] = [];
-  declare dropped?: [string, number][];
+  declare emptyTurns?: [string, number][];
   private readonly trims: boolean;
   /** After `{% messages %}` nobody speaks, until the next marker. */
   private speaker: Speaker | History;
@@ -86,8 +86,8 @@ class Conversation {
     if (!first) {
       // biome-ignore lint/correctness/noUnusedLabels lint/suspicious/noConfusingLabels: the build leaves it out of bundles
       LINT: if ("role" in speaker && (speaker.role === "user" || speaker.role === "assistant")) {
-        this.dropped ??= [];
-        this.dropped.push([speaker.role, this.messages.length]);
+        this.emptyTurns ??= [];
+        this.emptyTurns.push([speaker.role, this.messages.length]);
       }
       return;
     }
@@ -109,11 +109,11 @@ export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
   const conversation = new Conversation(hasRoles);
   for (const piece of pieces) conversation.add(piece);
   conversation.endMessage();
-  const { messages, dropped } = conversation;
+  const { messages, emptyTurns } = conversation;
   for (const message of messages) {
     // Most messages hold only strings, and walking their fields costs more than freezing them.
     if (typeof message.content === "string" && !message.toolCalls && !message.native) Object.freeze(message);
     else deepFreeze(message);
   }
-  return { text: textOfMessages(messages), messages: Object.freeze(messages), dropped };
+  return { text: textOfMessages(messages), messages: Object.freeze(messages), emptyTurns };
 }

@@ -139,8 +139,26 @@ export interface Template {
 export interface RenderOptions {
   readonly filters: Readonly<Record<string, Filter>>;
   readonly limits: Limits;
+  /** Without one, budgets use the estimate. */
+  readonly tokenizer?: (text: string) => number;
   /** Reads `secrets.<name>`; undefined when no allowed place holds it. */
   readSecret(name: string): unknown;
+}
+
+/** Something optional that a render left out to fit its `{% budget %}`. */
+export interface DroppedPart {
+  /** An `{% optional %}` part, or the oldest turns of `{% messages list optional %}`. */
+  readonly kind: "part" | "history";
+  /** The tag's `name`, if it has one. */
+  readonly name?: string;
+  readonly priority: number;
+  /** Its tokens when counted alone, without the optional parts inside it. */
+  readonly tokens: number;
+  /** For history, how many messages went. */
+  readonly messages?: number;
+  /** Where the tag stands. */
+  readonly file: string;
+  readonly line?: number;
 }
 
 export interface Output {
@@ -148,7 +166,9 @@ export interface Output {
   /** Deeply frozen. Undefined when the render met no chat structure: the text is then one user message. */
   readonly messages: readonly Message[] | undefined;
   /** The user and assistant turns that were empty, each with the number of messages before it. */
-  readonly dropped?: readonly (readonly [role: string, index: number])[];
+  readonly emptyTurns?: readonly (readonly [role: string, index: number])[];
+  /** Frozen. Absent when nothing was dropped. */
+  readonly dropped?: readonly DroppedPart[];
 }
 
 /** The variables that a template reads, each list sorted. */

@@ -1,7 +1,7 @@
 import type { Location } from "../../shared/errors.js";
 import { features } from "./features.js";
 import { EngineValue, mismatch } from "./kinds.js";
-import type { Piece } from "./pieces.js";
+import type { BudgetMark, Piece } from "./pieces.js";
 import { current } from "./state.js";
 import { toText } from "./text.js";
 
@@ -14,10 +14,11 @@ export const LONGEST_PENDING: number = 262_144;
  * As the result of a macro, block or prompt, a sink can be printed whole or tested, and nothing else.
  */
 export class Sink extends EngineValue {
-  readonly description = "output that holds chat markers, messages, media or a cache mark";
+  readonly description =
+    "output that holds chat markers, messages, media, a cache mark, an optional part or a budget";
   override readonly advice =
     "Print it as it is. A filter or an operator would lose that structure: apply it to the text inside instead.";
-  readonly pieces: Piece[] = [];
+  readonly pieces: (Piece | BudgetMark)[] = [];
   /** Whether a template that wrote here has markers, even if none was reached. */
   hasRoles = false;
   private size = 0;
@@ -48,7 +49,7 @@ export class Sink extends EngineValue {
     return "";
   }
 
-  add(text: string, piece: Piece): string {
+  add(text: string, piece: Piece | BudgetMark): string {
     this.keep(text);
     this.keep(piece);
     return "";
@@ -68,7 +69,7 @@ export class Sink extends EngineValue {
     return this.hasRoles ? this : (this.plainText ?? this);
   }
 
-  private keep(piece: Piece): void {
+  private keep(piece: Piece | BudgetMark): void {
     if (piece === "") return;
     if (typeof piece === "string") this.size += piece.length;
     else if (piece.type === "history") this.size += piece.size;

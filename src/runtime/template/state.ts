@@ -1,3 +1,4 @@
+import type { Fitting } from "../budget/fitting.js";
 import type { RenderOptions, Template, Variables } from "./contract.js";
 import { EngineError, Overrun } from "./engine-error.js";
 
@@ -40,6 +41,8 @@ export class Render {
   lastSplit: { readonly text: string; readonly characters: readonly string[] } | undefined;
   /** Whether a macro that has markers was called, even if it reached none. */
   hasRoles = false;
+  /** Set by the first budget or optional part, so that only templates that have one bring that code. */
+  declare fitting?: Fitting;
   private readonly mostCharacters: number;
   private stepsLeft: number;
   private workLeft: number;

@@ -1,4 +1,5 @@
 import { secretKeys } from "../../llm/secret-keys.js";
+import { countedText } from "../../runtime/counted-text.js";
 import type { Environment } from "../../runtime/environment.js";
 import { estimateTokens } from "../../runtime/estimate-tokens.js";
 import type { Host } from "../../runtime/host.js";
@@ -68,7 +69,7 @@ export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk
   const shown = mask(text);
   return {
     messages: messages.map((message) => shownMessage(message, mask)),
-    tokens: (snapshot.tokenizer ?? estimateTokens)(shown),
+    tokens: (snapshot.tokenizer ?? estimateTokens)(mask(countedText({ text, messages }))),
     isEstimate: snapshot.tokenizer === undefined,
     // The hash of a text with a secret would let anyone try guesses at it.
     hash: safe && shown === real.text ? real.hash : undefined,

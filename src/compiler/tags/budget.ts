@@ -1,0 +1,87 @@
+import { EngineError } from "../../runtime/template/engine-error.js";
+import type { Opening } from "../../runtime/template/pieces.js";
+import type { Emitter } from "../emitter.js";
+import { literal } from "../expressions.js";
+import type { Knowledge } from "../knowledge.js";
+import { Scope } from "../scope.js";
+import type { Survey } from "../survey.js";
+import type { Expression, Tag } from "../syntax/nodes.js";
+import type { TemplateParser } from "../syntax/parser.js";
+import type { Token } from "../syntax/tokenizer.js";
+
+/** What `{% optional %}` and `{% messages list optional %}` have in common. */
+export class OptionalPart {
+  private readonly given = new Map<string, Expression>();
+
+  constructor(
+    private readonly kind: Opening["kind"],
+    private readonly offset: number,
+  ) {}
+
+  parseArguments(parser: TemplateParser): void {
+    while (!parser.isAt("block-end") && !parser.isAt("symbol", "trusted")) {
+      const { value: key, colno } = parser.current;
+      if (
+        !parser.isAt("symbol", "priority", "name") ||
+        !parser.isBefore("operator", "=") ||
+        this.given.has(key)
+      )
+        throw new EngineError(
+          "An optional part takes a priority and a name, once each.",
+          'Write optional priority=5 name="notes", or leave either out.',
+          colno,
+        );
+      parser.take();
+      parser.take();
+      this.given.set(key, parser.parseConditional());
+      parser.skipOperator(",");
+    }
+  }
+
+  emitAround(out: Emitter, scope: Scope, emitInside: () => void): void {
+    const { kind, offset } = this;
+    if (out.mayBeMuted(scope)) {
+      const problem = "After {% extends %}, an optional part outside a block would be lost.";
+      throw new EngineError(problem, "Move it into a block.", offset);
+    }
+    const value = (key: string, otherwise: string): string => {
+      const node = this.given.get(key);
+      return node ? out.evaluate(node, scope) : otherwise;
+    };
+    const values = [literal(kind), value("priority", "0"), value("name", "null")];
+    out._emitLine(`o = ${out.expressions.use("openOptional", "f", offset, "s", "o", ...values)};`);
+    // A `break` or `continue` leaves the part too, and must close it.
+    out._emitLine("try {");
+    emitInside();
+    out._emitLine(`} finally { o = ${out.expressions.use("closeOptional", "s", "o")}; }`);
+  }
+
+  survey(survey: Survey, known: Knowledge): void {
+    for (const value of this.given.values()) survey.expression(value, known);
+  }
+}
+
+export function optionalTag(parser: TemplateParser, token: Token): Tag {
+  const part = new OptionalPart("part", token.colno);
+  part.parseArguments(parser);
+  const body = parser.parseBody(token);
+  return {
+    compile: (out, scope) => part.emitAround(out, scope, () => out.emitScoped(body, new Scope(scope))),
+    survey(survey, known) {
+      part.survey(survey, known);
+      survey.body(body, known.with([]));
+    },
+  };
+}
+
+/** It writes no text, so unlike other output it counts outside the blocks of a child too. */
+export function budgetTag(parser: TemplateParser, { colno }: Token): Tag {
+  const tokens = parser.parseConditional();
+  return {
+    compile: (out, scope) =>
+      out._emitLine(
+        `o = ${out.expressions.use("setBudget", "f", colno, "s", "o", out.evaluate(tokens, scope))};`,
+      ),
+    survey: (survey, known) => survey.expression(tokens, known),
+  };
+}

@@ -1,0 +1,80 @@
+import { countedText } from "../counted-text.js";
+import type { Output } from "../template/contract.js";
+import { countTokens } from "./count.js";
+import { type Cut, total } from "./cuts.js";
+
+/** One part in so many of a text is counted, to learn how dense it is. */
+const SAMPLE = 32;
+/** After so many misses the parts' counts are no guide, and the search goes on by halves. */
+const MOST_MISSES = 4;
+
+interface Fit {
+  readonly cuts: readonly Cut[];
+  readonly output: Output;
+  /** Over the budget only when every cut has been made. */
+  readonly tokens: number;
+}
+
+/**
+ * The fewest cuts that bring a prompt within its budget. The counts of parts do not add up to that of the whole, so
+ * they only say where to look, and what is returned has been counted whole. When the first guess is right, what goes
+ * and what stays have each been counted once.
+ */
+export function fewestCuts(
+  budget: number,
+  upcoming: Iterator<Cut, undefined>,
+  outputAfter: (cuts: number) => Output,
+): Fit {
+  const cuts: Cut[] = [];
+  const cutAt = (index: number): Cut | undefined => {
+    const next = index === cuts.length ? upcoming.next().value : undefined;
+    if (next) cuts.push(next);
+    return cuts[index];
+  };
+  const whole = outputAfter(0);
+  let made = guess(countedText(whole), budget, cutAt);
+  let tooFew = -1;
+  let best: Fit | undefined;
+  for (let misses = 0; ; misses++) {
+    const output = made === 0 ? whole : outputAfter(made);
+    const found = { cuts: cuts.slice(0, made), output, tokens: countTokens(countedText(output)) };
+    let { tokens } = found;
+    if (tokens > budget) {
+      tooFew = made;
+      for (let cut = cutAt(made); cut; cut = cutAt(made)) {
+        made++;
+        tokens -= total(cut, "tokens");
+        if (tokens <= budget) break;
+      }
+      if (made === tooFew) return found;
+    } else {
+      best = found;
+      const last = cuts[made - 1];
+      if (!last || tokens + total(last, "tokens") - total(last, "slack") > budget) return best;
+      // Try without the last cut, and without the earlier ones that seem to have room too.
+      tokens += total(cuts[--made] as Cut, "tokens");
+      for (; made > 0; made--) {
+        tokens += total(cuts[made - 1] as Cut, "tokens");
+        if (tokens > budget) break;
+      }
+    }
+    if (!best) continue;
+    const enough = best.cuts.length;
+    if (enough === tooFew + 1) return best;
+    made = misses < MOST_MISSES ? Math.min(Math.max(made, tooFew + 1), enough - 1) : (tooFew + enough) >> 1;
+  }
+}
+
+/** How many cuts it will take, to judge by the length of what is left. */
+function guess(text: string, budget: number, cutAt: (index: number) => Cut | undefined): number {
+  if (text.length <= budget) return 0;
+  const sample = text.slice(text.length / 2, text.length / 2 + text.length / SAMPLE + 1);
+  let [tokens, length, left] = [countTokens(sample), sample.length, text.length];
+  for (let made = 0; ; made++) {
+    const cut = (left * tokens) / length > budget && cutAt(made);
+    if (!cut) return made;
+    tokens += total(cut, "tokens");
+    length += total(cut, "length");
+    left -= total(cut, "length");
+  }
+}
