@@ -53,12 +53,11 @@ export class RenderedPrompt implements Result {
   readonly meta: PromptMeta;
   readonly responseSchema: SchemaDefinition | undefined;
   readonly jsonSchema: JsonSchema | undefined;
-  readonly dropped: readonly DroppedPart[];
   readonly #origin: Origin;
 
   constructor(
     origin: Origin,
-    { text, messages, dropped = NOTHING }: Output,
+    { text, messages, dropped }: Output,
     settings: Pick<RenderedData, "config" | "meta"> = origin.renderer.prompt,
   ) {
     const { prompt } = origin.renderer;
@@ -75,7 +74,7 @@ export class RenderedPrompt implements Result {
     this.meta = settings.meta;
     this.responseSchema = schema?.definition;
     this.jsonSchema = schema?.jsonSchema;
-    this.dropped = dropped;
+    if (dropped?.length) Object.defineProperty(this, "dropped", { value: dropped, enumerable: true });
     Object.freeze(this);
   }
 
@@ -119,6 +118,11 @@ export class RenderedPrompt implements Result {
 
   get revision(): string {
     return this.#origin.renderer.prompt.revision;
+  }
+
+  /** A result that has dropped something has its own list, which spreads and logs show. */
+  get dropped(): readonly DroppedPart[] {
+    return NOTHING;
   }
 
   get variables(): Variables {
@@ -186,7 +190,7 @@ export class RenderedPrompt implements Result {
       text: mask(this.text),
       messages,
       config,
-      dropped,
+      ...(dropped.length > 0 && { dropped }),
       responseSchema: this.jsonSchema,
     };
   }

@@ -115,7 +115,7 @@ export interface RenderedData {
   readonly responseSchema: SchemaDefinition | undefined;
   /** The response schema as a JSON Schema, where its library can give one. */
   readonly jsonSchema: JsonSchema | undefined;
-  /** What was left out to fit the `{% budget %}`, in the order in which it went. */
+  /** What was left out to fit the `{% budget %}`, in the order in which it went. A copy lacks an empty list. */
   readonly dropped?: readonly DroppedPart[];
 }
 

@@ -213,11 +213,13 @@ export class LimitError extends PromptError {
   override readonly code: string = "ERR_PROMPT_LIMIT";
   readonly limit: keyof Limits | "budget";
 
-  constructor(problem: string, limit: keyof Limits | "budget", limits: Limits, at?: Location) {
-    const remedy =
-      limit === "budget"
-        ? "Raise it, make more of the prompt optional, or cut a long value with truncate_tokens."
-        : `If that is intended, raise limits.${limit} (now ${limits[limit]}).`;
+  constructor(
+    problem: string,
+    limit: keyof Limits | "budget",
+    limits: Limits,
+    at?: Location,
+    remedy: string = `If that is intended, raise limits.${limit} (now ${limits[limit as keyof Limits]}).`,
+  ) {
     super(problem, { at, remedy });
     this.limit = limit;
   }

@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { p, system, user } from "../../src/code/index.js";
-import { bundled, KINDS } from "../bundle/harness.js";
+import { bundled, evaluate, KINDS } from "../bundle/harness.js";
 import { bodied, promptWith } from "../code/prompts.js";
 import { errorOf, project } from "../support/project.js";
 import { chatOf, countWords } from "./support.js";
@@ -33,6 +34,21 @@ describe.each(KINDS)("%s", (_kind, request) => {
       request,
     );
     expect(prompts.a.render().text).toBe("a");
+  });
+});
+
+test.each(["bundle", "lean-bundle"])("the stored %s with a budget still runs", (folder) => {
+  const stored = readFileSync(
+    new URL(`../../fixtures/formats/${folder}/budget-1.js`, import.meta.url),
+    "utf8",
+  );
+  const prompts = evaluate(stored).createPrompts({ tokenizer: countWords });
+  expect(prompts.answer.render({ docs: ["a b c", "d e f"], history: chatOf(2, 1) })).toMatchObject({
+    text: "a b...\n\nq1\n\na1\n\nWhy?",
+    dropped: [
+      { kind: "part", name: "2", priority: 0, line: 3 },
+      { kind: "history", messages: 2, priority: 1, line: 4 },
+    ],
   });
 });
 

@@ -57,7 +57,8 @@ export class Fitting {
       : { output: outputAfter(0), cuts: [], tokens: 0 };
     if (budget && tokens > budget.tokens) {
       const problem = `What must stay of this prompt has ${tokens} tokens, over its budget of ${budget.tokens}.`;
-      throw new LimitError(problem, "budget", current().options.limits, placeOf(budget));
+      const remedy = "Raise it, make more of the prompt optional, or cut a long value with truncate_tokens.";
+      throw new LimitError(problem, "budget", current().options.limits, placeOf(budget), remedy);
     }
     const dropped = this.dropped.concat(reportOf(cuts));
     return dropped.length === 0 ? output : { ...output, dropped: Object.freeze(dropped) };
