@@ -14,6 +14,7 @@ const INTEGRATION = [
   "tests/budget/properties.test.ts",
   "tests/code/sqlite.test.ts",
   "tests/llm/{schema,sdks,tokens,types}.test.ts",
+  "tests/otel.test.ts",
   "tests/sources/redis/*.test.ts",
   "tests/sources/ssm.test.ts",
 ];

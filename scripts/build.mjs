@@ -35,8 +35,8 @@ function licenceOf(folder) {
   return `${name} ${version}\n\n${readFileSync(join(folder, file), "utf8").trim()}\n`;
 }
 
-// promptconf/bundle, /lean and /llm run without Node too, so each is built by itself.
-const sharingCore = ENTRIES.filter(({ name }) => !["bundle", "lean", "llm"].includes(name));
+// promptconf/bundle, /lean, /llm and /otel run without Node too, so each is built by itself.
+const sharingCore = ENTRIES.filter(({ name }) => !["bundle", "lean", "llm", "otel"].includes(name));
 
 const layout = {
   // Node reads less at each start. Names stay, for stack traces, and lines stay short, since an uncaught error prints one.
@@ -63,6 +63,7 @@ const results = await Promise.all([
     outdir: "dist",
   }),
   build({ ...shared, entryPoints: ["src/llm/index.ts"], format: "esm", outfile: "dist/llm.js" }),
+  build({ ...shared, entryPoints: ["src/otel/index.ts"], format: "esm", outfile: "dist/otel.js" }),
   build({
     ...shared,
     entryPoints: ["src/shared/lazy.cjs"],

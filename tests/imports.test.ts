@@ -12,7 +12,7 @@ const ROWS = [
   ["lint"],
   ["manager"],
   ["index.ts"],
-  ["llm", "code", "bundle", "stores"],
+  ["llm", "code", "bundle", "stores", "otel"],
   ["lean"],
   ["tools"],
 ];

@@ -47,7 +47,7 @@ export class ExpressionSurvey {
     }
   }
 
-  private link(kind: Link["kind"], names: string[], known: Knowledge, isParent = false): void {
+  protected link(kind: Link["kind"], names: string[], known: Knowledge, isParent = false): void {
     this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.surroundings() });
   }
 

@@ -7,7 +7,7 @@ import type { Body, Expression, Statement, Target } from "./syntax/nodes.js";
 import { assignedIn, mayExtend, namesOf, surelyAssignedIn } from "./syntax/tree.js";
 
 /** What a tag takes a value for. */
-export type Role = "items" | "history" | "media";
+export type Role = "items" | "history" | "media" | "number" | "budget";
 
 /** Walks a whole template, and keeps track of the names that it sets. */
 export class Survey extends ExpressionSurvey {

@@ -18,7 +18,10 @@ const AUTO_EXPORT_PATH = "prompts.export.toml";
 
 /** The host of a manager that loads its prompts, and may load them again. */
 export class Core extends Host<LoadedSnapshot> {
-  readonly events = new Events((problem) => this.#warnAside(problem));
+  readonly events = new Events(
+    (problem) => this.#warnAside(problem),
+    (error) => this.observer?.refused(error),
+  );
   readonly live: Live;
   registered: readonly CodeDocument[] = [];
   readonly #reported = new BoundedMap<string, true>(MOST_WARNINGS);

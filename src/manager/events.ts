@@ -10,7 +10,11 @@ type Listener = (payload: unknown) => unknown;
 export class Events {
   readonly #listeners: Record<string, readonly Listener[]> = { change: [], error: [] };
 
-  constructor(readonly warn: (problem: string) => void) {}
+  constructor(
+    readonly warn: (problem: string) => void,
+    /** Hears of each error, with or without listeners. */
+    readonly observe: (error: unknown) => void,
+  ) {}
 
   add(event: string, listener: unknown): () => void {
     if (!EVENTS.some((known) => known === event) || typeof listener !== "function") {
@@ -54,6 +58,7 @@ export class Events {
   }
 
   error(error: unknown): void {
+    this.observe(error);
     if (this.has("error")) this.#emit("error", error);
     else this.warn(`The last good prompts are in use. ${messageOf(error)}`);
   }

@@ -177,6 +177,7 @@ export class Live {
     const changed = yield* comparing(core, earlier, later);
     warnOfHiddenSchemas(later);
     core.install(later);
+    core.observer?.reloaded();
     this.#writeCaches(remote.filter(({ content }, index) => content !== earlier.load.remote[index]?.content));
     if (changed.length > 0) core.events.change(changed);
     return "taken";

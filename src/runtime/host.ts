@@ -3,6 +3,7 @@ import type { Limits } from "../shared/limits.js";
 import { isThenable } from "../shared/values.js";
 import type { Environment } from "./environment.js";
 import { Hooks } from "./hooks.js";
+import type { Observer } from "./observer.js";
 import type { Schema } from "./schema/schema.js";
 import { outsideScopes, runInScope, scopedEnv } from "./scope.js";
 import type { Snapshot } from "./snapshot.js";
@@ -12,6 +13,7 @@ import type { Validator } from "./types.js";
 export abstract class Host<Current extends Snapshot = Snapshot> {
   readonly hooks = new Hooks();
   validators: readonly Validator[] = [];
+  declare observer?: Observer | undefined;
   /** Whose scopes it follows. */
   scopeOwner: object = this;
   /** Undefined until the first access. */

@@ -9,6 +9,7 @@ import { NESTED } from "./definition.js";
 import type { Environment } from "./environment.js";
 import type { Host } from "./host.js";
 import { neededVariables } from "./needs.js";
+import type { Outcome } from "./observer.js";
 import { withStoredProviders } from "./pending.js";
 import { type Job, renderNow, renderSteps } from "./pipeline.js";
 import type { Adjustments, Prompt } from "./prompt.js";
@@ -133,6 +134,15 @@ export class PromptNode implements Node {
     return env === undefined ? run(job, own, variables) : host.inEnv(env, () => run(job, own, variables));
   }
 
+  #observed<T extends Outcome>(run: (job: Job, own: Table, variables: Table) => T, variables: unknown): T {
+    const { host, name, env } = this.#state;
+    return host.observer
+      ? host.observer.render({ name, env, variables, prompt: () => this.#prompt() }, () =>
+          this.#run(run, variables),
+        )
+      : this.#run(run, variables);
+  }
+
   [NESTED](choose: (host: Host) => Environment | undefined): { prompt: Prompt; bound: Table | undefined } {
     const { host, env, environment, bound } = this.#state;
     const chosen = env === undefined && environment === undefined ? choose(host) : undefined;
@@ -140,11 +150,11 @@ export class PromptNode implements Node {
   }
 
   render(variables?: object): RenderedPrompt {
-    return this.#run(renderNow, variables);
+    return this.#observed(renderNow, variables);
   }
 
   async renderAsync(variables?: object): Promise<RenderedPrompt> {
-    return this.#run((job, ...call) => {
+    return this.#observed((job, ...call) => {
       // The fingerprint reads what the template includes, which may be edited while this render waits.
       unlessBroken(() => job.prompt.fingerprint);
       return runAwaiting(renderSteps(job, ...call));

@@ -2,6 +2,7 @@ import type { Emitter } from "../emitter.js";
 import type { Knowledge } from "../knowledge.js";
 import type { Scope } from "../scope.js";
 import type { Survey } from "../survey.js";
+import type { Token } from "./tokenizer.js";
 
 /**
  * Nodes have the shape of nunjucks' own, so its parser can make some of them.
@@ -67,6 +68,6 @@ export interface Tag {
   survey?(survey: Survey, known: Knowledge): void;
 }
 
-export type Statement = Output | (Tag & Node<"Tag">);
+export type Statement = Output | (Tag & Of<"Tag", { token: Token }>);
 export type Body = readonly Statement[];
 export type ExpressionOf<Name extends string> = Extract<Expression, Node<Name>>;

@@ -22,7 +22,8 @@ export class TemplateParser extends ExpressionParser {
   private parseTag(token: Token): Statement {
     const parse = token.type === "marker" ? markerTag : TAGS.get(token.value);
     if (!parse) throw this.unknownTag(token);
-    return { typename: "Tag", colno: token.colno, ...parse(this, token) };
+    const node = { typename: "Tag", colno: token.colno, token } as const;
+    return { ...node, ...parse(this, token) };
   }
 
   private unknownTag({ value, colno }: Token): EngineError {

@@ -57,7 +57,9 @@ export class OptionalPart {
   }
 
   survey(survey: Survey, known: Knowledge): void {
-    for (const value of this.given.values()) survey.expression(value, known);
+    for (const [key, value] of this.given)
+      if (key === "priority") survey.operand(value, known, "number");
+      else survey.expression(value, known);
   }
 }
 
@@ -82,6 +84,6 @@ export function budgetTag(parser: TemplateParser, { colno }: Token): Tag {
       out._emitLine(
         `o = ${out.expressions.use("setBudget", "f", colno, "s", "o", out.evaluate(tokens, scope))};`,
       ),
-    survey: (survey, known) => survey.expression(tokens, known),
+    survey: (survey, known) => survey.operand(tokens, known, "budget"),
   };
 }

@@ -1,4 +1,5 @@
 import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
+import { UnstableCaches } from "../../lint/rules/unstable-cache.js";
 import { unusedData } from "../../lint/rules/unused-data.js";
 import type { Application } from "../../manager/core.js";
 import { isSilenced } from "../../manager/load.js";
@@ -64,19 +65,23 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
 function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "onProgress">): CheckReport {
   const broken = new BrokenFiles(load, load.errors);
   const uneven = new UnevenVariables();
+  const caches = new UnstableCaches();
   const declared = new Set<string>();
   const search = new ErrorSearch(load.core, load.snapshot, {
     ...options,
     isCertain: (error, prompt) => !broken.coversError(error, prompt),
     onPrompt: (environment, name, isSound) => {
       // A block needs what the prompts that include it give, and those are judged themselves.
-      if (isSound && !isBlock(name)) uneven.note(environment, name);
+      if (isSound && !isBlock(name)) {
+        uneven.note(environment, name);
+        for (const prompt of variantsOf(environment, name)) caches.note(prompt);
+      }
       for (const variable of unlessBroken(() => declaredBy(environment, name)) ?? []) declared.add(variable);
     },
   }).run();
   for (const error of load.errors) search.report.add("error", diagnosticOf(error));
   addWarnings(load, search, declared);
-  for (const { prompt, env, variant, ...warning } of uneven.warnings())
+  for (const { prompt, env, variant, ...warning } of [...uneven.warnings(), ...caches.warnings])
     if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning))
       search.report.add("warning", warning, { prompt, env, variant });
   const prompts = load.snapshot.catalog.names.prompts.size;

@@ -18,6 +18,7 @@ import { newUsage, type Usage, usageIn } from "./usage.js";
 
 /** Schemas may refer to themselves. */
 const DEEPEST = 6;
+const SAMPLE_BUDGET = 4000;
 const MOST_ITEMS = 5;
 const MOST_PADDING = 1000;
 
@@ -49,7 +50,7 @@ function typeIn({ type }: Table): string | undefined {
 function typeOfUsage({ kind, item, members }: Usage): string {
   if (item || kind === "history") return "array";
   if (members.size > 0 || kind === "table") return "object";
-  return kind === "number" ? "number" : "string";
+  return kind === "number" || kind === "budget" ? "number" : "string";
 }
 
 function numberWithin(schema: Table, isWhole: boolean): number {
@@ -71,6 +72,7 @@ function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema
     .flatMap(asList)
     .filter((value) => value !== undefined);
   if (given !== undefined) return given;
+  if (usage.kind === "budget") return SAMPLE_BUDGET;
   if (usage.kind === "history")
     return ["user", "assistant"].map((role) => ({ role, content: `‹${name}: an earlier message›` }));
 

@@ -9,7 +9,7 @@ import { remember } from "../../shared/memo.js";
 
 /** How templates seem to use a value. It only shapes the form and its samples. */
 export interface Usage {
-  kind?: "number" | "history" | "media" | "table";
+  kind?: "number" | "budget" | "history" | "media" | "table";
   /** Set when it is looped over. */
   item?: Usage;
   readonly members: Map<string, Usage>;

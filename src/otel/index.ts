@@ -1,0 +1,2 @@
+export { promptAttributes } from "./attributes.js";
+export { type InstrumentOptions, instrument } from "./instrument.js";
