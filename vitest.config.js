@@ -17,6 +17,7 @@ const INTEGRATION = [
   "tests/otel.test.ts",
   "tests/sources/redis/*.test.ts",
   "tests/sources/ssm.test.ts",
+  "tests/test/providers.test.ts",
 ];
 const installing = "tests/support/integration.ts";
 

@@ -28,7 +28,7 @@ function checkNow(schema: Schema, value: unknown): StandardResult<unknown> {
 }
 
 /** A schema of optional fields would accept an SDK's whole response, or bytes, and give an empty answer. */
-function isEnvelope(reply: unknown, { jsonSchema }: Schema): boolean {
+export function isEnvelope(reply: unknown, { jsonSchema }: Pick<Schema, "jsonSchema">): boolean {
   if (typeof reply !== "object" || reply === null || Array.isArray(reply)) return false;
   if (!isTable(reply)) return true;
   const { properties, additionalProperties, patternProperties } = jsonSchema ?? {};

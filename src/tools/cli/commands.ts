@@ -10,6 +10,7 @@ import { addReleases } from "./releases.js";
 import { addRender } from "./render.js";
 import { addRollback } from "./rollback.js";
 import { addStudio } from "./studio.js";
+import { addTest } from "./test.js";
 import { addTypes } from "./types.js";
 
 /** In the order that `--help` lists them. */
@@ -19,6 +20,7 @@ export const COMMANDS = [
   addRender,
   addInspect,
   addCheck,
+  addTest,
   addDiff,
   addTypes,
   addExport,

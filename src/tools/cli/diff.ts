@@ -1,13 +1,16 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { type DiffReport, diffCommit, diffEnvironments, loadToday } from "../review/diff.js";
 import { warningsOfUnknown } from "../review/environments.js";
 import { Repository } from "../review/git.js";
 import type { ReviewLoad } from "../review/load.js";
+import { type CaseChange, caseChanges } from "../test/text-changes.js";
 import { applicationOf, fromHere } from "./application.js";
 import { coloursOf } from "./colour.js";
+import { asDifference } from "./diff-cases.js";
+import { markdownOf } from "./diff-markdown.js";
 import { DiffText } from "./diff-text.js";
 import { envOf, type ManagerFlags, withManagerFlags } from "./manager.js";
-import { printJson, printStyled, printWarning, someOf } from "./output.js";
+import { counted, printJson, printStyled, printWarning, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine } from "./safe-text.js";
 import { UsageError } from "./usage-error.js";
@@ -15,11 +18,14 @@ import { UsageError } from "./usage-error.js";
 interface Flags extends ManagerFlags {
   readonly ref?: string;
   readonly json?: true;
+  readonly markdown?: true;
 }
 
 interface Sides {
   readonly from: { readonly env: string } | { readonly ref: string; readonly commit: string };
   readonly to: { readonly env: string } | { readonly workTree: true };
+  /** Since a commit, in a project that has cases. */
+  readonly cases?: readonly CaseChange[] | undefined;
 }
 
 function warnOfUnknown({ core, snapshot }: ReviewLoad, envs: readonly string[]): void {
@@ -51,7 +57,14 @@ async function sinceCommit(ref: string, flags: Flags): Promise<DiffReport & Side
       `note: Both sides use today's ${flags.config}, so no change shows that it makes to ${unseen.join(", ")}.`,
     );
   const report = diffCommit(core, today, { repository, commit, envs, onProgress: reportProgress });
-  return { ...report, from: { ref, commit }, to: { workTree: true } };
+  const { cases, warnings } = await caseChanges(core, today, { repository, commit, envs }, report);
+  return {
+    ...report,
+    cases,
+    warnings: [...report.warnings, ...warnings],
+    from: { ref, commit },
+    to: { workTree: true },
+  };
 }
 
 function reportOf(
@@ -67,7 +80,7 @@ function reportOf(
   );
 }
 
-function summaryOf({ prompts, from, environments }: DiffReport & Sides): string {
+function summaryOf({ prompts, from, environments, cases = [] }: DiffReport & Sides): string {
   const sides =
     "ref" in from ? `since ${from.ref} in ${environments.join(", ")}` : `from ${environments.join(" to ")}`;
   // A prompt that is added in one environment and changed in another has changed.
@@ -82,22 +95,26 @@ function summaryOf({ prompts, from, environments }: DiffReport & Sides): string 
     const { length } = [...statuses.values()].filter((one) => one === status);
     return length > 0 ? `${length} ${status}` : [];
   });
+  const { size } = new Set(cases.map(({ prompt, name }) => `${prompt} ${name}`));
+  if (size > 0) counts.push(`${counted(size, "case")} with another text`);
   return safeLine(counts.length > 0 ? `Prompts ${sides}: ${counts.join(", ")}.` : `No changes ${sides}.`);
 }
 
 async function run(first: string | undefined, second: string | undefined, flags: Flags): Promise<void> {
   const report = await reportOf(first, second, flags);
-  const { root, from, to, environments, broken, warnings } = report;
+  const { root, from, to, environments, broken, warnings, cases } = report;
   const prompts = report.prompts.map((difference) => ({
     ...difference,
     changes: difference.changes.map((change) =>
       change.file === undefined ? change : { ...change, file: fromHere(root, change.file) },
     ),
   }));
-  if (flags.json) printJson({ from, to, environments, prompts, broken });
+  const shown = [...prompts, ...(cases ?? []).map(asDifference)];
+  if (flags.json) printJson({ from, to, environments, prompts, broken, cases });
+  else if (flags.markdown) printStyled(markdownOf(summaryOf(report), shown, environments));
   else {
     const text = new DiffText(coloursOf(process.stdout), environments);
-    printStyled([...prompts.flatMap((difference) => text.linesOf(difference)), summaryOf(report)]);
+    printStyled([...shown.flatMap((difference) => text.linesOf(difference)), summaryOf(report)]);
   }
   for (const warning of warnings) console.error(`warning: ${warning}`);
   if (broken.length > 0)
@@ -113,6 +130,7 @@ export function addDiff(program: Command): void {
     .argument("[to]", "another environment")
     .option("--ref <commit>", "compare the work tree with this git branch, tag or commit")
     .option("--json", "print the differences as JSON")
+    .addOption(new Option("--markdown", "print them as Markdown, for a pull request").conflicts("json"))
     .addHelpText(
       "after",
       "\nExample:\n  promptconf diff staging production\n  promptconf diff --ref origin/main",

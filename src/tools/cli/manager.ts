@@ -36,10 +36,11 @@ export function splitConfig(reference: string): { file: string; name?: string } 
 export function withManagerFlags(
   command: Command,
   envMeaning = "the environment (default: ENV_FOR_PROMPTS, else development)",
+  parseEnv: typeof single | typeof repeatable = single,
 ): Command {
   return command
     .option("--files <path>", "a file, folder or glob to load (repeatable)", repeatable)
-    .option("--env <name>", envMeaning, single)
+    .option("--env <name>", envMeaning, parseEnv as typeof single)
     .addOption(
       new Option(
         "--config <module>",

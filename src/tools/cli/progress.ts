@@ -7,7 +7,7 @@ const FRAME_MS = 100;
 const ERASE_LINE = "\r\x1b[K";
 
 // The places in the shared memory.
-const [LOCK, IS_RUNNING, IS_SHOWN, DONE, TOTAL, NEVER_SET] = [0, 1, 2, 3, 4, 5];
+const [LOCK, IS_RUNNING, IS_SHOWN, DONE, TOTAL, HAS_BAR, NEVER_SET] = [0, 1, 2, 3, 4, 5, 6];
 
 /** Loading and checking are synchronous, so no timer would fire: another thread draws the line. */
 const PAINTER = `
@@ -19,7 +19,9 @@ const PAINTER = `
       try {
         if (state[${IS_RUNNING}]) {
           const share = state[${TOTAL}] ? Math.floor((100 * state[${DONE}]) / state[${TOTAL}]) + "%, " : "";
-          const line = "-\\\\|/"[frame % 4] + " " + label + ": " + share + Math.floor(process.uptime()) + " s";
+          const filled = "#".repeat(Math.min(20, (20 * state[${DONE}]) / state[${TOTAL}] || 0)).padEnd(20, ".");
+          const bar = state[${HAS_BAR}] ? "[" + filled + "] " + state[${DONE}] + "/" + state[${TOTAL}] + ", " : "";
+          const line = "-\\\\|/"[frame % 4] + " " + label + ": " + (bar || share) + Math.floor(process.uptime()) + " s";
           writeSync(2, ${JSON.stringify(ERASE_LINE)} + line.slice(0, columns - 1));
           state[${IS_SHOWN}] = 1;
         }
@@ -31,7 +33,7 @@ const PAINTER = `
     Atomics.wait(state, ${NEVER_SET}, 0, ${FRAME_MS});
   }`;
 
-const state = new Int32Array(new SharedArrayBuffer(6 * Int32Array.BYTES_PER_ELEMENT));
+const state = new Int32Array(new SharedArrayBuffer(7 * Int32Array.BYTES_PER_ELEMENT));
 const writeError = process.stderr.write.bind(process.stderr);
 
 /** Takes the line away, until more progress is reported. */
@@ -44,8 +46,8 @@ export function stopProgress(): void {
 }
 
 /** Says how much of the work is done. */
-export function reportProgress(done: number, total: number): void {
-  [state[DONE], state[TOTAL], state[IS_RUNNING]] = [done, total, 1];
+export function reportProgress(done: number, total: number, hasBar = false): void {
+  [state[DONE], state[TOTAL], state[HAS_BAR], state[IS_RUNNING]] = [done, total, Number(hasBar), 1];
 }
 
 /** Does something with the terminal in the middle of the work, which then goes on. */

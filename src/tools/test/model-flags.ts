@@ -5,7 +5,8 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { secretKeys } from "../../llm/secret-keys.js";
 import { importModule } from "../../load/files/modules.js";
 import { requireFrom } from "../../load/installed.js";
-import { ResponseError } from "../../shared/errors.js";
+import { isEnvelope } from "../../runtime/schema/parse-reply.js";
+import { ConfigValueError, diagnosticOf, ResponseError } from "../../shared/errors.js";
 import { type Message, textOfMessage } from "../../shared/messages.js";
 import { isTable, jsonOf, kindOf } from "../../shared/values.js";
 import { UsageError } from "../cli/usage-error.js";
@@ -90,6 +91,8 @@ async function throughModule(file: string): Promise<Attempt> {
     }
     if (rendered.responseSchema === undefined || answer === undefined || answer === null)
       throw notText(kindOf(answer));
+    // An SDK's whole response is no answer, and may hold headers. A value that fits no schema is the case's to report.
+    if (isEnvelope(answer, rendered)) throw notText("an object that does not seem to be the model's answer");
     return { text: jsonOf(answer, 2) };
   };
 }
@@ -114,14 +117,29 @@ async function sdkOf({ sdk }: Provider, name: string): Promise<unknown> {
   return { ...module.default, ...module };
 }
 
+/** A request builder's remedy names its options, which the command has as flags. */
+function explained(build: () => object): object {
+  try {
+    return build();
+  } catch (error) {
+    if (!(error instanceof ConfigValueError)) throw error;
+    const { problem, remedy } = diagnosticOf(error);
+    throw new ConfigValueError(problem, {
+      remedy: `${remedy}\nHere, --omit KEY leaves a key out. To give a builder other options, use --complete.`,
+    });
+  }
+}
+
 async function throughSdk(
   name: string,
   { baseUrl, omit = [] }: ModelFlags,
   timeout: number,
 ): Promise<Attempt> {
   const provider = PROVIDERS[name] as Provider;
-  if (baseUrl !== undefined && !(/^https?:\/\//i.test(baseUrl) && URL.canParse(baseUrl)))
-    throw new UsageError("--base-url must be an http or https URL, such as http://localhost:11434/v1.");
+  if (baseUrl !== undefined && !(/^https?:\/\/[^/@]+(?:\/|$)/i.test(baseUrl) && URL.canParse(baseUrl)))
+    throw new UsageError(
+      "--base-url must be an http or https URL with no password, such as http://localhost:11434/v1.",
+    );
   const sdk = await sdkOf(provider, name);
   const hasKey = provider.keys.some((variable) => process.env[variable]);
   if (!hasKey && baseUrl === undefined)
@@ -133,7 +151,8 @@ async function throughSdk(
   return async (rendered, signal, onText) => {
     const reply = new Gathered();
     const options = { omit: [...omit, "stream", ...secretKeys(rendered)] };
-    for await (const event of await provider.stream(client, rendered, options, signal)) {
+    const request = explained(() => provider.build(rendered, options));
+    for await (const event of await provider.stream(client, request, signal)) {
       const before = reply.text;
       provider.take(event, reply);
       if (reply.text !== before) onText(reply.text);

@@ -43,14 +43,17 @@ const LONGEST_WAIT_MS = 60_000;
 const KEY_VARIABLE = /(?:API_?KEY|TOKEN|SECRET)$/i;
 
 function retriesFor(error: unknown): number {
-  const { status, statusCode, code, name, cause } = Object(error);
-  const number = status ?? statusCode;
+  const { status, statusCode, code, name, cause, error: body } = Object(error);
+  // Anthropic may tell of an overload inside a stream, where there is no status.
+  const number = status ?? statusCode ?? (body?.error?.type === "overloaded_error" ? 529 : 0);
   // An empty account is told with 429 too, and no wait mends that.
   if (number === 429 || number === 529) return code === "insufficient_quota" ? 0 : 5;
   const isDropped = [error, cause, cause?.cause].some((one) =>
     /^(?:ECONNRESET|UND_ERR_SOCKET)$/.test(one?.code),
   );
-  return name !== "AbortError" && (error instanceof CutOff || number >= 500 || isDropped) ? 2 : 0;
+  // Gemini's SDK has no class for a stream that ends inside an event.
+  const isCutOff = error instanceof CutOff || messageOf(error).startsWith("Incomplete JSON segment");
+  return name !== "AbortError" && (isCutOff || number >= 500 || isDropped) ? 2 : 0;
 }
 
 /** The wait that a server asks for: in a header or, from Gemini, in the body. */

@@ -55,12 +55,8 @@ export interface Provider {
     sdk: Untyped,
     options: { apiKey: string | undefined; baseUrl: string | undefined; timeout: number },
   ): Untyped;
-  stream(
-    client: Untyped,
-    rendered: Rendered,
-    options: RequestOptions,
-    signal: AbortSignal,
-  ): Promise<AsyncIterable<unknown>>;
+  build(rendered: Rendered, options: RequestOptions): object;
+  stream(client: Untyped, request: Untyped, signal: AbortSignal): Promise<AsyncIterable<unknown>>;
   take(event: Untyped, reply: Gathered): void;
 }
 
@@ -68,9 +64,10 @@ const openai: Provider = {
   sdk: "openai",
   keys: ["OPENAI_API_KEY"],
   connect: ({ OpenAI }, { baseUrl, ...rest }) => new OpenAI({ ...rest, baseURL: baseUrl, maxRetries: 0 }),
-  stream: (client, rendered, options, signal) =>
+  build: toOpenAIChat,
+  stream: (client, request, signal) =>
     client.chat.completions.create(
-      { ...toOpenAIChat(rendered, options), stream: true, stream_options: { include_usage: true } },
+      { ...request, stream: true, stream_options: { include_usage: true } },
       { signal },
     ),
   take({ choices, usage }, reply) {
@@ -88,8 +85,8 @@ const anthropic: Provider = {
   keys: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN"],
   connect: ({ Anthropic }, { baseUrl, ...rest }) =>
     new Anthropic({ ...rest, baseURL: baseUrl, maxRetries: 0 }),
-  stream: (client, rendered, options, signal) =>
-    client.messages.create({ ...toAnthropic(rendered, options), stream: true }, { signal }),
+  build: toAnthropic,
+  stream: (client, request, signal) => client.messages.create({ ...request, stream: true }, { signal }),
   take({ type, index, message, content_block: block, delta, usage = message?.usage }, reply) {
     reply.text += block?.text ?? delta?.text ?? "";
     if (block?.type === "tool_use") reply.addToCall(index, block.name);
@@ -104,17 +101,16 @@ const anthropic: Provider = {
 
 const gemini: Provider = {
   sdk: "@google/genai",
-  keys: ["GEMINI_API_KEY", "GOOGLE_API_KEY", "GOOGLE_GENAI_USE_VERTEXAI"],
+  keys: ["GEMINI_API_KEY", "GOOGLE_API_KEY"],
   // A local server speaks the Gemini API, for which no Google Cloud credentials are looked up.
   connect: ({ GoogleGenAI }, { apiKey, baseUrl }) =>
     new GoogleGenAI({
       ...(apiKey && { apiKey }),
       ...(baseUrl && { vertexai: false, httpOptions: { baseUrl } }),
     }),
-  stream(client, rendered, options, abortSignal) {
-    const request = toGemini(rendered, options);
-    return client.models.generateContentStream({ ...request, config: { ...request.config, abortSignal } });
-  },
+  build: toGemini,
+  stream: (client, request, abortSignal) =>
+    client.models.generateContentStream({ ...request, config: { ...request.config, abortSignal } }),
   take({ candidates, usageMetadata: usage, promptFeedback }, reply) {
     if (promptFeedback?.blockReason)
       throw new Error(`The prompt was blocked (${promptFeedback.blockReason}).`);

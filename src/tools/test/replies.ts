@@ -1,4 +1,5 @@
-import { rmSync } from "node:fs";
+import { accessSync, constants, rmSync } from "node:fs";
+import { dirname } from "node:path";
 import type { Disk } from "../../load/files/disk.js";
 import { REPLIES_SIGNATURE } from "../../load/files/test-files.js";
 import { writeAtomically } from "../../load/files/write.js";
@@ -125,18 +126,31 @@ export class Replies {
     return same.find((entry) => idOf(entry) === idOf(slot)) ?? same[0];
   }
 
+  /** Throws if a reply would be paid for and then lost. */
+  checkWritable(): void {
+    try {
+      accessSync(dirname(this.path), constants.W_OK);
+    } catch (cause) {
+      const remedy = "Record where this process may write to the folder.";
+      throw new LoadError("No reply can be stored here.", {
+        at: { file: this.disk.show(this.path) },
+        remedy,
+        cause,
+      });
+    }
+  }
+
   /** Writes a reply to disk at once, in place of the one in its slot. */
   store(entry: Recorded): void {
     const id = idOf(entry);
     this.#write([...this.all().filter((other) => idOf(other) !== id), entry]);
   }
 
-  /** Removes the replies that are not wanted any more, and gives their number. */
-  prune(isWanted: (entry: Recorded) => boolean): number {
+  /** Removes the replies that are not wanted any more. */
+  prune(isWanted: (entry: Recorded) => boolean): void {
     const all = this.all();
     const kept = all.filter(isWanted);
     if (kept.length < all.length) this.#write(kept);
-    return all.length - kept.length;
   }
 
   #write(entries: Recorded[]): void {

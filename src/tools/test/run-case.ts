@@ -10,7 +10,7 @@ import {
   ResponseError,
 } from "../../shared/errors.js";
 import { asList, asTable } from "../../shared/json-schema.js";
-import { once } from "../../shared/memo.js";
+import { once, remember } from "../../shared/memo.js";
 import type { Message } from "../../shared/messages.js";
 import { findName, namespaceOf, normalizeEnv } from "../../shared/names.js";
 import { ANYTHING, checkOptions } from "../../shared/options.js";
@@ -43,7 +43,14 @@ export interface Problem {
   readonly code: string;
   readonly message: string;
   readonly remedy?: string | undefined;
-  readonly at: Location;
+  readonly at?: Location | undefined;
+}
+
+/** `at` is its place unless it has its own. Its secrets are not masked yet. */
+export function problemOf(error: unknown, at?: Location): Problem {
+  if (!(error instanceof PromptError)) return { code: "ERR_PROMPT", message: messageOf(error), at };
+  const { code, problem, remedy, at: own = at } = diagnosticOf(error);
+  return { code, message: problem, remedy, at: own };
 }
 
 export interface AssertionResult {
@@ -97,6 +104,8 @@ function shapesFor({ jsonSchema, config }: Request): Shapes {
 /** There is no reply to judge. It is told once for the case, not for each assertion. */
 class NoReply extends Error {}
 
+const underWay = new Map<string, Promise<Reply>>();
+
 class CaseRun {
   readonly target: Target;
   readonly #store: Replies;
@@ -139,7 +148,8 @@ class CaseRun {
     return this.#store.find(slotOf(earlier), earlier.key) ? earlier : request;
   }
 
-  async #call(model: Model, request: Request, isShown: boolean): Promise<Reply> {
+  async #call(model: Model, request: Request, slot: Slot): Promise<Reply> {
+    const isShown = slot.judge === undefined;
     const { onText, signal, finish } = this.options;
     const rendered = await request.real();
     const mask = maskerFor(this.target);
@@ -152,10 +162,20 @@ class CaseRun {
     return masked;
   }
 
+  /** Asks for a reply that will be stored. Environments that make the same request at once share one call. */
+  #callOnce(model: Model, request: Request, slot: Slot): Promise<Reply> {
+    const { path } = this.#store;
+    this.#store.checkWritable();
+    const id = `${path} ${request.key} ${slot.sample}`;
+    return remember(underWay, id, () => this.#call(model, request, slot).finally(() => underWay.delete(id)));
+  }
+
   async #replyTo(request: Request, slot: Slot): Promise<Recorded> {
     const { model, record } = this.options;
     const recorded = this.#replays ? this.#store.find(slot, request.key) : undefined;
-    const reply = recorded ?? (model && (await this.#call(model, request, slot.judge === undefined)));
+    const reply =
+      recorded ??
+      (model && (await (record ? this.#callOnce(model, request, slot) : this.#call(model, request, slot))));
     if (!reply) {
       const whose = slot.judge === undefined ? "reply" : `reply of the judge "${slot.judge}"`;
       const problem = this.#store.in(slot)
@@ -184,9 +204,7 @@ class CaseRun {
   #problemOf(error: unknown, at: Location): Problem {
     this.options.signal?.throwIfAborted();
     if (this.options.finish?.aborted && error === this.options.finish.reason) throw error;
-    if (!(error instanceof PromptError)) return { code: "ERR_PROMPT", message: messageOf(error), at };
-    const { code, problem, remedy, at: own = at } = diagnosticOf(error);
-    return { code, message: problem, remedy, at: own };
+    return problemOf(error, at);
   }
 
   async #judge(

@@ -17,6 +17,13 @@ You are a helpful assistant. {% include "_tone" %}
 Greet {{ name }} in one sentence.
 `,
   "prompts/_tone.md": "Be warm and brief.\n",
+  "prompts/greeting.cases.yaml": `# promptconf test runs these. An assertion on reply needs a recorded one: see promptconf test --help.
+- name: ada
+  variables: { name: Ada }
+  assert:
+    - "'Ada' in text and tokens < 100"
+    - messages[0].role == 'system'
+`,
 };
 
 const SETTINGS_HEAD = `# Settings for the prompts in prompts/. An environment's section overrides [default].
@@ -61,7 +68,13 @@ function init(): void {
 
   if (!isEmpty) return;
   if (unlessBroken(() => new PromptManager({ onWarning: () => undefined }).has("greeting"))) {
-    printLines(["", "Try it:", "  npx promptconf render greeting --var name=Ada", "  npx promptconf check"]);
+    printLines([
+      "",
+      "Try it:",
+      "  npx promptconf render greeting --var name=Ada",
+      "  npx promptconf check",
+      "  npx promptconf test",
+    ]);
     return;
   }
   console.error(
