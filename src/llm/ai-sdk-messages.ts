@@ -2,18 +2,39 @@ import {
   type ContentPart,
   type MediaPart,
   type Message,
-  type TextPart,
+  type ToolCall,
   textOfMessage,
 } from "../shared/messages.js";
-import { argumentsObject, callIdOf, contentOf, partsOf, textPartsOf, toolNameOf } from "./conversation.js";
+import { parseJson } from "../shared/parse-json.js";
+import { withoutBlankText } from "./claude.js";
+import {
+  argumentsObject,
+  blocksOf,
+  callIdOf,
+  contentOf,
+  isEmpty,
+  partsOf,
+  runsOf,
+  textOnly,
+} from "./conversation.js";
 import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
+import { detailsOf, isBookkeeping, isInstruction, ownBlocksOf, withFields } from "./native.js";
+
+/** What the SDK tells the model of a call that was denied with no reason. */
+export const DENIED = "Tool call execution denied.";
 
 export interface Marked {
   providerOptions?: Record<string, Record<string, Record<string, string>>>;
 }
 
-/** The options that put a cache mark on a part or a message. */
-export type MarkCache = (isMarked: boolean | undefined) => Marked;
+/** What depends on the model that will be called. */
+export interface Target {
+  /** The options that put a cache mark on a part or a message. */
+  mark(part: ContentPart | undefined): Marked;
+  readonly isClaude: boolean;
+  /** It is for ai 7, which has one kind of file in a tool's result, and warns of the four before it. */
+  readonly hasTaggedFiles: boolean;
+}
 
 type Text = { type: "text"; text: string } & Marked;
 type Attachment =
@@ -39,7 +60,7 @@ export type SystemMessage = { role: "system"; content: string } & Marked;
 export type ModelMessage =
   | SystemMessage
   | { role: "user"; content: string | (Text | (Attachment & Marked))[] }
-  | { role: "assistant"; content: (Text | Call)[] }
+  | { role: "assistant"; content: string | (Text | Call)[] }
   | { role: "tool"; content: Result[] };
 
 function readableMedia(part: MediaPart): Exclude<Media, { at: "upload" }> {
@@ -48,56 +69,87 @@ function readableMedia(part: MediaPart): Exclude<Media, { at: "upload" }> {
   return media;
 }
 
-function attachment(part: MediaPart): Attachment {
-  const media = readableMedia(part);
-  const [data, mediaType] = [media.at === "url" ? media.url : media.base64, media.mimeType];
-  if (mediaType === undefined) return { type: "image", image: data };
-  return isImage(media) ? { type: "image", image: data, mediaType } : { type: "file", data, mediaType };
-}
-
-function resultItem(part: ContentPart): ResultItem {
+function contentPart(part: ContentPart): object {
   if (part.type === "text") return { type: "text", text: part.text };
   const media = readableMedia(part);
+  return {
+    type: "file",
+    data: media.at === "url" ? media.url : media.base64,
+    mediaType: media.mimeType ?? "image/*",
+  };
+}
+
+function resultItem(part: ContentPart, { hasTaggedFiles }: Target): object {
+  if (part.type === "text") return { type: "text", text: part.text };
+  const media = readableMedia(part);
+  if (hasTaggedFiles) {
+    const data =
+      media.at === "url" ? { type: "url", url: new URL(media.url) } : { type: "data", data: media.base64 };
+    return { ...contentPart(part), data };
+  }
   const kind = isImage(media) ? "image" : "file";
   if (media.at === "url") return { type: `${kind}-url`, url: media.url };
   return { type: `${kind}-data`, data: media.base64, mediaType: media.mimeType };
 }
 
-/** A system message holds only a string, so a cache mark inside one splits it. */
-export function systemMessages(message: Message, mark: MarkCache): SystemMessage[] {
-  return textPartsOf(message).map(({ text, cache }) => ({ role: "system", content: text, ...mark(cache) }));
+function outputOf(message: Message, target: Target): object {
+  const { form } = detailsOf(message);
+  if (form === "list" || partsOf(message).some(({ type }) => type === "media"))
+    return { type: "content", value: blocksOf(message, { part: (part) => resultItem(part, target) }) };
+  const text = textOfMessage(message);
+  if (form === "denied") return { type: "execution-denied", ...(text !== DENIED && { reason: text }) };
+  const value = form === "json" ? parseJson(text) : undefined;
+  const prefix = message.isError ? "error-" : "";
+  return value === undefined ? { type: `${prefix}text`, value: text } : { type: `${prefix}json`, value };
 }
 
-export function modelMessages(message: Message, turns: readonly Message[], mark: MarkCache): ModelMessage[] {
-  const text = (part: TextPart): Text => ({ type: "text", text: part.text, ...mark(part.cache) });
-  const { role, toolCalls = [] } = message;
-  if (role === "user") {
-    const content = contentOf(message, (part) =>
-      part.type === "text" ? text(part) : { ...attachment(part), ...mark(part.cache) },
-    );
-    return [{ role, content }];
-  }
-  if (role === "assistant") {
-    const calls = toolCalls.map(
-      (call): Call => ({
-        type: "tool-call",
-        toolCallId: call.id,
-        toolName: call.name,
-        input: argumentsObject(call),
-      }),
-    );
-    return [{ role, content: [...textPartsOf(message).map(text), ...calls] }];
-  }
-  if (role !== "tool") return systemMessages(message, mark);
-  const parts = partsOf(message);
-  const result: Result = {
+function resultParts(message: Message, target: Target): object[] {
+  if (isBookkeeping(message)) return ownBlocksOf(message);
+  const written = {
     type: "tool-result",
     toolCallId: callIdOf(message),
-    toolName: toolNameOf(message, turns),
-    output: parts.every(({ type }) => type === "text")
-      ? { type: "text", value: textOfMessage(message) }
-      : { type: "content", value: parts.map(resultItem) },
-    ...mark(parts.some(({ cache }) => cache)),
+    toolName: message.name,
+    output: outputOf(message, target),
+    ...target.mark(partsOf(message).findLast(({ cache }) => cache)),
   };
-  return [{ role, content: [result] }];
+  return [withFields(written, detailsOf(message).fields)];
+}
+
+function callPart(call: ToolCall): object {
+  const input = argumentsObject(call);
+  const isWrapped = detailsOf(call).form === "custom";
+  return {
+    type: "tool-call",
+    toolCallId: call.id,
+    toolName: call.name,
+    input: isWrapped ? input.input : input,
+  };
+}
+
+/** A system message holds only a string, so a cache mark inside one splits it. */
+export function systemMessages(message: Message, { mark }: Target): object[] {
+  const { fields } = detailsOf(message);
+  return partsOf(message)
+    .filter((part) => fields || !isEmpty(part))
+    .map((part) =>
+      withFields({ role: "system", content: textOnly(part, message).text, ...mark(part) }, fields),
+    );
+}
+
+export function modelMessages(turns: readonly Message[], target: Target): object[] {
+  const write = ([first, ...others]: [Message, ...Message[]]): object[] => {
+    const { role } = first;
+    const { fields, outer } = detailsOf(first);
+    if (isInstruction(first)) return systemMessages(first, target);
+    if (role === "tool") {
+      const content = [first, ...others].flatMap((message) => resultParts(message, target));
+      return [withFields({ role, content }, isBookkeeping(first) ? fields : outer)];
+    }
+    const said = contentOf(first, { part: contentPart, mark: target.mark, call: callPart });
+    const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
+    return [withFields({ role, content }, fields)];
+  };
+  const wereOne = (earlier: Message, later: Message): boolean =>
+    earlier.role === "tool" && later.role === "tool" && detailsOf(later).joins === true;
+  return runsOf(turns, wereOne).flatMap(write);
 }

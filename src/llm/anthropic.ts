@@ -1,26 +1,37 @@
-import type { ContentPart, Message, TextPart } from "../shared/messages.js";
-import { textOfBase64 } from "./bytes.js";
+import { type ContentPart, type Message, type ToolCall, textOfMessage } from "../shared/messages.js";
 import {
+  type CacheControl,
+  CLAUDE_PAIRS,
+  cacheControl,
+  lateInstructionsOf,
+  limitCacheMarks,
+  withoutBlankText,
+} from "./claude.js";
+import {
+  type Appendable,
   argumentsObject,
+  blocksOf,
   callIdOf,
-  contentOf,
-  groupResults,
+  isSameUserTurn,
   partsOf,
-  splitInstructions,
-  textPartsOf,
+  runsOf,
+  textOnly,
 } from "./conversation.js";
 import { ANTHROPIC_DIALECT } from "./dialects.js";
 import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { boolean, fieldsOf } from "./fields.js";
-import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
+import { isImage, type Media, readMedia, textOfMedia, unsupportedMedia } from "./media.js";
+import { detailsOf, isInstruction, withFields } from "./native.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
+import { withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
+import { splitInstructions, withoutBlanks } from "./turns.js";
 
 const IMAGE_TYPES = ["image/jpeg", "image/png", "image/gif", "image/webp"] as const;
 
 interface Cached {
-  cache_control?: { type: "ephemeral" };
+  cache_control?: CacheControl;
 }
 
 type TextBlock = { type: "text"; text: string } & Cached;
@@ -45,7 +56,7 @@ export interface AnthropicRequest {
   model: string;
   max_tokens: number;
   system?: TextBlock[];
-  messages: Turn[];
+  messages: Appendable<Turn>;
   tools?: {
     name: string;
     description?: string;
@@ -72,6 +83,7 @@ function anthropicTools(list: unknown): unknown {
 
 const ANTHROPIC: Provider = {
   builder: "toAnthropic",
+  api: "anthropic",
   dialect: ANTHROPIC_DIALECT,
   fields: fieldsOf(
     `model max_tokens temperature top_p top_k stop_sequences cache_control container diagnostics inference_geo
@@ -107,62 +119,101 @@ function mediaBlock(media: Media): MediaBlock {
     const imageType = IMAGE_TYPES.find((known) => known === mimeType);
     if (imageType) return { type: "image", source: { type: "base64", media_type: imageType, data } };
     if (isPdf) return { type: "document", source: { type: "base64", media_type: "application/pdf", data } };
-    // Text in another encoding would arrive garbled.
-    const text = /^text\/|^application\/json$/.test(mimeType) ? textOfBase64(data) : undefined;
-    if (text !== undefined)
-      return { type: "document", source: { type: "text", media_type: "text/plain", data: text } };
   }
+  const data = textOfMedia(media);
+  if (data !== undefined)
+    return { type: "document", source: { type: "text", media_type: "text/plain", data } };
   throw unsupportedMedia(media, "It takes JPEG, PNG, GIF, WebP and PDF, and UTF-8 text in a data: URL.");
 }
 
-function cached(isMarked: boolean | undefined): Cached {
-  return isMarked ? { cache_control: { type: "ephemeral" } } : {};
+function cached(part: ContentPart | undefined): Cached {
+  return part?.cache ? { cache_control: cacheControl(part) } : {};
 }
 
-function textBlock({ text, cache }: TextPart): TextBlock {
-  return { type: "text", text, ...cached(cache) };
+function callBlock(call: ToolCall): CallBlock {
+  return { type: "tool_use", id: call.id, name: call.name, input: argumentsObject(call) };
 }
 
-function block(part: ContentPart): Block {
-  return part.type === "text" ? textBlock(part) : { ...mediaBlock(readMedia(part)), ...cached(part.cache) };
+function contentBlocks(message: Message): (Block | CallBlock)[] {
+  const takesMedia = message.role === "user" || message.role === "tool";
+  const part = (one: ContentPart): Block =>
+    takesMedia && one.type === "media"
+      ? mediaBlock(readMedia(one))
+      : { type: "text", text: textOnly(one, message).text };
+  // A mark goes on a result as a whole, not on a block inside it.
+  const mark = message.role === "tool" ? undefined : cached;
+  return withoutBlankText(blocksOf<Block | CallBlock>(message, { part, mark, call: callBlock }));
 }
 
-/** A mark goes on the result as a whole, not on a block inside it. */
-function resultBlock(message: Message): ResultBlock {
-  return {
+function resultBlock(message: Message): object {
+  const { form, fields } = detailsOf(message);
+  const isText =
+    form === "string" || form === "absent" || (typeof message.content === "string" && form !== "list");
+  const said = isText ? textOfMessage(message) : contentBlocks(message);
+  const isBlank = (typeof said === "string" ? said.trim() : said).length === 0;
+  // `status` says the same, and may not stand beside it.
+  const isError = message.isError && !fields?.status;
+  const written = {
     type: "tool_result",
     tool_use_id: callIdOf(message),
-    content: contentOf(message, ({ cache: _cache, ...part }) => block(part)),
-    ...cached(partsOf(message).some(({ cache }) => cache)),
+    // An error with no content is refused.
+    ...(!isBlank
+      ? { content: said }
+      : isError
+        ? { content: "Error" }
+        : form !== "absent" && { content: said.slice(0, 0) }),
+    ...(isError && { is_error: true }),
+    ...cached(partsOf(message).findLast(({ cache }) => cache)),
   };
+  return withFields(written, fields);
 }
 
-function turn(message: Message | Message[]): Turn {
-  if (Array.isArray(message)) return { role: "user", content: message.map(resultBlock) };
-  const { role, content, toolCalls = [] } = message;
-  if (role === "user") return { role, content: contentOf(message, block) };
-  const blocks = textPartsOf(message).map(textBlock);
-  const said = typeof content === "string" ? content : blocks;
-  if (role !== "assistant") return { role: "system", content: said };
-  const calls = toolCalls.map(
-    (call): CallBlock => ({ type: "tool_use", id: call.id, name: call.name, input: argumentsObject(call) }),
+function turn([first, ...others]: [Message, ...Message[]], isLast: boolean): object {
+  const role = isInstruction(first) ? "system" : first.role === "tool" ? "user" : first.role;
+  const { content: given, toolCalls, native } = first;
+  const isText =
+    typeof given === "string" &&
+    first.role !== "tool" &&
+    !toolCalls?.length &&
+    !native &&
+    others.length === 0;
+  const blocks = [first, ...others].flatMap((one) =>
+    one.role === "tool" ? resultBlock(one) : contentBlocks(one),
   );
-  // Models often put a line break before a call, and the API refuses a blank block.
-  return { role, content: calls.length > 0 ? [...blocks.filter(({ text }) => text.trim()), ...calls] : said };
+  // A reply for the model to continue may not end in white space.
+  const trims = isLast && role === "assistant";
+  const last = blocks.at(-1);
+  if (trims && last && "text" in last)
+    blocks[blocks.length - 1] = { ...last, text: String(last.text).trimEnd() };
+  if (isText) return { role, content: trims ? given.trimEnd() : given };
+  return role === "system"
+    ? withFields({ role, content: blocks }, detailsOf(first).fields)
+    : { role, content: blocks };
+}
+
+function belongTogether(earlier: Message, later: Message): boolean {
+  return isSameUserTurn(earlier, later) || [earlier, later].every((one) => isInstruction(one) && !one.native);
 }
 
 /** A result as a request for Anthropic's Messages API. */
 export function toAnthropic(rendered: Rendered, options: RequestOptions = {}): AnthropicRequest {
-  return buildRequest(ANTHROPIC, rendered, options, (draft, format) => {
+  return buildRequest(ANTHROPIC, rendered, options, (draft, messages, format) => {
     draft.requireSetting("model");
     draft.requireSetting("max_tokens");
     if (draft.get("tool_choice") && !draft.get("tool_choice.type"))
       draft.put("tool_choice.type", "auto", "the default");
     // With no calls at all, this choice has no field for parallel ones.
     if (draft.get("tool_choice.type") === "none") draft.replace("tool_choice", { type: "none" });
-    const { instructions, turns } = splitInstructions(rendered.messages);
-    draft.put("system", unlessEmpty(instructions.flatMap(textPartsOf).map(textBlock)), FROM_MESSAGES);
-    draft.put("messages", groupResults(turns).map(turn), FROM_MESSAGES);
+    const paired = withPairedCalls(withoutBlanks(messages), CLAUDE_PAIRS);
+    const { instructions, turns } = splitInstructions(paired, lateInstructionsOf(String(draft.get("model"))));
+    const runs = runsOf(turns, belongTogether);
+    draft.put("system", unlessEmpty(instructions.flatMap(contentBlocks)), FROM_MESSAGES);
+    draft.put(
+      "messages",
+      runs.map((run, index) => turn(run, index === runs.length - 1)),
+      FROM_MESSAGES,
+    );
     draft.put("output_config.format", format && { type: "json_schema", schema: format.schema }, FROM_SCHEMA);
+    limitCacheMarks(draft.body, "cache_control", (item) => item);
   });
 }

@@ -19,3 +19,15 @@ export function textOfBase64(data: string): string | undefined {
     return undefined;
   }
 }
+
+export function base64OfText(text: string): string {
+  return btoa(percentDecoded(text.replaceAll("%", "%25")));
+}
+
+export function base64OfBytes(bytes: Uint8Array): string {
+  const step = 8192;
+  let binary = "";
+  for (let at = 0; at < bytes.length; at += step)
+    binary += String.fromCharCode(...bytes.subarray(at, at + step));
+  return btoa(binary);
+}

@@ -1,36 +1,62 @@
 import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
 import { parseJsonTable } from "../shared/parse-json.js";
+import { ownCopy } from "./draft.js";
+import { arranged, detailsOf, withFields, writePart } from "./native.js";
 import { SendError } from "./send-error.js";
 
-export function isInstruction({ role }: Message): boolean {
-  return role === "system" || role === "developer";
-}
+/** A request's list of messages. What a reply adds to it has types that only the SDK knows. */
+export type Appendable<Item> = Item[] & { push(...fromReply: object[]): number };
 
-/** Empty text is left out, since providers refuse it as a part. */
+const STRING_OR_NUMERAL = /"[^"\\]*(?:\\.[^"\\]*)*"|[\d.eE+-]+/g;
+
 export function partsOf({ content }: Message): readonly ContentPart[] {
-  const parts = typeof content === "string" ? [{ type: "text", text: content } as const] : content;
-  return parts.filter((part) => part.type !== "text" || part.text !== "");
+  return typeof content === "string" ? [{ type: "text", text: content }] : content;
 }
 
-/** The parts of a message that may hold no media. */
-export function textPartsOf(message: Message): readonly TextPart[] {
-  const parts = partsOf(message);
-  if (parts.every((part) => part.type === "text")) return parts;
+/** Providers refuse empty text as a part, unless it carries something of theirs. */
+export function isEmpty(part: ContentPart): boolean {
+  return part.type === "text" && part.text === "" && !part.native;
+}
+
+/** For a message that may hold no media. */
+export function textOnly(part: ContentPart, { role }: Message): TextPart {
+  if (part.type === "text") return part;
   throw new SendError(
-    `this API takes no media in a message of the role ${message.role}`,
+    `this API takes no media in a message of the role ${role}`,
     "Put it in a user message.",
   );
 }
 
 export function plainTextOf(message: Message): string {
-  return textPartsOf(message)
-    .map(({ text }) => text)
+  return partsOf(message)
+    .map((part) => textOnly(part, message).text)
     .join("");
 }
 
-/** A string stays one. Parts are converted. */
-export function contentOf<Part>(message: Message, convert: (part: ContentPart) => Part): string | Part[] {
-  return typeof message.content === "string" ? message.content : partsOf(message).map(convert);
+/** How an API writes the pieces of a message. A part that came from it is written as it came. */
+export interface Writer<Block> {
+  part(part: ContentPart): Block;
+  /** The fields that say a part's cache mark. */
+  mark?(part: ContentPart): object;
+  /** Absent where calls are not among the blocks. */
+  call?(call: ToolCall): Block;
+}
+
+export function blocksOf<Block extends object>(message: Message, writer: Writer<Block>): Block[] {
+  const { part: write, mark, call } = writer;
+  const parts = partsOf(message).map((part) =>
+    isEmpty(part) ? undefined : withFields(writePart(part, write), { ...mark?.(part) }),
+  );
+  const calls = call && message.toolCalls?.map((one) => withFields(call(one), detailsOf(one).fields));
+  return arranged(message, parts, calls);
+}
+
+/** A string stays one, unless there is more to say. */
+export function contentOf<Block extends object>(message: Message, writer: Writer<Block>): string | Block[] {
+  const { content, toolCalls, native } = message;
+  if (typeof content === "string" && !native?.blocks && !(writer.call && toolCalls?.length)) return content;
+  const blocks = blocksOf(message, writer);
+  return blocks.length > 0 ? blocks : "";
 }
 
 /** For an API with no field for a name: without it, the model could not tell the speakers apart. */
@@ -49,25 +75,26 @@ export function withNameInText(message: Message): Message {
   };
 }
 
-/** For an API that takes the opening instructions apart from the turns, and has no names. */
-export function splitInstructions(given: readonly Message[]): { instructions: Message[]; turns: Message[] } {
-  const messages = given.map(withNameInText);
-  const start = messages.findIndex((message) => !isInstruction(message));
-  if (start === -1)
-    throw new SendError("it has only system text, and this API needs a turn", "Add a <|user|> message.");
-  return { instructions: messages.slice(0, start), turns: messages.slice(start) };
+/** The messages in runs, each of which the API takes as one. */
+export function runsOf(
+  messages: readonly Message[],
+  belong: (earlier: Message, later: Message) => boolean,
+): [Message, ...Message[]][] {
+  const runs: [Message, ...Message[]][] = [];
+  for (const message of messages) {
+    const run = runs.at(-1);
+    const last = run?.at(-1);
+    if (run && last && belong(last, message)) run.push(message);
+    else runs.push([message]);
+  }
+  return runs;
 }
 
-/** The turns, with each run of tool results as one list: the answers to parallel calls must arrive together. */
-export function groupResults(turns: readonly Message[]): (Message | Message[])[] {
-  const groups: (Message | Message[])[] = [];
-  for (const message of turns) {
-    const last = groups.at(-1);
-    if (message.role !== "tool") groups.push(message);
-    else if (Array.isArray(last)) last.push(message);
-    else groups.push([message]);
-  }
-  return groups;
+/** Where results stand in the user's turn, those of parallel calls must arrive together, and text may join them. */
+export function isSameUserTurn(earlier: Message, later: Message): boolean {
+  const roles = [earlier.role, later.role];
+  const areInput = roles.every((role) => role === "tool" || role === "user");
+  return areInput && (!roles.includes("user") || detailsOf(later).joins === true);
 }
 
 export function callIdOf({ toolCallId }: Message): string {
@@ -75,30 +102,29 @@ export function callIdOf({ toolCallId }: Message): string {
   throw new SendError("a tool message has no toolCallId", "Give it the id of the call that it answers.");
 }
 
-/** The name of the tool that gave a result. Some models use an id again, so the nearest call counts. */
-export function toolNameOf(result: Message, turns: readonly Message[]): string {
-  const id = callIdOf(result);
-  const isAnswered = (call: ToolCall): boolean => call.id === id;
-  for (let index = turns.indexOf(result); index >= 0; index--) {
-    const call = turns[index]?.toolCalls?.find(isAnswered);
-    if (call) return call.name;
-  }
-  throw new SendError(
-    `the tool result "${id}" answers no earlier call`,
-    "Keep the assistant's message with that call in the history.",
-  );
-}
-
 export function argumentsText(call: ToolCall): string {
-  return typeof call.arguments === "string" ? call.arguments : JSON.stringify(call.arguments);
+  return typeof call.arguments === "string" ? call.arguments : JSON.stringify(ownCopy(call.arguments));
 }
 
-export function argumentsObject(call: ToolCall): Record<string, unknown> {
+/** The SDKs write numbers with `JSON.stringify`, so one that would lose digits there keeps them as a string. */
+function withExactDigits(json: string): string {
+  const isRounded = (token: string): boolean => /^-?\d{16,}$/.test(token) && String(Number(token)) !== token;
+  return json.replace(STRING_OR_NUMERAL, (token) => (isRounded(token) ? `"${token}"` : token));
+}
+
+export function argumentsObject({ id, arguments: given }: ToolCall): Record<string, unknown> {
+  if (typeof given !== "string") return given;
   // A streamed call with no arguments leaves empty text.
-  const value = parseJsonTable(argumentsText(call).trim() || "{}");
-  if (value) return value;
+  const json = given.trim() || "{}";
+  const value = parseJsonTable(json);
+  if (value) return /\d{16}/.test(json) ? JSON.parse(withExactDigits(json)) : value;
   throw new SendError(
-    `the arguments of the tool call "${call.id}" are not a JSON object`,
+    `the arguments of the tool call "${id}" are not a JSON object`,
     "Repair them, or take the call and its result out of the history.",
   );
+}
+
+/** The free text of a call to one of OpenAI's custom tools. Undefined for any other call. */
+export function customInputOf(call: ToolCall): string | undefined {
+  return detailsOf(call).form === "custom" ? String(argumentsObject(call).input) : undefined;
 }

@@ -4,15 +4,24 @@ const FORMATS = "date-time time date duration email hostname ipv4 ipv6 uuid".spl
 const BOUNDS = ["minimum", "maximum", "minItems", "maxItems"];
 const OPENAI_KEYWORDS = [
   ...BOUNDS,
-  ..."enum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength".split(" "),
+  ..."exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength".split(" "),
 ];
 const LOOKAROUND = /\(\?<?[=!]/;
+/** Any group but a plain one, word boundaries, back references, Unicode classes, long repeats and long patterns. */
+const COMPLEX_PATTERN = /\(\?[^:]|\\[bBkpP1-9]|\{(?:\d*,)?\d{3}|^.{200}/s;
+/** OpenAI's strict mode refuses these in the strings that it makes the model write. */
+const UNQUOTABLE = /["\n\r]/;
 
 export const OPENAI_DIALECT: Dialect = {
   isClosed: true,
   requiresAll: true,
+  recursion: "any",
+  refusedInKeys: UNQUOTABLE,
+  toolName: [/^[\w-]{1,64}$/, "up to 64 letters, digits, _ and -"],
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "format") return FORMATS.includes(String(value));
+    if (keyword === "enum")
+      return ![value].flat().some((item) => typeof item === "string" && UNQUOTABLE.test(item));
     return keyword === "pattern" ? !LOOKAROUND.test(String(value)) : OPENAI_KEYWORDS.includes(keyword);
   },
 };
@@ -20,17 +29,39 @@ export const OPENAI_DIALECT: Dialect = {
 export const ANTHROPIC_DIALECT: Dialect = {
   isClosed: true,
   requiresAll: false,
+  recursion: "none",
+  toolName: [/^[\w-]{1,128}$/, "up to 128 letters, digits, _ and -"],
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "format") return value === "uri" || FORMATS.includes(String(value));
-    return keyword === "enum" || (keyword === "minItems" && (value === 0 || value === 1));
+    if (keyword === "pattern") return !COMPLEX_PATTERN.test(String(value));
+    if (keyword === "enum") return [value].flat().every((item) => item === null || typeof item !== "object");
+    return keyword === "minItems" && (value === 0 || value === 1);
   },
 };
 
 export const GEMINI_DIALECT: Dialect = {
   isClosed: false,
   requiresAll: false,
+  recursion: "optional",
+  toolName: [/^[a-zA-Z_][\w.:-]{0,127}$/, "a letter or _, then up to 127 letters, digits, _, ., : and -"],
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "enum") return [value].flat().every((item) => ["string", "number"].includes(typeof item));
     return keyword === "format" || keyword === "propertyOrdering" || BOUNDS.includes(keyword);
   },
+};
+
+/** OpenAI's form, with only the constraints that Anthropic takes as well. */
+const STRICTEST: Dialect = {
+  ...OPENAI_DIALECT,
+  toolName: undefined,
+  enforces: (keyword: string, value: unknown): boolean =>
+    OPENAI_DIALECT.enforces(keyword, value) && ANTHROPIC_DIALECT.enforces(keyword, value),
+};
+
+/** By whose model the AI SDK will call. */
+export const AI_SDK_DIALECTS: Readonly<Record<"openai" | "anthropic" | "google" | "unknown", Dialect>> = {
+  openai: OPENAI_DIALECT,
+  anthropic: { ...STRICTEST, recursion: "none", toolName: ANTHROPIC_DIALECT.toolName },
+  google: { ...OPENAI_DIALECT, toolName: GEMINI_DIALECT.toolName },
+  unknown: STRICTEST,
 };

@@ -1,14 +1,21 @@
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
+import { nestedAt, valueAt } from "./native.js";
 import { SendError } from "./send-error.js";
 
 /** Sources for `put`, besides config keys. */
 export const FROM_MESSAGES = "the messages";
 export const FROM_SCHEMA = "the response schema";
 
-/** Config is frozen and shared between requests, and some SDKs write to what they are given. */
+const LONE_SURROGATE = /[\ud800-\udfff]/gu;
+
+/**
+ * Config is frozen and shared between requests, and some SDKs write to what they are given. Half an emoji, which
+ * every provider refuses, becomes U+FFFD.
+ */
 export function ownCopy<Value>(value: Value): Value {
+  if (typeof value === "string") return value.replace(LONE_SURROGATE, "\ufffd") as Value;
   if (Array.isArray(value)) return value.map(ownCopy) as Value;
-  return isTable(value) ? (mapValues(value, ownCopy) as Value) : value;
+  return isTable(value) ? (Object.fromEntries(Object.entries(value).map(ownCopy)) as Value) : value;
 }
 
 /** A request in the making. What is put in it never overwrites what is there. */
@@ -22,9 +29,7 @@ export class Draft {
 
   /** The value at a dotted path. */
   get(path: string): unknown {
-    return path
-      .split(".")
-      .reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), this.#body);
+    return valueAt(this.#body, path);
   }
 
   requireSetting(path: string): void {
@@ -59,7 +64,7 @@ export class Draft {
         "Keep one of them, or name the other in the omit option.",
       );
     };
-    const nested = path.split(".").reduceRight((inner: unknown, key) => ({ [key]: inner }), ownCopy(value));
+    const nested = nestedAt(path, ownCopy(value));
     this.#body = merged(this.#body, nested, "") as Table;
     this.#sources.push({ field: path, source });
   }

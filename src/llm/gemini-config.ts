@@ -1,6 +1,8 @@
+import { asTable } from "../shared/json-schema.js";
 import { keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import { GEMINI_DIALECT } from "./dialects.js";
+import type { Draft } from "./draft.js";
 import { type Convert, type Fields, fieldsOf } from "./fields.js";
 import { SendError } from "./send-error.js";
 import { toolChoice } from "./tool-choice.js";
@@ -73,3 +75,36 @@ export const GEMINI_FIELDS: Fields = fieldsOf("model", {
     }),
   ],
 });
+
+/** The budgets that Google's own OpenAI-compatible API gives each effort. */
+const BUDGETS = new Map<unknown, number>([
+  ["NONE", 0],
+  ["MINIMAL", 1024],
+  ["LOW", 1024],
+  ["MEDIUM", 8192],
+  ["HIGH", 24_576],
+]);
+
+/** Gemini 2.5 takes a budget and no level. Later models take either, but not both. */
+export function fitThinking(draft: Draft): void {
+  const { thinkingLevel, ...rest } = asTable(draft.get("config.thinkingConfig"));
+  if (thinkingLevel === undefined) return;
+  if (rest.thinkingBudget !== undefined)
+    throw new SendError(
+      "it has both a reasoning effort and a thinking budget",
+      "Keep one, or name the other in the omit option.",
+    );
+  const model = String(draft.get("model"));
+  const level = String(thinkingLevel).toUpperCase();
+  const takesBudget = model.includes("gemini-2.5");
+  const mayBeOff = takesBudget && !model.includes("-pro");
+  if (level === "THINKING_LEVEL_UNSPECIFIED" && !takesBudget) return;
+  if (!BUDGETS.has(level) || (level === "NONE" && !mayBeOff)) {
+    throw new SendError(
+      `${model} has no reasoning effort "${level.toLowerCase()}"`,
+      `Choose ${mayBeOff ? "none, " : ""}minimal, low, medium or high.`,
+    );
+  }
+  const thinkingConfig = { ...rest, thinkingBudget: BUDGETS.get(level) };
+  if (takesBudget) draft.replace("config", { ...asTable(draft.get("config")), thinkingConfig });
+}

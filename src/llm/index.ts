@@ -1,6 +1,11 @@
 export { type AISDKOptions, type AISDKRequest, toAISDK } from "./ai-sdk.js";
 export { type AnthropicRequest, toAnthropic } from "./anthropic.js";
 export { type GeminiRequest, toGemini } from "./gemini.js";
+export { fromAISDK } from "./history/ai-sdk.js";
+export { fromAnthropic } from "./history/anthropic.js";
+export { fromGemini } from "./history/gemini.js";
+export { fromOpenAIChat } from "./history/openai-chat.js";
+export { fromOpenAIResponses } from "./history/openai-responses.js";
 export { type OpenAIChatRequest, toOpenAIChat } from "./openai-chat.js";
 export { type OpenAIResponsesRequest, toOpenAIResponses } from "./openai-responses.js";
 export type { RequestOptions } from "./request.js";

@@ -1,5 +1,5 @@
 import type { MediaPart } from "../shared/messages.js";
-import { percentDecoded } from "./bytes.js";
+import { percentDecoded, textOfBase64 } from "./bytes.js";
 import { SendError } from "./send-error.js";
 
 /** A media part, by where its bytes are. Nothing is fetched to tell. */
@@ -22,6 +22,18 @@ const MIME_TYPES = new Map(
     md: "text/markdown",
     csv: "text/csv",
     html: "text/html",
+    tsv: "text/tab-separated-values",
+    xml: "text/xml",
+    rtf: "application/rtf",
+    doc: "application/msword",
+    xls: "application/vnd.ms-excel",
+    ppt: "application/vnd.ms-powerpoint",
+    docx: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    pptx: "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+    odt: "application/vnd.oasis.opendocument.text",
+    m4a: "audio/mp4",
+    aac: "audio/aac",
     mp3: "audio/mpeg",
     wav: "audio/wav",
     ogg: "audio/ogg",
@@ -31,6 +43,18 @@ const MIME_TYPES = new Map(
     webm: "video/webm",
   }),
 );
+
+/** How the base64 of each format starts. */
+const SIGNATURES = { iVBOR: "png", "/9j/": "jpg", R0lG: "gif", UklGR: "webp", JVBER: "pdf" };
+
+export function typeOfName(name: string): string | undefined {
+  return MIME_TYPES.get(/\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "");
+}
+
+export function typeOfBase64(data: string): string {
+  const [, extension] = Object.entries(SIGNATURES).find(([start]) => data.startsWith(start)) ?? [];
+  return typeOfName(`.${extension}`) ?? "application/octet-stream";
+}
 
 export const GIVE_TYPE = 'Give its type, as in {% media url, "application/pdf" %}.';
 
@@ -64,8 +88,13 @@ export function readMedia({ url, mimeType: given }: MediaPart): Media {
       "Give an https: URL or the id of an upload. Read a local file into a data: URL.",
     );
   }
-  const extension = /\.(\w+)$/.exec(new URL(url).pathname)?.[1]?.toLowerCase() ?? "";
-  return { at: "url", mimeType: stated ?? MIME_TYPES.get(extension), url };
+  return { at: "url", mimeType: stated ?? typeOfName(new URL(url).pathname), url };
+}
+
+/** What a text file in a data: URL says. Undefined for other media, and for another encoding than UTF-8. */
+export function textOfMedia(media: Media): string | undefined {
+  const isText = media.at === "inline" && /^text\/|^application\/json$/.test(media.mimeType);
+  return isText ? textOfBase64(media.base64) : undefined;
 }
 
 /** A link of unknown type counts as an image. If it is none, the provider says so. */

@@ -1,19 +1,24 @@
-import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
+import type { ContentPart, Message, ToolCall } from "../shared/messages.js";
 import {
+  type Appendable,
   argumentsText,
   callIdOf,
   contentOf,
+  customInputOf,
+  partsOf,
   plainTextOf,
-  textPartsOf,
+  textOnly,
   withNameInText,
 } from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
 import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { fieldsOf } from "./fields.js";
-import { dataUrl, fileName, isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
+import { dataUrl, fileName, isImage, type Media, readMedia, textOfMedia, unsupportedMedia } from "./media.js";
+import { detailsOf, withFields } from "./native.js";
 import {
   type Breakpoint,
   cacheMarker,
+  isOpenAICall,
   type MarkCache,
   type NamedSchema,
   OPENAI_FIELDS,
@@ -21,6 +26,7 @@ import {
 } from "./openai.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
+import { type PairRules, withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
 type ChatText = { type: "text"; text: string } & Breakpoint;
@@ -47,7 +53,7 @@ type ChatMessage =
 
 /** The argument of `openai.chat.completions.create`. It also holds the other mapped config keys. */
 export interface OpenAIChatRequest extends OpenAISettings {
-  messages: ChatMessage[];
+  messages: Appendable<ChatMessage>;
   max_completion_tokens?: number;
   tools?: {
     type: "function";
@@ -75,6 +81,7 @@ function chatTools(list: unknown): unknown {
 
 const OPENAI_CHAT: Provider = {
   builder: "toOpenAIChat",
+  api: "openai-chat",
   dialect: OPENAI_DIALECT,
   fields: fieldsOf(
     `${OPENAI_FIELDS} audio frequency_penalty logit_bias logprobs max_completion_tokens modalities n prediction
@@ -93,50 +100,78 @@ const OPENAI_CHAT: Provider = {
   ),
 };
 
-function chatMedia(media: Media): ChatMedia {
+const PAIRS: PairRules = {
+  isAdjacent: true,
+  accepts: (call: ToolCall): boolean => call.native !== undefined || isOpenAICall(call),
+};
+
+function chatMedia(media: Media): ChatPart {
   if (isImage(media) && media.at !== "upload")
     return { type: "image_url", image_url: { url: media.at === "url" ? media.url : dataUrl(media) } };
   if (media.at === "upload" && !isImage(media)) return { type: "file", file: { file_id: media.id } };
   if (media.at === "inline") {
     const format = AUDIO_FORMATS.get(media.mimeType);
     if (format) return { type: "input_audio", input_audio: { data: media.base64, format } };
-    if (!/^(?:audio|video)\//.test(media.mimeType))
+    if (media.mimeType === "application/pdf")
       return { type: "file", file: { filename: fileName(media.mimeType), file_data: dataUrl(media) } };
   }
+  // The only files that it takes are PDFs.
+  const text = textOfMedia(media);
+  if (text) return { type: "text", text };
   throw unsupportedMedia(
     media,
-    "It takes images by URL, documents by upload id, and images, documents, WAV and MP3 in data: URLs.",
+    "It takes images by URL, PDF by upload id, and images, PDF, UTF-8 text, WAV and MP3 in data: URLs.",
   );
 }
 
-function chatCall(call: ToolCall): ChatCall {
-  return { id: call.id, type: "function", function: { name: call.name, arguments: argumentsText(call) } };
+function chatCall(call: ToolCall): object {
+  const { id, name } = call;
+  const input = customInputOf(call);
+  const written =
+    input === undefined
+      ? { id, type: "function", function: { name, arguments: argumentsText(call) } }
+      : { id, type: "custom", custom: { name, input } };
+  return withFields(written, detailsOf(call).fields);
 }
 
-function chatMessage(given: Message, mark: MarkCache): ChatMessage {
+/** Only a user's parts are a list for their own sake: some servers take no other. */
+function chatContent(message: Message, mark: MarkCache): string | ChatPart[] {
+  const isUser = message.role === "user";
+  const needsList = (part: ContentPart): boolean =>
+    Boolean(part.native ?? mark(part).prompt_cache_breakpoint);
+  if (!isUser && detailsOf(message).form !== "list" && !partsOf(message).some(needsList))
+    return plainTextOf(message);
+  const part = (one: ContentPart): ChatPart =>
+    isUser && one.type === "media"
+      ? chatMedia(readMedia(one))
+      : { type: "text", text: textOnly(one, message).text };
+  return contentOf(message, { part, mark });
+}
+
+function chatMessage(given: Message, mark: MarkCache): object {
   const hasField = given.name !== undefined && VALID_NAME.test(given.name);
   const message = hasField ? given : withNameInText(given);
-  const named = hasField ? { name: given.name } : {};
-  const text = (part: TextPart): ChatText => ({ type: "text", text: part.text, ...mark(part) });
   const { role, toolCalls = [] } = message;
-  if (role === "user") {
-    const convert = (part: ContentPart): ChatPart =>
-      part.type === "text" ? text(part) : { ...chatMedia(readMedia(part)), ...mark(part) };
-    return { role, content: contentOf(message, convert), ...named };
-  }
-  const parts = textPartsOf(message).map(text);
-  const content = parts.some((part) => part.prompt_cache_breakpoint) ? parts : plainTextOf(message);
-  if (role === "tool") return { role, content, tool_call_id: callIdOf(message) };
-  if (role !== "assistant" || toolCalls.length === 0) return { role, content, ...named };
-  return { role, content: content || null, ...named, tool_calls: toolCalls.map(chatCall) };
+  const { form, fields } = detailsOf(message);
+  const content = chatContent(message, mark);
+  if (role === "tool") return withFields({ role, content, tool_call_id: callIdOf(message) }, fields);
+  const hasCalls = toolCalls.length > 0;
+  const written = {
+    role,
+    ...(content || !hasCalls ? { content } : form !== "absent" && { content: null }),
+    ...(form === "refusal" && { refusal: plainTextOf(message) }),
+    ...(hasField && { name: given.name }),
+    ...(hasCalls && { tool_calls: toolCalls.map(chatCall) }),
+  };
+  return withFields(written, fields);
 }
 
 /** A result as a request for OpenAI's Chat Completions API. */
 export function toOpenAIChat(rendered: Rendered, options: RequestOptions = {}): OpenAIChatRequest {
-  return buildRequest(OPENAI_CHAT, rendered, options, (draft, format) => {
+  return buildRequest(OPENAI_CHAT, rendered, options, (draft, plain, format) => {
     draft.requireSetting("model");
     const mark = cacheMarker(draft);
-    const messages = rendered.messages.map((message) => chatMessage(message, mark));
+    const messages = withPairedCalls(plain, PAIRS).map((message) => chatMessage(message, mark));
     draft.put("messages", messages, FROM_MESSAGES);
     draft.put("response_format", format && { type: "json_schema", json_schema: format }, FROM_SCHEMA);
   });

@@ -1,13 +1,26 @@
-import type { ContentPart, Message } from "../shared/messages.js";
+import type { ContentPart, Message, ToolCall } from "../shared/messages.js";
 import { isTable } from "../shared/values.js";
-import { argumentsText, callIdOf, contentOf, plainTextOf, withNameInText } from "./conversation.js";
+import {
+  type Appendable,
+  argumentsText,
+  blocksOf,
+  callIdOf,
+  contentOf,
+  customInputOf,
+  partsOf,
+  plainTextOf,
+  textOnly,
+  withNameInText,
+} from "./conversation.js";
 import { OPENAI_DIALECT } from "./dialects.js";
-import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
+import { type Draft, FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
 import { fieldsOf } from "./fields.js";
 import { dataUrl, fileName, isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
+import { arranged, detailsOf, ownBlocksOf, withFields } from "./native.js";
 import {
   type Breakpoint,
   cacheMarker,
+  isOpenAICall,
   type MarkCache,
   type NamedSchema,
   OPENAI_FIELDS,
@@ -15,6 +28,7 @@ import {
 } from "./openai.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
+import { isAsync, type PairRules, withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
 type InputMedia =
@@ -30,7 +44,7 @@ type InputItem =
 
 /** The argument of `openai.responses.create`. It also holds the other mapped config keys. */
 export interface OpenAIResponsesRequest extends OpenAISettings {
-  input: InputItem[];
+  input: Appendable<InputItem>;
   max_output_tokens?: number;
   tools?: {
     type: "function";
@@ -60,6 +74,9 @@ function responsesTools(list: unknown): unknown {
 
 const OPENAI_RESPONSES: Provider = {
   builder: "toOpenAIResponses",
+  api: "openai-responses",
+  // A stored prompt may bring its own.
+  hasTools: (draft: Draft): boolean => Boolean(draft.get("tools") ?? draft.get("prompt")),
   dialect: OPENAI_DIALECT,
   fields: fieldsOf(
     `${OPENAI_FIELDS} background context_management conversation include instructions max_output_tokens
@@ -75,6 +92,12 @@ const OPENAI_RESPONSES: Provider = {
       ],
     },
   ),
+};
+
+const PAIRS: PairRules = {
+  isLoose: true,
+  mayWait: isAsync,
+  accepts: (call: ToolCall, isRepeated: boolean): boolean => !isRepeated && isOpenAICall(call, 64),
 };
 
 /** A `response_format` of the chat API, which holds its schema one level deeper. */
@@ -97,36 +120,54 @@ function inputMedia(media: Media): InputMedia {
   return { type: "input_file", filename: fileName(media.mimeType), file_data: dataUrl(media) };
 }
 
-function inputItems(message: Message, mark: MarkCache): InputItem[] {
-  const convert = (part: ContentPart): InputPart => ({
-    ...(part.type === "text" ? { type: "input_text", text: part.text } : inputMedia(readMedia(part))),
-    ...mark(part),
+function callItem(call: ToolCall): object {
+  const input = customInputOf(call);
+  const about = { call_id: call.id, name: call.name };
+  const written =
+    input === undefined
+      ? { type: "function_call", ...about, arguments: argumentsText(call) }
+      : { type: "custom_tool_call", ...about, input };
+  return withFields(written, detailsOf(call).fields);
+}
+
+function assistantItems(message: Message): object[] {
+  const { native, toolCalls = [], ...said } = message;
+  const { fields } = detailsOf(message);
+  // The API refuses input parts here.
+  const part = (one: ContentPart): object => ({
+    type: "output_text",
+    text: textOnly(one, message).text,
+    annotations: [],
   });
-  const { role, toolCalls = [] } = message;
-  if (role === "tool")
-    return [
-      { type: "function_call_output", call_id: callIdOf(message), output: contentOf(message, convert) },
-    ];
-  if (role !== "assistant") return [{ role, content: contentOf(message, convert) }];
-  // The API refuses input parts in the assistant's messages.
-  const content = plainTextOf(message);
-  const calls = toolCalls.map(
-    (call): InputItem => ({
-      type: "function_call",
-      call_id: call.id,
-      name: call.name,
-      arguments: argumentsText(call),
-    }),
-  );
-  return content === "" && calls.length > 0 ? calls : [{ role, content }, ...calls];
+  const content = partsOf(message).some((one) => one.native)
+    ? blocksOf(said, { part })
+    : plainTextOf(message);
+  const isSilent = content === "" && !fields && (toolCalls.length > 0 || native?.blocks);
+  const item = isSilent ? undefined : withFields({ role: "assistant", content }, fields);
+  return arranged(message, [item], toolCalls.map(callItem));
+}
+
+function inputItems(message: Message, mark: MarkCache): object[] {
+  const { role } = message;
+  const { form, fields } = detailsOf(message);
+  if (role === "assistant") return assistantItems(message);
+  if (form === "items" && role === "developer") return ownBlocksOf(message);
+  const part = (one: ContentPart): InputPart =>
+    one.type === "text" ? { type: "input_text", text: one.text } : inputMedia(readMedia(one));
+  const content = contentOf(message, { part, mark });
+  if (role !== "tool") return [withFields({ role, content }, fields)];
+  const type = form === "custom" ? "custom_tool_call_output" : "function_call_output";
+  return [withFields({ type, call_id: callIdOf(message), output: content }, fields)];
 }
 
 /** A result as a request for OpenAI's Responses API. */
 export function toOpenAIResponses(rendered: Rendered, options: RequestOptions = {}): OpenAIResponsesRequest {
-  return buildRequest(OPENAI_RESPONSES, rendered, options, (draft, format) => {
+  return buildRequest(OPENAI_RESPONSES, rendered, options, (draft, messages, format) => {
     draft.requireSetting("model");
     const mark = cacheMarker(draft);
-    const input = rendered.messages.flatMap((message) => inputItems(withNameInText(message), mark));
+    const input = withPairedCalls(messages, PAIRS).flatMap((message) =>
+      inputItems(withNameInText(message), mark),
+    );
     draft.put("input", input, FROM_MESSAGES);
     draft.put("text.format", format && { type: "json_schema", ...format }, FROM_SCHEMA);
   });

@@ -1,4 +1,4 @@
-import type { ContentPart } from "../shared/messages.js";
+import type { ContentPart, ToolCall } from "../shared/messages.js";
 import type { Draft } from "./draft.js";
 
 /** The fields that both of OpenAI's APIs have. */
@@ -21,6 +21,11 @@ export interface NamedSchema {
   name: string;
   schema: Record<string, unknown>;
   strict: boolean;
+}
+
+/** The chat API takes ids of 40 characters, and the Responses API of 64. */
+export function isOpenAICall({ id, name }: ToolCall, longestId = 40): boolean {
+  return id !== "" && id.length <= longestId && /^[\w-]{1,64}$/.test(name);
 }
 
 /** Older models refuse breakpoints, and cache by themselves. Only those that take them have `prompt_cache_options`. */

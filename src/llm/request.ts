@@ -1,15 +1,18 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
 import type { RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
+import type { Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
 import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
 import { nearest } from "../shared/suggest.js";
 import { isThenable, kindOf } from "../shared/values.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
+import { type Api, messagesFor } from "./native.js";
 import { secretKeys } from "./secret-keys.js";
 import { building, SendError } from "./send-error.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
+import { demandsCall } from "./tool-choice.js";
 
 /** What every request builder takes. Keys match in any spelling, and need not be in the config. */
 export interface RequestOptions {
@@ -40,7 +43,10 @@ export interface ResponseFormat {
 export interface Provider {
   /** The exported function, for errors. */
   readonly builder: string;
+  readonly api: Api;
   readonly fields: Fields;
+  /** Whether a request has tools. Default: it has a list of them. */
+  hasTools?(draft: Draft): boolean;
   readonly dialect: Dialect;
   /** The dotted prefix under which a key is passed through. */
   readonly settingsAt?: string;
@@ -77,7 +83,10 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
   const draft = new Draft();
   const { fields } = provider;
   const omitted = options.omit?.map(keyId) ?? [];
-  for (const [key, value] of Object.entries(rendered.config)) {
+  const isAboutTools = (key: string): boolean => ["toolchoice", "paralleltoolcalls"].includes(keyId(key));
+  // Those keys come last, when the tools are known.
+  const entries = Object.entries(rendered.config).sort(([a], [b]) => +isAboutTools(a) - +isAboutTools(b));
+  for (const [key, value] of entries) {
     const id = keyId(key);
     if (value === null || value === undefined || omitted.includes(id)) continue;
     const source = `the config key "${key}"`;
@@ -90,8 +99,19 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
     const passed = options.passThrough?.find((name) => keyId(name) === id);
     const field = fields.get(id);
     if (passed !== undefined) draft.put(`${provider.settingsAt ?? ""}${passed}`, value, source);
-    else if (field) draft.put(field.path, field.convert(value, key), source);
-    else throw unmapped(key, fields);
+    else if (!field) throw unmapped(key, fields);
+    else {
+      const converted = field.convert(value, key);
+      // Shared defaults give these to prompts with no tools too, and providers refuse that.
+      if (!isAboutTools(key) || (provider.hasTools?.(draft) ?? draft.get("tools")))
+        draft.put(field.path, converted, source);
+      else if (id === "toolchoice" && demandsCall(value)) {
+        throw new SendError(
+          `${source} asks for a tool call, but it has no tools`,
+          "Give it tools, or set the key to null for this prompt. If your code adds the tools, let it add the choice too.",
+        );
+      }
+    }
   }
   return draft;
 }
@@ -126,15 +146,16 @@ export function buildRequest<Request>(
   provider: Provider,
   rendered: Rendered,
   options: RequestOptions,
-  finish: (draft: Draft, format: ResponseFormat | undefined) => void,
+  finish: (draft: Draft, messages: Message[], format: ResponseFormat | undefined) => void,
 ): Request {
   checkResult(rendered, provider.builder);
   checkOptions(`${provider.builder}()`, options, { ...OPTIONS, ...provider.ownOptions });
   return building(provider.builder, rendered.name, () => {
-    if (rendered.messages.length === 0)
+    const messages = messagesFor(provider.api, rendered.messages);
+    if (messages.length === 0)
       throw new SendError("it rendered no message", "Check the conditions in its template.");
     const draft = mapConfig(rendered, options, provider);
-    finish(draft, responseFormat(rendered, options, provider.dialect));
+    finish(draft, messages, responseFormat(rendered, options, provider.dialect));
     return draft.body as Request;
   });
 }

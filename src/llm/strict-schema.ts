@@ -8,6 +8,7 @@ import {
   propertyNamesOf,
   referencedBy,
   requiredOf,
+  subschemasOf,
   typeOfValue,
 } from "../shared/json-schema.js";
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
@@ -21,6 +22,11 @@ export interface Dialect {
   readonly isClosed: boolean;
   /** The root is an object, and every property is required, so an optional one becomes nullable. */
   readonly requiresAll: boolean;
+  /** Where a schema may hold itself: anywhere, only in optional properties, or nowhere. */
+  readonly recursion: "any" | "optional" | "none";
+  readonly refusedInKeys?: RegExp;
+  /** The names that a tool may have, and how to say that. */
+  readonly toolName: readonly [RegExp, string] | undefined;
 }
 
 /** How errors speak of a schema. */
@@ -128,6 +134,8 @@ class Rewriter {
     const listed = asTable(schema.properties);
     const required = requiredOf(schema);
     const names = propertyNamesOf(schema);
+    if (names.some((name) => this.dialect.refusedInKeys?.test(name)))
+      throw this.error("a key with a quote or a line break", path, "Rename it");
     const allowed = asTable(propertyNames).enum;
     const isComplete = Array.isArray(allowed) && allowed.every((name) => names.includes(name));
     // Closing a record would leave the model only `{}` to answer with.
@@ -230,6 +238,31 @@ class Rewriter {
   }
 }
 
+/** The first `$ref` that leads back to itself. With `isRequiredOnly`, a way through an optional property does not count. */
+function recursiveReference(root: Table, isRequiredOnly: boolean): string | undefined {
+  const referencesIn = (given: unknown): string[] => {
+    const { $ref, $defs: _definitions, ...schema } = asTable(given);
+    if (typeof $ref === "string") return [$ref];
+    const { properties, additionalProperties: _others, ...rest } = schema;
+    const followed = isRequiredOnly
+      ? { ...rest, properties: only(asTable(properties), (name) => requiredOf(schema).includes(name)) }
+      : schema;
+    return subschemasOf(followed).flatMap(([, inner]) => referencesIn(inner));
+  };
+  const leadsBack = (start: string): boolean => {
+    const reached = new Set(referencesIn(referencedBy({ $ref: start }, root)));
+    for (const $ref of reached)
+      for (const next of referencesIn(referencedBy({ $ref }, root))) reached.add(next);
+    return reached.has(start);
+  };
+  return ["#", ...Object.keys(asTable(root.$defs)).map((name) => `#/$defs/${name}`)].find(leadsBack);
+}
+
+/** One schema that says what a part of `root`, its `$ref` and its `allOf` say together. */
+export function flattenSchema(part: unknown, root: JsonSchema, dialect: Dialect, subject: Subject): Table {
+  return new Rewriter(root, dialect, subject).flattened(part, "");
+}
+
 /** A schema in a provider's dialect. What it cannot hold is an error, or where `parse` can check it, a description. */
 export function rewriteSchema(written: JsonSchema, dialect: Dialect, subject: Subject): JsonSchema {
   const root = withoutNullable(written);
@@ -238,5 +271,12 @@ export function rewriteSchema(written: JsonSchema, dialect: Dialect, subject: Su
   if (dialect.requiresAll && schema.type !== "object")
     throw rewriter.error("something other than one object", "", "Wrap it in an object");
   const { definitions } = rewriter;
-  return definitions.size === 0 ? schema : { ...schema, $defs: Object.fromEntries(definitions) };
+  const whole = definitions.size === 0 ? schema : { ...schema, $defs: Object.fromEntries(definitions) };
+  const isRequiredOnly = dialect.recursion === "optional";
+  const cycle = dialect.recursion === "any" ? undefined : recursiveReference(whole, isRequiredOnly);
+  if (cycle === undefined) return whole;
+  const place = cycle === "#" ? "" : cycle;
+  throw isRequiredOnly
+    ? rewriter.error("recursion through required properties", place, "Make one of them optional")
+    : rewriter.error("recursion", place, "Write out the levels that you need");
 }

@@ -4,7 +4,8 @@ import { keyId } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import { SendError } from "./send-error.js";
-import { type Dialect, rewriteSchema } from "./strict-schema.js";
+import type { Dialect } from "./strict-schema.js";
+import { toolParameters } from "./tool-parameters.js";
 
 /** A function that the model may call, whichever provider's shape it was written in. */
 export interface FunctionTool {
@@ -34,6 +35,8 @@ export interface Tools {
 
 const SHAPE = "A tool is { name, description?, parameters?, strict? }, where parameters is a JSON Schema.";
 const PARAMETERS = ["parameters", "inputschema", "parametersjsonschema"];
+/** What MCP tells its client of a tool. No model is meant to read it. */
+const FOR_THE_CLIENT = ["title", "annotations", "icons", "execution", "outputschema", "_meta"];
 const NO_PARAMETERS = { type: "object", properties: {} };
 
 /** Takes off the wrappers of OpenAI's chat shape and of Gemini's. */
@@ -55,27 +58,31 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
   if (typeof name !== "string" || name === "") throw new SendError(`${place} has no name`, SHAPE);
   if (typeof (description ?? "") !== "string" || typeof (strict ?? false) !== "boolean")
     throw new SendError(`the tool "${name}" has a description or a strict of the wrong type`, SHAPE);
+  const [pattern, allowed] = rules.dialect.toolName ?? [];
+  // Under another name, the application would not know the call for its own.
+  if (pattern?.test(name) === false)
+    throw new SendError(`this API takes no tool named "${name}"`, `Rename it: a name is ${allowed}.`);
   const schemaKey = Object.keys(rest).find((key) => PARAMETERS.includes(keyId(key))) ?? "parameters";
-  const extra = ([key, value]: [string, unknown]): [string, unknown] => {
+  const extra = ([key, value]: [string, unknown]): [string, unknown][] => {
     const known = rules.extras.find((field) => keyId(field) === keyId(key));
-    if (known) return [known, value];
+    if (known) return [[known, value]];
+    if (FOR_THE_CLIENT.includes(keyId(key))) return [];
     throw new SendError(
       `it has no place for "${key}" in the tool "${name}"`,
       didYouMean(key, ["description", "parameters", "strict", ...rules.extras], SHAPE),
     );
   };
   const { [schemaKey]: definition, ...others } = rest;
-  const extras = Object.fromEntries(Object.entries(others).map(extra));
+  const extras = Object.fromEntries(Object.entries(others).flatMap(extra));
   const schema = Schema.given(definition ?? NO_PARAMETERS, `The schema of the tool "${name}"`);
   const { $schema: _draft, ...written } = schema.requireJsonSchema();
   const parameters = { type: "object", ...written };
   if (parameters.type !== "object")
     throw new SendError(`the parameters of "${name}" are not an object`, SHAPE);
-  const subject = { label: `the tool "${name}"`, wayOut: "take strict off the tool" };
   return {
     about: { name, ...(typeof description === "string" && { description }) },
     schema,
-    parameters: strict ? rewriteSchema(parameters, rules.dialect, subject) : parameters,
+    parameters: toolParameters(parameters, name, strict === true, rules.dialect),
     strict: typeof strict === "boolean" ? strict : undefined,
     extras,
   };

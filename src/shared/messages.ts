@@ -9,11 +9,14 @@ export const ROLES: readonly unknown[] = [
 ] satisfies Role[];
 
 /**
- * What only one API understands, as JSON. The converters of `promptconf/llm` write it, that API's builder reads it,
- * and nothing else should.
+ * What only one API understands, as JSON. The converters of `promptconf/llm` write it, and that API's builder
+ * reads it.
  */
 export interface Native {
   readonly api: string;
+  readonly version?: number;
+  /** The fields of the SDK's object that have no plain form, such as `reasoning_content`. */
+  readonly fields?: Readonly<Record<string, unknown>>;
   /** On a message: its blocks that have no plain form, such as reasoning, among slots for its parts and calls. */
   readonly blocks?: readonly ("part" | "call" | Readonly<Record<string, unknown>>)[];
 }

@@ -18,7 +18,7 @@ test.each([
   [IMAGE, "chat", { type: "image_url", image_url: { url: IMAGE } }],
   [IMAGE, "gemini", { fileData: { mimeType: "image/jpeg", fileUri: IMAGE } }],
   [BARE, "anthropic", { type: "image", source: { type: "url", url: BARE } }],
-  [BARE, "ai", { type: "image", image: BARE }],
+  [BARE, "ai", { type: "file", data: BARE, mediaType: "image/*" }],
   [BARE, "gemini", /Give its type/],
   [PAPER, "chat", /no application\/pdf by URL/],
   [PAPER, "responses", { type: "input_file", file_url: PAPER }],

@@ -25,15 +25,22 @@ function chatStream(text) {
   return `${pieces.join("")}${event({ delta: {}, finish_reason: "stop" })}data: [DONE]\n\n`;
 }
 
-/** Stands in for every provider, on loopback. It keeps the requests, and replies with `answer(body)`. */
-export async function modelServer(answer = () => "{}", toolCalls = undefined) {
+/** An HTTP server on loopback that keeps the requests. `respond(body, path)` gives JSON, or the text of a stream. */
+export async function loopback(respond) {
   const requests = [];
   const server = createServer(async (request, response) => {
     const body = await json(request);
     requests.push({ path: request.url, body });
-    const text = await answer(body);
     response.setHeader("content-type", body.stream ? "text/event-stream" : "application/json");
-    response.end(body.stream ? chatStream(text) : JSON.stringify(replyTo(request.url, text, toolCalls)));
+    try {
+      const reply = await respond(body, request.url);
+      response.end(body.stream ? reply : JSON.stringify(reply));
+    } catch (error) {
+      response.statusCode = 400;
+      response.end(
+        JSON.stringify({ type: "error", error: { type: "invalid_request_error", message: error.message } }),
+      );
+    }
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
@@ -41,4 +48,12 @@ export async function modelServer(answer = () => "{}", toolCalls = undefined) {
     server.closeAllConnections();
   });
   return { url: `http://127.0.0.1:${server.address().port}`, requests };
+}
+
+/** Stands in for every provider, and replies with `answer(body)`. */
+export function modelServer(answer = () => "{}", toolCalls = undefined) {
+  return loopback(async (body, path) => {
+    const text = await answer(body);
+    return body.stream ? chatStream(text) : replyTo(path, text, toolCalls);
+  });
 }

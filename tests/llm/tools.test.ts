@@ -73,7 +73,7 @@ test.each([
     { type: "tool", toolName: "a" },
   ],
 ])("tool_choice %j", (choice, responses, anthropic, gemini, ai) => {
-  const rendered = withConfig({ tool_choice: choice });
+  const rendered = withConfig({ tool_choice: choice, tools: [{ name: "a" }] });
   expect(toOpenAIResponses(rendered).tool_choice).toEqual(responses);
   expect(toAnthropic(rendered).tool_choice).toEqual(anthropic);
   expect(toGemini(rendered).config.toolConfig.functionCallingConfig).toEqual(gemini);
@@ -86,7 +86,7 @@ test("an unknown tool_choice is refused", () => {
 });
 
 test("Anthropic takes parallel_tool_calls inside tool_choice", () => {
-  const choiceFor = (config) => toAnthropic(withConfig(config)).tool_choice;
+  const choiceFor = (config) => toAnthropic(withConfig({ ...config, tools: [about] })).tool_choice;
   expect(choiceFor({ parallel_tool_calls: false })).toEqual({
     type: "auto",
     disable_parallel_tool_use: true,

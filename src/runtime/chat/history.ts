@@ -31,7 +31,7 @@ const FOREIGN_FIELDS = [
 ] as const;
 /** The words that give an SDK away, among those that `wordsOf` lists. The first match counts. */
 const CONVERTERS = [
-  ["OpenAIResponses", /^=| =(in|out)put_(text|image|file)/],
+  ["OpenAIResponses", /^=| status .*=refusal| =(in|out)put_(text|image|file)/],
   ["AISDK", / parts .*=| =(tool-|reasoning|custom)|=(image|file) [^=]*\b(image|data) /],
   ["Gemini", / parts /],
   ["Anthropic", /=\w*(tool_|thinking)| source /],

@@ -1,0 +1,68 @@
+// The rules of Anthropic's API that hold whether its own SDK or the AI SDK sends the request.
+import { asList, asTable } from "../shared/json-schema.js";
+import type { ContentPart, ToolCall } from "../shared/messages.js";
+import type { Table } from "../shared/values.js";
+import type { PairRules } from "./tool-pairs.js";
+import type { LateInstructions } from "./turns.js";
+
+const MOST_MARKS = 4;
+/** Opus 4.8 was the first to take a system message after a turn. */
+const OLDER_MODEL = /claude-(?:[23]|instant|(?:haiku|sonnet)-4|opus-4(?![-.][89]\b))/;
+
+export const CLAUDE_PAIRS: PairRules = {
+  accepts: ({ id, name }: ToolCall, isRepeated: boolean): boolean =>
+    !isRepeated && /^[\w-]+$/.test(id) && /^[\w-]{1,128}$/.test(name),
+};
+
+export function lateInstructionsOf(model: string): LateInstructions {
+  return OLDER_MODEL.test(model) ? "none" : "after user";
+}
+
+export interface CacheControl {
+  type: "ephemeral";
+  ttl?: "5m" | "1h";
+}
+
+export function cacheControl({ cacheTtl }: ContentPart): CacheControl {
+  return { type: "ephemeral", ...(cacheTtl && { ttl: cacheTtl }) };
+}
+
+/** A block of only white space is refused, so it joins the text beside it, if there is some. */
+export function withoutBlankText<Block extends object>(blocks: readonly Block[]): Block[] {
+  const textOf = (block: unknown): string | undefined => {
+    const { type, text } = asTable(block);
+    return type === "text" ? String(text) : undefined;
+  };
+  const joined: Block[] = [];
+  for (const block of blocks) {
+    const [before, text] = [textOf(joined.at(-1)), textOf(block)];
+    const joins = before !== undefined && text !== undefined && !(before.trim() && text.trim());
+    joined.push(joins ? { ...joined.pop(), ...block, text: before + text } : block);
+  }
+  return joined.filter((block) => textOf(block)?.trim() !== "");
+}
+
+/**
+ * Changes a request so that it has at most four marks, and no short-lived one before a long-lived one.
+ * `holderOf` gives the object that has the `key` of a block, a message or the request itself.
+ */
+export function limitCacheMarks(request: Table, key: string, holderOf: (item: Table) => unknown): void {
+  const markOf = (item: unknown): Record<string, unknown> | undefined => {
+    const mark = asTable(holderOf(asTable(item)))[key];
+    return mark ? asTable(mark) : undefined;
+  };
+  const within = (list: unknown): unknown[] =>
+    asList(list).flatMap((item) => [...within(asTable(item).content), item]);
+  // A mark on the request is one on its last block, and counts as well.
+  const marked = [...[request.tools, request.system, request.messages].flatMap(within), request].filter(
+    markOf,
+  );
+  // The first covers what all conversations share, and the latest cover the most of this one.
+  for (const item of marked.splice(1, Math.max(0, marked.length - MOST_MARKS)))
+    Reflect.deleteProperty(asTable(holderOf(asTable(item))), key);
+  const lastBlock = asList(asTable(asList(request.messages).at(-1)).content).at(-1);
+  const marks = marked.map(markOf);
+  const longLived =
+    markOf(lastBlock)?.ttl === "1h" ? marks.length : marks.findLastIndex((mark) => mark?.ttl === "1h");
+  for (const mark of marks.slice(0, Math.max(0, longLived))) if (mark) mark.ttl = "1h";
+}

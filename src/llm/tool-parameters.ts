@@ -1,0 +1,64 @@
+import type { JsonSchema } from "../runtime/schema/standard.js";
+import { asTable, requiredOf, subschemasOf, unionsOf } from "../shared/json-schema.js";
+import { canonicalJson, isTable, ownValue, type Table } from "../shared/values.js";
+import { ownCopy } from "./draft.js";
+import { SendError } from "./send-error.js";
+import { type Dialect, flattenSchema, rewriteSchema } from "./strict-schema.js";
+
+/** An object with the properties of every branch. The union itself is told in the description. */
+function withoutUnion(schema: Table, flatten: (branch: unknown) => Table): Table {
+  const { anyOf, oneOf, ...rest } = schema;
+  const branches = unionsOf(schema).flat().map(flatten);
+  if (branches.length === 0) return schema;
+  const lists = branches.map(({ properties }) => asTable(properties));
+  const property = (name: string): [string, unknown] => {
+    const all = lists.flatMap((list) => ownValue(list, name) ?? []);
+    const distinct = [...new Map(all.map((one) => [canonicalJson(one), one])).values()];
+    return [name, distinct.length === 1 ? distinct[0] : { anyOf: distinct }];
+  };
+  const isCommon = (name: string): boolean => branches.every((branch) => requiredOf(branch).includes(name));
+  return {
+    ...rest,
+    properties: {
+      ...Object.fromEntries(lists.flatMap(Object.keys).map(property)),
+      ...asTable(rest.properties),
+    },
+    required: [...new Set([...requiredOf(rest), ...branches.flatMap(requiredOf).filter(isCommon)])],
+    description: [rest.description, `JSON Schema: ${JSON.stringify({ anyOf, oneOf })}`]
+      .filter(Boolean)
+      .join("\n"),
+  };
+}
+
+/** OpenAI refuses a list with no `items`, where other validators take any. */
+function addItems(schema: unknown): void {
+  if (!isTable(schema)) return;
+  if ([schema.type].flat().includes("array") && !("items" in schema)) Object.assign(schema, { items: {} });
+  for (const [, inner] of subschemasOf(schema)) addItems(inner);
+}
+
+/** A tool's schema in a form that the provider takes. It often comes from an MCP server, and is not the user's to change. */
+export function toolParameters(
+  written: JsonSchema,
+  name: string,
+  isStrict: boolean,
+  dialect: Dialect,
+): JsonSchema {
+  const label = `the tool "${name}"`;
+  const subject = { label, wayOut: isStrict ? "take strict off the tool" : "put it in a property" };
+  const flatten = (part: unknown): Table => flattenSchema(part, written, dialect, subject);
+  // Only Gemini, whose objects may be open, takes a union or an intersection at the root.
+  if (!dialect.isClosed) return isStrict ? rewriteSchema(written, dialect, subject) : written;
+  const root = written.allOf ? flatten(written) : written;
+  if (isStrict && unionsOf(root).length > 0)
+    throw new SendError(
+      `${label} is strict, and has a union as its parameters`,
+      `Put the union in a property, or ${subject.wayOut}.`,
+    );
+  const object = withoutUnion(root, flatten);
+  const whole = object.properties || object.$ref ? object : { ...object, properties: {} };
+  if (isStrict) return rewriteSchema(whole, dialect, subject);
+  const copy = ownCopy(whole);
+  addItems(copy);
+  return copy;
+}
