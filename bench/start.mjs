@@ -1,6 +1,7 @@
 // From a new process to the hash of its first render.
 import assert from "node:assert/strict";
 import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { checkout, interleave, manyPrompts, node, printRatios, projectWith } from "./support.mjs";
 import { FRONT_MATTER, small } from "./workloads.mjs";
@@ -23,22 +24,39 @@ const root = projectWith({
     const { messages } = await new Dotprompt().render(readFileSync("task.prompt", "utf8"), ${JSON.stringify({ input })});
     process.stdout.write(hash("sha256", messages[0].content[0].text, "hex"));`,
 });
+const CASES = "- name: one\n  assert: [tokens < 500]\n";
+const withCases = projectWith(
+  Object.fromEntries([
+    ["files.js", readFileSync(join(root, "files.js"), "utf8")],
+    ...Object.entries(manyPrompts(1000)).flatMap(([path, text]) =>
+      path.endsWith(".md")
+        ? [
+            [path, text],
+            [path.replace(/md$/, "cases.yaml"), CASES],
+          ]
+        : [[path, text]],
+    ),
+  ]),
+);
 const BUILD = [join(checkout, "dist/cli.js"), "build", "--files", "prompts/team{0,1}/*.md"];
 node(root, ...BUILD, "--out", "built.js");
 node(root, ...BUILD, "--out", "built-lean.js", "--lean");
 
-const timed = (script) => () => {
-  const start = performance.now();
-  const output = node(root, script);
-  const elapsed = performance.now() - start;
-  assert.equal(output, expected, `${script} gives another text`);
-  return elapsed;
-};
+const timed =
+  (script, cwd = root) =>
+  () => {
+    const start = performance.now();
+    const output = node(cwd, script);
+    const elapsed = performance.now() - start;
+    assert.equal(output, expected, `${script} gives another text`);
+    return elapsed;
+  };
 const samples = await interleave(
   {
     "bare Node": timed("bare.js"),
     "Dotprompt, one file": timed("dot.js"),
     "promptconf, 1,000 files": timed("files.js"),
+    "promptconf, 1,000 files with cases": timed("files.js", withCases),
     "promptconf, bundle of 100": timed("bundled.js"),
     "promptconf, lean bundle of 100": timed("lean.js"),
   },
