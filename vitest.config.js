@@ -16,7 +16,7 @@ const INTEGRATION = [
   "tests/llm/{loops,schema,sdks,tokens,types}.test.ts",
   "tests/otel.test.ts",
   "tests/sources/redis/*.test.ts",
-  "tests/sources/ssm.test.ts",
+  "tests/sources/{ssm,secret-stores}.test.ts",
   "tests/test/providers.test.ts",
 ];
 const installing = "tests/support/integration.ts";
@@ -29,14 +29,20 @@ const projects = [
     include: ["tests/packed/**/*.test.ts"],
     globalSetup: [installing, "tests/support/pack.ts"],
   },
-].map((project) => ({ test: { ...test, ...project } }));
-// Debian has no package of Vault, so these run only when asked for.
-const vault = { test: { ...test, name: "vault", include: ["tests/sources/vault.real.ts"] } };
+];
+// These need a program that CI lacks, Vault or moto, and so run only when asked for.
+const onRequest = [
+  { name: "vault", include: ["tests/sources/vault.real.ts"] },
+  { name: "aws", include: ["tests/sources/aws.real.ts"], globalSetup: installing },
+];
 
-export default defineConfig(({ mode }) => ({
-  test: {
-    // Many tests wait on other processes, so even two cores have room for two workers.
-    maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)),
-    projects: mode === "vault" ? [vault] : projects,
-  },
-}));
+export default defineConfig(({ mode }) => {
+  const requested = onRequest.filter(({ name }) => name === mode);
+  return {
+    test: {
+      // Many tests wait on other processes, so even two cores have room for two workers.
+      maxWorkers: Math.max(2, Math.floor(availableParallelism() / 2)),
+      projects: (requested.length > 0 ? requested : projects).map((one) => ({ test: { ...test, ...one } })),
+    },
+  };
+});

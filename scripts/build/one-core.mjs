@@ -9,7 +9,10 @@ export const oneCore = {
   name: "one-core",
   setup({ onLoad }) {
     onLoad(
-      { filter: /[\\/]src[\\/](code|tools[\\/](cli|studio)|stores[\\/](redis|ssm|vault))[\\/][\w-]+\.ts$/ },
+      {
+        filter:
+          /[\\/]src[\\/](code|tools[\\/](cli|studio)|stores[\\/](redis|ssm|vault|secret-stores))[\\/][\w-]+\.ts$/,
+      },
       ({ path }) => ({
         contents: `${readFileSync(path, "utf8")}\nimport ${JSON.stringify(resolve("src/index.ts"))};`,
         loader: "ts",

@@ -36,3 +36,16 @@ declare module "@aws-sdk/client-ssm" {
     destroy(): void;
   }
 }
+
+declare module "@aws-sdk/client-secrets-manager" {
+  export class GetSecretValueCommand {
+    constructor(input: { SecretId: string; VersionId?: string; VersionStage?: string });
+  }
+
+  export interface SecretsManagerClient {
+    send(
+      command: GetSecretValueCommand,
+      options: { abortSignal: AbortSignal },
+    ): Promise<{ readonly SecretString?: string; readonly SecretBinary?: Uint8Array }>;
+  }
+}

@@ -13,6 +13,10 @@ export function isSegment(value: unknown): boolean {
   return typeof value === "string" && /^(?!\.+$)[\w.-]+$/.test(value);
 }
 
+export function hasMethods(...names: string[]): Test {
+  return (client) => names.every((name) => typeof Object(client)[name] === "function");
+}
+
 export function trimSlashes(path: string): string {
   return path.replace(/^\/|\/$/g, "");
 }
@@ -53,14 +57,18 @@ export function foldersBySection({ environments }: StoreOptions): Map<string, st
   return new Map(names.map((name) => [normalizeSection(name), name]));
 }
 
-/** Reads all sections at once. It fails as the first of them did, so that an outage reads the same at each try. */
-export async function readEach<T>(
-  folders: ReadonlyMap<string, string>,
-  read: (folder: string, section: string) => Promise<T>,
-): Promise<T[]> {
-  const results = await Promise.allSettled([...folders].map(([section, folder]) => read(folder, section)));
-  return results.map((result) => {
+/** It fails as the first in the list did, and not the quickest, so that an outage reads the same at each try. */
+export async function allInOrder<T>(reads: readonly Promise<T>[]): Promise<T[]> {
+  return (await Promise.allSettled(reads)).map((result) => {
     if (result.status === "rejected") throw result.reason;
     return result.value;
   });
+}
+
+/** Reads all sections at once. */
+export function readEach<T>(
+  folders: ReadonlyMap<string, string>,
+  read: (folder: string, section: string) => Promise<T>,
+): Promise<T[]> {
+  return allInOrder([...folders].map(([section, folder]) => read(folder, section)));
 }

@@ -1,9 +1,10 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, symlinkSync } from "node:fs";
+import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 import { describe, expect, inject, test } from "vitest";
+import { secretsManagerStandIn } from "../support/cloud-stand-ins.js";
 import { installedProject } from "../support/installed.js";
 import { checkout } from "../support/npm.js";
 import { folderWith } from "../support/project.js";
@@ -33,15 +34,15 @@ function runIn(cwd, file) {
   return promisify(execFile)(process.execPath, [file], { cwd, env, timeout: 80_000 });
 }
 
-/** A project with its own copy of the package, and the AWS SDK beside it. */
+/** A project with its own copy of the package, and the SDKs beside it. */
 function projectWithSdk(files) {
   const project = installedProject(files);
   const modules = join(project.root, "node_modules");
-  mkdirSync(join(modules, "@aws-sdk"), { recursive: true });
   cpSync(join(inject("packed").app, "node_modules/promptconf"), join(modules, "promptconf"), {
     recursive: true,
   });
-  symlinkSync(join(checkout, "node_modules/@aws-sdk/client-ssm"), join(modules, "@aws-sdk/client-ssm"));
+  for (const scope of ["@aws-sdk", "@azure", "@google-cloud"])
+    symlinkSync(join(checkout, "node_modules", scope), join(modules, scope));
   return project;
 }
 
@@ -84,10 +85,36 @@ test("promptconf/vault reads a secret, and the process exits after close()", asy
   });
 });
 
-test("require() works for both", () => {
+describe("promptconf/secret-stores", () => {
+  const FILES = {
+    ...PROMPT,
+    "app.js": `
+      import { PromptManager } from "promptconf";
+      import { awsSecretsSource } from "promptconf/secret-stores";
+      import { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
+      import connection from "./connection.cjs";
+      const source = awsSecretsSource({ client: new SecretsManagerClient(connection), secretId: "app", poll: 20, timeout: 90000 });
+      const prompts = new PromptManager({ sources: [source] });
+      await prompts.ready();
+      console.log(prompts.a.render().text);
+      await prompts.close();`,
+  };
+
+  test("it reads through the user's client, and the process exits after close()", async () => {
+    const { url } = await secretsManagerStandIn({ app: '{"KEY": "0123"}' });
+    const credentials = { accessKeyId: "dummy", secretAccessKey: "dummy" };
+    const connection = JSON.stringify({ endpoint: url, region: "eu-west-1", credentials });
+    const { root } = projectWithSdk({ ...FILES, "connection.cjs": `module.exports = ${connection}` });
+    expect(await runIn(root, "app.js")).toEqual({ stdout: "Key: 0123\n", stderr: "" });
+  });
+});
+
+test("require() works for each, with no SDK installed", () => {
   const script =
-    'console.log(...["ssm", "vault"].flatMap((name) => Object.keys(require("promptconf/" + name))))';
-  expect(installedProject({ "app.cjs": script }).node(["app.cjs"]).stdout).toBe("ssmSource vaultSource\n");
+    'console.log(...["ssm", "vault", "secret-stores"].flatMap((name) => Object.keys(require("promptconf/" + name))))';
+  expect(installedProject({ "app.cjs": script }).node(["app.cjs"]).stdout).toBe(
+    "ssmSource vaultSource awsSecretsSource azureKeyVaultSource googleSecretsSource\n",
+  );
 });
 
 test.each([
@@ -97,13 +124,17 @@ test.each([
     projectWithSdk,
     true,
     `ssmSource({ project: "app", environments: [], client: null as unknown as Client }),
-     ssmSource({ project: "app", environments: [], credentials: null as unknown as Config["credentials"] })`,
+     ssmSource({ project: "app", environments: [], credentials: null as unknown as Config["credentials"] }),
+     stores.awsSecretsSource({ secretId: "app", client: null as unknown as import("@aws-sdk/client-secrets-manager").SecretsManagerClient }),
+     stores.azureKeyVaultSource({ client: null as unknown as import("@azure/keyvault-secrets").SecretClient }),
+     stores.googleSecretsSource({ project: "app", client: null as unknown as import("@google-cloud/secret-manager").SecretManagerServiceClient })`,
   ],
 ])("their published types %s", (_claim, make, hasSdk, sources) => {
   const compilerOptions = { strict: true, module: "nodenext", noEmit: true, skipLibCheck: hasSdk, types: [] };
   const { node } = make({
     "tsconfig.json": JSON.stringify({ compilerOptions }),
     "app.ts": `import type { Source } from "promptconf";
+      import * as stores from "promptconf/secret-stores";
       import { ssmSource } from "promptconf/ssm";
       import { vaultSource } from "promptconf/vault";
       ${hasSdk ? 'import type { SSMClient as Client, SSMClientConfig as Config } from "@aws-sdk/client-ssm";' : ""}

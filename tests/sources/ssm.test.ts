@@ -54,7 +54,8 @@ describe("a parameter's type", () => {
     ["account", "@str 123", "123"],
     ["threshold", "@float 0.50", 0.5],
     ["label", "null", "null"],
-    ["label", '"quoted"', '"quoted"'],
+    ["label", '@str "quoted"', '"quoted"'],
+    ["label", '"one" or "two"', '"one" or "two"'],
     ["label", "[draft] one", "[draft] one"],
     ["label", "@team", "@team"],
     ["label", "@jinja {% if true %}yes{% endif %}", "yes"],
@@ -137,6 +138,59 @@ describe("a parameter's type", () => {
     });
     store.parameters = inProduction({ "a/temperature": "0.3" });
     expect([await prompts.reload(), prompts.a.config.temperature]).toEqual([true, 0.3]);
+  });
+});
+
+describe("values that are stored as JSON", () => {
+  const STORED = inProduction({
+    "a/model": '"gpt-4o"',
+    "a/template": '"{\\u007b secrets.KEY }}\\n{\\u007b price }}"',
+    "a/temperature": "0.20",
+    "a/account": '"12345678901234567890"',
+    "a/user": "null",
+    "a/extra": secure('{"stream": false}'),
+    "a/stop": stringList("a,b"),
+    "variables/price": '"9.90"',
+    "secrets/KEY": secure('"hunter22"'),
+  });
+
+  test("are read as such with json", async () => {
+    const { prompts, warnings } = await withParameters(STORED, undefined, { json: true });
+    const { text, config } = prompts.a.render();
+    expect([text, warnings]).toEqual(["hunter22\n9.90", []]);
+    expect(config).toEqual({
+      model: "gpt-4o",
+      temperature: 0.2,
+      account: "12345678901234567890",
+      user: null,
+      extra: { stream: false },
+      stop: ["a", "b"],
+    });
+  });
+
+  test("keep their quotes without it, with one warning that shows no value", async () => {
+    const others = inProduction({ "globex/a/model": '"theirs"' });
+    const { prompts, warnings } = await withParameters({ ...STORED, ...others }, undefined, {
+      namespaces: ["globex"],
+    });
+    await prompts.reload();
+    const message = expect.stringMatching(/production\/a\/account holds a JSON string.* 4 more.*json: true/s);
+    expect([prompts.a.config.model, warnings]).toMatchObject([
+      '"gpt-4o"',
+      [{ code: "PROMPT_SOURCE", message }],
+    ]);
+    expect(everythingIn(warnings)).not.toContain("hunter22");
+  });
+
+  test.each([
+    [secure("hunter22"), /production\/a\/key: .*is not JSON/],
+    ["12345678901234567890", /would lose digits/],
+  ])("%j is refused with json", async (stored, message) => {
+    const error = await failureOn(
+      sourceOn(await ssmStandIn(inProduction({ "a/key": stored })), { json: true }),
+    );
+    expect(error.message).toMatch(message);
+    expect(everythingIn(error)).not.toContain("hunter22");
   });
 });
 

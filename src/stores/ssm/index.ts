@@ -1,30 +1,34 @@
-import type { Source, SourceContent } from "../../load/documents.js";
+import type { Source } from "../../load/documents.js";
+import { awsService } from "../aws.js";
 import { foldersBySection, readEach, trimSlashes } from "../options.js";
+import { sdkSource } from "../sdk.js";
 import { checkSsmOptions, type SsmSourceOptions } from "./options.js";
 import { ParameterStore } from "./parameter-store.js";
-import { documentsOfParameters } from "./parameters.js";
+import { contentOfParameters } from "./parameters.js";
 
 export type { SsmSourceOptions };
+
+const SERVICE = awsService(
+  (path) =>
+    `Allow ssm:GetParametersByPath on parameter${path}, or take that environment out of "environments".`,
+);
 
 /** Settings from AWS Systems Manager Parameter Store, named `/<project>/<environment>/[<namespace>/]<path>`. */
 export function ssmSource(options: SsmSourceOptions): Source {
   checkSsmOptions(options);
-  const { namespace, namespaces = [], poll, timeout = 15_000, retries, cache } = options;
+  const { namespace, namespaces = [], json } = options;
   const project = `/${trimSlashes(options.project)}`;
   const name = `ssm ${project}${namespace === undefined ? "" : ` (${namespace})`}`;
   const folders = foldersBySection(options);
-  const layout = { namespace, namespaces: [...namespaces] };
+  const layout = { namespace, namespaces: [...namespaces], json };
   const store = new ParameterStore(name, { ...options });
 
-  async function load({ signal }: { readonly signal: AbortSignal }): Promise<SourceContent> {
-    // Half of the time is kept back, so that the error can say "throttled" and not "no answer".
-    const reading = { signal, patientUntil: performance.now() + timeout / 2 };
+  const source = sdkSource(name, options, SERVICE, async (reading) => {
     const sections = await readEach(folders, async (folder, section) => ({
       section,
       parameters: await store.read(`${project}/${folder}`, reading),
     }));
-    return { documents: documentsOfParameters(sections, layout), environments: [...folders.keys()] };
-  }
-
-  return { name, poll, timeout, retries, cache, load, close: () => store.close() };
+    return { ...contentOfParameters(sections, layout), environments: [...folders.keys()] };
+  });
+  return { ...source, close: () => store.close() };
 }

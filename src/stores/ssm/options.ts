@@ -1,6 +1,14 @@
 import { ConfigValueError } from "../../shared/errors.js";
-import { checkOptions, either, isFunction, listOf, type Rule } from "../../shared/options.js";
-import { isHttpUrl, isSegment, STORE_RULES, type StoreOptions, trimSlashes } from "../options.js";
+import {
+  BOOLEAN,
+  checkOptions,
+  either,
+  isFunction,
+  isString,
+  listOf,
+  type Rule,
+} from "../../shared/options.js";
+import { hasMethods, isHttpUrl, isSegment, STORE_RULES, type StoreOptions, trimSlashes } from "../options.js";
 
 interface Credentials {
   readonly accessKeyId: string;
@@ -15,6 +23,8 @@ export interface SsmSourceOptions extends StoreOptions {
   readonly namespace?: string;
   /** All namespaces in the project, so that the others are not taken for prompts. Default: none. */
   readonly namespaces?: readonly string[];
+  /** Every value is JSON, so `"gpt-4o"` is read without its quotes. Default: false. */
+  readonly json?: boolean;
   /** Default: as the AWS SDK finds it. */
   readonly region?: string;
   /** Default: as the AWS SDK finds it. */
@@ -27,9 +37,6 @@ export interface SsmSourceOptions extends StoreOptions {
   readonly timeout?: number;
 }
 
-const has = (value: unknown, key: string, type: string): boolean =>
-  typeof (value as Record<string, unknown> | null)?.[key] === type;
-
 const RULES: Record<keyof SsmSourceOptions, Rule> = {
   project: [
     (value) => typeof value === "string" && trimSlashes(value).split("/").every(isSegment),
@@ -38,16 +45,16 @@ const RULES: Record<keyof SsmSourceOptions, Rule> = {
   ],
   namespace: [isSegment, 'a name of letters, digits and "_.-"'],
   namespaces: [listOf(isSegment), 'a list of names of letters, digits and "_.-"'],
+  json: BOOLEAN,
   region: [isSegment, 'a region, such as "eu-west-1"'],
   endpoint: [isHttpUrl, "an http or https URL, with no password or query"],
   credentials: [
-    either(
-      isFunction,
-      (value) => has(value, "accessKeyId", "string") && has(value, "secretAccessKey", "string"),
+    either(isFunction, (value) =>
+      ["accessKeyId", "secretAccessKey"].every((key) => isString(Object(value)[key])),
     ),
     "{ accessKeyId, secretAccessKey }, or a function that gives them",
   ],
-  client: [(value) => has(value, "send", "function"), "an SSMClient of the AWS SDK 3"],
+  client: [hasMethods("send"), "an SSMClient of the AWS SDK 3"],
   ...STORE_RULES,
 };
 

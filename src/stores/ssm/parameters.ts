@@ -1,6 +1,7 @@
-import type { SourceDocument } from "../../load/documents.js";
+import type { SourceContent } from "../../load/documents.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import { keyId } from "../../shared/names.js";
+import { parseJson } from "../../shared/parse-json.js";
 import { compareText } from "../../shared/values.js";
 import {
   documentsFrom,
@@ -11,7 +12,7 @@ import {
   type Setting,
   splitTables,
 } from "../settings.js";
-import { typedValue } from "../typed-value.js";
+import { jsonValue, typedValue } from "../typed-value.js";
 import type { SsmSourceOptions } from "./options.js";
 
 export interface Parameter {
@@ -51,7 +52,8 @@ function refuseDottedKey({ name, path }: Parameter): void {
   });
 }
 
-function settingsOf(section: string, parameters: readonly Parameter[]): Setting[] {
+function settingsOf(section: string, parameters: readonly Parameter[], json: boolean): Setting[] {
+  const read = json ? jsonValue : typedValue;
   const settings = parameters
     .toSorted((a, b) => compareText(a.name, b.name))
     .flatMap((parameter) => {
@@ -59,7 +61,7 @@ function settingsOf(section: string, parameters: readonly Parameter[]): Setting[
       const { name, type, text, path } = parameter;
       const secret = (type !== "String" && type !== "StringList") || isNamedSecret(path);
       const place = { source: name, section, path, secret };
-      const value = type === "StringList" ? text.split(",") : typedValue(text, place);
+      const value = type === "StringList" ? text.split(",") : read(text, place);
       return splitTables({ ...place, value }).map((setting) => ({ setting, source: sourceOf(parameter) }));
     });
   refuseClashes(settings.map(({ setting }) => setting));
@@ -94,24 +96,40 @@ function hiddenBy(upper: readonly Setting[], lower: readonly Setting[]): Setting
   return lower.filter((one) => idsAlong(one).some((id) => hidden.has(id)));
 }
 
+/** A text in quotes may be meant so, but is more likely from a tool that stores every value as JSON. */
+function warningsOfQuotes(parameters: readonly Parameter[]): string[] {
+  const quoted = parameters.filter(
+    ({ type, text }) => type !== "StringList" && typeof parseJson(text) === "string",
+  );
+  const [first, ...others] = quoted.map(({ name }) => name).sort(compareText);
+  if (first === undefined) return [];
+  const more = others.length > 0 ? ` So it is with ${others.length} more.` : "";
+  return [
+    `${first} holds a JSON string, and its quotes are kept as part of the value.${more}
+If every value is JSON, give ssmSource() the option json: true. If the quotes are meant, put "@str " before a setting, or silence PROMPT_SOURCE.`,
+  ];
+}
+
 /** Turns the sections' parameters, `default` first, into documents: one for each, so that `inspect` can name it. */
-export function documentsOfParameters(
+export function contentOfParameters(
   sections: readonly SectionParameters[],
-  { namespace, namespaces = [] }: Pick<SsmSourceOptions, "namespace" | "namespaces">,
-): SourceDocument[] {
+  { namespace, namespaces = [], json = false }: Pick<SsmSourceOptions, "namespace" | "namespaces" | "json">,
+): SourceContent {
   // The recursive read of an environment meets every namespace's parameters too.
   const isOwn = ({ path }: Parameter): boolean => path[0] === namespace;
   const isCommon = ({ path: [first = ""] }: Parameter): boolean =>
     first !== namespace && !namespaces.includes(first);
   const layers = sections.map(({ section, parameters }) => ({
     section,
-    common: settingsOf(section, parameters.filter(isCommon)),
-    own: settingsOf(section, parameters.filter(isOwn).map(insideNamespace)),
+    common: settingsOf(section, parameters.filter(isCommon), json),
+    own: settingsOf(section, parameters.filter(isOwn).map(insideNamespace), json),
   }));
   const ownDefaults = layers[0]?.own ?? [];
-  return layers.flatMap(({ section, common, own }, index) => {
+  const documents = layers.flatMap(({ section, common, own }, index) => {
     // An environment outranks `default`, so the namespace's defaults are repeated where they must win over one.
     const repeated = index === 0 ? [] : hiddenBy(common, ownDefaults).map((one) => ({ ...one, section }));
     return documentsFrom([...common, ...repeated, ...own]);
   });
+  const used = sections.flatMap(({ parameters }) => parameters).filter((one) => isOwn(one) || isCommon(one));
+  return { documents, warnings: json ? [] : warningsOfQuotes(used) };
 }

@@ -1,9 +1,9 @@
 import type { Source, SourceContent } from "../../load/documents.js";
 import { checkOptions } from "../../shared/options.js";
 import { foldersBySection, readEach, trimSlashes } from "../options.js";
+import { documentsOfSecret } from "../secret-documents.js";
 import { nothingFound, readSecret } from "./kv.js";
 import { VAULT_RULES, type VaultSourceOptions } from "./options.js";
-import { documentsOfSecret } from "./secret-document.js";
 import { openSession, type Server } from "./session.js";
 
 export type { VaultSourceOptions };
@@ -29,7 +29,7 @@ export function vaultSource(options: VaultSourceOptions): Source {
     const session = await openSession(server, signal);
     const secrets = await readEach(folders, async (folder, section) => {
       const data = await readSecret(session, mount, `${path}/${folder}`);
-      return data && documentsOfSecret(`${mount}/${path}/${folder}`, section, data);
+      return data && documentsOfSecret(`${mount}/${path}/${folder}`, section, data, "/");
     });
     if (secrets.every((documents) => documents === undefined)) {
       const paths = [...folders.values()].map((folder) => `${path}/${folder}`);
