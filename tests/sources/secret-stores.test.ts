@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import {
   awsSecretsSource,
   azureKeyVaultSource,
@@ -151,8 +151,10 @@ describe.each([
   test("throttling that lasts is named", async () => {
     const store = await start({});
     store.refuse = () => "RESOURCE_EXHAUSTED";
-    const source = sourceOn(store, { timeout: 3000 });
-    await expect(source.load(new AbortController())).rejects.toThrow(/\nPoll less often/);
+    const loading = sourceOn(store).load(new AbortController());
+    const later = vi.spyOn(performance, "now").mockReturnValue(performance.now() + BASE.timeout);
+    onTestFinished(() => later.mockRestore());
+    await expect(loading).rejects.toThrow(/\nPoll less often/);
   });
 
   test("a rotation arrives by polling, unless the version is pinned", async () => {

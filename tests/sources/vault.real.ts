@@ -28,7 +28,9 @@ const sourceOn = ({ url, token }, options) => vaultSource({ ...BASE, url, token,
 const put = (path, data) => vault.call(`secret/data/${path}`, { data });
 const textOn = async (source) => (await readyOn(source, FILES)).prompts.a.render().text;
 const example = (language) =>
-  splitPage(readPage("docs/vault.md")).blocks.find(({ info }) => info === language).body;
+  splitPage(readPage("docs/secret-stores.md").split("## HashiCorp Vault")[1]).blocks.find(
+    ({ info }) => info === language,
+  ).body;
 
 async function tokenWith(policy, more) {
   await vault.call("sys/policies/acl/reader", { policy });
