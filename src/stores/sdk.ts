@@ -28,16 +28,12 @@ export interface Reading {
   call<T>(subject: string, work: () => Promise<T>): Promise<T>;
 }
 
-/** `load` holds the `import()`, so that a bundler sees it. */
-export async function importSdk<T>(owner: string, name: string, load: () => Promise<T>): Promise<T> {
-  try {
-    return await load();
-  } catch (cause) {
-    throw new LoadError(`${owner} needs the package "${name}", which could not be loaded.`, {
-      remedy: `Run \`npm install ${name}\`. If the app is bundled, bundle it again with that package inside.`,
-      cause,
-    });
-  }
+/** For the `catch` around an `import()`. A bundler lets a package be absent only if it sees both together. */
+export function missingSdk(owner: string, name: string, cause: unknown): LoadError {
+  return new LoadError(`${owner} needs the package "${name}", which could not be loaded.`, {
+    remedy: `Run \`npm install ${name}\`. If the app is bundled, bundle it again with that package inside.`,
+    cause,
+  });
 }
 
 /** The SDK's own error is never passed on: it holds the response, with its decrypted values. */

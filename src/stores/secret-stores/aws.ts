@@ -6,7 +6,7 @@ import { parseJsonTable } from "../../shared/parse-json.js";
 import type { Table } from "../../shared/values.js";
 import { awsService } from "../aws.js";
 import { foldersBySection, hasMethods, readEach, trimSlashes } from "../options.js";
-import { importSdk, type Reading, type SdkError, sdkSource } from "../sdk.js";
+import { missingSdk, type Reading, type SdkError, sdkSource } from "../sdk.js";
 import { documentsOfSecret } from "../secret-documents.js";
 import { afterPrefix, SECRET_STORE_RULES, type SecretStoreOptions } from "./options.js";
 
@@ -33,6 +33,14 @@ const RULES: Record<keyof AwsSecretsSourceOptions, Rule> = {
 
 const SERVICE = awsService((id) => `Allow secretsmanager:GetSecretValue on ${id}.`);
 
+async function loadSdk(): Promise<typeof Aws> {
+  try {
+    return await import("@aws-sdk/client-secrets-manager");
+  } catch (cause) {
+    throw missingSdk(OWNER, "@aws-sdk/client-secrets-manager", cause);
+  }
+}
+
 /** A secret that lacks the version has the same error, but says "secret value". */
 function unlessAbsent(error: SdkError): undefined {
   if (error.name !== "ResourceNotFoundException" || /secret value/.test(error.message ?? "")) throw error;
@@ -53,11 +61,7 @@ export function awsSecretsSource(options: AwsSecretsSourceOptions): Source {
   const idOf = (folder: string): string => (environments ? `${trimSlashes(secretId)}/${folder}` : secretId);
 
   async function readSecret(id: string, { call, signal }: Reading): Promise<Table | undefined> {
-    const sdk = await importSdk(
-      OWNER,
-      "@aws-sdk/client-secrets-manager",
-      () => import("@aws-sdk/client-secrets-manager"),
-    );
+    const sdk = await loadSdk();
     const input = { SecretId: id, VersionId: versionId, VersionStage: versionStage };
     const secret = await call(id, () =>
       client.send(new sdk.GetSecretValueCommand(input), { abortSignal: signal }).catch(unlessAbsent),

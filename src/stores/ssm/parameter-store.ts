@@ -1,11 +1,19 @@
 import type * as Aws from "@aws-sdk/client-ssm";
 import { SourceError } from "../../shared/errors.js";
-import { importSdk, type Reading } from "../sdk.js";
+import { missingSdk, type Reading } from "../sdk.js";
 import type { SsmSourceOptions } from "./options.js";
 import type { Parameter } from "./parameters.js";
 
 /** The most that the API allows. */
 const PAGE_SIZE = 10;
+
+async function loadSdk(): Promise<typeof Aws> {
+  try {
+    return await import("@aws-sdk/client-ssm");
+  } catch (cause) {
+    throw missingSdk("ssmSource()", "@aws-sdk/client-ssm", cause);
+  }
+}
 
 /** Reads parameters through the AWS SDK, which is loaded at the first read. */
 export class ParameterStore {
@@ -35,7 +43,7 @@ export class ParameterStore {
 
   /** All parameters below a path, decrypted. */
   async read(path: string, { call, signal }: Reading): Promise<Parameter[]> {
-    const sdk = await importSdk("ssmSource()", "@aws-sdk/client-ssm", () => import("@aws-sdk/client-ssm"));
+    const sdk = await loadSdk();
     const request = { Path: path, Recursive: true, WithDecryption: true, MaxResults: PAGE_SIZE };
     const byName = new Map<string, Parameter>();
     let token: string | undefined;
