@@ -160,9 +160,14 @@ export class ExpressionSurvey {
   private chain(node: Expression, known: Knowledge, isTested: boolean): void {
     const { root, keys } = chainOf(node);
     const path = keys.map(textOfLiteral);
-    if (root.typename === "Symbol")
-      this.read({ name: root.value, key: path[0], offset: root.colno }, true, known);
-    else this.expression(root, known);
+    if (root.typename === "Symbol") {
+      const end = path.includes(undefined) ? path.indexOf(undefined) : path.length - Number(isTested);
+      let guarded = keys.length;
+      for (let part = node; guarded >= 0 && !known.guarded.has(labelOf(part)); guarded--)
+        part = part.typename === "Member" ? part.target : part;
+      const needed = { keys: path.slice(0, end) as string[], guarded };
+      this.read({ name: root.value, key: path[0], offset: root.colno, ...needed }, true, known);
+    } else this.expression(root, known);
     for (const key of keys) this.expression(key, known);
     if (!isName(root, "prompts") || known.bound.has("prompts")) return;
     if (path.length === 0 || path.includes(undefined)) {

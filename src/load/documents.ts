@@ -93,6 +93,8 @@ export interface LoadContext {
   readonly limits: Limits;
   readonly warn: Warn;
   readonly lint?: FileLint | undefined;
+  /** The `confine` option: no file leads out of the root, and no module is run. */
+  readonly isConfined?: boolean | undefined;
   /** Is called with the warning codes that a file's comments silence. */
   readonly silence?: ((file: string, codes: readonly string[]) => void) | undefined;
 }

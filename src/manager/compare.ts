@@ -1,14 +1,14 @@
-import { TemplateText } from "../resolve/contribution.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { withoutVaryingDefaults } from "../runtime/schema/varying-default.js";
-import { diagnostics, LoadError, ValidationError } from "../shared/errors.js";
+import { diagnostics, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import { canonicalJson } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
 import type { LoadedSnapshot } from "./snapshot.js";
+import { lostValues } from "./unfinished.js";
 import { checking, type FoundError, raiseErrors } from "./validate.js";
 
 /** The environments in use, with only one of those that differ in nothing but a name that no file has. */
@@ -41,9 +41,15 @@ export function newErrors(earlier: readonly FoundError[], later: readonly FoundE
 
 /**
  * Throws if the later snapshot has an error that the earlier one does not. It looks only at the prompts that a change
- * has touched, and hands the rest on. Gives those that were added, removed or have another version.
+ * has touched, and hands the rest on. Gives those that were added, removed or have another version. With `keepsValues`,
+ * it is an error to take away a stored value that a template needs.
  */
-export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSnapshot): Work<string[]> {
+export function* comparing(
+  core: Core,
+  earlier: LoadedSnapshot,
+  later: LoadedSnapshot,
+  keepsValues = false,
+): Work<string[]> {
   const changed = yield* changedNames(earlier, later);
   const errors: FoundError[] = [];
   const touched = new Map<string, string[]>();
@@ -55,6 +61,10 @@ export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSna
     const only = { prompts: yield* carryOver(before, after, changed), changed };
     const found = yield* checking(core, after, only);
     if (found.length > 0) errors.push(...newErrors(yield* checking(core, before, only), found));
+    for (const name of keepsValues && errors.length === 0 ? only.prompts : []) {
+      errors.push(...lostValues(before, after, name));
+      yield;
+    }
     touched.set(env, only.prompts);
   }
   raiseErrors(errors);
@@ -67,33 +77,6 @@ export function* comparing(core: Core, earlier: LoadedSnapshot, later: LoadedSna
     }
   }
   return [...names].sort();
-}
-
-/** The files that values come from, those that others name included. */
-function filesInUse(snapshot: LoadedSnapshot): string[] {
-  const named = snapshot.catalog.contents.all.flatMap(({ source, values: { template } }) =>
-    template instanceof TemplateText ? [source, template.source.locate(1).file] : [source],
-  );
-  return [
-    ...named,
-    ...snapshot.load.documents.map((one) => (one.kind === "variable" ? one.at.file : one.source)),
-  ];
-}
-
-/** Saving a file empties it first, and a folder is empty while it is being made again. */
-export function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
-  const known = new Set(earlier.load.setup.emptyFiles());
-  const emptied = later.load.setup.emptyFiles().filter((path) => !known.has(path));
-  if (emptied.length === 0) return;
-  // Under a release, the folder of prompts may come and go.
-  const isReplaced = later.load.remote.some(({ content }) => content.replacesFiles);
-  const inUse = new Set(isReplaced ? [earlier, later].flatMap(filesInUse) : emptied);
-  const file = emptied.find((path) => inUse.has(path));
-  if (file === undefined) return;
-  throw new LoadError("This is empty or gone, so it seems to be in the middle of being written.", {
-    at: { file },
-    remedy: "Finish writing it. If it is meant to be empty, put a comment in it, or call reload().",
-  });
 }
 
 /** A schema that is defined here wins over a release's, so a published change to it would be lost without a word. */

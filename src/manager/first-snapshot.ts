@@ -1,5 +1,7 @@
+import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { newErrors } from "./compare.js";
+import { ContractError } from "./contract/breaches.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 import type { LoadedSnapshot } from "./snapshot.js";
@@ -27,6 +29,12 @@ function thrownBy(work: () => void): unknown {
   }
 }
 
+/** How an environment breaks the contract, if there is one. */
+export function breachesIn(environment: Environment<LoadedSnapshot>): FoundError[] {
+  const { contract } = environment.snapshot.load.setup;
+  return contract?.names.flatMap((name) => contract.breachesOf(environment, name)) ?? [];
+}
+
 /** Each cache by itself first, so that one bad release does not cost another source its newer values or secrets. */
 function fallbacks(given: readonly Remote[], cached: readonly (Remote | undefined)[]): Remote[][] {
   const singles = cached.flatMap((one, index) => (one ? [given.with(index, one)] : []));
@@ -46,15 +54,19 @@ export function chooseFirstSnapshot(
   const candidateOf = (remote: readonly Remote[]): Candidate => {
     const snapshot = core.build(remote).readAll();
     const environment = snapshot.environment(core.baseEnv);
-    return { snapshot, errors: hasCaches ? errorsIn(core, environment) : [] };
+    return { snapshot, errors: hasCaches ? errorsIn(core, environment) : breachesIn(environment) };
   };
   let fresh: Candidate | undefined;
   const rejection = thrownBy(() => {
     fresh = candidateOf(given);
     raiseErrors(fresh.errors);
   });
+  const isCallable = ({ errors }: Candidate): boolean =>
+    !errors.some(({ error }) => error instanceof ContractError);
+  if (fresh && !isCallable(fresh)) fresh = undefined;
   const [best] = (rejection === undefined ? [] : fallbacks(given, readCaches()))
     .flatMap((remote) => unlessBroken(() => candidateOf(remote)) ?? [])
+    .filter(isCallable)
     .sort((a, b) => a.errors.length - b.errors.length);
   if (best && (!fresh || best.errors.length < fresh.errors.length))
     return { snapshot: best.snapshot, rejection, mayBeCached: false };

@@ -4,11 +4,13 @@ import { unlessBroken } from "../runtime/reach.js";
 import { outsideScopes } from "../runtime/scope.js";
 import { messageOf, SourceError } from "../shared/errors.js";
 import { finish, inSlices, type Work } from "../shared/work.js";
-import { comparing, refuseNewlyEmpty, warnOfHiddenSchemas } from "./compare.js";
+import { comparing, warnOfHiddenSchemas } from "./compare.js";
 import type { Core } from "./core.js";
 import { Feed } from "./feed.js";
-import { chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
+import { breachesIn, chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
 import type { Remote } from "./load.js";
+import { filesDiffer, refuseUnfinishedFiles } from "./unfinished.js";
+import { raiseErrors } from "./validate.js";
 
 type Cause = "call" | "files" | "source";
 type Outcome = "taken" | "refused" | "put off";
@@ -74,6 +76,8 @@ export class Live {
     }
     // A later reload can only keep, or compare with, what has been read.
     core.snapshot.readAll();
+    if (sources.length === 0 && core.snapshot.load.setup.contract)
+      raiseErrors(breachesIn(core.environment()));
     this.watchFiles();
     await this.#watching;
   }
@@ -173,8 +177,10 @@ export class Live {
     const { watcher } = later.load.setup;
     // The files are changing. The watcher will tell when they have settled.
     if (cause !== "call" && watcher && !(yield* watcher.isSteady())) return "put off";
-    if (cause !== "call") refuseNewlyEmpty(earlier, later);
-    const changed = yield* comparing(core, earlier, later);
+    if (cause !== "call") refuseUnfinishedFiles(earlier, later);
+    // A source may mean to take a value away. An edit that comes in with it may not.
+    const keepsValues = cause !== "call" && filesDiffer(earlier, later);
+    const changed = yield* comparing(core, earlier, later, keepsValues);
     warnOfHiddenSchemas(later);
     core.install(later);
     core.observer?.reloaded();

@@ -3,8 +3,9 @@ import { fileURLToPath } from "node:url";
 import { compileRaw, compileTemplate } from "../compiler/compile.js";
 import { fileLint } from "../lint/files.js";
 import { CacheFiles } from "../load/cache-files.js";
+import type { CodeDocument, NamedFiles } from "../load/documents.js";
 import { Environment } from "../load/environment.js";
-import { Disk } from "../load/files/disk.js";
+import { confinementError, Disk } from "../load/files/disk.js";
 import { FileSource } from "../load/files/file-source.js";
 import { ParsedFiles } from "../load/files/parsed-files.js";
 import { skipsWith } from "../load/files/scan.js";
@@ -15,11 +16,14 @@ import { onlooker } from "../load/onlooker.js";
 import { secretsInFolder } from "../load/secret-files.js";
 import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
+import { isUrl } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
+import { breachesOf } from "./contract/breaches.js";
+import { type Contract, parseContract } from "./contract/format.js";
 import { planExport } from "./export/toml-export.js";
 import { writeExport } from "./export/write.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
-import { packageOptions } from "./package-options.js";
+import { mayLeave, packageOptions } from "./package-options.js";
 import type { Platform, Setup } from "./platform.js";
 
 const FILES_VARIABLE = "SETTINGS_FILES_FOR_PROMPTS";
@@ -60,6 +64,26 @@ interface Kept {
   readonly watcher: FileWatcher;
   workingFolder?: string;
   parsed?: ParsedFiles;
+  /** It describes the code that runs, so a new file must not take its place. */
+  contract?: Contract;
+}
+
+/** The `contract` option's value, with a path starting from `root`. */
+export function readContract(given: string | URL | object, root: string): Contract {
+  if (typeof given !== "string" && !isUrl(given)) return parseContract(given, "options.contract");
+  const limits = { ...DEFAULT_LIMITS, fileSize: Number.POSITIVE_INFINITY };
+  const disk = new Disk(root, { limits, warn: () => undefined });
+  const path = resolve(root, pathOf(given));
+  if (disk.isFile(path)) return parseContract(disk.readText(path), disk.show(path));
+  throw new LoadError(`There is no such contract: tried ${path}.`, {
+    at: { file: disk.show(path) },
+    remedy: "Write it with `promptconf contract --out FILE`, and ship it with the code.",
+  });
+}
+
+/** A class reads its template's file by itself, where its front matter could name anything. */
+function withFiles(document: CodeDocument, files: NamedFiles): CodeDocument {
+  return { ...document, read: () => ({ ...document.read(), files }) };
 }
 
 function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
@@ -70,7 +94,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const onTouch = onlooker();
   const fromPackage = given.settingsFiles
     ? {}
-    : packageOptions(new Disk(start, { limits: DEFAULT_LIMITS, warn }, onTouch));
+    : packageOptions(new Disk(start, { limits: DEFAULT_LIMITS, warn, isConfined: given.confine }, onTouch));
   const options: ManagerOptions = { ...fromPackage, ...given, ...(onTouch && { watch: false }) };
   const root = pathOf(fromPackage.root ?? start);
   const skips = skipsWith(root, [options.ignore ?? []].flat());
@@ -79,7 +103,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const silence = (file: string, codes: readonly string[]): void => void silenced.set(file, codes);
   const disk = new Disk(
     root,
-    { limits: limitsOf(options), warn, silence, lint: fileLint },
+    { limits: limitsOf(options), warn, silence, lint: fileLint, isConfined: options.confine },
     options.watch ? watcher.note : onTouch,
   );
   const caches = new CacheFiles((place) => resolve(root, pathOf(place)));
@@ -91,6 +115,9 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     typeof dotenv === "boolean" ? dotenv : pathsOf(dotenv),
   );
   const listed = environment.get(FILES_VARIABLE)?.trim();
+  const isFromDotenv = listed && !given.settingsFiles && process.env[FILES_VARIABLE] === undefined;
+  if (options.confine && isFromDotenv && splitEntries(listed).some(mayLeave))
+    throw confinementError("It may reach outside the root", { file: FILES_VARIABLE }, "Take it out of .env.");
   const settingsFiles = given.settingsFiles ?? (listed ? splitEntries(listed) : fromPackage.settingsFiles);
   kept.parsed = new ParsedFiles(JSON.stringify([root, disk.context.limits]), kept.parsed);
   const files = new FileSource(disk, {
@@ -107,6 +134,9 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   const inFolder = secrets.dir === undefined ? undefined : secretsInFolder(disk, pathOf(secrets.dir));
   const mayRead = (name: string): boolean =>
     secrets.env === true || (Array.isArray(secrets.env) && secrets.env.includes(name));
+  // A command that only looks on may be about to write the contract.
+  if (options.contract && !onTouch) kept.contract ??= readContract(options.contract, root);
+  const { contract } = kept;
   const env = environment.get("ENV_FOR_PROMPTS")?.trim() || undefined;
   return {
     options,
@@ -117,6 +147,12 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     files: files.namedFiles,
     caseFiles: files.caseFiles,
     watcher: options.watch ? watcher : undefined,
+    texts: options.watch ? disk.texts : undefined,
+    contract: contract && {
+      names: Object.keys(contract.prompts),
+      breachesOf: (...where) => breachesOf(contract, ...where),
+    },
+    confined: options.confine ? (document) => withFiles(document, files.namedFiles) : undefined,
     emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),
     caches: onTouch ? { read: (...place) => caches.read(...place), write: () => undefined } : caches,
     compiler: { compileRaw, compileTemplate },

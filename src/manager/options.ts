@@ -89,6 +89,10 @@ export interface ManagerOptions {
   readonly sources?: readonly Source[];
   /** Reloads when a file changes. Default: false. */
   readonly watch?: boolean;
+  /** What `promptconf contract` wrote, or its path. A reload or release that this code could not call is refused. */
+  readonly contract?: string | URL | object;
+  /** For folders that less trusted people edit: no file names a path outside `root`, and no module is run. Default: false. */
+  readonly confine?: boolean;
   /** Exports after each load, to this path or to `prompts.export.toml`. Default: false. */
   readonly autoExport?: boolean | string | URL;
   readonly limits?: Partial<Limits>;
@@ -151,6 +155,8 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
     "a list of sources, each with a name and a load method, and numbers for any poll, timeout and retries",
   ],
   watch: BOOLEAN,
+  contract: [either(isPath, isTable), "the path of a contract, or the object"],
+  confine: BOOLEAN,
   autoExport: [either(isBoolean, isPath), "true, false or a path"],
   limits: [isTable, "an object of limits"],
   onWarning: FUNCTION,

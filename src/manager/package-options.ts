@@ -1,9 +1,9 @@
-import { dirname, join, resolve } from "node:path";
-import type { Disk } from "../load/files/disk.js";
+import { dirname, isAbsolute, join, resolve } from "node:path";
+import { confinementError, type Disk } from "../load/files/disk.js";
 import { JSON_FORMAT } from "../load/formats/json.js";
 import { parseSettings } from "../load/formats/parse.js";
-import { ConfigValueError } from "../shared/errors.js";
-import { isTable, kindOf } from "../shared/values.js";
+import { ConfigValueError, type Location } from "../shared/errors.js";
+import { isTable, kindOf, type Table } from "../shared/values.js";
 import { checkOptions, type ManagerOptions } from "./options.js";
 
 function nearestPackage(disk: Disk): string | undefined {
@@ -11,6 +11,22 @@ function nearestPackage(disk: Disk): string | undefined {
     if (disk.isFile(join(folder, "package.json"))) return join(folder, "package.json");
     if (folder === dirname(folder)) return undefined;
   }
+}
+
+/** Whether a path or glob, as it is written, may lead out of the folder that it starts from. */
+export function mayLeave(path: unknown): boolean {
+  return typeof path === "string" && (isAbsolute(path) || /^file:|(?:^|[\\/])\.\.(?:[\\/]|$)/.test(path));
+}
+
+/** Whoever edits a confined folder could put a package.json there, which must not widen their reach. */
+function refuseWidening(options: Table, locate: (key: string) => Location): void {
+  const key =
+    ["secrets", "autoExport"].find((one) => one in options) ??
+    ["root", "settingsFiles", "variables", "dotenv", "contract"].find((one) =>
+      [options[one]].flat().some(mayLeave),
+    );
+  if (key !== undefined)
+    throw confinementError(`"${key}" may reach outside the root`, locate(key), "Give that option in code.");
 }
 
 /** The options under `"promptconf"` in the nearest package.json. Their paths start from that file's folder. */
@@ -34,6 +50,8 @@ export function packageOptions(disk: Disk): ManagerOptions {
       remedy: 'Write it like this: "promptconf": { "settingsFiles": ["prompts/"] }',
     });
   }
-  checkOptions(options, (key) => settings.locate(["promptconf", key]));
+  const locate = (key: string): Location => settings.locate(["promptconf", key]);
+  checkOptions(options, locate);
+  if (disk.context.isConfined && dirname(path) === disk.root) refuseWidening(options, locate);
   return { ...options, root: resolve(dirname(path), String(options.root ?? ".")) };
 }

@@ -1,10 +1,12 @@
 import type { Caches } from "../load/cache-files.js";
-import type { LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
+import type { CodeDocument, LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
 import type { CaseFiles } from "../load/files/case-files.js";
+import type { Environment } from "../runtime/environment.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
 import type { LoadedSnapshot } from "./snapshot.js";
+import type { FoundError } from "./validate.js";
 
 /** What the outside world gives one load. */
 export interface Setup {
@@ -26,6 +28,14 @@ export interface Setup {
   readonly compiler: Compiler;
   /** By file, the warning codes that its comments silence. More come as files are read. */
   readonly silenced?: ReadonlyMap<string, readonly string[]>;
+  /** With `watch`, the text of each file that has been read. */
+  readonly texts?: ReadonlyMap<string, string> | undefined;
+  /** With the `contract` option, the prompts that it has and their check. */
+  readonly contract?:
+    | { readonly names: readonly string[]; breachesOf(environment: Environment, name: string): FoundError[] }
+    | undefined;
+  /** With the `confine` option, puts a registered class's files under it too. */
+  readonly confined?: ((document: CodeDocument) => CodeDocument) | undefined;
   /** The files and scanned folders that this load has found to be empty. */
   emptyFiles(): string[];
   /** A secret from `secrets.dir` or `secrets.env`. */

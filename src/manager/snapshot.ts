@@ -1,5 +1,5 @@
 import { lintCall, lintCatalog, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
-import type { Document, SkippedDocument } from "../load/documents.js";
+import type { CodeDocument, SkippedDocument } from "../load/documents.js";
 import { explainAbsence } from "../resolve/absence.js";
 import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
@@ -95,10 +95,10 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   /** Indexes what was read, over what code has registered. */
-  static *of(load: Load, registered: readonly Document[], owner: object): Work<LoadedSnapshot> {
-    const { options, onError, files } = load.setup;
+  static *of(load: Load, registered: readonly CodeDocument[], owner: object): Work<LoadedSnapshot> {
+    const { options, onError, files, confined = (document) => document } = load.setup;
     const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onError);
-    yield* catalog.index([...registered, ...load.documents]);
+    yield* catalog.index([...registered.map((one) => confined(one)), ...load.documents]);
     lintCatalog(catalog);
     catalog.addOptions(options, files);
     return new LoadedSnapshot(load, catalog, owner);

@@ -139,9 +139,12 @@ export function* checking(
   // Another environment may need secrets that this machine lacks, so its templates are only compiled.
   const errors = yield* errorsOfFiles(environment, environment.sections, only?.changed);
   const { parents } = environment.snapshot.catalog.contents;
-  for (const name of only?.prompts.filter((one) => environment.has(one)) ?? environment.names()) {
-    const found = errorsOfPrompt(core, environment, name, parents.has(name));
-    if (found.length === 0 && environment instanceof ServedEnvironment) {
+  const { contract } = environment.snapshot.load.setup;
+  for (const name of only?.prompts ?? new Set([...environment.names(), ...(contract?.names ?? [])])) {
+    const isThere = environment.has(name);
+    const found = isThere ? errorsOfPrompt(core, environment, name, parents.has(name)) : [];
+    found.push(...(contract?.breachesOf(environment, name) ?? []));
+    if (isThere && found.length === 0 && environment instanceof ServedEnvironment) {
       const dependencies = unlessBroken(() => dependenciesOf(variantsOf(environment, name)));
       if (dependencies) environment.checked.set(name, dependencies);
     }

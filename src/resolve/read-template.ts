@@ -6,6 +6,7 @@ import { TemplateText } from "./contribution.js";
 import { LITERAL } from "./marks.js";
 import {
   parseModuleReference,
+  placed,
   type ReadContext,
   readExport,
   readNamedFile,
@@ -63,7 +64,7 @@ export function readTemplate(
     const name = value.trim();
     const module = parseModuleReference(name);
     const exists = (): unknown => (module ? settings.files?.module(module.file) : settings.files?.text(name));
-    if (/\s/.test(name) && !exists()) {
+    if (/\s/.test(name) && !placed(written, key, exists)) {
       context.warn("PROMPT_TAKEN_AS_WRITTEN", "This template ends like a path, but no such file exists.", {
         at: settings.locate(path),
         remedy: "It is used as a sentence. If it is one, end it with a full stop; if not, correct the path.",

@@ -1,5 +1,5 @@
 import type { NamedFiles, Provenance, Settings, TextFile } from "../load/documents.js";
-import { ConfigValueError, LoadError } from "../shared/errors.js";
+import { ConfigValueError, diagnostics, LoadError } from "../shared/errors.js";
 import { kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Placement } from "./contribution.js";
@@ -49,6 +49,17 @@ export function wrongType(
   });
 }
 
+/** Places what `confine` refuses at the key that names it. */
+export function placed<T>(written: Written, key: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const { isConfined, problem = "", remedy } = diagnostics.get(error as object) ?? {};
+    if (!isConfined) throw error;
+    throw new LoadError(problem, { at: written.settings.locate([...written.path, key]), remedy });
+  }
+}
+
 /** Reads the file that a key names. A missing one is an error. */
 export function readNamedFile<T>(
   written: Written,
@@ -57,7 +68,7 @@ export function readNamedFile<T>(
   read: (files: NamedFiles) => T | undefined,
 ): T {
   const { files } = written.settings;
-  const found = files && read(files);
+  const found = files && placed(written, key, () => read(files));
   if (found) return found;
   const at = written.settings.locate([...written.path, key]);
   if (!files) {

@@ -51,6 +51,8 @@ export interface Facts {
   readonly cycle?: readonly string[];
   /** A file or folder that the options name is not there. */
   readonly isAbsent?: true;
+  /** The `confine` option has refused a path or module. */
+  readonly isConfined?: true;
 }
 
 /** An error or warning before it was made into a message. It may show secrets that the message masks. */

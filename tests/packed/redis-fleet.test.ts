@@ -30,7 +30,7 @@ const SERVER = `
   import { redisSource } from "promptconf/redis";
   const url = process.env.REDIS_URL_FOR_PROMPTS;
   const source = redisSource({ url, project: "shop", poll: 0, timeout: 60_000, cache: "var/shared.json" });
-  const prompts = new PromptManager({ sources: [source] });
+  const prompts = new PromptManager({ sources: [source], contract: process.argv[2] });
   prompts.on("error", (error) => console.error(error.message));
   await prompts.ready();
   let isRunning = true;
@@ -43,12 +43,18 @@ const SERVER = `
   }
   await prompts.close();`;
 
-async function startFleet() {
+async function startFleet(contract) {
   const redis = await redisForTest();
   const put = (n) => redis.put(releaseOf(filesOf(n)));
   await put(0);
   const { root, start, cli } = redisProject(redis.url, { "server.mjs": SERVER });
-  const servers = Array.from({ length: SERVERS }, () => start(["server.mjs"]));
+  if (contract) {
+    writeFiles(join(root, "v0"), filesOf(0));
+    const args = ["contract", "--files", "v0/prompts", "--out", contract];
+    expect((await start(["node_modules/promptconf/dist/cli.js", ...args])).status).toBe(0);
+  }
+  const startServer = () => start(["server.mjs", ...(contract ? [contract] : [])]);
+  const servers = Array.from({ length: SERVERS }, startServer);
   const served = ({ output }) => output.stdout.split("\n").slice(0, -1).map(Number);
   const each = (check) =>
     eventually(() => {
@@ -61,6 +67,7 @@ async function startFleet() {
     redis,
     cli,
     allServe,
+    grow: () => servers.push(startServer()),
     allTell: (words) => each(({ output }) => expect(output.stderr).toContain(words)),
     command(n, ...args) {
       writeFiles(join(root, `v${n}`), filesOf(n));
@@ -122,6 +129,25 @@ test("they do when a release is corrupt", async () => {
     await fleet.redis.send("HSET", KEY, `release:${id}`, damaged, "current", id);
     await fleet.redis.send("PUBLISH", KEY, id);
     await fleet.allTell(`${id} is corrupt`);
+  });
+  expectForwardToTheLast(await fleet.stop());
+});
+
+test("under a contract, a breaking release fails no render, and the next good one is taken by all", async () => {
+  const fleet = await startFleet("contract.json");
+  const { "prompts/long.md": _long, ...lacking } = filesOf(1000);
+  const breaking = {
+    10: [{ ...filesOf(1000), "prompts/_part.md": "{{ plan }}" }, '"a" now needs the variable "plan"'],
+    20: [lacking, 'The prompt "long" is gone'],
+    30: [{ ...filesOf(1000), "prompts/data.json": '{ "m": 1 }' }, '"a" now needs "data.n"'],
+  };
+  await fleet.publishAll(async (n) => {
+    if (!breaking[n]) return;
+    await fleet.redis.put(releaseOf(breaking[n][0]));
+    // One that starts meanwhile serves the cache.
+    if (n === 30) fleet.grow();
+    await fleet.allTell(breaking[n][1]);
+    await fleet.allServe(n);
   });
   expectForwardToTheLast(await fleet.stop());
 });

@@ -79,6 +79,14 @@ test("an editor's atomic saves, again and again", async () => {
 test.each([
   ["empty", "", "being written"],
   ["cut off in its front matter", "---\nmodel: m\n", "not closed"],
+  ["cut off in its first key", "---\nmod", "a.md:2: This file stops inside its front matter"],
+  ["cut off after a comment", "+++\n# note\n[vari", "stops inside"],
+  ["cut off in its fence", "--", "stops inside"],
+  [
+    "in conflict",
+    "Hi\n<<<<<<< HEAD\nA\n=======\nB\n>>>>>>> main",
+    "a.md:2: This is a marker of a merge conflict",
+  ],
   ["cut off after its front matter", "---\nmodel: m\n---\n", "no template"],
   ["cut off in a tag", "Hello {% if", "a.md:1"],
 ])("a file that is %s is not served", async (_what, content, words) => {
@@ -184,4 +192,91 @@ test("a first access starts the watcher too, outside its scope", async () => {
   write({ "prompts/b.md": "new" });
   expect(prompts.b.render().text).toBe("old");
   await eventually(() => expect(heard).toEqual(["development"]));
+});
+
+test.each([
+  "---\nA rule, and then text.",
+  "Resolve this conflict:\n```\n<<<<<<< HEAD\nA\n=======\nB\n>>>>>>> main\n```",
+  "{# promptconf-silence PROMPT_CONFLICT_MARKER #}<<<<<<< HEAD",
+])("%j is a finished edit", async (text) => {
+  const { write, until, errors } = await watching({ "prompts/a.md": "old" });
+  write({ "prompts/a.md": text });
+  await until(text.replace(/{#.*#}/, ""));
+  expect(errors).toEqual([]);
+});
+
+const STORED = {
+  "prompts/a.md": "A",
+  "prompts/b.md": "{% include '_c' %} {{ tone }} {{ config.model }}",
+  "prompts/_c.md": "{{ company.address.city }}",
+  "prompts/company.yaml": "address: { city: Oslo }",
+  "prompts.toml": "[default.b]\nmodel = 'm'\nvariables.tone = 'warm'",
+};
+
+test.each([
+  ["company", { "prompts/company.yaml": null }],
+  ["company.address.city", { "prompts/company.yaml": "address:" }],
+  ["tone", { "prompts.toml": "default.b.model = 'm'" }],
+  ["config.model", { "prompts.toml": "default.b.variables.tone = 'warm'" }],
+])("an edit that takes away %s is served only by reload()", async (lost, edit) => {
+  const { write, path, errors, prompts } = await watching(STORED);
+  for (const [name, text] of Object.entries(edit))
+    text === null ? rmSync(path(name)) : write({ [name]: text });
+  await eventually(() => expect(errors[0]?.message).toContain(`prints "${lost}", which is no longer stored`));
+  expect(prompts.b.render().text).toBe("Oslo warm m");
+  expect(await prompts.reload()).toBe(true);
+});
+
+test("a value may go with its last use, and a template may start to need a variable", async () => {
+  const { write, path, errors, prompts } = await watching(STORED);
+  rmSync(path("prompts/company.yaml"));
+  write({ "prompts/_c.md": "{{ city }}" });
+  await eventually(() => expect(prompts.b.render({ city: "Rome" }).text).toBe("Rome warm m"));
+  expect(errors).toEqual([]);
+});
+
+test("a source may take a value away, but brings no such edit in with it", async () => {
+  let [variables, changed] = [{ n: 1, x: 1 }, undefined];
+  const source = {
+    name: "memory",
+    load: () => ({ documents: [{ source: "row", data: { default: { variables } } }] }),
+    watch: (listener) => {
+      changed = listener;
+    },
+  };
+  const files = { ...STORED, "prompts/a.md": "{{ n }}", "prompts/x.md": "{{ x }}" };
+  const { path, errors, prompts, until } = await watching(files, { sources: [source] });
+  variables = { n: 2 };
+  changed();
+  await until("2");
+  rmSync(path("prompts/company.yaml"));
+  await eventually(() => expect(errors).toHaveLength(1));
+  variables = { n: 3 };
+  changed();
+  await eventually(() => expect(errors).toHaveLength(2));
+  expect(prompts.b.render().text).toBe("Oslo warm m");
+});
+
+test.each([
+  ["lib/word.ts", (n) => `export const word: number = ${n};`],
+  ["lib/word.mjs", (n) => `export const word = ${n};`],
+  ["lib/word.cjs", (n) => `exports.word = ${n};`],
+  ["lib/word.json", (n) => `{ "word": ${n} }`],
+])("it follows %s, which a named module imports through another", async (name, textOf) => {
+  const isCommon = /cjs|json/.test(name);
+  const between = isCommon ? "between.cjs" : "between.ts";
+  const { write, until, errors } = await watching({
+    "prompts/a.md": "---\nvariables: [values.ts]\n---\n{{ word }} {{ runs }}",
+    "values.ts": `export { word } from "./${between}"; import { state } from "./state"; export const runs = ++state.runs;`,
+    [between]: isCommon ? `exports.word = require("./${name}").word;` : `export * from "./${name}";`,
+    "state.ts": "export const state = { runs: 0 };",
+    [name]: textOf(1),
+  });
+  write({ [name]: textOf(2) });
+  // The module that was not edited keeps its state.
+  await until("2 2");
+  write({ [name]: "{{" });
+  await eventually(() => expect(errors).toHaveLength(1));
+  write({ [name]: textOf(3) });
+  await until("3 3");
 });

@@ -15,13 +15,24 @@ const WARNING = {
   remedy: "Keep one side of the conflict, and remove the lines with <<<<<<<, ======= and >>>>>>>.",
 } as const;
 
+/** The markers in `plain`, which is `text` with its tags hidden. A prompt about conflicts may show one as code. */
+function markersIn(text: string, plain: string): RegExpExecArray[] {
+  const all = new RegExp(MARKER, "gm");
+  const isTopic = /conflict|merge/i.test(text.replace(all, ""));
+  return [...(isTopic ? withoutCode(plain) : plain).matchAll(all)];
+}
+
+/** The lines of a file that mark a conflict. */
+export function conflictsIn(text: string): number[] {
+  return MARKER.test(text)
+    ? markersIn(text, text).map(({ index }) => text.slice(0, index).split("\n").length)
+    : [];
+}
+
 export function* conflictMarkers({ compiled }: Linked): Warnings {
   const { source, syntax } = compiled;
   if (!MARKER.test(source.text)) return;
-  // A prompt about conflicts may show one, in code or a raw block.
-  const isTopic = /conflict|merge/i.test(source.text.replace(new RegExp(MARKER, "gm"), ""));
-  const plain = syntax ? plainText(compiled) : source.text;
-  const marker = MARKER.exec(isTopic ? withoutCode(plain) : plain);
+  const [marker] = markersIn(source.text, syntax ? plainText(compiled) : source.text);
   if (!marker) return;
   yield { ...WARNING, at: locate(source, marker.index) };
 }

@@ -10,7 +10,14 @@ import {
   statSync,
 } from "node:fs";
 import { isAbsolute, relative, sep } from "node:path";
-import { LimitError, LoadError, messageOf, PromptError } from "../../shared/errors.js";
+import {
+  LimitError,
+  LoadError,
+  type Location,
+  messageOf,
+  PromptError,
+  withFacts,
+} from "../../shared/errors.js";
 import { compareText } from "../../shared/values.js";
 import type { LoadContext } from "../documents.js";
 import { silencedIn } from "../silence.js";
@@ -31,10 +38,20 @@ function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException).code;
 }
 
+/** What `confine` refuses. */
+export function confinementError(problem: string, at: Location, remedy: string): LoadError {
+  const error = new LoadError(`${problem}, which the option "confine" forbids.`, { at, remedy });
+  return withFacts(error, { isConfined: true });
+}
+
 /** The file system as one load sees it: failures are ours, and paths are shown from the root. */
 export class Disk {
   /** The files and scanned folders that had nothing in them, as they do while they are being written. */
   readonly empty = new Set<string>();
+  /** The texts that have been read, by the name that is shown. */
+  readonly texts = new Map<string, string>();
+  /** The folders that scans start from, which options may place outside the root. */
+  readonly scanned: string[] = [];
 
   constructor(
     readonly root: string,
@@ -84,9 +101,23 @@ export class Disk {
     return this.stat(path)?.isFile() ?? false;
   }
 
+  /** The path to open. When confined, no link may lead out of the root, or out of a scanned folder elsewhere. */
+  #admitted(path: string): string {
+    if (!this.context.isConfined) return path;
+    const fence = [this.root, ...this.scanned].find((folder) => pathBelow(folder, path) !== undefined);
+    const real = realpathSync.native(path);
+    if (fence === undefined || pathBelow(realpathSync.native(fence), real) !== undefined) return real;
+    const file = this.show(path);
+    throw confinementError(`A link leads ${file} out of the root`, { file }, "Put a copy in its place.");
+  }
+
   /** Sorted, so that nothing depends on the file system's order. */
   list(folder: string): Dirent[] {
-    const entries = this.#attempt(folder, () => readdirSync(folder, { withFileTypes: true }), true);
+    const entries = this.#attempt(
+      folder,
+      () => readdirSync(this.#admitted(folder), { withFileTypes: true }),
+      true,
+    );
     return entries.sort((a, b) => compareText(a.name, b.name));
   }
 
@@ -94,7 +125,7 @@ export class Disk {
     const { limits, warn } = this.context;
     const file = this.show(path);
     const bytes = this.#attempt(path, () => {
-      const descriptor = openSync(path, "r");
+      const descriptor = openSync(this.#admitted(path), "r");
       try {
         const { size } = fstatSync(descriptor);
         if (size > limits.fileSize)
@@ -107,6 +138,7 @@ export class Disk {
     const text = decodeText(bytes, file, warn);
     if (text.includes("promptconf-silence")) this.context.silence?.(file, silencedIn(text));
     if (!/\S/.test(text)) this.empty.add(path);
+    this.texts.set(file, text);
     return text;
   }
 }

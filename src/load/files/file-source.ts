@@ -155,6 +155,13 @@ export class FileSource implements LocalSource {
       tier,
       reason,
     });
+    if (kind === "module" && this.disk.context.isConfined) {
+      this.disk.context.warn("PROMPT_IGNORED", 'This module is not run, since the option "confine" is on.', {
+        at: { file: source },
+        remedy: "Write its schemas as JSON Schema files, or give them in the schemas option.",
+      });
+      return skipped('the option "confine" runs no module');
+    }
     if (kind === "module") {
       const mayExport = (name: string): boolean => seemsToExport(reader.content(path), name);
       return { kind, loader: kind, source, tier, mayExport, exports: () => reader.exports(path) };

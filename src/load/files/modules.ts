@@ -1,10 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { TransformOptions } from "jiti";
 import { LoadError } from "../../shared/errors.js";
 import lazy from "../../shared/lazy.cjs";
 import { isTable, type Table } from "../../shared/values.js";
 import { requireFrom, requireInstalled, USE_A_BUNDLE } from "../installed.js";
+import type { OnTouch } from "./disk.js";
+import { forgetEdited, importsOf, noteCompiled } from "./module-cache.js";
 import { moduleFailure } from "./module-failure.js";
 
 type Jiti = typeof import("jiti");
@@ -174,7 +177,14 @@ export function jitiAt(path: string, shown: string): ReturnType<Jiti["createJiti
         : ("classic" as const),
     };
     const plugins = [REPAIRS, ...(babel?.plugins ?? [])];
-    return { code: plain.transform({ ...rest, jsx, babel: { ...babel, plugins } }) };
+    const code = plain.transform({ ...rest, jsx, babel: { ...babel, plugins } });
+    const ids = [...code.matchAll(/\brequire\((["'])(?!promptconf\b)(.+?)\1\)/g)].map(([, , id = ""]) => id);
+    const urls = ids.map((id) => jiti.esmResolve(id, { parentURL: pathToFileURL(filename), try: true }));
+    noteCompiled(
+      filename,
+      urls.flatMap((url) => (url?.startsWith("file:") ? fileURLToPath(url) : [])),
+    );
+    return { code };
   };
   const options = {
     fsCache: false,
@@ -184,22 +194,27 @@ export function jitiAt(path: string, shown: string): ReturnType<Jiti["createJiti
     alias: { ...referencedAliases(path), ...plain.options.alias },
     transform,
   };
+  let jiti: typeof plain;
   try {
-    return createJiti(path, { ...options, tsconfigPaths: true });
+    jiti = createJiti(path, { ...options, tsconfigPaths: true });
   } catch {
     // A tsconfig.json may extend a package that production does not install.
-    return createJiti(path, options);
+    jiti = createJiti(path, options);
   }
+  return jiti;
 }
 
-/** Runs a JavaScript or TypeScript module afresh, and gives its exports. */
-export function runModule(path: string, shown: string, text: string): Table {
+/** Runs a JavaScript or TypeScript module afresh, and gives its exports. `onTouch` hears of the files that it imports. */
+export function runModule(path: string, shown: string, text: string, onTouch?: OnTouch): Table {
   const jiti = jitiAt(path, shown);
+  forgetEdited();
   try {
     // Evaluating the text, where an import would be cached, lets a reload see the edited file.
     return { ...(jiti.evalModule(text, { filename: path, forceTranspile: true }) as Table) };
   } catch (error) {
     throw moduleFailure(error, path, shown);
+  } finally {
+    for (const file of importsOf(path)) onTouch?.(file, false);
   }
 }
 

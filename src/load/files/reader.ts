@@ -8,7 +8,7 @@ import type { LoadContext, NamedFiles, Settings, TextFile, Tier } from "../docum
 import { EXPORT_MARKER } from "../export-format.js";
 import { splitFrontMatter } from "../formats/front-matter.js";
 import { type Formats, parseSettings } from "../formats/parse.js";
-import { type Disk, pathBelow } from "./disk.js";
+import { confinementError, type Disk, pathBelow } from "./disk.js";
 import { parseFileName } from "./file-name.js";
 import { runModule } from "./modules.js";
 import type { ParsedFiles } from "./parsed-files.js";
@@ -104,7 +104,15 @@ export class Reader {
   }
 
   exports(path: string): Table {
-    return this.#once("module", path, () => runModule(path, this.disk.show(path), this.content(path)));
+    const { context, onTouch } = this.disk;
+    const file = this.disk.show(path);
+    if (context.isConfined)
+      throw confinementError(
+        `${file} is a module`,
+        { file },
+        "Use a data or text file, or give the value in code.",
+      );
+    return this.#once("module", path, () => runModule(path, file, this.content(path), onTouch));
   }
 
   #module(path: string): Settings {
@@ -125,10 +133,21 @@ export class Reader {
     const tried = (name: string): string[] => [
       ...new Set([...folders, this.disk.root].map((from) => resolve(from, name))),
     ];
+    // With no folder, it is an option that names the file.
+    const isAllowed = (path: string): boolean =>
+      !this.disk.context.isConfined || folders.length === 0 || pathBelow(this.disk.root, path) !== undefined;
     const reading =
       <T>(read: (path: string) => T) =>
       (name: string): T | undefined => {
-        const path = tried(name).find((candidate) => this.disk.isFile(candidate));
+        const allowed = tried(name).filter(isAllowed);
+        const path = allowed.find((candidate) => this.disk.isFile(candidate));
+        // Whether there is such a file outside is not looked at, since the answer would tell.
+        if (path === undefined && !isAllowed(tried(name)[0] as string))
+          throw confinementError(
+            `${name} is outside the root`,
+            { file: name },
+            "Move that file below the root.",
+          );
         return path === undefined ? undefined : read(path);
       };
     return {

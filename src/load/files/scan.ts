@@ -74,6 +74,7 @@ export class Scanner {
         }
       }
     };
+    this.disk.scanned.push(folder);
     visit(folder, "", [realpathSync(folder)]);
     return found;
   }

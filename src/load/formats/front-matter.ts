@@ -85,6 +85,20 @@ function findOpening(file: Excerpt, { warn }: LoadContext): Opening | undefined 
   return undefined;
 }
 
+/** Whether a text ends before the first key of its front matter does, so that it would pass for a template. */
+export function stopsInFrontMatter(text: string): boolean {
+  const [fence = "", ...rest] = text.trim().split("\n");
+  const [key = "", ...more] = rest.filter((line) => !/^\s*(?:#|$)/.test(line));
+  if (/^(?:--?|\+\+?)$/.test(fence)) return rest.length === 0;
+  const isFence = /^(?:---|\+\+\+)[a-z]*$/.test(fence.trimEnd());
+  return (
+    isFence &&
+    more.length === 0 &&
+    /^(?:[["']*[\p{L}\p{N}_$@-]*(?:\.[\w-]+)*["']?)$/u.test(key.trim()) &&
+    key.trim() !== "---"
+  );
+}
+
 /** gray-matter cuts the block out. Its own engines and its cache are never used. */
 function cut(file: Excerpt, { fence, line, rest }: Opening): { block: string; body: string } {
   const keep = (): object => ({});

@@ -60,6 +60,10 @@ export interface WrittenCall {
 
 /** A place where a variable is read. */
 export interface WrittenName {
+  /** The literal keys after it that must be there: `["a"]` for `{% if x.a.b %}`. */
+  readonly keys?: readonly string[];
+  /** How many of them a test around it has made sure of. -1 if not even the name. */
+  readonly guarded?: number;
   readonly name: string;
   /** The one member that is read there, as in `user.name`. */
   readonly key?: string;

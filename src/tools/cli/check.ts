@@ -4,12 +4,13 @@ import type { Reported } from "../review/report.js";
 import { annotationOf } from "./annotations.js";
 import { applicationOf, fromHere } from "./application.js";
 import { type Colours, coloursOf } from "./colour.js";
+import { type ContractFlags, contractOption } from "./contract.js";
 import { type ManagerFlags, withManagerFlags } from "./manager.js";
 import { counted, printJson, printStyled, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine, safeText } from "./safe-text.js";
 
-interface Flags extends ManagerFlags {
+interface Flags extends ManagerFlags, ContractFlags {
   readonly strict?: true;
   readonly json?: true;
   readonly github?: boolean;
@@ -67,7 +68,11 @@ function linesOf(diagnostic: Reported, report: CheckReport, colours: Colours): s
 async function reportOf(flags: Flags): Promise<CheckReport> {
   const report = await applicationOf(flags).then(
     ({ core, env }) =>
-      check(core, { envs: env === undefined ? undefined : [env], onProgress: reportProgress }),
+      check(core, {
+        envs: env === undefined ? undefined : [env],
+        contracts: flags.contract,
+        onProgress: reportProgress,
+      }),
     stoppedBy,
   );
   const findings = report.findings.map((diagnostic) =>
@@ -108,6 +113,7 @@ async function run(flags: Flags): Promise<void> {
 export function addCheck(program: Command): void {
   withManagerFlags(program.command("check"), "check this environment alone (default: all)")
     .description("load and compile every prompt in every environment and variant, and report all faults")
+    .addOption(contractOption())
     .option("--strict", "fail on warnings too")
     .addOption(new Option("--json", "print the report as JSON").conflicts("github"))
     .option("--github", "also print GitHub annotations (default: when GITHUB_ACTIONS is true)")

@@ -1,5 +1,6 @@
 import { addBuild } from "./build.js";
 import { addCheck } from "./check.js";
+import { addContract } from "./contract.js";
 import { addDiff } from "./diff.js";
 import { addExport } from "./export.js";
 import { addInit } from "./init/index.js";
@@ -23,6 +24,7 @@ export const COMMANDS = [
   addTest,
   addDiff,
   addTypes,
+  addContract,
   addExport,
   addBuild,
   addStudio,

@@ -23,9 +23,16 @@ export function markdownOf(
   summary: string,
   differences: readonly Difference[],
   environments: readonly string[],
+  breaking: readonly string[] = [],
 ): string[] {
   const text = new DiffText(picocolors.createColors(false), environments);
   let room = LONGEST;
+  const warnings = breaking.flatMap((line) => {
+    const item = `> ${code(line)}\n`;
+    if (item.length > room) return [];
+    room -= item.length + 1;
+    return item;
+  });
   const sections = differences.flatMap((difference) => {
     const [title = "", ...lines] = text.linesOf(difference);
     // The signs must start their lines to be coloured.
@@ -40,8 +47,8 @@ export function markdownOf(
     room -= section.length + 1;
     return section;
   });
-  const left = differences.length - sections.length;
+  const left = differences.length - sections.length + breaking.length - warnings.length;
   const rest =
     left > 0 ? [`No room is left for ${counted(left, "more change")}. \`promptconf diff\` shows all.`] : [];
-  return [`### ${summary.replace(/[\\`*_[\]<>&@#~|]/g, "\\$&")}`, "", ...sections, ...rest];
+  return [`### ${summary.replace(/[\\`*_[\]<>&@#~|]/g, "\\$&")}`, "", ...warnings, ...sections, ...rest];
 }

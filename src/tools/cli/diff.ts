@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { describeBreaking } from "../review/contract.js";
 import { type DiffReport, diffCommit, diffEnvironments, loadToday } from "../review/diff.js";
 import { warningsOfUnknown } from "../review/environments.js";
 import { Repository } from "../review/git.js";
@@ -110,11 +111,13 @@ async function run(first: string | undefined, second: string | undefined, flags:
     ),
   }));
   const shown = [...prompts, ...(cases ?? []).map(asDifference)];
-  if (flags.json) printJson({ from, to, environments, prompts, broken, cases });
-  else if (flags.markdown) printStyled(markdownOf(summaryOf(report), shown, environments));
+  const breaking = report.breaking.map((one) => ({ ...one, file: one.file && fromHere(root, one.file) }));
+  const notes = breaking.map((one) => safeLine(describeBreaking(one)));
+  if (flags.json) printJson({ from, to, environments, prompts, broken, breaking, cases });
+  else if (flags.markdown) printStyled(markdownOf(summaryOf(report), shown, environments, notes));
   else {
     const text = new DiffText(coloursOf(process.stdout), environments);
-    printStyled([...shown.flatMap((difference) => text.linesOf(difference)), summaryOf(report)]);
+    printStyled([...shown.flatMap((difference) => text.linesOf(difference)), ...notes, summaryOf(report)]);
   }
   for (const warning of warnings) console.error(`warning: ${warning}`);
   if (broken.length > 0)

@@ -1,7 +1,13 @@
 import type { Command } from "commander";
 import { lookOn } from "../../load/onlooker.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { decodeRelease } from "../../stores/redis/release.js";
+import type { Store } from "../../stores/redis/store.js";
 import { publish } from "../publish/moves.js";
-import { prepareRelease } from "../publish/prepare.js";
+import { type Prepared, prepareRelease } from "../publish/prepare.js";
+import { describeBreaking } from "../review/contract.js";
+import type { Reported } from "../review/report.js";
+import { type ContractFlags, contractOption } from "./contract.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
 import { printWarning } from "./output.js";
 import {
@@ -13,20 +19,38 @@ import {
   withStore,
 } from "./redis.js";
 
-interface Flags extends ManagerFlags, RedisFlags {
+interface Flags extends ManagerFlags, RedisFlags, ContractFlags {
   readonly message?: string;
+}
+
+async function warnOfBreaking(store: Store, release: Prepared): Promise<void> {
+  const { current } = await store.state();
+  if (current === undefined || current === release.id) return;
+  const text = await store.text(current);
+  // A publish is how a missing or corrupt release is repaired.
+  const compare = (): Reported[] =>
+    release.breakingSince(decodeRelease({ id: current, text: text ?? "" }, store.name));
+  const breaking = unlessBroken(compare);
+  if (!breaking)
+    console.error(`note: The current release ${current} cannot be read, so it was not compared.`);
+  for (const one of breaking ?? []) printWarning({ message: describeBreaking(one) });
 }
 
 async function run(flags: Flags): Promise<void> {
   const address = addressIn(flags);
   lookOn(() => undefined);
   const { core, env } = insideOf(await managerOf(flags));
-  const release = prepareRelease(core, {
-    ...(env !== undefined && { env }),
-    onWarning: printWarning,
-  });
+  const release = prepareRelease(
+    core,
+    {
+      ...(env !== undefined && { env }),
+      onWarning: printWarning,
+    },
+    flags.contract,
+  );
   console.error(`Checked in ${release.envs.join(" and ")}.`);
   await withStore(address, async (store) => {
+    if (!flags.contract) await warnOfBreaking(store, release);
     const moved = await publish(store, release, flags.message ?? "");
     reportMove(moved, flags, "Published");
     if (moved.previous !== undefined) return;
@@ -41,6 +65,7 @@ export function addPublish(program: Command): void {
     "checked beside those in the files (default: ENV_FOR_PROMPTS, else development)",
   )
     .description("check the prompts in every environment, and make them the current release in Redis")
+    .addOption(contractOption())
     .option("-m, --message <text>", "what changed, for the list of releases")
     .addHelpText(
       "after",

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { PROVIDED } from "../typegen/provided.js";
 import { repeatable } from "./manager.js";
 import { UsageError } from "./usage-error.js";
@@ -8,14 +8,15 @@ export interface TypingFlags {
   readonly schemaImports: boolean;
 }
 
+export function providedOption(): Option {
+  const meaning = "a variable that a hook supplies, as NAME or PROMPTS:NAME (repeatable)";
+  return new Option("--provided <name>", meaning).argParser(repeatable);
+}
+
 /** Adds the flags of a command that writes types. */
 export function withTypingFlags(command: Command): Command {
   return command
-    .option(
-      "--provided <name>",
-      "a variable that a hook supplies, as NAME or PROMPTS:NAME (repeatable)",
-      repeatable,
-    )
+    .addOption(providedOption())
     .option("--no-schema-imports", "translate every schema, and import the types of none");
 }
 

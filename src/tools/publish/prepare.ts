@@ -1,7 +1,8 @@
-import type { Tier } from "../../load/documents.js";
+import type { SourceContent, Tier } from "../../load/documents.js";
 import { checkContent } from "../../load/remote.js";
 import { versionOf } from "../../manager/compare.js";
 import type { Compilations } from "../../manager/compilations.js";
+import { ContractError } from "../../manager/contract/breaches.js";
 import { type Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";
 import { localPlatform } from "../../manager/local.js";
@@ -14,11 +15,15 @@ import { LoadError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { decodeRelease, encodeRelease, type Release } from "../../stores/redis/release.js";
+import { Breaches, contractsFor, envsUnder } from "../review/contract.js";
 import { environmentsOf } from "../review/environments.js";
+import { describeReported, type Reported } from "../review/report.js";
 
 export interface Prepared extends Release {
   /** The environments that it was checked in. */
   readonly envs: readonly string[];
+  /** The changes since another release that would fail code which works with that one. */
+  breakingSince(earlier: SourceContent): Reported[];
 }
 
 function platformOf(tiers: readonly Tier[]): Platform {
@@ -75,12 +80,27 @@ function refuseErrors(core: Core, snapshot: LoadedSnapshot, envs: readonly strin
   throw new LoadError(`The prompts have errors, so nothing was published.${errors.join("")}`);
 }
 
+function refuseBreaches(snapshot: LoadedSnapshot, envs: readonly string[], files?: readonly string[]): void {
+  const breaches = new Breaches("error");
+  for (const contract of contractsFor(snapshot, files))
+    breaches.addContract(contract, snapshot, envsUnder(contract, envs));
+  const found = breaches
+    .list()
+    .map((one) => `\n\nIn ${one.environments.join(" and ")}:\n${describeReported(one)}`);
+  if (found.length > 0)
+    throw new ContractError(`The prompts break the contract, so nothing was published.${found.join("")}`);
+}
+
 /** Checks the files as a server would see them. Only their code outlives this, so that a big project fits in the heap. */
-function checkFiles(core: Core): { envs: string[]; compilations: Compilations } {
+function checkFiles(
+  core: Core,
+  contracts?: readonly string[],
+): { envs: string[]; compilations: Compilations } {
   const files = core.snapshot.readAll();
   const envs = environmentsOf(core, files);
   lintAll(core, files);
   refuseErrors(core, files, envs);
+  refuseBreaches(files, envs, contracts);
   const hasFiles = files.load.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
   if (hasFiles && envs.some((env) => files.aside(env).names().length > 0))
     return { envs, compilations: files.compilations };
@@ -112,8 +132,12 @@ function versionsIn(
  * Makes a release of the shared files, and checks it as a server would see it. This machine's local files and
  * environment variables play no part, since they could hide a fault that the servers would meet.
  */
-export function prepareRelease(application: Application, options: ManagerOptions = {}): Prepared {
-  const { envs, compilations } = checkFiles(coreOf(application, ["shared", "secret"], options));
+export function prepareRelease(
+  application: Application,
+  options: ManagerOptions = {},
+  contracts?: readonly string[],
+): Prepared {
+  const { envs, compilations } = checkFiles(coreOf(application, ["shared", "secret"], options), contracts);
   const shared = (): Core => coreOf(application, ["shared"], { ...options, onWarning: () => undefined });
   const plan = (files: LoadedSnapshot): [Release, Map<string, string>] => [
     encodeRelease(planRelease(files, "release")),
@@ -130,5 +154,18 @@ export function prepareRelease(application: Application, options: ManagerOptions
       remedy: "Nothing was published. Please report this as a fault in promptconf.",
     });
   }
-  return { ...release, envs };
+  const breakingSince = (earlier: SourceContent): Reported[] => {
+    // With no file at all, since today's schema modules would hide that release's schemas.
+    const before = coreOf(application, [], { ...options, onWarning: () => undefined }).build([
+      { name: "release", content: checkContent(earlier, "release", compilations.options) },
+    ]);
+    const core = shared();
+    const after = core.snapshot;
+    const breaches = new Breaches("warning");
+    for (const snapshot of [before, after]) snapshot.compilations.adopt(compilations);
+    for (const env of environmentsOf(core, before, after))
+      breaches.addChange(before.aside(env), after.aside(env));
+    return breaches.list();
+  };
+  return { ...release, envs, breakingSince };
 }

@@ -1,6 +1,7 @@
 import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
 import { UnstableCaches } from "../../lint/rules/unstable-cache.js";
 import { unusedData } from "../../lint/rules/unused-data.js";
+import type { Contract } from "../../manager/contract/format.js";
 import type { Application } from "../../manager/core.js";
 import { isSilenced } from "../../manager/load.js";
 import { lintAll, variantsOf } from "../../manager/validate.js";
@@ -11,6 +12,7 @@ import { envsNamedBy } from "../../runtime/validator.js";
 import { diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { isBlock, TEXT_EXTENSION } from "../../shared/names.js";
 import { BrokenFiles } from "./broken-files.js";
+import { Breaches, contractsFor, envsUnder } from "./contract.js";
 import { ReviewLoad } from "./load.js";
 import { Report, type Reported } from "./report.js";
 import { ErrorSearch, type SearchOptions } from "./search.js";
@@ -24,6 +26,11 @@ export interface CheckReport {
   readonly findings: readonly Reported[];
   /** The secrets, config keys and private files that this machine lacks, so that no rule could judge them. */
   readonly unchecked: readonly string[];
+}
+
+export interface CheckOptions extends Pick<SearchOptions, "envs" | "onProgress"> {
+  /** The files of contracts to keep. Default: that of the options. */
+  readonly contracts?: readonly string[] | undefined;
 }
 
 /** The variables that a prompt's input schemas take, which may come from a data file. */
@@ -62,7 +69,7 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
     if (!isSilenced(snapshot.load.setup, warning)) report.add("warning", warning);
 }
 
-function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "onProgress">): CheckReport {
+function checkLoaded(load: ReviewLoad, contracts: readonly Contract[], options: CheckOptions): CheckReport {
   const broken = new BrokenFiles(load, load.errors);
   const uneven = new UnevenVariables();
   const caches = new UnstableCaches();
@@ -80,6 +87,11 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
     },
   }).run();
   for (const error of load.errors) search.report.add("error", diagnosticOf(error));
+  // All that a broken settings file sets would seem to be gone.
+  for (const contract of load.errors.length === 0 ? contracts : []) {
+    const envs = options.envs ?? envsUnder(contract, search.envs);
+    new Breaches("error", search.report).addContract(contract, load.snapshot, envs);
+  }
   addWarnings(load, search, declared);
   for (const { prompt, env, variant, ...warning } of [...uneven.warnings(), ...caches.warnings])
     if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning))
@@ -103,17 +115,16 @@ function checkLoaded(load: ReviewLoad, options: Pick<SearchOptions, "envs" | "on
 }
 
 /** All the errors and warnings of an application's files, in every environment and variant. */
-export function check(
-  application: Application,
-  options: Pick<SearchOptions, "envs" | "onProgress"> = {},
-): CheckReport {
+export function check(application: Application, options: CheckOptions = {}): CheckReport {
   let load: ReviewLoad;
+  let contracts: Contract[];
   try {
     load = new ReviewLoad(application);
+    contracts = contractsFor(load.snapshot, options.contracts);
   } catch (error) {
     return stoppedBy(error);
   }
-  return checkLoaded(load, options);
+  return checkLoaded(load, contracts, options);
 }
 
 /** The report of a check that could not begin, as when the options themselves are broken. */

@@ -3,11 +3,13 @@ import { maskerOf } from "../../runtime/secrets.js";
 import { LoadError } from "../../shared/errors.js";
 import { isTable, kindOf, mapValues } from "../../shared/values.js";
 import { Comparison, type Difference } from "./compare.js";
+import { Breaches } from "./contract.js";
 import { environmentsOf } from "./environments.js";
 import type { Repository } from "./git.js";
 import { isAbsence, ReviewLoad } from "./load.js";
 import { filesOutside, loadCommit } from "./load-commit.js";
 import { OldTree } from "./old-tree.js";
+import type { Reported } from "./report.js";
 import type { OnProgress } from "./search.js";
 import { StandIns } from "./stand-ins.js";
 
@@ -19,6 +21,8 @@ export interface DiffReport {
   readonly prompts: readonly Difference[];
   /** The prompts that have errors now, and so were compared only in part. */
   readonly broken: readonly string[];
+  /** The changes that would fail code which works with the first side. */
+  readonly breaking: readonly Reported[];
   readonly warnings: readonly string[];
 }
 
@@ -64,9 +68,13 @@ export function diffEnvironments(
   const comparison = new Comparison();
   comparison.add(before, after, onProgress);
   const broken = [...new Set([...comparison.broken.before, ...comparison.broken.after])].sort();
+  const mask = maskerOf([...before.secretValues, ...after.secretValues]);
+  // A prompt may well be for one environment alone.
+  const inBoth = before.listedNames().filter((name) => after.has(name));
+  const breaking = new Breaches("warning").addChange(before, after, inBoth).list(mask);
   return finished(
-    { root: load.root, environments: [from, to], prompts: comparison.list(), broken, warnings: [] },
-    maskerOf([...before.secretValues, ...after.secretValues]),
+    { root: load.root, environments: [from, to], prompts: comparison.list(), broken, breaking, warnings: [] },
+    mask,
   );
 }
 
@@ -86,10 +94,12 @@ export function diffCommit(application: Application, today: ReviewLoad, options:
     const environments = options.envs ?? environmentsOf(today.core, old.snapshot, today.snapshot);
     const [earlier, later] = [new StandIns(old.snapshot), new StandIns(today.snapshot)];
     const comparison = new Comparison();
+    const breaches = new Breaches("warning");
     const secrets = new Set([...today.secrets, ...old.secrets]);
     for (const [round, env] of environments.entries()) {
-      const after = today.snapshot.aside(env, later);
-      comparison.add(old.snapshot.aside(env, earlier), after, (done, total) =>
+      const [before, after] = [old.snapshot.aside(env, earlier), today.snapshot.aside(env, later)];
+      breaches.addChange(before, after);
+      comparison.add(before, after, (done, total) =>
         options.onProgress?.(round * total + done, environments.length * total),
       );
       for (const secret of after.secretValues) secrets.add(secret);
@@ -113,6 +123,7 @@ export function diffCommit(application: Application, today: ReviewLoad, options:
         environments,
         prompts: comparison.list(),
         broken: [...comparison.broken.after].sort(),
+        breaking: breaches.list(mask),
         warnings,
       },
       (text) => mask(text.replaceAll(tree.folder, "")),

@@ -123,7 +123,11 @@ export class Suite {
   constructor(readonly snapshot: LoadedSnapshot) {
     this.#files = snapshot.load.setup.caseFiles as CaseFiles;
     const { root, context, onTouch } = this.#files.disk;
-    this.disk = new Disk(root, { limits: context.limits, warn: () => undefined }, onTouch);
+    this.disk = new Disk(
+      root,
+      { limits: context.limits, isConfined: context.isConfined, warn: () => undefined },
+      onTouch,
+    );
   }
 
   /** The files that the scan has met, each with the name of the prompt that it is named after. */

@@ -1,0 +1,153 @@
+import type { Environment } from "../../runtime/environment.js";
+import type { Prompt } from "../../runtime/prompt.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import type { Schema } from "../../runtime/schema/schema.js";
+import { type Location, PromptError } from "../../shared/errors.js";
+import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
+import { ownValue, type Table } from "../../shared/values.js";
+import { snapshotOf } from "../snapshot.js";
+import type { FoundError } from "../validate.js";
+import type { Contract, PromptTerms, Signature } from "./format.js";
+import { needsOf } from "./needs.js";
+import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
+import { choicesOf, renderableVariants } from "./terms.js";
+
+/** The prompts have changed in a way that the code of a contract could not follow. */
+export class ContractError extends PromptError {
+  override readonly name: string = "ContractError";
+  override readonly code: string = "ERR_PROMPT_CONTRACT";
+}
+
+function breach(problem: string, at: Location | undefined, remedy: string): ContractError {
+  return new ContractError(problem, {
+    at,
+    remedy: `${remedy}, or first deploy code that is ready for this, with a new contract.`,
+  });
+}
+
+/** The field's line in a schema's file, or else the key that sets the schema. */
+function placeOf(prompt: Prompt, key: string, schema: Schema, path: readonly string[]): Location | undefined {
+  const file = schema.locate()?.file;
+  const document = snapshotOf(prompt).catalog.schemaFiles.find(({ source }) => source === file);
+  const keys = path.flatMap((step) => (step === "[]" ? "items" : ["properties", step]));
+  return document?.locate(keys.length > 0 ? keys : ["type"]) ?? prompt.places.key(key);
+}
+
+/** The breaches of a schema, if it suits none of those that the code knows. */
+function schemaBreaches(
+  prompt: Prompt,
+  side: "input" | "response",
+  known: readonly Signature[],
+): ContractError[] {
+  const isReply = side === "response";
+  const earlier = known.map((signature) => signature[`${side}Schema`]);
+  // Code that has done without a schema relies on nothing in one.
+  if (earlier.includes(undefined)) return [];
+  const schema = prompt[`${side}Schema`];
+  if (!schema) {
+    const problem = `"${prompt.name}" has no response schema any more, so its reply cannot be parsed.`;
+    return isReply ? [breach(problem, prompt.chain.source.locate(1), "Keep it")] : [];
+  }
+  const now = schema.jsonSchema;
+  if (!now) return [];
+  const [nearest] = earlier
+    .map((was) => (isReply ? replyMismatches : inputMismatches)(was as Table, now))
+    .sort((a, b) => a.length - b.length);
+  return (nearest as Mismatch[]).map(({ path, change }) => {
+    const field = path.length > 0 ? ` field "${path.join(".").replaceAll(".[]", "[]")}"` : "";
+    return breach(
+      `The ${isReply ? "reply" : "input"}${field} of "${prompt.name}" ${change}.`,
+      placeOf(prompt, `${side}schema`, schema, path),
+      "Keep it as it was",
+    );
+  });
+}
+
+/** `known` are the signatures that the calling code has had to work with, so it passes what any of them needs. */
+function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractError[] {
+  const passed = new Set(known.flatMap(({ required }) => required));
+  const needs = [...needsOf(prompt)].filter(
+    ([dotted, { path }]) => !passed.has(dotted) && !passed.has(path[0] as string),
+  );
+  return [
+    ...needs.map(([dotted, { path, at }]) =>
+      path.length > 1
+        ? breach(`"${prompt.name}" now needs "${dotted}", which is not stored.`, at(), "Store a value for it")
+        : breach(`"${prompt.name}" now needs the variable "${dotted}".`, at(), "Give it a default"),
+    ),
+    ...schemaBreaches(prompt, "input", known),
+    ...schemaBreaches(prompt, "response", known),
+  ];
+}
+
+type Terms = Omit<PromptTerms, "environments">;
+
+function promptBreaches(
+  environment: Environment,
+  name: string,
+  all: readonly Terms[],
+): [string, ContractError][] {
+  const file = all.find((terms) => terms.file)?.file;
+  const gone = (variant: string, what: string, at?: Location): [string, ContractError] => [
+    variant,
+    breach(`${what} is gone.`, at ?? (file === undefined ? undefined : { file }), "Keep it"),
+  ];
+  if (!environment.has(name))
+    return file === undefined ? [] : [gone(DEFAULT_SECTION, `The prompt "${name}"`)];
+
+  const selected = environment.prompt(name);
+  const variants = renderableVariants(environment, name);
+  const now = choicesOf(selected);
+  const knownBy = (choose: (terms: Terms) => readonly string[]): Signature[] =>
+    all.flatMap((terms) =>
+      choose(terms).flatMap((one) => (ownValue(terms.variants, one) as Signature) ?? []),
+    );
+  // Each way to call it: by a variant's name, by none, and through `assign`.
+  const calls: [variant: string, known: Signature[]][] = [
+    ...all
+      .flatMap((terms) => Object.keys(terms.variants))
+      .map((one): [string, Signature[]] => [one, knownBy(() => [one])]),
+    [now.selected, knownBy((terms) => [terms.selected])],
+    ...(now.split ?? []).map((arm): [string, Signature[]] => [
+      arm,
+      knownBy((terms) => terms.split ?? [terms.selected]),
+    ]),
+  ];
+  return calls.flatMap(([variant, known]): [string, ContractError][] => {
+    const prompt = variants.get(variant);
+    if (known.length === 0) return [];
+    if (!prompt) {
+      const at = selected.places.key("variants") ?? selected.places.key("template");
+      return [gone(variant, `The variant "${variant}" of "${name}"`, at)];
+    }
+    return (unlessBroken(() => callBreaches(prompt, known)) ?? []).map((error) => [variant, error]);
+  });
+}
+
+/** How a prompt fails code that was written for some terms. A broken prompt has errors of its own instead. */
+export function breachesOfTerms(
+  environment: Environment,
+  name: string,
+  terms: readonly Terms[],
+): FoundError[] {
+  const found = (terms.length > 0 && unlessBroken(() => promptBreaches(environment, name, terms))) || [];
+  const byMessage = new Map(
+    found.map(([variant, error]) => [`${variant} ${error.message}`, { variant, error }]),
+  );
+  return [...byMessage.values()].map((one) => ({ ...one, prompt: name, part: `${name} ${one.variant}` }));
+}
+
+/** The environments of a contract that stand for this one: itself, each of its layers, or `default`. */
+function recordedFor({ environments }: Contract, env: string): string[] {
+  const layers = sectionsOf(env).filter((one) => one !== DEFAULT_SECTION && environments.includes(one));
+  return environments.includes(env) ? [env] : layers.length > 0 ? layers : [DEFAULT_SECTION];
+}
+
+export function breachesOf(contract: Contract, environment: Environment, name: string): FoundError[] {
+  const envs = recordedFor(contract, environment.env);
+  const all = (ownValue(contract.prompts, name) ?? []) as readonly PromptTerms[];
+  const terms = all.filter(({ environments }) => envs.some((env) => environments.includes(env)));
+  // One layer may have removed what another has.
+  const isInAll = envs.every((env) => terms.some(({ environments }) => environments.includes(env)));
+  return isInAll || environment.has(name) ? breachesOfTerms(environment, name, terms) : [];
+}

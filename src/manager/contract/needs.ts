@@ -1,0 +1,71 @@
+import { firstUse } from "../../lint/text.js";
+import type { Linked } from "../../runtime/linked.js";
+import { neededVariables } from "../../runtime/needs.js";
+import type { Prompt } from "../../runtime/prompt.js";
+import { reachedFrom } from "../../runtime/reach.js";
+import type { WrittenName } from "../../runtime/template/contract.js";
+import { locate } from "../../runtime/template/place.js";
+import { visitReads } from "../../runtime/template/variables.js";
+import type { Location } from "../../shared/errors.js";
+import { isTable, ownValue } from "../../shared/values.js";
+
+/** Something that a render fails without, and that nothing stored gives. */
+export interface Need {
+  /** A variable, or the way to a key that a stored one lacks: `["company", "phone"]`. */
+  readonly path: readonly string[];
+  at(): Location | undefined;
+}
+
+export function storedValue(template: Linked, name: string): unknown {
+  const { subject } = template.surroundings;
+  return template.variable(name) ?? (name === "config" ? subject.resolved.config : undefined);
+}
+
+function isEmpty(value: unknown): boolean {
+  return !value || (isTable(value) && Object.keys(value).length === 0);
+}
+
+/** The way to the first key that a use needs and a stored value lacks. */
+function lackedBy(stored: unknown, { name, keys = [], guarded = -1 }: WrittenName): string[] | undefined {
+  let value = stored;
+  for (const [depth, key] of keys.entries()) {
+    if (depth <= guarded && isEmpty(value)) return undefined;
+    // Text, lists and instances have members of their own.
+    if (!(value === null || isTable(value)) || key === "length" || key === "size") return undefined;
+    value = ownValue(value ?? {}, key);
+    if (value === undefined) return depth < guarded ? undefined : [name, ...keys.slice(0, depth + 1)];
+  }
+  return undefined;
+}
+
+/** The variables that a caller must give, and the keys that templates read of stored ones in vain, by dotted path. */
+export function needsOf(prompt: Prompt): Map<string, Need> {
+  const { required } = neededVariables(prompt, {});
+  const needs = new Map<string, Need>();
+  const outlines = reachedFrom(prompt.template).map(({ template }) => template.compiled.outline);
+  const testedOutside = outlines
+    .flatMap(({ links, blocks }) => [...links, ...blocks])
+    .flatMap((one) => one.guarded);
+  const add = (path: readonly string[], at: Need["at"]): void => {
+    if (!needs.has(path.join("."))) needs.set(path.join("."), { path, at });
+  };
+  visitReads(
+    prompt.template,
+    () => true,
+    (name, isRequired, reader) => {
+      const { compiled } = reader;
+      if (required.includes(name)) {
+        if (isRequired) add([name], () => firstUse(compiled, name));
+        return;
+      }
+      const stored = storedValue(reader as Linked, name);
+      for (const use of compiled.syntax?.names ?? []) {
+        const path = use.name === name && lackedBy(stored, use);
+        if (path && !testedOutside.includes(path.join(".")))
+          add(path, () => locate(compiled.source, use.offset));
+      }
+    },
+  );
+  for (const name of required) add([name], () => prompt.places.key("inputschema"));
+  return needs;
+}

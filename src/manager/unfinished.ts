@@ -1,0 +1,109 @@
+// What a watcher takes for an edit that is still under way. `reload()` takes all of it.
+
+import { conflictsIn } from "../lint/rules/conflict-markers.js";
+import { stopsInFrontMatter } from "../load/formats/front-matter.js";
+import { TemplateText } from "../resolve/contribution.js";
+import type { Environment } from "../runtime/environment.js";
+import type { Prompt } from "../runtime/prompt.js";
+import { reachedFrom, unlessBroken } from "../runtime/reach.js";
+import { LoadError, type Location, MissingVariableError } from "../shared/errors.js";
+import { TEXT_EXTENSION } from "../shared/names.js";
+import { isTable, ownValue } from "../shared/values.js";
+import { needsOf, storedValue } from "./contract/needs.js";
+import { renderableVariants } from "./contract/terms.js";
+import { isSilenced } from "./load.js";
+import type { LoadedSnapshot } from "./snapshot.js";
+import type { FoundError } from "./validate.js";
+
+/** The files that values come from, those that others name included. */
+function filesInUse(snapshot: LoadedSnapshot): string[] {
+  const named = snapshot.catalog.contents.all.flatMap(({ source, values: { template } }) =>
+    template instanceof TemplateText ? [source, template.source.locate(1).file] : [source],
+  );
+  return [
+    ...named,
+    ...snapshot.load.documents.map((one) => (one.kind === "variable" ? one.at.file : one.source)),
+  ];
+}
+
+function unfinished(problem: string, at: Location, otherwise: string): LoadError {
+  return new LoadError(`${problem}, so it seems to be in the middle of being written.`, {
+    at,
+    remedy: `Finish writing it. ${otherwise}, or call reload().`,
+  });
+}
+
+/** Saving a file empties it first, and a folder is empty while it is being made again. */
+function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
+  const known = new Set(earlier.load.setup.emptyFiles());
+  const emptied = later.load.setup.emptyFiles().filter((path) => !known.has(path));
+  if (emptied.length === 0) return;
+  // Under a release, the folder of prompts may come and go.
+  const isReplaced = later.load.remote.some(({ content }) => content.replacesFiles);
+  const inUse = new Set(isReplaced ? [earlier, later].flatMap(filesInUse) : emptied);
+  const file = emptied.find((path) => inUse.has(path));
+  if (file !== undefined)
+    throw unfinished("This is empty or gone", { file }, "If it is meant to be empty, put a comment in it");
+}
+
+export function refuseUnfinishedFiles(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
+  refuseNewlyEmpty(earlier, later);
+  const { setup } = later.load;
+  for (const [file, text] of setup.texts ?? []) {
+    const before = earlier.load.setup.texts?.get(file) ?? "";
+    if (text === before) continue;
+    if (TEXT_EXTENSION.test(file) && setup.options.frontMatter !== false && stopsInFrontMatter(text)) {
+      const at = { file, line: text.trimEnd().split("\n").length };
+      throw unfinished(
+        "This file stops inside its front matter",
+        at,
+        "If that is its text, end it with a full stop",
+      );
+    }
+    const lines = conflictsIn(text);
+    const code = "PROMPT_CONFLICT_MARKER";
+    if (
+      lines.length === 0 ||
+      lines.length <= conflictsIn(before).length ||
+      isSilenced(setup, { code, at: { file } })
+    )
+      continue;
+    throw new LoadError("This is a marker of a merge conflict.", {
+      at: { file, line: lines[0] },
+      remedy: `Keep one side of the conflict. If it is meant as text, add the comment "promptconf-silence ${code}", or call reload().`,
+    });
+  }
+}
+
+/** Whether a watched file has been added, edited or deleted. */
+export function filesDiffer({ load: earlier }: LoadedSnapshot, { load: later }: LoadedSnapshot): boolean {
+  const files = [...earlier.documents.map(({ source }) => source), ...(later.setup.texts?.keys() ?? [])];
+  return files.some((file) => earlier.setup.texts?.get(file) !== later.setup.texts?.get(file));
+}
+
+function stores(prompt: Prompt, [name = "", ...keys]: readonly string[]): boolean {
+  const step = (value: unknown, key: string): unknown => (isTable(value) ? ownValue(value, key) : undefined);
+  return reachedFrom(prompt.template).some(
+    ({ template }) => keys.reduce(step, storedValue(template, name)) !== undefined,
+  );
+}
+
+/** The values that a prompt needs, which were stored and no longer are. */
+export function lostValues(before: Environment, after: Environment, name: string): FoundError[] {
+  if (!before.has(name) || !after.has(name)) return [];
+  const lostBy = ([variant, prompt]: [string, Prompt]): FoundError[] =>
+    [...needsOf(prompt)].flatMap(([dotted, { path, at }]) => {
+      const earlier = renderableVariants(before, name).get(variant);
+      if (!earlier || !stores(earlier, path)) return [];
+      const error = new MissingVariableError(
+        `"${name}" prints "${dotted}", which is no longer stored.`,
+        [dotted],
+        {
+          at: at(),
+          remedy: "Put the value back, or take it out of the template. If callers pass it, call reload().",
+        },
+      );
+      return { prompt: name, variant, part: name, error };
+    });
+  return unlessBroken(() => [...renderableVariants(after, name)].flatMap(lostBy)) ?? [];
+}

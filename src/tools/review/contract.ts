@@ -1,0 +1,120 @@
+import { breachesOf, breachesOfTerms } from "../../manager/contract/breaches.js";
+import { CONTRACT_FORMAT, type Contract, type PromptTerms } from "../../manager/contract/format.js";
+import { termsOf } from "../../manager/contract/terms.js";
+import { readContract } from "../../manager/local.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import type { FoundError } from "../../manager/validate.js";
+import type { Environment } from "../../runtime/environment.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { maskerOf } from "../../runtime/secrets.js";
+import { describeDiagnostic, diagnosticOf } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
+import { DEFAULT_SECTION } from "../../shared/names.js";
+import { compareText, mapValues } from "../../shared/values.js";
+import type { Provided } from "../typegen/provided.js";
+import { Report, type Reported } from "./report.js";
+import { StandIns } from "./stand-ins.js";
+
+type Terms = Omit<PromptTerms, "environments">;
+
+/** The file that has a prompt's text, or that first speaks of it. A class has none. */
+function fileOf({ catalog }: LoadedSnapshot, name: string, { sections }: Environment): string | undefined {
+  const entries = catalog.entriesOf(name).filter(({ section }) => sections.includes(section));
+  return entries.some(({ loader }) => loader === "code") ? undefined : entries[0]?.source;
+}
+
+function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, provided?: Provided): Terms {
+  const { variants, ...choices } = termsOf(environment, name);
+  const supplied = provided?.to(name, () => true) ?? [];
+  const withSupplied = (signature: unknown): unknown => {
+    const { required, optional, ...schemas } = signature as Terms["variants"][string];
+    return {
+      required: [...new Set([...required, ...supplied])].sort(),
+      optional: optional.filter((one) => !supplied.includes(one)),
+      ...schemas,
+    };
+  };
+  const file = fileOf(environment.snapshot, name, environment);
+  return { file, ...choices, variants: mapValues(variants, withSupplied) as Terms["variants"] };
+}
+
+/** What code can rely on today. It throws if a prompt cannot be told in one of `envs`. */
+export function contractOf(snapshot: LoadedSnapshot, envs: readonly string[], provided?: Provided): Contract {
+  snapshot.catalog.requireAll();
+  const environments = [...new Set([DEFAULT_SECTION, ...envs])];
+  const standIns = new StandIns(snapshot);
+  const prompts = new Map<string, Map<string, Terms & { environments: string[] }>>();
+  for (const env of environments) {
+    const environment = snapshot.aside(env, standIns);
+    for (const name of environment.listedNames()) {
+      const record = (): Terms => recordedTerms(environment, name, provided);
+      // The default section need not work by itself.
+      const terms = envs.includes(env) ? record() : unlessBroken(record);
+      if (!terms || Object.keys(terms.variants).length === 0) continue;
+      const alike = remember(prompts, name, () => new Map());
+      remember(alike, JSON.stringify(terms), () => ({ environments: [], ...terms })).environments.push(env);
+    }
+  }
+  const sorted = [...prompts].sort(([a], [b]) => compareText(a, b));
+  return {
+    promptconfContract: CONTRACT_FORMAT,
+    environments,
+    prompts: Object.fromEntries(sorted.map(([name, alike]) => [name, [...alike.values()]])),
+  };
+}
+
+/** The contracts that flags name from the working directory, or else that of the options. */
+export function contractsFor({ options, load }: LoadedSnapshot, files: readonly string[] = []): Contract[] {
+  if (files.length > 0) return files.map((file) => readContract(file, process.cwd()));
+  return options.contract ? [readContract(options.contract, load.setup.files.tried(".")[0] as string)] : [];
+}
+
+/** Collects the changes that would fail a caller, each once however many environments and variants have it. */
+export class Breaches {
+  readonly #secrets = new Set<string>();
+
+  constructor(
+    readonly severity: Reported["severity"],
+    readonly report: Report = new Report(),
+  ) {}
+
+  #add({ env, secretValues }: Environment, found: readonly FoundError[]): void {
+    for (const { error, prompt, variant } of found)
+      this.report.add(this.severity, diagnosticOf(error), { prompt, variant, env });
+    for (const secret of secretValues) this.#secrets.add(secret);
+  }
+
+  addContract(contract: Contract, snapshot: LoadedSnapshot, envs: readonly string[]): this {
+    const standIns = new StandIns(snapshot);
+    for (const env of envs) {
+      const environment = snapshot.aside(env, standIns);
+      for (const name of Object.keys(contract.prompts))
+        this.#add(environment, breachesOf(contract, environment, name));
+    }
+    return this;
+  }
+
+  /** For code that works with `before`. `names` narrows the prompts. */
+  addChange(before: Environment<LoadedSnapshot>, after: Environment, names = before.listedNames()): this {
+    for (const name of names) {
+      const terms = unlessBroken(() => recordedTerms(before, name));
+      if (terms) this.#add(after, breachesOfTerms(after, name, [terms]));
+    }
+    return this;
+  }
+
+  list(mask: (text: string) => string = maskerOf(this.#secrets)): Reported[] {
+    return this.report.list(mask);
+  }
+}
+
+/** The environments to hold to a contract: also those of it whose section has gone since. */
+export function envsUnder(contract: Contract, envs: readonly string[]): string[] {
+  return [...new Set([...envs, ...contract.environments.filter((env) => env !== DEFAULT_SECTION)])];
+}
+
+/** One line, for a change that no contract forbids. */
+export function describeBreaking({ message, file, line, environments }: Reported): string {
+  const at = file === undefined ? undefined : { file, line };
+  return `Breaking change in ${environments.join(" and ")}: ${describeDiagnostic(message, { at })}`;
+}

@@ -1,0 +1,233 @@
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { z } from "zod";
+import { ContractError, PromptManager } from "../../src/index.js";
+import { inputMismatches, replyMismatches } from "../../src/manager/contract/schemas.js";
+import { planRelease } from "../../src/manager/export/release.js";
+import { TREE } from "../../src/manager/manager.js";
+import { check } from "../../src/tools/review/check.js";
+import { contractOf } from "../../src/tools/review/contract.js";
+import { Provided } from "../../src/tools/typegen/provided.js";
+import { errorOf, project } from "../support/project.js";
+
+const coreOf = (prompts) => prompts[TREE]().core;
+const contractFor = (files, provided = []) =>
+  contractOf(coreOf(project(files).prompts).snapshot, ["development", "production"], new Provided(provided));
+
+const reply = (properties, required = Object.keys(properties)) =>
+  JSON.stringify({ type: "object", properties, required }, null, 2);
+const TEXT = { type: "string" };
+const a = (body, more = "") =>
+  `---\nresponse_schema: Reply\nvariants: { long: { template: "{{ user }} {{ history }}" } }\n${more}---\n${body}`;
+const FILES = {
+  "prompts/a.md": a("{{ user }} {{ company.name }}\n{% include '_sign' %}{% if note %}{{ note }}{% endif %}"),
+  "prompts/_sign.md": "Bye",
+  "prompts/b.md": "B",
+  "prompts/company.yaml": "name: Acme",
+  "prompts/Reply.schema.json": reply({ answer: TEXT, score: { type: "number" } }),
+};
+
+async function reloaded(changes, files = FILES, options = {}) {
+  const { prompts, root, write } = project(files, { contract: contractFor(files), ...options });
+  const errors = [];
+  prompts.on("error", (error) => errors.push(error));
+  await prompts.ready();
+  prompts.validate();
+  for (const [path, text] of Object.entries(changes))
+    text === null ? rmSync(join(root, path)) : write({ [path]: text });
+  return { prompts, write, errors, isTaken: await prompts.reload() };
+}
+
+test.each([
+  [{ "prompts/b.md": null }, 'prompts/b.md: The prompt "b" is gone'],
+  [{ "prompts/b.md": "B\n{{ plan }}" }, 'prompts/b.md:2: "b" now needs the variable "plan"'],
+  [{ "prompts/_sign.md": "\n{{ agent }}" }, 'prompts/_sign.md:2: "a" now needs the variable "agent"'],
+  [{ "prompts/a.md": a("{{ note }}") }, 'prompts/a.md:5: "a" now needs the variable "note"'],
+  [{ "prompts/company.yaml": null }, 'prompts/a.md:5: "a" now needs the variable "company"'],
+  [{ "prompts/company.yaml": "title: Acme" }, 'prompts/a.md:5: "a" now needs "company.name"'],
+  [{ "prompts/b.md": "{{ config.model }}" }, 'prompts/b.md:1: "b" now needs "config.model"'],
+  [
+    { "prompts/b.md": "---\ninput_schema: { required: [id] }\n---\nB" },
+    'b.md:2: "b" now needs the variable "id"',
+  ],
+  [{ "prompts/a.md": "---\nresponse_schema: Reply\n---\nA" }, 'The variant "long" of "a" is gone'],
+  [{ "prompts/a.md": a("A", "variant: long\n") }, 'prompts/a.md:3: "a" now needs the variable "history"'],
+  [{ "prompts/a.md": a("A", "split: { default: 99, long: 1 }\n") }, 'now needs the variable "history"'],
+  [{ "prompts/a.md": a("A").replace("response_schema: Reply\n", "") }, "has no response schema any more"],
+  [
+    { "prompts/Reply.schema.json": reply({ answer: TEXT }) },
+    'schema.json:3: The reply field "score" of "a" is gone',
+  ],
+  [
+    { "prompts/Reply.schema.json": reply({ answer: TEXT, score: TEXT }) },
+    'schema.json:7: The reply field "score" of "a" is now string, and was number',
+  ],
+])("a reload with %j is refused", async (changes, words) => {
+  const { prompts, write, errors, isTaken } = await reloaded(changes);
+  expect(isTaken).toBe(false);
+  expect(errors).toMatchObject([{ message: expect.stringContaining(words) }]);
+  expect(prompts.a.render({ user: "Ada" }).text).toBe("Ada Acme\nBye");
+  write({ ...FILES, "prompts/b.md": "New" });
+  expect([await prompts.reload(), prompts.b.render().text]).toEqual([true, "New"]);
+});
+
+test.each([
+  { "prompts/c.md": "{{ anything }}" },
+  { "prompts/b.md": "{{ plan | default('free') }} {% if x %}{{ x }}{% endif %} {{ today }}" },
+  { "prompts/b.md": "---\nvariables: { plan: free }\n---\n{{ plan }}" },
+  { "prompts/b.md": "{% if company.tel %}{{ company.tel.x }}{% endif %}{{ company.fax | default('') }}" },
+  {
+    "prompts/b.md": "{% if company.tel %}{% include '_tel' %}{% endif %}",
+    "prompts/_tel.md": "{{ company.tel }}",
+  },
+  { "prompts/b.md": "{{ company.name.upper() }} {{ company.items() | length }} {{ company.name.length }}" },
+  { "prompts/b.md": "---\nvariants: { v: { template: '{{ more }}' } }\nsplit: { default: 1, v: 0 }\n---\nB" },
+  { "prompts/b@production.md": "{{ elsewhere }}" },
+  { "prompts/a.md": a("A"), "prompts/_sign.md": null, "prompts/company.yaml": null },
+  { "prompts/Reply.schema.json": reply({ answer: { enum: ["y"] }, score: { type: "integer" }, why: TEXT }) },
+])("a reload with %j is taken", async (changes) => {
+  const { errors, isTaken } = await reloaded(changes);
+  expect([errors, isTaken]).toEqual([[], true]);
+});
+
+test("each environment, and each layer of one, has its own terms", async () => {
+  const files = { "prompts/a.md": "A", "prompts/a@development.md": "{{ debug }}" };
+  for (const env of ["production", "production,eu", "unknown"])
+    expect((await reloaded({ "prompts/a.md": "{{ debug }}" }, files, { env })).isTaken).toBe(false);
+  expect((await reloaded({ "prompts/a@development.md": "{{ debug }}!" }, files)).isTaken).toBe(true);
+});
+
+test("a new arm may need what any arm of the split did", async () => {
+  const split = (arms) => ({
+    "prompts/a.md": `---\nvariants: { v: { template: '{{ x }}' }, w: { template: '{{ x }}!' } }\nsplit: ${arms}\n---\nA`,
+  });
+  expect((await reloaded(split("{ v: 1, w: 1 }"), split("{ default: 1, v: 1 }"))).isTaken).toBe(true);
+});
+
+test("a variable that a hook supplies may come into use", async () => {
+  const contract = contractFor(FILES, ["b:tenant"]);
+  expect((await reloaded({ "prompts/b.md": "{{ tenant }}" }, FILES, { contract })).isTaken).toBe(true);
+  expect((await reloaded({ "prompts/_sign.md": "{{ tenant }}" }, FILES, { contract })).isTaken).toBe(false);
+});
+
+test("the file is read once, since it stands for the code that runs", async () => {
+  const changes = { "prompts/b.md": "{{ plan }}" };
+  const json = (files) => ({ "contract.json": JSON.stringify(contractFor(files)) });
+  const { errors } = await reloaded(
+    { ...changes, ...json({ ...FILES, ...changes }) },
+    { ...FILES, ...json(FILES) },
+    { contract: "contract.json" },
+  );
+  expect(errors[0]).toBeInstanceOf(ContractError);
+  expect(errors).toMatchObject([{ code: "ERR_PROMPT_CONTRACT", file: "prompts/b.md", line: 1 }]);
+});
+
+test.each([
+  [undefined, "There is no such contract"],
+  ['{ "promptconfContract": 1, "pro', "not valid JSON"],
+  ["{}", "no contract"],
+  ['{ "promptconfContract": 2 }', "has format 2"],
+  ['{ "promptconfContract": 1, "environments": [], "prompts": { "a": [{}] } }', 'says of "a" is damaged'],
+])("the contract %j stops the first load", (text, words) => {
+  const { prompts } = project({ ...FILES, ...(text && { "c.json": text }) }, { contract: "c.json" });
+  expect(errorOf(() => prompts.b.render())).toMatchObject({
+    code: "ERR_PROMPT_LOAD",
+    file: "c.json",
+    message: expect.stringContaining(words),
+  });
+});
+
+describe("at start-up", () => {
+  const breaking = { ...FILES, "prompts/b.md": "{{ plan }}" };
+
+  test("files that break it fail ready(), validate() and check", async () => {
+    const { prompts } = project(breaking, { contract: contractFor(FILES) });
+    await expect(prompts.ready()).rejects.toThrow(ContractError);
+    expect(() => prompts.validate()).toThrow(ContractError);
+    expect(check(coreOf(prompts)).findings).toMatchObject([{ code: "ERR_PROMPT_CONTRACT", line: 1 }]);
+  });
+
+  test("a release that breaks it gives way to the cache, and without one is refused", async () => {
+    const { root } = project({});
+    const start = async (files) => {
+      const content = planRelease(coreOf(project(files).prompts).snapshot, "release");
+      const sources = [{ name: "memory", cache: "cache.json", load: () => content }];
+      const prompts = new PromptManager({ root, sources, contract: contractFor(FILES), onWarning() {} });
+      onTestFinished(() => prompts.close());
+      await prompts.ready();
+      return prompts.b.render().text;
+    };
+    await expect(start(breaking)).rejects.toThrow('now needs the variable "plan"');
+    expect([await start(FILES), await start(breaking)]).toEqual(["B", "B"]);
+  });
+});
+
+const json = (schema) => z.toJSONSchema(schema, { io: "input" });
+const told = (mismatches) => mismatches.map(({ path, change }) => `${path.join(".")} ${change}`).join("; ");
+const tree = (value) => {
+  const node = z.object({ value, children: z.lazy(() => z.array(node)) });
+  return node;
+};
+const shape = (kind, more) => z.object({ kind: z.literal(kind), ...more });
+const [text, number] = [z.string(), z.number()];
+
+test.each([
+  [text, text.describe("d").max(5), ""],
+  [text, text.nullable(), "f is now string or null, and was string"],
+  [text.nullable(), text, ""],
+  [text, text.optional(), "f may now be absent"],
+  [text, text.default("x"), ""],
+  [text, z.any(), "f is now anything, and was string"],
+  [z.int(), number, "f is now number, and was integer"],
+  [z.enum(["a", "b"]), z.enum(["a"]), ""],
+  [z.enum(["a", "b"]), z.enum(["a", "c"]), 'f may now be "c"'],
+  [z.enum(["a"]), text, "f may now be any string"],
+  [z.array(z.object({ id: text })), z.array(z.object({ key: text })), "f.[].id is gone"],
+  [z.object({ id: text.optional() }), z.object({}), "f.id is gone"],
+  [z.tuple([text, number]), z.tuple([text, text]), "f.[] is now string, and was number"],
+  [z.record(text, number), z.record(text, text), "f.* is now string, and was number"],
+  [tree(text), tree(text), ""],
+  [tree(text), tree(number), expect.stringMatching(/^f.value is now number, and was string/)],
+  [z.union([shape("a", { x: text }), shape("b")]), z.union([shape("b"), shape("a", { x: text })]), ""],
+  [z.union([shape("a"), shape("b")]), z.union([shape("a"), shape("c")]), 'f.kind may now be "c"'],
+  [z.object({ a: text, b: text }), z.intersection(z.object({ a: text }), z.object({ b: text })), ""],
+])("reply schemas, case %#", (was, now, expected) => {
+  expect(told(replyMismatches(json(z.object({ f: was })), json(z.object({ f: now }))))).toEqual(expected);
+});
+
+test.each([
+  [text, z.union([text, number]), ""],
+  [text.max(5), text.max(9).optional(), ""],
+  [text, number, "f is now number, and was string"],
+  [text.optional(), number, "f is now number, and was string"],
+  [text, text.max(5), "f has a stricter maxLength"],
+  [z.enum(["a", "b"]), z.enum(["a"]), 'f may no longer be "b"'],
+  [z.object({ a: text }), z.object({ a: text, b: text }), "f.b is now required"],
+  [z.object({ a: text }), z.object({ b: text.default("") }), ""],
+  [z.object({ a: text }), z.strictObject({}), "f.a is no longer allowed"],
+])("input schemas, case %#", (was, now, expected) => {
+  expect(told(inputMismatches(json(z.object({ f: was })), json(z.object({ f: now }))))).toEqual(expected);
+});
+
+test("a schema that joins itself with itself is compared to its end", () => {
+  const list = (type) => ({
+    allOf: [0, 1].map(() => ({ properties: { next: { $ref: "#" }, n: { type } } })),
+  });
+  expect(told(replyMismatches(list("string"), list("string")))).toBe("");
+  expect(told(replyMismatches(list("string"), list("number")))).toContain("n is now number");
+});
+
+test("the stored contract of format 1 holds the stored files to it", () => {
+  const formats = new URL("../../fixtures/formats/", import.meta.url);
+  const contract = new URL("contract/1.json", formats);
+  for (const env of ["development", "production"])
+    new PromptManager(new URL("files/prompts/", formats), { contract, env }).validate();
+  const { prompts } = project(
+    { "prompts/summary.md": "{{ other }}" },
+    { contract: JSON.parse(readFileSync(contract, "utf8")) },
+  );
+  expect(errorOf(() => prompts.validate()).message).toMatch(
+    /"summary" now needs the variable "other".*"support.reply" is gone/s,
+  );
+});
