@@ -34,7 +34,9 @@ function storedFor(prompt: Prompt): { stored: unknown; isOpen: boolean } {
   const isOpen = templates.some(reachesAnyPrompt);
   const read = new Set(templates.flatMap(({ compiled }) => compiled.outline.reads.map(({ name }) => name)));
   const owners = [...new Set(templates.map(({ surroundings }) => surroundings.owner))].map((owner) => {
-    const shared = unlessBroken(() => snapshot.sharedVariables(namespaceOf(owner.name), env))?.values ?? {};
+    const namespace = namespaceOf(owner.name);
+    const values = unlessBroken(() => snapshot.sharedVariables(namespace, env))?.values ?? {};
+    const shared = snapshot.withLazyVariables?.(values, namespace) ?? values;
     const input = unlessBroken(() => owner.inputSchema?.jsonSchema);
     const declared = input ? Object.values(namesInSchema(input)).flat() : [];
     const seesAll = isOpen || owner.chain.body;
@@ -43,7 +45,7 @@ function storedFor(prompt: Prompt): { stored: unknown; isOpen: boolean } {
       own: Object.keys(owner.resolved.variables)
         .sort()
         .map((name) => [name, owner.resolved.variables[name]]),
-      shared: names.sort().map((name) => ownValue(shared, name)),
+      shared: names.sort().map((name) => unlessBroken(() => ownValue(shared, name))),
       names: seesAll && names,
       input: input && owner.inputSchema?.stable,
       response:

@@ -101,6 +101,7 @@ test("environments and variants give a table, and --repeat samples afresh withou
 test.each([
   [["nope"], 1, 'no cases for "nope"'],
   [["--files", "prompts/gone/"], 1, "no such file"],
+  [["prompts/a.cases.yaml"], 1, "FAIL a: ada"],
   [["--record"], 2, "needs a model"],
   [
     ["--record", "--provider", "openai", "--base-url", "http://127.0.0.1:1"],

@@ -44,6 +44,7 @@ test.each([
   "tool_calls[0].name == 'look_up' and tool_calls[0].arguments.order == '7' and not tool_calls[0].arguments.fast",
   "tool_calls | map(attribute='arguments.order') | list == ['7']",
   "'}}' not in text",
+  "tool_calls | length < 2 or tool_calls[1].arguments.of_another_tool",
 ])("%s holds", async (assertion) => {
   expect(await resultOf(assertion)).toMatchObject({ status: "passed" });
 });

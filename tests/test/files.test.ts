@@ -52,7 +52,7 @@ test.each([
   ["- name: a\n  assert:\n    - true", 3, "must be an expression"],
   ["- name: a\n  assert:\n    - text == 'a: b'", 3, "in quotes"],
   ["- name: a\n  assert:\n    - jugde: x", 3, 'Did you mean "judge"'],
-  ["- name: a\n  assert:\n    - 'x' in text", 3, "not valid YAML"],
+  ["- name: a\n  assert:\n    - 'x' in text", 3, "wholly in quotes"],
   ["- just text", 1, "must be a table"],
   ["name: a\nassert: [text]", 1, "must hold a list"],
 ])("%j is refused", (text, line, words) => {
@@ -133,6 +133,19 @@ test("a template still reads one as data, here and wherever it is shipped", () =
   ).toBe("few-shot");
   expect(made.suite().read("b")).toEqual([]);
   expect(made.suite().read("s.a")).toHaveLength(2);
+});
+
+test("the revision of a template that reads one follows it", async () => {
+  const { prompts, write } = tested({ "prompts/a.md": "{{ a_cases[0] }}", "prompts/a.cases.yaml": "[1]" });
+  const { revision } = prompts.get("a").render();
+  write({ "prompts/a.cases.yaml": "[2]" });
+  await prompts.reload();
+  expect(prompts.get("a").render().revision).not.toBe(revision);
+});
+
+test("cases in a file that is not named as a case file are an error", () => {
+  const { suite } = tested({ "prompts/a.md": "x", "prompts/a.case.yaml": casesOf("text") });
+  expect(suite().strays()).toMatchObject([{ file: "prompts/a.case.yaml" }]);
 });
 
 test("folders each keep their own, and a schema or a class sees one too", () => {

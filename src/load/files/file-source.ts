@@ -64,7 +64,8 @@ export class FileSource implements LocalSource {
     if (stem === undefined) return [];
     return {
       source: this.disk.show(file.path),
-      variable: normalizeSegment(stem),
+      // Without its dot, a name is most often normal already, which is quick to tell.
+      variable: `${normalizeSegment(stem.slice(0, -".cases".length))}_cases`,
       namespace: this.#namespaceOf(file),
       document: () => this.#documentOf(file),
     };

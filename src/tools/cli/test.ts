@@ -12,7 +12,7 @@ import { junitOf } from "../test/junit.js";
 import type { CallOptions, Model } from "../test/model.js";
 import { CONCURRENCY, countOf, type ModelFlags, modelOf, withModelFlags } from "../test/model-flags.js";
 import { planOf } from "../test/plan.js";
-import { type Report, rowsOf } from "../test/report.js";
+import { placeOf, type Report, rowsOf } from "../test/report.js";
 import { pruneReplies, runAll } from "../test/run-all.js";
 import { type CaseResult, problemOf } from "../test/run-case.js";
 import { applicationOf, fromHere } from "./application.js";
@@ -121,7 +121,10 @@ async function run(names: readonly string[], flags: Flags, onTouch?: OnTouch): P
   const report = await reportOf(names, flags, onTouch).catch((error: unknown): Report => {
     if (!(error instanceof PromptError)) throw error;
     // The message is the one that has its secrets masked.
-    return { results: [], errors: [{ code: error.code, message: error.message }], unfinished: 0 };
+    const { code, file, line } = error;
+    const at = file === undefined ? undefined : { file, line };
+    const message = at ? error.message.replace(`${placeOf(at)}: `, "") : error.message;
+    return { results: [], errors: [{ code, message, at }], unfinished: 0 };
   });
   const { results, errors, unfinished } = report;
   const passed = results.filter((result) => result.passed).length;
@@ -155,7 +158,7 @@ export function addTest(program: Command): void {
     repeatable,
   )
     .description("run the cases beside the prompts, on recorded replies")
-    .argument("[names...]", "prompts, namespaces or globs (default: all)")
+    .argument("[names...]", "prompts, namespaces, globs or case files (default: all)")
     .option("--variant <name>", "the variant of cases that name none (repeatable)", repeatable)
     .option("--case <name>", "run only the cases of this name (repeatable)", repeatable)
     .option("--record", "call the model for the replies that are missing or stale, and store them")

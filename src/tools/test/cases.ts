@@ -9,10 +9,11 @@ import { YAML } from "../../load/formats/yaml.js";
 import { withCaseData } from "../../manager/case-data.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { LoadError, type Location } from "../../shared/errors.js";
+import { asList } from "../../shared/json-schema.js";
 import { once, remember } from "../../shared/memo.js";
 import { findName, joinName, lastSegment, namespaceOf, normalizeSegment } from "../../shared/names.js";
 import { checkOptions, either, isText, type OptionRules, TABLE, TEXT } from "../../shared/options.js";
-import { didYouMean } from "../../shared/suggest.js";
+import { didYouMean, nearest } from "../../shared/suggest.js";
 import { isTable, kindOf, type Table } from "../../shared/values.js";
 
 export type Assertion = { readonly at: Location } & (
@@ -43,6 +44,7 @@ const CASE: OptionRules = {
   variant: TEXT,
   assert: [either(Array.isArray, isText), "a list of expressions and judges"],
 };
+const QUOTE = `Put an assertion that starts with a quote, or has a colon, wholly in quotes: "'a: b' in text".`;
 const JUDGE: OptionRules = { judge: [isText, "the name of a prompt", "required"], variables: TABLE };
 
 /** The file that keeps the replies for a case file. */
@@ -51,8 +53,13 @@ export function repliesPathOf(casesPath: string): string {
 }
 
 /** Parses a file that only tests read. Unlike a settings file's, its list items have lines too. */
-export function parseYaml(text: string, source: string, { context: { limits } }: Disk): Settings {
-  const excerpt = { source, tier: "shared", text } as const;
+export function parseYaml(
+  text: string,
+  source: string,
+  { context: { limits } }: Disk,
+  advice?: string,
+): Settings {
+  const excerpt = { source, tier: "shared", text, advice } as const;
   const settings = parseSettings(YAML, excerpt, { limits, warn: () => undefined });
   const lines = once(() => {
     const first = new Map<string, number>();
@@ -82,11 +89,14 @@ function checkKeys(owner: string, given: Table, rules: OptionRules, file: Settin
 function assertionOf(written: unknown, file: Settings, path: string[]): Assertion {
   const at = file.locate(path);
   if (isText(written)) return { expression: written as string, at };
-  if (isTable(written) && Object.keys(written).every((key) => /^\w+$/.test(key)))
+  if (
+    isTable(written) &&
+    Object.keys(written).some((key) => key === "variables" || nearest(key, ["judge"]).length > 0)
+  )
     return { ...(checkKeys("a judge", written, JUDGE, file, path) as { judge: string }), at };
   throw new LoadError(`An assertion must be an expression or a judge, but this is ${kindOf(written)}.`, {
     at,
-    remedy: `Put the whole expression in quotes, as in "'a: b' in text", or write judge: NAME.`,
+    remedy: QUOTE,
   });
 }
 
@@ -202,7 +212,7 @@ export class Suite {
 
   /** The cases in the text of a case file. It throws, with the line, if one is malformed. */
   parse(prompt: string, text: string, path: string = this.pathOf(prompt)): Case[] {
-    return casesOf(parseYaml(text, this.disk.show(path), this.disk), prompt, path);
+    return casesOf(parseYaml(text, this.disk.show(path), this.disk, QUOTE), prompt, path);
   }
 
   /** A prompt's cases. `prompt` is its own name. */
@@ -222,24 +232,35 @@ export class Suite {
     return this.#inUse().has(source) && !/\bassert["']?\s*:/.test(text);
   }
 
-  /** An error for each case file that is named after no prompt, and so would never run. */
+  /** An error for each file of cases that would never run, since it is named after no prompt, or not as a case file. */
   strays(): LoadError[] {
-    const { prompts } = this.snapshot.names;
-    return this.#scanned()
-      .filter(({ prompt }) => !prompts.has(prompt))
-      .filter(
-        ({ source }) => !this.#isSomethingElse(source, this.disk.readText(resolve(this.disk.root, source))),
-      )
-      .map(
-        ({ prompt, source }) =>
-          new LoadError(`There is no prompt "${prompt}" for these cases.`, {
-            at: { file: source, line: 1 },
-            remedy: didYouMean(
-              prompt,
-              prompts,
-              'Name the file after its prompt, or list it in the option "ignore".',
-            ),
-          }),
-      );
+    const { names, load } = this.snapshot;
+    const isUnused = (source: string): boolean =>
+      !this.#isSomethingElse(source, this.disk.readText(resolve(this.disk.root, source)));
+    const stray = (file: string, problem: string, remedy: string): LoadError =>
+      new LoadError(problem, { at: { file, line: 1 }, remedy });
+    const orphans = this.#scanned().filter(
+      ({ prompt, source }) => !names.prompts.has(prompt) && isUnused(source),
+    );
+    const misnamed = load.documents.filter(
+      (one) =>
+        one.kind === "settings" &&
+        /\.cases?$/i.test(one.stem) &&
+        !CASES_EXTENSION.test(one.source) &&
+        asList(one.data).some((item) => isTable(item) && "name" in item && "assert" in item),
+    );
+    const rename = 'Name the file after its prompt, or list it in the option "ignore".';
+    return [
+      ...orphans.map(({ prompt, source }) =>
+        stray(
+          source,
+          `There is no prompt "${prompt}" for these cases.`,
+          didYouMean(prompt, names.prompts, rename),
+        ),
+      ),
+      ...misnamed.map(({ source }) =>
+        stray(source, "These cases are read as data.", "End its name in .cases.yaml."),
+      ),
+    ];
   }
 }

@@ -1,7 +1,7 @@
 import type { Expression as Node } from "../../compiler/syntax/nodes.js";
 import { labelOf, textOfLiteral } from "../../compiler/syntax/tree.js";
 import { propertyNamesOf, subschemasOf } from "../../shared/json-schema.js";
-import { didYouMean } from "../../shared/suggest.js";
+import { didYouMean, isTypoOf } from "../../shared/suggest.js";
 import { isTable, kindOf, ownValue, type Table } from "../../shared/values.js";
 import { type Expression, namesIn, nodesOf } from "./expression.js";
 
@@ -73,7 +73,11 @@ function objectionTo(
     tables.length === 0 || tables.some((table) => Object.keys(table).every((key) => shape.includes(key)));
   const listed = shapes.filter(fits).flat();
   const fields = [...new Set([...tables.flatMap(Object.keys), ...listed])];
-  if (fields.includes(field) || (listed.length === 0 && (isTested || tables.length === 0))) return undefined;
+  if (fields.includes(field)) return undefined;
+  // With no field to go by, a table may be one that no schema describes, so only a near miss counts.
+  const isUnknown = tables.every((table) => Object.keys(table).length === 0);
+  const mayBeAbsent = isUnknown ? !listed.some((name) => isTypoOf(field, name)) : listed.length === 0;
+  if (mayBeAbsent && (isTested || tables.length === 0)) return undefined;
   const hint = listed.length > 0 ? "" : ' If it may be absent, test it with "is defined".';
   return didYouMean(field, fields, `Its fields are: ${fields.join(", ")}.${hint}`);
 }

@@ -1,3 +1,5 @@
+import { resolve } from "node:path";
+import { CASES_EXTENSION } from "../../load/files/test-files.js";
 import type { Core } from "../../manager/core.js";
 import { nameMatcher } from "../../runtime/name-pattern.js";
 import { unlessBroken } from "../../runtime/reach.js";
@@ -10,7 +12,7 @@ import { warningsOfUnknown } from "../review/environments.js";
 import type { Case, Suite } from "./cases.js";
 
 export interface Selection {
-  /** Prompts, namespaces or globs. Default: all. */
+  /** Prompts, namespaces, globs or case files. Default: all. */
   readonly names: readonly string[];
   readonly cases: readonly string[];
   /** For the cases that name none themselves. */
@@ -38,9 +40,11 @@ export interface Plan {
 function promptsNamed(written: string, suite: Suite, tested: readonly string[]): string[] {
   const { names } = suite.snapshot;
   const name = findName("", written.replace(/\/$/, ""), (one) => names.has(one));
+  const isFile = CASES_EXTENSION.test(written);
   const matches = written.includes("*")
     ? nameMatcher(written)
-    : (one: string): boolean => one === name || one.startsWith(`${name}.`);
+    : (one: string): boolean =>
+        one === name || one.startsWith(`${name}.`) || (isFile && suite.pathOf(one) === resolve(written));
   const found = tested.filter(matches);
   if (found.length > 0) return found;
   const remedy =
