@@ -135,6 +135,14 @@ describe.each([
     ]);
   });
 
+  test("a name that starts with an environment draws a warning, if none was asked for", async () => {
+    const { prompts, warnings } = await withSecrets({ "production/a/model": "big" });
+    expect([prompts.a.config, warnings]).toMatchObject([
+      {},
+      [{ message: expect.stringContaining('"environments"') }],
+    ]);
+  });
+
   test("every page is read, past throttling, and one that fails changes nothing", async () => {
     const store = await start(named(MANY));
     const throttled = new Set(["page 10", "k7"]);

@@ -8,7 +8,7 @@ import { awsService } from "../aws.js";
 import { foldersBySection, hasMethods, readEach, trimSlashes } from "../options.js";
 import { missingSdk, type Reading, type SdkError, sdkSource } from "../sdk.js";
 import { documentsOfSecret } from "../secret-documents.js";
-import { afterPrefix, SECRET_STORE_RULES, type SecretStoreOptions } from "./options.js";
+import { afterPrefix, contentOf, SECRET_STORE_RULES, type SecretStoreOptions } from "./options.js";
 
 export interface AwsSecretsSourceOptions extends SecretStoreOptions {
   /** Your `SecretsManagerClient`. It is never destroyed. */
@@ -87,9 +87,7 @@ export function awsSecretsSource(options: AwsSecretsSourceOptions): Source {
         remedy: 'Create one, or check "secretId" and the client\'s region.',
       });
     }
-    return {
-      documents: secrets.flatMap((documents) => documents ?? []),
-      ...(environments && { environments: [...folders.keys()] }),
-    };
+    const documents = secrets.flatMap((found) => found ?? []);
+    return contentOf(documents, environments ? folders.keys() : undefined);
   });
 }

@@ -6,7 +6,7 @@ import { allInOrder, foldersBySection } from "../options.js";
 import { type Reading, type Service, sdkSource } from "../sdk.js";
 import { pathOfSecret, secretSettings } from "../secret-documents.js";
 import { documentsFrom, isNamedSecret, pathId } from "../settings.js";
-import { afterPrefix, type SecretListOptions } from "./options.js";
+import { afterPrefix, contentOf, type SecretListOptions } from "./options.js";
 
 const CALLS_AT_ONCE = 8;
 
@@ -104,10 +104,7 @@ export function secretListSource(store: SecretList, options: SecretListOptions):
       secrets.push(...(await allInOrder(places.slice(start, start + CALLS_AT_ONCE).map(read))));
     const warnings = secrets.flatMap((secret) => warningFor(secret, secrets));
     served = new Set(secrets.flatMap(({ source, value }) => (typeof value === "string" ? source : [])));
-    return {
-      warnings,
-      documents: [...folders.keys()].flatMap((section) => documentsOf(store, secrets, section)),
-      ...(environments && { environments: [...folders.keys()] }),
-    };
+    const documents = [...folders.keys()].flatMap((section) => documentsOf(store, secrets, section));
+    return contentOf(documents, environments ? folders.keys() : undefined, warnings);
   });
 }
