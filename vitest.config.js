@@ -13,6 +13,7 @@ const test = {
 const INTEGRATION = [
   "tests/budget/properties.test.ts",
   "tests/code/sqlite.test.ts",
+  "tests/import/generated.test.ts",
   "tests/llm/{loops,schema,sdks,tokens,types}.test.ts",
   "tests/otel.test.ts",
   "tests/sources/redis/*.test.ts",

@@ -73,7 +73,7 @@ test("cli.md lists exactly the commands and flags that --help does", () => {
 
   for (const [row, command] of rows) {
     const lines = cli([command, "--help"]).stdout.match(/(?<=^ {2})(?:-\w, )?--[\w-]+/gm);
-    const takesShared = !["init", "releases", "rollback"].includes(command);
+    const takesShared = !["init", "import", "releases", "rollback"].includes(command);
     const listed = [...flagsIn(row), ...(takesShared ? shared : []), "-h", "--help"];
     expect(listed.sort(), command).toEqual(lines.flatMap((line) => line.split(", ")).sort());
   }

@@ -28,6 +28,7 @@ export function* foreignFiles(documents: readonly Document[], unread: readonly s
     code: "PROMPT_FOREIGN_FILE",
     problem: `This file is in another tool's format, so it is no prompt here.${also}`,
     at: { file },
-    remedy: 'Save it as .md, with Jinja tags such as {{ name }}, or list it in the option "ignore".',
+    remedy:
+      'Convert it with "promptconf import", save it as .md with Jinja tags, or list it in the option "ignore".',
   };
 }

@@ -3,6 +3,7 @@ import { addCheck } from "./check.js";
 import { addContract } from "./contract.js";
 import { addDiff } from "./diff.js";
 import { addExport } from "./export.js";
+import { addImport } from "./import.js";
 import { addInit } from "./init/index.js";
 import { addInspect } from "./inspect.js";
 import { addList } from "./list.js";
@@ -17,6 +18,7 @@ import { addTypes } from "./types.js";
 /** In the order that `--help` lists them. */
 export const COMMANDS = [
   addInit,
+  addImport,
   addList,
   addRender,
   addInspect,

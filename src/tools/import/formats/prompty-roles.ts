@@ -1,0 +1,124 @@
+import type { Excerpt } from "../source.js";
+import {
+  chosenRole,
+  history,
+  isBlank,
+  joined,
+  lost,
+  marker,
+  media,
+  type Piece,
+  quote,
+  resumed,
+  roleMarker,
+  spokenBy,
+  text,
+} from "../templates/pieces.js";
+
+const PRINTED = /^\{\{-?\s*(.*?)(?: \| default\(""\))?\s*-?\}\}$/s;
+
+export interface Dialect {
+  readonly isVersion1: boolean;
+  /** The kind of each input, such as `thread` or `image`. */
+  readonly kinds: ReadonlyMap<string, unknown>;
+}
+
+const printed = (piece: Piece | undefined): string | undefined =>
+  piece?.kind === "output" ? PRINTED.exec(piece.text)?.[1] : undefined;
+
+function linesOf(pieces: readonly Piece[]): Piece[][] {
+  const lines: Piece[][] = [[]];
+  for (const piece of joined(pieces)) {
+    for (const part of piece.kind === "text" ? piece.text.split(/(?<=\n)/).map(text) : [piece]) {
+      lines.at(-1)?.push(part);
+      if ((part.kind === "text" && part.text.endsWith("\n")) || (part.kind === "tag" && part.isAlone))
+        lines.push([]);
+    }
+  }
+  return lines;
+}
+
+/** Version 1 sends `![alt](url)` as an image. */
+function withImages(from: Excerpt, number: number, line: readonly Piece[]): Piece[] {
+  const values = line.filter(({ kind }) => kind !== "text");
+  const restore = (part: string): Piece[] =>
+    part.split(/(\0)/).map((one) => (one === "\0" ? (values.shift() as Piece) : text(one)));
+  const parts = line
+    .map((piece) => (piece.kind === "text" ? piece.text : "\0"))
+    .join("")
+    .split(/(!\[[^\]]*\])\(([^)"]*)\)/);
+  return parts.flatMap((part, index) => {
+    const pieces = restore(index % 3 === 2 ? part.trim().replace(/ .*/, "") : part).filter(
+      (piece) => piece.text !== "",
+    );
+    if (index % 3 !== 2) return index % 3 === 0 ? pieces : [];
+    const codes = pieces.map((piece) => (piece.kind === "text" ? quote(piece.text) : printed(piece)));
+    if (!codes.includes(undefined) && /^(?:http|data|\0)/.test(part.trim())) return media(codes.join(" ~ "));
+    return lost(
+      from,
+      number,
+      "an image",
+      "This image is a local file, which a template cannot read.",
+      "Pass it as a data: URL to {% media %}.",
+    );
+  });
+}
+
+/** Prompty finds its role lines after rendering. Here they are found in the template, where no value can make one. */
+export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1, kinds }: Dialect): Piece[] {
+  const roles = isVersion1 ? "system|user|assistant|function|tools" : "system|user|assistant|developer";
+  const roleLine = new RegExp(String.raw`^\s*#?\s*(${roles})(?:\[(\w+\s*=[^\]]*)\])?\s*:\s*$`, "i");
+  const markerFor = (written: string, number: number): Piece[] => {
+    const [, role, attributes = ""] = roleLine.exec(written) ?? [];
+    const pairs = [...attributes.matchAll(/(\w+)\s*=\s*"?([^",]*)/g)];
+    if (pairs.some(([, key]) => key !== "name"))
+      from.source.note(
+        from.lineAt(number),
+        "A role's attributes other than its name are left out.",
+        "Keep them in your code.",
+      );
+    return roleMarker(from, number, role, pairs.find(([, key]) => key === "name")?.[2]?.trim());
+  };
+
+  const convert = (line: readonly Piece[], number: number): Piece[] => {
+    const shown = line.filter((piece) => piece.kind !== "tag" && !isBlank(piece));
+    const whole = shown.map((piece) => (piece.kind === "text" ? piece.text : "\0")).join("");
+    /** Puts `by` in the place of what the line shows, and keeps its tags. */
+    const replaced = (by: (piece: Piece) => Piece[]): Piece[] =>
+      line.flatMap((piece) => (shown.includes(piece) ? by(piece) : isBlank(piece) ? [] : piece));
+    const once = (by: Piece[]): Piece[] => replaced((piece) => (piece === shown[0] ? by : []));
+    if (shown.length > 0 && shown.every((piece) => piece.kind === "text" && roleLine.test(piece.text)))
+      return replaced((piece) => markerFor(piece.text, number));
+    if (roleLine.test(whole)) return once(markerFor(whole, number));
+    if (isVersion1 && whole.trim() === "![thread]") return once([history("thread or []")]);
+    const role = shown.map(printed).find((code) => code !== undefined);
+    if (role !== undefined && /role/i.test(role) && /^\s*#?\s*\0\s*:\s*$/.test(whole)) {
+      const subject = /^[\w.[\]"']+$/.test(role) ? role : `(${role})`;
+      const names = ["user", "assistant", "system", ...(isVersion1 ? [] : ["developer"])];
+      const tests = Object.fromEntries(names.map((name) => [name, `${subject} | lower == "${name}"`]));
+      const bare = shown.map((piece) =>
+        piece.kind === "text" ? text(piece.text.replace(/\n$/, "")) : piece,
+      );
+      return once([...chosenRole(tests, bare), text("\n")]);
+    }
+    return (isVersion1 && whole.includes("![") ? withImages(from, number, line) : line).map((piece) => {
+      const name = printed(piece) ?? "";
+      if (kinds.get(name) === "thread") return history(`${name} or []`);
+      return ["image", "file", "audio"].includes(kinds.get(name) as string) ? media(name) : piece;
+    });
+  };
+
+  let number = 1;
+  const converted = linesOf(pieces).flatMap((line) => {
+    const result = convert(line, number);
+    number += line.reduce(
+      (sum, piece) =>
+        sum + piece.text.split("\n").length - 1 + Number(piece.kind === "tag" && piece.isAlone === true),
+      0,
+    );
+    return result;
+  });
+  const lastRole = (before: readonly Piece[]): string =>
+    (before.findLast(({ kind }) => kind === "role") ?? marker("system")).text.slice(2, -2);
+  return resumed(spokenBy("system", converted), lastRole);
+}

@@ -1,0 +1,129 @@
+import type { Excerpt } from "../source.js";
+
+/** A template on its way to Jinja. `layout` writes a list of them. */
+export type Piece =
+  /** Sent as it is, whatever it looks like. */
+  | { readonly kind: "text"; readonly text: string }
+  /** A whole `{{ }}`, or a tag that writes something. */
+  | { readonly kind: "output"; readonly text: string; readonly hasRoles?: boolean }
+  /** A whole tag or comment that writes nothing. If it `isAlone`, it had a line to itself that is not sent. */
+  | { readonly kind: "tag"; readonly text: string; readonly isAlone?: boolean }
+  /** A marker, or `{% messages %}`. */
+  | { readonly kind: "role" | "history"; readonly text: string };
+
+const ROLES: ReadonlyMap<string, string> = new Map([
+  ...["system", "developer", "user", "assistant"].map((name) => [name, name] as const),
+  ...["model", "ai"].map((name) => [name, "assistant"] as const),
+  ["human", "user"],
+]);
+
+export const text = (content: string): Piece => ({ kind: "text", text: content });
+export const print = (code: string): Piece => ({ kind: "output", text: `{{ ${code} }}` });
+export const tag = (code: string, isAlone = false): Piece => ({
+  kind: "tag",
+  text: `{% ${code} %}`,
+  isAlone,
+});
+export const media = (code: string): Piece => ({ kind: "output", text: `{% media ${code} %}` });
+export const history = (code: string): Piece => ({ kind: "history", text: `{% messages ${code} %}` });
+export const marker = (role: string): Piece => ({ kind: "role", text: `<|${role}|>` });
+
+export function comment(content: string, isAlone = false): Piece {
+  const padded = content.replaceAll("#}", "# }").replace(/^(?!\s)|(?<!\s)$/g, " ");
+  return { kind: "tag", text: `{#${padded}#}`, isAlone };
+}
+
+/** A Jinja string. Python reads JSON's escapes too. */
+export function quote(value: string): string {
+  return JSON.stringify(value);
+}
+
+/** Stands where something was left out, and fails each render that reaches it, so that no other text is sent. */
+export function notImported(what: string): string {
+  return `not_imported(${quote(what)})`;
+}
+
+/** Reports a part of a template, and returns what takes its place. */
+export function lost(from: Excerpt, line: number, written: string, problem: string, remedy: string): Piece {
+  from.source.lose(from.lineAt(line), problem, remedy);
+  return print(notImported(written));
+}
+
+/** The marker for a role of any tool. */
+export function roleMarker(from: Excerpt, line: number, role: unknown, name?: unknown): Piece[] {
+  const ours = ROLES.get(String(role).toLowerCase());
+  if (ours === undefined) {
+    const remedy = "Use another role, or insert the message with {% messages list %}.";
+    return [
+      marker("user"),
+      lost(from, line, `role ${role}`, `There is no marker for the role "${role}".`, remedy),
+    ];
+  }
+  if (name === undefined || name === null) return [marker(ours)];
+  if (/^[\p{L}\p{M}\p{N}_.-]+$/u.test(String(name))) return [marker(`${ours} ${name}`)];
+  const remedy = `Choose one, as in <|${ours} ada|>.`;
+  from.source.lose(
+    from.lineAt(line),
+    "A speaker's name must be one fixed word, so this one is left out.",
+    remedy,
+  );
+  return [marker(ours)];
+}
+
+/** A value cannot make a marker, so each role that it may name gets a branch. */
+export function chosenRole(tests: Readonly<Record<string, string>>, otherwise: readonly Piece[]): Piece[] {
+  const branches = Object.entries(tests).flatMap(([role, test], index) => [
+    tag(`${index === 0 ? "if" : "elif"} ${test}`),
+    marker(role),
+  ]);
+  return [...branches, tag("else"), ...otherwise, tag("endif")];
+}
+
+export function isBlank(piece: Piece): boolean {
+  return piece.kind === "text" && piece.text.trim() === "";
+}
+
+export function hasRoles(pieces: readonly Piece[]): boolean {
+  return pieces.some(
+    (piece) =>
+      piece.kind === "role" || piece.kind === "history" || (piece.kind === "output" && piece.hasRoles),
+  );
+}
+
+/** The pieces with a marker for `role` before them, unless another message starts before they can write anything. */
+export function spokenBy(role: string, pieces: readonly Piece[]): Piece[] {
+  const first = pieces.findIndex(
+    (piece) => !isBlank(piece) && !/^\{(?:#|%[-+]?\s*(?:set|endif)\b)/.test(piece.text),
+  );
+  const kind = pieces[first]?.kind;
+  if (kind === undefined || kind === "role" || kind === "history") return [...pieces];
+  return [marker(role), ...pieces];
+}
+
+/** Gives what follows each `{% messages %}` a speaker. `roleAfter` gets the pieces before it. */
+export function resumed(pieces: readonly Piece[], roleAfter: (before: readonly Piece[]) => string): Piece[] {
+  return pieces.reduceRight<Piece[]>((rest, piece, index) => {
+    const spoken = piece.kind === "history" ? spokenBy(roleAfter(pieces.slice(0, index)), rest) : rest;
+    spoken.unshift(piece);
+    return spoken;
+  }, []);
+}
+
+/** Joins neighbouring texts, and drops empty ones. */
+export function joined(pieces: readonly Piece[]): Piece[] {
+  const result: Piece[] = [];
+  for (const piece of pieces) {
+    const last = result.at(-1);
+    if (piece.kind === "text" && last?.kind === "text")
+      result[result.length - 1] = text(last.text + piece.text);
+    else if (piece.text !== "") result.push(piece);
+  }
+  return result;
+}
+
+/** 1 for a tag that opens a block, -1 for one that closes it, and 0 for all else. */
+export function nestingOf(piece: Piece): number {
+  const [, end, name] =
+    /^\{%[-+]?\s*(end)?(if|for|with|filter)\b/.exec(piece.kind === "tag" ? piece.text : "") ?? [];
+  return name === undefined ? 0 : end ? -1 : 1;
+}

@@ -1,0 +1,192 @@
+import { isTable, mapValues, ownValue, type Table } from "../../../shared/values.js";
+import { asList, asTable } from "../data.js";
+import { type Excerpt, freeName, isIdentifier } from "../source.js";
+import { type Piece, print, quote } from "./pieces.js";
+
+/** A value that a Handlebars or Mustache template reads, and what its schema says of it. */
+export interface Value {
+  /** Jinja, which a filter or a member may follow. It is empty for the table of all variables. */
+  readonly code: string;
+  /** The same however it is written, such as `items[].name`. */
+  readonly path: string;
+  readonly schema: Table;
+  readonly isPresent: boolean;
+  /** The code of each value on its path that may be null. */
+  readonly nullable?: readonly string[];
+}
+
+/** What a first pass over the template has found. */
+export interface Usage {
+  /** The variables that it reads, which no loop variable may hide. */
+  readonly names: Set<string>;
+  /** The paths that it prints, and so takes for text, numbers or booleans. */
+  readonly printed: Set<string>;
+}
+
+const FLAG = /(?:^|\.)(?:is|has|show|use|include|enable|allow|can|should)(?:[A-Z]|_[a-z])\w*$/;
+
+/** What a default or a sample tells of a variable's type. */
+export function schemaOf(value: unknown): Table {
+  if (Array.isArray(value)) return { type: "array", items: schemaOf(value[0]) };
+  if (isTable(value)) return { type: "object", properties: mapValues(value, schemaOf) };
+  return value === null || value === undefined ? {} : { type: typeof value };
+}
+
+/** The schema of a template's variables, in which those that have a default count as required. */
+export function withDefaults(schema: Table = {}, defaults: Table = {}): Table {
+  return {
+    properties: { ...mapValues(defaults, schemaOf), ...asTable(schema.properties) },
+    required: [...asList(schema.required), ...Object.keys(defaults)],
+  };
+}
+
+/** Its one type apart from null, if that is known. A name such as `isAdmin` is taken at its word. */
+export function typeOf({ schema, path }: Value): string | undefined {
+  const declared = schema.type ?? asList(schema.enum).map((item) => schemaOf(item).type);
+  const [type, ...others] = new Set([declared].flat().filter((name) => name && name !== "null"));
+  if (type === undefined) return FLAG.test(path) ? "boolean" : undefined;
+  return others.length > 0 ? undefined : type === "integer" ? "number" : String(type);
+}
+
+export function accessor(key: string): string {
+  if (/^(?:0|[1-9]\d{0,8})$/.test(key)) return `[${key}]`;
+  return isIdentifier(key) ? `.${key}` : `[${quote(key)}]`;
+}
+
+/** Translates twice, since how a value is best written depends on what the rest of the template does with it. */
+export function inTwoPasses<Result>(translate: (usage: Usage) => Result): Result {
+  const usage = { names: new Set<string>(), printed: new Set<string>() };
+  translate(usage);
+  return translate(usage);
+}
+
+/** Writes reads that give nothing for an absent value, as plainly as the schema and the tests around them allow. */
+export class Values {
+  readonly root: Value;
+  private guarded: readonly string[] = [];
+  private locals: readonly string[] = [];
+  private depth = 0;
+
+  constructor(
+    private readonly from: Excerpt,
+    schema: Table,
+    private readonly usage: Usage,
+  ) {
+    this.root = { code: "", path: "", schema, isPresent: true };
+  }
+
+  isPresent(value: Value): boolean {
+    return value.isPresent || this.isGuarded(value);
+  }
+
+  private isGuarded({ path }: Value): boolean {
+    return this.guarded.some((tested) => tested === path || tested.startsWith(`${path}.`));
+  }
+
+  /** Whether it is there, and not null. */
+  private isSolid(value: Value): boolean {
+    const types = [value.schema.type ?? "null"].flat();
+    return value === this.root || this.isGuarded(value) || (value.isPresent && !types.includes("null"));
+  }
+
+  member(parent: Value, key: string, line: number): Value {
+    const schema = asTable(ownValue(asTable(parent.schema.properties), key));
+    const isRequired = asList(parent.schema.required).includes(key);
+    if (parent === this.root) {
+      const name = this.from.source.variable(key, this.from.lineAt(line));
+      this.usage.names.add(name);
+      // A variable with a new name is not allowed to be absent: its callers may still pass the old one.
+      return { code: name, path: name, schema, isPresent: isRequired || name !== key };
+    }
+    const isLength = key === "length" && ["array", "string"].includes(typeOf(parent) ?? "");
+    return {
+      // An empty list or text is false, but has a length.
+      code: this.holder(parent, key === "length" ? "| default({})" : "or {}") + accessor(key),
+      path: `${parent.path}.${key}`,
+      schema: isLength ? { type: "number" } : schema,
+      isPresent: (isRequired || isLength) && this.isSolid(parent),
+      nullable:
+        this.isSolid(parent) || parent.path.endsWith("]") ? [] : [...(parent.nullable ?? []), parent.code],
+    };
+  }
+
+  /** Code for a value whose members can be read. */
+  holder(value: Value, fallback = "or {}"): string {
+    return this.isPresent(value) ? value.code : `(${value.code} ${fallback})`;
+  }
+
+  /** Code for a list or table to loop over. */
+  orElse(value: Value, empty: string): string {
+    return this.isSolid(value) ? value.code : `${value.code} or ${empty}`;
+  }
+
+  print(value: Value, line: number, language: string): Piece {
+    const { source } = this.from;
+    const type = typeOf(value);
+    const itemType = typeOf({ ...value, path: "", schema: asTable(value.schema.items) });
+    this.usage.printed.add(value.path);
+    if (type === "object" || (type === "array" && (itemType === "object" || itemType === "array"))) {
+      const problem = `${language} prints "${value.path}" as "[object Object]" or flattened. Here it prints as JSON.`;
+      source.lose(this.from.lineAt(line), problem, "Keep that, or print its parts.");
+    } else if (type === undefined || (type === "array" && itemType === undefined)) {
+      source.note(
+        this.from.lineAt(line),
+        `A value with no declared type is taken for text, a number or a boolean. A list or an object would print as JSON, not as ${language}'s "a,b" or "[object Object]".`,
+        'If you pass a list, add | join(",").',
+      );
+    }
+    if (type === "array" && itemType !== "object" && itemType !== "array")
+      return print(`${this.isSolid(value) ? value.code : `(${value.code} or [])`} | join(",")`);
+    return print(this.isPresent(value) ? value.code : `${value.code} | default("")`);
+  }
+
+  isPrinted({ path }: Value): boolean {
+    return this.usage.printed.has(path);
+  }
+
+  /** JavaScript's truth, but for lists. Only an empty object is false in Jinja and true there. */
+  truth(value: Value): string {
+    const type = typeOf(value);
+    const mayBeEmpty =
+      type === undefined ? !this.isPrinted(value) && !value.path.endsWith(".length") : type === "object";
+    const hasKeys = asList(value.schema.required).length > 0;
+    return mayBeEmpty && !hasKeys ? `${value.code} or ${value.code} is mapping` : value.code;
+  }
+
+  /** Translates what runs only if `value` is there. */
+  guardedBy(value: Value, translate: () => Piece[]): Piece[] {
+    const outer = this.guarded;
+    this.guarded = [...outer, value.path];
+    const pieces = translate();
+    this.guarded = outer;
+    return pieces;
+  }
+
+  /** A name for a local that hides no other. It is taken until the end of the loop that it is made in. */
+  local(wanted: string): string {
+    const isTaken = (name: string): boolean => this.usage.names.has(name) || this.locals.includes(name);
+    const name = freeName(isIdentifier(wanted) ? wanted : "item", isTaken);
+    this.locals = [...this.locals, name];
+    return name;
+  }
+
+  /** Translates the body of a loop over `list`, with a variable that is named after it. */
+  inLoop<Result>(list: Value, wanted: string | undefined, translate: (item: Value) => Result): Result {
+    const outer = this.locals;
+    const plural = /[\p{L}\p{N}_]*$/u.exec(list.path)?.[0] ?? "";
+    const singular = plural
+      .replace(/(?<=[^aeiou]{2}|[aeiou]r|[aeiou]t|[aeiou]d)ies$/, "y")
+      .replace(/(?<=ch|sh|x|ss)es$|(?<=..[^siu])s$/, "");
+    const name = this.local(wanted ?? (singular === plural ? "item" : singular));
+    const schema = asTable(typeOf(list) === "object" ? list.schema.additionalProperties : list.schema.items);
+    // Two loops over one list have different items.
+    const depth = this.depth++;
+    const result = translate({ code: name, path: `${list.path}[${depth || ""}]`, schema, isPresent: true });
+    [this.locals, this.depth] = [outer, depth];
+    return result;
+  }
+}
+
+export function negated(test: string): string {
+  return / (?:or|and|==|is) /.test(test) ? `not (${test})` : `not ${test}`;
+}
