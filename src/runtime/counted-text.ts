@@ -17,8 +17,8 @@ export function countedText({ text, messages = [] }: Output): string {
   for (const { toolCalls = [], native } of messages) {
     for (const { name, arguments: given } of toolCalls)
       counted += `\n\n${name}\n${typeof given === "string" ? given : JSON.stringify(given)}`;
-    if (!Array.isArray(native?.blocks)) continue;
-    for (const block of native.blocks)
+    if (!native) continue;
+    for (const block of [native.fields, native.blocks].flat())
       if (typeof block === "object") for (const readable of readableIn(block)) counted += `\n\n${readable}`;
   }
   return counted;

@@ -233,3 +233,14 @@ test.each([
 ])("a wrong list is refused (%#)", (from, list, message) => {
   expect(refusalOf(() => from(list))).toContain(message);
 });
+
+test("reasoning_content counts as tokens", () => {
+  const history = fromOpenAIChat([
+    Q,
+    { role: "assistant", content: "A", reasoning_content: "Hm. ".repeat(200) },
+    Q,
+  ]);
+  const render = (list) => nodeOf("{% budget 50 %}\n{% messages history %}").render({ history: list });
+  expect(render([Q, { role: "assistant", content: "A" }, Q]).messages).toHaveLength(3);
+  expect(errorOf(() => render(history)).name).toBe("LimitError");
+});

@@ -1,4 +1,5 @@
 import { ok } from "node:assert";
+import { createAnthropic as createAnthropic3 } from "@ai-sdk/anthropic";
 import * as ai6 from "ai";
 import { createAnthropic } from "ai-sdk-anthropic4";
 import { createOpenAI } from "ai-sdk-openai4";
@@ -233,6 +234,18 @@ test("ai 7 takes the reasoning effort and media, and has nothing to warn of", as
   expect(logged).toEqual([]);
   expect(requests[0].body.messages[2].content[0].content[0].source.media_type).toBe("image/png");
   expect(requests[1].body.reasoning_effort).toBe("low");
+});
+
+test.each([
+  [6, ai6, createAnthropic3],
+  [7, ai7, createAnthropic],
+])("ai %i sends a link of unknown type as an image", async (_version, ai, create) => {
+  const { url, requests } = await modelServer();
+  const rendered = nodeOf("{% media url %}", claude).render({ url });
+  await ai.generateText(toAISDK(rendered, { model: create({ baseURL: url, apiKey: "dummy" }) }));
+  expect(requests[0].body.messages[0].content).toEqual([
+    { type: "image", source: { type: "url", url: `${url}/` } },
+  ]);
 });
 
 test("ai 7 sends Anthropic a request that it takes, from a history that it would refuse", async () => {
