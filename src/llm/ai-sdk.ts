@@ -3,9 +3,10 @@ import loadChecker from "../runtime/schema/checker.cjs";
 import { libraries } from "../runtime/schema/libraries.js";
 import type { StandardSchema } from "../runtime/schema/standard.js";
 import { remember } from "../shared/memo.js";
-import type { ContentPart, Message, ToolCall } from "../shared/messages.js";
+import type { ContentPart, Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
 import { ANYTHING } from "../shared/options.js";
+import { dialectFor, type Vendor } from "./ai-sdk-dialects.js";
 import {
   type Marked,
   type ModelMessage,
@@ -16,11 +17,10 @@ import {
 } from "./ai-sdk-messages.js";
 import { CLAUDE_PAIRS, cacheControl, lateInstructionsOf, limitCacheMarks } from "./claude.js";
 import type { Appendable } from "./conversation.js";
-import { AI_SDK_DIALECTS } from "./dialects.js";
 import { type Draft, FROM_MESSAGES, FROM_SCHEMA, ownCopy } from "./draft.js";
 import { fieldsOf } from "./fields.js";
 import { isInstruction, valueAt } from "./native.js";
-import { isOpenAICall } from "./openai.js";
+import { OPENAI_PAIRS } from "./openai.js";
 import {
   buildRequest,
   type Provider,
@@ -33,7 +33,7 @@ import type { Dialect } from "./strict-schema.js";
 import { toolChoice } from "./tool-choice.js";
 import { type PairRules, withPairedCalls } from "./tool-pairs.js";
 import { type FunctionTool, readTools, unlessEmpty } from "./tools.js";
-import { splitInstructions, withoutBlanks } from "./turns.js";
+import { type LateInstructions, splitInstructions, withoutBlanks } from "./turns.js";
 
 export interface AISDKOptions<Model> extends RequestOptions {
   /** A provider, such as `openai`, which is called with `config.model`; or the model itself. Default: `config.model`. */
@@ -90,8 +90,6 @@ function sdkTools(list: unknown, dialect: Dialect): unknown {
   return functions.length > 0 ? Object.fromEntries(functions.map(sdkTool)) : undefined;
 }
 
-type Vendor = keyof typeof AI_SDK_DIALECTS;
-
 /** What is known of the model: an id, or a provider's object for it. */
 interface KnownModel {
   readonly id: string;
@@ -115,9 +113,10 @@ function modelOf(given: unknown): KnownModel {
   };
 }
 
-const providers = new Map<Dialect, Provider>();
+const providers = new Map<Vendor, Provider>();
 
-function providerWith(dialect: Dialect): Provider {
+function providerFor(vendor: Vendor): Provider {
+  const dialect = dialectFor(vendor);
   return {
     builder: "toAISDK",
     api: "ai-sdk",
@@ -163,23 +162,17 @@ function targetOf(draft: Draft, { vendor, version = 3 }: KnownModel): Target {
   };
 }
 
+function rulesOf({ vendor, id }: KnownModel): [PairRules, LateInstructions] {
+  if (vendor === "anthropic") return [CLAUDE_PAIRS, lateInstructionsOf(id)];
+  if (vendor === "openai") return [OPENAI_PAIRS, "any"];
+  return [{}, vendor === "google" ? "none" : "after user"];
+}
+
 function putMessages(draft: Draft, messages: readonly Message[], model: KnownModel): void {
-  const { vendor, id } = model;
-  const openai = { accepts: (call: ToolCall): boolean => call.native !== undefined || isOpenAICall(call) };
+  const [pairs, late] = rulesOf(model);
+  const said = model.vendor === "openai" ? messages : withoutBlanks(messages);
   // A call may wait for approval, and the SDK itself refuses one that waits for nothing.
-  const rules: PairRules = {
-    ...{ anthropic: CLAUDE_PAIRS, openai, google: {}, unknown: {} }[vendor],
-    mayWait: () => true,
-  };
-  const late =
-    vendor === "anthropic"
-      ? lateInstructionsOf(id)
-      : vendor === "google"
-        ? "none"
-        : vendor === "openai"
-          ? "any"
-          : "after user";
-  const paired = withPairedCalls(vendor === "openai" ? messages : withoutBlanks(messages), rules);
+  const paired = withPairedCalls(said, { ...pairs, mayWait: () => true });
   const { instructions, turns } = splitInstructions(paired, late);
   const target = targetOf(draft, model);
   draft.put(
@@ -219,7 +212,7 @@ export function toAISDK<Reply, Model = string>(
       ? (given ?? id)
       : typeof id === "string" && Reflect.apply(given, undefined, [id]);
   const model = modelOf(chosen);
-  const provider = remember(providers, AI_SDK_DIALECTS[model.vendor], providerWith);
+  const provider = remember(providers, model.vendor, providerFor);
   return buildRequest(provider, rendered, options, (draft, messages, format) => {
     if (given === undefined || typeof given === "function") draft.requireSetting("model");
     draft.replace("model", chosen);

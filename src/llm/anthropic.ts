@@ -177,15 +177,15 @@ function turn([first, ...others]: [Message, ...Message[]], isLast: boolean): obj
     !toolCalls?.length &&
     !native &&
     others.length === 0;
+  // A reply for the model to continue may not end in white space.
+  const trims = isLast && role === "assistant";
+  if (isText) return { role, content: trims ? given.trimEnd() : given };
   const blocks = [first, ...others].flatMap((one) =>
     one.role === "tool" ? resultBlock(one) : contentBlocks(one),
   );
-  // A reply for the model to continue may not end in white space.
-  const trims = isLast && role === "assistant";
   const last = blocks.at(-1);
   if (trims && last && "text" in last)
     blocks[blocks.length - 1] = { ...last, text: String(last.text).trimEnd() };
-  if (isText) return { role, content: trims ? given.trimEnd() : given };
   return role === "system"
     ? withFields({ role, content: blocks }, detailsOf(first).fields)
     : { role, content: blocks };

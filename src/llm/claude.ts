@@ -51,12 +51,13 @@ export function limitCacheMarks(request: Table, key: string, holderOf: (item: Ta
     const mark = asTable(holderOf(asTable(item)))[key];
     return mark ? asTable(mark) : undefined;
   };
-  const within = (list: unknown): unknown[] =>
-    asList(list).flatMap((item) => [...within(asTable(item).content), item]);
+  const marked: unknown[] = [];
+  const collect = (item: unknown): void => {
+    for (const inner of asList(asTable(item).content)) collect(inner);
+    if (markOf(item)) marked.push(item);
+  };
   // A mark on the request is one on its last block, and counts as well.
-  const marked = [...[request.tools, request.system, request.messages].flatMap(within), request].filter(
-    markOf,
-  );
+  for (const item of [request.tools, request.system, request.messages, request].flat()) collect(item);
   // The first covers what all conversations share, and the latest cover the most of this one.
   for (const item of marked.splice(1, Math.max(0, marked.length - MOST_MARKS)))
     Reflect.deleteProperty(asTable(holderOf(asTable(item))), key);

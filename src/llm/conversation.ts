@@ -45,7 +45,7 @@ export interface Writer<Block> {
 export function blocksOf<Block extends object>(message: Message, writer: Writer<Block>): Block[] {
   const { part: write, mark, call } = writer;
   const parts = partsOf(message).map((part) =>
-    isEmpty(part) ? undefined : withFields(writePart(part, write), { ...mark?.(part) }),
+    isEmpty(part) ? undefined : withFields(writePart(part, write), part.cache && mark && { ...mark(part) }),
   );
   const calls = call && message.toolCalls?.map((one) => withFields(call(one), detailsOf(one).fields));
   return arranged(message, parts, calls);

@@ -49,19 +49,3 @@ export const GEMINI_DIALECT: Dialect = {
     return keyword === "format" || keyword === "propertyOrdering" || BOUNDS.includes(keyword);
   },
 };
-
-/** OpenAI's form, with only the constraints that Anthropic takes as well. */
-const STRICTEST: Dialect = {
-  ...OPENAI_DIALECT,
-  toolName: undefined,
-  enforces: (keyword: string, value: unknown): boolean =>
-    OPENAI_DIALECT.enforces(keyword, value) && ANTHROPIC_DIALECT.enforces(keyword, value),
-};
-
-/** By whose model the AI SDK will call. */
-export const AI_SDK_DIALECTS: Readonly<Record<"openai" | "anthropic" | "google" | "unknown", Dialect>> = {
-  openai: OPENAI_DIALECT,
-  anthropic: { ...STRICTEST, recursion: "none", toolName: ANTHROPIC_DIALECT.toolName },
-  google: { ...OPENAI_DIALECT, toolName: GEMINI_DIALECT.toolName },
-  unknown: STRICTEST,
-};

@@ -15,7 +15,15 @@ const LONE_SURROGATE = /[\ud800-\udfff]/gu;
 export function ownCopy<Value>(value: Value): Value {
   if (typeof value === "string") return value.replace(LONE_SURROGATE, "\ufffd") as Value;
   if (Array.isArray(value)) return value.map(ownCopy) as Value;
-  return isTable(value) ? (Object.fromEntries(Object.entries(value).map(ownCopy)) as Value) : value;
+  if (!isTable(value)) return value;
+  // A spread keeps a key named __proto__ as a key, and is several times faster than entries.
+  const copy: Record<string, unknown> = { ...value };
+  for (const key of Object.keys(copy)) {
+    const whole = ownCopy(key);
+    copy[whole] = ownCopy(copy[key]);
+    if (whole !== key) delete copy[key];
+  }
+  return copy as Value;
 }
 
 /** A request in the making. What is put in it never overwrites what is there. */

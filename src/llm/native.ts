@@ -104,8 +104,9 @@ export function arranged<Block>(
   parts: readonly (Block | undefined)[],
   calls: readonly Block[] = [],
 ): Block[] {
+  if (!message.native?.blocks) return [...parts, ...calls].filter((block) => block !== undefined);
   const rest = { part: parts.values(), call: calls.values() };
-  const placed = (message.native?.blocks ?? []).map((slot) =>
+  const placed = message.native.blocks.map((slot) =>
     typeof slot === "string" ? rest[slot].next().value : (slot as Block),
   );
   return [...placed, ...rest.part, ...rest.call].filter((block) => block !== undefined);
@@ -168,6 +169,7 @@ export function messagesFor(api: Api, messages: readonly Message[]): Message[] {
       return native.api === api ? holder : (plain as Kept);
     };
     const { content, toolCalls, toolCallId, native } = message;
+    if (typeof content === "string" && !native && !toolCalls) return message;
     const own = kept(message);
     if (native && !own.native && content.length === 0 && !toolCalls && !toolCallId) return [];
     return {

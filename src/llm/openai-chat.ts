@@ -18,15 +18,15 @@ import { detailsOf, withFields } from "./native.js";
 import {
   type Breakpoint,
   cacheMarker,
-  isOpenAICall,
   type MarkCache,
   type NamedSchema,
   OPENAI_FIELDS,
+  OPENAI_PAIRS,
   type OpenAISettings,
 } from "./openai.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
 import { hasType, toolChoice } from "./tool-choice.js";
-import { type PairRules, withPairedCalls } from "./tool-pairs.js";
+import { withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
 
 type ChatText = { type: "text"; text: string } & Breakpoint;
@@ -100,11 +100,6 @@ const OPENAI_CHAT: Provider = {
   ),
 };
 
-const PAIRS: PairRules = {
-  isAdjacent: true,
-  accepts: (call: ToolCall): boolean => call.native !== undefined || isOpenAICall(call),
-};
-
 function chatMedia(media: Media): ChatPart {
   if (isImage(media) && media.at !== "upload")
     return { type: "image_url", image_url: { url: media.at === "url" ? media.url : dataUrl(media) } };
@@ -171,7 +166,7 @@ export function toOpenAIChat(rendered: Rendered, options: RequestOptions = {}): 
   return buildRequest(OPENAI_CHAT, rendered, options, (draft, plain, format) => {
     draft.requireSetting("model");
     const mark = cacheMarker(draft);
-    const messages = withPairedCalls(plain, PAIRS).map((message) => chatMessage(message, mark));
+    const messages = withPairedCalls(plain, OPENAI_PAIRS).map((message) => chatMessage(message, mark));
     draft.put("messages", messages, FROM_MESSAGES);
     draft.put("response_format", format && { type: "json_schema", json_schema: format }, FROM_SCHEMA);
   });

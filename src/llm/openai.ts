@@ -1,5 +1,6 @@
 import type { ContentPart, ToolCall } from "../shared/messages.js";
 import type { Draft } from "./draft.js";
+import type { PairRules } from "./tool-pairs.js";
 
 /** The fields that both of OpenAI's APIs have. */
 export const OPENAI_FIELDS = `model temperature top_p top_logprobs metadata moderation parallel_tool_calls
@@ -27,6 +28,12 @@ export interface NamedSchema {
 export function isOpenAICall({ id, name }: ToolCall, longestId = 40): boolean {
   return id !== "" && id.length <= longestId && /^[\w-]{1,64}$/.test(name);
 }
+
+/** A call that came from this API goes back as it is, since other servers speak it too. */
+export const OPENAI_PAIRS: PairRules = {
+  isAdjacent: true,
+  accepts: (call: ToolCall): boolean => call.native !== undefined || isOpenAICall(call),
+};
 
 /** Older models refuse breakpoints, and cache by themselves. Only those that take them have `prompt_cache_options`. */
 export function cacheMarker(draft: Draft): MarkCache {

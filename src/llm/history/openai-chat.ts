@@ -69,7 +69,7 @@ function assistantMessage(message: Table): Message {
   const toolCalls = given.map(callOf);
   const refusal = content == null ? optionalTextAt(message, "refusal") : undefined;
   const isAbsent = toolCalls.length > 0 && (content === undefined || content === "");
-  const read = `role name tool_calls parsed audio.data audio.expires_at audio.transcript`;
+  const read = "role name tool_calls parsed audio.data audio.expires_at audio.transcript";
   const details: Details = {
     form: refusal ? "refusal" : isAbsent ? "absent" : Array.isArray(content) ? "list" : undefined,
     fields: without(
