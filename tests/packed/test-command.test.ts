@@ -116,6 +116,17 @@ test.each([
   expect([status, stdout + stderr]).toEqual([code, expect.stringContaining(words)]);
 });
 
+test("cases run where the secrets that the options name are not to be had", () => {
+  const { cli } = installedProject({
+    "prompts/a.md": "{{ secrets.KEY }}",
+    "prompts/a.cases.yaml": "- { name: one, assert: text == '***' }",
+    "app.mjs": `import { PromptManager } from "promptconf";
+      const get = () => { throw new Error("No vault here."); };
+      export const prompts = new PromptManager(["prompts/", ".secrets.toml"], { secrets: { get } });`,
+  });
+  expect(cli(["test", "--config", "app.mjs"])).toMatchObject({ status: 0, stderr: "" });
+});
+
 test("--config brings the application's hooks and validators", () => {
   const { cli } = installedProject({
     "prompts/a.md": "{{ who }}",

@@ -4,8 +4,10 @@ import { type Command, Option } from "commander";
 import type { OnTouch } from "../../load/files/disk.js";
 import { writeAtomically } from "../../load/files/write.js";
 import { lookOn } from "../../load/onlooker.js";
+import type { Core } from "../../manager/core.js";
 import { maskDeep } from "../../runtime/secrets.js";
 import { type Location, PromptError } from "../../shared/errors.js";
+import { isAbsence, ReviewLoad } from "../review/load.js";
 import { maskerFor } from "../review/stand-ins.js";
 import { Suite } from "../test/cases.js";
 import { junitOf } from "../test/junit.js";
@@ -89,17 +91,35 @@ function fromWorkingFolder(root: string, { results, errors, unfinished }: Report
   };
 }
 
+/** The application's own manager takes the files, so that its hooks run as they do there. */
+function withFilesLoaded(core: Core): Core {
+  try {
+    core.install(core.build([]).readAll());
+    return core;
+  } catch (error) {
+    // CI lacks the secrets files that the options may name, and cases do without them.
+    const aside = error instanceof PromptError && isAbsence(error) ? new ReviewLoad(core) : undefined;
+    if (aside?.errors.length === 0) return aside.core;
+    throw error;
+  }
+}
+
 async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouch): Promise<Report> {
   const envs = flags.env?.map((env) => envOf(env, "--env: "));
   const { core, env } = await applicationOf({ ...flags, env: undefined });
   if (onTouch) lookOn(onTouch);
-  // The application's own manager takes the files, so that its hooks and validators run as they do there.
-  core.install(core.build([]).readAll());
+  const loaded = withFilesLoaded(core);
   // After the application's module, which may load the keys.
   const model = await modelFor(flags);
-  const suite = new Suite(core.snapshot);
+  const suite = new Suite(loaded.snapshot);
   const { variant: variants = [], case: cases = [], repeat = 1, record, concurrency = CONCURRENCY } = flags;
-  const plan = planOf(core, suite, { names, cases, envs: envs ?? [env ?? core.baseEnv], variants, repeat });
+  const plan = planOf(loaded, suite, {
+    names,
+    cases,
+    envs: envs ?? [env ?? loaded.baseEnv],
+    variants,
+    repeat,
+  });
   const onProgress = (done: number, total: number): void => reportProgress(done, total, true);
   const results = await runAll(core, suite, plan, {
     model,
@@ -112,7 +132,7 @@ async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouc
   if (record && unfinished + plan.errors.length + cases.length === 0) pruneReplies(suite, plan, results);
   const errors = maskDeep(
     plan.errors.map((error) => problemOf(error)),
-    maskerFor(core.snapshot),
+    maskerFor(loaded.snapshot),
   );
   return fromWorkingFolder(suite.disk.root, { results, errors, unfinished });
 }

@@ -2,7 +2,7 @@ import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { Environment } from "../../runtime/environment.js";
 import type { Host } from "../../runtime/host.js";
 import { PromptNode } from "../../runtime/node.js";
-import { reachedFrom } from "../../runtime/reach.js";
+import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
 import type { RenderedPrompt } from "../../runtime/rendered.js";
 import { parseReply } from "../../runtime/schema/parse-reply.js";
 import { Schema } from "../../runtime/schema/schema.js";
@@ -37,7 +37,10 @@ class CaseEnvironment extends Environment<LoadedSnapshot> {
     super(snapshot, env, {
       filters: snapshot.filters,
       compile: (source, isRaw) => snapshot.compile(source, isRaw),
-      readSecret: (name, sections) => this.noteSecret(snapshot.readSecret(name, sections) ?? MASK),
+      readSecret: (name, sections) => {
+        const read = (): unknown => snapshot.readSecret(name, sections);
+        return this.noteSecret((hasSecrets ? read() : unlessBroken(read)) ?? MASK);
+      },
     });
   }
 
