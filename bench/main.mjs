@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
-const ALL = ["render", "start", "scale", "growth", "reload", "heap", "bundle-size", "fleet"];
+const ALL = ["render", "budget", "start", "scale", "growth", "reload", "heap", "bundle-size", "fleet"];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL;
 const unknown = chosen.find((name) => !ALL.includes(name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}". They are: ${ALL.join(", ")}.`);
