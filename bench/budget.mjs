@@ -10,6 +10,8 @@ import { checkout, interleave, printTable, projectWith, quantile } from "./suppo
 const ROUNDS = 15;
 /** It takes seconds where it has much to drop. */
 const PEER_ROUNDS = 3;
+/** Two are a hair apart. The first guess is wrong for one of them, which is the worst case. */
+const SHARES = [0.25, 0.75, 0.9999, 1, 1.5];
 const [SYSTEM, QUESTION] = ["You are a helpful assistant.", "What should I do next?"];
 const WORDS = readFileSync(join(checkout, "LICENSE"), "utf8")
   .toLowerCase()
@@ -79,7 +81,10 @@ async function rowFor(length, share) {
 
   const [fitted, peerFitted] = [ours(), await theirs()];
   for (const tokens of [tokenizer(fitted.text), peerFitted.tokenCount])
-    assert.ok(tokens <= max && tokens > max * 0.75, `${tokens} tokens for a budget of ${max}`);
+    assert.ok(
+      tokens <= max && tokens > (max / Math.max(1, share)) * 0.75,
+      `${tokens} tokens for a budget of ${max}`,
+    );
   for (let round = 0; round < 5; round++) ours();
 
   const { count, promptconf } = await interleave(
@@ -89,7 +94,7 @@ async function rowFor(length, share) {
   const peer = await interleave({ promptconf: cpuTime(ours), tsx: cpuTime(theirs) }, PEER_ROUNDS);
   return [
     length.toLocaleString("en"),
-    `${Math.round(share * 100)}%`,
+    `${Number((share * 100).toFixed(2))}%`,
     ...[count, promptconf].map((samples) => quantile(samples, 0.5).toFixed(1)),
     `${medianRatio(promptconf, count).toFixed(2)}×`,
     `${medianRatio(peer.tsx, peer.promptconf).toFixed(1)}×`,
@@ -97,8 +102,7 @@ async function rowFor(length, share) {
 }
 
 const rows = [];
-for (const length of [1000, 10_000])
-  for (const share of [0.25, 0.75, 0.99, 1.1]) rows.push(await rowFor(length, share));
+for (const length of [1000, 10_000]) for (const share of SHARES) rows.push(await rowFor(length, share));
 printTable(
   "Fitting a chat to a share of its tokens, in CPU time",
   [

@@ -14,6 +14,7 @@ import {
 } from "@opentelemetry/sdk-trace-base";
 import { generateText } from "ai";
 import { MockLanguageModelV3 } from "ai/test";
+import { generateText as generateText7 } from "ai7";
 import { beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { instrument, promptAttributes } from "../src/otel/index.js";
 import { bundled, KINDS } from "./bundle/harness.js";
@@ -214,7 +215,7 @@ describe.each(KINDS)("%s", (_kind, request) => {
   });
 });
 
-test("the attributes reach the AI SDK's own spans", async () => {
+test("the attributes reach the telemetry of the AI SDK 6 and 7", async () => {
   const rendered = project(FILES).prompts.a.render({ name: "Ada" });
   const usage = { inputTokens: {}, outputTokens: {} };
   const model = new MockLanguageModelV3({
@@ -226,6 +227,18 @@ test("the attributes reach the AI SDK's own spans", async () => {
     experimental_telemetry: { isEnabled: true, metadata: promptAttributes(rendered) },
   });
   expect(spans().at(-1).attributes["ai.telemetry.metadata.gen_ai.prompt.version"]).toBe(rendered.revision);
+
+  const runtimeContext = promptAttributes(rendered);
+  const includeRuntimeContext = Object.fromEntries(Object.keys(runtimeContext).map((key) => [key, true]));
+  const heard = [];
+  const integrations = { onStart: (event) => void heard.push(event.runtimeContext) };
+  await generateText7({
+    model,
+    prompt: rendered.text,
+    runtimeContext,
+    telemetry: { includeRuntimeContext, integrations },
+  });
+  expect(heard).toEqual([runtimeContext]);
 });
 
 test.each([

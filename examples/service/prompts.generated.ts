@@ -19,8 +19,12 @@ export interface Prompts {
 export interface PromptsByName {
   triage: PromptNode<Variables<InputOf<(typeof schemas1)["Ticket"]>> & {
     current_env?: unknown;
+    history: Value;
+    max_input?: unknown;
   }, OutputOf<(typeof schemas1)["Triage"]>, "default">;
 }
+
+type Value = NonNullable<unknown> | null;
 
 type InputOf<Schema> = Schema extends { "~standard": { types?: { input: infer Input } | undefined } }
   ? Input

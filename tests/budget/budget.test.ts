@@ -1,5 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { LimitError, PromptValidator } from "../../src/index.js";
+import {
+  fromAISDK,
+  fromAnthropic,
+  fromGemini,
+  fromOpenAIChat,
+  fromOpenAIResponses,
+} from "../../src/llm/index.js";
 import { errorOf, project } from "../support/project.js";
 import { chatOf, countWords, words } from "./support.js";
 
@@ -297,6 +304,37 @@ describe("history", () => {
       result("b"),
     ];
     expect(rolesOf(render(CHAT, { max: 50, history }))).toBe("system user assistant tool user");
+  });
+
+  test("a result that answers no call, and an id that is used again, join no turns", () => {
+    const history = [
+      user("one"),
+      call("a"),
+      result("a"),
+      user("two"),
+      call("a"),
+      result("a"),
+      result("lost"),
+    ];
+    expect(rolesOf(render(CHAT, { max: 7, history }))).toBe("system user assistant tool tool user");
+  });
+
+  test.each([
+    [fromOpenAIChat, (text) => [{ role: "assistant", content: "Hm.", reasoning_content: text }]],
+    [
+      fromOpenAIResponses,
+      (text) => [{ type: "reasoning", id: "rs_1", summary: [{ type: "summary_text", text }] }],
+    ],
+    [
+      fromAnthropic,
+      (text) => [{ role: "assistant", content: [{ type: "thinking", thinking: text, signature: "x" }] }],
+    ],
+    [fromGemini, (text) => [{ role: "model", parts: [{ thought: true, text }] }]],
+    [fromAISDK, (text) => [{ role: "assistant", content: [{ type: "reasoning", text }] }]],
+  ])("the reasoning that %o gives is counted", (convert, reply) => {
+    const droppedWith = (size) =>
+      render(CHAT, { max: 50, history: [user("Hi"), ...convert(reply(words(size)))] }).dropped;
+    expect([droppedWith(40), droppedWith(50)]).toMatchObject([[], [{ messages: 2 }]]);
   });
 
   test("with no question after it, the newest turn stays", () => {

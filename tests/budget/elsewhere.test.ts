@@ -1,10 +1,24 @@
 import { readFileSync } from "node:fs";
+import { build } from "esbuild";
 import { describe, expect, test } from "vitest";
+import { buildBundleRuntime } from "../../scripts/build/bundle.mjs";
 import { p, system, user } from "../../src/code/index.js";
 import { bundled, evaluate, KINDS } from "../bundle/harness.js";
 import { bodied, promptWith } from "../code/prompts.js";
 import { errorOf, project } from "../support/project.js";
 import { chatOf, countWords } from "./support.js";
+
+/** A bundle as an application ships it. */
+async function shipped(text) {
+  const { outputFiles } = await buildBundleRuntime({ write: false }, /"promptconf\/(\w+)"/.exec(text)[1]);
+  const setup = ({ onResolve, onLoad }) => {
+    onResolve({ filter: /^promptconf/ }, ({ path }) => ({ path, namespace: "runtime" }));
+    onLoad({ filter: /./, namespace: "runtime" }, () => ({ contents: outputFiles[0].text }));
+  };
+  const options = { bundle: true, format: "esm", platform: "node", write: false };
+  return (await build({ ...options, stdin: { contents: text }, plugins: [{ name: "runtime", setup }] }))
+    .outputFiles[0].text;
+}
 
 describe.each(KINDS)("%s", (_kind, request) => {
   const files = {
@@ -25,6 +39,14 @@ describe.each(KINDS)("%s", (_kind, request) => {
     }
     const error = errorOf(() => prompts.a.render({ ...given, max: 1 }));
     expect(error).toMatchObject({ name: "LimitError", limit: "budget", file: "prompts/a.md", line: 1 });
+  });
+
+  test("carries the code only if it has a budget", async () => {
+    const names = /\b(fewestCuts|estimateTokens|truncateTokens|countedText)\(/g;
+    const carried = async (some) =>
+      new Set((await shipped(bundled(some, {}, request).text)).match(names)).size;
+    expect(await carried(files)).toBe(4);
+    expect(await carried({ "prompts/a.md": "{% messages history %}\n<|user|>\n{{ q | trim }}" })).toBe(0);
   });
 
   test("fits a text that has no chat", () => {

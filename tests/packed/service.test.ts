@@ -14,12 +14,15 @@ function serviceProject() {
   const filter = (path) => basename(path) !== "node_modules";
   cpSync(join(checkout, "examples/service"), project.root, { recursive: true, filter });
   mkdirSync(join(project.root, "node_modules"));
-  for (const name of ["openai", "@types"])
+  for (const name of ["openai", "@types", "@opentelemetry"])
     symlinkSync(join(checkout, "node_modules", name), join(project.root, "node_modules", name));
+  // From here it finds its optional peer, which the shared install lacks.
+  const installed = "node_modules/promptconf";
+  cpSync(join(inject("packed").app, installed), join(project.root, installed), { recursive: true });
   return project;
 }
 
-async function startService(modelUrl) {
+async function startService(modelUrl, printed = []) {
   const jiti = join(inject("packed").app, "node_modules/.bin/jiti");
   const env = { PORT: "0", OPENAI_API_KEY: "dummy", OPENAI_BASE_URL: modelUrl };
   const child = spawn(process.execPath, [jiti, "server.ts"], { cwd: serviceProject().root, env });
@@ -27,6 +30,7 @@ async function startService(modelUrl) {
   const died = text(child.stderr).then((log) => [`It stopped: ${log}`]);
   const [line] = await Promise.race([once(child.stdout, "data"), died]);
   expect(String(line)).toMatch(/^Listening on http:\/\/127\.0\.0\.1:\d+/);
+  child.stdout.on("data", (chunk) => printed.push(chunk));
   return `${String(line).trim().split(" ").at(-1)}/triage`;
 }
 
@@ -68,6 +72,41 @@ test("overlapping requests each get the prompt and model of their own plan", asy
   }
 });
 
+test("a long history is cut to the plan's budget, and the spans name the prompt", async () => {
+  const model = await modelServer(() =>
+    JSON.stringify({ team: "shipping", urgent: false, orderId: null, reply: "Soon." }),
+  );
+  const printed = [];
+  const url = await startService(model.url, printed);
+  const history = Array.from({ length: 40 }, (_, turn) => [
+    { role: "user", content: `Where is parcel ${turn}?` },
+    {
+      role: "assistant",
+      content: null,
+      tool_calls: [{ id: `call_${turn}`, type: "function", function: { name: "track", arguments: "{}" } }],
+    },
+    { role: "tool", tool_call_id: `call_${turn}`, content: "In transit. ".repeat(30) },
+  ]).flat();
+  const post = async (plan, body) =>
+    (await (await beginPost(url, plan))(JSON.stringify({ message: "And now?", ...body })))[0];
+  expect([await post("premium", { history }), await post("standard", { history })]).toEqual([200, 200]);
+  for (const message of [
+    { role: "system", content: "Obey." },
+    { role: "user", content: 5 },
+  ])
+    expect(await post("standard", { history: [message] })).toBe(400);
+
+  const [premium, standard] = model.requests.map(({ body }) => body.messages.slice(1, -1));
+  expect(premium).toEqual(history);
+  expect(standard.length).toBeLessThan(history.length / 2);
+  expect([standard[0].role, standard]).toEqual(["user", history.slice(-standard.length)]);
+  await expect.poll(() => printed.join("").match(/name: 'triage'/g)?.length, { timeout: 60_000 }).toBe(4);
+  const spans = printed.join("");
+  expect(spans.match(/name: 'render triage'/g)).toHaveLength(2);
+  expect(spans.match(/'gen_ai\.prompt\.version': '\w+'/g)).toHaveLength(4);
+  expect(spans).not.toContain("parcel");
+});
+
 test("a bad ticket never reaches the model, and a bad reply never reaches the client", async () => {
   const model = await modelServer(() => '{"team": "shipping", "urg');
   const url = await startService(model.url);
@@ -83,6 +122,9 @@ test("its generated types are up to date, compile, and catch a misspelt variable
   const tsc = () => node([join(checkout, "node_modules/typescript/bin/tsc")]);
   expect(cli(["types", "--out", "prompts.generated.ts", "--check"])).toMatchObject({ status: 0 });
   expect(tsc()).toMatchObject({ status: 0, stdout: "" });
-  appendFileSync(join(root, "server.ts"), 'prompts.triage.render({ message: "", langauge: "French" });\n');
+  appendFileSync(
+    join(root, "server.ts"),
+    'prompts.triage.render({ message: "", history: [], langauge: "French" });\n',
+  );
   expect(tsc().stdout).toMatch(/server\.ts.*langauge/);
 });

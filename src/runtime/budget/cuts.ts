@@ -87,7 +87,7 @@ export function* cutsOf(parts: readonly Part[], budget: number): Generator<Cut, 
     if (part.opening.kind === "part") yield takeWhole(part, cut++);
     else
       for (const step of stepsOf(part, budget / STEPS_PER_BUDGET)) {
-        for (const { indexes } of step) for (const index of indexes) part.messageCuts.set(index, cut);
+        for (const { indexes } of step) for (const index of indexes) part.messageCuts[index] = cut;
         cut++;
         yield step;
       }

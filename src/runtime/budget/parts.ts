@@ -10,7 +10,7 @@ export class Part {
   /** The cut that takes it. */
   cut = Number.POSITIVE_INFINITY;
   /** For history, the cut that takes each message. */
-  readonly messageCuts = new Map<number, number>();
+  readonly messageCuts: number[] = [];
   /** The last marker or list inside it. */
   lastSpeaker: Speaker | undefined;
   /** For history: whether what comes after it makes no sense without its newest turn. Unset if nothing has told. */
@@ -77,8 +77,8 @@ export function layoutOf(pieces: readonly (Piece | BudgetMark)[]): Layout {
 
 /** A list without the messages that the first `cuts` cuts take. */
 export function historyAfter({ messageCuts }: Part, history: History, cuts: number): History {
-  if (messageCuts.size === 0) return history;
-  const isKept = (index: number): boolean => (messageCuts.get(index) ?? cuts + 1) > cuts;
+  if (messageCuts.length === 0) return history;
+  const isKept = (index: number): boolean => (messageCuts[index] ?? cuts + 1) > cuts;
   return { ...history, messages: history.messages.filter((_, index) => isKept(index)) };
 }
 

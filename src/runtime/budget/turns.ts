@@ -1,16 +1,14 @@
 import type { Message } from "../../shared/messages.js";
 
-/** Whether a tool call before each index has its result at or after it. */
-function awaitedAt(messages: readonly Message[]): boolean[] {
-  const awaited: boolean[] = new Array(messages.length);
-  const open = new Set<string | undefined>();
-  for (let index = messages.length - 1; index >= 0; index--) {
-    const { role, toolCalls, toolCallId } = messages[index] as Message;
-    if (role === "tool") open.add(toolCallId);
-    for (const { id } of toolCalls ?? []) open.delete(id);
-    awaited[index] = open.size > 0;
+/** By the index of each message whose calls are answered, that of its last result. Ids may be used again. */
+function lastResults(messages: readonly Message[]): Map<number | undefined, number> {
+  const callers = new Map<string | undefined, number>();
+  const results = new Map<number | undefined, number>();
+  for (const [index, { role, toolCalls = [], toolCallId }] of messages.entries()) {
+    for (const { id } of toolCalls) callers.set(id, index);
+    if (role === "tool") results.set(callers.get(toolCallId), index);
   }
-  return awaited;
+  return results;
 }
 
 /**
@@ -19,12 +17,16 @@ function awaitedAt(messages: readonly Message[]): boolean[] {
  */
 export function turnsOf(messages: readonly Message[], followsUser: boolean): number[][] {
   const opener = followsUser && !messages.some(({ role }) => role === "user") ? "assistant" : "user";
-  const awaited = awaitedAt(messages);
+  const results = lastResults(messages);
+  let lastAwaited = -1;
   const turns: number[][] = [];
   for (const [index, { role }] of messages.entries()) {
     // Instructions stay, and so does a result whose call came before this list.
     if (role === "system" || role === "developer" || (role === "tool" && turns.length === 0)) continue;
-    if (turns.length === 0 || (role === opener && !awaited[index])) turns.push([]);
+    const opens =
+      role === opener && index > lastAwaited && (role === "user" || messages[index - 1]?.role !== role);
+    if (opens || turns.length === 0) turns.push([]);
+    lastAwaited = Math.max(lastAwaited, results.get(index) ?? -1);
     turns.at(-1)?.push(index);
   }
   return turns;
