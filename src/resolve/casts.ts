@@ -1,4 +1,4 @@
-import { isTable } from "../shared/values.js";
+import { isTable, ownValue } from "../shared/values.js";
 
 /** Reads text as one type. Undefined when it does not fit. */
 export interface Cast {
@@ -16,8 +16,8 @@ function readNumber(text: string): number | undefined {
 }
 
 function readBoolean(text: string): boolean | undefined {
-  if (/^(?:true|yes|on|1)$/i.test(text.trim())) return true;
-  return /^(?:false|no|off|0)$/i.test(text.trim()) ? false : undefined;
+  if (/^(?:true|yes|on|1|t|enabled)$/i.test(text.trim())) return true;
+  return /^(?:false|no|off|0|f|disabled)$/i.test(text.trim()) ? false : undefined;
 }
 
 function readJson(text: string, fits: (value: unknown) => boolean = () => true): unknown {
@@ -58,12 +58,50 @@ function castLike(existing: unknown): Cast {
   return isTable(existing) ? TABLE : TEXT;
 }
 
+/** The cast that a text starts with, as in `@int 8000`, and the text after it. */
+export function namedCast(value: string): { cast: Cast; text: string } | undefined {
+  const [, name = "", text = ""] = /^@([a-z]+)(?: (.*))?$/s.exec(value) ?? [];
+  return Object.hasOwn(NAMED, name) ? { cast: NAMED[name] as Cast, text } : undefined;
+}
+
 /** How to read an environment variable: by the cast that it starts with, else like the value that it replaces. */
 export function chooseCast(value: string, existing: unknown): { cast: Cast; text: string } {
-  const [, name = "", rest = ""] = /^@([a-z]+)(?: (.*))?$/s.exec(value) ?? [];
-  const named = Object.hasOwn(NAMED, name) ? NAMED[name] : undefined;
-  if (named) return { cast: named, text: rest };
   // These are marks too, and are read with the other marks.
-  if (name === "str") return { cast: TEXT, text: `@str ${rest}` };
-  return { cast: name === "jinja" || value === "@del" ? TEXT : castLike(existing), text: value };
+  if (/^@(?:str|jinja)(?: |$)|^@del$/.test(value))
+    return { cast: TEXT, text: value === "@str" ? "@str " : value };
+  return namedCast(value) ?? { cast: castLike(existing), text: value };
+}
+
+/** An item, which may have a key, up to its comma. One with brackets in it must be JSON. */
+const ITEM = /\s*(?:([\w-]+)\s*=\s*)?(?:("(?:[^"\\]|\\.)*")|'([^']*)'|([^\s,"'[\]{}][^,[\]{}]*))\s*(?:,|$)/gy;
+
+/** `a, b` or `x=1, y="b"`, which may stand in brackets or braces. Each value takes the type of what is there. */
+function readItems(text: string, existing: unknown): unknown {
+  const inner = text.replace(/^\[(.*)\]$|^\{(.*)\}$/s, "$1$2").trim();
+  const matches = [...inner.matchAll(ITEM)];
+  const isPairs =
+    text.startsWith("{") || (existing === undefined ? matches[0]?.[1] !== undefined : isTable(existing));
+  const entries = matches.map(([whole, key, double, single, plain = ""]) => {
+    if (key === undefined && isPairs) return [];
+    if (key !== undefined && !isPairs) return [key, whole.replace(/,$/, "").trim()];
+    const like = isTable(existing) ? ownValue(existing, key ?? "") : [existing].flat()[0];
+    return [key, double ? readJson(double) : (single ?? castLike(like).read(plain.trim()))];
+  });
+  const isWhole = inner !== "" && matches.map(([whole]) => whole).join("") === inner;
+  if (!isWhole || entries.some(([, value]) => value === undefined)) return undefined;
+  return isPairs ? Object.fromEntries(entries) : entries.map(([, value]) => value);
+}
+
+/** Reads `@merge …` as a table, which merges by itself, or as a list with the mark in front. */
+export function mergeCast(value: string, existing: unknown): { cast: Cast; text: string } | undefined {
+  if (!value.startsWith("@merge ") || ["number", "boolean"].includes(typeof existing)) return undefined;
+  const read = (text: string): unknown => {
+    const added =
+      readJson(text, (json) => typeof json === "object") ?? readItems(text, existing ?? undefined);
+    if (Array.isArray(added)) return isTable(existing) ? undefined : ["@merge", ...added];
+    if (added === undefined || isTable(existing ?? {})) return added;
+    return Array.isArray(existing) && isTable(existing[0]) ? ["@merge", added] : undefined;
+  };
+  const example = isTable(existing) ? 'keys, such as a=1,b=2 or {"a": 1}' : 'items, such as a,b or ["a"]';
+  return { cast: { expected: `@merge and ${example}`, read }, text: value.slice("@merge ".length).trim() };
 }

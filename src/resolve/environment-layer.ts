@@ -6,11 +6,11 @@ import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
 import { isTypoOf } from "../shared/suggest.js";
 import { kindOf, leavesOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { chooseCast } from "./casts.js";
+import { chooseCast, mergeCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
 import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
-import { Computed } from "./marks.js";
+import { Computed, writeMarks } from "./marks.js";
 import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
 import { entryOf } from "./read-table.js";
 
@@ -97,7 +97,9 @@ function contributionsOf(
   const isShared = keyId(first) === "variables" && !hasVariable(cells, name) && hasVariable(shared(), name);
   const [keys, cell] = follow(setting, path, isShared ? shared() : cells, catalog.context.warn);
   const isText = keys.length === 1 && TEXT_KEYS.has(keys[0] ?? "");
-  const { cast, text } = chooseCast(document.value, isText ? "" : cell && plainValue(cell));
+  const existing = isText ? "" : cell && plainValue(cell);
+  const merging = isText ? undefined : mergeCast(document.value, existing);
+  const { cast, text } = merging ?? chooseCast(document.value, existing);
   const value = cast.read(text);
   // What takes a secret's place is a secret too.
   const isSecret = cell !== undefined && (holdsSecret(cell) || isMadeOfSecret(cell, shared));
@@ -109,23 +111,21 @@ function contributionsOf(
     });
   }
   if (document.value.trim() === "") reportEmpty(setting, keys, catalog);
-  const table = keys.reduceRight((inner: unknown, key) => ({ [key]: inner }), value) as Table;
   const { loader, source } = document;
-  const settings: Settings = {
-    loader,
-    source,
-    tier: isSecret ? "secret" : "local",
-    data: table,
-    locate: () => document.at,
-  };
-  checkBounds(settings, catalog.limits);
   const placement: Placement = {
     layer: kind === "overrides" ? kind : "environment",
     target,
     section: DEFAULT_SECTION,
   };
-  const entry = entryOf({ settings, path: [], table, placement }, catalog.context);
-  return contributionsIn([DEFAULT_SECTION], [entry]).map((item) => ({ ...item, layer: "environment" }));
+  // A prompt's own variable hides the shared one, so that is copied for `@merge` to add to.
+  const entries = (merging && isShared && cell ? [writeMarks(existing), value] : [value]).map((one) => {
+    const table = keys.reduceRight((inner: unknown, key) => ({ [key]: inner }), one) as Table;
+    const tier = isSecret ? "secret" : "local";
+    const settings: Settings = { loader, source, tier, data: table, locate: () => document.at };
+    checkBounds(settings, catalog.limits);
+    return entryOf({ settings, path: [], table, placement }, catalog.context);
+  });
+  return contributionsIn([DEFAULT_SECTION], entries).map((item) => ({ ...item, layer: "environment" }));
 }
 
 /** A data file is a variable under two spellings, and both must change. */

@@ -1,8 +1,11 @@
 import type { Settings } from "../load/documents.js";
 import type { TemplateSource } from "../runtime/template/contract.js";
-import { ConfigValueError } from "../shared/errors.js";
+import { checkBounds } from "../shared/bounds.js";
+import { ConfigValueError, type Location } from "../shared/errors.js";
+import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
+import { namedCast } from "./casts.js";
 
 // Marks become symbols as settings are read, so that no text from anywhere else can act as one.
 export const DELETE: unique symbol = Symbol("@del");
@@ -45,6 +48,28 @@ function warnOfDynaconfMark(text: string, path: readonly string[], { warn, setti
   });
 }
 
+/** What can only have been meant as a cast. A sentence such as "@json is a format" stays text. */
+const SURE_CAST = /^@(?:(?:int|float|bool) +(?:\S+ *$|@)|json +[[{@])/;
+
+/** The value that a text such as `@int 8000` stands for. Anything else is given back. */
+export function readCast(written: unknown, path: readonly string[], settings: Settings): unknown {
+  const named = typeof written === "string" && written.startsWith("@") && namedCast(written);
+  if (!named) return written;
+  const data = named.cast.read(named.text);
+  const locate = (): Location => settings.locate(path);
+  if (data !== undefined) {
+    checkBounds({ data, locate }, DEFAULT_LIMITS);
+    return data;
+  }
+  if (!SURE_CAST.test(written)) return written;
+  throw new ConfigValueError(`What follows ${written.split(" ")[0]} must be ${named.cast.expected}.`, {
+    at: locate(),
+    remedy: named.text.startsWith("@")
+      ? "Marks do not combine. To cast what @jinja gives, use a validator's cast."
+      : `Correct it. If it is meant as text, put "${LITERAL}" before it.`,
+  });
+}
+
 function readText(text: string, path: readonly string[], context: MarkContext): unknown {
   warnOfDynaconfMark(text, path, context);
   if (!text.startsWith("@")) return text;
@@ -74,7 +99,8 @@ function renamed(table: Table, from: string, to: string): Table {
 
 const unescaped = (table: Table): Table => renamed(table, `${LITERAL}@replace`, "@replace");
 
-function readItem(item: unknown, path: readonly string[], context: MarkContext): unknown {
+function readItem(written: unknown, path: readonly string[], context: MarkContext): unknown {
+  const item = readCast(written, path, context.settings);
   if (typeof item === "string") return readText(item, path, context);
   if (Array.isArray(item)) return item.map((inner) => readItem(inner, path, context));
   return isTable(item) ? mapValues(unescaped(item), (inner) => readItem(inner, path, context)) : item;
@@ -97,7 +123,8 @@ export function splitReplace(
 }
 
 /** A copy of a key's value with its marks made symbols. */
-export function readMarks(value: unknown, path: readonly string[], context: MarkContext): unknown {
+export function readMarks(written: unknown, path: readonly string[], context: MarkContext): unknown {
+  const value = readCast(written, path, context.settings);
   warnOfDynaconfMark(path.at(-1) ?? "", path, context);
   if (value === "@del") return DELETE;
   if (Array.isArray(value)) {

@@ -7,7 +7,7 @@ import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, keyId, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import type { Contribution, Entry, Placement, TemplateText } from "./contribution.js";
-import { DELETE, readMarks, replaces, splitReplace } from "./marks.js";
+import { DELETE, readCast, readMarks, replaces, splitReplace } from "./marks.js";
 import { readTemplate, templateOfFile } from "./read-template.js";
 import { readVariableList, sectionWithin } from "./read-variables.js";
 import { isFromCode, provenanceOf, type ReadContext, type Written, wrongType } from "./written.js";
@@ -155,9 +155,9 @@ function readValue(written: Written, key: string, context: ReadContext): unknown
   const id = keyId(key);
   const path = [...written.path, key];
   const expected = Object.hasOwn(EXPECTED, id) ? EXPECTED[id] : undefined;
-  if (expected && !expected[0](table[key])) throw wrongType(written, key, expected[1], expected[2]);
-  context.onKey?.(written, key);
-  const value = table[key];
+  const value = readCast(table[key], path, settings);
+  if (expected && !expected[0](value)) throw wrongType(written, key, expected[1], expected[2]);
+  context.onKey?.(value === table[key] ? written : { ...written, table: { ...table, [key]: value } }, key);
   if (id === "tags" && typeof value === "string") return value.split(",").flatMap((tag) => tag.trim() || []);
   // A schema that states its type is whole. Merged with another, it would be neither.
   const isWhole = /^(?:input|response)schema$/.test(id) && isTable(value) && "type" in value;

@@ -5,6 +5,8 @@ import { kindOf } from "../shared/values.js";
 import { TemplateText } from "./contribution.js";
 import { LITERAL } from "./marks.js";
 import {
+  findDottedModule,
+  isDotted,
   parseModuleReference,
   placed,
   type ReadContext,
@@ -24,7 +26,7 @@ export function mayNameFile(text: string): boolean {
 
 /** Whether a `template` key with this text would be read as something else. */
 export function needsEscape(text: string): boolean {
-  return text.startsWith(LITERAL) || text === "@del" || mayNameFile(text);
+  return text.startsWith(LITERAL) || text === "@del" || mayNameFile(text) || isDotted(text.trim());
 }
 
 export function templateOfFile(file: TextFile, prompt: string): TemplateText | undefined {
@@ -76,6 +78,8 @@ export function readTemplate(
       return { template: templateOfFile(file, placement.target), file };
     }
   }
+  const dotted = findDottedModule(settings, value.trim());
+  if (dotted) return { template: exportedTemplate(written, key, dotted.file, dotted.name ?? "default") };
   context.onKey?.(written, key);
   const source = templateSource(isLiteral ? value.slice(LITERAL.length) : value, (line, column) =>
     settings.locate(path, line, column),

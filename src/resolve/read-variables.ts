@@ -7,6 +7,7 @@ import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Placement } from "./contribution.js";
 import { readMarks } from "./marks.js";
 import {
+  findDottedModule,
   isFromCode,
   literalContribution,
   parseModuleReference,
@@ -92,7 +93,10 @@ function readReference(written: Written, key: string, reference: string, warn: W
   // What a local or secret file brings in is as private as that file.
   const asPrivate = (file: Settings): Settings =>
     settings.tier === "shared" ? file : { ...file, tier: settings.tier };
-  const { file, name } = parseModuleReference(reference) ?? {};
+  const { file, name } =
+    parseModuleReference(reference) ??
+    (settings.files?.data(reference) ? undefined : findDottedModule(settings, reference)) ??
+    {};
   if (file === undefined) {
     const stem = reference.replace(/^.*[\\/]|\.[^.]*$/g, "");
     const data = readNamedFile(written, key, reference, (files) => files.data(reference));
@@ -102,7 +106,7 @@ function readReference(written: Written, key: string, reference: string, warn: W
   const { default: main, ...named } = module.data as Table;
   const value =
     name === undefined ? { ...(isTable(main) && main), ...named } : readExport(written, key, module, name);
-  const variables = isTable(value) ? value : { [String(name)]: value };
+  const variables = isTable(value) ? value : { [String(name).replace(/.*\./, "")]: value };
   return [literalContribution(asPrivate(module), placement, { variables })];
 }
 

@@ -1,6 +1,6 @@
 import type { NamedFiles, Provenance, Settings, TextFile } from "../load/documents.js";
 import { ConfigValueError, diagnostics, LoadError } from "../shared/errors.js";
-import { kindOf, type Table } from "../shared/values.js";
+import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Placement } from "./contribution.js";
 import type { Cell } from "./merge.js";
@@ -85,17 +85,48 @@ export function readNamedFile<T>(
 
 const MODULE_REFERENCE = /^([^\n{}]+\.[cm]?[jt]s)(?::([\p{L}_$][\p{L}\p{N}_$]*))?$/u;
 
+export interface ModuleReference {
+  readonly file: string;
+  readonly name: string | undefined;
+}
+
 /** Splits `texts.ts:greeting`. Undefined when the text names no module. */
-export function parseModuleReference(text: string): { file: string; name: string | undefined } | undefined {
+export function parseModuleReference(text: string): ModuleReference | undefined {
   const [, file, name] = MODULE_REFERENCE.exec(text) ?? [];
   return file === undefined ? undefined : { file, name };
 }
 
+const DOTTED = /^((?:\.\.?\/)*)([\p{L}_][\p{L}\p{N}_$-]*(?:[./][\p{L}\p{N}_$-]+)*)(?::([\p{L}\p{N}_$.]+))?$/u;
+/** A missing `company.yaml` must not run `company.ts`. */
+const OTHER_FILE = /^[^:]*\.(?:json|ya?ml|toml|ini|csv|html?|xml|py|[cm]?[jt]s)$/i;
+
+/** Whether a text may name a module as Python does: `config.texts.greeting`, or `config.texts:greeting`. */
+export function isDotted(text: string): boolean {
+  return text.length < 256 && /[.:/]/.test(text) && DOTTED.test(text) && !OTHER_FILE.test(text);
+}
+
+/** The module that such a text names, if one exists. The longest path wins, and the rest names its export. */
+export function findDottedModule({ files }: Settings, text: string): ModuleReference | undefined {
+  const [, start, path = "", exported] = (isDotted(text) && DOTTED.exec(text)) || [];
+  const parts = path.split(/[./]/);
+  // The export can only begin after the last slash.
+  const fewest = exported ? parts.length : path.split("/").length;
+  for (let length = path ? parts.length : 0; length >= fewest; length--) {
+    const file = ["ts", "mts", "cts", "js", "mjs", "cjs"]
+      .map((extension) => `${start}${parts.slice(0, length).join("/")}.${extension}`)
+      .find((candidate) => files?.module(candidate));
+    if (file) return { file, name: exported ?? (parts.slice(length).join(".") || undefined) };
+  }
+  return undefined;
+}
+
+/** A dotted name reaches inside an export. */
 export function readExport(written: Written, key: string, module: Settings, name: string): unknown {
-  const exports = module.data as Table;
-  if (Object.hasOwn(exports, name)) return exports[name];
-  throw new LoadError(`${module.source} has no export "${name}".`, {
-    at: written.settings.locate([...written.path, key]),
-    remedy: `It exports: ${Object.keys(exports).join(", ") || "nothing"}.`,
-  });
+  return name.split(".").reduce((holder: unknown, part) => {
+    if (isTable(holder) && Object.hasOwn(holder, part)) return holder[part];
+    throw new LoadError(`${module.source} has no export "${name}".`, {
+      at: written.settings.locate([...written.path, key]),
+      remedy: `It exports: ${Object.keys(module.data as Table).join(", ") || "nothing"}.`,
+    });
+  }, module.data);
 }

@@ -118,8 +118,7 @@ export class PromptNode implements Node {
       prompt,
       host: state.host,
       node: once(() => new PromptNode({ ...state, environment }, prompt)),
-      renderAgain: (variables) =>
-        new PromptNode({ ...state, env: environment.env }, prompt).render(variables),
+      newest: () => new PromptNode({ ...state, env: environment.env }, prompt),
     };
   }
 

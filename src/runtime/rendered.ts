@@ -7,14 +7,20 @@ import type { Prompt } from "./prompt.js";
 import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
 import { maskDeep, masker, maskLike } from "./secrets.js";
 import type { DroppedPart, Output, Variables } from "./template/contract.js";
-import type { PromptConfig, PromptMeta, RenderedData, RenderedPrompt as Result } from "./types.js";
+import type {
+  PromptConfig,
+  PromptMeta,
+  PromptNode,
+  RenderedData,
+  RenderedPrompt as Result,
+} from "./types.js";
 
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 export interface Renderer {
   readonly prompt: Prompt;
-  /** Renders in the same environment, with the newest version. */
-  renderAgain(variables: Variables): Result;
+  /** The node in the same environment, with the newest version. */
+  newest(): PromptNode;
 }
 
 /** The render that a result came from. */
@@ -131,7 +137,12 @@ export class RenderedPrompt implements Result {
 
   rerender(changes?: object): Result {
     const { renderer, own } = this.#origin;
-    return renderer.renderAgain({ ...own, ...copyVariables(changes) });
+    return renderer.newest().render({ ...own, ...copyVariables(changes) });
+  }
+
+  async rerenderAsync(changes?: object): Promise<Result> {
+    const { renderer, own } = this.#origin;
+    return renderer.newest().renderAsync({ ...own, ...copyVariables(changes) });
   }
 
   mapText(change: (text: string, message: Message) => string): RenderedPrompt {

@@ -1,8 +1,9 @@
-import { messageOf, PromptError } from "../shared/errors.js";
+import { messageOf } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
 import { asNamespace, findName, joinName, normalizeSegment } from "../shared/names.js";
 import type { Host } from "./host.js";
 import { PromptNode } from "./node.js";
+import { unlessBroken } from "./reach.js";
 import { INSPECT } from "./rendered.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -53,22 +54,18 @@ export class Tree<Core extends Host = Host> {
     return environment.has(name) || environment.childrenOf(name) !== undefined;
   }
 
-  #schema(key: string): unknown {
-    try {
-      return this.#snapshot()?.schemas.find(key)?.definition;
-    } catch (error) {
-      // `schemas` and `validate()` report a broken schema module.
-      if (error instanceof PromptError) return undefined;
-      throw error;
-    }
+  /** The schema that a key stands for. A broken one is reported by `schemas` and `validate()`. */
+  #schema(parent: string, key: string): unknown {
+    if (parent !== "" || PROBE.test(key) || (!/^\p{Lu}/u.test(key) && this.#find("", key))) return undefined;
+    return unlessBroken(() => this.#snapshot()?.schemas.find(key)?.definition);
   }
 
   #child(parent: string, key: string): unknown {
     if (PROBE.test(key) || normalizeSegment(key) === "") return undefined;
-    const name = this.#find(parent, key);
-    const schema =
-      parent === "" && (name === undefined || /^\p{Lu}/u.test(key)) ? this.#schema(key) : undefined;
-    return schema ?? this.prompt(name ?? joinName(parent, ...key.split(/[./]/)));
+    return (
+      this.#schema(parent, key) ??
+      this.prompt(this.#find(parent, key) ?? joinName(parent, ...key.split(/[./]/)))
+    );
   }
 
   describe(label: string, name: string, options: object, inspect: Inspect): string {
@@ -96,9 +93,12 @@ export class Tree<Core extends Host = Host> {
     const isChild = (key: string | symbol): key is string => typeof key === "string" && !isMember(key);
     return {
       get: (_target, key, receiver) => (isChild(key) ? child(key) : member(key, receiver)),
-      has: (target, key) => (isChild(key) ? this.#has(name, key) : key in target),
+      has: (target, key) =>
+        isChild(key) ? this.#has(name, key) || Boolean(this.#schema(name, key)) : key in target,
       ownKeys: (target) => {
-        const keys = [...(this.core.environment(this.env).childrenOf(name) ?? [])];
+        const environment = this.core.environment(this.env);
+        const schemas = name === "" && unlessBroken(() => environment.snapshot.schemas.all());
+        const keys = [...(environment.childrenOf(name) ?? []), ...Object.keys(schemas || {})];
         return [
           ...new Set([
             ...keys.filter((key) => !isMember(key) && !PROBE.test(key)),
@@ -108,8 +108,10 @@ export class Tree<Core extends Host = Host> {
       },
       getOwnPropertyDescriptor: (target, key) => {
         if (!isChild(key)) return Reflect.getOwnPropertyDescriptor(target, key);
-        return this.#has(name, key)
-          ? { value: child(key), enumerable: true, configurable: true, writable: true }
+        // The REPL completes a schema, but `Object.keys` lists prompts alone.
+        const isSchema = Boolean(this.#schema(name, key));
+        return isSchema || this.#has(name, key)
+          ? { value: child(key), enumerable: !isSchema, configurable: true, writable: true }
           : undefined;
       },
       // Names come and go with reloads, which a frozen object could not show.

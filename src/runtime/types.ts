@@ -128,6 +128,8 @@ export interface RenderedPrompt<Reply = unknown, Vars extends object = AnyVariab
   readonly variables: Readonly<PromptVariables>;
   /** A whole new render in the same environment, from the caller's variables with some changed. */
   rerender(changes?: Partial<Vars>): RenderedPrompt<Reply, Vars>;
+  /** Like `rerender`, and awaits what `renderAsync` does. */
+  rerenderAsync(changes?: Partial<Promised<Vars>>): Promise<RenderedPrompt<Reply, Vars>>;
   /** A copy with the text of each message changed. */
   mapText(change: (text: string, message: Message) => string): RenderedPrompt<Reply, Vars>;
   /** Finds the JSON in a model's reply, and checks it against the response schema. */

@@ -35,7 +35,12 @@ export function* attempt(
       ? []
       : [{ ...failure, issue: "it was refused" }];
   } catch (cause) {
-    if (cause instanceof ValidationError) return cause.details.map((detail) => ({ ...detail, cause }));
+    if (cause instanceof ValidationError)
+      return cause.details.map((detail) => ({
+        ...detail,
+        ...(!detail.prompt && !detail.validator && failure),
+        cause,
+      }));
     return [{ ...failure, issue: messageOf(cause), cause }];
   }
 }

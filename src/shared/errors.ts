@@ -166,8 +166,14 @@ export class ValidationError extends PromptError {
   override readonly code: string = "ERR_PROMPT_VALIDATION";
   readonly details: readonly ValidationFailure[];
 
-  constructor(details: readonly ValidationFailure[], context?: ErrorContext) {
-    const lines = details.map(({ prompt, validator, issue }) => `${prompt} (${validator}): ${issue}`);
+  /** A validator may give just a message. The render then adds the prompt and the validator's name. */
+  constructor(failures: string | readonly ValidationFailure[], context?: ErrorContext) {
+    const details: readonly ValidationFailure[] = Array.isArray(failures)
+      ? failures
+      : [{ prompt: "", validator: "", key: undefined, issue: messageOf(failures ?? "it was refused") }];
+    const lines = details.map(({ prompt, validator, issue }) =>
+      prompt || validator ? `${prompt} (${validator}): ${issue}` : issue,
+    );
     super(
       lines.length === 1 ? lines.join("") : `${lines.length} checks failed:\n${lines.join("\n")}`,
       context,

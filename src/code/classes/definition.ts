@@ -5,12 +5,14 @@ import type { Definition, TemplateFile } from "../../manager/registration.js";
 import { mayNameFile } from "../../resolve/read-template.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
 import { ConfigValueError, LoadError, placeInText } from "../../shared/errors.js";
+import { valueFor } from "../../shared/keys.js";
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { keyId, TEXT_EXTENSION } from "../../shared/names.js";
-import { BOOLEAN, FUNCTION, type Rule, TABLE, TEXT } from "../../shared/options.js";
+import { BOOLEAN, FUNCTION, isText, type Rule, TABLE, TEXT } from "../../shared/options.js";
 import { isUrl, type Table, withoutUndefined } from "../../shared/values.js";
+import { createWarning } from "../../shared/warnings.js";
 import { absolutePath, checkValue } from "../arguments.js";
-import { openReader } from "../disk.js";
+import { emitOnce, openReader } from "../disk.js";
 import { FORMAT } from "../parts/section.js";
 import { blocksVariable } from "./blocks.js";
 import { bodyOf } from "./body.js";
@@ -80,11 +82,11 @@ function classSource(prompt: Prompt, base: object, label: string): TemplateSourc
 
 function templateFile(path: string, label: string): TemplateFile {
   const named = openReader().filesFrom();
-  const isText = TEXT_EXTENSION.test(path);
-  if (isText && named.text(path)) return { path, files: named };
-  throw new LoadError(`The template of ${label} ${isText ? "does not exist" : "is no text prompt"}.`, {
+  const isPrompt = TEXT_EXTENSION.test(path);
+  if (isPrompt && named.text(path)) return { path, files: named };
+  throw new LoadError(`The template of ${label} ${isPrompt ? "does not exist" : "is no text prompt"}.`, {
     at: { file: path },
-    remedy: isText
+    remedy: isPrompt
       ? "Correct its path. If the module is compiled or bundled, copy the file beside the output."
       : "Give it the extension .md, .txt, .j2, .jinja, .jinja2 or .njk.",
   });
@@ -116,6 +118,23 @@ function templateOf(
   return remember(texts, `${label}\0${template}`, () => sourceIn(`${label}.template`, String(template)));
 }
 
+/** A `model` field, where it is text. The class's type leaves it out, so that the name stays free for other uses. */
+function modelOf(prompt: Prompt, label: string): Table {
+  const model: unknown = Reflect.get(prompt, "model") ?? Reflect.get(prompt.constructor, "model");
+  if (!isText(model)) return {};
+  const configured = valueFor(prompt.config ?? {}, "model");
+  if (configured === undefined) return { model };
+  if (configured !== model) {
+    const problem = `${label} has the field "model", but the model in its config is used.`;
+    emitOnce(
+      createWarning("PROMPT_IGNORED", problem, {
+        remedy: "Set it in one place, also in the classes that it extends.",
+      }),
+    );
+  }
+  return {};
+}
+
 function settingsOf(prompt: Prompt, label: string): Table {
   const { config = {}, meta, variables, blocks, inputSchema, responseSchema } = prompt;
   const own = (variables || blocks) && {
@@ -124,6 +143,7 @@ function settingsOf(prompt: Prompt, label: string): Table {
   };
   return {
     ...config,
+    ...modelOf(prompt, label),
     ...meta,
     ...withoutUndefined({
       variables: own && config.variables !== undefined ? [config.variables, own].flat() : own,

@@ -2,9 +2,9 @@ import type { Written } from "../../resolve/written.js";
 import { keyId } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 
-/** `myapp.config:greeting`, `./greet`, `file://greet.md`, and the path of a file that is no text prompt. */
+/** `myapp.config:greeting`, `config.texts.greeting`, `./greet`, `file://greet.md`, and the path of a file that is no text prompt. */
 const REFERENCE =
-  /^(?:[\w./-]+[./][\w-]+:[a-z_]\w*|(?:file:\/\/|\.\.?\/)\S+|[\w./-]+\.(?:prompty?|hbs|mustache|liquid|mdx|tm?pl|html|xml|py|[cm]?[jt]s|ya?ml|json|toml))$/i;
+  /^(?:[\w./-]+[./][\w-]+:[a-z_]\w*|(?!www\.)[a-z_]\w+(?:\.[a-z_]\w+)+(?<!\.(?:com|org|net|io|ai))|(?:file:\/\/|\.\.?\/)\S+|[\w./-]+\.(?:prompty?|hbs|mustache|liquid|mdx|tm?pl|html|xml|py|[cm]?[jt]s|ya?ml|json|toml))$/i;
 
 /** It is called for a `template` that is used as the text itself. */
 export function* referenceAsText({ settings, path, table }: Written, key: string): Warnings {

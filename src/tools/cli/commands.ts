@@ -3,6 +3,7 @@ import { addCheck } from "./check.js";
 import { addContract } from "./contract.js";
 import { addDiff } from "./diff.js";
 import { addExport } from "./export.js";
+import { addGet } from "./get.js";
 import { addImport } from "./import.js";
 import { addInit } from "./init/index.js";
 import { addInspect } from "./inspect.js";
@@ -21,6 +22,7 @@ export const COMMANDS = [
   addImport,
   addList,
   addRender,
+  addGet,
   addInspect,
   addCheck,
   addTest,
