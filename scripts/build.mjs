@@ -15,7 +15,7 @@ import { ENTRIES } from "./entries.mjs";
 const require = createRequire(import.meta.url);
 const manifest = require("../package.json");
 
-const VENDORED = ["dotenv", "gray-matter", "jsonc-parser"];
+const VENDORED = ["dotenv", "gray-matter", "ini", "jsonc-parser"];
 
 const shared = {
   bundle: true,

@@ -2,10 +2,10 @@ import { missingFilters } from "../bundle/checks.js";
 import { placeInTemplate } from "../bundle/places.js";
 import { precompiled } from "../bundle/templates.js";
 import { secretIn, type Variables } from "../bundle/variables.js";
-import { Environment } from "../runtime/environment.js";
+import { Environment, keptEnvironment } from "../runtime/environment.js";
 import type { ResolvedPrompt, ResolvedTemplate, SharedVariables } from "../runtime/resolved.js";
 import { askForSecret } from "../runtime/secrets.js";
-import type { Places, Snapshot } from "../runtime/snapshot.js";
+import type { Owner, Places, Snapshot } from "../runtime/snapshot.js";
 import type { CompiledTemplate, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
 import { renderTemplate } from "../runtime/template/render.js";
 import { unknownVariant } from "../runtime/variants.js";
@@ -54,7 +54,7 @@ export function leanSnapshot(
   content: LeanContent,
   given: LeanOptions,
   variables: Variables,
-  owner: object,
+  owner: Owner,
 ): Snapshot {
   const { options, environments, templates } = content;
   const base = environments[DEFAULT_SECTION] as StoredEnvironment;
@@ -145,7 +145,7 @@ export function leanSnapshot(
     validators: [...(given.validators ?? [])],
     secretValues: [],
     render: renderTemplate,
-    environment: (env) => inUse.get(env) ?? remember(inUse, env, createEnvironment),
+    environment: (env) => keptEnvironment(inUse, env, createEnvironment),
     has: (name, env) => Boolean(variantsOf(name, env)),
     resolve,
     placesOf,

@@ -28,14 +28,14 @@ export function warningAt(
 export function writeQuoted({ path }: Pick<Scalar, "path">, { format }: ParsedText, text: string): string {
   const key = path.at(-1) ?? "0";
   const quoted = JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
-  return `If it is text, quote it: ${/^\d+$/.test(key) ? "" : key + (format === "toml" ? " = " : ": ")}${quoted}`;
+  return `If it is text, quote it: ${/^\d+$/.test(key) ? "" : key + (format === "toml" || format === "ini" ? " = " : ": ")}${quoted}`;
 }
 
 const dataFiles = new WeakMap<ParsedText, boolean>();
 
 function seemsData({ format, body, data, source }: ParsedText): boolean {
   if (/(?:^|\/)variables\b[^/]*$/i.test(source) && body === undefined) return true;
-  if (format === "toml" || body !== undefined || isJsonSchema(data)) return false;
+  if (format === "toml" || format === "ini" || body !== undefined || isJsonSchema(data)) return false;
   const isSettings = ([key, value]: [string, unknown]): boolean =>
     isUsualSection(key, value) || (isTable(value) && hasTemplate(value));
   return !isTable(data) || !(hasTemplate(data) || Object.entries(data).some(isSettings));

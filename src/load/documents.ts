@@ -153,8 +153,10 @@ export interface SettingsDocument extends Settings {
   readonly stem: string;
   /** The environment in its name, as in `rules@production.yaml`. */
   readonly section: string;
-  /** Whether it must be settings, or what it holds decides. */
-  readonly role: "settings" | "settings or data" | "variables";
+  /** Whether it must be settings, or what it holds decides. `listed` and `included` files that are data give their keys. */
+  readonly role: "settings" | "settings or data" | "variables" | "listed" | "included";
+  /** Where it includes a local or secret file that nothing else leads to. */
+  readonly privateInclude?: Location;
   /** Whether it must be settings only because of its format. */
   readonly mayBeMeantAsData?: boolean;
 }

@@ -1,3 +1,4 @@
+import { settingsInCode } from "../load/documents.js";
 import type { FileReport } from "../resolve/catalog.js";
 import {
   allContributions,
@@ -6,9 +7,11 @@ import {
   type Layer,
   TemplateText,
 } from "../resolve/contribution.js";
-import { DELETE, MERGE, writeMarks } from "../resolve/marks.js";
-import { type Cell, liveCells, markedValue } from "../resolve/merge.js";
+import { DELETE, MERGE, REPLACE, writeMarks } from "../resolve/marks.js";
+import { type Cell, liveCells, markedValue, merge } from "../resolve/merge.js";
 import { configCells } from "../resolve/resolve.js";
+import { literalContribution } from "../resolve/written.js";
+import { valueAtKey } from "../runtime/config.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { unlessBroken } from "../runtime/reach.js";
@@ -17,8 +20,8 @@ import { variablesOf } from "../runtime/template/variables.js";
 import type { PromptConfig } from "../runtime/types.js";
 import { messageOf } from "../shared/errors.js";
 import { spellingOf } from "../shared/keys.js";
-import { namespaceOf } from "../shared/names.js";
-import { frozenCopy, kindOf, type Table } from "../shared/values.js";
+import { DEFAULT_SECTION, namespaceOf } from "../shared/names.js";
+import { frozenCopy, isTable, kindOf, type Table } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
 import { type LoadedSnapshot, mergedOf, snapshotOf } from "./snapshot.js";
 
@@ -81,6 +84,7 @@ const LAYER_ORDER: readonly Layer[] = [
   "variant",
   "overrides",
   "environment",
+  "validator",
 ];
 
 /** A value as it was written, as plain data. */
@@ -115,6 +119,19 @@ function historyEntry(item: Contribution | Entry, active: boolean): HistoryEntry
   };
 }
 
+/** What validators have set, as one more layer. Its values are masked already. */
+function ruledValues(prompt: Prompt): Contribution[] {
+  return (prompt.resolved.ruled ?? []).flatMap(({ key, path, by, failure }) => {
+    if (failure) return [];
+    const source = `a validator's ${by}`;
+    const value = valueAtKey(prompt.maskedConfig(), key);
+    const whole = isTable(value) ? { ...value, [REPLACE]: true } : value;
+    const values = path.reduceRight((inner: unknown, part) => ({ [part]: inner }), whole) as Table;
+    const placement = { layer: "validator", target: prompt.name, section: DEFAULT_SECTION } as const;
+    return literalContribution(settingsInCode("code", source, values), placement, values);
+  });
+}
+
 function historyOf(prompt: Prompt): HistoryEntry[] {
   const { environment, name } = prompt;
   const snapshot = snapshotOf(prompt);
@@ -129,6 +146,7 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
   const active = [
     ...snapshot.mergedShared(namespaceOf(name), environment.env).contributions.filter(matters),
     ...mergedOf(prompt).contributions,
+    ...ruledValues(prompt),
   ];
   const parents = new Set(active.filter(({ layer }) => layer === "parent").map(({ target }) => target));
   const entries = [
@@ -189,7 +207,7 @@ export function inspectPrompt(environment: Environment, written: string, chosen?
     ...(variant !== undefined && { variant }),
     config,
     history: historyOf(prompt),
-    origins: Object.fromEntries(originsOf(configCells(cells), "", config)),
+    origins: Object.fromEntries(originsOf(configCells(merge(ruledValues(prompt), cells)), "", config)),
   };
 }
 

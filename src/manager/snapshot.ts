@@ -5,12 +5,12 @@ import { Catalog } from "../resolve/catalog.js";
 import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
 import { SchemaRegistry } from "../resolve/schemas.js";
-import { type Engine, Environment } from "../runtime/environment.js";
+import { type Engine, Environment, keptEnvironment } from "../runtime/environment.js";
 import { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";
 import type { ResolvedPrompt, SharedVariables } from "../runtime/resolved.js";
 import { askForSecret, secretTexts } from "../runtime/secrets.js";
-import type { Places, Snapshot } from "../runtime/snapshot.js";
+import type { Owner, Places, Snapshot } from "../runtime/snapshot.js";
 import type { CompiledTemplate, TemplateSource } from "../runtime/template/contract.js";
 import { renderTemplate } from "../runtime/template/render.js";
 import { SourceError } from "../shared/errors.js";
@@ -60,7 +60,7 @@ export class LoadedSnapshot implements Snapshot {
   private constructor(
     readonly load: Load,
     catalog: Catalog,
-    readonly owner: object,
+    readonly owner: Owner,
   ) {
     const { options, compiler } = load.setup;
     const { undefined: missing = "strict", trimBlocks = false, lstripBlocks = false, filters = {} } = options;
@@ -95,7 +95,7 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   /** Indexes what was read, over what code has registered. */
-  static *of(load: Load, registered: readonly CodeDocument[], owner: object): Work<LoadedSnapshot> {
+  static *of(load: Load, registered: readonly CodeDocument[], owner: Owner): Work<LoadedSnapshot> {
     const { options, onError, files, confined = (document) => document } = load.setup;
     const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onError);
     yield* catalog.index([...registered.map((one) => confined(one)), ...load.documents]);
@@ -105,9 +105,7 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   environment(env: string): ServedEnvironment {
-    return (
-      this.#environments.get(env) ?? remember(this.#environments, env, () => this.#createEnvironment(env))
-    );
+    return keptEnvironment(this.#environments, env, this.#createEnvironment);
   }
 
   /** The source that was not asked for an environment, whose values would be missing there without a word. */
@@ -120,13 +118,13 @@ export class LoadedSnapshot implements Snapshot {
       ?.name;
   }
 
-  #createEnvironment(env: string): ServedEnvironment {
+  readonly #createEnvironment = (env: string): ServedEnvironment => {
     const source = this.unreadBy(env);
     if (source === undefined) return new ServedEnvironment(this, env);
     throw new SourceError(source, `It was not asked for the environment "${env}".`, {
       remedy: "Add that to the source's environments, or use one that it has.",
     });
-  }
+  };
 
   /** An environment for a tool's own use, which no render can reach. */
   aside(env: string, engine?: Engine): Environment<LoadedSnapshot> {

@@ -21,7 +21,9 @@ export function tableText(rows: readonly (readonly string[])[]): string {
 }
 
 function placeOf({ source, section, layer }: Pick<ValueSource, "source" | "section" | "layer">): string {
-  return layer === "environment" || source.startsWith("options.") ? source : `${source} [${section}]`;
+  return layer === "environment" || layer === "validator" || source.startsWith("options.")
+    ? source
+    : `${source} [${section}]`;
 }
 
 function layerOf({ layer, target, variant }: HistoryEntry, name: string): string {

@@ -153,6 +153,63 @@ function rootOf(document: SettingsDocument, key: string, table: Table, names: Kn
   return section;
 }
 
+export function holdsModelSettingBelow(table: Table): boolean {
+  return (
+    holdsModelSetting(table) ||
+    Object.values(table).some((value) => isTable(value) && holdsModelSettingBelow(value))
+  );
+}
+
+/** A file that is named, and has no sign of settings, gives variables. Those of its tables that may be sections are both. */
+function readListed(document: SettingsDocument, names: KnownNames, warn: Warn): Reading | undefined {
+  const { data, loader, namespace, tier } = document;
+  const tables = topTables(document);
+  const plain = Object.entries(isTable(data) ? data : {}).filter(
+    ([key, value]) => !isTable(value) && value !== null && key !== "$schema",
+  );
+  const hasValues = plain.length > 0 || Array.isArray(data);
+  if (tier === "secret" || !isData(document, names)) return undefined;
+  if (!hasValues && (tables.length === 0 || !["json", "yaml"].includes(loader))) return undefined;
+  for (const [key] of plain.filter(([one]) => isModelSetting(keyId(one)))) {
+    warn(
+      "PROMPT_TAKEN_AS_WRITTEN",
+      `"${key}" stands outside any section, so it is a variable and not config.`,
+      {
+        at: document.locate([key]),
+        remedy: `If it is config for every prompt, move it under [${DEFAULT_SECTION}].`,
+      },
+    );
+  }
+  const isTaken = (key: string): boolean =>
+    STRUCTURE_KEYS.has(keyId(key)) || names.has(names.child(namespace, key));
+  const sections = tables.filter(
+    ([key, table]) =>
+      holdsModelSettingBelow(table) ||
+      declaresPrompt(table) ||
+      SHORT_SECTION.test(normalizeSection(key)) ||
+      (!hasValues && !isTaken(key)),
+  );
+  return { as: "data", roots: rootsOf(document, sections, names, warn) };
+}
+
+function rootsOf(
+  document: SettingsDocument,
+  tables: [string, Table][],
+  names: KnownNames,
+  warn: Warn,
+): Root[] {
+  const roots = tables.map(([key, table]) => rootOf(document, key, table, names, warn));
+  // A file for one environment gives it both its default section and that environment's own, which must win.
+  const rank = ({ section }: Root): number =>
+    Number(document.role === "included" && section === document.section);
+  return (document.section === DEFAULT_SECTION ? roots : roots.sort((a, b) => rank(a) - rank(b))).flatMap(
+    (root) => {
+      const section = sectionWithin(document.section, root.section);
+      return section === undefined ? [] : { ...root, section };
+    },
+  );
+}
+
 /** Decides what a parsed file is, and where its tables belong. */
 export function classify(
   document: SettingsDocument,
@@ -167,13 +224,15 @@ export function classify(
   if (whole) return { as: "prompt", roots: [whole] };
   if (role === "settings or data" && isData(document, names))
     return { as: "data", roots: sectionsInData(document, names, isFilePerSection) };
+  const listed = (role === "listed" || role === "included") && readListed(document, names, warn);
+  if (listed) return listed;
   if (!isTable(data)) {
     throw new LoadError(`A settings file must hold a table, but this one holds ${kindOf(data)}.`, {
       at: document.locate([]),
       remedy: 'To use it as data, put it in a scanned folder or name it in "variables".',
     });
   }
-  if (document.section !== DEFAULT_SECTION && document.tier !== "secret") {
+  if (document.section !== DEFAULT_SECTION && document.tier !== "secret" && role !== "included") {
     throw new LoadError(
       `A settings file has its environments inside, so "@${document.section}" has no meaning.`,
       {
@@ -193,12 +252,5 @@ export function classify(
           : `Move it under [${DEFAULT_SECTION}] if it is config for every prompt, or [${DEFAULT_SECTION}.variables] if it is data.`,
     });
   }
-  return {
-    as: "settings",
-    roots: topTables(document).flatMap(([key, table]) => {
-      const root = rootOf(document, key, table, names, warn);
-      const section = sectionWithin(document.section, root.section);
-      return section === undefined ? [] : { ...root, section };
-    }),
-  };
+  return { as: "settings", roots: rootsOf(document, topTables(document), names, warn) };
 }

@@ -1,4 +1,5 @@
 import { type OnError, orReport, type SettingsDocument } from "../load/documents.js";
+import { BUILT_IN_VARIABLES } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, joinName } from "../shared/names.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
@@ -12,7 +13,12 @@ function contributionsOf(document: SettingsDocument, warn: Warn): Contribution[]
   const { namespace, section, stem } = document;
   const placement: Placement = { layer: "variables", target: namespace, section };
   if (document.role === "variables") return spreadFile(stem, document, placement, warn);
-  const variables = variablesNamedAfter(stem, document, warn);
+  const keys =
+    document.role !== "settings or data" && isTable(document.data) ? Object.entries(document.data) : [];
+  const variables = {
+    ...variablesNamedAfter(stem, document, warn),
+    ...Object.fromEntries(keys.filter(([key]) => !BUILT_IN_VARIABLES.has(key))),
+  };
   return [
     literalContribution(document, { ...placement, variableNames: Object.keys(variables) }, { variables }),
   ];
@@ -24,10 +30,10 @@ function contributionsOf(document: SettingsDocument, warn: Warn): Contribution[]
  */
 export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, onError?: OnError): Entry[] {
   const folders = new Map<string, Set<string>>();
-  for (const { stem, namespace } of documents)
+  for (const { stem, namespace } of documents.filter(({ role }) => role !== "listed" && role !== "included"))
     remember(folders, joinName("", stem), () => new Set()).add(namespace);
   const placed = (document: SettingsDocument, contribution: Contribution): Contribution => {
-    if (document.role === "variables") return contribution;
+    if (document.role !== "settings or data") return contribution;
     if (folders.get(joinName("", document.stem))?.size === 1) return { ...contribution, target: "" };
     if (document.section !== DEFAULT_SECTION) return contribution;
     const alone = (value: unknown): unknown => (isTable(value) ? { ...value, [REPLACE]: true } : value);
@@ -36,8 +42,8 @@ export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, 
       values: { variables: mapValues(contribution.values.variables as Table, alone) },
     };
   };
-  // A `variables` file lies over a data file that gives the same name, whatever their paths.
-  const rank = ({ role }: SettingsDocument): number => Number(role === "variables");
+  // A `variables` file lies over a data file that gives the same name, and that over a listed one, whatever their paths.
+  const rank = ({ role }: SettingsDocument): number => ["settings or data", "variables"].indexOf(role);
   return documents
     .toSorted((a, b) => rank(a) - rank(b))
     .flatMap((document) =>

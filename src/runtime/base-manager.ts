@@ -10,7 +10,7 @@ import type { SchemaDefinition } from "./schema/standard.js";
 import { usingScope } from "./scope.js";
 import { Tree } from "./tree.js";
 import type { Validator } from "./types.js";
-import { isValidator, requireValidator } from "./verdict.js";
+import { isValidator, requireValidator, settersOf } from "./verdict.js";
 
 /** A symbol, not a private field, so that it is reached through our proxy and any that a framework puts around it. */
 export const TREE: unique symbol = Symbol.for("promptconf.tree");
@@ -109,10 +109,12 @@ export class BaseManager<Core extends Host = Host> {
       });
     }
     const { core } = this[TREE]();
-    core.validators = [...core.validators, requireValidator(validator)];
-    return () => {
-      core.validators = core.validators.filter((other) => other !== validator);
+    const use = (validators: readonly Validator[]): void => {
+      core.validators = validators;
+      if (settersOf(validator).length > 0) core.rulesVersion++;
     };
+    use([...core.validators, requireValidator(validator)]);
+    return () => use(core.validators.filter((other) => other !== validator));
   }
 }
 

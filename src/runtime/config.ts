@@ -1,5 +1,6 @@
+import { valueFor } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
-import { isTable, type Table } from "../shared/values.js";
+import { isTable, ownValue, type Table } from "../shared/values.js";
 
 type Finish = (leaf: unknown) => unknown;
 
@@ -23,6 +24,16 @@ export function finished(table: Table, finish: Finish): Table {
 /** The key that `table` has for a written one. At the top, spellings match. */
 export function keyIn(table: Table, written: string, isTop: boolean): string {
   return (isTop && Object.keys(table).find((key) => keyId(key) === keyId(written))) || written;
+}
+
+/** The value at a dotted key, whose first part matches across spellings. */
+export function valueAtKey(config: Table, key: string): unknown {
+  if (Object.hasOwn(config, key)) return config[key];
+  const [first = "", ...rest] = key.split(".");
+  return rest.reduce(
+    (at: unknown, part) => (isTable(at) ? ownValue(at, part) : undefined),
+    valueFor(config, keyId(first)),
+  );
 }
 
 /** Lays what `with()` was given over a config. Tables merge, and all else replaces. */

@@ -16,6 +16,7 @@ import { Prompt } from "./prompt.js";
 import { Secret, type SharedVariables } from "./resolved.js";
 import { secretTexts } from "./secrets.js";
 import type { Snapshot } from "./snapshot.js";
+import { type Setter, settersOf } from "./verdict.js";
 
 /** `secrets.get` may give a new secret for each request. A result masks those that it read itself in any case. */
 const MOST_NOTED = 1000;
@@ -28,6 +29,8 @@ export class Environment<From extends Snapshot = Snapshot> {
   readonly sections: readonly string[];
   /** The secrets that config and variables have been made from so far. */
   readonly secretValues: Set<string>;
+  readonly rulesVersion: number;
+  readonly #setters: readonly Setter[];
   readonly #prompts = new Map<string, Prompt>();
   readonly #shared = new WeakMap<SharedVariables, Table>();
   readonly #found = new BoundedMap<string, string | null>(16_384);
@@ -41,6 +44,9 @@ export class Environment<From extends Snapshot = Snapshot> {
   ) {
     this.sections = sectionsOf(env);
     this.secretValues = new Set(snapshot.secretValues);
+    this.rulesVersion = snapshot.owner.rulesVersion;
+    // A validator that is added twice must not cast twice.
+    this.#setters = [...new Set([...snapshot.validators, ...snapshot.owner.validators].flatMap(settersOf))];
   }
 
   has(name: string): boolean {
@@ -115,10 +121,11 @@ export class Environment<From extends Snapshot = Snapshot> {
   /** `name` is a prompt's own name. `variant` is one that code asks for. */
   prompt(name: string, variant?: string): Prompt {
     const key = variant === undefined ? name : `${name}\0${variant}`;
-    return remember(
-      this.#prompts,
-      key,
-      () => new Prompt(this, this.snapshot.resolve(name, this.env, variant)),
+    return remember(this.#prompts, key, () =>
+      this.#setters.reduce(
+        (prompt, set) => set(prompt),
+        new Prompt(this, this.snapshot.resolve(name, this.env, variant)),
+      ),
     );
   }
 
@@ -141,4 +148,16 @@ export class Environment<From extends Snapshot = Snapshot> {
     const values = remember(this.#shared, shared, () => this.reveal(shared.values));
     return snapshot.withLazyVariables?.(values, namespace) ?? values;
   }
+}
+
+/** The environment that a snapshot keeps under a name, unless validators that set config have come or gone since. */
+export function keptEnvironment<Kind extends Environment>(
+  kept: Map<string, Kind>,
+  env: string,
+  create: (env: string) => Kind,
+): Kind {
+  const known = kept.get(env);
+  if (known && known.rulesVersion === known.snapshot.owner.rulesVersion) return known;
+  kept.delete(env);
+  return remember(kept, env, create);
 }

@@ -14,6 +14,7 @@ export abstract class Host<Current extends Snapshot = Snapshot> {
   readonly hooks = new Hooks();
   validators: readonly Validator[] = [];
   declare observer?: Observer | undefined;
+  rulesVersion = 0;
   /** Whose scopes it follows. */
   scopeOwner: object = this;
   /** Undefined until the first access. */

@@ -79,6 +79,14 @@ export class Prompt {
     return moved;
   }
 
+  /** The same prompt with another config. */
+  derived(
+    changes: Pick<Partial<ResolvedPrompt>, "config" | "publicConfig" | "ruled">,
+    schema?: Schema | string,
+  ): Prompt {
+    return new Prompt(this.environment, { ...this.resolved, ...changes }, this, schema);
+  }
+
   adjusted({ config: tables, schema }: Adjustments): Prompt {
     let { config, publicConfig } = this.resolved;
     for (const table of tables) {
@@ -88,7 +96,7 @@ export class Prompt {
       config = overlaid(config, given);
       publicConfig &&= overlaid(publicConfig, given);
     }
-    return new Prompt(this.environment, { ...this.resolved, config, publicConfig }, this, schema);
+    return this.derived({ config, publicConfig }, schema);
   }
 
   /** `with({ ...node.config })` hands secrets back as plain values, which must not unmask them. */
@@ -125,8 +133,13 @@ export class Prompt {
     return leaf instanceof Formula ? this.compute(leaf).value : leaf instanceof Given ? leaf.text : leaf;
   }
 
+  /** A part of the config, with its formulas computed. */
+  revealed(config: Table): Table {
+    return finished(config, (leaf) => this.#valueOf(leaf));
+  }
+
   get config(): Table {
-    this.#config ??= finished(this.resolved.config, (leaf) => this.#valueOf(leaf));
+    this.#config ??= this.revealed(this.resolved.config);
     return this.#config;
   }
 

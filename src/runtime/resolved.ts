@@ -33,6 +33,18 @@ export interface ResolvedTemplate {
 /** Each variant's share, sorted by name. */
 export type Split = readonly (readonly [variant: string, share: number])[];
 
+/** What a validator's `default` or `cast` did to a config key. */
+export interface RuledValue {
+  /** As the rule has it, and as the config spells it. */
+  readonly key: string;
+  readonly path: readonly string[];
+  readonly rule: object;
+  readonly by: "default" | "cast";
+  /** Why it failed, and the value that it then left. */
+  readonly failure?: string | undefined;
+  readonly left?: unknown;
+}
+
 /** One prompt in one environment and variant, with every layer applied. */
 export interface ResolvedPrompt {
   readonly name: string;
@@ -45,6 +57,8 @@ export interface ResolvedPrompt {
   readonly config: Table;
   /** The config without secret files, where one has a part in this prompt. */
   readonly publicConfig?: Table | undefined;
+  /** Validators are code, so no snapshot or bundle keeps this. */
+  readonly ruled?: readonly RuledValue[];
   readonly meta: Table;
   /** Its own. A leaf may be a `Secret`. */
   readonly variables: Table;

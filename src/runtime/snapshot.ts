@@ -35,10 +35,17 @@ export interface Schemas {
   readonly parseReply: typeof parseReply;
 }
 
+export interface Owner {
+  /** Those of `addValidator`. */
+  readonly validators: readonly Validator[];
+  /** Grows as validators that set config come and go. An environment from before that is made anew. */
+  readonly rulesVersion: number;
+}
+
 /** One version of all prompts, as a render sees it. Nothing that it has given ever changes. */
 export interface Snapshot {
   /** The manager that it belongs to. */
-  readonly owner: object;
+  readonly owner: Owner;
   /** Those of every environment. */
   readonly names: Names;
   /** The blocks whose names do not say so. */

@@ -14,6 +14,7 @@ import { type ConfigRules, checkConfigRules, configIssues } from "./config-rules
 import { countedText } from "./counted-text.js";
 import { estimateTokens } from "./estimate-tokens.js";
 import type { Prompt } from "./prompt.js";
+import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
 import { type Steps, settled } from "./steps.js";
 import type { Subject } from "./subject.js";
 import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
@@ -32,8 +33,8 @@ export interface ValidatorRules {
     | ((node: PromptNode, variables: PromptVariables) => boolean | PromiseLike<boolean>);
   /** Must return true for the result. */
   readonly condition?: (node: PromptNode, rendered: RenderedPrompt) => boolean | PromiseLike<boolean>;
-  /** Rules for config keys, which `validate()` checks without rendering. */
-  readonly config?: ConfigRules;
+  /** Rules for config keys, or one schema for the whole config. `validate()` checks them without rendering. */
+  readonly config?: ConfigRules | StandardSchema;
 }
 
 /** Rules that have been checked, in the form that each render needs. */
@@ -50,8 +51,11 @@ const RULES: Record<keyof ValidatorRules, Rule> = {
   when: [/* @__PURE__ */ either(isFunction, isValidator), "a function or a validator"],
   condition: FUNCTION,
   config: [
-    /* @__PURE__ */ tableOf((rule) => rule instanceof Object || isTable(rule)),
-    "an object of rules or schemas by key",
+    /* @__PURE__ */ either(
+      isStandardSchema,
+      /* @__PURE__ */ tableOf((rule) => rule instanceof Object || isTable(rule)),
+    ),
+    "an object of rules or schemas by key, or a zod or other Standard Schema",
   ],
 };
 
@@ -101,8 +105,7 @@ export function* judgeRules(rules: Rules, subject: Subject): Steps<NonNullable<V
     fail("requires", path.join("."), `the variable "${path.join(".")}" is required`);
   }
   if (config) {
-    for (const [key, issue] of yield* configIssues(config, node.config, () => subject.maskedConfig()))
-      fail("config", key, issue);
+    for (const [key, issue] of yield* configIssues(config, subject)) fail("config", key, issue);
   }
   if (!rendered) {
     return {

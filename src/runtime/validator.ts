@@ -1,5 +1,7 @@
 import { ConfigValueError } from "../shared/errors.js";
 import { isTable, type Table } from "../shared/values.js";
+import { settingRules } from "./config-rules.js";
+import { applyRule } from "./config-setters.js";
 import { nameMatcher } from "./name-pattern.js";
 import type { Prompt } from "./prompt.js";
 import { runNow, type Steps, settled } from "./steps.js";
@@ -14,9 +16,19 @@ import {
   raise,
   requireValidator,
   ruleSets,
+  settersOf,
   surelyPass,
   type Verdict,
 } from "./verdict.js";
+
+function conditionalSetting(condition: string): ConfigValueError {
+  return new ConfigValueError(
+    `"default" and "cast" cannot go with ${condition}, since config is set before any render.`,
+    {
+      remedy: "Give them a validator of their own, which may be limited by names and env.",
+    },
+  );
+}
 
 /** Rules for some prompts. Join them with `and` and `or`, or subclass and override `validate`. */
 export class PromptValidator implements Validator {
@@ -38,7 +50,15 @@ export class PromptValidator implements Validator {
     }
     this.#rules = readRules(rules);
     this.#covers = nameMatcher(names);
+    const { config, envs, when } = this.#rules;
+    const setting = settingRules(config);
+    if (when && (setting.length > 0 || settersOf(when).length > 0)) throw conditionalSetting("when");
+    const setter = (prompt: Prompt): Prompt =>
+      this.#covers(prompt.name) && (envs?.some((env) => prompt.environment.sections.includes(env)) ?? true)
+        ? setting.reduce((earlier, [key, rule]) => applyRule(earlier, key, rule), prompt)
+        : prompt;
     ruleSets.set(this, {
+      setter: setting.length > 0 ? setter : undefined,
       names: [names ?? []].flat(),
       envs: this.#rules.envs ?? [],
       when: this.#rules.when,
@@ -59,6 +79,7 @@ export class PromptValidator implements Validator {
   }
 
   #join(by: "and" | "or", other: Validator): PromptValidator {
+    if (by === "or" && [this, other].flatMap(settersOf).length > 0) throw conditionalSetting("or()");
     const joined = new PromptValidator();
     joined.#joined = { by, operands: [this, requireValidator(other)] };
     return joined;

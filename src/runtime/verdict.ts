@@ -55,12 +55,16 @@ export function* judgeCustom(validator: Validator, subject: Subject): Steps<NonN
   };
 }
 
+export type Setter = (prompt: Prompt) => Prompt;
+
 /** The inside of a `PromptValidator`. */
 interface RuleSet {
   readonly names: readonly string[];
   readonly envs: readonly string[];
   readonly when: object | undefined;
   operands(): readonly Validator[];
+  /** Applies its own `default` and `cast` rules. Absent if it has none. */
+  readonly setter: Setter | undefined;
   judge(subject: Subject): Steps<Verdict>;
   /** Tells, without the cost of judging, that no stage of this render can fail it. */
   surelyPasses(prompt: Prompt, variables: Table): boolean;
@@ -68,6 +72,11 @@ interface RuleSet {
 
 /** Each `PromptValidator` enters itself here, so that a runtime which has none carries none of its rules. */
 export const ruleSets: WeakMap<object, RuleSet> = new WeakMap();
+
+export function settersOf(validator: object): Setter[] {
+  const rules = ruleSets.get(validator);
+  return rules?.setter ? [rules.setter] : (rules?.operands().flatMap(settersOf) ?? []);
+}
 
 export function requireValidator(value: unknown): Validator {
   if (isValidator(value)) return value;

@@ -2,6 +2,7 @@
 module.exports = {
   dotenv: () => require("dotenv"),
   grayMatter: () => require("gray-matter"),
+  ini: () => require("ini"),
   json: () => require("jsonc-parser"),
   jsonSchema: () => require("@cfworker/json-schema"),
   picomatch: () => require("picomatch"),

@@ -2,6 +2,7 @@
 declare const lazy: {
   dotenv(): typeof import("dotenv");
   grayMatter(): typeof import("gray-matter");
+  ini(): { decode(text: string): Record<string, unknown>; unsafe(value: string): string };
   json(): typeof import("jsonc-parser");
   jsonSchema(): typeof import("@cfworker/json-schema");
   picomatch(): typeof import("picomatch");

@@ -45,7 +45,7 @@ function inheritedBy(prompt: BoundPrompt, outer: Scope): Table {
 export function* enter(node: Nestable, outer: Scope): Steps<Scope & { readonly prompt: BoundPrompt }> {
   const around = outer.prompt?.environment;
   const { prompt: found, bound = {} } = node[NESTED]((host) => {
-    if (host === around?.snapshot.owner) return around;
+    if (around && Object.is(host, around.snapshot.owner)) return around;
     return isStandalone(host) ? host.environment(around?.env) : undefined;
   });
   const prompt = adopt(found, around);

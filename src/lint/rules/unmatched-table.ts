@@ -1,4 +1,6 @@
+import type { SettingsDocument } from "../../load/documents.js";
 import type { Catalog } from "../../resolve/catalog.js";
+import { holdsModelSettingBelow } from "../../resolve/classify.js";
 import type { Found } from "../../resolve/walk.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { didYouMean } from "../../shared/suggest.js";
@@ -12,8 +14,10 @@ export function* unmatchedTable(catalog: Catalog): Warnings {
   const extended = catalog.namesExtendedBySettings();
   const isMatched = (name: string, found: readonly Found[]): boolean =>
     extended.has(name) || found.some(({ placement }) => placement.section === DEFAULT_SECTION);
+  const isData = ({ settings, table }: Found): boolean =>
+    catalog.readings.get(settings as SettingsDocument)?.as === "data" && !holdsModelSettingBelow(table);
   const unmatched = [...catalog.tables].flatMap(([name, found]) =>
-    isMatched(name, found) ? [] : found.filter(({ role }) => role === "mixin"),
+    isMatched(name, found) ? [] : found.filter((one) => one.role === "mixin" && !isData(one)),
   );
   for (const [index, { settings, path, placement }] of unmatched.entries()) {
     const known = index < MOST_SEARCHES ? [...catalog.targets(), ...catalog.names.namespaces] : [];

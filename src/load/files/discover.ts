@@ -18,9 +18,10 @@ export interface FoundFile extends FileName {
   readonly base: string;
   /** The folders between that and the file. */
   readonly folders: readonly string[];
-  readonly how: "named" | "scanned" | "beside";
+  readonly how: "named" | "scanned" | "beside" | "included";
   /** For a companion, the folder that it stands beside. */
   readonly companionOf?: string;
+  readonly isBesideNamed?: boolean;
 }
 
 const KIND_ORDER = ["text", "settings", "module"];
@@ -63,6 +64,8 @@ export class Discovery {
     readonly disk: Disk,
     readonly formats: Formats,
     readonly skips: Skips,
+    /** Whether scans take INI files too. */
+    readonly takesAll = false,
   ) {
     this.#scanner = new Scanner(disk, skips);
   }
@@ -129,8 +132,9 @@ export class Discovery {
           'List them in the option "ignore", or leave them out in the glob itself: "prompts/**/!(README).md".',
       });
     } else if (/[*?]|\[.*\]|\{.*\}/.test(entry)) this.#addGlob(entry.replaceAll(sep, "/"));
-    else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length));
-    else {
+    else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length), path);
+    // A fresh clone has no local or secret file.
+    else if (!/^\.secrets\.|.\.local[.@]/i.test(basename(path))) {
       const error = new LoadError(`There is no such file or folder: tried ${path}.`, {
         at: { file: entry },
         remedy: whenAbsent(
@@ -152,8 +156,18 @@ export class Discovery {
     return { kind, stem, section, tier, path, base, folders, how };
   }
 
+  /** Whether a file that is only come upon counts. An INI file does if the entry that led to it names INI files. */
+  #isWanted({ kind, path }: FoundFile, entry = ""): boolean {
+    if (kind !== "settings" || this.takesAll) return true;
+    const extension = extname(path).toLowerCase();
+    return (
+      !this.formats.get(extension)?.isNamedOnly ||
+      basename(entry).toLowerCase().split(/\W/).slice(1).includes(extension.slice(1))
+    );
+  }
+
   /** The secret files in a folder, and those there with one stem. Others, like `compose.local.yml`, are not ours. */
-  #beside(folder: string, stem: string): FoundFile[] {
+  #beside(folder: string, stem: string, entry?: string): FoundFile[] {
     const listing = remember(this.#listings, folder, () =>
       this.disk
         .list(folder)
@@ -163,25 +177,29 @@ export class Discovery {
             : (this.#describe(folder, entry.name, "beside") ?? []),
         ),
     );
-    return listing.filter((file) => file.tier === "secret" || file.stem.toLowerCase() === stem.toLowerCase());
+    return listing.filter(
+      (file) =>
+        (file.tier === "secret" || file.stem.toLowerCase() === stem.toLowerCase()) &&
+        this.#isWanted(file, entry),
+    );
   }
 
-  #addPrivateBeside({ path, stem, kind, base, folders }: FoundFile): void {
-    for (const file of this.#beside(dirname(path), stem)) {
+  #addPrivateBeside({ path, stem, kind, base, folders, how }: FoundFile): void {
+    for (const file of this.#beside(dirname(path), stem, path)) {
       if (
         file.tier === "secret" ||
         (file.tier === "local" && (file.kind === "settings" || kind === "text"))
       ) {
-        this.#files.push({ ...file, base, folders });
+        this.#files.push({ ...file, base, folders, isBesideNamed: how === "named" });
       }
     }
   }
 
-  #addScanned(base: string, paths: string[]): FoundFile[] {
+  #addScanned(base: string, paths: string[], glob?: string): FoundFile[] {
     const found: FoundFile[] = [];
     for (const below of paths.sort()) {
       const file = this.#describe(base, below, "scanned");
-      if (!file) this.unread.push(this.disk.show(base + sep + below));
+      if (!file || !this.#isWanted(file, glob)) this.unread.push(this.disk.show(base + sep + below));
       else if (file.kind === "settings" && isCaseFile(file.path)) this.cases.push(file);
       else found.push(file);
     }
@@ -197,10 +215,10 @@ export class Discovery {
   }
 
   /** A folder's companions. The folder itself need not exist. */
-  #addBeside(folder: string): void {
+  #addBeside(folder: string, entry?: string): void {
     // What lies beside the root itself is outside the project.
     if (pathBelow(folder, this.disk.root) !== undefined || !this.disk.stat(dirname(folder))) return;
-    for (const file of this.#beside(dirname(folder), basename(folder))) {
+    for (const file of this.#beside(dirname(folder), basename(folder), entry)) {
       if (file.kind === "settings" && (file.section === DEFAULT_SECTION || file.tier === "secret"))
         this.#files.push({ ...file, companionOf: folder });
       else if (file.kind === "settings") this.#passedOver.push(file);
@@ -242,7 +260,7 @@ export class Discovery {
     const paths = this.#scanner.filesBelow(base, levels).filter((path) => matches(path));
     if (paths.length === 0) this.disk.empty.add(base);
     const listed = new Set<string>();
-    for (const file of this.#addScanned(base, paths)) {
+    for (const file of this.#addScanned(base, paths, glob)) {
       const folder = dirname(file.path);
       // Most folders have no private file, and then need no search for each of their prompts.
       if (listed.has(folder) && !this.#listings.get(folder)?.some(({ tier }) => tier !== "shared")) continue;

@@ -1,7 +1,7 @@
 import { dirname, extname, resolve } from "node:path";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
-import { joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
+import { DEFAULT_SECTION, joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
 import { finish, type Work } from "../../shared/work.js";
 import {
   type Document,
@@ -9,6 +9,7 @@ import {
   type NamedFiles,
   type OnError,
   orReport,
+  type Settings,
   type SettingsDocument,
   type SkippedDocument,
 } from "../documents.js";
@@ -17,6 +18,7 @@ import { mayHoldSettings } from "./broken-data.js";
 import { type CaseFile, CaseFiles } from "./case-files.js";
 import { Discovery, type FoundFile } from "./discover.js";
 import type { Disk } from "./disk.js";
+import { type Include, includedFiles, namesPrivateFile, splitIncludes } from "./includes.js";
 import { seemsToExport } from "./modules.js";
 import { namespaceOfFolders, Reader, type ReaderOptions } from "./reader.js";
 import type { Skips } from "./scan.js";
@@ -29,8 +31,13 @@ export interface FileSourceOptions extends ReaderOptions {
   readonly flattenVariables: boolean;
 }
 
-function roleOf({ how, tier, stem, path, companionOf }: FoundFile): SettingsDocument["role"] {
+const TIERS = ["shared", "local", "secret"];
+
+function roleOf({ how, tier, stem, path, companionOf, isBesideNamed }: FoundFile): SettingsDocument["role"] {
   if (normalizeSegment(stem) === "variables" && !companionOf) return "variables";
+  if (how === "included") return how;
+  if ((how === "named" || isBesideNamed) && tier !== "secret" && stem.toLowerCase() !== "prompts")
+    return "listed";
   if (how === "beside" || tier !== "shared") return "settings";
   return how === "scanned" && /^\.(?:json|ya?ml)$/i.test(extname(path)) ? "settings or data" : "settings";
 }
@@ -42,6 +49,7 @@ export class FileSource implements LocalSource {
   readonly #discovery: Discovery;
   readonly #reader: Reader;
   readonly #namespaces = new Map<string, string>();
+  readonly #includes: { from: FoundFile; include: Include }[] = [];
 
   constructor(
     readonly disk: Disk,
@@ -131,6 +139,7 @@ export class FileSource implements LocalSource {
       const document = onError ? orReport(onError, () => documentOf(file)) : documentOf(file);
       if (document) documents.push(document);
     }
+    if (this.#includes.length > 0) this.#addIncluded(documents, files, onError);
     const sound = documents.filter((document) => {
       if (document.kind !== "skipped" || !document.broken) return true;
       const text = this.#reader.content(resolve(this.disk.root, document.source));
@@ -142,6 +151,44 @@ export class FileSource implements LocalSource {
     const { lint, warn } = this.disk.context;
     if (!isReplaced) lint?.files(sound, this.#discovery.unread, warn);
     return sound;
+  }
+
+  /** As in Dynaconf, included files load after all the others. Local and secret ones stay above shared ones. */
+  #addIncluded(documents: Document[], files: readonly FoundFile[], onError: OnError | undefined): void {
+    const loaded = new Set(files.map(({ path }) => `${DEFAULT_SECTION} ${path}`));
+    for (const { from, include } of this.#includes.splice(0)) {
+      orReport(onError, () => {
+        const paths = this.#reader.filesFrom(dirname(from.path)).tried(include.name);
+        const added = includedFiles(include, from, paths, this.#discovery).filter(
+          ({ path, section }) =>
+            !loaded.has(`${DEFAULT_SECTION} ${path}`) && !loaded.has(`${section} ${path}`),
+        );
+        for (const file of added) {
+          loaded.add(`${file.section} ${file.path}`);
+          const document = orReport(onError, () => this.#documentOf(file));
+          const over = documents.findIndex(({ tier }) => TIERS.indexOf(tier) > TIERS.indexOf(file.tier));
+          if (document) documents.splice(over === -1 ? documents.length : over, 0, document);
+        }
+        if (namesPrivateFile(include, from, this.#discovery) || added.some(({ tier }) => tier !== "shared")) {
+          const index = documents.findIndex(({ source }) => source === this.disk.show(from.path));
+          documents[index] = { ...(documents[index] as SettingsDocument), privateInclude: include.at };
+        }
+      });
+    }
+    for (const { include } of this.#includes.splice(0)) {
+      this.disk.context.warn("PROMPT_IGNORED", "As in Dynaconf, an included file cannot include another.", {
+        at: include.at,
+        remedy: `Name ${include.name} in the file that includes this one.`,
+      });
+    }
+  }
+
+  #settingsOf(file: FoundFile): Settings {
+    const settings = this.#reader.settings(file.path, file.tier);
+    if (!/dynaconf_include/i.test(this.#reader.content(file.path))) return settings;
+    const { data, includes } = splitIncludes(settings);
+    for (const include of includes) this.#includes.push({ from: file, include });
+    return { ...settings, data };
   }
 
   #documentOf(file: FoundFile): Document {
@@ -203,7 +250,7 @@ export class FileSource implements LocalSource {
     const role = roleOf(file);
     const mayBeMeantAsData = role === "settings" && how === "scanned" && tier === "shared";
     try {
-      return { ...reader.settings(path), kind, namespace, stem, section, role, mayBeMeantAsData, files };
+      return { ...this.#settingsOf(file), kind, namespace, stem, section, role, mayBeMeantAsData, files };
     } catch (error) {
       if (role !== "settings or data" || !(error instanceof LoadError)) throw error;
       const inner = this.options.flattenVariables ? reader.content(path).match(/[\w\x80-\uffff]+/g) : [];

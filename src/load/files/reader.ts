@@ -87,8 +87,8 @@ export class Reader {
     });
   }
 
-  settings(path: string): Settings {
-    return this.#once("settings", path, () => {
+  settings(path: string, tier: Tier = this.#tierOf(path)): Settings {
+    return this.#once(`${tier} settings`, path, () => {
       const source = this.disk.show(path);
       const { formats } = this.options;
       const format = formats.get(extname(path).toLowerCase());
@@ -98,7 +98,8 @@ export class Reader {
           remedy: `Use ${[...formats.keys()].join(", ")}, a module, or the formats option.`,
         });
       }
-      const file = { source, tier: this.#tierOf(path), text: this.content(path) };
+      const file = { source, tier, text: this.content(path) };
+      if (tier !== this.#tierOf(path)) return parseSettings(format, file, this.disk.context);
       return this.#parse(path, format, (context) => parseSettings(format, file, context));
     });
   }

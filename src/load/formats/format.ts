@@ -47,6 +47,8 @@ export type ScalarVisitor = (scalar: Scalar) => boolean;
 
 export interface Format {
   readonly name: string;
+  /** No scan takes its files, since most are other programs', as `desktop.ini` is. */
+  readonly isNamedOnly?: true;
   /** Throws a `ParseError`. An empty text is an empty table. */
   parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown;
   /** Called only for an error or a warning, on a text that has parsed. */

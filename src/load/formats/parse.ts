@@ -4,6 +4,7 @@ import { once, remember } from "../../shared/memo.js";
 import { frozenCopy, isTable, isThenable, ownValue } from "../../shared/values.js";
 import type { LoadContext, Settings, Tier } from "../documents.js";
 import { type Format, lineCounter, ParseError, type Position, type Scalar } from "./format.js";
+import { INI } from "./ini.js";
 import { JSON_FORMAT } from "./json.js";
 import { remedyFor } from "./remedies.js";
 import { TOML } from "./toml.js";
@@ -34,6 +35,7 @@ export function formatsWith(custom: Readonly<Record<string, (text: string) => un
     [".yaml", YAML],
     [".yml", YAML],
     [".json", JSON_FORMAT],
+    [".ini", INI],
   ]);
   for (const [extension, parseText] of Object.entries(custom)) {
     const name = extension.toLowerCase().replace(/^\./, "");
@@ -177,7 +179,7 @@ export function parseSettings(format: Format, excerpt: Excerpt, context: LoadCon
   };
 
   checkBounds({ data: parsed, locate }, context.limits);
-  if (format !== TOML) warnOfLostDigits(excerpt, context);
+  if (format !== TOML && format !== INI) warnOfLostDigits(excerpt, context);
   lint?.scalars(scalars.splice(0), { ...excerpt, format: format.name, data: parsed }, context.warn);
   return { loader: format.name, source, tier, data: frozenCopy(parsed, dateAsText), locate };
 }

@@ -26,6 +26,16 @@ function refuseNamedPrivateFiles({ catalog }: LoadedSnapshot): void {
   });
 }
 
+function refuseIncludedPrivateFiles({ catalog }: LoadedSnapshot): void {
+  for (const { tier, privateInclude: at } of catalog.readings.keys()) {
+    if (tier !== "shared" || !at) continue;
+    throw new LoadError("This includes a local or secret file, which a server on a release would not load.", {
+      at,
+      remedy: "List that file in settingsFiles, where it may be absent.",
+    });
+  }
+}
+
 /**
  * The shared files of a load as content that can stand in for them. It is plain JSON, and the same for the same files.
  * The options are left out, since each server has its own. Anything that it could not hold is an error.
@@ -35,6 +45,7 @@ export function planRelease(snapshot: LoadedSnapshot, source: string): SourceCon
     throw new ConfigValueError(problem, { remedy });
   };
   refuseNamedPrivateFiles(snapshot);
+  refuseIncludedPrivateFiles(snapshot);
   const { root, templates } = plan(snapshot, { folder: undefined, isSelfContained: false, onLoss: refuse });
   const data = root.toData((path, value) =>
     refuse(

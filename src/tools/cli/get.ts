@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { valueAtKey } from "../../runtime/config-rules.js";
+import { valueAtKey } from "../../runtime/config.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { canonicalJson, type Table } from "../../shared/values.js";

@@ -1,6 +1,6 @@
 import { mergedOf } from "../../manager/snapshot.js";
 import { type Cell, liveCell } from "../../resolve/merge.js";
-import { valueAtKey } from "../../runtime/config-rules.js";
+import { valueAtKey } from "../../runtime/config.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { MASK } from "../../runtime/secrets.js";

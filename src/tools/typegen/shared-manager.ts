@@ -61,6 +61,8 @@ export function sharedManager(
     autoExport: false,
     watch: false,
     sources: [],
+    // A cast may need a secret.
+    validators: [],
   });
   const { core } = manager[TREE]();
   core.hooks.add("afterLoad", () => {
