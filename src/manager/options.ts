@@ -83,7 +83,7 @@ export interface ManagerOptions {
   /** Reads `.env`, or these files, under the real environment. Default: false. */
   readonly dotenv?: boolean | SettingsFiles;
   readonly secrets?: SecretsOptions;
-  /** Parsers for more settings formats, by extension: `{ ".ini": parse }`. */
+  /** Parsers for more settings formats, by extension: `{ ".json5": parse }`. */
   readonly formats?: Readonly<Record<string, (text: string) => unknown>>;
   /** Remote sources, over the files and under local and secret ones. Await `ready()` before the first use. */
   readonly sources?: readonly Source[];

@@ -66,6 +66,33 @@ describe("render", () => {
   });
 });
 
+test("get", () => {
+  const { cli } = installedProject({
+    ...FILES,
+    "prompts/support.md": "---\nmax_tokens: 5\nretry: { on: [429] }\n---\nx",
+    ".secrets.toml": "default.items.key = 'hunter2'",
+  });
+  expect(cli(["get", "support.reply.model", "--env", "production"])).toEqual(ok("big\n"));
+  expect(cli(["get", "support.reply.template", "--variant", "terse", "--json"])).toEqual(ok('"Go."\n'));
+  expect(JSON.parse(cli(["get", "support.retry.on"]).stdout)).toEqual([429]);
+  expect(JSON.parse(cli(["get", "support"]).stdout)).toEqual({ max_tokens: 5, retry: { on: [429] } });
+  expect(cli(["get", "support.seed", "--default", "7"])).toEqual(ok("7\n"));
+  expect(cli(["get", "support.max_token"])).toEqual({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringContaining('"max_tokens"'),
+  });
+  expect(cli(["get", "itms.key", "--default", "7"])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('"items"'),
+  });
+  expect(cli(["get", "items.key"])).toMatchObject({
+    stdout: "***\n",
+    stderr: expect.stringContaining("--reveal"),
+  });
+  expect(cli(["get", "items.key", "--reveal"])).toEqual(ok("hunter2\n"));
+});
+
 test("inspect", () => {
   const { cli } = installedProject(FILES);
   const env = { ENV_FOR_PROMPTS: "production" };

@@ -116,12 +116,12 @@ describe("default and cast", () => {
   test.each(KINDS)("work in %s", (_kind, request) => {
     const { createPrompts, runtime } = bundled(files, {}, request);
     const rule = new runtime.PromptValidator("a", { config });
-    const given = createPrompts({ validators: [rule] }).a.render();
+    const given = createPrompts({ validators: [rule], onWarning() {} }).a.render();
     expect(given).toMatchObject({
       config: expected,
       fingerprint: withRules({ config }).prompts.a.fingerprint,
     });
-    const later = createPrompts();
+    const later = createPrompts({ onWarning() {} });
     expect(later.a.config.seed).toBe("7");
     later.addValidator(rule);
     expect(later.a.config).toEqual(expected);

@@ -54,6 +54,8 @@ export class Discovery {
   readonly unread: string[] = [];
   /** The scanned files that hold cases, which do not load. */
   readonly cases: FoundFile[] = [];
+  /** The local and secret files that are listed but absent, as they are in a fresh clone. */
+  readonly lacking: string[] = [];
   readonly #files: FoundFile[] = [];
   /** Named like a companion for one environment, as Dynaconf would load it. */
   readonly #passedOver: FoundFile[] = [];
@@ -133,8 +135,8 @@ export class Discovery {
       });
     } else if (/[*?]|\[.*\]|\{.*\}/.test(entry)) this.#addGlob(entry.replaceAll(sep, "/"));
     else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length), path);
-    // A fresh clone has no local or secret file.
-    else if (!/^\.secrets\.|.\.local[.@]/i.test(basename(path))) {
+    else if (/^\.secrets\.|.\.local[.@]/i.test(basename(path))) this.lacking.push(entry);
+    else {
       const error = new LoadError(`There is no such file or folder: tried ${path}.`, {
         at: { file: entry },
         remedy: whenAbsent(
@@ -220,7 +222,7 @@ export class Discovery {
     if (pathBelow(folder, this.disk.root) !== undefined || !this.disk.stat(dirname(folder))) return;
     for (const file of this.#beside(dirname(folder), basename(folder), entry)) {
       if (file.kind === "settings" && (file.section === DEFAULT_SECTION || file.tier === "secret"))
-        this.#files.push({ ...file, companionOf: folder });
+        this.#files.push({ ...file, companionOf: folder, isBesideNamed: extname(entry ?? "") !== "" });
       else if (file.kind === "settings") this.#passedOver.push(file);
     }
     for (const section of USUAL_SECTIONS) {

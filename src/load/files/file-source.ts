@@ -79,6 +79,11 @@ export class FileSource implements LocalSource {
     };
   }
 
+  /** The listed local and secret files that the load did not find. */
+  get lacking(): readonly string[] {
+    return this.#discovery.lacking;
+  }
+
   /** The files that options may name. */
   get namedFiles(): NamedFiles {
     return this.#reader.filesFrom();

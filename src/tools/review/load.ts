@@ -85,7 +85,12 @@ export class ReviewLoad {
     this.root = files.disk.root;
     const sources = setup.sources.map((source): LocalSource => {
       const used = source === named ? files : source;
-      return { name: used.name, load: (context) => this.#kept(used.load(context)) };
+      const load: LocalSource["load"] = (context) => {
+        const documents = this.#kept(used.load(context));
+        if (used === files && !this.#how.isShared) this.lacking.push(...files.lacking);
+        return documents;
+      };
+      return { name: used.name, load };
     });
     const onError = (error: unknown): void => {
       if (!(error instanceof PromptError)) throw error;
