@@ -72,20 +72,21 @@ export function chooseCast(value: string, existing: unknown): { cast: Cast; text
   return namedCast(value) ?? { cast: castLike(existing), text: value };
 }
 
-/** An item, which may have a key, up to its comma. One with brackets in it must be JSON. */
-const ITEM = /\s*(?:([\w-]+)\s*=\s*)?(?:("(?:[^"\\]|\\.)*")|'([^']*)'|([^\s,"'[\]{}][^,[\]{}]*))\s*(?:,|$)/gy;
+/** A value in quotes, or a bare one, which has no brackets: what is nested must be JSON. */
+const VALUE = String.raw`(?:("(?:[^"\\]|\\.)*")|'([^']*)'|([^\s,"'[\]{}][^,[\]{}]*?))`;
+const KEY = String.raw`([\w-]+)\s*=`;
+const ITEMS = String.raw`()\s*${VALUE}\s*(?:,|$)`;
+const PAIRS = String.raw`\s*${KEY}\s*${VALUE}(?:\s*(?:,|$)|\s+(?=${KEY}))`;
 
 /** `a, b` or `x=1, y="b"`, which may stand in brackets or braces. Each value takes the type of what is there. */
 function readItems(text: string, existing: unknown): unknown {
   const inner = text.replace(/^\[(.*)\]$|^\{(.*)\}$/s, "$1$2").trim();
-  const matches = [...inner.matchAll(ITEM)];
   const isPairs =
-    text.startsWith("{") || (existing === undefined ? matches[0]?.[1] !== undefined : isTable(existing));
-  const entries = matches.map(([whole, key, double, single, plain = ""]) => {
-    if (key === undefined && isPairs) return [];
-    if (key !== undefined && !isPairs) return [key, whole.replace(/,$/, "").trim()];
-    const like = isTable(existing) ? ownValue(existing, key ?? "") : [existing].flat()[0];
-    return [key, double ? readJson(double) : (single ?? castLike(like).read(plain.trim()))];
+    text.startsWith("{") || (existing === undefined ? /^[\w-]+\s*=/.test(text) : isTable(existing));
+  const matches = [...inner.matchAll(new RegExp(isPairs ? PAIRS : ITEMS, "gy"))];
+  const entries = matches.map(([, key = "", double, single, bare = ""]) => {
+    const like = isPairs ? ownValue(isTable(existing) ? existing : {}, key) : [existing].flat()[0];
+    return [key, double ? readJson(double) : (single ?? castLike(like).read(bare))];
   });
   const isWhole = inner !== "" && matches.map(([whole]) => whole).join("") === inner;
   if (!isWhole || entries.some(([, value]) => value === undefined)) return undefined;

@@ -78,7 +78,7 @@ export function readTemplate(
       return { template: templateOfFile(file, placement.target), file };
     }
   }
-  const dotted = findDottedModule(settings, value.trim());
+  const dotted = placed(written, key, () => findDottedModule(settings, value.trim()));
   if (dotted) return { template: exportedTemplate(written, key, dotted.file, dotted.name ?? "default") };
   context.onKey?.(written, key);
   const source = templateSource(isLiteral ? value.slice(LITERAL.length) : value, (line, column) =>

@@ -11,6 +11,7 @@ import {
   isFromCode,
   literalContribution,
   parseModuleReference,
+  placed,
   readExport,
   readNamedFile,
   type Written,
@@ -95,7 +96,9 @@ function readReference(written: Written, key: string, reference: string, warn: W
     settings.tier === "shared" ? file : { ...file, tier: settings.tier };
   const { file, name } =
     parseModuleReference(reference) ??
-    (settings.files?.data(reference) ? undefined : findDottedModule(settings, reference)) ??
+    placed(written, key, () =>
+      settings.files?.data(reference) ? undefined : findDottedModule(settings, reference),
+    ) ??
     {};
   if (file === undefined) {
     const stem = reference.replace(/^.*[\\/]|\.[^.]*$/g, "");

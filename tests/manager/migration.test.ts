@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { start } from "node:repl";
 import { PassThrough } from "node:stream";
@@ -121,4 +121,23 @@ test("what a secrets file includes is secret, and a release cannot lean on an in
     "prompts.toml": "dynaconf_include = ['keys/.secrets.toml']",
   });
   expect(errorOf(() => releaseOf(leaning.prompts))).toMatchObject({ file: "prompts.toml", line: 1 });
+});
+
+test.each([
+  ["dynaconf_include = ['../out.toml']", "outside the root"],
+  ["dynaconf_include = ['../*.toml']", "outside the root"],
+  ["dynaconf_include = ['link/out.toml']", "out of the root"],
+  ["dynaconf_include = ['link/*.toml']", "out of the root"],
+  ["default.a.template = 'texts.hi'", "s.toml:1: texts.js is a module"],
+  ["default.a = { template = 'x', variables = ['texts:hi'] }", "s.toml:1: texts.js is a module"],
+])("confine refuses %s", (line, words) => {
+  const outer = folderWith({
+    "out.toml": "default.a.template = 'x'",
+    "in/s.toml": line,
+    "in/texts.js": "export const hi = 'x';",
+  });
+  symlinkSync(outer, join(outer, "in/link"));
+  const open = (confine) => new PromptManager("s.toml", { root: join(outer, "in"), confine }).a.render().text;
+  expect(open(false)).toBe("x");
+  expect(() => open(true)).toThrow(words);
 });

@@ -21,6 +21,7 @@ test.each([
   ['path = "C:\\dir"', 2, "backslash"],
   ["temperature = 0,2", 2, "no number"],
   ["stop = a, b", 2, "Quote each item"],
+  ["regions = eu, us", 2, "Quote each item"],
   ['stop = ["a"]', 2, "@json"],
   ["[[[deep]]]", 2, "brackets"],
   ["__proto__ = 1", 2, "__proto__"],

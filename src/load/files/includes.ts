@@ -6,6 +6,7 @@ import { isText, oneOrMore } from "../../shared/options.js";
 import { isTable, mapValues, type Table } from "../../shared/values.js";
 import type { Settings } from "../documents.js";
 import { Discovery, type FoundFile } from "./discover.js";
+import { confinementError, pathBelow } from "./disk.js";
 import { parseFileName } from "./file-name.js";
 
 /** A path or glob under `dynaconf_include`. */
@@ -42,8 +43,13 @@ export function includedFiles(
   paths: readonly string[],
   { disk, formats, skips }: Discovery,
 ): FoundFile[] {
+  const isAllowed = (path: string): boolean =>
+    !disk.context.isConfined || pathBelow(disk.root, path) !== undefined;
+  if (!isAllowed(paths[0] as string))
+    throw confinementError(`${name} is outside the root`, at, "Move that file below the root.");
+  const allowed = paths.filter(isAllowed);
   let absences = 0;
-  for (const path of paths) {
+  for (const path of allowed) {
     const discovery = new Discovery(disk, formats, skips, true);
     try {
       discovery.add(path, false);
@@ -66,10 +72,10 @@ export function includedFiles(
       tier: from.tier === "shared" || file.tier === "secret" ? file.tier : from.tier,
     }));
   }
-  if (absences < paths.length) return [];
+  if (absences < allowed.length) return [];
   throw new LoadError(`dynaconf_include names ${name}, which does not exist.`, {
     at,
-    remedy: `Correct the path. Tried: ${paths.join(", ")}.`,
+    remedy: `Correct the path. Tried: ${allowed.join(", ")}.`,
   });
 }
 

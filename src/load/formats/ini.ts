@@ -27,11 +27,21 @@ function unquoted(typed: string, refuse: Refuse): unknown {
   return refuse("a backslash in double quotes starts no escape", "Double it, or use single quotes.");
 }
 
+/** Empty for a variable, whose name says nothing of its type. */
+function idOf(path: readonly string[]): string {
+  const ids = path.map(keyId);
+  return ids.slice(0, -1).includes("variables") ? "" : (ids.at(-1) as string);
+}
+
+function mayBeList(text: string, id: string): boolean {
+  const items = text.split(",").map((item) => item.trim());
+  return items.length > 1 && (id.startsWith("stop") || items.every((item) => /^(?:\S*|["'].*)$/.test(item)));
+}
+
 /** INI has no types, so a bare value takes that of its key, or else one that prints as it was typed. */
 function typedValue(text: string, path: readonly string[], refuse: Refuse): unknown {
-  const ids = path.map(keyId);
-  const id = ids.slice(0, -1).includes("variables") ? "" : (ids.at(-1) as string);
-  if (TEXT_KEYS.has(id) || ids.at(-2) === "secrets" || text.startsWith("@")) return text;
+  const id = idOf(path);
+  if (TEXT_KEYS.has(id) || keyId(path.at(-2) ?? "") === "secrets" || text.startsWith("@")) return text;
   if (/^(?:true|false|null)$/i.test(text)) return JSON.parse(text.toLowerCase());
   const number = text === "" ? Number.NaN : Number(text);
   if (Number.isFinite(number) && (String(number) === text || NUMBER_KEYS.has(id))) return number;
@@ -42,8 +52,9 @@ function typedValue(text: string, path: readonly string[], refuse: Refuse): unkn
       "this looks like JSON",
       'For a list or table, put "@json " before it. For text, put it in single quotes.',
     );
-  if (id.startsWith("stop") && text.includes(","))
-    refuse("this may be a list or one text", 'Quote each item: stop = "a", "b".');
+  // Dynaconf reads `a, b` as a list, and other programs as text.
+  if (id !== "" && id !== "tags" && path.length > 1 && mayBeList(text, id))
+    refuse("this may be a list or one text", 'Quote each item, as in "a", "b", or quote the whole.');
   return text;
 }
 
@@ -54,7 +65,10 @@ function readValue(typed: string, path: readonly string[], refuse: Refuse): Valu
   const [, quoted, comma] = QUOTED_ITEMS.exec(typed) ?? [];
   if (quoted !== undefined) {
     const items = (quoted.match(new RegExp(QUOTED, "g")) ?? []).map((item) => unquoted(item, refuse));
-    const value = items.length > 1 || comma ? items : items[0];
+    const [text] = items;
+    // Many people quote every value.
+    const isNumber = NUMBER_KEYS.has(idOf(path)) && /^-?\d*\.?\d+$/.test(String(text));
+    const value = items.length > 1 || comma ? items : isNumber ? Number(text) : text;
     return { style: typed.startsWith('"') ? "double" : "single", typed: quoted.slice(1, -1), value };
   }
   if (/^(["'])(?!.*\1)/.test(typed))
