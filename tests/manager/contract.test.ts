@@ -105,6 +105,14 @@ test("a new arm may need what any arm of the split did", async () => {
   expect((await reloaded(split("{ v: 1, w: 1 }"), split("{ default: 1, v: 1 }"))).isTaken).toBe(true);
 });
 
+test.each([
+  ["{% if plan == 'pro' %}{{ seats }}{% endif %}", "{{ seats }}", false],
+  ["{% if pro %}{{ seats }}{% endif %}", "{% if pro %}Seats: {{ seats }}{% endif %}", true],
+  ["{% if pro %}{{ seats }}{% else %}{{ seats }}!{% endif %}", "{{ seats }}", true],
+])("%s may become %s: %s", async (before, after, isTaken) => {
+  expect(await reloaded({ "prompts/a.md": after }, { "prompts/a.md": before })).toMatchObject({ isTaken });
+});
+
 test("a variable that a hook supplies may come into use", async () => {
   const contract = contractFor(FILES, ["b:tenant"]);
   expect((await reloaded({ "prompts/b.md": "{{ tenant }}" }, FILES, { contract })).isTaken).toBe(true);

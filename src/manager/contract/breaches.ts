@@ -8,7 +8,7 @@ import { ownValue, type Table } from "../../shared/values.js";
 import { snapshotOf } from "../snapshot.js";
 import type { FoundError } from "../validate.js";
 import type { Contract, PromptTerms, Signature } from "./format.js";
-import { needsOf } from "./needs.js";
+import { certaintyOf, needsOf } from "./needs.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
 
@@ -66,18 +66,23 @@ function schemaBreaches(
 /** `known` are the signatures that the calling code has had to work with, so it passes what any of them needs. */
 function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractError[] {
   const passed = new Set(known.flatMap(({ required }) => required));
-  const needs = [...needsOf(prompt)].filter(
-    ([dotted, { path }]) => !passed.has(dotted) && !passed.has(path[0] as string),
-  );
-  return [
-    ...needs.map(([dotted, { path, at }]) =>
-      path.length > 1
-        ? breach(`"${prompt.name}" now needs "${dotted}", which is not stored.`, at(), "Store a value for it")
-        : breach(`"${prompt.name}" now needs the variable "${dotted}".`, at(), "Give it a default"),
-    ),
-    ...schemaBreaches(prompt, "input", known),
-    ...schemaBreaches(prompt, "response", known),
-  ];
+  const isAlwaysPassed = (name: string): boolean =>
+    known.some(({ required, conditional }) => required.includes(name) && !conditional?.includes(name));
+  const needs = [...needsOf(prompt)].flatMap(([dotted, { path, at }]) => {
+    const lack = (what: string, remedy: string): ContractError =>
+      breach(`"${prompt.name}" ${what}.`, at(), remedy);
+    if (path.length > 1) {
+      const isPassed = passed.has(dotted) || passed.has(path[0] as string);
+      return isPassed ? [] : lack(`now needs "${dotted}", which is not stored`, "Store a value for it");
+    }
+    if (!passed.has(dotted)) return lack(`now needs the variable "${dotted}"`, "Give it a default");
+    if (isAlwaysPassed(dotted) || !certaintyOf(prompt).always.includes(dotted)) return [];
+    return lack(
+      `now needs the variable "${dotted}" in every render, and not just in one branch`,
+      "Give it a default",
+    );
+  });
+  return [...needs, ...schemaBreaches(prompt, "input", known), ...schemaBreaches(prompt, "response", known)];
 }
 
 type Terms = Omit<PromptTerms, "environments">;

@@ -10,6 +10,8 @@ export const CONTRACT_FORMAT = 1;
 export interface Signature {
   /** What code passes: the variables that were needed, and the dotted keys that a stored one lacked. */
   readonly required: readonly string[];
+  /** Those of them that only one branch needed. */
+  readonly conditional?: readonly string[];
   readonly optional: readonly string[];
   readonly inputSchema?: Table;
   /** Empty for a schema that cannot be written as a JSON Schema. */
@@ -40,7 +42,7 @@ const isNames = listOf(isString);
 
 const isSignature: Test = (value) =>
   isTable(value) &&
-  [value.required, value.optional].every(isNames) &&
+  [value.required, value.conditional ?? [], value.optional].every(isNames) &&
   [value.inputSchema ?? {}, value.responseSchema ?? {}].every(isTable);
 
 const isTerms: Test = (value) =>

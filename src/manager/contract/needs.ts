@@ -1,4 +1,5 @@
 import { firstUse } from "../../lint/text.js";
+import { namesInSchema } from "../../runtime/input.js";
 import type { Linked } from "../../runtime/linked.js";
 import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
@@ -68,4 +69,21 @@ export function needsOf(prompt: Prompt): Map<string, Need> {
   );
   for (const name of required) add([name], () => prompt.places.key("inputschema"));
   return needs;
+}
+
+/** The variables that every render needs, and those that just one branch does, which a caller may pass only for that. */
+export function certaintyOf(prompt: Prompt): { always: string[]; inOneBranch: string[] } {
+  const readsWith = (branchesRun: boolean): string[] => {
+    const names: string[] = [];
+    visitReads(
+      prompt.template,
+      () => branchesRun,
+      (name, isRequired) => isRequired && names.push(name),
+    );
+    return names;
+  };
+  const always = [...readsWith(false), ...namesInSchema(prompt.inputSchema?.jsonSchema ?? {}).required];
+  const all = readsWith(true);
+  const isOnce = (name: string): boolean => all.indexOf(name) === all.lastIndexOf(name);
+  return { always, inOneBranch: all.filter((name) => isOnce(name) && !always.includes(name)) };
 }

@@ -4,7 +4,7 @@ import type { Prompt } from "../../runtime/prompt.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import type { PromptTerms, Signature } from "./format.js";
-import { needsOf } from "./needs.js";
+import { certaintyOf, needsOf } from "./needs.js";
 
 /** The variants that a call without a name, and one through `assign`, may get. */
 export function choicesOf({ resolved }: Prompt): Pick<PromptTerms, "selected" | "split"> {
@@ -14,8 +14,12 @@ export function choicesOf({ resolved }: Prompt): Pick<PromptTerms, "selected" | 
 
 function signatureOf(prompt: Prompt): Signature {
   const { inputSchema, responseSchema } = prompt;
+  const required = [...needsOf(prompt).keys()].sort();
+  const { inOneBranch } = certaintyOf(prompt);
+  const conditional = required.filter((name) => inOneBranch.includes(name));
   return {
-    required: [...needsOf(prompt).keys()].sort(),
+    required,
+    ...(conditional.length > 0 && { conditional }),
     optional: neededVariables(prompt, {}).optional,
     ...(inputSchema && { inputSchema: (inputSchema.stable ?? {}) as Table }),
     ...(responseSchema && { responseSchema: (responseSchema.stable ?? {}) as Table }),

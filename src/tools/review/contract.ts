@@ -27,9 +27,10 @@ function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, p
   const { variants, ...choices } = termsOf(environment, name);
   const supplied = provided?.to(name, () => true) ?? [];
   const withSupplied = (signature: unknown): unknown => {
-    const { required, optional, ...schemas } = signature as Terms["variants"][string];
+    const { required, conditional, optional, ...schemas } = signature as Terms["variants"][string];
     return {
       required: [...new Set([...required, ...supplied])].sort(),
+      conditional: conditional?.filter((one) => !supplied.includes(one)),
       optional: optional.filter((one) => !supplied.includes(one)),
       ...schemas,
     };
