@@ -49,6 +49,10 @@ test.each([
   ["a variant's file", front("variants: { v: { template: ../../out.md } }\nvariant: v")],
   ["shared variables", settings("default.variables = ['../out.yaml']")],
   ["overrides", settings("default.overrides.variables = ['tool.mjs:table']")],
+  ["a dotted template", front("template: tool.word")],
+  ["dotted variables above the root", front("variables: ['../../tool:table']")],
+  ["an include", settings("dynaconf_include = ['../out.toml']")],
+  ["an include's glob", settings("dynaconf_include = '$TOP/*.toml'")],
   ["a link to data", front("variables: ../link.yaml"), { "link.yaml": "out.yaml" }],
   ["a path through a linked folder", front("template: ../.up/out.md"), { ".up": "." }],
 ])("%s is refused, at the line that names it", (_what, files, links = {}) => {
@@ -65,6 +69,7 @@ const A = { "prompts/a.md": "{{ word }}" };
 test.each([
   ["a linked prompt", {}, { "prompts/a.md": "out.md" }],
   ["a linked folder", { "prompts/a.md": "{% include 'old/a' %}" }, { "prompts/old": "site-old" }],
+  ["an include through a link", settings("dynaconf_include = '.up/*.toml'"), { ".up": "." }],
   ["a linked data file", A, { "prompts/variables.yaml": "out.yaml" }],
   ["a linked settings file", A, { "prompts.toml": "out.toml" }],
   [
