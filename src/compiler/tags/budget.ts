@@ -44,11 +44,13 @@ export class OptionalPart {
       const problem = "After {% extends %}, an optional part outside a block would be lost.";
       throw new EngineError(problem, "Move it into a block.", offset);
     }
-    const value = (key: string, otherwise: string): string => {
-      const node = this.given.get(key);
-      return node ? out.evaluate(node, scope) : otherwise;
-    };
-    const values = [literal(kind), value("priority", "0"), value("name", "null")];
+    const [priority, name] = [this.given.get("priority"), this.given.get("name")];
+    // The name notes no place of its own, so that an error in the priority points at that.
+    const values = [
+      literal(kind),
+      priority ? out.evaluate(priority, scope) : `(p = ${offset}, 0)`,
+      name ? out.expressions.value(name, scope) : "null",
+    ];
     out._emitLine(`o = ${out.expressions.use("openOptional", "f", offset, "s", "o", ...values)};`);
     // A `break` or `continue` leaves the part too, and must close it.
     out._emitLine("try {");
