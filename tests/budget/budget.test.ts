@@ -246,8 +246,8 @@ test.each([
   ["{% optional priority=1 priority=2 %}a{% endoptional %}", "once each"],
   ["{% optional %}a", "never closed"],
   ["{% messages [] priority=1 %}", "optional priority="],
-  ["{% filter upper %}{% optional %}a{% endoptional %}{% endfilter %}", "an optional part"],
-  ["{% set x %}{% budget 1 %}a{% endset %}{{ x ~ 'b' }}", "a budget"],
+  ["{% filter upper %}{% optional %}a{% endoptional %}{% endfilter %}", "budget tags"],
+  ["{% set x %}{% budget 1 %}a{% endset %}{{ x ~ 'b' }}", "budget tags"],
   ["{% extends 'b' %}{% optional %}{% block b %}{% endblock %}{% endoptional %}", "Move it into a block"],
 ])("%s is an error", (text, phrase) => {
   const error = errorOf(() => render(`Hi\n${text}`, { nan: Number.NaN, d: {} }));
