@@ -20,7 +20,7 @@ export class Computed {
 export const LITERAL = "@str ";
 const JINJA = "@jinja ";
 const FOREIGN_MARK =
-  /^@(?:int|float|bool|json|none|format|merge|merge_unique|reset|del|replace|jinja)(?:\s|$)/;
+  /^@(?:int|float|bool|json|none|format|merge|merge_unique|reset|insert|get|read_file|del|replace|jinja)(?:\s|$)/;
 
 export interface MarkContext {
   readonly settings: Settings;

@@ -49,6 +49,13 @@ test("a class's model field is its config", () => {
     model = { find() {} };
   }
   expect(new Analyse().render().config).toEqual({ model: "sonnet", temperature: 0 });
+  class Both extends Analyse {
+    config = { model: "haiku" };
+  }
+  const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  expect(new Both().render().config).toEqual({ model: "haiku" });
+  expect(String(warn.mock.calls)).toContain('Both has the field "model"');
+  warn.mockRestore();
   expect(new Stored().render().config).toEqual({ temperature: 0 });
   const { prompts } = project({ "prompts/p.toml": "[production.a]\nmodel = 'large'" });
   const node = prompts.register("a", Analyse, { variants: { deep: Deep } });
