@@ -2,7 +2,8 @@
 
 import { conflictsIn } from "../lint/rules/conflict-markers.js";
 import { stopsInFrontMatter } from "../load/formats/front-matter.js";
-import { TemplateText } from "../resolve/contribution.js";
+import { type Contribution, TemplateText } from "../resolve/contribution.js";
+import { isDotted } from "../resolve/written.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
@@ -46,8 +47,34 @@ function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot): void 
     throw unfinished("This is empty or gone", { file }, "If it is meant to be empty, put a comment in it");
 }
 
+/** Without its module, `config.texts.greeting` would be the template's text. */
+function refuseLostModules(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
+  for (const { source, target, section, variant, values, locate } of later.catalog.contents.all) {
+    const { template } = values;
+    if (!(template instanceof TemplateText) || !isDotted(template.source.text)) continue;
+    const text = later.load.setup.texts?.get(source);
+    if (text === undefined || text !== earlier.load.setup.texts?.get(source)) continue;
+    const wasModule = (one: Contribution): boolean =>
+      one.source === source &&
+      one.section === section &&
+      one.variant === variant &&
+      one.values.template instanceof TemplateText &&
+      one.values.template.source.locate(1).file !== source;
+    if (
+      template.source.locate(1).file === source &&
+      earlier.catalog.contents.byTarget.get(target)?.some(wasModule)
+    )
+      throw unfinished(
+        "The module that this names is gone",
+        locate("template"),
+        'If this is the text, put "@str " before it',
+      );
+  }
+}
+
 export function refuseUnfinishedFiles(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
   refuseNewlyEmpty(earlier, later);
+  refuseLostModules(earlier, later);
   const { setup } = later.load;
   for (const [file, text] of setup.texts ?? []) {
     const before = earlier.load.setup.texts?.get(file) ?? "";

@@ -109,6 +109,10 @@ test("watch sees included files, dotted modules, listed data and a secrets file 
     write({ ".secrets.ini": "[default.a]\nkey = k" });
     rmSync(join(root, "parts/two.yaml"));
     await sees({ config: { key: "k", model: "one" } });
+    const refused = new Promise((resolve) => prompts.on("error", resolve));
+    rmSync(join(root, "texts.js"));
+    expect(await refused).toMatchObject({ file: "s.ini", line: 4 });
+    expect(prompts.a.render().text).toBe("Yo Mine");
   } finally {
     await prompts.close();
   }
