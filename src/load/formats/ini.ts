@@ -65,10 +65,11 @@ function readValue(typed: string, path: readonly string[], refuse: Refuse): Valu
   const [, quoted, comma] = QUOTED_ITEMS.exec(typed) ?? [];
   if (quoted !== undefined) {
     const items = (quoted.match(new RegExp(QUOTED, "g")) ?? []).map((item) => unquoted(item, refuse));
-    const [text] = items;
-    // Many people quote every value.
-    const isNumber = NUMBER_KEYS.has(idOf(path)) && /^-?\d*\.?\d+$/.test(String(text));
-    const value = items.length > 1 || comma ? items : isNumber ? Number(text) : text;
+    const text = String(items[0]);
+    // Many people quote every value, and "false" as text would pass every test.
+    const isTyped =
+      /^(?:true|false)$/i.test(text) || (NUMBER_KEYS.has(idOf(path)) && /^-?\d*\.?\d+$/.test(text));
+    const value = items.length > 1 || comma ? items : isTyped ? typedValue(text, path, refuse) : text;
     return { style: typed.startsWith('"') ? "double" : "single", typed: quoted.slice(1, -1), value };
   }
   if (/^(["'])(?!.*\1)/.test(typed))
