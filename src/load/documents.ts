@@ -216,3 +216,20 @@ export function templateSource(written: string, locate: TemplateSource["locate"]
     if (whole[at] === "\n") end = at;
   return { text: whole.slice(start, end), locate: (line, column) => locate(line + skipped, column) };
 }
+
+/** A file of cases that a scan has met, and has not read. */
+export interface CaseFile {
+  readonly source: string;
+  /** The variable that it is as data. */
+  readonly variable: string;
+  readonly namespace: string;
+  /** Reads it as a data file. */
+  document(): Document;
+}
+
+/** The case files of a load, as data that a template may read. */
+export interface CaseData {
+  list(): readonly CaseFile[];
+  /** Shared variables, with a getter for each case file. */
+  addTo(values: Table, namespace: string): Table;
+}

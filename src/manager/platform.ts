@@ -1,6 +1,5 @@
 import type { Caches } from "../load/cache-files.js";
-import type { CodeDocument, LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
-import type { CaseFiles } from "../load/files/case-files.js";
+import type { CaseData, CodeDocument, LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
@@ -20,7 +19,7 @@ export interface Setup {
   readonly sources: readonly LocalSource[];
   /** The files that options may name. */
   readonly files: NamedFiles;
-  readonly caseFiles?: CaseFiles;
+  readonly caseFiles?: CaseData;
   /** Present when the `watch` option is on. It is the same for every load. */
   readonly watcher?: Watcher | undefined;
   readonly caches: Caches;

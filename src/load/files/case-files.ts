@@ -1,18 +1,8 @@
 import { once, remember } from "../../shared/memo.js";
 import { namespacesAround } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import type { Document } from "../documents.js";
+import type { CaseData, CaseFile } from "../documents.js";
 import type { Disk } from "./disk.js";
-
-/** A file of cases that a scan has met, and has not read. */
-export interface CaseFile {
-  readonly source: string;
-  /** The variable that it is as data. */
-  readonly variable: string;
-  readonly namespace: string;
-  /** Reads it as a data file. */
-  document(): Document;
-}
 
 function dataOf({ document }: CaseFile): unknown {
   const read = document();
@@ -21,7 +11,7 @@ function dataOf({ document }: CaseFile): unknown {
 }
 
 /** The case files of one load. None is parsed, unless a template reads it as data. */
-export class CaseFiles {
+export class CaseFiles implements CaseData {
   readonly list: () => readonly CaseFile[];
   readonly #tables = new WeakMap<Table, Map<string, Table>>();
   readonly #byVariable = once(() => {
@@ -39,7 +29,6 @@ export class CaseFiles {
     this.list = once(list);
   }
 
-  /** Shared variables, with a getter for each case file. */
   addTo(values: Table, namespace: string): Table {
     if (this.list().length === 0) return values;
     const { namesakes, areUnique } = this.#byVariable();

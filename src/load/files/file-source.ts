@@ -4,6 +4,7 @@ import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
 import { finish, type Work } from "../../shared/work.js";
 import {
+  type CaseFile,
   type Document,
   type LocalSource,
   type NamedFiles,
@@ -15,7 +16,7 @@ import {
 } from "../documents.js";
 import { checkExportFormat, isExport } from "../export-format.js";
 import { mayHoldSettings } from "./broken-data.js";
-import { type CaseFile, CaseFiles } from "./case-files.js";
+import { CaseFiles } from "./case-files.js";
 import { Discovery, type FoundFile } from "./discover.js";
 import type { Disk } from "./disk.js";
 import { type Include, includedFiles, namesPrivateFile, splitIncludes } from "./includes.js";
