@@ -173,7 +173,7 @@ function plan(kept: Set<Converted>, out: string): Files {
         for (const culprit of one ? [one] : all)
           drop(
             culprit,
-            `The result would fail check: ${message}${excerpt ? ` (at "${excerpt.trim()}")` : ""}`,
+            `The result would fail check: ${message}${excerpt ? ` (at "${excerpt.trim().slice(0, 80)}")` : ""}`,
             remedy,
           );
       else if (one && MEANT_AS_TEXT.includes(code) && !one.silenced.has(code))

@@ -4,7 +4,14 @@ import { mistakeInJsonSchema } from "../../runtime/schema/mistakes.js";
 import { isEngineGlobal } from "../../runtime/template/frame.js";
 import { BUILT_IN_VARIABLES, RESERVED_KEYS, STRUCTURE_KEYS } from "../../shared/keys.js";
 import { isBlock, keyId } from "../../shared/names.js";
-import { canonicalJson, isTable, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
+import {
+  canonicalJson,
+  isTable,
+  jsonOf,
+  mapValues,
+  type Table,
+  withoutUndefined,
+} from "../../shared/values.js";
 import { asList, asTable, isEmpty } from "./data.js";
 import type { Draft } from "./format.js";
 import { lineOfOffset, type Source } from "./source.js";
@@ -113,7 +120,9 @@ function keysOf(converted: Converted): Table {
     inputSchema: sound(draft.inputSchema, "input"),
   });
   const asText = (value: unknown): unknown =>
-    isEmpty(value) || value === "" ? undefined : String(value).trim();
+    isEmpty(value) || value === ""
+      ? undefined
+      : (typeof value === "object" ? jsonOf(value) : String(value)).trim();
   const meta = {
     description: asText(description),
     version: asText(version),

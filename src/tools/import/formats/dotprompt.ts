@@ -198,6 +198,7 @@ function readPrompt(source: Source, outputs: Outputs): Draft {
   );
   const names = [
     ...source.variables.values(),
+    ...Object.keys(variables),
     ...(chat.some(({ kind }) => kind === "history") ? [historyName(source)] : []),
   ];
   const defined = asList(toolDefs)

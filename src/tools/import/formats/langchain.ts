@@ -64,16 +64,7 @@ class LangChain {
         "Values are not HTML-escaped, as in LangChain.js. Python's LangChain escapes them.",
         "Add | escape if you want that.",
       );
-    else
-      this.source.note(
-        path,
-        "Values print as JSON, not as Python's True, None or ['a'], and to print an absent member is an error.",
-        'Pass text where that matters, and add | default("") to a member that may be absent.',
-      );
-    const pieces =
-      format === "mustache"
-        ? fromMustache(from, { required: names })
-        : fromJinja(from, (name) => !names.includes(name));
+    const pieces = (format === "mustache" ? fromMustache : fromJinja)(from, { required: names });
     if (this.example === undefined || names.length === 0) return pieces;
     const bindings = names.map((name) => `${name} = ${this.example}${accessor(name)}`);
     return [tag(`with ${bindings.join(", ")}`), ...pieces, tag("endwith")];
@@ -199,7 +190,8 @@ class LangChain {
   private parts(path: Path, parts: readonly unknown[]): Piece[] {
     const all = parts.map((part, index) => this.pieces([...path, `${index}`], part));
     const isText = (pieces: Piece[] | undefined): boolean =>
-      pieces?.[0]?.text.startsWith("{% media") === false;
+      pieces !== undefined &&
+      !pieces.some(({ kind, text }) => kind === "output" && text.startsWith("{% media"));
     return all.flatMap((pieces, index) => {
       if (!isText(pieces) || !isText(all[index - 1])) return pieces;
       this.source.note(

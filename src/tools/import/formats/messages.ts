@@ -97,7 +97,7 @@ export function fromMessages(source: Source, path: Path, messages: unknown, tran
   if (!Array.isArray(messages)) throw misfit(source, path, "a list of messages", messages);
   return messages.flatMap((message, index) => {
     const at = [...path, `${index}`];
-    const { role, content, name, type, ...others } = tableAt(source, at, message);
+    const { role, parts, content = parts, name, type, ...others } = tableAt(source, at, message);
     if (type === "placeholder") return history(source.variable(String(name), source.lineOf(at)));
     for (const [key] of Object.entries(others).filter(([key, value]) => key !== "id" && !isEmpty(value)))
       source.lose(
@@ -105,14 +105,15 @@ export function fromMessages(source: Source, path: Path, messages: unknown, tran
         `The message's "${key}" is left out.`,
         "Insert such messages with {% messages list %}.",
       );
-    if (content === "") source.note(at, "An empty message is dropped.", "Give it text if it must be sent.");
+    if (!content) source.note(at, "An empty message is dropped.", "Give it text if it must be sent.");
     const start = roleMarker(source.excerpt(at, ""), 1, role, name);
     return [...start, ...contentOf(source, [...at, "content"], content, translate), text("\n")];
   });
 }
 
 const isMessage = (value: unknown): boolean =>
-  isTable(value) && (("role" in value && "content" in value) || value.type === "placeholder");
+  isTable(value) &&
+  (("role" in value && ("content" in value || "parts" in value)) || value.type === "placeholder");
 const isChat = (value: unknown): boolean => isMessage(asList(value)[0]);
 const langfuse: Translate = (from) => {
   if (from.text.includes("@@@langfusePrompt:"))

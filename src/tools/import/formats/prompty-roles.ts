@@ -1,4 +1,4 @@
-import type { Excerpt } from "../source.js";
+import { type Excerpt, freeName } from "../source.js";
 import {
   chosenRole,
   history,
@@ -12,6 +12,7 @@ import {
   resumed,
   roleMarker,
   spokenBy,
+  tag,
   text,
 } from "../templates/pieces.js";
 
@@ -94,12 +95,17 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
     const role = shown.map(printed).find((code) => code !== undefined);
     if (role !== undefined && /role/i.test(role) && /^\s*#?\s*\0\s*:\s*$/.test(whole)) {
       const subject = /^[\w.[\]"']+$/.test(role) ? role : `(${role})`;
+      const speaker = freeName("speaker", (name) => from.source.text.includes(name));
       const names = ["user", "assistant", "system", ...(isVersion1 ? [] : ["developer"])];
-      const tests = Object.fromEntries(names.map((name) => [name, `${subject} | lower == "${name}"`]));
+      const tests = Object.fromEntries(names.map((name) => [name, `${speaker} == "${name}"`]));
       const bare = shown.map((piece) =>
         piece.kind === "text" ? text(piece.text.replace(/\n$/, "")) : piece,
       );
-      return once([...chosenRole(tests, bare), text("\n")]);
+      return once([
+        tag(`set ${speaker} = ${subject} | default("") | lower`, true),
+        ...chosenRole(tests, bare),
+        text("\n"),
+      ]);
     }
     return (isVersion1 && whole.includes("![") ? withImages(from, number, line) : line).map((piece) => {
       const name = printed(piece) ?? "";

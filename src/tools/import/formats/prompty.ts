@@ -159,12 +159,7 @@ function configOf(source: Source, model: unknown): Table {
   };
 }
 
-function translate(
-  body: Excerpt,
-  template: unknown,
-  known: Table,
-  mayBeAbsent: (name: string) => boolean,
-): Piece[] {
+function translate(body: Excerpt, template: unknown, known: Table): Piece[] {
   const { source } = body;
   const { format, type, parser } = asTable(template);
   const kindOf = (value: unknown): unknown => (isTable(value) ? value.kind : value);
@@ -189,13 +184,7 @@ function translate(
       at: { file: source.file, line: source.lineOf(["template"]) },
       remedy: "Rewrite the template in Jinja.",
     });
-  if (body.text.includes("{{"))
-    source.note(
-      body.lineAt(1),
-      "Values print as JSON, not as Python's True, None or ['a'], and to print an absent member is an error.",
-      'Pass text where that matters, and add | default("") to a member that may be absent.',
-    );
-  return fromJinja(body, mayBeAbsent);
+  return fromJinja(body, known);
 }
 
 function read(source: Source): Draft {
@@ -238,7 +227,7 @@ function read(source: Source): Draft {
     properties.filter(([, property]) => property.required || !isEmpty(schemaOfProperty(property))),
   );
   const known = withDefaults(
-    { ...schema, properties: { ...mapValues(sample, schemaOf), ...asTable(schema?.properties) } },
+    { ...schema, properties: { ...asTable(schema?.properties), ...mapValues(sample, schemaOf) } },
     variables,
   );
   // Version 1 refuses a call without a declared input, or else fills in the sample.
@@ -246,7 +235,7 @@ function read(source: Source): Draft {
     ...asList(known.required),
     ...(isVersion1 ? [...Object.keys(sample), ...declared.map(([name]) => name)] : []),
   ];
-  const pieces = translate(body, template, { ...known, required: needed }, (name) => !needed.includes(name));
+  const pieces = translate(body, template, { ...known, required: needed });
 
   const kinds = new Map(declared.map(([name, { kind }]) => [name, kind]));
   if ([...kinds.values()].includes("thread"))

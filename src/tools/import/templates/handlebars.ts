@@ -42,6 +42,9 @@ export interface Translation {
   readonly reads: ReadonlySet<string>;
   /** The variables that it reads whatever its context is, such as `@root.name`. */
   readonly globals: ReadonlySet<string>;
+  readonly isWhole: boolean;
+  /** Whether null and an absent value can give different text. */
+  readonly tellsNull: boolean;
 }
 
 export interface Environment {
@@ -72,10 +75,16 @@ const option = ({ hash }: Pick<Call, "hash">, name: string): AST.Expression | un
   hash?.pairs.find(({ key }) => key === name)?.value;
 const literalOf = (node: AST.Node | undefined): unknown => (node as AST.StringLiteral | undefined)?.value;
 
+/** Handlebars reads any member of null as null, which shows in comparisons and in JSON. */
+function exact({ code, nullable = [] }: Value): string {
+  return nullable.length === 0 ? code : `(none if ${nullable.join(" is none or ")} is none else ${code})`;
+}
+
 /** Handlebars with Dotprompt's helpers, and without HTML escaping. */
 class Handlebars {
   readonly reads = new Set<string>();
   readonly globals = new Set<string>();
+  private tellsNull = false;
   private readonly values: Values;
 
   constructor(
@@ -88,7 +97,8 @@ class Handlebars {
 
   translate(program: AST.Program): Translation {
     const pieces = this.program(program, { contexts: [this.values.root], loops: [], blockParams: new Map() });
-    return { pieces, reads: this.reads, globals: this.globals };
+    const isWhole = this.from.source.findings.every(({ severity }) => severity === "note");
+    return { pieces, reads: this.reads, globals: this.globals, isWhole, tellsNull: this.tellsNull };
   }
 
   private written({ loc: { start, end } }: Pick<AST.Node, "loc">): string {
@@ -218,6 +228,7 @@ class Handlebars {
     const [first, second] = args;
     const indent = option(node, "indent");
     if (name === "json" && first && !second) {
+      this.tellsNull = true;
       const filter = `tojson${indent ? `(${this.value(indent, scope).code})` : ""}`;
       const json = `${first.code} | ${filter}`;
       if (first.nullable?.length && !values.isPresent(first)) {
@@ -315,9 +326,7 @@ class Handlebars {
     const literal = literalOf(rightNode);
     if (isPath(rightNode as AST.Node) && !isPath(leftNode as AST.Node))
       return this.equality(right, left, [rightNode, leftNode] as AST.Expression[]);
-    // Handlebars reads any member of null as null.
-    const exact = ({ code, nullable = [] }: Value): string =>
-      nullable.length === 0 ? code : `(none if ${nullable.join(" is none or ")} is none else ${code})`;
+    this.tellsNull ||= literal === undefined || literal === null;
     if (right === ABSENT || right === NULL) return `${exact(left)} is ${right.code}`;
     if (typeof literal === "boolean") return `${left.code} is ${literal}`;
     const isComparable =
@@ -354,7 +363,7 @@ class Handlebars {
     const opening = tag(`if ${isFirstTrue ? test : negated(test)}`, lostBreak(first?.body[0]));
     const head = [opening, ...branch(first, isFirstTrue)];
     const [chained] = otherwise;
-    if (second && "chained" in second && chained?.text.startsWith("{% if "))
+    if (second && "chained" in second && chained?.kind === "tag" && chained.text.startsWith("{% if "))
       return [...head, { ...chained, text: chained.text.replace("if", "elif") }, ...otherwise.slice(1)];
     return [...head, ...(second ? [tag("else", lostBreak(second.body[0])), ...otherwise] : []), tag("endif")];
   }
@@ -375,6 +384,12 @@ class Handlebars {
     const otherwise = node.inverse
       ? [tag("else", lostBreak(node.inverse.body[0])), ...this.program(node.inverse, scope)]
       : [];
+    if (scope.contexts.some(({ path }) => path.replace(/\[\d*\]$/, "") === list.path && path !== list.path))
+      this.note(
+        node,
+        "This loop is inside another over the same list. Handlebars' ../ skips a level where both are at the same item, and here it does not.",
+        "Look at what it should print.",
+      );
     return values.inLoop(list, itemName, (item) => {
       const names = { key: values.local(keyName ?? "key"), alias: values.local(`${item.code}_loop`) };
       const used = new Set<string>();
@@ -395,6 +410,12 @@ class Handlebars {
             : `(${list.code}.values() if ${list.code} is mapping else ${list.code} or [])`;
       const isAlone = lostBreak(node.program?.body[0]);
       const isKeyed = used.has("key") && type !== "array";
+      if (!isKeyed && type === undefined)
+        this.note(
+          node,
+          "What a loop goes over is taken for a list or an object. Text would give its characters, where Handlebars gives nothing.",
+          "Declare its type in input_schema.",
+        );
       if (isKeyed && type === undefined)
         this.note(
           node,
@@ -460,13 +481,17 @@ class Handlebars {
     const partial =
       name === undefined ? "A value chooses this partial." : this.environment.partial(name, node.indent);
     if (typeof partial === "string") return [this.lose(node, partial, "Write an {% include %} there.")];
+    if (!partial.isWhole) this.lose(node, `The partial "${name}" is not carried whole.`, "Mend that file.");
     const context = node.params[0] ? this.context(node.params[0], scope) : (scope.contexts[0] as Value);
     const bindings: string[] = [];
+    this.tellsNull ||= partial.tellsNull;
     const argument = (read: string): Value => {
       const given = option(node, read);
       if (given) return this.value(given, scope);
       if (read.startsWith("@")) return this.counter(read.slice(1), 0, scope, node.loc.start.line);
-      if (read !== "this") return this.member(context, [read], node);
+      // With arguments, the context is copied into a new object, which is never null.
+      if (read !== "this")
+        return { ...this.member(context, [read], node), ...(node.hash && { nullable: [] }) };
       if (node.hash) return this.whole(node);
       return node.params[0] ? this.value(node.params[0], scope) : this.named(context, node);
     };
@@ -481,7 +506,7 @@ class Handlebars {
             "Rename it there, and set it with {% with %}.",
           ),
         ];
-      if (value.code !== read) bindings.push(`${read} = ${value.code}`);
+      if (value.code !== read) bindings.push(`${read} = ${partial.tellsNull ? exact(value) : value.code}`);
     }
     for (const global of partial.globals) {
       this.globals.add(global);

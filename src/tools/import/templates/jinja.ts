@@ -1,5 +1,8 @@
 import { compileTemplate } from "../../../compiler/compile.js";
+import type { Location } from "../../../shared/errors.js";
 import { DEFAULT_LIMITS } from "../../../shared/limits.js";
+import { ownValue, type Table } from "../../../shared/values.js";
+import { asList, asTable } from "../data.js";
 import type { Excerpt } from "../source.js";
 import { layout } from "./layout.js";
 import { joined, type Piece, text } from "./pieces.js";
@@ -16,38 +19,64 @@ const OPTIONS = {
 } as const;
 
 /** Jinja stays as it was written. It is cut into pieces, so that its text can be searched and escaped. */
-export function splitJinja(template: string): Piece[] {
+function splitJinja(template: string): Piece[] {
   const pieces: Piece[] = [];
   let end = 0;
   for (const { 0: whole, 1: raw, index } of template.matchAll(TAG)) {
     pieces.push(text(template.slice(end, index)));
     if (raw !== undefined) pieces.push(text(raw));
     else
-      pieces.push({ kind: whole.startsWith("{{") ? "output" : "tag", text: whole.replaceAll("\r\n", "\n") });
+      pieces.push({
+        kind: whole.startsWith("{{") ? "output" : "tag",
+        text: whole.replace(/^(\{\{[-+]?)[ \t]*(.*?)[ \t]*(-?\}\})$/s, "$1 $2 $3"),
+      });
     end = index + whole.length;
   }
   return joined([...pieces, text(template.slice(end))]);
 }
 
-/**
- * Throws a `TemplateError` with the line in the source, if our Jinja cannot run it. The variables that `mayBeAbsent`
- * print as nothing and loop zero times, as with Jinja2's default.
- */
-export function fromJinja(from: Excerpt, mayBeAbsent: (name: string) => boolean = () => false): Piece[] {
+/** A variable or member that is printed or looped over, perhaps through filters, and has no default. */
+const USE =
+  /^(\{\{-? |\{%-?\s*for ([\w\s,]+) in\s+)(\w+(?:\.\w+)*)(?=\s*(?:-?[%}]\}$|\|(?!\s*d(?:efault)?\b)))/;
+
+/** Jinja2 prints an absent value as nothing. So each gets a default, unless `known` shows that it is there. */
+function lenient(pieces: readonly Piece[], needed: ReadonlySet<string>, known: Table): Piece[] {
+  const schemas = new Map(Object.entries(asTable(known.properties)));
+  const withDefault = (whole: string, before: string, item: string | undefined, path: string): string => {
+    const [name = "", ...keys] = path.split(".");
+    const schema = keys.reduce(
+      (holder, key) => ownValue(asTable(asTable(holder).properties), key),
+      schemas.get(name),
+    );
+    if (item !== undefined) schemas.set(item.trim(), asTable(schema).items);
+    const isThere =
+      keys.length > 0
+        ? name === "loop" || schema !== undefined
+        : !needed.has(name) || asList(known.required).includes(name);
+    return isThere ? whole : `${before}${path} | default(${item === undefined ? '""' : "[]"})`;
+  };
+  return pieces.map((piece) =>
+    piece.kind === "text" ? piece : { ...piece, text: piece.text.replace(USE, withDefault) },
+  );
+}
+
+/** Throws a `TemplateError`, with the line in the source, if it cannot run here. `known` is a schema of the variables. */
+export function fromJinja(from: Excerpt, known?: Table): Piece[] {
   const { source } = from;
   const pieces = splitJinja(from.text.replaceAll("\r\n", "\n"));
-  const locate = (line: number) => ({ file: source.file, line: from.lineAt(line) });
+  const locate = (line: number): Location => ({ file: source.file, line: from.lineAt(line) });
   const { reads } = compileTemplate({ text: layout(pieces), locate }, OPTIONS).outline;
-  const needed = new Set(reads.filter(({ isRequired }) => isRequired).map(({ name }) => name));
   for (const { name } of reads) source.variables.set(name, name);
-  const lenient = (whole: string, before: string, name: string): string =>
-    needed.has(name) && mayBeAbsent(name)
-      ? `${before}${name} | default(${before.includes("%") ? "[]" : '""'})`
-      : whole;
-  return pieces.map((piece) => {
-    if (piece.kind === "text") return piece;
-    const spaced = piece.text.replace(/^(\{\{[-+]?)[ \t]*([\s\S]*?)[ \t]*(-?\}\})$/, "$1 $2 $3");
-    const use = /^(\{\{-? |\{%-?\s*for [\w\s,]+ in\s+)(\w+)(?=\s*(?:-?[%}]\}$|\|(?!\s*d(?:efault)?\b)))/;
-    return { ...piece, text: spaced.replace(use, lenient) };
-  });
+  if (!known) return pieces;
+  if (reads.length > 0)
+    source.note(
+      from.lineAt(1),
+      "Values print as JSON, not as Python's True, None or ['a']. An absent value without a default is an error.",
+      'Pass text where that matters, and add | default("") to what may be absent.',
+    );
+  return lenient(
+    pieces,
+    new Set(reads.filter(({ isRequired }) => isRequired).map(({ name }) => name)),
+    known,
+  );
 }

@@ -76,8 +76,7 @@ export function layout(given: readonly Piece[]): string {
       written.push(`${last.endsWith("\n") ? "" : "\n"}${piece.text}\n`);
     } else if (leading.has(index)) {
       // Behind other white space, a dash would take more than the one line break.
-      if (/\S\n$|^\n$/.test(last) && (last !== "\n" || !ownsLine(pieces[index - 2])))
-        written.push(`${piece.text.replace(/^../, "$&-")}\n`);
+      if (/\S\n$/.test(written.slice(-2).join(""))) written.push(`${piece.text.replace(/^../, "$&-")}\n`);
       else written[written.length - 1] = `${last.slice(0, -1)}${piece.text}\n`;
     } else if (isAlone(piece) && next && !ownsLine(next) && !startsWith(next, SPACE)) {
       written.push(`${piece.text.replace(/..$/, "-$&")}\n`);

@@ -101,6 +101,14 @@ class Mustache {
       type === undefined &&
       children.some((child) => /name|&/.test(child.type) && child.value === token.value);
     if (type === "boolean") return block("if", value.code, under(contexts));
+    if (type === undefined && children.every((child) => /text|[!/]/.test(child.type))) {
+      this.from.source.note(
+        this.from.lineAt(token.line),
+        "A section with only text in it is taken for a test. A list no longer repeats it.",
+        "If it should, write {% for %}.",
+      );
+      return block("if", values.truth(value), under(contexts));
+    }
     if (isTest)
       return block("if", value.code, under([{ ...value, schema: { type: "string" } }, ...contexts]));
     if (type !== undefined && type !== "array")

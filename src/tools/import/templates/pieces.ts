@@ -92,8 +92,8 @@ export function hasRoles(pieces: readonly Piece[]): boolean {
 
 /** The pieces with a marker for `role` before them, unless another message starts before they can write anything. */
 export function spokenBy(role: string, pieces: readonly Piece[]): Piece[] {
-  const first = pieces.findIndex(
-    (piece) => !isBlank(piece) && !/^\{(?:#|%[-+]?\s*(?:set|endif)\b)/.test(piece.text),
+  const first = pieces.findIndex((piece) =>
+    piece.kind === "tag" ? !/^\{(?:#|%[-+]?\s*(?:set|endif)\b)/.test(piece.text) : !isBlank(piece),
   );
   const kind = pieces[first]?.kind;
   if (kind === undefined || kind === "role" || kind === "history") return [...pieces];

@@ -27,7 +27,15 @@ const FLAG = /(?:^|\.)(?:is|has|show|use|include|enable|allow|can|should)(?:[A-Z
 
 /** What a default or a sample tells of a variable's type. */
 export function schemaOf(value: unknown): Table {
-  if (Array.isArray(value)) return { type: "array", items: schemaOf(value[0]) };
+  if (Array.isArray(value)) {
+    const isInAll = ([key]: [string, unknown]): boolean =>
+      value.every((item) => Object.hasOwn(asTable(item), key));
+    const [first] = value;
+    return {
+      type: "array",
+      items: schemaOf(isTable(first) ? Object.fromEntries(Object.entries(first).filter(isInAll)) : first),
+    };
+  }
   if (isTable(value)) return { type: "object", properties: mapValues(value, schemaOf) };
   return value === null || value === undefined ? {} : { type: typeof value };
 }
