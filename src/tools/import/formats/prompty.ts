@@ -230,11 +230,16 @@ function read(source: Source): Draft {
     { ...schema, properties: { ...asTable(schema?.properties), ...mapValues(sample, schemaOf) } },
     variables,
   );
-  // Version 1 refuses a call without a declared input, or else fills in the sample.
-  const needed = [
-    ...asList(known.required),
-    ...(isVersion1 ? [...Object.keys(sample), ...declared.map(([name]) => name)] : []),
-  ];
+  // Version 1 fills in the sample, or else refuses a call without a declared input. So those are never just empty.
+  const expected = isEmpty(sample) ? declared.map(([name]) => name) : Object.keys(sample);
+  const needed = [...asList(known.required), ...(isVersion1 ? expected : [])];
+  const lacking = needed.filter((name) => !Object.hasOwn({ ...variables, ...sample }, String(name)));
+  if (!isEmpty(sample) && lacking.length > 0)
+    source.note(
+      ["inputs"],
+      `The sample has no ${lacking.join(" or ")}, so its case fails.`,
+      "Add that to the case.",
+    );
   const pieces = translate(body, template, { ...known, required: needed });
 
   const kinds = new Map(declared.map(([name, { kind }]) => [name, kind]));
