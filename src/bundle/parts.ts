@@ -49,3 +49,6 @@ export const jsonSchemaChecker: Part = {
     brought.checker = loadChecker;
   },
 };
+
+/** It holds nothing. A runtime that lacks it would misread listed and included files, and so refuses the bundle. */
+export const fileRoles: Part = {};

@@ -92,7 +92,7 @@ function jinjaGroups() {
     if (uses.error || texts.some((text) => /^[ \t]*\n|\r|\n\n$/.test(text))) continue;
     if (one.text === undefined && /{%-? *(?:include|extends|import|from)\b|super\(/.test(one.template))
       continue;
-    const key = JSON.stringify([one.options, neededParts(uses, false)]);
+    const key = JSON.stringify([one.options, neededParts(uses, false, [])]);
     groups.set(key, [...(groups.get(key) ?? []), one]);
   }
   return [...groups];

@@ -43,6 +43,11 @@ describe("a stored bundle of format 1", () => {
   });
 });
 
+test("a stored bundle keeps what its listed and included files meant", () => {
+  const { text, config } = evaluate(read("roles-1.js")).prompts.a.render();
+  expect({ text, config }).toEqual({ text: "Acme 13", config: { model: "large", max_tokens: 80 } });
+});
+
 test("the samples use every helper and every part", () => {
   const samples = readdirSync(folder)
     .filter((name) => name.endsWith(".js"))

@@ -123,7 +123,7 @@ export function buildBundle(request: BuildRequest): Built {
   const checksSchemas = hasSchemas || request.jsonSchema === true;
   const head = request.lean
     ? leanHead(templates, checksSchemas)
-    : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas)
+    : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas, snapshot.load.documents)
         .map((name) => `runtime.${name}`)
         .join(", ")}],`;
   const builtinFilters = new Set(templates.uses.flatMap(({ filters }) => [...filters]));

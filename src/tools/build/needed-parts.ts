@@ -1,5 +1,6 @@
 import type { Part } from "../../bundle/format.js";
 import * as PARTS from "../../bundle/parts.js";
+import type { Document } from "../../load/documents.js";
 import type * as basics from "../../runtime/builtins/basics.js";
 import { dictMethods, globalFunctions, listMethods } from "../../runtime/builtins/basics.js";
 import { type Definitions, define } from "../../runtime/builtins/builtin.js";
@@ -36,8 +37,19 @@ function reachable(parts: Readonly<Record<string, Part>>, all: readonly Uses[]):
 }
 
 /** The names of the parts that some template may need, sorted. */
-export function neededParts(all: readonly Uses[], checksSchemas: boolean): string[] {
-  return [...reachable(PARTS, all), ...(checksSchemas ? ["jsonSchemaChecker"] : [])].sort();
+export function neededParts(
+  all: readonly Uses[],
+  checksSchemas: boolean,
+  documents: readonly Document[],
+): string[] {
+  const hasRoles = documents.some(
+    (one) => one.kind === "settings" && ["listed", "included"].includes(one.role),
+  );
+  return [
+    ...reachable(PARTS, all),
+    ...(checksSchemas ? ["jsonSchemaChecker"] : []),
+    ...(hasRoles ? ["fileRoles"] : []),
+  ].sort();
 }
 
 /** What a lean bundle imports for its templates, by export name. It installs them before it runs any of their code. */
