@@ -205,8 +205,8 @@ test("it can be used by keyboard alone", async () => {
   await keys("End", "Enter");
   await until(texts).toContain("Hello ‹user›");
 
-  // Past the environment, the variant, Compare, Edit, the form's heading and the JSON switch.
-  await keys(...Array(7).fill("Tab"));
+  // Past the environment, the variant, Compare, Edit, Run, the form's heading, Save as a case and the JSON switch.
+  await keys(...Array(9).fill("Tab"));
   await page.keyboard.type("A/B");
   await until(texts).toContain("Hello A/B");
   await page.getByRole("tab", { name: "Preview" }).focus();

@@ -10,8 +10,9 @@ import { launchBrowser, startStudio } from "./studio.js";
 export const until = (read) => expect.poll(read, { timeout: 60_000 });
 
 /** A studio on a new project, and ways to ask it. */
-export async function openServer(files, args = [], env = {}) {
+export async function openServer(files, args = [], env = {}, prepare = undefined) {
   const project = installedProject(files);
+  prepare?.(project.root);
   const studio = await startStudio(project.bin, project.root, ["--port", "0", ...args], env);
   onTestFinished(studio.stop);
   const { port } = new URL(studio.url);

@@ -1,7 +1,10 @@
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
+import { basename } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { lookOn } from "../../load/onlooker.js";
 import { messageOf } from "../../shared/errors.js";
+import { type ModelFlags, modelOf, withModelFlags } from "../test/model-flags.js";
 import { treeOf } from "./application.js";
 import { type ManagerFlags, splitConfig, withManagerFlags } from "./manager.js";
 import { printLines, printNotice } from "./output.js";
@@ -10,7 +13,7 @@ import { UsageError } from "./usage-error.js";
 const DEFAULT_PORT = 4747;
 const ANY_PORT = 0;
 
-interface Flags extends ManagerFlags {
+interface Flags extends ManagerFlags, ModelFlags {
   readonly port?: number;
   readonly readOnly?: true;
 }
@@ -26,9 +29,13 @@ async function runStudio(flags: Flags): Promise<void> {
     import("../studio/workspace.js"),
     import("../studio/access.js"),
   ]);
+  // Before the model's module runs, since it may import the application's.
+  lookOn(() => undefined);
+  const call = flags.readOnly ? undefined : await modelOf(flags);
   const workspace = new Workspace({
     open: () => treeOf(flags),
     module: flags.config && splitConfig(flags.config).file,
+    model: call && { call, name: flags.provider ?? basename(flags.complete ?? "") },
   });
   await workspace.start();
   const access = new Access(flags.readOnly === true);
@@ -41,7 +48,7 @@ async function runStudio(flags: Flags): Promise<void> {
     const why = error.code === "EADDRINUSE" ? "is in use" : `cannot be opened (${error.code})`;
     throw new UsageError(`Port ${flags.port} ${why}. Choose another, or pass --port 0 for any free one.`);
   });
-  const stopped = Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+  const stopped = Promise.race(["SIGINT", "SIGTERM", "SIGHUP"].map((signal) => once(process, signal)));
   if (workspace.failure) printNotice(`error: ${workspace.masker()(messageOf(workspace.failure))}`);
   const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
   // A fragment is sent to no server, and so is in no log.
@@ -54,7 +61,7 @@ async function runStudio(flags: Flags): Promise<void> {
 }
 
 export function addStudio(program: Command): void {
-  withManagerFlags(program.command("studio"))
+  withModelFlags(withManagerFlags(program.command("studio")))
     .description("edit, preview, compare and run prompts in the browser")
     .option(
       "--port <number>",
@@ -62,6 +69,6 @@ export function addStudio(program: Command): void {
       portOf,
     )
     .option("--read-only", "write no file and call no model")
-    .addHelpText("after", "\nExample:\n  promptconf studio --env production --port 4000")
+    .addHelpText("after", "\nExample:\n  promptconf studio --env production --provider openai")
     .action(runStudio);
 }

@@ -25,6 +25,7 @@ export function catalogOf(workspace: Workspace, access: Catalog["access"]): Cata
     project: basename(process.cwd()),
     projectId: sha256(process.cwd()).slice(0, 12),
     access,
+    model: workspace.options.model?.name,
     failure: failure ? workspace.files.marked(shownDiagnostic(failure, mask)) : undefined,
   };
   if (!loaded) return { ...shared, env: DEFAULT_SECTION, envs: [], prompts: [] };

@@ -33,7 +33,7 @@ function realPathOf(path: string): string {
 
 class ChangedOnDisk extends Error {}
 
-/** The only files that the studio opens and writes: templates and settings that the manager loads, and no secrets. */
+/** The only files that the studio opens and writes: the manager's templates, settings and cases, and no secrets. */
 export class PromptFiles {
   /** Paths by the names that diagnostics use. One that is deleted stays, so that its draft can still be saved. */
   readonly #paths = new Map<string, string>();
@@ -48,7 +48,8 @@ export class PromptFiles {
     const { files, folders } = source.survey();
     this.#source = source;
     this.#folders = folders;
-    for (const { path } of files) if (this.#kindOf(path)) this.#paths.set(disk.show(path), path);
+    for (const { path } of files) this.add(disk.show(path), path);
+    for (const { source: file } of source.caseFiles.list()) this.add(file, resolve(disk.root, file));
     // Settings may name a template anywhere, and must not be a way to reach any file.
     for (const { values } of snapshot ? finish(snapshot.catalog.reading()).all : []) {
       if (!(values.template instanceof TemplateText)) continue;
@@ -62,6 +63,10 @@ export class PromptFiles {
   #kindOf(path: string): "text" | "settings" | undefined {
     const name = this.#source && parseFileName(basename(path), this.#source.options.formats);
     return name && name.tier !== "secret" && name.kind !== "module" ? name.kind : undefined;
+  }
+
+  add(file: string, path: string): void {
+    if (this.#kindOf(path)) this.#paths.set(file, path);
   }
 
   has(file: string): boolean {

@@ -17,7 +17,7 @@ export function fileSourceOf({ sources }: Setup): FileSource {
 /** A snapshot that is never installed: the application's options and sources, with other files. */
 function snapshotOver(
   core: Core,
-  replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles">,
+  replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles" | "caseFiles">,
 ): LoadedSnapshot {
   const platform: Platform = (options, warn) => {
     const setup = core.platform(options, warn);
@@ -25,7 +25,7 @@ function snapshotOver(
     const other = replace(files);
     const source: LocalSource = { name: files.name, load: (context) => other.load(context) };
     const sources = setup.sources.map((one) => (one === files ? source : one));
-    return { ...setup, sources, files: other.namedFiles };
+    return { ...setup, sources, files: other.namedFiles, caseFiles: other.caseFiles };
   };
   const load = finish(loadSources(platform, core.options, core.loaded?.load.remote ?? [], () => undefined));
   return finish(LoadedSnapshot.of(load, core.registered, core));
@@ -59,6 +59,7 @@ export function commitSnapshot(core: Core, tree: OldTree): LoadedSnapshot {
     const old = oldFiles(tree, files);
     return {
       namedFiles: old.namedFiles,
+      caseFiles: old.caseFiles,
       load: (context) => [
         ...old.load({ ...context, isReplaced: false }).filter(({ tier }) => tier === "shared"),
         ...files.load({ isReplaced: true }).filter(({ tier }) => tier !== "shared"),

@@ -1,17 +1,19 @@
 import type { Core } from "../../manager/core.js";
 import { inspectPrompt } from "../../manager/inspection.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Environment } from "../../runtime/environment.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
-import { MissingSecretError, PromptNotFoundError } from "../../shared/errors.js";
+import { MissingSecretError, PromptError, PromptNotFoundError } from "../../shared/errors.js";
 import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
+import { isAbsence } from "../review/load.js";
 import { shownDiagnostic } from "./diagnostic.js";
 import { fieldsOf } from "./fields.js";
 import { outputOf } from "./output.js";
 import type { Field, Preview, PreviewRequest, Setting, SourceText } from "./protocol.js";
 import { type Mask, shownValue, withGapsFilled, withStandIns } from "./secrets.js";
-import type { View, Workspace } from "./workspace.js";
+import { loadedOf, type View, type Workspace } from "./workspace.js";
 
 type Filling = { -readonly [Key in keyof Preview]: Preview[Key] };
 
@@ -46,6 +48,13 @@ function variablesFor(
     variables: { ...given, ...Object.fromEntries(lacking.map(({ name, sample }) => [name, sample])) },
     sampled: lacking.map(({ name }) => name),
   };
+}
+
+/** The variables that the form's preview is rendered with. */
+export function formVariables(snapshot: LoadedSnapshot, request: PreviewRequest): Table {
+  const environment = withStandIns(withGapsFilled(snapshot.environment(normalizeEnv(request.env))));
+  const prompt = environment.prompt(environment.require(request.name), request.variant);
+  return variablesFor(fieldsOf(prompt), request).variables;
 }
 
 /** Fills in a preview step by step, so that what came before an error can still be shown. */
@@ -94,8 +103,7 @@ export async function previewOf(workspace: Workspace, request: PreviewRequest): 
   let environment: Environment | undefined;
   try {
     view = workspace.view(request);
-    const { loaded, failure } = view;
-    if (failure || !loaded) throw failure;
+    const loaded = loadedOf(view);
     const real = loaded.snapshot.environment(normalizeEnv(request.env));
     environment = real;
     await fill(preview, loaded.core, real, request).catch(async (error: unknown) => {
@@ -106,10 +114,12 @@ export async function previewOf(workspace: Workspace, request: PreviewRequest): 
       preview.output &&= { ...preview.output, hash: undefined };
     });
   } catch (error) {
-    preview.problem =
-      ref !== undefined && error instanceof PromptNotFoundError && !preview.sources
-        ? { severity: "warning", summary: `This prompt is new since ${ref}.` }
-        : workspace.files.marked(shownDiagnostic(error, view.masker(environment?.secretValues)));
+    const problem = shownDiagnostic(error, view.masker(environment?.secretValues));
+    const isAbsent =
+      error instanceof PromptNotFoundError || (error instanceof PromptError && isAbsence(error));
+    if (ref === undefined) preview.problem = workspace.files.marked(problem);
+    else if (!isAbsent || preview.variants) preview.problem = problem;
+    else preview.problem = { severity: "warning", summary: `This prompt is new since ${ref}.` };
   }
   const files = [
     ...(preview.sources?.map(({ file }) => file) ?? []),

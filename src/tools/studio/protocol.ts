@@ -83,6 +83,8 @@ export interface Catalog {
   readonly projectId: string;
   /** Whether this page may edit and run. It is locked without the token. */
   readonly access: "open" | "locked" | "read-only";
+  /** The provider or module that runs prompts, if there is one. */
+  readonly model?: string;
   readonly env: string;
   readonly envs: readonly string[];
   readonly prompts: readonly ListedPrompt[];
@@ -140,14 +142,26 @@ export interface Output {
   };
 }
 
-export interface PreviewRequest extends Selection {
-  readonly name: string;
+export interface FormValues {
   /** What the form holds. Names that this prompt does not have are left out of the render. */
   readonly values?: Readonly<Record<string, unknown>>;
   /** Passed whatever their names, for hooks and prompts in code. */
   readonly extra?: Readonly<Record<string, unknown>>;
   readonly useSamples?: boolean;
+}
+
+export interface CasesRequest {
+  /** The prompt's. */
+  readonly name: string;
   readonly drafts?: Drafts;
+}
+
+export interface Side extends Selection {
+  /** Leaves the drafts out. */
+  readonly isSaved?: boolean;
+}
+
+export interface PreviewRequest extends CasesRequest, Side, FormValues {
   readonly sdk?: Sdk;
 }
 
@@ -169,4 +183,77 @@ export interface Preview extends Selection {
   /** Says which secret this machine lacks. A stand-in was used, so that the prompt can be read all the same. */
   readonly missingSecret?: string;
   readonly problem?: ShownDiagnostic;
+}
+
+export interface ShownCase {
+  readonly name: string;
+  readonly variables: Readonly<Record<string, unknown>>;
+  readonly env?: string;
+  readonly variant?: string;
+  /** Each as one line. */
+  readonly assert: readonly string[];
+  /** Changes with any of the above. */
+  readonly revision: string;
+}
+
+export interface CaseList {
+  /** It need not exist yet. */
+  readonly file?: string;
+  readonly cases: readonly ShownCase[];
+  readonly problems: readonly ShownDiagnostic[];
+}
+
+/** Saves the form as the case named `title`. To change a case, it must have that one's `revision`. */
+export interface KeepRequest extends PreviewRequest {
+  readonly title: string;
+  readonly assert: readonly string[];
+  /** The case names its environment and variant. */
+  readonly isPinned: boolean;
+  readonly revision?: string;
+}
+
+export interface Job {
+  /** An index into the request's `sides`. */
+  readonly side: number;
+  readonly case?: string;
+  /** An earlier run's. While the request is the same, changed assertions are judged on it, at no cost. */
+  readonly earlier?: Pick<ShownResult, "reply" | "stamp">;
+}
+
+export interface RunRequest extends CasesRequest {
+  readonly sides: readonly Side[];
+  readonly jobs: readonly Job[];
+  /** With it, a job takes only the assertions from its case. */
+  readonly form?: FormValues;
+}
+
+export interface ShownResult extends Selection {
+  /** It is open while an assertion waits for a reply. */
+  readonly verdict: "passed" | "failed" | "open";
+  readonly problem?: ShownDiagnostic;
+  readonly assertions: readonly {
+    readonly text: string;
+    readonly status: "passed" | "failed" | "error" | "skipped";
+    /** The parts of one that failed, and their values as JSON. */
+    readonly values: readonly (readonly [string, string])[];
+    readonly problem?: string;
+  }[];
+  readonly model?: string;
+  readonly reply?: {
+    readonly text: string;
+    readonly toolCalls: readonly { readonly name: string; readonly arguments: unknown }[];
+    readonly by?: string;
+    readonly ms?: number;
+    readonly tokens?: number;
+  };
+  /** Changes with the request. */
+  readonly stamp: string;
+}
+
+/** One line of a run's stream: a job's reply has `text` from the offset `from` on, or the job has ended. */
+export interface RunEvent {
+  readonly job: number;
+  readonly from?: number;
+  readonly text?: string;
+  readonly result?: ShownResult;
 }

@@ -1,8 +1,30 @@
 import type { IncomingMessage } from "node:http";
 import { messageOf } from "../../shared/errors.js";
-import { ANYTHING, checkOptions, isString, type Rule, TABLE, tableOf } from "../../shared/options.js";
+import {
+  ANYTHING,
+  BOOLEAN,
+  checkOptions,
+  isString,
+  isText,
+  listOf,
+  type OptionRules,
+  type Rule,
+  TABLE,
+  type Test,
+  tableOf,
+} from "../../shared/options.js";
 import { isTable } from "../../shared/values.js";
-import { type PreviewRequest, SDKS } from "./protocol.js";
+import {
+  type CasesRequest,
+  type Drafts,
+  type FormValues,
+  type KeepRequest,
+  type PreviewRequest,
+  type RunRequest,
+  type SaveRequest,
+  SDKS,
+  type Side,
+} from "./protocol.js";
 
 const LARGEST_BODY = 16 * 1024 * 1024;
 
@@ -49,10 +71,7 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
 }
 
 /** The fields of a request's body that have a rule. */
-export async function readBody<Body>(
-  request: IncomingMessage,
-  rules: Record<keyof Body & string, Rule>,
-): Promise<Body> {
+export async function readBody<Body>(request: IncomingMessage, rules: Rules<Body>): Promise<Body> {
   const body = await readJson(request);
   const fields = isTable(body)
     ? Object.fromEntries(Object.entries(body).filter(([key]) => Object.hasOwn(rules, key)))
@@ -65,18 +84,49 @@ export async function readBody<Body>(
   return fields as Body;
 }
 
-export const NEEDED: Rule = [isString, "text", "required"];
-export const OPTIONAL: Rule = [isString, "text"];
-export const DRAFTS: Rule = [tableOf(isString), "texts by file"];
+export type Rules<Body> = Record<keyof Body & string, Rule>;
 
-export const PREVIEW: Record<keyof PreviewRequest, Rule> = {
-  name: NEEDED,
-  env: NEEDED,
-  variant: OPTIONAL,
-  ref: OPTIONAL,
-  values: TABLE,
-  extra: TABLE,
-  useSamples: ANYTHING,
-  drafts: DRAFTS,
+const NEEDED: Rule = [isString, "text", "required"];
+const OPTIONAL: Rule = [isString, "text"];
+
+/** A test for an object inside a body. */
+function fits(rules: OptionRules): Test {
+  return (value) => {
+    checkOptions("this request", value, rules);
+    return true;
+  };
+}
+
+const SIDE: Rules<Side> = { env: NEEDED, variant: OPTIONAL, ref: OPTIONAL, isSaved: BOOLEAN };
+const FORM: Rules<FormValues> = { values: TABLE, extra: TABLE, useSamples: ANYTHING };
+
+export const PROBLEMS: Rules<{ drafts?: Drafts }> = { drafts: [tableOf(isString), "texts by file"] };
+export const CASES: Rules<CasesRequest> = { ...PROBLEMS, name: NEEDED };
+export const OPEN: Rules<{ file: string }> = { file: NEEDED };
+export const SAVE: Rules<SaveRequest> = { ...OPEN, text: NEEDED, revision: NEEDED, asUtf8: BOOLEAN };
+
+export const PREVIEW: Rules<PreviewRequest> = {
+  ...CASES,
+  ...SIDE,
+  ...FORM,
   sdk: [(value) => Object.keys(SDKS).includes(value as string), Object.keys(SDKS).join(" or ")],
+};
+
+export const KEEP: Rules<KeepRequest> = {
+  ...PREVIEW,
+  title: [isText, "the case's name", "required"],
+  assert: [listOf(isText), "a list of assertions", "required"],
+  isPinned: BOOLEAN,
+  revision: OPTIONAL,
+};
+
+export const RUN: Rules<RunRequest> = {
+  ...CASES,
+  sides: [listOf(fits(SIDE)), "a list of sides", "required"],
+  jobs: [
+    listOf(fits({ side: [Number.isInteger, "an index", "required"], case: OPTIONAL, earlier: TABLE })),
+    "a list of jobs",
+    "required",
+  ],
+  form: [fits(FORM), "the form's values"],
 };

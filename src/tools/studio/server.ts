@@ -1,15 +1,36 @@
 import { randomUUID } from "node:crypto";
-import { once } from "node:events";
+import { once, setMaxListeners } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { extname } from "node:path";
-import { messageOf } from "../../shared/errors.js";
-import { BOOLEAN, type Rule } from "../../shared/options.js";
+import { messageOf, PromptError } from "../../shared/errors.js";
 import type { Access } from "./access.js";
+import { casesOf, keepCase } from "./cases.js";
 import { catalogOf, problemsOf } from "./catalog.js";
 import { previewOf } from "./preview.js";
-import type { Drafts, PreviewRequest, SaveOutcome, SaveRequest } from "./protocol.js";
-import { checkSender, DRAFTS, HttpError, NEEDED, PREVIEW, readBody } from "./requests.js";
+import type {
+  CasesRequest,
+  Drafts,
+  KeepRequest,
+  PreviewRequest,
+  RunEvent,
+  RunRequest,
+  SaveRequest,
+} from "./protocol.js";
+import {
+  CASES,
+  checkSender,
+  HttpError,
+  KEEP,
+  OPEN,
+  PREVIEW,
+  PROBLEMS,
+  RUN,
+  type Rules,
+  readBody,
+  SAVE,
+} from "./requests.js";
+import { runJobs } from "./runs.js";
 import type { Workspace } from "./workspace.js";
 
 type Route = (request: IncomingMessage, response: ServerResponse) => void | Promise<void>;
@@ -83,29 +104,44 @@ function versions(workspace: Workspace): Route {
   };
 }
 
+/** Streams a line of JSON for each event. Leaving the page, or pressing Stop, ends the calls. */
+function running(workspace: Workspace, access: Access): Route {
+  return async (request, response) => {
+    const body = await readBody<RunRequest>(request, RUN);
+    access.require(request);
+    const model = workspace.options.model?.call;
+    if (!model) throw new HttpError(409, "The studio has no model. Start it with --provider or --complete.");
+    const controller = new AbortController();
+    // Each call listens to it.
+    setMaxListeners(0, controller.signal);
+    begin(response, 200, "application/x-ndjson").on("close", () => controller.abort());
+    const emit = (event: RunEvent): void => void response.write(`${JSON.stringify(event)}\n`);
+    await runJobs(workspace, body, emit, { model, signal: controller.signal });
+    response.end();
+  };
+}
+
 function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
   const { files } = workspace;
-  /** A draft is a template to run, which could read any secret, so it needs the token too. */
-  const reading = <Body extends { drafts?: Drafts }>(
-    rules: Record<keyof Body & string, Rule>,
+  const post = <Body>(
+    needs: "token" | "nothing",
+    rules: Rules<Body>,
     answer: (body: Body) => unknown,
   ): Route =>
     json(async (request) => {
       const body = await readBody<Body>(request, rules);
-      if (body.drafts) access.require(request);
+      // A draft is a template to run, which could read any secret.
+      if (needs === "token" || Object.hasOwn(body as object, "drafts")) access.require(request);
       return answer(body);
     });
-  const guarded = <Body>(rules: Record<keyof Body & string, Rule>, answer: (body: Body) => unknown): Route =>
-    json(async (request) => {
-      const body = await readBody<Body>(request, rules);
-      access.require(request);
-      return answer(body);
+  /** The page drops its draft at the reply, and must not see the old text again. */
+  const reloaded = <T>(outcome: T): Promise<T> => workspace.reload().then(() => outcome);
+  const check = async (request: RunRequest): Promise<unknown[]> => {
+    const results: unknown[] = [];
+    await runJobs(workspace, request, ({ job, result }) => {
+      results[job] = result;
     });
-  const save = async (request: SaveRequest): Promise<SaveOutcome> => {
-    const outcome = files.save(request);
-    // The page drops its draft at the reply, and must not see the old text again.
-    await workspace.reload();
-    return outcome;
+    return results;
   };
   return new Map([
     ["GET /", page()],
@@ -116,10 +152,17 @@ function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
     ["GET /api/catalog", json((request) => catalogOf(workspace, access.of(request)))],
     ["GET /api/commits", json(() => workspace.history?.list() ?? [])],
     ["GET /api/problems", json(() => problemsOf(workspace))],
-    ["POST /api/problems", reading({ drafts: DRAFTS }, ({ drafts }) => problemsOf(workspace, drafts))],
-    ["POST /api/preview", reading<PreviewRequest>(PREVIEW, (body) => previewOf(workspace, body))],
-    ["POST /api/open", guarded<{ file: string }>({ file: NEEDED }, ({ file }) => files.open(file))],
-    ["POST /api/save", guarded({ file: NEEDED, text: NEEDED, revision: NEEDED, asUtf8: BOOLEAN }, save)],
+    [
+      "POST /api/problems",
+      post<{ drafts?: Drafts }>("nothing", PROBLEMS, ({ drafts }) => problemsOf(workspace, drafts)),
+    ],
+    ["POST /api/preview", post<PreviewRequest>("nothing", PREVIEW, (body) => previewOf(workspace, body))],
+    ["POST /api/cases", post<CasesRequest>("nothing", CASES, (body) => casesOf(workspace, body))],
+    ["POST /api/check", post("nothing", RUN, check)],
+    ["POST /api/open", post<{ file: string }>("token", OPEN, ({ file }) => files.open(file))],
+    ["POST /api/save", post<SaveRequest>("token", SAVE, (body) => reloaded(files.save(body)))],
+    ["POST /api/keep", post<KeepRequest>("token", KEEP, (body) => reloaded(keepCase(workspace, body)))],
+    ["POST /api/run", running(workspace, access)],
   ]);
 }
 
@@ -134,7 +177,7 @@ export async function serve(workspace: Workspace, access: Access, ports: readonl
       if (!route) throw new HttpError(404, "There is nothing here.");
       await route(request, response);
     } catch (error) {
-      const status = error instanceof HttpError ? error.status : 500;
+      const status = error instanceof HttpError ? error.status : error instanceof PromptError ? 422 : 500;
       begin(response, status, "text/plain").end(workspace.masker()(messageOf(error)));
     }
   });

@@ -10,6 +10,7 @@ import { unlessBroken } from "../../runtime/reach.js";
 import { PromptError, SourceError } from "../../shared/errors.js";
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { maskerFor, secretsMet } from "../review/stand-ins.js";
+import type { Model } from "../test/model.js";
 import { PromptFiles } from "./files.js";
 import { History } from "./history.js";
 import { commitSnapshot, draftSnapshot, fileSourceOf } from "./overlays.js";
@@ -36,11 +37,18 @@ export interface View {
   masker(others?: Iterable<string>): Mask;
 }
 
+export function loadedOf({ loaded, failure }: View): Loaded {
+  if (failure || !loaded) throw failure;
+  return loaded;
+}
+
 export interface WorkspaceOptions {
   /** Makes or imports the manager. After a `PromptError`, it is called again when a file changes. */
   open(): Promise<Inside>;
   /** The path of the application's module, which `open` runs. */
   readonly module?: string;
+  /** What runs prompts, and its name. */
+  readonly model?: { readonly name: string; readonly call: Model };
 }
 
 /** The files as they are now. Unlike `watch`, which keeps the last good version, it takes a broken one too. */
@@ -76,10 +84,10 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   }
 
   /** The prompts at a commit, or else with the drafts in place of their files. */
-  view({ drafts = {}, ref }: Pick<PreviewRequest, "drafts" | "ref">): View {
+  view({ drafts = {}, ref, isSaved }: Pick<PreviewRequest, "drafts" | "ref" | "isSaved">): View {
     const tree = this.#tree;
     const edited = Object.entries(drafts).filter(([file]) => this.files.has(file));
-    if (!tree || (ref === undefined && edited.length === 0)) return this;
+    if (!tree || isSaved || (ref === undefined && edited.length === 0)) return this;
     const { core } = tree;
     const attempt = (load: () => LoadedSnapshot): View => {
       try {

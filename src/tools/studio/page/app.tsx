@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Catalog, ListedDiagnostic } from "../protocol.js";
 import { ask, useReply, useSettled, useVersion } from "./api.js";
+import { RunStore } from "./cases/runs.js";
 import { DraftStore } from "./drafts.js";
 import { EditorPane } from "./editor/pane.js";
 import { FreshErrors } from "./fresh-errors.js";
@@ -45,6 +46,7 @@ interface Props {
 function Studio({ catalog, version, isLost, ...props }: Props): VNode {
   const [place, go] = usePlace();
   const [store] = useState(() => new DraftStore(catalog.projectId));
+  const [runs] = useState(() => new RunStore(catalog.projectId));
   useSubscription(store);
   const { prompts, access, failure } = catalog;
   const drafts = access === "open" && store.files.length > 0 ? store.texts : undefined;
@@ -137,7 +139,7 @@ function Studio({ catalog, version, isLost, ...props }: Props): VNode {
           {!showsProblems && name !== undefined && (
             <PromptView
               key={name}
-              {...{ name, catalog, version, place, go, drafts, isEditing }}
+              {...{ name, catalog, version, place, go, drafts, runs, isEditing }}
               problems={problems ?? []}
               onSubject={setReported}
             />

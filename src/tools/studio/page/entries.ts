@@ -1,6 +1,5 @@
-import { isTable, type Table } from "../../../shared/values.js";
-import type { Drafts, Field, PreviewRequest, Selection } from "../protocol.js";
-import { AS_SAVED } from "./words.js";
+import { canonicalJson, isTable, type Table } from "../../../shared/values.js";
+import type { Field, FormValues, ShownCase } from "../protocol.js";
 
 /** What has been typed for one variable. */
 export interface Entry {
@@ -14,6 +13,8 @@ export interface Typed {
   readonly entries: readonly Entry[];
   readonly extra: string;
   readonly useSamples: boolean;
+  /** The case that it was filled from, as that was then. */
+  readonly picked?: ShownCase;
 }
 
 export const NOTHING_TYPED: Typed = { entries: [], extra: "", useSamples: true };
@@ -34,13 +35,30 @@ export function readExtra(text: string): { value?: Table; mistake?: string } {
   return { mistake: 'Left out until it is an object, such as { "user": "Ada" }.' };
 }
 
-export function requestOf(
-  name: string,
-  side: Selection,
-  { entries, extra, useSamples }: Typed,
-  drafts: Drafts | undefined,
-): PreviewRequest {
-  const values = Object.fromEntries(entries.map((entry) => [entry.name, read(entry).value]));
-  const version = side.ref === undefined ? { drafts } : side.ref === AS_SAVED && { ref: undefined };
-  return { name, ...side, ...version, values, extra: readExtra(extra).value ?? {}, useSamples };
+export function formOf({ entries, extra, useSamples, picked }: Typed): FormValues {
+  const given = entries.map((entry) => [entry.name, read(entry).value] as const);
+  // A case passes all its variables, whether or not the template reads them.
+  const ofCase = given.filter(([name]) => Object.hasOwn(picked?.variables ?? {}, name));
+  return {
+    values: Object.fromEntries(given),
+    extra: { ...readExtra(extra).value, ...Object.fromEntries(ofCase) },
+    useSamples,
+  };
+}
+
+/** A case as a form. It has no samples, so that it fails here where it would in a test. */
+export function typedOf(picked: ShownCase): Typed {
+  const entries = Object.entries(picked.variables).map(
+    ([name, value]): Entry =>
+      typeof value === "string" && value !== ""
+        ? { name, text: value, format: "text" }
+        : { name, text: JSON.stringify(value, null, 2), format: "json" },
+  );
+  return { entries, extra: "", useSamples: false, picked };
+}
+
+/** Whether the form differs from the case that it was filled from. */
+export function isEdited(typed: Typed): boolean {
+  const { values, extra } = formOf(typed);
+  return canonicalJson({ ...values, ...extra }) !== canonicalJson(typed.picked?.variables);
 }

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import type { Field } from "../protocol.js";
 import { type Entry, NOTHING_TYPED, readExtra, type Typed } from "./entries.js";
 import { FieldInput } from "./field.js";
@@ -11,8 +11,20 @@ interface Props {
   onChange(typed: Typed): void;
 }
 
-function Inputs({ fields, isCode, typed, onChange }: Props): VNode {
-  const { entries, extra, useSamples } = typed;
+function Inputs({ fields: known, isCode, typed, onChange }: Props): VNode {
+  const { entries, extra, useSamples, picked } = typed;
+  const unread = Object.keys(picked?.variables ?? {})
+    .filter((name) => !known?.some((field) => field.name === name))
+    .map(
+      (name): Field => ({
+        name,
+        isRequired: false,
+        format: "text",
+        sample: "",
+        description: "Only the case names it.",
+      }),
+    );
+  const fields = known && [...known, ...unread];
   const { mistake } = readExtra(extra);
   const change = (entry: Entry): void =>
     onChange({ ...typed, entries: [...entries.filter(({ name }) => name !== entry.name), entry] });
@@ -73,8 +85,9 @@ function Inputs({ fields, isCode, typed, onChange }: Props): VNode {
 export function VariablesForm({
   isOpen,
   onToggle,
+  children,
   ...props
-}: Props & { isOpen: boolean; onToggle(): void }): VNode {
+}: Props & { isOpen: boolean; onToggle(): void; children: ComponentChildren }): VNode {
   const { fields, typed, onChange } = props;
   return (
     <section class="form" aria-label="Variables">
@@ -89,11 +102,12 @@ export function VariablesForm({
           type="button"
           class="link"
           disabled={typed.extra === "" && typed.entries.every(({ text }) => text === "")}
-          onClick={() => onChange({ ...NOTHING_TYPED, useSamples: typed.useSamples })}
+          onClick={() => onChange({ ...NOTHING_TYPED, useSamples: typed.useSamples, picked: typed.picked })}
         >
           Clear
         </button>
       </div>
+      {children}
       {isOpen && <Inputs {...props} />}
     </section>
   );

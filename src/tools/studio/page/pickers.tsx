@@ -80,6 +80,8 @@ export function RivalPicker({ value, commits, hasDrafts, onChange }: RivalProps)
 
 export const TABS = {
   preview: "Preview",
+  reply: "Reply",
+  cases: "Cases",
   config: "Config",
   request: "Request",
   template: "Template",

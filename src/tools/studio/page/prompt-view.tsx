@@ -1,25 +1,33 @@
 import type { VNode } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type {
+  CaseList,
   Catalog,
   Drafts,
   Field,
-  ListedCommit,
   ListedDiagnostic,
   Preview,
+  RunRequest,
   Sdk,
   Selection,
+  ShownCase,
   ShownDiagnostic,
 } from "../protocol.js";
 import { ask, useReply } from "./api.js";
-import { NOTHING_TYPED, requestOf } from "./entries.js";
+import { CaseBar } from "./cases/case-bar.js";
+import { CasesPanel, canRun, ReplyPanel, RunButton } from "./cases/panels.js";
+import type { RunStore } from "./cases/runs.js";
+import { useForm } from "./cases/use-form.js";
+import { formOf } from "./entries.js";
 import { VariablesForm } from "./form.js";
 import { differingTabs, Panel } from "./panel.js";
-import { RivalPicker, SidePicker, TABS, type Tab, Tabs } from "./pickers.js";
+import { TABS, type Tab, Tabs } from "./pickers.js";
 import type { Go, Place } from "./place.js";
 import { ProblemCard } from "./problems.js";
 import { SdkPicker } from "./request.js";
+import { useShortcut } from "./shortcuts.js";
 import { useStored } from "./stored.js";
+import { Toolbar } from "./toolbar.js";
 import { AS_SAVED } from "./words.js";
 
 interface Props {
@@ -30,6 +38,7 @@ interface Props {
   readonly place: Place;
   readonly go: Go;
   readonly drafts: Drafts | undefined;
+  readonly runs: RunStore;
   readonly isEditing: boolean;
   onSubject(subject: Subject): void;
 }
@@ -41,8 +50,6 @@ export interface Subject {
   readonly variables: readonly string[];
   readonly problems: readonly ShownDiagnostic[];
 }
-
-const NO_RIVAL: Place = { vs: undefined, vsVariant: undefined, ref: undefined };
 
 /** A commit changes no file, so the page looks again when it gets the focus back. */
 function useFocusCount(isWanted: boolean): number {
@@ -64,84 +71,108 @@ function useFields(sides: readonly Preview[]): Field[] | undefined {
   return last.current;
 }
 
-/** Another variant if there is one, else the environment that most likely matters. */
-function rivalOf({ env }: Selection, preview: Preview | undefined, envs: readonly string[]): Place {
-  const variant = preview?.variant ? "default" : preview?.variants?.[0];
-  if (variant !== undefined) return { vs: env, vsVariant: variant };
-  const others = envs.filter((other) => other !== env);
-  return { vs: others.find((other) => other === "production") ?? others[0] ?? env };
+/** A half-typed line may hide an include, whose tab must not come and go. */
+function useFiles(preview: Preview | undefined, list: CaseList | undefined): string[] {
+  const last = useRef<readonly string[]>([]);
+  const { files = [], problem } = preview ?? {};
+  last.current = [...new Set([...(problem ? [] : files), ...last.current, ...files])];
+  return [
+    ...new Set([
+      ...last.current,
+      ...(list?.file && list.cases.length + list.problems.length > 0 ? [list.file] : []),
+    ]),
+  ];
 }
 
 /** The earlier version stands first, so that what was added since shows as added. */
-function selectionsOf({ env, variant }: Selection, { vs, vsVariant, ref }: Place): Selection[] {
-  if (ref !== undefined)
-    return [
-      { env, variant, ref },
-      { env, variant },
-    ];
-  return [{ env, variant }, ...(vs === undefined ? [] : [{ env: vs, variant: vsVariant }])];
+function selectionsOf(own: Selection, { vs, vsVariant, ref }: Place): Selection[] {
+  if (ref !== undefined) return [{ ...own, ref }, own];
+  return vs === undefined ? [own] : [own, { env: vs, variant: vsVariant }];
+}
+
+function sideOf({ ref, ...rest }: Selection): RunRequest["sides"][number] {
+  return ref === AS_SAVED ? { ...rest, isSaved: true } : { ...rest, ref };
 }
 
 export function PromptView(props: Props): VNode {
-  const { name, catalog, problems, version, place, go, drafts, isEditing, onSubject } = props;
-  const [typed, setTyped] = useStored("sessionStorage", `${catalog.project}/${name}`, NOTHING_TYPED);
+  const { name, catalog, problems, version, place, go, drafts, runs, isEditing, onSubject } = props;
+  const { access } = catalog;
+  const { data: list } = useReply(JSON.stringify([version, drafts]), (signal) =>
+    ask<CaseList>("cases", signal, { name, drafts }),
+  );
+  const { typed, change, pick, keep } = useForm(`${catalog.project}/${name}`, list);
   const [sdk, setSdk] = useStored<Sdk>("localStorage", "sdk", "openai");
   const [isOpened, setOpened] = useState<boolean>();
   const tab = Object.hasOwn(TABS, place.tab ?? "") ? (place.tab as Tab) : "preview";
-  const first = { env: place.env ?? catalog.env, variant: place.variant };
-  const selections = selectionsOf(first, place);
-  const isComparing = selections.length > 1;
-  const focusCount = useFocusCount(isComparing);
-  const commits =
-    useReply(`${focusCount} ${isComparing}`, (signal) => ask<ListedCommit[]>("commits", signal)).data ?? [];
-  const requests = selections.map((side) => ({
-    ...requestOf(name, side, typed, drafts),
-    sdk: tab === "request" ? sdk : undefined,
-  }));
-  const question = JSON.stringify([version, focusCount, selections, requests]);
+  const own = { env: place.env ?? catalog.env, variant: place.variant };
+  const selections = selectionsOf(own, place);
+  const focusCount = useFocusCount(selections.length > 1);
+  const form = formOf(typed);
+  const shared = { name, drafts, sides: selections.map(sideOf) };
+  const asked = { name, drafts, ...form, sdk: tab === "request" ? sdk : undefined };
+  const question = JSON.stringify([version, focusCount, selections, asked]);
   // Both sides arrive as one, or the older would show differences that are not there.
   const reply = useReply(question, (signal) =>
     Promise.all(
-      requests.map(async (request, index) => ({
-        ...(await ask<Preview>("preview", signal, request)),
-        ref: selections[index]?.ref,
+      selections.map(async (side) => ({
+        ...(await ask<Preview>("preview", signal, { ...asked, ...sideOf(side) })),
+        ref: side.ref,
       })),
     ),
   );
-  const { error } = reply;
   const sides = useMemo(() => reply.data?.slice(0, selections.length) ?? [], [reply.data, selections.length]);
-  const [a, b] = sides.filter(({ ref }) => ref === undefined);
+  const previews = sides.filter(({ ref }) => ref === undefined);
+  const [current] = previews;
   const differing = useMemo(() => differingTabs(sides), [sides]);
   const fields = useFields(sides);
+  const files = useFiles(current, list);
   const hasError = problems.some(({ prompts }) => prompts.includes(name));
   const isCode = sides.some((side) => side.isCode);
   // Beside the editor, or without variables, the preview may as well have their room.
   const isFormOpen = isOpened ?? (!isEditing && (Boolean(fields?.length) || isCode || typed.extra !== ""));
-  // Somebody who edits wants to see what they have changed.
-  const rival = (): Place =>
-    isEditing && (commits[0] || drafts)
-      ? { ref: commits[0]?.ref ?? AS_SAVED }
-      : rivalOf(first, a, catalog.envs);
-  const seen = useRef(new Set<string>());
-  useEffect(() => {
-    if (!a) return;
-    // A half-typed line may hide an include, whose tab must not come and go.
-    for (const file of a.files ?? []) seen.current.add(file);
-    const variables = fields?.map((field) => field.name) ?? [];
-    const problems = a.problem ? [a.problem] : [];
-    onSubject({
-      name,
-      files: [...new Set([...(a.problem ? [] : (a.files ?? [])), ...seen.current])],
-      variables,
-      problems,
-    });
-  }, [a]);
   // The same node is not drawn again, which keeps typing quick beside a long text.
   const panel = useMemo(() => <Panel {...{ tab, sides, hasError, go }} />, [tab, sides, hasError]);
+  useEffect(() => {
+    if (!current) return;
+    const variables = fields?.map((field) => field.name) ?? [];
+    onSubject({ name, files, variables, problems: [current.problem ?? [], list?.problems ?? []].flat() });
+  }, [current, list]);
 
+  const title = list?.cases.find((one) => one.name === typed.picked?.name)?.name;
+  const ofForm: RunRequest = { ...shared, form, jobs: selections.map((_, side) => ({ side, case: title })) };
+  const ofCases: RunRequest = {
+    ...shared,
+    jobs: list?.cases.flatMap((one) => selections.map((_, side) => ({ side, case: one.name }))) ?? [],
+  };
+  const run = (): void => {
+    go({ tab: "reply" });
+    if (canRun(catalog)) void runs.start(ofForm);
+    requestAnimationFrame(() => document.getElementById("panel")?.scrollIntoView({ block: "nearest" }));
+  };
+  useShortcut("enter", () => access !== "read-only" && run());
+  const openCase = (picked: ShownCase | undefined): void => {
+    pick(picked);
+    // What the last case named goes with it.
+    const chosen = (key: "env" | "variant"): string | undefined =>
+      picked?.[key] ?? (place[key] === typed.picked?.[key] ? undefined : place[key]);
+    go({ env: chosen("env"), variant: chosen("variant") });
+  };
+
+  const body = (): VNode | undefined => {
+    const running = { catalog, selections, runs, version: `${version} ${focusCount}` };
+    if (reply.error) return <ProblemCard problem={{ severity: "error", summary: reply.error }} />;
+    if (tab === "reply") return <ReplyPanel {...running} request={ofForm} />;
+    if (tab !== "cases") return panel;
+    const onPick = (picked: ShownCase): void => {
+      openCase(picked);
+      setOpened(true);
+      go({ tab: undefined });
+    };
+    return list && <CasesPanel {...running} {...{ list, onPick }} request={ofCases} />;
+  };
   return (
     <article
-      class={isComparing ? "prompt comparing" : "prompt"}
+      class={selections.length > 1 ? "prompt comparing" : "prompt"}
       data-form-open={isFormOpen}
       data-loaded={reply.question !== undefined}
     >
@@ -150,54 +181,30 @@ export function PromptView(props: Props): VNode {
           <h1>{name}</h1>
           <p class="quiet">{catalog.prompts.find((prompt) => prompt.name === name)?.description}</p>
         </div>
-        <div class="sides">
-          <SidePicker selection={first} envs={catalog.envs} variants={a?.variants ?? []} onChange={go} />
-          {isComparing && (
-            <RivalPicker
-              value={place.ref}
-              commits={commits}
-              hasDrafts={drafts !== undefined}
-              onChange={(ref) => go({ ...NO_RIVAL, ...(ref ? { ref } : rivalOf(first, a, catalog.envs)) })}
-            />
-          )}
-          {place.vs !== undefined && place.ref === undefined && (
-            <SidePicker
-              isSecond
-              selection={selections[1] as Selection}
-              envs={catalog.envs}
-              variants={b?.variants ?? []}
-              onChange={({ env, variant }) => go({ vs: env, vsVariant: variant })}
-            />
-          )}
-          <div class="side">
-            <button
-              type="button"
-              aria-pressed={isComparing}
-              onClick={() => go(isComparing ? NO_RIVAL : rival())}
-            >
-              Compare
-            </button>
-            {catalog.access !== "read-only" && (
-              <button
-                id="edit"
-                type="button"
-                aria-pressed={isEditing}
-                onClick={() => go({ edit: isEditing ? undefined : "1", file: undefined })}
-              >
-                Edit
-              </button>
-            )}
-          </div>
-        </div>
+        <Toolbar
+          {...{ catalog, own, previews, place, go, isEditing, focusCount }}
+          hasDrafts={drafts !== undefined}
+        >
+          {access !== "read-only" && <RunButton {...{ catalog, runs }} request={ofForm} onRun={run} />}
+        </Toolbar>
       </div>
       <VariablesForm
-        fields={fields}
-        isCode={isCode}
-        typed={typed}
+        {...{ fields, isCode, typed }}
         isOpen={isFormOpen}
         onToggle={() => setOpened(!isFormOpen)}
-        onChange={setTyped}
-      />
+        onChange={change}
+      >
+        <CaseBar
+          {...{ access, list, typed }}
+          request={{ name, drafts, ...own, ...form }}
+          onPick={openCase}
+          onKept={(kept) => {
+            runs.carry(ofForm, kept.name);
+            keep(kept);
+          }}
+          sampled={current?.sampled ?? []}
+        />
+      </VariablesForm>
       <div class="result">
         <Tabs
           tab={tab}
@@ -211,7 +218,7 @@ export function PromptView(props: Props): VNode {
           aria-busy={reply.question !== question}
         >
           {tab === "request" && <SdkPicker sdk={sdk} onChange={setSdk} />}
-          {error ? <ProblemCard problem={{ severity: "error", summary: error }} /> : panel}
+          {body()}
         </div>
       </div>
     </article>

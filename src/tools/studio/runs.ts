@@ -1,0 +1,129 @@
+import { PromptError } from "../../shared/errors.js";
+import { sha256 } from "../../shared/hash.js";
+import { once } from "../../shared/memo.js";
+import { canonicalJson, jsonOf } from "../../shared/values.js";
+import type { Case } from "../test/cases.js";
+import type { Model } from "../test/model.js";
+import { type CaseResult, type Problem, type RunOptions, runCase } from "../test/run-case.js";
+import { CaseFile, suiteOf } from "./cases.js";
+import { excerptOf, shownDiagnostic } from "./diagnostic.js";
+import { formVariables } from "./preview.js";
+import type { Job, RunEvent, RunRequest, ShownDiagnostic, ShownResult } from "./protocol.js";
+import type { Mask } from "./secrets.js";
+import { loadedOf, type Workspace } from "./workspace.js";
+
+function shownProblem({ message, remedy, at }: Partial<Problem>, mask: Mask): ShownDiagnostic {
+  return {
+    severity: "error",
+    summary: message ?? "",
+    remedy,
+    file: at?.file,
+    line: at?.line,
+    excerpt: at && excerptOf(at, mask),
+  };
+}
+
+function shownResult(result: CaseResult, isLive: boolean, mask: Mask): ShownResult {
+  const { env, variant, rendered, reply } = result;
+  // Before a run, a reply that is not recorded is no failure. Every other problem of a rendered case has its own code.
+  const counts = (problem: Problem | undefined): problem is Problem =>
+    problem !== undefined && (isLive || !rendered || problem.code !== "ERR_PROMPT");
+  const assertions = result.assertions.map(({ text, status, values = {}, problem }) => ({
+    text,
+    status: problem && !counts(problem) ? ("skipped" as const) : status,
+    // The reply is shown anyway.
+    values: Object.entries(values)
+      .filter(([name]) => name !== "reply")
+      .map(([name, value]) => [name, jsonOf(value)] as const),
+    problem: counts(problem) ? [problem.message, problem.remedy].filter(Boolean).join(" ") : undefined,
+  }));
+  // A failed call is not the fault of the case's line.
+  const problem = counts(result.problem)
+    ? shownProblem(rendered && isLive ? { ...result.problem, at: undefined } : result.problem, mask)
+    : undefined;
+  const has = (...statuses: string[]): boolean => assertions.some(({ status }) => statuses.includes(status));
+  return {
+    env,
+    variant,
+    verdict: problem || has("failed", "error") ? "failed" : has("skipped") ? "open" : "passed",
+    problem,
+    assertions,
+    model: typeof rendered?.config.model === "string" ? rendered.config.model : undefined,
+    reply: reply && {
+      text: reply.text,
+      toolCalls: reply.tool_calls ?? [],
+      by: reply.by,
+      ms: reply.ms,
+      tokens: reply.output_tokens,
+    },
+    stamp: sha256(mask(canonicalJson(rendered))),
+  };
+}
+
+/** Gives a prompt's earlier reply again. It has none for a judge. */
+function replaying(prompt: string, { text, toolCalls }: NonNullable<ShownResult["reply"]>): Model {
+  return async ({ name }) => {
+    if (name === prompt) return { text, tool_calls: toolCalls };
+    throw new PromptError("The judge has not been asked.");
+  };
+}
+
+/**
+ * Runs cases, or the form with the assertions of a case. Without a model, it uses the recorded replies. It stores none.
+ * All jobs start at once, since the model keeps its own queue.
+ */
+export async function runJobs(
+  workspace: Workspace,
+  request: RunRequest,
+  emit: (event: RunEvent) => void,
+  live?: { readonly model: Model; readonly signal: AbortSignal },
+): Promise<void> {
+  const { name, drafts, form } = request;
+  const source = once(() => new CaseFile(workspace, request));
+  const cases = once(() => source().read());
+  // Each look-up of a commit asks git.
+  const views = request.sides.map((side) => once(() => workspace.view({ ...side, drafts })));
+
+  const run = async (
+    { side, case: title, earlier }: Job,
+    onText: RunOptions["onText"],
+  ): Promise<ShownResult> => {
+    const { env = "", variant } = request.sides[side] ?? {};
+    try {
+      const view = views[side]?.() ?? workspace;
+      const { core, snapshot } = loadedOf(view);
+      const { prompt, path, file } = source();
+      const found = title === undefined ? undefined : cases().find((one) => one.name === title);
+      const subject: Case | undefined = form
+        ? {
+            ...(found ?? { prompt, path, name: "", at: { file }, assertions: [] }),
+            env,
+            variant,
+            variables: formVariables(snapshot, { name, env, variant, ...form }),
+          }
+        : found && { ...found, env: found.env ?? env, variant: found.variant ?? variant };
+      if (!subject) throw new Error(`There is no case "${title}" any more.`);
+      const judge = async (options: RunOptions | undefined): Promise<ShownResult> => {
+        const result = await runCase(core, suiteOf(snapshot), subject, { ...options, wantsReply: true });
+        return shownResult(result, live !== undefined, view.masker());
+      };
+      const result = await judge(live && { ...live, onText });
+      const isAnswered = !live && earlier?.reply && earlier.stamp === result.stamp;
+      return isAnswered ? await judge({ model: replaying(prompt, earlier.reply) }) : result;
+    } catch (error) {
+      const problem = shownDiagnostic(error, workspace.masker());
+      return { env, variant, verdict: "failed", problem, assertions: [], stamp: "" };
+    }
+  };
+  await Promise.all(
+    request.jobs.map(async (one, job) => {
+      let sent = "";
+      const onText = (text: string): void => {
+        const from = text.startsWith(sent) ? sent.length : 0;
+        if (text !== sent) emit({ job, from, text: text.slice(from) });
+        sent = text;
+      };
+      emit({ job, result: await run(one, onText) });
+    }),
+  );
+}
