@@ -100,6 +100,18 @@ export function maskerFor(target: Target): (text: string) => string {
   return (text) => maskKnown(maskRead(text));
 }
 
+/** The masker seeks a longer secret in pieces of at most this length. */
+const LONGEST_PIECE = 220;
+
+/** Cuts off the end of a text that is still coming, as far as it may be the start of a key or secret. */
+export function settledPart(target: Target, text: string): string {
+  const { read, secretValues } = environmentFor(target, true);
+  const phrases = [...read, ...secretValues].filter((secret) => /[^!-~]/.test(secret));
+  let end = text.length - Math.min(LONGEST_PIECE, Math.max(0, ...phrases.map(({ length }) => length)));
+  while (/[!-~]/.test(text.charAt(end - 1))) end--;
+  return text.slice(0, Math.max(0, end));
+}
+
 /** A machine without the secrets files lacks these keys altogether. */
 function withoutSecrets(config: Table): Table {
   return withoutUndefined(

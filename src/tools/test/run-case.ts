@@ -21,7 +21,7 @@ import { Expression, REPLY_NAMES } from "./expression.js";
 import { checkFields, type Shapes, shapesOf } from "./fields.js";
 import { verdictOf } from "./judge.js";
 import type { CallOptions, Model } from "./model.js";
-import { maskerFor, nodeOf, type Request, requestOf, type Target } from "./render.js";
+import { maskerFor, nodeOf, type Request, requestOf, settledPart, type Target } from "./render.js";
 import { type Recorded, Replies, type Reply, type Slot } from "./replies.js";
 
 export interface RunOptions extends CallOptions {
@@ -153,8 +153,7 @@ class CaseRun {
     const { onText, signal, finish } = this.options;
     const rendered = await request.real();
     const mask = maskerFor(this.target);
-    // The end of a text that is still coming may be the start of a secret.
-    const show = (text: string): void => onText?.(mask(text).replace(/\S+$/, ""));
+    const show = (text: string): void => onText?.(settledPart(this.target, mask(text)));
     const reply = await model(rendered, { signal, finish, onText: isShown ? show : undefined });
     this.#calls++;
     const masked = { ...reply, ...maskDeep({ text: reply.text, tool_calls: reply.tool_calls }, mask) };
