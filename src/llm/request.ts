@@ -67,7 +67,7 @@ function unmapped(key: string, fields: Fields): SendError {
   const omit = `{ omit: [${JSON.stringify(key)}] }`;
   if (keyId(key) === "stream") {
     const remedy = `Streaming changes what the SDK returns, so ask for it in the call, and pass ${omit}.`;
-    return new SendError(problem, remedy);
+    return new SendError(problem, remedy, key);
   }
   const [near] = nearest(
     key,
@@ -76,6 +76,7 @@ function unmapped(key: string, fields: Fields): SendError {
   return new SendError(
     problem,
     `${near ? `Did you mean "${near}"? ` : ""}Pass ${omit} to leave it out, or name it in passThrough to send it as it is.`,
+    key,
   );
 }
 

@@ -1,10 +1,12 @@
-import { ConfigValueError } from "../shared/errors.js";
+import { ConfigValueError, withFacts } from "../shared/errors.js";
 
 /** What a provider cannot take. It is thrown where the prompt is not known, and `building` names that. */
 export class SendError extends Error {
   constructor(
     problem: string,
     readonly remedy: string,
+    /** The config key that has no place in the request. */
+    readonly key?: string,
   ) {
     super(problem);
   }
@@ -16,8 +18,9 @@ export function building<Request>(builder: string, prompt: string, build: () => 
     return build();
   } catch (error) {
     if (!(error instanceof SendError)) throw error;
-    throw new ConfigValueError(`${builder}() cannot send "${prompt}": ${error.message}.`, {
+    const refusal = new ConfigValueError(`${builder}() cannot send "${prompt}": ${error.message}.`, {
       remedy: error.remedy,
     });
+    throw withFacts(refusal, { subject: error.key });
   }
 }

@@ -153,11 +153,12 @@ test("a commit is shown under today's local and secret files, and only if a loca
     expect(await at(ref)).toContain("no commit on a local branch");
 });
 
-test("each SDK's request is the builder's, without a secret", async () => {
+test("each SDK's request is the builder's, without a secret or an unknown setting", async () => {
   const { preview } = await openServer({
     [file]: `---
 model: m
 max_tokens: 5
+team: ours
 api_key: "@jinja {{ secrets.KEY }}"
 response_schema: { type: object, properties: { ok: { type: boolean } }, required: [ok] }
 tools: [{ name: find, parameters: { type: object, properties: { id: { type: string } } } }]
@@ -175,7 +176,7 @@ Key {{ secrets.KEY[:7] }}`,
     gemini: { contents: [{ parts: [{ text: "Key ***" }] }] },
   })) {
     const { text, omitted } = await request(sdk);
-    expect([JSON.parse(text), omitted]).toMatchObject([{ model: "m", ...expected }, ["api_key"]]);
+    expect([JSON.parse(text), omitted]).toMatchObject([{ model: "m", ...expected }, ["api_key", "team"]]);
   }
   const run = new Function("jsonSchema", "Output", `return ${(await request("ai")).text}`);
   expect(run((schema) => ({ wrapped: schema }), { object: (given) => given })).toMatchObject({

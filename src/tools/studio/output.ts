@@ -10,10 +10,9 @@ import { MASK, masker } from "../../runtime/secrets.js";
 import type { PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import { shownDiagnostic } from "./diagnostic.js";
 import type { Output, Sdk } from "./protocol.js";
-import { BUILDERS } from "./sdk-request.js";
-import { type Mask, shownMessage, withStandIns } from "./secrets.js";
+import { requestFor } from "./sdk-request.js";
+import { shownMessage, withStandIns } from "./secrets.js";
 
 function isSameError(one: unknown, other: unknown): boolean {
   const [a, b] = [one, other].map((error): Partial<PromptError> => Object(error));
@@ -46,20 +45,6 @@ async function renderBoth(
   }
 }
 
-async function requestOf(
-  sdk: Sdk,
-  shown: RenderedPrompt,
-  real: RenderedPrompt,
-  mask: Mask,
-): Promise<Output["request"]> {
-  const omitted = [...secretKeys(real)];
-  try {
-    return { sdk, text: mask(await BUILDERS[sdk](shown, { omit: omitted })), omitted };
-  } catch (error) {
-    return { sdk, problem: shownDiagnostic(error, mask) };
-  }
-}
-
 export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk?: Sdk): Promise<Output> {
   const { safe, real } = await renderBoth(host, prompt, variables);
   // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets sought and masked.
@@ -75,6 +60,6 @@ export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk
     hash: safe && shown === real.text ? real.hash : undefined,
     fingerprint: real.fingerprint,
     model: typeof config.model === "string" ? mask(config.model) : undefined,
-    request: sdk && (await requestOf(sdk, safe ?? real.mapText(mask), real, mask)),
+    request: sdk && (await requestFor(sdk, safe ?? real.mapText(mask), [...secretKeys(real)], mask)),
   };
 }

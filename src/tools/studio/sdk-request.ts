@@ -2,7 +2,10 @@ import { randomUUID } from "node:crypto";
 import { toAISDK, toAnthropic, toGemini, toOpenAIChat, toOpenAIResponses } from "../../llm/index.js";
 import type { Rendered, RequestOptions } from "../../llm/request.js";
 import type { StandardSchema } from "../../runtime/schema/standard.js";
-import type { Sdk } from "./protocol.js";
+import { diagnosticOf, PromptError } from "../../shared/errors.js";
+import { shownDiagnostic } from "./diagnostic.js";
+import type { Output, Sdk } from "./protocol.js";
+import type { Mask } from "./secrets.js";
 
 type Builder = (rendered: Rendered, options: RequestOptions) => string | Promise<string>;
 
@@ -40,10 +43,26 @@ async function forAISDK(rendered: Rendered, options: RequestOptions): Promise<st
 }
 
 /** Each gives the argument of an SDK's call, as text to paste. */
-export const BUILDERS: Record<Sdk, Builder> = {
+const BUILDERS: Record<Sdk, Builder> = {
   openai: asJson(toOpenAIChat),
   responses: asJson(toOpenAIResponses),
   anthropic: asJson(toAnthropic),
   gemini: asJson(toGemini),
   ai: forAISDK,
 };
+
+/** Leaves out the given settings, and those that the SDK has no place for, as an application would have to. */
+export async function requestFor(
+  sdk: Sdk,
+  rendered: Rendered,
+  omitted: readonly string[],
+  mask: Mask,
+): Promise<Output["request"]> {
+  try {
+    return { sdk, text: mask(await BUILDERS[sdk](rendered, { omit: omitted })), omitted };
+  } catch (error) {
+    const key = error instanceof PromptError ? diagnosticOf(error).subject : undefined;
+    if (key === undefined || omitted.includes(key)) return { sdk, problem: shownDiagnostic(error, mask) };
+    return requestFor(sdk, rendered, [...omitted, key], mask);
+  }
+}

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Catalog, ListedDiagnostic } from "../protocol.js";
-import { ask, useReply, useSettled, useVersion } from "./api.js";
+import type { Catalog, Drafts, ListedDiagnostic } from "../protocol.js";
+import { ask, type Reply, useReply, useSettled, useVersion } from "./api.js";
 import { RunStore } from "./cases/runs.js";
 import { DraftStore } from "./drafts.js";
 import { EditorPane } from "./editor/pane.js";
@@ -14,7 +14,8 @@ import { Sidebar } from "./sidebar.js";
 import { useSubscription } from "./subscription.js";
 import { useToken } from "./token.js";
 
-const CHECK_DELAY_MS = 400;
+const CHECK_DELAY_MS = 300;
+const LONGEST_CHECK_DELAY_MS = 3000;
 
 function Welcome({ catalog }: { catalog: Catalog }): VNode {
   return (
@@ -43,6 +44,19 @@ interface Props {
   readonly error: string | undefined;
 }
 
+/** A check of every prompt holds the previews up, so it waits for a pause in the typing: longer, the longer it takes. */
+function useProblems(version: string | undefined, drafts: Drafts | undefined): Reply<ListedDiagnostic[]> {
+  const took = useRef(0);
+  const settled = useSettled(drafts, CHECK_DELAY_MS + Math.min(3 * took.current, LONGEST_CHECK_DELAY_MS));
+  const request = drafts && settled && { drafts: settled };
+  return useReply(JSON.stringify([version, request]), async (signal) => {
+    const start = performance.now();
+    const problems = await ask<ListedDiagnostic[]>("problems", signal, request);
+    took.current = performance.now() - start;
+    return problems;
+  });
+}
+
 function Studio({ catalog, version, isLost, ...props }: Props): VNode {
   const [place, go] = usePlace();
   const [store] = useState(() => new DraftStore(catalog.projectId));
@@ -50,12 +64,7 @@ function Studio({ catalog, version, isLost, ...props }: Props): VNode {
   useSubscription(store);
   const { prompts, access, failure } = catalog;
   const drafts = access === "open" && store.files.length > 0 ? store.texts : undefined;
-  // Checking everything takes longest, so it waits for a pause in the typing.
-  const checked = useSettled(drafts, CHECK_DELAY_MS) ?? {};
-  const toCheck = drafts && { drafts: checked };
-  const checking = useReply(JSON.stringify([version, toCheck]), (signal) =>
-    ask<ListedDiagnostic[]>("problems", signal, toCheck),
-  );
+  const checking = useProblems(version, drafts);
   const [problems, error] = [checking.data, props.error ?? checking.error];
   const [isTreeOpen, setTreeOpen] = useState(false);
   const [reported, setReported] = useState<Subject>();

@@ -36,7 +36,7 @@ export function Copy({
 function Digest({ what, value }: { what: string; value: string }): VNode {
   return (
     <Copy text={value} what={what}>
-      <span>
+      <span class="digest">
         {what} <code>{value.slice(0, SHORT_HASH)}</code>
       </span>
     </Copy>

@@ -35,7 +35,9 @@ export function RequestCard({ side: { output } }: { side: Preview }): VNode {
       <div class="text">
         <LongText text={text} />
       </div>
-      {omitted.length > 0 && <p class="note">Left out, since it holds a secret: {omitted.join(", ")}.</p>}
+      {omitted.length > 0 && (
+        <p class="note">Left out, as secret or unknown to this SDK: {omitted.join(", ")}.</p>
+      )}
     </section>
   );
 }
