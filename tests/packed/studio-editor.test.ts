@@ -27,7 +27,7 @@ test("the editor loads when editing begins, and marks a mistake as it is typed",
   await until(texts).toEqual(["One\nTwo\nThree"]);
   expect([hasEditor(), page.url().includes("token")]).toEqual([false, false]);
   await press("Edit");
-  await append(" it's a/b {{ who | uper }}");
+  await append(" it's {% if 1 %}a/b{% endif %} {{ who | uper }}");
   await until(() => page.locator(".cm-lintRange-error").allTextContents()).toEqual(["uper"]);
   await page.getByRole("button", { name: /^Line 3 There is no filter "uper"/ }).click();
   await page.keyboard.press("ArrowRight");
@@ -114,6 +114,19 @@ test("what is typed during a save stays a draft, and a legacy file can become UT
   await until(code).toBe("Café → more");
   await page.getByText("Unsaved, kept in this browser").waitFor();
   expect([read(file), await page.locator(".banner").count()]).toEqual(["Café →", 0]);
+});
+
+test("a save whose answer comes after the news of the changed file leaves no draft", async () => {
+  const { page, press, append, code } = await open();
+  await append("!");
+  await page.route("**/api/save", async (route) => {
+    const response = await route.fetch();
+    await page.getByRole("button", { name: "1 unsaved file" }).waitFor({ state: "detached" });
+    await route.fulfill({ response });
+  });
+  await press("Save");
+  await page.getByText("Saved", { exact: true }).waitFor();
+  expect(await code()).toBe("One\nTwo\nThree!");
 });
 
 test("a broken settings file can be mended from its error", async () => {

@@ -224,6 +224,8 @@ test("through a real SDK, neither the key nor a secret reaches the page, and no 
   expect(answered.at(-1).result.reply.text).toBe("Bearer *** and ***");
   expect(refused.at(-1).result.problem.summary).toContain("401 Bearer *** and ***");
   expect(answered.map((event) => event.text).join("")).not.toContain("plant");
+  const drafts = { [file]: "Pasted sk-planted-key-123" };
+  expect((await call("preview", { name: "reply", env: "test", drafts })).body).not.toContain("planted");
   const form = { name: "reply", env: "test", title: "a", assert: [], extra: { q: "planted phrase here" } };
   expect((await call("keep", form)).body).toContain("holds a secret");
   expect(readdirSync(join(root, "prompts"))).toEqual([".secrets.toml", "reply.md"]);

@@ -10,7 +10,7 @@ import { unlessBroken } from "../../runtime/reach.js";
 import { PromptError, SourceError } from "../../shared/errors.js";
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { maskerFor, secretsMet } from "../review/stand-ins.js";
-import type { Model } from "../test/model.js";
+import { apiKeys, type Model } from "../test/model.js";
 import { PromptFiles } from "./files.js";
 import { History } from "./history.js";
 import { commitSnapshot, draftSnapshot, fileSourceOf } from "./overlays.js";
@@ -80,7 +80,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   }
 
   masker(others: Iterable<string> = []): Mask {
-    return maskerFor(this.loaded?.snapshot, others);
+    return maskerFor(this.loaded?.snapshot, [...others, ...apiKeys()]);
   }
 
   /** The prompts at a commit, or else with the drafts in place of their files. */

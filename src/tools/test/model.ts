@@ -42,6 +42,13 @@ export interface Policy {
 const LONGEST_WAIT_MS = 60_000;
 const KEY_VARIABLE = /(?:API_?KEY|TOKEN|SECRET)$/i;
 
+/** The keys in the environment. A server may quote one, in an error or even in a reply. */
+export function apiKeys(): string[] {
+  return Object.entries(process.env).flatMap(([name, value = ""]) =>
+    KEY_VARIABLE.test(name) && value.length >= 12 ? value : [],
+  );
+}
+
 function retriesFor(error: unknown): number {
   const { status, statusCode, code, name, cause, error: body } = Object(error);
   // Anthropic may tell of an overload inside a stream, where there is no status.
@@ -87,11 +94,6 @@ function reasonOf(error: unknown): string {
 
 /** A model that makes a few calls at a time, each with a time limit, and tries again after a rate limit or a fault. */
 export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffMs = 500 }: Policy): Model {
-  // A server may quote the key, in an error or even in a reply.
-  const keys = (): string[] =>
-    Object.entries(process.env).flatMap(([name, value = ""]) =>
-      KEY_VARIABLE.test(name) && value.length >= 12 ? value : [],
-    );
   const waiting: (() => void)[] = [];
   let free = concurrency;
 
@@ -106,7 +108,7 @@ export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffM
     }, timeoutMs);
     signal?.addEventListener("abort", abort);
     const start = performance.now();
-    const mask = maskerOf(keys());
+    const mask = maskerOf(apiKeys());
     try {
       const show = (text: string): void => void (controller.signal.aborted || onText?.(mask(text)));
       const reply = await unlessAborted(controller.signal, () => attempt(rendered, controller.signal, show));
@@ -128,7 +130,7 @@ export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffM
         const wait = waitAskedBy(error) ?? backoffMs * 2 ** retries * (1 + Math.random() / 2);
         if (retries >= retriesFor(error) || wait > LONGEST_WAIT_MS) {
           const times = retries > 0 ? ` ${retries + 1} times` : "";
-          throw new PromptError(maskerOf(keys())(`${by} failed${times}: ${reasonOf(error)}`));
+          throw new PromptError(maskerOf(apiKeys())(`${by} failed${times}: ${reasonOf(error)}`));
         }
         const [first] = stops.slice(-1);
         await sleep(Math.max(0, wait), undefined, { signal: first }).catch(() => undefined);

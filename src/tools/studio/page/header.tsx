@@ -57,7 +57,7 @@ export function Header(props: Props): VNode {
         {props.isLost ? "Stopped" : "Live"}
       </p>
       {props.unsaved > 0 && (
-        <button type="button" class="warning" onClick={props.onUnsaved}>
+        <button type="button" class="warning unsaved" onClick={props.onUnsaved}>
           {counted(props.unsaved, "unsaved file")}
         </button>
       )}

@@ -58,7 +58,9 @@ interface RivalProps {
 
 /** Chooses whether the other side is another environment or variant, or an earlier version of this one. */
 export function RivalPicker({ value, commits, hasDrafts, onChange }: RivalProps): VNode | null {
-  const subjects = new Map(commits.map(({ ref, subject }) => [ref, ref === "HEAD" ? "Last commit" : `${ref}: ${subject}`]));
+  const subjects = new Map(
+    commits.map(({ ref, subject }) => [ref, ref === "HEAD" ? "Last commit" : `${ref}: ${subject}`]),
+  );
   const refs = new Set([...(hasDrafts ? [AS_SAVED] : []), ...subjects.keys(), ...(value ? [value] : [])]);
   if (refs.size === 0) return null;
   return (

@@ -1,6 +1,6 @@
 import { autocompletion, type CompletionSource, closeBrackets } from "@codemirror/autocomplete";
 import { isolateHistory } from "@codemirror/commands";
-import { closePercentBrace, jinjaCompletionSource, jinjaLanguage } from "@codemirror/lang-jinja";
+import { jinjaCompletionSource, jinjaLanguage } from "@codemirror/lang-jinja";
 import { syntaxHighlighting } from "@codemirror/language";
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
 import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
@@ -61,18 +61,12 @@ export class Editor {
       return jinjaCompletionSource({ variables })(context);
     };
     const isTemplate = TEXT_EXTENSION.test(file);
-    // Writers type apostrophes and brackets as prose.
+    // Writers type apostrophes and brackets as prose. `%}` is not closed either, since typing it would leave a second one.
     const pairs = EditorState.languageData.of(() => [{ closeBrackets: { brackets: ["{"] } }]);
     return [
       Editor.#nonce(),
       isTemplate
-        ? [
-            pairs,
-            jinjaLanguage,
-            closePercentBrace,
-            closeBrackets(),
-            autocompletion({ override: [complete], icons: false }),
-          ]
+        ? [pairs, jinjaLanguage, closeBrackets(), autocompletion({ override: [complete], icons: false })]
         : settings,
       minimalSetup,
       syntaxHighlighting(classHighlighter),

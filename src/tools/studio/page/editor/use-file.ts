@@ -49,7 +49,7 @@ export function useFile(
       const request = { ...draft.base, text: draft.text, asUtf8 };
       const { saved, conflict, unencodable } = await ask<SaveOutcome>("save", undefined, request);
       // What was typed meanwhile is still a draft.
-      if (saved) drafts.set(saved, drafts.get(file)?.text ?? draft.base.text);
+      if (saved) drafts.set(saved, drafts.get(file)?.text ?? saved.text);
       else if (conflict?.text === draft.base.text)
         drafts.set(conflict, drafts.get(file)?.text ?? conflict.text);
       setState(({ disk }) => ({
