@@ -10,6 +10,7 @@ import { MASK, masker } from "../../runtime/secrets.js";
 import type { PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
+import { apiKeys } from "../test/model.js";
 import type { Output, Sdk } from "./protocol.js";
 import { requestFor } from "./sdk-request.js";
 import { shownMessage, withStandIns } from "./secrets.js";
@@ -50,7 +51,7 @@ export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk
   // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets sought and masked.
   const { text, messages, config } = safe ?? real.toJSON();
   const { secretValues, snapshot } = prompt.environment;
-  const mask = masker([...secretValues].filter((secret) => secret !== MASK));
+  const mask = masker([...secretValues, ...apiKeys()].filter((secret) => secret !== MASK));
   const shown = mask(text);
   return {
     messages: messages.map((message) => shownMessage(message, mask)),

@@ -15,7 +15,7 @@ import { loadedOf, type Workspace } from "./workspace.js";
 function shownProblem({ message, remedy, at }: Partial<Problem>, mask: Mask): ShownDiagnostic {
   return {
     severity: "error",
-    summary: message ?? "",
+    summary: mask(message ?? ""),
     remedy,
     file: at?.file,
     line: at?.line,
@@ -34,7 +34,7 @@ function shownResult(result: CaseResult, isLive: boolean, mask: Mask): ShownResu
     // The reply is shown anyway.
     values: Object.entries(values)
       .filter(([name]) => name !== "reply")
-      .map(([name, value]) => [name, jsonOf(value)] as const),
+      .map(([name, value]) => [name, mask(jsonOf(value))] as const),
     problem: counts(problem) ? [problem.message, problem.remedy].filter(Boolean).join(" ") : undefined,
   }));
   // A failed call is not the fault of the case's line.
