@@ -4,10 +4,10 @@ import { ConfigValueError } from "../shared/errors.js";
 import { keyId } from "../shared/names.js";
 import { ANYTHING, checkOptions, type OptionRules } from "../shared/options.js";
 import { isTable, ownValue, type Table, withoutUndefined } from "../shared/values.js";
-import { brought } from "./brought.js";
 import type { BuiltSchema } from "./built-schema.js";
 import { missingFilters, refuseLateFilters } from "./checks.js";
 import type { Bundle, Content } from "./format.js";
+import { libraries } from "./libraries.js";
 
 const SHARED = [
   "env",
@@ -73,7 +73,7 @@ export function mergeOptions(bundle: Bundle, content: Content, given: ManagerOpt
   });
   for (const [name, schema] of Object.entries(given.schemas ?? {})) {
     const json = (ownValue(content.schemas, name) as BuiltSchema | undefined)?.json;
-    if (json) brought.converted.set(schema, json);
+    if (json) libraries.converted.set(schema, json);
   }
   const givenKeys = Object.keys(given.defaults ?? {}).map(keyId);
   const kept = Object.entries(built.defaults ?? {}).filter(([key]) => !givenKeys.includes(keyId(key)));

@@ -2,8 +2,8 @@
 
 import * as rt from "../runtime/builtins/helpers.js";
 import loadChecker from "../runtime/schema/checker.cjs";
-import { brought } from "./brought.js";
 import type { Part } from "./format.js";
+import { libraries } from "./libraries.js";
 
 export * from "../runtime/builtins/groups.js";
 
@@ -46,7 +46,7 @@ export const budgets: Part = {
 
 export const jsonSchemaChecker: Part = {
   setUp: () => {
-    brought.checker = loadChecker;
+    libraries.checker = loadChecker;
   },
 };
 

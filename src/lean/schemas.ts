@@ -1,6 +1,6 @@
-import { brought } from "../bundle/brought.js";
 import { BuiltSchema } from "../bundle/built-schema.js";
 import type { StandIns } from "../bundle/format.js";
+import { libraries } from "../bundle/libraries.js";
 import { checkInput } from "../runtime/check-input.js";
 import loadChecker from "../runtime/schema/checker.cjs";
 import { parseReply } from "../runtime/schema/parse-reply.js";
@@ -38,11 +38,11 @@ export const NO_SCHEMAS: Schemas = {
 };
 
 function named(built: LeanContent["schemas"], given: Table): Schemas {
-  brought.checker = loadChecker;
+  libraries.checker = loadChecker;
   const all: Record<string, LeanContent["schemas"][string]> = { ...built };
   for (const [name, schema] of Object.entries(given) as [string, object][]) {
     const [standIn] = (ownValue(built, name) ?? []) as [BuiltSchema?];
-    if (standIn?.json) brought.converted.set(schema, standIn.json);
+    if (standIn?.json) libraries.converted.set(schema, standIn.json);
     all[name] = [schema, 2, 1];
   }
   const made = new WeakMap<object, Schema>();
@@ -75,7 +75,7 @@ function named(built: LeanContent["schemas"], given: Table): Schemas {
 export const schemaSupport: SchemaSupport = {
   standIn: (...parts) => new BuiltSchema(...parts),
   given: (definition, label) => {
-    brought.checker = loadChecker;
+    libraries.checker = loadChecker;
     return Schema.given(definition, label);
   },
   named,

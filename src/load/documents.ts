@@ -59,7 +59,7 @@ export interface LocalSource extends Omit<Source, "load"> {
   loading?(context: Parameters<LocalSource["load"]>[0]): Work<readonly Document[]>;
 }
 
-/** Hears of a file that would stop the load, which then goes on without it. Only a review may ask for that. */
+/** Is called with a file that would stop the load, which then goes on without it. Only a review may ask for that. */
 export type OnError = (error: unknown) => void;
 
 /** Does some work, and throws its error unless `onError` takes it. */

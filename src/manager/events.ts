@@ -12,7 +12,7 @@ export class Events {
 
   constructor(
     readonly warn: (problem: string) => void,
-    /** Hears of each error, with or without listeners. */
+    /** Is called with each error, with or without listeners. */
     readonly observe: (error: unknown) => void,
   ) {}
 

@@ -12,7 +12,7 @@ import { skipsWith } from "../load/files/scan.js";
 import { isTestFile } from "../load/files/test-files.js";
 import { FileWatcher } from "../load/files/watcher.js";
 import { formatsWith } from "../load/formats/parse.js";
-import { onlooker } from "../load/onlooker.js";
+import { readOnlyObserver } from "../load/read-only.js";
 import { secretsInFolder } from "../load/secret-files.js";
 import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
@@ -91,7 +91,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
   // Kept from the first load, so that a reload after `chdir` reads the same files.
   kept.workingFolder ??= process.cwd();
   const start = resolve(kept.workingFolder, pathOf(given.root ?? "."));
-  const onTouch = onlooker();
+  const onTouch = readOnlyObserver();
   const fromPackage = given.settingsFiles
     ? {}
     : packageOptions(new Disk(start, { limits: DEFAULT_LIMITS, warn, isConfined: given.confine }, onTouch));

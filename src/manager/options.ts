@@ -96,7 +96,7 @@ export interface ManagerOptions {
   /** Exports after each load, to this path or to `prompts.export.toml`. Default: false. */
   readonly autoExport?: boolean | string | URL;
   readonly limits?: Partial<Limits>;
-  /** Hears each warning once. Default: `process.emitWarning`. */
+  /** Is called with each warning once. Default: `process.emitWarning`. */
   readonly onWarning?: (warning: PromptWarning) => void;
   /** The codes of warnings not to give. A `promptconf-silence CODE` comment does that for one file. */
   readonly silence?: readonly string[];

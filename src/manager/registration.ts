@@ -43,7 +43,7 @@ function isSame(one: unknown, other: unknown): boolean {
   );
 }
 
-/** A variant lies over the files, so what its class only inherits must not undo them. */
+/** A variant overrides the files, so what its class only inherits must not undo them. */
 function changesIn(variant: Table, base: Table): Table {
   const changes = Object.entries(variant).flatMap(([key, value]) => {
     const inherited = ownValue(base, key);

@@ -98,9 +98,9 @@ export interface ManagerMembers<Prompts> extends Iterable<string> {
   reload(): Promise<boolean>;
   /** Reads every file, and resolves once the sources and the watcher are up. */
   ready(): Promise<void>;
-  /** Hears which prompts a reload added, removed or gave a new revision or split. Returns a function that stops that. */
+  /** Is told which prompts a reload added, removed or gave a new revision or split. Returns a function that stops that. */
   on(event: "change", listener: (names: readonly string[]) => void): () => void;
-  /** Hears why a reload was refused or a source failed. Without a listener, that is a warning. */
+  /** Is told why a reload was refused or a source failed. Without a listener, that is a warning. */
   on(event: "error", listener: (error: Error) => void): () => void;
   /** Stops watching and closes the sources, so that the process can exit. The last version still renders. */
   close(): Promise<void>;

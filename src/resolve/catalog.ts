@@ -102,7 +102,7 @@ export class Catalog {
     for (const [index, document] of documents.entries()) {
       if (index % BATCH === 0) yield;
       const { source, loader } = document;
-      // `variables.local.yaml` lies over all shared settings, a release's too.
+      // `variables.local.yaml` overrides all shared settings, a release's too.
       for (const entry of privateData) if (entry.source === source) this.#addShared(entry);
       if (document.kind === "text") {
         remember(this.#texts, document.name, () => []).push(document);

@@ -102,7 +102,7 @@ export function contributionsIn(
   return sections.flatMap((section) => contributionsTo(section, variant, entries));
 }
 
-/** The contributions to every section, in the entries' order. `onError` hears of each entry that cannot be read. */
+/** The contributions to every section, in the entries' order. `onError` is called with each entry that cannot be read. */
 export function allContributions(
   items: readonly (Entry | Contribution)[],
   onError: (error: unknown, entry: Entry) => void,

@@ -42,7 +42,7 @@ export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, 
       values: { variables: mapValues(contribution.values.variables as Table, alone) },
     };
   };
-  // A `variables` file lies over a data file that gives the same name, and that over a listed one, whatever their paths.
+  // A `variables` file overrides a data file that gives the same name, and that overrides a listed one, whatever their paths.
   const rank = ({ role }: SettingsDocument): number => ["settings or data", "variables"].indexOf(role);
   return documents
     .toSorted((a, b) => rank(a) - rank(b))

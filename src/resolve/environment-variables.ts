@@ -20,7 +20,7 @@ export function placeOfVariable({ at }: VariableDocument): Location | undefined 
   return at.line === undefined ? undefined : at;
 }
 
-/** Capitals have no humps, so `CALLANALYSIS` finds `call_analysis`, and `2FA` finds `p_2_fa`. */
+/** Capitals hide camelCase, so `CALLANALYSIS` finds `call_analysis`, and `2FA` finds `p_2_fa`. */
 function knownChild(parent: string, segment: string, names: KnownNames): string | undefined {
   const exact = joinName(parent, segment);
   if (names.has(exact)) return exact;

@@ -3,12 +3,12 @@
 import type { JsonSchema } from "../../runtime/schema/standard.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import { once } from "../../shared/memo.js";
-import { brought } from "../brought.js";
+import { libraries } from "../libraries.js";
 
-const loadChecker = once(() => brought.checker?.());
+const loadChecker = once(() => libraries.checker?.());
 
 function toJSONSchema(schema: object): JsonSchema {
-  const known = brought.converted.get(schema);
+  const known = libraries.converted.get(schema);
   if (known) return known;
   throw new ConfigValueError("A bundle cannot write this zod schema as a JSON Schema.", {
     remedy: 'Make it with "zod" in place of "zod/mini", or give it by a name that the build knew.',
@@ -17,7 +17,7 @@ function toJSONSchema(schema: object): JsonSchema {
 
 export default {
   jsonSchema: (): unknown => {
-    if (brought.checker) return loadChecker();
+    if (libraries.checker) return loadChecker();
     throw new ConfigValueError("This bundle cannot check a JSON Schema, since its prompts had none.", {
       remedy: "Build it again with --json-schema, or give a zod schema or another Standard Schema.",
     });

@@ -12,7 +12,7 @@ export interface FileProviderOptions {
   readonly description?: string | undefined;
   /** The most bytes that the file may have. Default: 8 MiB. */
   readonly limits?: { readonly fileSize: number } | undefined;
-  /** Hears that the file is not UTF-8 or UTF-16. Default: `process.emitWarning`, once per cause. */
+  /** Is told that the file is not UTF-8 or UTF-16. Default: `process.emitWarning`, once per cause. */
   readonly onWarning?: ((warning: PromptWarning) => void) | undefined;
 }
 

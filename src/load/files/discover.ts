@@ -19,8 +19,8 @@ export interface FoundFile extends FileName {
   /** The folders between that and the file. */
   readonly folders: readonly string[];
   readonly how: "named" | "scanned" | "beside" | "included";
-  /** For a companion, the folder that it stands beside. */
-  readonly companionOf?: string;
+  /** For a settings file beside a scanned folder, that folder. */
+  readonly besideFolder?: string;
   readonly isBesideNamed?: boolean;
 }
 
@@ -57,7 +57,7 @@ export class Discovery {
   /** The local and secret files that are listed but absent, as they are in a fresh clone. */
   readonly lacking: string[] = [];
   readonly #files: FoundFile[] = [];
-  /** Named like a companion for one environment, as Dynaconf would load it. */
+  /** Named like the settings file beside a folder, but for one environment, as Dynaconf would load it. */
   readonly #passedOver: FoundFile[] = [];
   readonly #scanner: Scanner;
   readonly #listings = new Map<string, FoundFile[]>();
@@ -78,7 +78,7 @@ export class Discovery {
     const files = this.#files.filter(({ path, how, kind, folders }) => {
       // Through a link, a text file is one more prompt, but settings would only be applied twice.
       const identity = kind === "settings" && `${this.disk.realPath(path)}\0${folders.join("/")}`;
-      // A file that is named keeps its own place in the order, though it is also a companion.
+      // A file that is named keeps its own place in the order, though it also stands beside a scanned folder.
       if (seen.has(path) || (identity && seen.has(identity)) || (how === "beside" && named.has(path)))
         return false;
       if (identity) seen.add(identity);
@@ -97,7 +97,7 @@ export class Discovery {
     return ordered(files, rankOf);
   }
 
-  /** `prompts/` and its companions, of which one must exist. */
+  /** `prompts/` and the settings files beside it, of which one must exist. */
   addDefaults(mayBeMissing: boolean): void {
     const folder = join(this.disk.root, "prompts");
     if (this.disk.stat(folder)?.isDirectory()) {
@@ -216,13 +216,13 @@ export class Discovery {
     this.#addBeside(folder);
   }
 
-  /** A folder's companions. The folder itself need not exist. */
+  /** The settings files beside a folder. The folder itself need not exist. */
   #addBeside(folder: string, entry?: string): void {
     // What lies beside the root itself is outside the project.
     if (pathBelow(folder, this.disk.root) !== undefined || !this.disk.stat(dirname(folder))) return;
     for (const file of this.#beside(dirname(folder), basename(folder), entry)) {
       if (file.kind === "settings" && (file.section === DEFAULT_SECTION || file.tier === "secret"))
-        this.#files.push({ ...file, companionOf: folder, isBesideNamed: extname(entry ?? "") !== "" });
+        this.#files.push({ ...file, besideFolder: folder, isBesideNamed: extname(entry ?? "") !== "" });
       else if (file.kind === "settings") this.#passedOver.push(file);
     }
     for (const section of USUAL_SECTIONS) {

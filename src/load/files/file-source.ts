@@ -34,8 +34,8 @@ export interface FileSourceOptions extends ReaderOptions {
 
 const TIERS = ["shared", "local", "secret"];
 
-function roleOf({ how, tier, stem, path, companionOf, isBesideNamed }: FoundFile): SettingsDocument["role"] {
-  if (normalizeSegment(stem) === "variables" && !companionOf) return "variables";
+function roleOf({ how, tier, stem, path, besideFolder, isBesideNamed }: FoundFile): SettingsDocument["role"] {
+  if (normalizeSegment(stem) === "variables" && !besideFolder) return "variables";
   if (how === "included") return how;
   if ((how === "named" || isBesideNamed) && tier !== "secret" && stem.toLowerCase() !== "prompts")
     return "listed";
@@ -222,7 +222,7 @@ export class FileSource implements LocalSource {
     }
 
     const unprefixed =
-      tier === "secret" || file.companionOf ? file.stem : withoutPrefix(file.stem, filePrefix);
+      tier === "secret" || file.besideFolder ? file.stem : withoutPrefix(file.stem, filePrefix);
     if (unprefixed === undefined && how === "scanned")
       return skipped("its name does not start with filePrefix");
     const stem = unprefixed ?? file.stem;
@@ -252,7 +252,7 @@ export class FileSource implements LocalSource {
     if (how !== "named" && isExport(reader.content(path)))
       return skipped("it is an export, and loads only when named");
     checkExportFormat(reader.content(path), source);
-    const files = reader.filesFrom(dirname(path), ...(file.companionOf ? [file.companionOf] : []));
+    const files = reader.filesFrom(dirname(path), ...(file.besideFolder ? [file.besideFolder] : []));
     const role = roleOf(file);
     const mayBeMeantAsData = role === "settings" && how === "scanned" && tier === "shared";
     try {

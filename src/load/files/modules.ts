@@ -204,7 +204,7 @@ export function jitiAt(path: string, shown: string): ReturnType<Jiti["createJiti
   return jiti;
 }
 
-/** Runs a JavaScript or TypeScript module afresh, and gives its exports. `onTouch` hears of the files that it imports. */
+/** Runs a JavaScript or TypeScript module afresh, and gives its exports. `onTouch` is called with the files that it imports. */
 export function runModule(path: string, shown: string, text: string, onTouch?: OnTouch): Table {
   const jiti = jitiAt(path, shown);
   forgetEdited();

@@ -2,7 +2,7 @@ import type { FSWatcher } from "chokidar";
 import { inSlices, type Work } from "../../shared/work.js";
 import type { Watcher } from "../documents.js";
 import type { Skips } from "./scan.js";
-import { Trail } from "./trail.js";
+import { WatchedPaths } from "./watched-paths.js";
 
 /** How long the files must stay the same. A save or a branch switch is many writes. */
 const SETTLING_MS = 150;
@@ -17,7 +17,7 @@ function sameEntries<V>(one: ReadonlyMap<string, V>, other: ReadonlyMap<string, 
 
 /** An event only says when to look. What changed is always judged from the files, so no kind of save can fool it. */
 export class FileWatcher implements Watcher {
-  readonly #trail = new Trail();
+  readonly #paths = new WatchedPaths();
   #listener: { changed(): void; failed(error: unknown): void } | undefined;
   #chokidar: { watcher: FSWatcher; folders: Map<string, bigint>; abandon(): void } | undefined;
   #rewatching: Promise<void> = Promise.resolve();
@@ -31,16 +31,16 @@ export class FileWatcher implements Watcher {
   #timer: ReturnType<typeof setTimeout> | undefined;
   #poll: ReturnType<typeof setInterval> | undefined;
 
-  readonly note = (path: string, isListed: boolean): void => this.#trail.note(path, isListed);
+  readonly note = (path: string, isListed: boolean): void => this.#paths.note(path, isListed);
 
   beginLoad(skips?: Skips): void {
-    this.#trail.beginLoad(skips);
+    this.#paths.beginLoad(skips);
     // A load that something else started may look at new folders too.
     if (this.#listener) queueMicrotask(() => this.#rewatch());
   }
 
   *isSteady(): Work<boolean> {
-    if ((yield* this.#trail.changes()).size === 0) return true;
+    if ((yield* this.#paths.changes()).size === 0) return true;
     this.#isAwaited = true;
     this.#lookSoon(SETTLING_MS);
     return false;
@@ -60,7 +60,7 @@ export class FileWatcher implements Watcher {
   async #look(): Promise<void> {
     const start = performance.now();
     this.#isLookAsked = false;
-    const changes = (await inSlices(this.#trail.changes())) as Map<string, string>;
+    const changes = (await inSlices(this.#paths.changes())) as Map<string, string>;
     this.#timer = undefined;
     const delay = changes.size > 0 ? 0 : (performance.now() - start) * 20;
     this.#eventDelay = Math.min(Math.max(EVENT_DELAY_MS, delay), LONGEST_EVENT_DELAY_MS);
@@ -68,7 +68,7 @@ export class FileWatcher implements Watcher {
     this.#pending = hasSettled ? new Map() : changes;
     if (hasSettled) {
       this.#isAwaited = false;
-      this.#trail.settle(changes);
+      this.#paths.settle(changes);
       this.#listener?.changed();
     }
     if (changes.size > 0 || this.#isAwaited) this.#lookSoon(SETTLING_MS);
@@ -84,7 +84,7 @@ export class FileWatcher implements Watcher {
 
   async #open(): Promise<void> {
     const { watch } = await import("chokidar");
-    const folders = (await inSlices(this.#trail.folders())) as Map<string, bigint>;
+    const folders = (await inSlices(this.#paths.folders())) as Map<string, bigint>;
     if (!this.#listener || (this.#chokidar && sameEntries(folders, this.#chokidar.folders))) return;
     await this.#chokidar?.watcher.close();
     if (!this.#listener) return;

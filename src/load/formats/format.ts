@@ -20,7 +20,7 @@ export class ParseError extends Error {
   }
 }
 
-/** Hears of a key: the path to it, and the line that it is on. */
+/** Is called with a key: the path to it, and the line that it is on. */
 export type KeyVisitor = (path: readonly string[], line: number) => void;
 
 /** One value as it was typed. */

@@ -2,7 +2,7 @@ import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
 import { isTable, leavesOf, type Table } from "../../shared/values.js";
 
-/** Hears of a value that the format cannot hold. */
+/** Is called with a value that the format cannot hold. */
 export type OnLoss = (path: readonly string[], value: unknown) => void;
 
 function scalar(value: unknown): string | undefined {

@@ -20,7 +20,7 @@ export interface Client {
   ): Promise<{ cursor: string | number; keys: string[] }>;
 }
 
-/** How a session ends its clients' sockets, and hears that one has failed. */
+/** How a session ends its clients' sockets, and learns that one has failed. */
 interface Control {
   readonly signal: AbortSignal;
   lost(error: unknown): void;

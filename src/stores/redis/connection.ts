@@ -15,7 +15,7 @@ const REMEDIES: readonly [RegExp, string][] = [
 
 export interface Subscription {
   readonly channel: string;
-  heard(): void;
+  onMessage(): void;
   /** Messages may be missed from now until the next call. */
   lost(): void;
 }
@@ -68,7 +68,7 @@ export class Connection {
         const refusal = await session.subscribe(
           await session.connect(),
           subscription.channel,
-          subscription.heard,
+          subscription.onMessage,
         );
         this.refusal = refusal ? withoutArguments(messageOf(refusal)) : undefined;
       }

@@ -45,9 +45,9 @@ export class Session {
   }
 
   /** If the server refuses, this closes the client and gives the reason. */
-  async subscribe(client: Client, channel: string, heard: (message: string) => void): Promise<unknown> {
+  async subscribe(client: Client, channel: string, onMessage: (message: string) => void): Promise<unknown> {
     try {
-      await client.subscribe(channel, heard);
+      await client.subscribe(channel, onMessage);
       return undefined;
     } catch (refusal) {
       this.signal.throwIfAborted();

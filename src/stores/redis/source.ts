@@ -17,20 +17,20 @@ export function redisSource(options: RedisSourceOptions): Source {
   let reconnect: ReturnType<typeof setTimeout> | undefined;
   let last: { id: string; content: SourceContent } | undefined;
 
-  const heard = (): void => {
+  const onMessage = (): void => {
     for (const changed of listeners) changed();
   };
   const lost = (): void => {
     clearTimeout(reconnect);
     // A whole fleet loses Redis at the same moment.
-    reconnect = setTimeout(heard, Math.random() * LONGEST_RECONNECT_MS).unref();
+    reconnect = setTimeout(onMessage, Math.random() * LONGEST_RECONNECT_MS).unref();
   };
   const connection = new Connection(
     address,
-    pin ? undefined : { channel: keyOf(address.project), heard, lost },
+    pin ? undefined : { channel: keyOf(address.project), onMessage, lost },
   );
 
-  // Without messages, polling is the only way to hear of a release, so it cannot be off.
+  // Without messages, polling is the only way to learn of a release, so it cannot be off.
   const interval = (): number => (connection.refusal ? options.poll || POLL_WITHOUT_MESSAGES_MS : poll);
 
   return {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
-import { lookOn } from "../../load/onlooker.js";
+import { enterReadOnlyMode } from "../../load/read-only.js";
 import { Core } from "../../manager/core.js";
 import type { Inside } from "../../manager/manager.js";
 import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
@@ -18,7 +18,7 @@ export async function treeOf(flags: ManagerFlags): Promise<Inside> {
 
 /** The manager that `check` and `diff` take their options from. Its module is kept from writing anything. */
 export async function applicationOf(flags: ManagerFlags): Promise<Inside> {
-  lookOn(() => undefined);
+  enterReadOnlyMode(() => undefined);
   const tree = await treeOf(flags);
   const sources = (tree.core.options.sources ?? []).map(({ name }) => name);
   if (sources.length > 0) console.error(`note: Only the files are read, and not ${sources.join(", ")}.`);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { lookOn } from "../../load/onlooker.js";
+import { enterReadOnlyMode } from "../../load/read-only.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { decodeRelease } from "../../stores/redis/release.js";
 import type { Store } from "../../stores/redis/store.js";
@@ -38,7 +38,7 @@ async function warnOfBreaking(store: Store, release: Prepared): Promise<void> {
 
 async function run(flags: Flags): Promise<void> {
   const address = addressIn(flags);
-  lookOn(() => undefined);
+  enterReadOnlyMode(() => undefined);
   const { core, env } = insideOf(await managerOf(flags));
   const release = prepareRelease(
     core,

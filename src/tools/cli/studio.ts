@@ -2,7 +2,7 @@ import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { basename } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { lookOn } from "../../load/onlooker.js";
+import { enterReadOnlyMode } from "../../load/read-only.js";
 import { messageOf } from "../../shared/errors.js";
 import { type ModelFlags, modelOf, withModelFlags } from "../test/model-flags.js";
 import { treeOf } from "./application.js";
@@ -30,7 +30,7 @@ async function runStudio(flags: Flags): Promise<void> {
     import("../studio/access.js"),
   ]);
   // Before the model's module runs, since it may import the application's.
-  lookOn(() => undefined);
+  enterReadOnlyMode(() => undefined);
   const call = flags.readOnly ? undefined : await modelOf(flags);
   const workspace = new Workspace({
     open: () => treeOf(flags),

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { OnTouch } from "../../load/files/disk.js";
 import { writeAtomically } from "../../load/files/write.js";
-import { lookOn } from "../../load/onlooker.js";
+import { enterReadOnlyMode } from "../../load/read-only.js";
 import type { Core } from "../../manager/core.js";
 import { maskDeep } from "../../runtime/secrets.js";
 import { type Location, PromptError } from "../../shared/errors.js";
@@ -107,7 +107,7 @@ function withFilesLoaded(core: Core): Core {
 async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouch): Promise<Report> {
   const envs = flags.env?.map((env) => envOf(env, "--env: "));
   const { core, env } = await applicationOf({ ...flags, env: undefined });
-  if (onTouch) lookOn(onTouch);
+  if (onTouch) enterReadOnlyMode(onTouch);
   const loaded = withFilesLoaded(core);
   // After the application's module, which may load the keys.
   const model = await modelFor(flags);

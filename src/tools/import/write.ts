@@ -132,7 +132,7 @@ function keysOf(converted: Converted): Table {
   return asTable(writeMarks({ ...filled(meta), ...configOf(converted), ...rest }));
 }
 
-/** A variant lies over its prompt, where another tool's stands alone. So it also removes what it does not have. */
+/** A variant overrides its prompt, where another tool's stands alone. So it also removes what it does not have. */
 function changes(base: Table, own: Table): Table {
   const ownIds = Object.keys(own).map(keyId);
   const changed = Object.entries(own).filter(

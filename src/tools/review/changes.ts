@@ -1,7 +1,7 @@
 import { type Cell, liveCell } from "../../resolve/merge.js";
 import { remember } from "../../shared/memo.js";
 import { canonicalJson, isTable, ownValue } from "../../shared/values.js";
-import type { Portrait, Trait, TraitKind } from "./portrait.js";
+import type { PromptSummary, Trait, TraitKind } from "./summary.js";
 
 /** One difference. `before` is absent for what was added, and `after` for what was removed. */
 export interface Change {
@@ -80,8 +80,11 @@ function changesOf(earlier: Trait | undefined, later: Trait | undefined): Change
   ];
 }
 
-/** What differs between two portraits, either of which may be absent. */
-export function changesBetween(before: Portrait | undefined, after: Portrait | undefined): Change[] {
+/** What differs between two summaries, either of which may be absent. */
+export function changesBetween(
+  before: PromptSummary | undefined,
+  after: PromptSummary | undefined,
+): Change[] {
   const ids = new Set([...(before?.traits.keys() ?? []), ...(after?.traits.keys() ?? [])]);
   return [...ids]
     .sort()

@@ -4,8 +4,8 @@ import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText } from "../../shared/values.js";
 import { type Change, changesBetween, identityOf } from "./changes.js";
-import { Portrait } from "./portrait.js";
 import type { OnProgress } from "./search.js";
+import { PromptSummary } from "./summary.js";
 
 /** How one prompt, or one of its variants, differs. */
 export interface Difference {
@@ -26,18 +26,23 @@ const OWN_KINDS: readonly Change["kind"][] = ["template", "config", "setting"];
 
 type Found = Omit<Difference, "name" | "environments">;
 
-function problemIn(portrait: Portrait | undefined): string | undefined {
-  return portrait?.error && diagnosticOf(portrait.error).problem;
+function problemIn(summary: PromptSummary | undefined): string | undefined {
+  return summary?.error && diagnosticOf(summary.error).problem;
 }
 
 /** Nothing, if it has no change and is as sound as it was. */
-function found(status: Found["status"], changes: Change[], before?: Portrait, after?: Portrait): Found[] {
+function found(
+  status: Found["status"],
+  changes: Change[],
+  before?: PromptSummary,
+  after?: PromptSummary,
+): Found[] {
   if (status === "changed" && changes.length === 0 && problemIn(before) === problemIn(after)) return [];
   const [errorBefore, errorAfter] = [before?.error?.message, after?.error?.message];
   return [{ status, changes, ...(errorBefore && { errorBefore }), ...(errorAfter && { errorAfter }) }];
 }
 
-function compared(before: Portrait, after: Portrait): Change[] {
+function compared(before: PromptSummary, after: PromptSummary): Change[] {
   if (!before.prompt || !after.prompt) return [];
   // What a broken side lacks may only be hidden.
   const mayBeHidden = (change: Change): boolean =>
@@ -46,7 +51,7 @@ function compared(before: Portrait, after: Portrait): Change[] {
   return changesBetween(before, after).filter((change) => !mayBeHidden(change));
 }
 
-function variantsOf({ prompt }: Portrait): readonly string[] {
+function variantsOf({ prompt }: PromptSummary): readonly string[] {
   return prompt?.resolved.variants ?? [];
 }
 
@@ -88,13 +93,13 @@ export class Comparison {
   }
 
   #differencesOf(earlier: Environment, later: Environment, name: string): Found[] {
-    const portray = (side: "before" | "after", variant?: string): Portrait => {
-      const portrait = new Portrait(side === "before" ? earlier : later, name, variant);
-      if (portrait.error) this.broken[side].add(name);
-      return portrait;
+    const summarize = (side: "before" | "after", variant?: string): PromptSummary => {
+      const summary = new PromptSummary(side === "before" ? earlier : later, name, variant);
+      if (summary.error) this.broken[side].add(name);
+      return summary;
     };
-    const before = earlier.has(name) ? portray("before") : undefined;
-    const after = later.has(name) ? portray("after") : undefined;
+    const before = earlier.has(name) ? summarize("before") : undefined;
+    const after = later.has(name) ? summarize("after") : undefined;
     const status = before && after ? "changed" : after ? "added" : "removed";
     const changes =
       before && after
@@ -109,14 +114,14 @@ export class Comparison {
     const told = new Set(changes.map(identityOf));
     const ofVariant = (variant: string): Found[] => {
       if (variant !== DEFAULT_SECTION && !had.includes(variant)) {
-        const added = portray("after", variant);
-        const sets = compared(portray("after", DEFAULT_SECTION), added).filter(
+        const added = summarize("after", variant);
+        const sets = compared(summarize("after", DEFAULT_SECTION), added).filter(
           ({ kind }) => kind !== "setting",
         );
         return found("added", sets, undefined, added);
       }
       if (variant !== DEFAULT_SECTION && !has.includes(variant)) return found("removed", []);
-      const [was, is] = [portray("before", variant), portray("after", variant)];
+      const [was, is] = [summarize("before", variant), summarize("after", variant)];
       const more = compared(was, is).filter((change) => !told.has(identityOf(change)));
       const hasOwnError = problemIn(was) !== problemIn(before) || problemIn(is) !== problemIn(after);
       return more.length > 0 || hasOwnError ? found("changed", more, was, is) : [];

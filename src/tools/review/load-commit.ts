@@ -15,7 +15,7 @@ export function oldFiles(tree: OldTree, { disk, options }: FileSource): FileSour
   const isWanted = (name: string): boolean =>
     name === EXPORT_MARKER || parseFileName(name, options.formats)?.tier === "shared";
   const onTouch = (path: string, isListed: boolean): void => {
-    // The root is listed for companions alone, and may hold far more than prompts.
+    // The root is listed only for files such as prompts.toml, and may hold far more than prompts.
     if (isListed) tree.fetchListing(tree.originalOf(path), isWanted, pathBelow(path, root) === undefined);
     else tree.fetch(tree.originalOf(path));
   };

@@ -25,7 +25,7 @@ export interface SearchOptions {
   /** Default: all that `environmentsOf` gives. */
   readonly envs?: readonly string[];
   readonly onProgress?: OnProgress;
-  /** Hears of each prompt of each environment, after it has been checked. */
+  /** Is called with each prompt of each environment, after it has been checked. */
   readonly onPrompt?: (environment: Environment, name: string, isSound: boolean) => void;
   /** Whether an error that involves several files is to be believed. Default: always. */
   readonly isCertain?: (error: PromptError, prompt: string) => boolean;

@@ -33,7 +33,7 @@ export class StandIns implements Engine {
   readonly secrets = new Set<string>();
   /** The free names of all that it has compiled. */
   readonly namesRead = new Set<string>();
-  /** Hears of an unknown filter each time that its template is used. */
+  /** Is called with an unknown filter each time that its template is used. */
   onUnknownFilter: (error: PromptError) => void = () => undefined;
   readonly #attempts = new WeakMap<TemplateSource, Attempt>();
   readonly filters: Record<string, Filter>;

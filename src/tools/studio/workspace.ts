@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { FileWatcher } from "../../load/files/watcher.js";
-import { lookOn } from "../../load/onlooker.js";
+import { enterReadOnlyMode } from "../../load/read-only.js";
 import { Core } from "../../manager/core.js";
 import type { Inside } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
@@ -124,7 +124,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
 
   /** Fails only for what no edit can mend, such as a wrong flag. */
   async start(): Promise<void> {
-    lookOn(this.#watcher.note);
+    enterReadOnlyMode(this.#watcher.note);
     await this.#load();
     if (!this.#tree && !(this.failure instanceof PromptError)) throw this.failure;
     await this.#watcher.watch(

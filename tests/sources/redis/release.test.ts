@@ -96,8 +96,10 @@ describe("a server on the release of a case gives the same as its files", () => 
     const options = { settingsFiles: sample.settingsFiles ?? ["prompts/"], ...sample.options };
     const release = unlessBroken(() => uncheckedRelease(sample.files, options));
     if (!release) {
-      // The case is about a broken neighbour, or has a function as a variable.
-      expect(() => releaseOf(sample.files, options)).toThrow(/prompts have errors|cannot hold .*a function/);
+      // The case is about a broken neighbour, a function as a variable, or a private include.
+      expect(() => releaseOf(sample.files, options)).toThrow(
+        /prompts have errors|cannot hold .*a function|includes a local or secret file/,
+      );
       return;
     }
     const server = await serverOn(release, sample.files, options);

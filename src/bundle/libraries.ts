@@ -1,7 +1,7 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
 
-/** What bundles have brought along, in place of the libraries that the full package loads when it needs them. */
-export const brought: {
+/** What bundles carry, in place of the libraries that the full package loads when it needs them. */
+export const libraries: {
   checker?: () => unknown;
   /** The JSON Schemas that the build made of zod/mini schemas, which cannot make their own. */
   readonly converted: WeakMap<object, JsonSchema>;

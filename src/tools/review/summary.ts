@@ -38,7 +38,7 @@ export interface Trait {
 }
 
 /** All that can be told of one prompt or variant without rendering it. A broken one has what could be read. */
-export class Portrait {
+export class PromptSummary {
   readonly traits = new Map<string, Trait>();
   readonly prompt: Prompt | undefined;
   error: PromptError | undefined;

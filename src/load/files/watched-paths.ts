@@ -28,7 +28,7 @@ function stampOf(path: string, isListed: boolean, skips: Skips): string {
 }
 
 /** The paths that the latest load looked at, present or not, and how each was just before. */
-export class Trail {
+export class WatchedPaths {
   #stamps = new Map<string, Stamp>();
   #earlier = this.#stamps;
   #skips = skipsWith("", []);
