@@ -29,7 +29,7 @@ async function wrappedChecker() {
   });
   // Its package has no licence file for THIRD-PARTY-LICENSES.txt, so the notice goes with the code.
   const licence = readFileSync(new URL("checker-licence.txt", import.meta.url), "utf8");
-  return `/*!\n${licence}*/\nexport default function loadChecker() {\n${outputFiles[0].text}return checker;\n}`;
+  return `export default function loadChecker() {\n/*!\n${licence}*/\n${outputFiles[0].text}return checker;\n}`;
 }
 
 /** `promptconf/bundle` or `promptconf/lean` as one file. The first imports AsyncLocalStorage, and the second nothing. `options` go to esbuild. */
@@ -54,6 +54,8 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
     format: "esm",
     target: "es2023",
     dropLabels: ["LINT"],
+    // The checker's notice stays inside its function, and so out of an application that does not have it.
+    legalComments: "inline",
     // V8 checks a literal with \p{…} as it parses the file, which costs a good part of a millisecond each.
     supported: { "regexp-sticky-and-unicode-flags": false },
     ...(name === "lean"

@@ -6,7 +6,8 @@ import type { Limits } from "../shared/limits.js";
 import type { Table } from "../shared/values.js";
 import type { SchemaSupport } from "./schemas.js";
 
-export const LEAN_FORMAT = 1;
+/** Format 1 had no `support`, and was opened by `openBundle`. */
+export const LEAN_FORMAT = 2;
 
 /** A file, the line that a text starts on, and 1 if it goes on there line by line. */
 export type StoredPlace = readonly [file: string, line?: number, step?: number];
@@ -66,6 +67,8 @@ export interface LeanBundle {
   readonly helpers: object;
   /** Functions that each install a part of the template engine. */
   readonly parts: readonly ((() => void) | undefined)[];
+  /** Those of support.ts that its prompts need. */
+  readonly support: readonly (object | undefined)[];
   readonly schemas?: SchemaSupport;
   readonly ownFilters: readonly string[];
   readonly builtinFilters: readonly string[];

@@ -13,6 +13,7 @@ import { LEAN_FORMAT, type LeanBundle } from "./format.js";
 import { checkLeanOptions, type LeanOptions } from "./options.js";
 import { lacksSchemas } from "./schemas.js";
 import { leanSnapshot } from "./snapshot.js";
+import { formulaSupport, linkSupport, secretSupport, splitSupport } from "./support.js";
 
 function lacks(what: string, otherwise = ""): never {
   throw new ConfigValueError(`A lean bundle ${what}.`, { remedy: `Build it without --lean${otherwise}.` });
@@ -115,11 +116,22 @@ class LeanManager extends BaseManager<LeanHost> {
 }
 
 /** Makes a manager of a lean bundle, and loads nothing yet. Only the code that `promptconf build --lean` writes calls it. */
-export function openBundle(given: object, options: unknown = {}): unknown {
+export function openLean(given: object, options: unknown = {}): unknown {
   const bundle = given as LeanBundle;
-  refuseFormat(bundle.format, LEAN_FORMAT, [...bundle.parts, ...Object.values(bundle.helpers)]);
+  refuseFormat(bundle.format, LEAN_FORMAT, [
+    ...bundle.parts,
+    ...bundle.support,
+    ...Object.values(bundle.helpers),
+  ]);
   const checked = checkLeanOptions(options, bundle);
   const manager = new LeanManager((itself) => new LeanHost(bundle, checked, itself));
   manager[TREE]().core.hooks.addAll(checked.hooks);
   return manager;
+}
+
+/** The same for format 1, which does not say what it needs. */
+export function openBundle(given: object, options?: unknown): unknown {
+  refuseFormat((given as LeanBundle).format, 1, []);
+  const support = [formulaSupport, linkSupport, secretSupport, splitSupport];
+  return openLean({ ...given, format: LEAN_FORMAT, support }, options);
 }

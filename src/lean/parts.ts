@@ -11,5 +11,6 @@ export {
 export * from "../runtime/builtins/groups.js";
 export * from "../runtime/builtins/helpers.js";
 export { install } from "../runtime/builtins/installed.js";
-export { openBundle } from "./open.js";
+export { openBundle, openLean } from "./open.js";
 export { schemaSupport } from "./schemas.js";
+export { formulaSupport, linkSupport, secretSupport, splitSupport } from "./support.js";

@@ -2,6 +2,7 @@ import { BuiltSchema } from "../bundle/built-schema.js";
 import type { StandIns } from "../bundle/format.js";
 import { libraries } from "../bundle/libraries.js";
 import { checkInput } from "../runtime/check-input.js";
+import { defaultInSchema, namesInSchema } from "../runtime/input.js";
 import loadChecker from "../runtime/schema/checker.cjs";
 import { parseReply } from "../runtime/schema/parse-reply.js";
 import { Schema } from "../runtime/schema/schema.js";
@@ -33,6 +34,8 @@ export const NO_SCHEMAS: Schemas = {
   all: () => Object.freeze({}),
   require: lacksSchemas,
   inline: lacksSchemas,
+  namesIn: lacksSchemas,
+  defaultIn: () => undefined,
   checkInput: lacksSchemas,
   parseReply: lacksSchemas,
 };
@@ -67,6 +70,8 @@ function named(built: LeanContent["schemas"], given: Table): Schemas {
     all: () => Object.freeze(Object.fromEntries(listed.map((name) => [name, require(name).definition]))),
     require,
     inline: (...parts) => new Schema(...parts),
+    namesIn: namesInSchema,
+    defaultIn: defaultInSchema,
     checkInput,
     parseReply,
   };

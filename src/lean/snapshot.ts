@@ -1,10 +1,9 @@
 import { missingFilters } from "../bundle/checks.js";
 import { placeInTemplate } from "../bundle/places.js";
 import { precompiled } from "../bundle/templates.js";
-import { secretIn, type Variables } from "../bundle/variables.js";
+import type { Variables } from "../bundle/variables.js";
 import { Environment, keptEnvironment } from "../runtime/environment.js";
 import type { ResolvedPrompt, ResolvedTemplate, SharedVariables } from "../runtime/resolved.js";
-import { askForSecret } from "../runtime/secrets.js";
 import type { Owner, Places, Snapshot } from "../runtime/snapshot.js";
 import type { CompiledTemplate, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
 import { renderTemplate } from "../runtime/template/render.js";
@@ -34,6 +33,7 @@ import type {
 } from "./format.js";
 import type { LeanOptions } from "./options.js";
 import { lacksSchemas, NO_SCHEMAS } from "./schemas.js";
+import { supportOf } from "./support.js";
 
 type Resolved = ResolvedPrompt & { readonly stored: StoredPrompt };
 
@@ -63,6 +63,7 @@ export function leanSnapshot(
   for (const { prompts } of Object.values(environments))
     for (const name of Object.keys(prompts)) names.add(name);
   const secrets = { ...options.secrets, ...withoutUndefined(given.secrets ?? {}) };
+  const support = supportOf(bundle.support);
   const compiler = precompiled(templates, bundle.helpers);
   const compiled = new WeakMap<TemplateSource, CompiledTemplate>();
   const inUse = new BoundedMap<string, Environment>(256);
@@ -134,6 +135,7 @@ export function leanSnapshot(
     names,
     blocks: new Set(),
     sections,
+    support,
     schemas:
       bundle.schemas?.named(content.schemas, given.schemas ?? {}) ??
       (given.schemas ? lacksSchemas() : NO_SCHEMAS),
@@ -162,7 +164,7 @@ export function leanSnapshot(
           : compiler.compileTemplate(source, { undefined: options.undefined ?? "strict" } as CompileOptions),
       ),
     nameOfPath: (path) => nameOfPath(path, options),
-    readSecret: (name) => askForSecret(given.secrets, name) ?? secretIn(variables, secrets.env, name),
+    readSecret: (name) => support.readSecret(name, given.secrets, secrets.env, variables),
   };
   return snapshot;
 }

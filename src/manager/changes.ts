@@ -1,6 +1,7 @@
 import type { Contribution } from "../resolve/contribution.js";
 import { TemplateText } from "../resolve/contribution.js";
 import { Computed } from "../resolve/marks.js";
+import { namesTried } from "../runtime/links.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
 import { Formula, Secret } from "../runtime/resolved.js";
@@ -160,7 +161,7 @@ export function dependenciesOf(variants: readonly Prompt[]): string[] | undefine
       for (const name of owner.resolved.dependencies) names.add(name);
       if (owner.name !== prompt.name) for (const name of namespacesAround(owner.name)) names.add(name);
     }
-    for (const linked of templates) for (const name of linked.namesTried()) names.add(name);
+    for (const linked of templates) for (const name of namesTried(linked)) names.add(name);
   }
   return [...names];
 }

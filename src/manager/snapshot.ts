@@ -11,6 +11,7 @@ import type { Prompt } from "../runtime/prompt.js";
 import type { ResolvedPrompt, SharedVariables } from "../runtime/resolved.js";
 import { askForSecret, secretTexts } from "../runtime/secrets.js";
 import type { Owner, Places, Snapshot } from "../runtime/snapshot.js";
+import { FULL_SUPPORT } from "../runtime/support.js";
 import type { CompiledTemplate, TemplateSource } from "../runtime/template/contract.js";
 import { renderTemplate } from "../runtime/template/render.js";
 import { SourceError } from "../shared/errors.js";
@@ -43,6 +44,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly blocks: Catalog["blocks"];
   readonly sections: Catalog["sections"];
   readonly schemas: SchemaRegistry;
+  readonly support = FULL_SUPPORT;
   readonly compilations: Compilations;
   readonly filters: Snapshot["filters"];
   readonly globals: Table;

@@ -1,5 +1,6 @@
 import type { ModuleDocument } from "../load/documents.js";
 import { checkInput } from "../runtime/check-input.js";
+import { defaultInSchema, namesInSchema } from "../runtime/input.js";
 import { parseReply } from "../runtime/schema/parse-reply.js";
 import { Schema } from "../runtime/schema/schema.js";
 import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
@@ -29,6 +30,8 @@ export function exportedSchemas(module: ModuleDocument): [string, unknown][] {
 
 /** The schemas that have names. A module is run only when a name may be in it. */
 export class SchemaRegistry implements Schemas {
+  readonly namesIn = namesInSchema;
+  readonly defaultIn = defaultInSchema;
   readonly checkInput = checkInput;
   readonly parseReply = parseReply;
   readonly #files = new Map<string, Candidate[]>();

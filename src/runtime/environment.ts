@@ -14,7 +14,6 @@ import type { Table } from "../shared/values.js";
 import { finished } from "./config.js";
 import { Prompt } from "./prompt.js";
 import { Secret, type SharedVariables } from "./resolved.js";
-import { secretTexts } from "./secrets.js";
 import type { Snapshot } from "./snapshot.js";
 import { type Setter, settersOf } from "./verdict.js";
 
@@ -131,7 +130,7 @@ export class Environment<From extends Snapshot = Snapshot> {
 
   /** Notes a secret, so that it can be masked wherever it turns up, and gives the value to use. */
   noteSecret(value: unknown): unknown {
-    for (const text of secretTexts(value))
+    for (const text of this.snapshot.support.masking.secretTexts(value))
       if (this.secretValues.size < this.snapshot.secretValues.length + MOST_NOTED)
         this.secretValues.add(text);
     return value;

@@ -1,6 +1,5 @@
 import { ownValue } from "../shared/values.js";
 import type { Environment } from "./environment.js";
-import { scrubError } from "./secrets.js";
 import type { Template, TemplateSource } from "./template/contract.js";
 
 export interface ComputedValue {
@@ -41,6 +40,6 @@ export function compute(source: TemplateSource, environment: Environment, namesp
     if (secret) environment.noteSecret(text);
     return { value: text, secret };
   } catch (error) {
-    throw scrubError(error, [...environment.secretValues]);
+    throw snapshot.support.masking.scrubError(error, [...environment.secretValues]);
   }
 }

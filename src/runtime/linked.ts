@@ -1,17 +1,8 @@
-import { TemplateError } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
-import {
-  asNamespace,
-  findName,
-  keyId,
-  namespaceOf,
-  namespacesAround,
-  TEXT_EXTENSION,
-} from "../shared/names.js";
+import { findName, keyId, TEXT_EXTENSION } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { todayIn } from "../shared/time-zone.js";
 import { ownValue } from "../shared/values.js";
-import { defaultInSchema } from "./input.js";
 import type { Prompt, TemplateChain } from "./prompt.js";
 import type { CompiledTemplate, Reference, Template } from "./template/contract.js";
 
@@ -27,25 +18,7 @@ interface Surroundings {
   reached?: Map<string, Linked>;
 }
 
-/** Where `../` and `./` lead from a namespace. Undefined when that is above the top. */
-function followDots(namespace: string, path: string): { from: string; rest: string } | undefined {
-  const [, dots = "", rest = ""] = /^((?:\.{1,2}\/)*)(.*)$/s.exec(path) ?? [];
-  let from = namespace;
-  for (const step of dots.split("/")) {
-    if (step === ".." && from === "") return undefined;
-    if (step === "..") from = namespaceOf(from);
-  }
-  return { from, rest };
-}
-
-function includable(chain: TemplateChain): TemplateChain {
-  if (!chain.body) return chain;
-  throw new TemplateError(`"${chain.owner}" is made by code, so a template cannot include it.`, {
-    remedy: "Give its class a template, or render it and pass the result as a variable.",
-  });
-}
-
-/** A template among the other prompts of its environment. Includes go by name alone, so none can leave the scanned folders. */
+/** A template among the other prompts of its environment. */
 export class Linked implements Template {
   readonly name: string;
   readonly compiled: CompiledTemplate;
@@ -71,7 +44,7 @@ export class Linked implements Template {
     if (owner === prompts[0]) return undefined;
     for (const { sharedVariables } of prompts)
       if (Object.hasOwn(sharedVariables, name)) return sharedVariables[name];
-    return defaultInSchema(owner, name);
+    return owner.environment.snapshot.schemas.defaultIn(owner, name);
   }
 
   lookup(name: string): unknown {
@@ -87,56 +60,10 @@ export class Linked implements Template {
     return snapshot.schemas.printed(name)?.requireJsonSchema() ?? ownValue(snapshot.globals, name);
   }
 
-  #find(
-    kind: "include" | "prompt",
-    written: string,
-    isPrompt: (name: string) => boolean,
-  ): string | undefined {
-    if (kind === "prompt") return findName("", written, isPrompt);
-    const { snapshot } = this.surroundings.subject.environment;
-    const place = followDots(this.chain.namespace, written.replaceAll("\\", "/"));
-    if (!place) return undefined;
-    const wanted = TEXT_EXTENSION.test(place.rest) ? snapshot.nameOfPath(place.rest) : place.rest;
-    const sibling = findName(place.from, wanted, isPrompt);
-    if (place.rest !== written.replaceAll("\\", "/")) return sibling;
-    return sibling ?? findName("", wanted, isPrompt) ?? findName("", written, isPrompt);
-  }
-
-  /** Every name that one of its references could mean. A new prompt of such a name may take the place of the one in use. */
-  namesTried(): string[] {
-    const names: string[] = [];
-    for (const { kind, name } of this.compiled.references) {
-      if (kind === "super") continue;
-      // A chain such as `prompts.tone.length` may go on past the prompt.
-      for (const written of kind === "prompt" ? [...namespacesAround(name), name] : [name])
-        this.#find(kind, written, (candidate) => names.push(candidate, asNamespace(candidate)) < 0);
-    }
-    return names;
-  }
-
-  #link(kind: Reference["kind"], written: string): Linked | undefined {
-    const { surroundings, chain } = this;
-    if (kind === "super") return chain.parent && new Linked(includable(chain.parent), surroundings);
-    const { environment } = surroundings.subject;
-    const name = this.#find(kind, written, (candidate) => environment.has(candidate));
-    if (name === undefined) return undefined;
-    const other = environment.prompt(name);
-    const prompts = surroundings.prompts.includes(other)
-      ? surroundings.prompts
-      : [...surroundings.prompts, other];
-    const subject = kind === "prompt" ? other : surroundings.subject;
-    const identity = [name, subject.name, ...prompts.map((prompt) => prompt.name)].join(" ");
-    surroundings.reached ??= new Map();
-    return remember(
-      surroundings.reached,
-      identity,
-      () => new Linked(includable(other.chain), { ...surroundings, prompts, subject, owner: other }),
-    );
-  }
-
   resolve(kind: Reference["kind"], name: string): Linked | undefined {
+    const { link } = this.surroundings.subject.environment.snapshot.support;
     this.#resolved ??= new BoundedMap(256);
-    return remember(this.#resolved, `${kind} ${name}`, () => this.#link(kind, name) ?? null) ?? undefined;
+    return remember(this.#resolved, `${kind} ${name}`, () => link(this, kind, name) ?? null) ?? undefined;
   }
 
   isNamespace(name: string): boolean {

@@ -1,6 +1,5 @@
 import { BUILT_IN_VARIABLES } from "../shared/keys.js";
 import { ownValue, type Table } from "../shared/values.js";
-import { defaultInSchema, namesInSchema } from "./input.js";
 import type { Prompt } from "./prompt.js";
 import { reachedFrom } from "./reach.js";
 import type { VariableNames } from "./template/contract.js";
@@ -12,12 +11,12 @@ export function neededVariables(prompt: Prompt, bound: Table): VariableNames {
   const { schemas, globals } = environment.snapshot;
   const read = variablesOf(template);
   const declared = inputSchema?.jsonSchema
-    ? namesInSchema(inputSchema.jsonSchema)
+    ? schemas.namesIn(inputSchema.jsonSchema)
     : { required: [], optional: [] };
   const templates = reachedFrom(template);
   const hasValue = (name: string): boolean =>
     ownValue(bound, name) !== undefined || templates.some((one) => one.template.variable(name) !== undefined);
-  const hasDefault = (name: string): boolean => defaultInSchema(prompt, name) !== undefined;
+  const hasDefault = (name: string): boolean => schemas.defaultIn(prompt, name) !== undefined;
   const isOurs = (name: string): boolean =>
     !hasValue(name) &&
     (BUILT_IN_VARIABLES.has(name) || Object.hasOwn(globals, name) || schemas.printed(name) !== undefined);

@@ -20,7 +20,6 @@ import { runAwaiting, runNow } from "./steps.js";
 import { Subject } from "./subject.js";
 import type { VariableNames } from "./template/contract.js";
 import type { PromptNode as Node, PromptConfig, PromptMeta } from "./types.js";
-import { assignVariant } from "./variants.js";
 import { failuresOf, raise } from "./verdict.js";
 
 export interface NodeState {
@@ -63,7 +62,7 @@ export class PromptNode implements Node {
     let prompt = environment.prompt(own, choice && "variant" in choice ? choice.variant : undefined);
     const { split } = prompt.resolved;
     if (choice && "id" in choice && split)
-      prompt = environment.prompt(own, assignVariant(own, choice.id, split));
+      prompt = environment.prompt(own, environment.snapshot.support.assignVariant(own, choice.id, split));
     this.#last = adjustments ? prompt.adjusted(adjustments) : prompt;
     return this.#last;
   }

@@ -6,7 +6,6 @@ import type { Hook, Hooks } from "./hooks.js";
 import { templateOutput } from "./output.js";
 import { hasPending, settledVariables, withResults } from "./pending.js";
 import { RenderedPrompt, type Renderer } from "./rendered.js";
-import { scrubError } from "./secrets.js";
 import { runNow, type Steps, settled } from "./steps.js";
 import { Subject } from "./subject.js";
 import type { PromptNode, Validator } from "./types.js";
@@ -24,6 +23,10 @@ function variablesFrom(hook: Hook, returned: unknown): Table {
   throw new ConfigValueError(`The beforeRender hook ${hook.label} returned ${kindOf(returned)}.`, {
     remedy: "Return the variables, or nothing.",
   });
+}
+
+function scrubbed(error: unknown, { environment }: Job["prompt"], secretsRead: string[]): unknown {
+  return environment.snapshot.support.masking.scrubError(error, environment.secretValues, secretsRead);
 }
 
 /** Before hooks, the template, validators and after hooks, in that order. `given` is `own` over the bound values. */
@@ -74,7 +77,7 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
     }
     return rendered;
   } catch (error) {
-    throw scrubError(error, environment.secretValues, secretsRead);
+    throw scrubbed(error, prompt, secretsRead);
   }
 }
 
@@ -102,7 +105,7 @@ export function renderNow(job: Job, own: Table, variables: Table): RenderedPromp
       return new RenderedPrompt({ renderer: job, own, variables, secretsRead }, output);
     }
   } catch (error) {
-    throw scrubError(error, prompt.environment.secretValues, secretsRead);
+    throw scrubbed(error, prompt, secretsRead);
   }
   return runNow(renderSteps(job, own, variables));
 }

@@ -13,14 +13,13 @@ import {
 import { finished, keyIn, overlaid } from "./config.js";
 import type { Environment } from "./environment.js";
 import { fingerprintOf } from "./fingerprint.js";
-import { type ComputedValue, compute } from "./formula.js";
+import type { ComputedValue } from "./formula.js";
 import { Linked } from "./linked.js";
-import { storedProviders } from "./pending.js";
 import { unlessBroken } from "./reach.js";
 import { Formula, type ResolvedPrompt, type ResolvedTemplate, Secret } from "./resolved.js";
 import { revisionOf } from "./revision.js";
 import type { Schema } from "./schema/schema.js";
-import { MASK, maskerOf } from "./secrets.js";
+import { MASK } from "./secrets.js";
 import type { Places } from "./snapshot.js";
 import type { TemplateSource } from "./template/contract.js";
 import type { PromptMeta } from "./types.js";
@@ -124,7 +123,7 @@ export class Prompt {
     this.#computed ??= new Map();
     const locate = (line: number, column?: number): Location => this.places.formula(formula, line, column);
     return remember(this.#computed, formula, ({ text }) =>
-      compute({ text, locate }, this.environment, namespaceOf(this.name)),
+      this.environment.snapshot.support.compute({ text, locate }, this.environment, namespaceOf(this.name)),
     );
   }
 
@@ -145,8 +144,9 @@ export class Prompt {
 
   /** The config, or a part of it, as logs and `inspect` may show it. */
   maskedConfig(config: Table = this.resolved.config): Table {
+    const { snapshot, secretValues } = this.environment;
     return finished(config, (leaf) => {
-      if (leaf instanceof Given) return maskerOf(this.environment.secretValues)(leaf.text);
+      if (leaf instanceof Given) return snapshot.support.masking.maskerOf(secretValues)(leaf.text);
       const isSecret = leaf instanceof Secret || (leaf instanceof Formula && this.compute(leaf).secret);
       return isSecret ? MASK : this.#valueOf(leaf);
     });
@@ -178,7 +178,7 @@ export class Prompt {
   }
 
   get providers(): readonly [string, unknown][] {
-    this.#providers ??= this.#base?.providers ?? storedProviders(this);
+    this.#providers ??= this.#base?.providers ?? this.environment.snapshot.support.storedProviders(this);
     return this.#providers;
   }
 

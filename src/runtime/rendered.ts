@@ -5,7 +5,7 @@ import { frozenCopy, isTable, kindOf } from "../shared/values.js";
 import { copyVariables } from "./copy-variables.js";
 import type { Prompt } from "./prompt.js";
 import type { JsonSchema, SchemaDefinition } from "./schema/standard.js";
-import { maskDeep, masker, maskLike } from "./secrets.js";
+import { maskDeep } from "./secrets.js";
 import type { DroppedPart, Output, Variables } from "./template/contract.js";
 import type {
   PromptConfig,
@@ -180,6 +180,7 @@ export class RenderedPrompt implements Result {
   toJSON(): ReturnType<Result["toJSON"]> {
     const { renderer, secretsRead } = this.#origin;
     const { prompt } = renderer;
+    const { masker, maskLike } = prompt.environment.snapshot.support.masking;
     const mask = masker([...prompt.environment.secretValues, ...secretsRead]);
     const config = maskLike(this.config, prompt.config, prompt.maskedConfig(), mask) as PromptConfig;
     const messages = this.messages.map((message) => {

@@ -3,7 +3,6 @@ import { remember } from "../shared/memo.js";
 import { namespaceOf } from "../shared/names.js";
 import { canonicalJson, isTable, ownValue } from "../shared/values.js";
 import type { Environment } from "./environment.js";
-import { namesInSchema } from "./input.js";
 import type { Linked } from "./linked.js";
 import type { Prompt } from "./prompt.js";
 import { reachedFrom, unlessBroken } from "./reach.js";
@@ -38,7 +37,7 @@ function storedFor(prompt: Prompt): { stored: unknown; isOpen: boolean } {
     const values = unlessBroken(() => snapshot.sharedVariables(namespace, env))?.values ?? {};
     const shared = snapshot.withLazyVariables?.(values, namespace) ?? values;
     const input = unlessBroken(() => owner.inputSchema?.jsonSchema);
-    const declared = input ? Object.values(namesInSchema(input)).flat() : [];
+    const declared = input ? Object.values(snapshot.schemas.namesIn(input)).flat() : [];
     const seesAll = isOpen || owner.chain.body;
     const names = seesAll ? Object.keys(shared) : [...read, ...declared];
     return {

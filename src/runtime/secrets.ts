@@ -8,7 +8,7 @@ export const MASK = "***";
 const SHORTEST_SOUGHT = 3;
 const SURELY_NO_WORD = 6;
 
-const maskers = new BoundedMap<string, (text: string) => string>(16);
+const maskers = /* @__PURE__ */ new BoundedMap<string, (text: string) => string>(16);
 
 /** The texts of a secret value, or of those inside it, that are worth searching for. */
 export function secretTexts(value: unknown): string[] {

@@ -4,11 +4,13 @@ import type { Names } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 import type { checkInput } from "./check-input.js";
 import type { Environment } from "./environment.js";
+import type { defaultInSchema, namesInSchema } from "./input.js";
 import type { Linked } from "./linked.js";
 import type { Formula, ResolvedPrompt, SharedVariables } from "./resolved.js";
 import type { parseReply } from "./schema/parse-reply.js";
 import type { Schema } from "./schema/schema.js";
 import type { SchemaDefinition } from "./schema/standard.js";
+import type { Support } from "./support.js";
 import type { CompiledTemplate, RenderOptions, TemplateSource } from "./template/contract.js";
 import type { renderTemplate } from "./template/render.js";
 import type { Tokenizer, Validator } from "./types.js";
@@ -30,7 +32,9 @@ export interface Schemas {
   /** One that a prompt holds itself. */
   inline(definition: unknown, label: string, locate: () => Location | undefined): Schema;
   all(): Readonly<Record<string, SchemaDefinition>>;
-  // A lean bundle has these two only if it has a schema.
+  // A lean bundle has these only if it has a schema.
+  readonly namesIn: typeof namesInSchema;
+  readonly defaultIn: typeof defaultInSchema;
   readonly checkInput: typeof checkInput;
   readonly parseReply: typeof parseReply;
 }
@@ -53,6 +57,7 @@ export interface Snapshot {
   /** The environments that settings are written for. */
   readonly sections: ReadonlySet<string>;
   readonly schemas: Schemas;
+  readonly support: Support;
   readonly limits: Limits;
   readonly filters: RenderOptions["filters"];
   readonly globals: Table;

@@ -11,6 +11,9 @@ import type { Snapshot } from "./snapshot.js";
 const PROBE =
   /^(?:[$@]|__|_is[A-Z])|^(?:then|toJSON|asymmetricMatch|nodeType|tagName|onModule(?:Init|Destroy)|(?:on|before)Application(?:Bootstrap|Shutdown))$/;
 
+/** Most keys are spared the Unicode pattern, which takes half a millisecond to compile. */
+const startsUpperCase = (key: string): boolean => !/^[a-z]/.test(key) && /^\p{Lu}/u.test(key);
+
 type Inspect = (value: unknown, options: object) => string;
 
 /** The prompts as properties, for a manager or for one of its views that is fixed to an environment. */
@@ -56,7 +59,7 @@ export class Tree<Core extends Host = Host> {
 
   /** The schema that a key stands for. A broken one is reported by `schemas` and `validate()`. */
   #schema(parent: string, key: string): unknown {
-    if (parent !== "" || PROBE.test(key) || (!/^\p{Lu}/u.test(key) && this.#find("", key))) return undefined;
+    if (parent !== "" || PROBE.test(key) || (!startsUpperCase(key) && this.#find("", key))) return undefined;
     return unlessBroken(() => this.#snapshot()?.schemas.find(key)?.definition);
   }
 

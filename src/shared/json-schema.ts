@@ -4,7 +4,9 @@ import { isTable, ownValue, type Table } from "./values.js";
 export const SCHEMA_TABLES = ["properties", "patternProperties", "$defs", "definitions"];
 export const SCHEMA_LISTS = ["anyOf", "oneOf", "allOf", "prefixItems"];
 export const SCHEMA_SINGLES =
-  "items additionalProperties additionalItems propertyNames contains not if then else".split(" ");
+  /* @__PURE__ */ "items additionalProperties additionalItems propertyNames contains not if then else".split(
+    " ",
+  );
 
 export function asList(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];

@@ -24,12 +24,10 @@ export const TEXT_KEYS: ReadonlySet<string> = new Set([
   "version",
   "model",
 ]);
-export const NUMBER_KEYS: ReadonlySet<string> = new Set(
-  [
-    ...["temperature", "top_p", "top_k", "frequency_penalty", "presence_penalty", "seed"],
-    ...["max_tokens", "max_output_tokens", "max_completion_tokens"],
-  ].map(keyId),
-);
+export const NUMBER_KEYS: ReadonlySet<string> = new Set([
+  ...["temperature", "topp", "topk", "frequencypenalty", "presencepenalty", "seed"],
+  ...["maxtokens", "maxoutputtokens", "maxcompletiontokens"],
+]);
 
 export function isModelSetting(id: string): boolean {
   return id === "model" || NUMBER_KEYS.has(id);

@@ -9,7 +9,7 @@ const ALREADY_NORMAL = /^[a-z][a-z0-9]*(?:_[a-z0-9]+)*$/;
 
 /** The one spelling of a file name, settings key or property. Empty when it has no letter or digit. */
 export function normalizeSegment(segment: string): string {
-  if (ALREADY_NORMAL.test(segment)) return segment;
+  if (segment === "" || ALREADY_NORMAL.test(segment)) return segment;
   const words = segment
     .normalize("NFC")
     .replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})(?=\p{Changes_When_Lowercased})/gu, "_")

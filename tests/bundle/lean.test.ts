@@ -105,12 +105,38 @@ test("validate() checks this process's secrets and rules", () => {
   expect(() => prompts.validate()).toThrow("config.model must be set");
 });
 
-describe("a stored lean bundle of format 1", () => {
+test.each([
+  [{ "prompts/a.md": "Hi {{ user | default('you') }}{% block b %}{% endblock %}" }, []],
+  [{ "prompts/a.md": "{% set all = secrets %}{{ all['K' ~ 'EY'] }}" }, ["secretSupport"]],
+  [{ "prompts/a.md": "{% macro m() %}{{ secrets.KEY }}{% endmacro %}{{ m() }}" }, ["secretSupport"]],
+  [{ "prompts.toml": "[production.a]\nx = { y = ['@jinja {{ current_env }}'] }" }, ["formulaSupport"]],
+  [
+    { "prompts.toml": "[default.a.variants.v]\nx = '@jinja {{ secrets.KEY }}'" },
+    ["formulaSupport", "secretSupport"],
+  ],
+  [{ "prompts.toml": "[production.a]\nsplit = { v = 100 }\nvariants.v.seed = 1" }, ["splitSupport"]],
+  [{ "prompts/a.md": "{% include 'b' ~ '' %}", "prompts/b.md": "B" }, ["linkSupport"]],
+  [{ "prompts/a.md": "{% include 'none' ignore missing %}" }, ["linkSupport"]],
+  [{ "prompts/a.md": "{% set all = prompts %}{{ all.b }}", "prompts/b.md": "B" }, ["linkSupport"]],
+  [{ "prompts/b.md": "---\nextends: a\n---\n{{ super() }}!" }, ["linkSupport"]],
+])("it imports only the support that it needs, and gives what its files do: %j", (files, support) => {
+  const secrets = { get: () => "sk-123456" };
+  const { text, createPrompts, onFiles } = bundled({ "prompts/a.md": "Hi", ...files }, { secrets }, LEAN);
+  expect(/^support: (.*)$/m.exec(text)[1].match(/\w+Support/g) ?? []).toEqual(support);
+  const logsOf = (prompts) => prompts.keys().map((name) => prompts.get(name).render().toJSON());
+  for (const env of ["development", "production"]) {
+    const [lean, full] = [createPrompts({ secrets }), onFiles].map((prompts) => prompts.forEnv(env));
+    expect([logsOf(lean), everythingIn(lean)]).toEqual([logsOf(full), everythingIn(full)]);
+  }
+});
+
+describe.each([1, 2])("a stored lean bundle of format %i", (format) => {
   const folder = new URL("../../fixtures/formats/lean-bundle/", import.meta.url);
   const read = (name) => readFileSync(new URL(name, folder), "utf8");
+  const sample = read(`format-${format}.js`);
   // It was built from the files of the full sample, so the same answers hold.
   const { variables, renders, assignments } = JSON.parse(read("../bundle/expected.json"));
-  const prompts = evaluate(read("format-1.js")).createPrompts({
+  const prompts = evaluate(sample).createPrompts({
     filters: { marked: (text, mark) => mark + text + mark },
   });
 
@@ -125,17 +151,34 @@ describe("a stored lean bundle of format 1", () => {
     expect(Object.fromEntries(Object.keys(assignments).map(variantOf))).toEqual(assignments);
   });
 
+  if (format > 1)
+    test("reads and masks a secret", () => {
+      const rendered = evaluate(sample)
+        .createPrompts({ secrets: { get: () => "sk-123456" } })
+        .keyed.render();
+      expect([rendered.text, rendered.toJSON().text]).toEqual(["The key is sk-123456.", "The key is ***."]);
+    });
+
   test("the samples use every part", () => {
     const samples = readdirSync(folder).filter((name) => name.endsWith(".js"));
     const used = samples.flatMap((name) => read(name).match(/(?<=\bruntime\.)\w+/g));
-    expect([...new Set(used)].sort()).toEqual(Object.keys(parts).sort());
+    expect([...new Set(used)].sort()).toEqual(["LoadError", ...Object.keys(parts)].sort());
   });
 
   test.each([
-    ["format: 1,", "format: 2,"],
+    [`format: ${format},`, `format: ${format + 1},`],
     ["runtime.Macro", "runtime.laterHelper"],
     ["runtime.installChat", "runtime.installLater"],
   ])("one from a later release is a clear error: %s", (now, later) => {
-    expect(() => evaluate(read("format-1.js").replace(now, later))).toThrow("Upgrade promptconf");
+    expect(() => evaluate(sample.replace(now, later))).toThrow("Upgrade promptconf");
   });
+});
+
+test("a release that reads only format 1 refuses today's bundles", () => {
+  const { text, runtime } = bundled(FILES, {}, LEAN);
+  const error = errorOf(() => evaluate(text, { ...runtime, openLean: undefined }));
+  expect([error.code, error.message]).toEqual([
+    "ERR_PROMPT_LOAD",
+    expect.stringContaining("Upgrade promptconf"),
+  ]);
 });

@@ -5,7 +5,7 @@ import { ConfigValueError } from "../../shared/errors.js";
 import { once } from "../../shared/memo.js";
 import { libraries } from "../libraries.js";
 
-const loadChecker = once(() => libraries.checker?.());
+const loadChecker = /* @__PURE__ */ once(() => libraries.checker?.());
 
 function toJSONSchema(schema: object): JsonSchema {
   const known = libraries.converted.get(schema);

@@ -10,13 +10,15 @@ import { isTable, type Table } from "../../shared/values.js";
 import type { JsonSchema } from "./standard.js";
 
 const TYPES: readonly unknown[] = ["string", "number", "integer", "boolean", "null", "array", "object"];
-const SHAPING = "type properties items $ref anyOf oneOf allOf enum const required not".split(" ");
-const LISTS = ["required", "enum", ...SCHEMA_LISTS];
+const SHAPING = /* @__PURE__ */ "type properties items $ref anyOf oneOf allOf enum const required not".split(
+  " ",
+);
+const LISTS = /* @__PURE__ */ ["required", "enum"].concat(SCHEMA_LISTS);
 const OTHERS =
-  `minLength maxLength minItems maxItems uniqueItems minProperties maxProperties multipleOf minContains
+  /* @__PURE__ */ `minLength maxLength minItems maxItems uniqueItems minProperties maxProperties multipleOf minContains
   maxContains exclusiveMinimum exclusiveMaximum dependentRequired dependentSchemas dependencies default
   contentSchema`.split(/\s+/);
-export const KEYWORDS = [...SHAPING, ...SCHEMA_TABLES, ...SCHEMA_LISTS, ...SCHEMA_SINGLES, ...OTHERS];
+export const KEYWORDS = /* @__PURE__ */ SHAPING.concat(SCHEMA_TABLES, SCHEMA_LISTS, SCHEMA_SINGLES, OTHERS);
 
 /** A field that was meant for `properties`. Beside a `type`, a table may also be a note, such as `metadata`. */
 function isStrayField(part: Table, key: string): boolean {

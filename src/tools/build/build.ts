@@ -11,7 +11,7 @@ import { describeReported, errorsOf, type OnProgress, type Reported } from "../r
 import { declarationsOf, type TypesRequest } from "../typegen/generate.js";
 import { sharedManager } from "../typegen/shared-manager.js";
 import { ContentWriter } from "./content.js";
-import { LeanWriter, leanHead } from "./lean.js";
+import { LeanWriter } from "./lean.js";
 import { Literals } from "./literals.js";
 import { neededParts } from "./needed-parts.js";
 import { filesOf } from "./output.js";
@@ -121,11 +121,12 @@ export function buildBundle(request: BuildRequest): Built {
     snapshot.schemas.names().length > 0 ||
     contributions.some(({ values }) => "inputschema" in values || "responseschema" in values);
   const checksSchemas = hasSchemas || request.jsonSchema === true;
-  const head = request.lean
-    ? leanHead(templates, checksSchemas)
-    : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas, snapshot.load.documents)
-        .map((name) => `runtime.${name}`)
-        .join(", ")}],`;
+  const head =
+    writer instanceof LeanWriter
+      ? writer.head(checksSchemas)
+      : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas, snapshot.load.documents)
+          .map((name) => `runtime.${name}`)
+          .join(", ")}],`;
   const builtinFilters = new Set(templates.uses.flatMap(({ filters }) => [...filters]));
 
   const bundle = `{

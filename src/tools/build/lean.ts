@@ -1,4 +1,5 @@
 import { LEAN_FORMAT, type StoredChain, type StoredPlace } from "../../lean/format.js";
+import type * as support from "../../lean/support.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { variantsOf } from "../../manager/validate.js";
@@ -30,28 +31,13 @@ const KEPT_OPTIONS = [
 /** Each layered environment costs the build one more pass over all prompts. */
 const MOST_PAIRS = 24;
 
-/** What a lean bundle has in place of `parts`. */
-export function leanHead({ uses }: Templates, hasSchemas: boolean): string {
-  const { helpers, groups, installers } = leanImports(uses);
-  const named = (names: readonly string[]): string[] => names.map((name) => `runtime.${name}`);
-  const parts = [
-    ...named(installers),
-    ...(groups.length > 0 ? [`() => runtime.install([${named(groups).join(", ")}])`] : []),
-  ];
-  return [
-    `format: ${LEAN_FORMAT},`,
-    `helpers: { ${helpers.map((name) => `${name}: runtime.${name}`).join(", ")} },`,
-    `parts: [${parts.join(", ")}],`,
-    ...(hasSchemas ? ["schemas: runtime.schemaSupport,"] : []),
-  ].join("\n");
-}
-
 /** Writes every prompt, resolved for each environment and variant, as the function that gives a `LeanContent`. */
 export class LeanWriter {
   /** The code of each, with its index. Environments share what is equal. */
   readonly #prompts = new Map<string, number>();
   readonly #tables = new Map<string, number>();
   readonly #schemasNamed = new Set<string>();
+  readonly #support = new Set<keyof typeof support>();
   #hasCode: boolean | undefined;
 
   constructor(
@@ -95,6 +81,8 @@ export class LeanWriter {
     });
     for (const schema of [inputSchema, responseSchema])
       if (typeof schema === "string") this.#schemasNamed.add(schema);
+    if (formulas.length > 0) this.#support.add("formulaSupport");
+    if (split) this.#support.add("splitSupport");
     const file = `the prompt ${name}`;
     return withoutUndefined({
       variant,
@@ -184,6 +172,26 @@ export class LeanWriter {
         return [name, [code, kind, ...(listed.includes(name) ? [1] : [])]];
       }),
     );
+  }
+
+  /** What a lean bundle has in place of `parts`. It is known once the content is written. */
+  head(hasSchemas: boolean): string {
+    const { uses, hasLinks } = this.templates;
+    const { helpers, groups, installers } = leanImports(uses);
+    const named = (names: readonly string[]): string => names.map((name) => `runtime.${name}`).join(", ");
+    const parts = [
+      ...installers.map((name) => `runtime.${name}`),
+      ...(groups.length > 0 ? [`() => runtime.install([${named(groups)}])`] : []),
+    ];
+    if (hasLinks) this.#support.add("linkSupport");
+    if (uses.some(({ variables }) => variables.has("secrets"))) this.#support.add("secretSupport");
+    return [
+      `format: ${LEAN_FORMAT},`,
+      `helpers: { ${helpers.map((name) => `${name}: runtime.${name}`).join(", ")} },`,
+      `parts: [${parts.join(", ")}],`,
+      `support: [${named([...this.#support].sort())}],`,
+      ...(hasSchemas ? ["schemas: runtime.schemaSupport,"] : []),
+    ].join("\n");
   }
 
   /** `given` are the options from code. `fallbackEnv` yields to `ENV_FOR_PROMPTS`. */

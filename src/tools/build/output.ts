@@ -8,6 +8,10 @@ const ABOUT_CREATE =
   "/** Makes a manager of these prompts, with hooks, filters, schemas, secrets or variables. */";
 const ABOUT_PROMPTS = "/** A ready manager with default options. It loads when it is first used. */";
 
+/** A release that reads only format 1 has no `openLean`. To name its `openBundle` would bring in all that this needs. */
+const OPEN_LEAN = `if (!runtime.openLean) throw new runtime.LoadError("This bundle needs a later release. Upgrade promptconf.");
+  return runtime.openLean(bundle, options);`;
+
 function joined(...parts: string[]): string {
   return `${parts.filter((part) => part !== "").join("\n\n")}\n`;
 }
@@ -42,7 +46,7 @@ export function filesOf(
     `const bundle = ${bundle};`,
     `${ABOUT_CREATE}
 ${exported}function createPrompts(options${typed(`?: ${OPTIONS}`)})${typed(`: ${MANAGER}`)} {
-  return runtime.openBundle(bundle, options);
+  ${isLean ? OPEN_LEAN : "return runtime.openBundle(bundle, options);"}
 }`,
     `${ABOUT_PROMPTS}\n${exported}const prompts${typed(`: ${MANAGER}`)} = /* @__PURE__ */ createPrompts();`,
     isCommonJs ? "module.exports = { createPrompts, prompts };" : "",

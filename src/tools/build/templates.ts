@@ -10,10 +10,15 @@ import { leavesOf } from "../../shared/values.js";
 /** The build has checked every template, so a bundle need not store these facts. */
 const FOR_CHECKS = ["followed", "firstBlockAt", "hasExtends"];
 
+/** The helpers that look up another template. */
+const LINKING = ["extend", "importModule", "include", "readPrompts", "superPrompt"];
+
 /** The code of each template and `@jinja` value. Equal texts share theirs. */
 export class Templates {
   readonly uses: Uses[] = [];
   readonly entries: string[] = [];
+  /** Whether any of them may reach another template. */
+  hasLinks = false;
   readonly #indexes = new Map<string, number>();
 
   /** Layered environments can bring any template together with any `raw`, so all that compile are compiled. */
@@ -38,6 +43,8 @@ export class Templates {
     const { code, uses, references, outline } = compiled;
     if (code === compileRaw(source).code) return `[${text},1]`;
     this.uses.push(uses);
+    this.hasLinks ||=
+      references.length + outline.links.length > 0 || LINKING.some((name) => uses.helpers.has(name));
     // In single quotes, its double ones need no escapes.
     const survey = JSON.stringify({ references, outline }, (key, value) =>
       FOR_CHECKS.includes(key) ? undefined : value,

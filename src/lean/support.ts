@@ -1,0 +1,44 @@
+import { secretIn, type Variables } from "../bundle/variables.js";
+import { compute } from "../runtime/formula.js";
+import { link } from "../runtime/links.js";
+import { askForSecret } from "../runtime/secrets.js";
+import { MASKING, type Masking, type Support } from "../runtime/support.js";
+import { assignVariant } from "../runtime/variants.js";
+import type { LeanOptions } from "./options.js";
+
+export interface LeanSupport extends Support {
+  readSecret(
+    name: string,
+    given: LeanOptions["secrets"],
+    allowed: boolean | readonly string[] | undefined,
+    variables: Variables,
+  ): unknown;
+}
+
+/** Reading and masking come together, so that no bundle can read a secret that it cannot mask. */
+const secrets: Partial<LeanSupport> = {
+  masking: MASKING,
+  readSecret: (name, given, allowed, variables) =>
+    askForSecret(given, name) ?? secretIn(variables, allowed, name),
+};
+
+// Bundles import these by name. Their types are `object`, to keep the runtime's insides out of the entry's declarations.
+export const secretSupport: object = secrets;
+export const formulaSupport: object = { compute } satisfies Partial<Support>;
+export const linkSupport: object = { link } satisfies Partial<Support>;
+export const splitSupport: object = { assignVariant } satisfies Partial<Support>;
+
+const unchanged = <T>(value: T): T => value;
+
+const NO_MASKING: Masking = {
+  masker: () => unchanged,
+  maskerOf: () => unchanged,
+  maskLike: unchanged,
+  scrubError: unchanged,
+  secretTexts: () => [],
+};
+
+/** A bundle's parts, over what holds where its build saw no use of one. No bundle can store a provider. */
+export function supportOf(parts: readonly (object | undefined)[]): LeanSupport {
+  return Object.assign({ masking: NO_MASKING, storedProviders: () => [] }, ...parts);
+}
