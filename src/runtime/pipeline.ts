@@ -46,7 +46,8 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
       }
       const hook = beforeRender[index];
       if (!hook?.covers(name)) continue;
-      const copy = { ...variables };
+      // In V8, adding a key to a bare `{ ...variables }` costs more than a whole render.
+      const copy = { __proto__: Object.prototype, ...variables };
       let returned = hook.run(job.node(), copy);
       // A generator costs as much as a small template, so none is made unless there is something to wait for.
       if (isThenable(returned)) returned = yield* settled(returned, `The beforeRender hook ${hook.label}`);

@@ -73,17 +73,29 @@ class Conversation {
     this.messages[index] = { ...message, content: withCacheMark(parts, ttl) };
   }
 
-  endMessage(): void {
+  /** What the speaker has said, if anything. */
+  private takeContent(): Message["content"] | undefined {
+    const { text, trims } = this;
+    if (this.parts.length === 0) {
+      this.text = "";
+      const trimmed = text.trim();
+      return trimmed === "" ? undefined : trims ? trimmed : text;
+    }
     this.endText();
-    const { parts, speaker, text: blank } = this;
+    const { parts, text: blank } = this;
     this.parts = [];
     this.text = "";
     const index = parts.findLastIndex(({ type }) => type === "text");
     const last = parts[index];
     if (last?.type === "text")
-      parts[index] = { ...last, text: this.trims ? last.text.trimEnd() : last.text + blank };
-    const [first] = parts;
-    if (!first) {
+      parts[index] = { ...last, text: trims ? last.text.trimEnd() : last.text + blank };
+    return parts;
+  }
+
+  endMessage(): void {
+    const { speaker } = this;
+    const content = this.takeContent();
+    if (content === undefined) {
       // biome-ignore lint/correctness/noUnusedLabels lint/suspicious/noConfusingLabels: the build leaves it out of bundles
       LINT: if ("role" in speaker && (speaker.role === "user" || speaker.role === "assistant")) {
         this.emptyTurns ??= [];
@@ -97,9 +109,7 @@ class Conversation {
         remedy: "Start one after it, with a line such as <|user|>.",
       });
     }
-    const isPlain = parts.length === 1 && first.type === "text" && !first.cache;
     const { role, name } = speaker;
-    const content = isPlain ? first.text : parts;
     this.messages.push(name === undefined ? { role, content } : { role, name, content });
   }
 }

@@ -10,12 +10,12 @@ import {
   textOfMessage,
 } from "../../shared/messages.js";
 import { isUrl } from "../../shared/values.js";
-import { listOf } from "../template/collections.js";
+import { itemsOf, listOf } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing, tolerateMissing } from "../template/missing.js";
 import type { Piece } from "../template/pieces.js";
-import { hasPlainField, readMember } from "../template/sandbox.js";
+import { readMember } from "../template/sandbox.js";
 import { current } from "../template/state.js";
 import { toJson, toText } from "../template/text.js";
 
@@ -135,9 +135,11 @@ function copyToolCall(toolCall: Fields): ToolCall {
 
 /** The commonest message, `{ role, content }` with text and nothing else, needs none of the reading below. */
 function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefined {
-  if (!hasPlainField(item, "role")) return undefined;
+  if (typeof item !== "object" || item === null || !("role" in item)) return undefined;
+  if (Object.getPrototypeOf(item) !== Object.prototype) return undefined;
   const names = Object.getOwnPropertyNames(item);
-  if (names.length !== 2 || !names.includes("content")) return undefined;
+  const isPair = names[0] === "role" ? names[1] === "content" : names[0] === "content" && names[1] === "role";
+  if (!isPair || names.length > 2) return undefined;
   const { role, content } = item as Message;
   const isAllowed = isTrusted ? ROLES.includes(role) : role === "user" || role === "assistant";
   if (!isAllowed || typeof content !== "string") return undefined;
@@ -185,12 +187,19 @@ export function readHistory(list: unknown, label: string, isTrusted: boolean, at
       `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`,
     );
   }
-  const messages = listOf(list).map(
-    (item, index) =>
+  const items = itemsOf(list);
+  const { length } = items;
+  current().spend(length, length);
+  const messages: Message[] = [];
+  let size = 0;
+  for (let index = 0; index < length; index++) {
+    const item = items[index];
+    const message =
       copyPlainMessage(item, isTrusted) ??
-      copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted),
-  );
-  const size = messages.reduce((sum, message) => sum + 1 + textOfMessage(message).length, 0);
+      copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted);
+    size += 1 + textOfMessage(message).length;
+    messages.push(message);
+  }
   return { type: "history", messages, size, at };
 }
 
