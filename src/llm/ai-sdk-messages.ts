@@ -60,7 +60,7 @@ export type SystemMessage = { role: "system"; content: string } & Marked;
 export type ModelMessage =
   | SystemMessage
   | { role: "user"; content: string | (Text | (Attachment & Marked))[] }
-  | { role: "assistant"; content: string | (Text | Call)[] }
+  | { role: "assistant"; content: (Text | Call)[] }
   | { role: "tool"; content: Result[] };
 
 function readableMedia(part: MediaPart): Exclude<Media, { at: "upload" }> {
@@ -139,13 +139,15 @@ export function systemMessages(message: Message, { mark }: Target): object[] {
 export function modelMessages(turns: readonly Message[], target: Target): object[] {
   const write = ([first, ...others]: [Message, ...Message[]]): object[] => {
     const { role } = first;
-    const { fields, outer } = detailsOf(first);
+    const { fields, outer, form } = detailsOf(first);
     if (isInstruction(first)) return systemMessages(first, target);
     if (role === "tool") {
       const content = [first, ...others].flatMap((message) => resultParts(message, target));
       return [withFields({ role, content }, isBookkeeping(first) ? fields : outer)];
     }
-    const said = contentOf(first, { part: contentPart, mark: target.mark, call: callPart });
+    // Callers rely on an assistant's content being a list. Only what fromAISDK read as a string stays one.
+    const written = role === "assistant" && form !== "string" ? blocksOf : contentOf;
+    const said = written(first, { part: contentPart, mark: target.mark, call: callPart });
     const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
     return [withFields({ role, content }, fields)];
   };

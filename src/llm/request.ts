@@ -1,5 +1,5 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
-import type { RenderedPrompt } from "../runtime/types.js";
+import type { RenderedData, RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import type { Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
@@ -30,8 +30,8 @@ const OPTIONS: Record<keyof RequestOptions, Rule> = { omit: KEYS, passThrough: K
 /** What the builders read of a result, whatever its variables. */
 export type Rendered<Reply = unknown> = Pick<
   RenderedPrompt<Reply>,
-  "name" | "messages" | "config" | "responseSchema" | "jsonSchema" | "parse" | "toJSON"
->;
+  "name" | "messages" | "config" | "responseSchema" | "jsonSchema" | "parse"
+> & { toJSON(): RenderedData };
 
 /** The response schema, ready to send. */
 export interface ResponseFormat {

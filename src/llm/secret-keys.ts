@@ -1,4 +1,4 @@
-import type { PromptConfig, RenderedPrompt } from "../runtime/types.js";
+import type { PromptConfig, RenderedData } from "../runtime/types.js";
 import { remember } from "../shared/memo.js";
 import { isTable } from "../shared/values.js";
 
@@ -14,7 +14,10 @@ function isMasked(value: unknown, shown: unknown): boolean {
 }
 
 /** The config keys that hold a secret, at any depth. */
-export function secretKeys(rendered: Pick<RenderedPrompt, "config" | "toJSON">): ReadonlySet<string> {
+export function secretKeys(rendered: {
+  readonly config: PromptConfig;
+  toJSON(): RenderedData;
+}): ReadonlySet<string> {
   return remember(known, rendered.config, (config) => {
     const shown = rendered.toJSON().config;
     return new Set(Object.keys(config).filter((key) => isMasked(config[key], shown[key])));

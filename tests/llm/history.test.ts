@@ -13,11 +13,18 @@ const answer = (more) => ({ role: "user", content: [{ type: "tool_result", tool_
 
 test("plain talk gives plain messages", () => {
   const talk = [Q, { role: "assistant", content: "A" }];
-  for (const from of [fromOpenAIChat, fromOpenAIResponses, fromAnthropic, fromAISDK])
+  for (const from of [fromOpenAIChat, fromOpenAIResponses, fromAnthropic])
     expect(from(talk)).toStrictEqual(talk);
+  expect(fromAISDK(talk)).toMatchObject(talk);
   expect(fromGemini([{ parts: [{ text: "Q" }] }, { role: "model", parts: [{ text: "A" }] }])).toStrictEqual(
     talk,
   );
+});
+
+test("the AI SDK gets an assistant's text as a list, unless it wrote it as a string", () => {
+  const talk = [Q, { role: "assistant", content: "A" }];
+  expect(toAISDK(untrusted(talk)).messages[1].content).toEqual([{ type: "text", text: "A" }]);
+  expect(toAISDK(untrusted(fromAISDK(talk))).messages).toEqual(talk);
 });
 
 test("reasoning is in neither the text nor the hash", () => {

@@ -56,7 +56,10 @@ describe("system text after the history", () => {
     const rendered = nodeOf("{% messages history %}\n<|system|>\nRules.\n<|user|>\nQ").render({ history });
     const messages = [...history, Q];
     expect(toAnthropic(rendered)).toMatchObject({ system: [text("Rules.")], messages });
-    expect(toAISDK(rendered)).toMatchObject({ system: [{ content: "Rules." }], messages });
+    expect(toAISDK(rendered)).toMatchObject({
+      system: [{ content: "Rules." }],
+      messages: messages.map(({ role }) => ({ role })),
+    });
     expect(toGemini(rendered).config.systemInstruction).toEqual({ parts: [{ text: "Rules." }] });
     expect(toAISDK(rendered, { model: { provider: "openai.chat" } }).messages).toHaveLength(
       history.length ? history.length + 2 : 1,

@@ -90,7 +90,9 @@ function read(message: Table): Message[] {
     return "result" in marked ? [marked.result] : [];
   }
   if (typeof content === "string" && role !== "tool")
-    return [{ role, content, ...nativeOf(API, { fields }) }];
+    return [
+      { role, content, ...nativeOf(API, { fields, form: role === "assistant" ? "string" : undefined }) },
+    ];
   const pieces = tablesAt(message, "content").map((block) =>
     withCacheMark(block, MARK, (rest) => pieceOf(rest, role)),
   );
