@@ -49,6 +49,15 @@ test("contract writes the file that package.json names, which check and diff the
   ]);
 });
 
+test("types and build run before the contract has been written", () => {
+  const { cli } = installedProject({
+    ...FILES,
+    "package.json": '{ "promptconf": { "contract": "contract.json" } }',
+  });
+  expect(cli(["types", "--out", "prompts.gen.ts"])).toMatchObject({ status: 0 });
+  expect(cli(["build", "--out", "prompts.bundle.mjs"])).toMatchObject({ status: 0 });
+});
+
 test("publish refuses what breaks a contract, and without one warns of it", async () => {
   const redis = await redisForTest();
   const { root, cli, start } = redisProject(redis.url, FILES);

@@ -72,7 +72,8 @@ function codeAmong({
 
 /** The `env` of package.json, which the manager of the shared files sets aside. */
 function envOfPackage(options: ManagerOptions): string | undefined {
-  return localPlatform()({ ...options, dotenv: false, watch: false }, () => undefined).options.env;
+  return localPlatform()({ ...options, dotenv: false, watch: false, contract: undefined }, () => undefined)
+    .options.env;
 }
 
 /** Makes a bundle's files of the shared prompt files alone, and writes nothing. It throws if a prompt is broken. */

@@ -4,7 +4,10 @@ import type { ManagerOptions } from "../../manager/options.js";
 
 /** The local and secret files that a manager with these options would read. */
 export function privateFilesOf(options: ManagerOptions): string[] {
-  const { sources } = localPlatform()({ ...options, dotenv: false, watch: false }, () => undefined);
+  const { sources } = localPlatform()(
+    { ...options, dotenv: false, watch: false, contract: undefined },
+    () => undefined,
+  );
   const files = sources.find((source) => source instanceof FileSource) as FileSource;
   return files.privateFiles();
 }

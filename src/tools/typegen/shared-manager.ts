@@ -42,7 +42,8 @@ export function sharedManager(
 ): Manager {
   const local = localPlatform();
   const platform: Platform = (given, warn) => {
-    const setup = local(given, warn);
+    // The same build may be about to write the contract.
+    const setup = local({ ...given, contract: undefined }, warn);
     const files = sharedFiles(
       setup.sources.find((source) => source instanceof FileSource) as FileSource,
       onTouch,
