@@ -84,7 +84,6 @@ const LAYER_ORDER: readonly Layer[] = [
   "variant",
   "overrides",
   "environment",
-  "validator",
 ];
 
 /** A value as it was written, as plain data. */
@@ -119,7 +118,7 @@ function historyEntry(item: Contribution | Entry, active: boolean): HistoryEntry
   };
 }
 
-/** What validators have set, as one more layer. Its values are masked already. */
+/** What validators have set, after all the layers. Its values are masked already. */
 function ruledValues(prompt: Prompt): Contribution[] {
   return (prompt.resolved.ruled ?? []).flatMap(({ key, path, by, failure }) => {
     if (failure) return [];
@@ -127,7 +126,8 @@ function ruledValues(prompt: Prompt): Contribution[] {
     const value = valueAtKey(prompt.maskedConfig(), key);
     const whole = isTable(value) ? { ...value, [REPLACE]: true } : value;
     const values = path.reduceRight((inner: unknown, part) => ({ [part]: inner }), whole) as Table;
-    const placement = { layer: "validator", target: prompt.name, section: DEFAULT_SECTION } as const;
+    const layer = by === "default" ? "defaults" : "overrides";
+    const placement = { layer, target: prompt.name, section: DEFAULT_SECTION } as const;
     return literalContribution(settingsInCode("code", source, values), placement, values);
   });
 }
@@ -146,7 +146,6 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
   const active = [
     ...snapshot.mergedShared(namespaceOf(name), environment.env).contributions.filter(matters),
     ...mergedOf(prompt).contributions,
-    ...ruledValues(prompt),
   ];
   const parents = new Set(active.filter(({ layer }) => layer === "parent").map(({ target }) => target));
   const entries = [
@@ -173,7 +172,8 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
     ...broken,
   ]
     .filter(({ values, error }) => error !== undefined || Object.keys(values).length > 0)
-    .sort((a, b) => LAYER_ORDER.indexOf(a.layer) - LAYER_ORDER.indexOf(b.layer));
+    .sort((a, b) => LAYER_ORDER.indexOf(a.layer) - LAYER_ORDER.indexOf(b.layer))
+    .concat(ruledValues(prompt).map((item) => historyEntry(item, true)));
 }
 
 function sourceOf({ from }: Cell, value: unknown): ValueSource {

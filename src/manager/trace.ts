@@ -21,7 +21,7 @@ export function tableText(rows: readonly (readonly string[])[]): string {
 }
 
 function placeOf({ source, section, layer }: Pick<ValueSource, "source" | "section" | "layer">): string {
-  return layer === "environment" || layer === "validator" || source.startsWith("options.")
+  return layer === "environment" || /^(?:options\.|a validator's )/.test(source)
     ? source
     : `${source} [${section}]`;
 }

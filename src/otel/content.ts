@@ -41,7 +41,7 @@ export function errorSummary(error: unknown): string {
   const subject =
     error instanceof MissingVariableError
       ? error.missing.join(", ")
-      : error instanceof LimitError && error.limit;
+      : error instanceof LimitError && (error.budget === undefined ? error.limit : "budget");
   return `${name}${subject ? ` (${subject})` : ""}${file ? ` at ${file}${line ? `:${line}` : ""}` : ""}`;
 }
 

@@ -6,15 +6,7 @@ import { DEFAULT_SECTION } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 
 export type Layer =
-  | "defaults"
-  | "parent"
-  | "prompt"
-  | "variant"
-  | "overrides"
-  | "environment"
-  | "validator"
-  | "with"
-  | "variables";
+  "defaults" | "parent" | "prompt" | "variant" | "overrides" | "environment" | "with" | "variables";
 
 /** The value of a `template` key, once any file that it names has been read. */
 export class TemplateText {

@@ -20,7 +20,7 @@ import type { Subject } from "./subject.js";
 import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
 import { attempt, type Failure, isValidator, type Verdict } from "./verdict.js";
 
-export interface ValidatorRules {
+export interface ValidatorRules<Config = ConfigRules> {
   /** Variables that must have a value. They are checked before the template runs. */
   readonly requires?: string | readonly string[];
   /** The most tokens that the rendered text may have, with its tool calls and reasoning. */
@@ -34,11 +34,13 @@ export interface ValidatorRules {
   /** Must return true for the result. */
   readonly condition?: (node: PromptNode, rendered: RenderedPrompt) => boolean | PromiseLike<boolean>;
   /** Rules for config keys, or one schema for the whole config. `validate()` checks them without rendering. */
-  readonly config?: ConfigRules | StandardSchema;
+  readonly config?: Config;
 }
 
+export type AnyRules = ValidatorRules<ConfigRules | StandardSchema>;
+
 /** Rules that have been checked, in the form that each render needs. */
-export interface Rules extends Omit<ValidatorRules, "requires" | "env"> {
+export interface Rules extends Omit<AnyRules, "requires" | "env"> {
   /** Each a path of keys. */
   readonly required: readonly (readonly string[])[];
   readonly envs: readonly string[] | undefined;
@@ -59,7 +61,7 @@ const RULES: Record<keyof ValidatorRules, Rule> = {
   ],
 };
 
-export function readRules(given: ValidatorRules): Rules {
+export function readRules(given: AnyRules): Rules {
   // Copied, since the rules may be an instance of a class.
   checkOptions("a validator", { ...given }, RULES);
   const { requires = [], env, maxTokens, when, condition, config } = given;

@@ -7,7 +7,7 @@ import type { Prompt } from "./prompt.js";
 import { runNow, type Steps, settled } from "./steps.js";
 import { Subject } from "./subject.js";
 import type { PromptNode, RenderedPrompt, Validator } from "./types.js";
-import { holdsAtOnce, judgeRules, type Rules, readRules, type ValidatorRules } from "./validator-rules.js";
+import { type AnyRules, holdsAtOnce, judgeRules, type Rules, readRules } from "./validator-rules.js";
 import {
   isValidator,
   judge,
@@ -36,10 +36,10 @@ export class PromptValidator implements Validator {
   readonly #rules: Rules;
   #joined: { readonly by: "and" | "or"; readonly operands: readonly Validator[] } | undefined;
 
-  constructor(rules?: ValidatorRules);
+  constructor(rules?: AnyRules);
   /** `names` are prompt names or globs. Default: every prompt. */
-  constructor(names: string | readonly string[] | undefined, rules?: ValidatorRules);
-  constructor(first?: string | readonly string[] | ValidatorRules, second: ValidatorRules = {}) {
+  constructor(names: string | readonly string[] | undefined, rules?: AnyRules);
+  constructor(first?: string | readonly string[] | AnyRules, second: AnyRules = {}) {
     const [names, rules] = isTable(first)
       ? [undefined, first]
       : [first as string | string[] | undefined, second];

@@ -219,14 +219,16 @@ export class SourceError extends PromptError {
 export class LimitError extends PromptError {
   override readonly name: string = "LimitError";
   override readonly code: string = "ERR_PROMPT_LIMIT";
-  readonly limit: keyof Limits | "budget";
+  readonly limit: keyof Limits;
+  /** The tokens of the budget, if that is what the text went over. `limit` is then "characters". */
+  declare readonly budget?: number;
 
   constructor(
     problem: string,
-    limit: keyof Limits | "budget",
+    limit: keyof Limits,
     limits: Limits,
     at?: Location,
-    remedy: string = `If that is intended, raise limits.${limit} (now ${limits[limit as keyof Limits]}).`,
+    remedy: string = `If that is intended, raise limits.${limit} (now ${limits[limit]}).`,
   ) {
     super(problem, { at, remedy });
     this.limit = limit;

@@ -59,7 +59,12 @@ describe("optional parts", () => {
   test("what must stay and does not fit is a LimitError", () => {
     const error = errorOf(() => render(SUPPORT, { ...given, max: 2 }));
     expect(error).toBeInstanceOf(LimitError);
-    expect(error).toMatchObject({ limit: "budget", file: "prompts/a.md", line: 1 });
+    expect(error).toMatchObject({
+      limit: "characters",
+      budget: expect.any(Number),
+      file: "prompts/a.md",
+      line: 1,
+    });
     expect(error.message).toContain("has 3 tokens, over its budget of 2");
   });
 
@@ -341,7 +346,7 @@ describe("history", () => {
     const text = "{% budget max %}Rules.\n{% messages history optional %}\n<|user|>\n{{ q }}";
     const history = [...chatOf(2, 1), user("task"), call("a"), result("a")];
     expect(rolesOf(render(text, { max: 5, history, q: "" }))).toBe("system user assistant tool");
-    expect(errorOf(() => render(text, { max: 4, history, q: "" })).limit).toBe("budget");
+    expect(errorOf(() => render(text, { max: 4, history, q: "" })).budget).toBe(4);
     expect(rolesOf(render(text, { max: 4, history, q: "Now?" }))).toBe("system user");
   });
 

@@ -38,7 +38,12 @@ describe.each(KINDS)("%s", (_kind, request) => {
       expect(ours.dropped.length > 0).toBe(max < 99);
     }
     const error = errorOf(() => prompts.a.render({ ...given, max: 1 }));
-    expect(error).toMatchObject({ name: "LimitError", limit: "budget", file: "prompts/a.md", line: 1 });
+    expect(error).toMatchObject({
+      name: "LimitError",
+      budget: expect.any(Number),
+      file: "prompts/a.md",
+      line: 1,
+    });
   });
 
   test("carries the code only if it has a budget", async () => {

@@ -36,12 +36,13 @@ describe("default and cast", () => {
     const { prompts } = withRules({ config });
     const { origins, history } = prompts.inspect("a");
     expect(origins.maxTokens).toMatchObject({
-      layer: "validator",
+      layer: "overrides",
+      source: "a validator's cast",
       value: 80,
       overrode: [{ source: "prompts/a.md", value: "80" }],
     });
     expect(origins["retry.after"]).toMatchObject({ source: "a validator's default", value: 160 });
-    expect(history.at(-1)).toMatchObject({ layer: "validator", active: true });
+    expect(history.at(-1)).toMatchObject({ source: expect.stringContaining("a validator"), active: true });
     expect(prompts.debugTrace("a")).toMatch(/model +"small" +a validator's default\n/);
   });
 

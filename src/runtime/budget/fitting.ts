@@ -58,7 +58,8 @@ export class Fitting {
     if (budget && tokens > budget.tokens) {
       const problem = `What must stay of this prompt has ${tokens} tokens, over its budget of ${budget.tokens}.`;
       const remedy = "Raise it, make more of the prompt optional, or cut a long value with truncate_tokens.";
-      throw new LimitError(problem, "budget", current().options.limits, placeOf(budget), remedy);
+      const error = new LimitError(problem, "characters", current().options.limits, placeOf(budget), remedy);
+      throw Object.assign(error, { budget: budget.tokens });
     }
     const dropped = this.dropped.concat(reportOf(cuts));
     return dropped.length === 0 ? output : { ...output, dropped: Object.freeze(dropped) };
