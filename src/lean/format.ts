@@ -46,6 +46,8 @@ export interface LeanContent {
     readonly limits?: Partial<Limits>;
     readonly secrets?: { readonly env?: boolean | readonly string[] };
     readonly undefined?: "strict" | "empty";
+    readonly trimBlocks?: boolean;
+    readonly lstripBlocks?: boolean;
     readonly structureMode?: boolean;
     readonly filePrefix?: string;
     readonly envPrefix?: string | false;

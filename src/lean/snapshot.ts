@@ -142,6 +142,7 @@ export function leanSnapshot(
     limits: { ...DEFAULT_LIMITS, ...options.limits, ...withoutUndefined(given.limits ?? {}) },
     filters: { ...missingFilters(bundle.ownFilters), ...given.filters },
     globals: { ...options.globals, ...withoutUndefined(given.globals ?? {}) },
+    options,
     timeZone: given.timeZone ?? options.timeZone,
     tokenizer: given.tokenizer,
     validators: [...(given.validators ?? [])],

@@ -59,7 +59,16 @@ export class RenderedPrompt implements Result {
   readonly meta: PromptMeta;
   readonly responseSchema: SchemaDefinition | undefined;
   readonly jsonSchema: JsonSchema | undefined;
+  declare readonly revision: string;
   readonly #origin: Origin;
+
+  /** An own property, so that a spread has it, and a getter, so that a render does not pay for the hash. */
+  static readonly #revision: PropertyDescriptor = {
+    enumerable: true,
+    get(this: RenderedPrompt) {
+      return this.#origin.renderer.prompt.revision;
+    },
+  };
 
   constructor(
     origin: Origin,
@@ -80,6 +89,7 @@ export class RenderedPrompt implements Result {
     this.meta = settings.meta;
     this.responseSchema = schema?.definition;
     this.jsonSchema = schema?.jsonSchema;
+    Object.defineProperty(this, "revision", RenderedPrompt.#revision);
     if (dropped?.length) Object.defineProperty(this, "dropped", { value: dropped, enumerable: true });
     Object.freeze(this);
   }
@@ -120,10 +130,6 @@ export class RenderedPrompt implements Result {
         meta: kept(meta, before.meta),
       },
     );
-  }
-
-  get revision(): string {
-    return this.#origin.renderer.prompt.revision;
   }
 
   /** A result that has dropped something has its own list, which spreads and logs show. */
@@ -193,12 +199,10 @@ export class RenderedPrompt implements Result {
         content: typeof content === "string" ? mask(content) : content.map(part),
       };
     });
-    const { revision } = this;
     const dropped = this.dropped.map((part) => (part.name ? { ...part, name: mask(part.name) } : part));
     // A library's schema object is no data, and may not serialise.
     return {
       ...this,
-      revision,
       text: mask(this.text),
       messages,
       config,

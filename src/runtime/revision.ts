@@ -71,5 +71,7 @@ function digestOfAll(environment: Environment): string {
 /** A hash of all that is stored and can change a prompt's result. A secret counts only by being there. */
 export function revisionOf(prompt: Prompt): string {
   const { stored, isOpen } = storedFor(prompt);
-  return digestOf([stored, isOpen && remember(wholes, prompt.environment, digestOfAll)]);
+  const { options, timeZone } = prompt.environment.snapshot;
+  const settings = [!options.trimBlocks, !options.lstripBlocks, options.undefined ?? "strict", timeZone];
+  return digestOf([stored, settings, isOpen && remember(wholes, prompt.environment, digestOfAll)]);
 }

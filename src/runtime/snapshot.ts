@@ -11,7 +11,7 @@ import type { parseReply } from "./schema/parse-reply.js";
 import type { Schema } from "./schema/schema.js";
 import type { SchemaDefinition } from "./schema/standard.js";
 import type { Support } from "./support.js";
-import type { CompiledTemplate, RenderOptions, TemplateSource } from "./template/contract.js";
+import type { CompiledTemplate, CompileOptions, RenderOptions, TemplateSource } from "./template/contract.js";
 import type { renderTemplate } from "./template/render.js";
 import type { Tokenizer, Validator } from "./types.js";
 
@@ -61,6 +61,8 @@ export interface Snapshot {
   readonly limits: Limits;
   readonly filters: RenderOptions["filters"];
   readonly globals: Table;
+  /** Those that templates were compiled with, for revisions. */
+  readonly options: Partial<Pick<CompileOptions, "trimBlocks" | "lstripBlocks" | "undefined">>;
   readonly timeZone: string | undefined;
   readonly tokenizer: Tokenizer | undefined;
   readonly validators: readonly Validator[];

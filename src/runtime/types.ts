@@ -121,7 +121,7 @@ export interface RenderedData {
 
 /** The result of a render. It is read-only. */
 export interface RenderedPrompt<Reply = unknown, Vars extends object = AnyVariables> extends RenderedData {
-  /** A hash of all that is stored and can change this result. It is worked out when first read, so a spread lacks it. */
+  /** A hash of all that is stored and can change this result. */
   readonly revision: string;
   readonly dropped: readonly DroppedPart[];
   /** The variables from the call, `bind` and hooks. Not enumerable, so logs do not spill them. */

@@ -117,7 +117,7 @@ test.each([
   expect(() => build(folderWith({ "prompts/a.md": "x" }), options)).toThrow(words);
 });
 
-test("the options that decide a render are kept", () => {
+test.each(KINDS)("the options that decide a render are kept in %s", (_kind, kind) => {
   const options = {
     undefined: "empty",
     trimBlocks: true,
@@ -135,7 +135,7 @@ test("the options that decide a render are kept", () => {
       "---\nresponse_schema: Reply\n---\n  {% if 1 %}\n{{ gone }}{{ inner }}{{ g }}{% include 'y/p_b.md' %}{% endif %}",
     "prompts/y/p_b.md": "B",
   };
-  const { prompts, onFiles } = bundled(files, options);
+  const { prompts, onFiles } = bundled(files, options, kind);
   expect(prompts.a.render().text).toBe("inGB");
   expect(dataOf(prompts.a.render())).toEqual(dataOf(onFiles.a.render()));
 });

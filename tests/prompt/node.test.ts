@@ -113,9 +113,10 @@ describe("a result", () => {
       name: "a",
       env: "development",
       meta: { version: 2, tags: ["x"] },
+      revision: rendered.revision,
     };
     expect({ ...rendered }).toEqual(data);
-    expect(JSON.parse(JSON.stringify(rendered))).toEqual({ ...data, revision: rendered.revision });
+    expect(JSON.parse(JSON.stringify(rendered))).toEqual(data);
     expect([`${rendered}`, rendered.variables.unused]).toEqual(["Hé, 😀", "private"]);
     for (const part of [
       rendered,

@@ -56,6 +56,21 @@ test.each([
   expect(revision(changes)).toBe(revision());
 });
 
+test.each([{ trimBlocks: true }, { lstripBlocks: true }, { undefined: "empty" }, { timeZone: "Asia/Tokyo" }])(
+  "it changes with the option %j, and a reload tells of that",
+  async (options) => {
+    const { prompts, write } = project(base, { settingsFiles: undefined });
+    const heard = [];
+    prompts.on("change", (names) => heard.push(...names));
+    await prompts.ready();
+    write({ "package.json": JSON.stringify({ promptconf: options }) });
+    await prompts.reload();
+    expect(heard).toContain("a");
+    expect(prompts.a.render().revision).toBe(revision({}, options));
+    expect(revision({}, { trimBlocks: false, undefined: "strict" })).toBe(revision());
+  },
+);
+
 test("no secret's value counts, so none can be guessed from it", () => {
   const [one, other] = ["1234", "9876"].map((secret) =>
     revision(
@@ -114,7 +129,7 @@ test("it is worked out once, when it is first read, and a log has it", () => {
   const rendered = prompts.a.render().mapText((text) => text);
   expect(revisionOf).not.toHaveBeenCalled();
   expect(JSON.parse(JSON.stringify(rendered)).revision).toMatch(/^[0-9a-f]{64}$/);
-  expect(prompts.a.render().revision).toBe(rendered.revision);
+  expect({ ...prompts.a.render() }.revision).toBe(rendered.revision);
   expect(revisionOf).toHaveBeenCalledOnce();
 });
 
@@ -139,12 +154,13 @@ test.each([
   ],
   ["Date.now itself", () => z.number().default(Date.now)],
   ["a table with the time", () => z.any().prefault(() => ({ at: Date.now() }))],
-  ["an environment variable", () => z.string().catch(() => process.env.REPLICA)],
+  ["the ISO date", () => z.string().catch(() => new Date().toISOString().slice(0, 10))],
+  ["the local date", () => z.string().default(() => `On ${new Date().toLocaleDateString()}`)],
+  ["a Unix time", () => z.number().default(() => Math.floor(Date.now() / 1000))],
+  ["marked by hand", () => z.string().default(process.env.REPLICA).meta({ $comment: "The default varies." })],
 ])("a zod default that is %s varies neither hash", (_what, field) => {
-  const clock = Object.getOwnPropertyDescriptor(globalThis, "Date");
   vi.stubEnv("REPLICA", "1");
   const first = hashesWith(field());
-  expect(Object.getOwnPropertyDescriptor(globalThis, "Date")).toEqual(clock);
   vi.stubEnv("REPLICA", "2");
   vi.setSystemTime(Date.now() + 1e9);
   const second = hashesWith(field());
@@ -156,4 +172,10 @@ test("a constant default counts, whether or not a function gives it", () => {
   const [fixed, given, other] = [["a"], () => ["a"], ["b"]].map((one) => hashesWith(z.any().default(one)));
   expect(given).toEqual(fixed);
   expect(other.filter((hash) => fixed.includes(hash))).toEqual([]);
+});
+
+test("a constant date or time counts, also in this year", () => {
+  const past = new Date(Date.now() - 3 * 86_400_000);
+  for (const value of [past.toISOString(), past.getTime(), new Date().getFullYear()])
+    expect(hashesWith(z.any().default(value))[0]).not.toBe(hashesWith(z.any().default(randomUUID))[0]);
 });

@@ -2,39 +2,27 @@
 
 import { canonicalJson, isTable, mapValues } from "../../shared/values.js";
 
-/** It stands in the JSON Schema itself, so that bundles and releases carry it. */
+/** It stands in the JSON Schema itself, so that bundles and releases carry it, and users can set it. */
 const MARK = "The default varies.";
 
-/** What gives another answer at another time or in another process. */
-const AMBIENT = ["Date", "Math", "Temporal", "performance", "process"];
+/** Enough that a tossed coin is all but sure to show both sides. */
+const SAMPLES = 32;
 
-/**
- * zod hides whether a default is a function, and one that is constant, such as `() => []`, must stay in fingerprints.
- * So it is called, to see whether it repeats itself and what it reaches for.
- */
+/** Whether a text has this second as a Unix time, or this day as `Date` writes it. */
+function showsTime(text: string, now: Date): boolean {
+  if (new RegExp(`\\b${Math.floor(now.getTime() / 1000)}(?:\\d{3})?\\b`).test(text)) return true;
+  const days = [now.toISOString().slice(0, 10), now.toDateString(), now.toUTCString().slice(0, 16)];
+  // The first use of a locale is slow.
+  if (text.includes(String(now.getFullYear()))) days.push(now.toLocaleDateString());
+  return days.some((day) => text.includes(day));
+}
+
+/** zod hides whether a default is a function, and `() => []` must stay in fingerprints. So its values decide. */
 function varies(make: () => unknown): boolean {
-  const start = Date.now();
-  const first = make();
-  // `default(Date.now)` needs no global.
-  if (typeof first === "number" && first >= start && first <= Date.now()) return true;
-  let isAmbient = false;
-  const restorers = AMBIENT.map((name) => {
-    const value: unknown = Reflect.get(globalThis, name);
-    const original = Object.getOwnPropertyDescriptor(globalThis, name);
-    const get = (): unknown => {
-      isAmbient = true;
-      return value;
-    };
-    if (original) Reflect.defineProperty(globalThis, name, { get });
-    return () => original && Reflect.defineProperty(globalThis, name, original);
-  });
-  let second: unknown;
-  try {
-    second = make();
-  } finally {
-    for (const restore of restorers) restore();
-  }
-  return isAmbient || canonicalJson(first) !== canonicalJson(second);
+  const sample = (): string => canonicalJson([make()]);
+  const [start, first, end] = [new Date(), sample(), new Date()];
+  if (showsTime(first, start) || showsTime(first, end)) return true;
+  return Array.from({ length: SAMPLES }).some(() => sample() !== first);
 }
 
 interface Converted {

@@ -20,6 +20,8 @@ const KEPT_OPTIONS: readonly (keyof ManagerOptions)[] = [
   "globals",
   "timeZone",
   "undefined",
+  "trimBlocks",
+  "lstripBlocks",
   "structureMode",
   "filePrefix",
   "envPrefix",

@@ -23,6 +23,8 @@ const KEPT_OPTIONS = [
   "timeZone",
   "limits",
   "undefined",
+  "trimBlocks",
+  "lstripBlocks",
   "structureMode",
   "filePrefix",
   "envPrefix",
