@@ -1,3 +1,4 @@
+import { parseJson } from "../shared/parse-json.js";
 import { isTable, ownValue } from "../shared/values.js";
 
 /** Reads text as one type. Undefined when it does not fit. */
@@ -20,13 +21,23 @@ function readBoolean(text: string): boolean | undefined {
   return /^(?:false|no|off|0|f|disabled)$/i.test(text.trim()) ? false : undefined;
 }
 
+const STRING_OR_NUMERAL = /"(?:[^"\\]|\\.)*"|[\d.eE+-]+/g;
+
+/** Whether JSON holds a number that JavaScript would round, or take for infinity. */
+export function losesDigits(json: string): boolean {
+  return (json.match(STRING_OR_NUMERAL) ?? []).some(
+    (token) => DECIMAL.test(token) && readNumber(token) === undefined,
+  );
+}
+
+/** What a text that a cast has refused must be. */
+export function expectedOf({ expected }: Cast, text: string): string {
+  return losesDigits(text) ? `${expected}, with no number so long that it would lose digits` : expected;
+}
+
 function readJson(text: string, fits: (value: unknown) => boolean = () => true): unknown {
-  try {
-    const value: unknown = JSON.parse(text);
-    return fits(value) && (typeof value !== "number" || readNumber(text) !== undefined) ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = parseJson(text);
+  return fits(value) && !losesDigits(text) ? value : undefined;
 }
 
 const TEXT: Cast = { expected: "text", read: (text) => text };
@@ -36,7 +47,13 @@ const LIST: Cast = { expected: 'a JSON list, such as ["a"]', read: (text) => rea
 const TABLE: Cast = { expected: 'a JSON object, such as {"a": 1}', read: (text) => readJson(text, isTable) };
 const JSON_OR_TEXT: Cast = {
   expected: "JSON or text",
-  read: (text) => (readJson(text) === undefined ? text : readJson(text)),
+  read(text) {
+    const value = parseJson(text);
+    if (value === undefined) return text;
+    if (!losesDigits(text)) return value;
+    // A long number alone is an id. In a list or table, it has no way to stay whole.
+    return typeof value === "number" ? text : undefined;
+  },
 };
 
 const NAMED: Readonly<Record<string, Cast>> = {

@@ -6,7 +6,7 @@ import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
 import { isTypoOf } from "../shared/suggest.js";
 import { kindOf, leavesOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { chooseCast, mergeCast } from "./casts.js";
+import { chooseCast, expectedOf, mergeCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
 import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
 import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
@@ -105,10 +105,13 @@ function contributionsOf(
   const isSecret = cell !== undefined && (holdsSecret(cell) || isMadeOfSecret(cell, shared));
   if (value === undefined) {
     const shown = isSecret ? "its value" : JSON.stringify(document.value);
-    throw new ConfigValueError(`${document.variable} must be ${cast.expected}, but ${shown} is not.`, {
-      at: placeOfVariable(document),
-      remedy: "Correct it, or give it another type with @str, @int, @float, @bool, @json or @none.",
-    });
+    throw new ConfigValueError(
+      `${document.variable} must be ${expectedOf(cast, text)}, but ${shown} is not.`,
+      {
+        at: placeOfVariable(document),
+        remedy: "Correct it, or give it another type with @str, @int, @float, @bool, @json or @none.",
+      },
+    );
   }
   if (document.value.trim() === "") reportEmpty(setting, keys, catalog);
   const { loader, source } = document;

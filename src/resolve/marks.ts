@@ -5,7 +5,7 @@ import { ConfigValueError, type Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { namedCast } from "./casts.js";
+import { expectedOf, namedCast } from "./casts.js";
 
 // Marks become symbols as settings are read, so that no text from anywhere else can act as one.
 export const DELETE: unique symbol = Symbol("@del");
@@ -62,12 +62,15 @@ export function readCast(written: unknown, path: readonly string[], settings: Se
     return data;
   }
   if (!SURE_CAST.test(written)) return written;
-  throw new ConfigValueError(`What follows ${written.split(" ")[0]} must be ${named.cast.expected}.`, {
-    at: locate(),
-    remedy: named.text.startsWith("@")
-      ? "Marks do not combine. To cast what @jinja gives, use a validator's cast."
-      : `Correct it. If it is meant as text, put "${LITERAL}" before it.`,
-  });
+  throw new ConfigValueError(
+    `What follows ${written.split(" ")[0]} must be ${expectedOf(named.cast, named.text)}.`,
+    {
+      at: locate(),
+      remedy: named.text.startsWith("@")
+        ? "Marks do not combine. To cast what @jinja gives, use a validator's cast."
+        : `Correct it. If it is meant as text, put "${LITERAL}" before it.`,
+    },
+  );
 }
 
 function readText(text: string, path: readonly string[], context: MarkContext): unknown {

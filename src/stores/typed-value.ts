@@ -1,12 +1,10 @@
-import { chooseCast } from "../resolve/casts.js";
+import { chooseCast, losesDigits } from "../resolve/casts.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { NUMBER_KEYS, TEXT_KEYS } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
 import { parseJson } from "../shared/parse-json.js";
 import { isTable } from "../shared/values.js";
 import { isNamedSecret, type Setting } from "./settings.js";
-
-const STRING_OR_NUMERAL = /"(?:[^"\\]|\\.)*"|[\d.eE+-]+/g;
 
 type Place = Omit<Setting, "value">;
 
@@ -18,23 +16,20 @@ export function lostDigits(place: Place): ConfigValueError {
   return refusal(place, "holds a number that would lose digits", "Put that number in quotes.");
 }
 
-function checkedJson(value: unknown, text: string, place: Place): unknown {
-  const isRounded = (token: string): boolean => /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
-  if (!text.match(STRING_OR_NUMERAL)?.some(isRounded)) return value;
-  throw lostDigits(place);
-}
-
 /** Reads a stored text as the value that it would be in a JSON settings file. */
 export function jsonValue(text: string, place: Place): unknown {
   const value = parseJson(text);
-  if (value !== undefined) return checkedJson(value, text, place);
-  throw refusal(place, 'is not JSON, though "json" is on', 'Put text in double quotes, as in "gpt-4o".');
+  if (value === undefined)
+    throw refusal(place, 'is not JSON, though "json" is on', 'Put text in double quotes, as in "gpt-4o".');
+  if (losesDigits(text)) throw lostDigits(place);
+  return value;
 }
 
 function readLike(example: unknown, written: string, place: Place): unknown {
   const { cast, text } = chooseCast(written, example);
   const value = cast.read(text);
-  if (value !== undefined) return typeof value === "object" ? checkedJson(value, text, place) : value;
+  if (value !== undefined) return value;
+  if (typeof parseJson(text) === "object" && losesDigits(text)) throw lostDigits(place);
   throw refusal(
     place,
     `must be ${cast.expected}, but ${place.secret ? "its value" : JSON.stringify(written)} is not`,

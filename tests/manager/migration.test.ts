@@ -152,3 +152,20 @@ test.each([
   expect(open(false)).toBe("x");
   expect(() => open(true)).toThrow(words);
 });
+
+test.each(['@json {"id": 12345678901234567890}', "@json [1e999]", "@int 12345678901234567890"])(
+  "%s would lose digits, in a file or a variable",
+  (value) => {
+    const files = (more) => ({ "prompts/s.toml": `[default.a]\ntemplate = 'A'\n${more}` });
+    expect(errorOf(() => project(files(`x = '${value}'`)).prompts.a.config)).toMatchObject({
+      line: 3,
+      message: expect.stringContaining("would lose digits"),
+    });
+    for (const text of [value, value.replace("@json ", "")]) {
+      vi.stubEnv("PROMPTS_A__X", text);
+      expect(() => project(files("")).prompts.a.config).toThrow("would lose digits");
+    }
+    vi.stubEnv("PROMPTS_A__X", '["12345678901234567890", 1e21]');
+    expect(project(files("")).prompts.a.config.x).toEqual(["12345678901234567890", 1e21]);
+  },
+);
