@@ -112,3 +112,8 @@ export function lintOtherEnvironment(catalog: Catalog, environment: Environment,
 export function lintProject(catalog: Catalog, usage: Usage): void {
   run(catalog.context.warn, RULES.project, catalog, usage);
 }
+
+/** Once what sources gave has been read. No `check` ever sees a store, so a misspelt name in one is told at once. */
+export function lintSources(catalog: Catalog): void {
+  run(catalog.context.warn, [unusedMixin], catalog);
+}

@@ -7,15 +7,15 @@ import { canonicalJson } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
-import type { LoadedSnapshot } from "./snapshot.js";
+import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 import { lostValues } from "./unfinished.js";
 import { checking, type FoundError, raiseErrors } from "./validate.js";
 
-/** The environments in use, with only one of those that differ in nothing but a name that no file has. */
-export function envsToCompare(baseEnv: string, earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
+/** Keeps only the first of the environments that differ in nothing but a name that no file has. */
+function distinctEnvs(envs: readonly string[], earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
   const defined = new Set([...earlier.catalog.contents.sections, ...later.catalog.contents.sections]);
   const byEffect = new Map<string, string>();
-  for (const env of [baseEnv, ...earlier.envs()].filter((one) => earlier.unreadBy(one) === undefined)) {
+  for (const env of envs.filter((one) => earlier.unreadBy(one) === undefined)) {
     const effect = sectionsOf(env)
       .filter((section) => defined.has(section))
       .join();
@@ -53,19 +53,31 @@ export function* comparing(
   const changed = yield* changedNames(earlier, later);
   const errors: FoundError[] = [];
   const touched = new Map<string, string[]>();
-  for (;;) {
-    // An environment may come into use during a pause.
-    const env = envsToCompare(core.baseEnv, earlier, later).find((one) => !touched.has(one));
-    if (env === undefined) break;
-    const [before, after] = [earlier.environment(env), later.environment(env)];
+  const { contract } = later.load.setup;
+  const inUse = (): string[] => [core.baseEnv, ...earlier.envs()];
+  function* compare(before: ServedEnvironment, after: ServedEnvironment): Work<string[]> {
     const only = { prompts: yield* carryOver(before, after, changed), changed };
     const found = yield* checking(core, after, only);
     if (found.length > 0) errors.push(...newErrors(yield* checking(core, before, only), found));
-    for (const name of keepsValues && errors.length === 0 ? only.prompts : []) {
-      errors.push(...lostValues(before, after, name));
+    return only.prompts;
+  }
+  // `forEnv` may ask for any environment of the contract later.
+  for (const env of distinctEnvs([...inUse(), ...(contract?.environments ?? [])], earlier, later))
+    if (!inUse().includes(env)) yield* compare(earlier.standby(env), later.standby(env));
+  for (;;) {
+    // An environment may come into use during a pause.
+    const env = distinctEnvs(inUse(), earlier, later).find((one) => !touched.has(one));
+    if (env === undefined) break;
+    const [before, after] = [earlier.environment(env), later.environment(env)];
+    const prompts = yield* compare(before, after);
+    for (const name of errors.length === 0 && (keepsValues || contract) ? prompts : []) {
+      if (keepsValues) errors.push(...lostValues(before, after, name));
+      const missing = contract?.names.includes(name) ? contract.missingSecrets(after, name) : [];
+      if (contract && missing.length > 0)
+        errors.push(...newErrors(contract.missingSecrets(before, name), missing));
       yield;
     }
-    touched.set(env, only.prompts);
+    touched.set(env, prompts);
   }
   raiseErrors(errors);
   const names = new Set<string>();

@@ -1,3 +1,4 @@
+import { lintOtherEnvironment } from "../lint/index.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { newErrors } from "./compare.js";
@@ -10,6 +11,7 @@ import { errorsIn, type FoundError, raiseErrors } from "./validate.js";
 interface Candidate {
   readonly snapshot: LoadedSnapshot;
   readonly errors: readonly FoundError[];
+  readonly isCallable: boolean;
 }
 
 export interface FirstSnapshot {
@@ -30,9 +32,25 @@ function thrownBy(work: () => void): unknown {
 }
 
 /** How an environment breaks the contract, if there is one. */
-export function breachesIn(environment: Environment<LoadedSnapshot>): FoundError[] {
+function breachesIn(environment: Environment<LoadedSnapshot>): FoundError[] {
   const { contract } = environment.snapshot.load.setup;
   return contract?.names.flatMap((name) => contract.breachesOf(environment, name)) ?? [];
+}
+
+/** The contract's environments but the manager's own. */
+function otherEnvironments({ baseEnv }: Core, snapshot: LoadedSnapshot): Environment<LoadedSnapshot>[] {
+  return (snapshot.load.setup.contract?.environments ?? [])
+    .filter((env) => env !== baseEnv && snapshot.unreadBy(env) === undefined)
+    .map((env) => snapshot.standby(env));
+}
+
+/** Only a breach in the manager's own environment stops it: one in staging must not keep production from starting. */
+export function checkContractAtStart(core: Core): void {
+  const { snapshot } = core;
+  if (!snapshot.load.setup.contract) return;
+  raiseErrors(breachesIn(snapshot.environment(core.baseEnv)));
+  for (const other of otherEnvironments(core, snapshot))
+    for (const { error } of breachesIn(other)) lintOtherEnvironment(snapshot.catalog, other, error);
 }
 
 /** Each cache by itself first, so that one bad release does not cost another source its newer values or secrets. */
@@ -54,19 +72,20 @@ export function chooseFirstSnapshot(
   const candidateOf = (remote: readonly Remote[]): Candidate => {
     const snapshot = core.build(remote).readAll();
     const environment = snapshot.environment(core.baseEnv);
-    return { snapshot, errors: hasCaches ? errorsIn(core, environment) : breachesIn(environment) };
+    const own = hasCaches ? errorsIn(core, environment) : breachesIn(environment);
+    const others = hasCaches ? otherEnvironments(core, snapshot).flatMap(breachesIn) : [];
+    const isCallable = !own.some(({ error }) => error instanceof ContractError);
+    return { snapshot, errors: [...own, ...others], isCallable };
   };
   let fresh: Candidate | undefined;
   const rejection = thrownBy(() => {
     fresh = candidateOf(given);
     raiseErrors(fresh.errors);
   });
-  const isCallable = ({ errors }: Candidate): boolean =>
-    !errors.some(({ error }) => error instanceof ContractError);
-  if (fresh && !isCallable(fresh)) fresh = undefined;
+  if (!fresh?.isCallable) fresh = undefined;
   const [best] = (rejection === undefined ? [] : fallbacks(given, readCaches()))
     .flatMap((remote) => unlessBroken(() => candidateOf(remote)) ?? [])
-    .filter(isCallable)
+    .filter(({ isCallable }) => isCallable)
     .sort((a, b) => a.errors.length - b.errors.length);
   if (best && (!fresh || best.errors.length < fresh.errors.length))
     return { snapshot: best.snapshot, rejection, mayBeCached: false };

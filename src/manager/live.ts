@@ -1,3 +1,4 @@
+import { lintSources } from "../lint/index.js";
 import type { SourceContent } from "../load/documents.js";
 import { checkContent } from "../load/remote.js";
 import { unlessBroken } from "../runtime/reach.js";
@@ -7,10 +8,9 @@ import { finish, inSlices, type Work } from "../shared/work.js";
 import { comparing, warnOfHiddenSchemas } from "./compare.js";
 import type { Core } from "./core.js";
 import { Feed } from "./feed.js";
-import { breachesIn, chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
+import { checkContractAtStart, chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
 import type { Remote } from "./load.js";
 import { filesDiffer, refuseUnfinishedFiles } from "./unfinished.js";
-import { raiseErrors } from "./validate.js";
 
 type Cause = "call" | "files" | "source";
 type Outcome = "taken" | "refused" | "put off";
@@ -76,8 +76,7 @@ export class Live {
     }
     // A later reload can only keep, or compare with, what has been read.
     core.snapshot.readAll();
-    if (sources.length === 0 && core.snapshot.load.setup.contract)
-      raiseErrors(breachesIn(core.environment()));
+    checkContractAtStart(core);
     this.watchFiles();
     await this.#watching;
   }
@@ -134,6 +133,7 @@ export class Live {
     const live = given.filter(({ content }) => !this.#cached.has(content));
     warnOfEmptySources(snapshot, live);
     warnOfHiddenSchemas(snapshot);
+    lintSources(snapshot.catalog);
     this.core.install(snapshot);
     if (mayBeCached) this.#writeCaches(live);
     for (const [index, remote] of given.entries()) {
@@ -182,6 +182,7 @@ export class Live {
     const keepsValues = cause !== "call" && filesDiffer(earlier, later);
     const changed = yield* comparing(core, earlier, later, keepsValues);
     warnOfHiddenSchemas(later);
+    if (remote.length > 0) lintSources(later.catalog);
     core.install(later);
     core.observer?.reloaded();
     this.#writeCaches(remote.filter(({ content }, index) => content !== earlier.load.remote[index]?.content));

@@ -18,8 +18,8 @@ import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { isUrl } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { breachesOf } from "./contract/breaches.js";
-import { type Contract, parseContract } from "./contract/format.js";
+import { breachesOf, missingSecrets } from "./contract/breaches.js";
+import { type Contract, envsUnder, parseContract } from "./contract/format.js";
 import { planExport } from "./export/toml-export.js";
 import { writeExport } from "./export/write.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
@@ -150,7 +150,9 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
     texts: options.watch ? disk.texts : undefined,
     contract: contract && {
       names: Object.keys(contract.prompts),
+      environments: envsUnder(contract, []),
       breachesOf: (...where) => breachesOf(contract, ...where),
+      missingSecrets,
     },
     confined: options.confine ? (document) => withFiles(document, files.namedFiles) : undefined,
     emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),

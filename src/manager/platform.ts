@@ -31,7 +31,12 @@ export interface Setup {
   readonly texts?: ReadonlyMap<string, string> | undefined;
   /** With the `contract` option, the prompts that it has and their check. */
   readonly contract?:
-    | { readonly names: readonly string[]; breachesOf(environment: Environment, name: string): FoundError[] }
+    | {
+        readonly names: readonly string[];
+        readonly environments: readonly string[];
+        breachesOf(environment: Environment, name: string): FoundError[];
+        missingSecrets(environment: Environment, name: string): FoundError[];
+      }
     | undefined;
   /** With the `confine` option, puts a registered class's files under it too. */
   readonly confined?: ((document: CodeDocument) => CodeDocument) | undefined;

@@ -35,6 +35,9 @@ export class ServedEnvironment extends Environment<LoadedSnapshot> {
   readonly checked = new Map<string, readonly string[]>();
 }
 
+/** An environment of the contract that no render has used yet. This machine may lack its secrets. */
+export class StandbyEnvironment extends ServedEnvironment {}
+
 /** The snapshot of one load. It reads text files as they are needed, but never a file twice. */
 export class LoadedSnapshot implements Snapshot {
   readonly options: ManagerOptions;
@@ -55,6 +58,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly #linted = new WeakSet<CompiledTemplate>();
   readonly brokenData: readonly NonNullable<SkippedDocument["broken"]>[];
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
+  readonly #standby = new Map<string, StandbyEnvironment>();
   readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
     MOST_ENVIRONMENTS,
   );
@@ -131,6 +135,10 @@ export class LoadedSnapshot implements Snapshot {
   /** An environment for a tool's own use, which no render can reach. */
   aside(env: string, engine?: Engine): Environment<LoadedSnapshot> {
     return new Environment(this, env, engine);
+  }
+
+  standby(env: string): StandbyEnvironment {
+    return remember(this.#standby, env, () => new StandbyEnvironment(this, env));
   }
 
   /** The environments that have been used. */

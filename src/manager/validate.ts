@@ -12,7 +12,7 @@ import { finish, type Work } from "../shared/work.js";
 import { dependenciesOf, isAffected } from "./changes.js";
 import type { Core } from "./core.js";
 import { referenceChecks } from "./references.js";
-import { type LoadedSnapshot, ServedEnvironment, snapshotOf } from "./snapshot.js";
+import { type LoadedSnapshot, ServedEnvironment, StandbyEnvironment, snapshotOf } from "./snapshot.js";
 
 function detailsOf(error: PromptError, prompt: string): readonly ValidationFailure[] {
   return error instanceof ValidationError
@@ -44,11 +44,21 @@ function errorsFrom(environment: Environment, checks: readonly (() => unknown)[]
   return [...errors.values()];
 }
 
+/** The checks that need no secret. */
+function structureChecks(prompt: Prompt): (() => unknown)[] {
+  return [
+    ...referenceChecks(prompt),
+    () => prompt.inputSchema?.jsonSchema,
+    () => prompt.responseSchema?.jsonSchema,
+  ];
+}
+
 /** What can be judged of one prompt, in parts that fail by themselves. */
 function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
   const { resolved } = prompt;
+  if (prompt.environment instanceof StandbyEnvironment) return structureChecks(prompt);
   return [
-    ...referenceChecks(prompt),
+    ...structureChecks(prompt),
     // Each of these is worked out, and may fail, when it is first read.
     ...Object.entries(resolved.config).map(
       ([key, value]) =>
@@ -56,8 +66,6 @@ function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
           prompt.maskedConfig({ [key]: value }),
     ),
     () => [prompt.config, prompt.variables, prompt.sharedVariables],
-    () => prompt.inputSchema?.jsonSchema,
-    () => prompt.responseSchema?.jsonSchema,
     () => prompt.fingerprint,
     () => checkRules(core, prompt),
     () => lintCall(prompt.template, snapshotOf(prompt).catalog),
@@ -205,11 +213,7 @@ function lintOtherEnvironments(
         if (!prompts) return [() => variantsOf(other, name)];
         return prompts
           .filter(({ resolved }) => resolved.template)
-          .flatMap((prompt) => [
-            ...referenceChecks(prompt),
-            () => [prompt.inputSchema?.jsonSchema, prompt.responseSchema?.jsonSchema],
-            () => lintCall(prompt.template, catalog),
-          ]);
+          .flatMap((prompt) => [...structureChecks(prompt), () => lintCall(prompt.template, catalog)]);
       });
     for (const error of errorsFrom(other, checks))
       if (!told.has(error.message)) lintOtherEnvironment(catalog, other, error);

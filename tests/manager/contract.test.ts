@@ -40,7 +40,10 @@ async function reloaded(changes, files = FILES, options = {}) {
 }
 
 test.each([
-  [{ "prompts/b.md": null }, 'prompts/b.md: The prompt "b" is gone'],
+  [{ "prompts/b.md": null }, 'prompts/b.md:1: The prompt "b" is gone'],
+  [{ "prompts/b@production.md": "{{ plan }}" }, 'b@production.md:1: "b" now needs the variable "plan"'],
+  [{ "prompts/b@production.md": "{% include 'typo' %}" }, 'b@production.md:1: There is no prompt "typo"'],
+  [{ "prompts/b.md": "\n{{ secrets.KEY }}" }, 'prompts/b.md:2: "b" now needs the secret "KEY"'],
   [{ "prompts/b.md": "B\n{{ plan }}" }, 'prompts/b.md:2: "b" now needs the variable "plan"'],
   [{ "prompts/_sign.md": "\n{{ agent }}" }, 'prompts/_sign.md:2: "a" now needs the variable "agent"'],
   [{ "prompts/a.md": a("{{ note }}") }, 'prompts/a.md:5: "a" now needs the variable "note"'],
@@ -68,7 +71,7 @@ test.each([
   expect(isTaken).toBe(false);
   expect(errors).toMatchObject([{ message: expect.stringContaining(words) }]);
   expect(prompts.a.render({ user: "Ada" }).text).toBe("Ada Acme\nBye");
-  write({ ...FILES, "prompts/b.md": "New" });
+  write({ ...FILES, "prompts/b.md": "New", "prompts/b@production.md": "New" });
   expect([await prompts.reload(), prompts.b.render().text]).toEqual([true, "New"]);
 });
 
@@ -83,7 +86,10 @@ test.each([
   },
   { "prompts/b.md": "{{ company.name.upper() }} {{ company.items() | length }} {{ company.name.length }}" },
   { "prompts/b.md": "---\nvariants: { v: { template: '{{ more }}' } }\nsplit: { default: 1, v: 0 }\n---\nB" },
-  { "prompts/b@production.md": "{{ elsewhere }}" },
+  { "prompts/b@unrecorded.md": "{{ elsewhere }}" },
+  { "prompts/b@production.md": "---\nkey: '@jinja {{ secrets.A }}'\n---\n{{ secrets.B }}" },
+  { "prompts/b.md": "{{ secrets.A | default('') }}{% if secrets.B %}{{ secrets.B }}{% endif %}" },
+  { "prompts/b.md": "{{ secrets.A }}", ".secrets.toml": "default.secrets.A = 'a'" },
   { "prompts/a.md": a("A"), "prompts/_sign.md": null, "prompts/company.yaml": null },
   { "prompts/Reply.schema.json": reply({ answer: { enum: ["y"] }, score: { type: "integer" }, why: TEXT }) },
 ])("a reload with %j is taken", async (changes) => {
@@ -96,6 +102,30 @@ test("each environment, and each layer of one, has its own terms", async () => {
   for (const env of ["production", "production,eu", "unknown"])
     expect((await reloaded({ "prompts/a.md": "{{ debug }}" }, files, { env })).isTaken).toBe(false);
   expect((await reloaded({ "prompts/a@development.md": "{{ debug }}!" }, files)).isTaken).toBe(true);
+});
+
+test("an environment that is not in use yet is held through each reload, and through its includes", async () => {
+  const files = {
+    "prompts/a.md": "A",
+    "prompts/a@production.md": "{% include '_x' %}",
+    "prompts/_x.md": "X",
+  };
+  const { prompts, write, isTaken } = await reloaded({ "prompts/a.md": "New" }, files);
+  write({ "prompts/_x.md": "{{ plan }}" });
+  expect([isTaken, await prompts.reload()]).toEqual([true, false]);
+  expect(prompts.forEnv("production").a.render().text).toBe("X");
+});
+
+test("a prompt that is gone from a settings file is told by the line that it had", async () => {
+  const settings = "[default.a]\ntemplate = 'A'\n";
+  const files = { "prompts/s.toml": `${settings}[default.b]\ntemplate = 'B'` };
+  const { errors } = await reloaded({ "prompts/s.toml": settings }, files);
+  expect(errors).toMatchObject([{ file: "prompts/s.toml", line: 3 }]);
+});
+
+test("a secret that was missing before holds no edit back", async () => {
+  const files = { "prompts/a.md": "{{ secrets.KEY }}" };
+  expect((await reloaded({ "prompts/a.md": "Key: {{ secrets.KEY }}" }, files)).isTaken).toBe(true);
 });
 
 test("a new arm may need what any arm of the split did", async () => {
@@ -148,6 +178,7 @@ test.each([
 
 describe("at start-up", () => {
   const breaking = { ...FILES, "prompts/b.md": "{{ plan }}" };
+  const elsewhere = { ...FILES, "prompts/b@production.md": "{{ plan }}" };
 
   test("files that break it fail ready(), validate() and check", async () => {
     const { prompts } = project(breaking, { contract: contractFor(FILES) });
@@ -164,10 +195,17 @@ describe("at start-up", () => {
       const prompts = new PromptManager({ root, sources, contract: contractFor(FILES), onWarning() {} });
       onTestFinished(() => prompts.close());
       await prompts.ready();
-      return prompts.b.render().text;
+      return prompts.forEnv("production").b.render().text;
     };
     await expect(start(breaking)).rejects.toThrow('now needs the variable "plan"');
     expect([await start(FILES), await start(breaking)]).toEqual(["B", "B"]);
+    expect(await start(elsewhere)).toBe("B");
+  });
+
+  test("a breach in another environment is a warning", async () => {
+    const { prompts, warnings } = project(elsewhere, { contract: contractFor(FILES) });
+    await prompts.ready();
+    expect(warnings).toMatchObject([{ code: "PROMPT_OTHER_ENV", file: "prompts/b@production.md" }]);
   });
 });
 

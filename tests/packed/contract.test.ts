@@ -44,6 +44,9 @@ test("contract writes the file that package.json names, which check and diff the
   expect(status).toBe(0);
   expect(stdout).toContain(`Breaking change in production: prompts/b@production.md:2: ${NEEDS}`);
   expect(stdout).toContain(RETYPED);
+  expect(cli(["diff", "--ref", "HEAD", "--markdown"]).stdout).toContain(
+    `\n> \`Breaking change in production: prompts/b@production.md:2: ${NEEDS}\`\n`,
+  );
   expect(JSON.parse(cli(["diff", "development", "production", "--json"]).stdout).breaking).toMatchObject([
     { message: NEEDS },
   ]);

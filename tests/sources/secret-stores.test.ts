@@ -86,6 +86,23 @@ describe.each([
     };
   });
 
+  test("a prefix is a whole level, unless it ends in a sign", async () => {
+    const secrets = { "shop/KEY": "ours", "shopa/model": "theirs", "shop-eu/a/model": "eu" };
+    const { prompts, warnings } = await withSecrets(secrets, { prefix: "shop" }, KEY_PROMPT);
+    expect([prompts.a.render().text, prompts.a.config, warnings]).toEqual(["ours", {}, []]);
+    const signed = await withSecrets({ "shop-KEY": "ours" }, { prefix: "shop-" }, KEY_PROMPT);
+    expect(signed.prompts.a.render().text).toBe("ours");
+  });
+
+  test("a name that matches no prompt is told, at the start and later", async () => {
+    const { prompts, store, warnings } = await withSecrets({ "typo/model": "m" }, {}, KEY_PROMPT);
+    const unmatched = (name) => ({ code: "PROMPT_UNMATCHED", message: expect.stringContaining(name) });
+    expect(warnings).toMatchObject([unmatched("default.typo")]);
+    store.secrets[spelt("slip/model")] = "m";
+    await prompts.reload();
+    expect(warnings).toMatchObject([unmatched("default.typo"), unmatched("default.slip")]);
+  });
+
   test("a plain name is a named secret, levels are a setting, and no value shows", async () => {
     const cache = join(folderWith(), "cache.json");
     const { prompts, warnings } = await withSecrets(

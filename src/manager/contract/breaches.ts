@@ -8,7 +8,7 @@ import { ownValue, type Table } from "../../shared/values.js";
 import { snapshotOf } from "../snapshot.js";
 import type { FoundError } from "../validate.js";
 import type { Contract, PromptTerms, Signature } from "./format.js";
-import { certaintyOf, needsOf } from "./needs.js";
+import { certaintyOf, needsOf, secretsNeededBy } from "./needs.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
 
@@ -92,13 +92,14 @@ function promptBreaches(
   name: string,
   all: readonly Terms[],
 ): [string, ContractError][] {
-  const file = all.find((terms) => terms.file)?.file;
   const gone = (variant: string, what: string, at?: Location): [string, ContractError] => [
     variant,
-    breach(`${what} is gone.`, at ?? (file === undefined ? undefined : { file }), "Keep it"),
+    breach(`${what} is gone.`, at, "Keep it"),
   ];
-  if (!environment.has(name))
-    return file === undefined ? [] : [gone(DEFAULT_SECTION, `The prompt "${name}"`)];
+  if (!environment.has(name)) {
+    const { file, line } = all.find((terms) => terms.file) ?? {};
+    return file === undefined ? [] : [gone(DEFAULT_SECTION, `The prompt "${name}"`, { file, line })];
+  }
 
   const selected = environment.prompt(name);
   const variants = renderableVariants(environment, name);
@@ -122,7 +123,8 @@ function promptBreaches(
     const prompt = variants.get(variant);
     if (known.length === 0) return [];
     if (!prompt) {
-      const at = selected.places.key("variants") ?? selected.places.key("template");
+      const at =
+        selected.places.key("variants") ?? selected.places.key("template") ?? selected.places.template(0, 1);
       return [gone(variant, `The variant "${variant}" of "${name}"`, at)];
     }
     return (unlessBroken(() => callBreaches(prompt, known)) ?? []).map((error) => [variant, error]);
@@ -155,4 +157,25 @@ export function breachesOf(contract: Contract, environment: Environment, name: s
   // One layer may have removed what another has.
   const isInAll = envs.every((env) => terms.some(({ environments }) => environments.includes(env)));
   return isInAll || environment.has(name) ? breachesOfTerms(environment, name, terms) : [];
+}
+
+/** The secrets that a prompt cannot render without, and that this process lacks. */
+export function missingSecrets(environment: Environment, name: string): FoundError[] {
+  const lacks = (secret: string): boolean =>
+    (unlessBroken(() => environment.engine.readSecret(secret, environment.sections)) ?? null) === null;
+  const missingIn = ([variant, prompt]: [string, Prompt]): FoundError[] =>
+    [...secretsNeededBy(prompt)]
+      .filter(([secret]) => lacks(secret))
+      .map(([secret, at]) => {
+        const error = new ContractError(
+          `"${name}" now needs the secret "${secret}", which is missing here.`,
+          {
+            at: at(),
+            remedy: `Provide it first, or give a default: {{ secrets.${secret} | default("") }}.`,
+          },
+        );
+        return { prompt: name, variant, part: `${name} ${variant}`, error };
+      });
+  if (!environment.has(name)) return [];
+  return unlessBroken(() => [...renderableVariants(environment, name)].flatMap(missingIn)) ?? [];
 }

@@ -1,6 +1,7 @@
 // What `promptconf contract` writes. Users keep these files, so every later release must read this shape.
 
 import { LoadError, messageOf } from "../../shared/errors.js";
+import { DEFAULT_SECTION } from "../../shared/names.js";
 import { isString, listOf, type Test, tableOf } from "../../shared/options.js";
 import { isTable, type Table } from "../../shared/values.js";
 
@@ -23,6 +24,8 @@ export interface PromptTerms {
   readonly environments: readonly string[];
   /** Absent for a class, which may be registered after the first load. */
   readonly file?: string;
+  /** Where it started in that file. */
+  readonly line?: number;
   /** The variant of a call that names none. */
   readonly selected: string;
   /** The variants that `assign` may give, where there is a split. */
@@ -38,6 +41,11 @@ export interface Contract {
   readonly prompts: Readonly<Record<string, readonly PromptTerms[]>>;
 }
 
+/** The environments to hold to a contract: also those of it whose section has gone since. */
+export function envsUnder(contract: Contract, envs: readonly string[]): string[] {
+  return [...new Set([...envs, ...contract.environments.filter((env) => env !== DEFAULT_SECTION)])];
+}
+
 const isNames = listOf(isString);
 
 const isSignature: Test = (value) =>
@@ -48,6 +56,7 @@ const isSignature: Test = (value) =>
 const isTerms: Test = (value) =>
   isTable(value) &&
   [value.environments, value.split ?? []].every(isNames) &&
+  Number.isInteger(value.line ?? 1) &&
   [value.selected, value.file ?? ""].every(isString) &&
   tableOf(isSignature)(value.variants);
 

@@ -39,14 +39,34 @@ function lackedBy(stored: unknown, { name, keys = [], guarded = -1 }: WrittenNam
   return undefined;
 }
 
+/** The dotted paths that a test around some include or block makes sure of. */
+function testedAroundLinks(prompt: Prompt): string[] {
+  return reachedFrom(prompt.template)
+    .map(({ template }) => template.compiled.outline)
+    .flatMap(({ links, blocks }) => [...links, ...blocks])
+    .flatMap((one) => one.guarded);
+}
+
+/** The names of the secrets that a prompt reads with no test or default. */
+export function secretsNeededBy(prompt: Prompt): Map<string, Need["at"]> {
+  const secrets = new Map<string, Need["at"]>();
+  const testedOutside = testedAroundLinks(prompt);
+  for (const { template } of reachedFrom(prompt.template)) {
+    const { syntax, source } = template.compiled;
+    if (template.variable("secrets") !== undefined) continue;
+    for (const { name, keys: [key] = [], guarded = -1, offset } of syntax?.names ?? []) {
+      if (name === "secrets" && key !== undefined && guarded < 1 && !testedOutside.includes(`secrets.${key}`))
+        secrets.set(key, () => locate(source, offset));
+    }
+  }
+  return secrets;
+}
+
 /** The variables that a caller must give, and the keys that templates read of stored ones in vain, by dotted path. */
 export function needsOf(prompt: Prompt): Map<string, Need> {
   const { required } = neededVariables(prompt, {});
   const needs = new Map<string, Need>();
-  const outlines = reachedFrom(prompt.template).map(({ template }) => template.compiled.outline);
-  const testedOutside = outlines
-    .flatMap(({ links, blocks }) => [...links, ...blocks])
-    .flatMap((one) => one.guarded);
+  const testedOutside = testedAroundLinks(prompt);
   const add = (path: readonly string[], at: Need["at"]): void => {
     if (!needs.has(path.join("."))) needs.set(path.join("."), { path, at });
   };

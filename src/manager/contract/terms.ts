@@ -38,7 +38,7 @@ export function renderableVariants(environment: Environment, name: string): Map<
 }
 
 /** What code that works with a prompt today can rely on. */
-export function termsOf(environment: Environment, name: string): Omit<PromptTerms, "environments" | "file"> {
+export function termsOf(environment: Environment, name: string): Omit<PromptTerms, "environments"> {
   const variants = [...renderableVariants(environment, name)].map(([one, prompt]) => [
     one,
     signatureOf(prompt),

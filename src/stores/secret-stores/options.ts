@@ -6,7 +6,7 @@ import { isSegment, STORE_RULES } from "../options.js";
 export interface SecretStoreOptions extends Pick<Source, "poll" | "retries" | "cache"> {
   /** The environments to read besides `default`. Using another is an error. Default: one set of secrets for all. */
   readonly environments?: string | readonly string[];
-  /** Only names that start with this are read, and it is taken off. Default: none. */
+  /** Only names that start with this level, or with a text such as `"APP_"`, are read, and it is taken off. Default: none. */
   readonly prefix?: string;
   /** What parts the levels of a name. Default: `"--"`; for Google, `"__"`. */
   readonly delimiter?: string;
@@ -47,7 +47,9 @@ export function afterPrefix(
 ): string | undefined {
   if (!fold(name).startsWith(fold(prefix))) return undefined;
   const rest = name.slice(prefix.length);
-  return (prefix && rest.startsWith(delimiter) ? rest.slice(delimiter.length) : rest) || undefined;
+  if (prefix && rest.startsWith(delimiter)) return rest.slice(delimiter.length) || undefined;
+  // "shop" must not take in the secrets of "shopfront" or "shop-staging".
+  return (!/[a-z\d]$/i.test(prefix) && rest) || undefined;
 }
 
 const LIKELY_ENVIRONMENT = /^(?:default|development|staging|production)$/i;

@@ -3,6 +3,7 @@ import { checkContent } from "../../load/remote.js";
 import { versionOf } from "../../manager/compare.js";
 import type { Compilations } from "../../manager/compilations.js";
 import { ContractError } from "../../manager/contract/breaches.js";
+import { envsUnder } from "../../manager/contract/format.js";
 import { type Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";
 import { localPlatform } from "../../manager/local.js";
@@ -15,7 +16,7 @@ import { LoadError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { decodeRelease, encodeRelease, type Release } from "../../stores/redis/release.js";
-import { Breaches, contractsFor, envsUnder } from "../review/contract.js";
+import { Breaches, contractsFor } from "../review/contract.js";
 import { environmentsOf } from "../review/environments.js";
 import { describeReported, type Reported } from "../review/report.js";
 

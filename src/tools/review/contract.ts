@@ -17,10 +17,15 @@ import { StandIns } from "./stand-ins.js";
 
 type Terms = Omit<PromptTerms, "environments">;
 
-/** The file that has a prompt's text, or that first speaks of it. A class has none. */
-function fileOf({ catalog }: LoadedSnapshot, name: string, { sections }: Environment): string | undefined {
-  const entries = catalog.entriesOf(name).filter(({ section }) => sections.includes(section));
-  return entries.some(({ loader }) => loader === "code") ? undefined : entries[0]?.source;
+/** Where a prompt is first spoken of. A class has no place. */
+function placeOf(
+  { snapshot, sections }: Environment<LoadedSnapshot>,
+  name: string,
+): Pick<Terms, "file" | "line"> {
+  const entries = snapshot.catalog.entriesOf(name).filter(({ section }) => sections.includes(section));
+  const file = entries.some(({ loader }) => loader === "code") ? undefined : entries[0]?.source;
+  const table = snapshot.catalog.tables.get(name)?.find(({ settings }) => settings.source === file);
+  return file === undefined ? {} : { file, line: table ? table.settings.locate(table.path).line : 1 };
 }
 
 function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, provided?: Provided): Terms {
@@ -35,8 +40,11 @@ function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, p
       ...schemas,
     };
   };
-  const file = fileOf(environment.snapshot, name, environment);
-  return { file, ...choices, variants: mapValues(variants, withSupplied) as Terms["variants"] };
+  return {
+    ...placeOf(environment, name),
+    ...choices,
+    variants: mapValues(variants, withSupplied) as Terms["variants"],
+  };
 }
 
 /** What code can rely on today. It throws if a prompt cannot be told in one of `envs`. */
@@ -107,11 +115,6 @@ export class Breaches {
   list(mask: (text: string) => string = maskerOf(this.#secrets)): Reported[] {
     return this.report.list(mask);
   }
-}
-
-/** The environments to hold to a contract: also those of it whose section has gone since. */
-export function envsUnder(contract: Contract, envs: readonly string[]): string[] {
-  return [...new Set([...envs, ...contract.environments.filter((env) => env !== DEFAULT_SECTION)])];
 }
 
 /** One line, for a change that no contract forbids. */
