@@ -168,6 +168,24 @@ test("it starts while a source is down, and follows the source once it is up", a
   }
 });
 
+test("under a release it shows the files that it edits, and the release when it has none to edit", async () => {
+  const app = {
+    "app.mjs": `import { PromptManager } from "promptconf";
+      const documents = [{ source: "v1", data: { default: { a: { template: "Released" } } } }];
+      const source = { name: "mock", load: () => ({ replacesFiles: true, documents }) };
+      export const prompts = new PromptManager({ sources: [source] });`,
+  };
+  const files = { ...app, "prompts/a.md": "Saved" };
+  const { shown, save, call } = await open(files, ["--config", "app.mjs"]);
+  expect(await shown("a")).toBe("Saved");
+  const typed = await call("preview", { name: "a", env: "development", drafts: { "prompts/a.md": "Typed" } });
+  expect(typed.data.output.messages[0].content).toBe("Typed");
+  save({ "prompts/a.md": "Saved again" });
+  await until(() => shown("a")).toBe("Saved again");
+  for (const [given, ...flags] of [[files, "--read-only"], [app]])
+    expect(await (await open(given, ["--config", "app.mjs", ...flags])).shown("a")).toBe("Released");
+});
+
 test("without --port, a second studio finds a port of its own", async () => {
   const { bin, root } = installedProject({ "prompts/a.md": "Text" });
   const urls = [];

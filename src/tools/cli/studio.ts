@@ -35,6 +35,7 @@ async function runStudio(flags: Flags): Promise<void> {
   const workspace = new Workspace({
     open: () => treeOf(flags),
     module: flags.config && splitConfig(flags.config).file,
+    isReadOnly: flags.readOnly === true,
     model: call && { call, name: flags.provider ?? basename(flags.complete ?? "") },
   });
   await workspace.start();

@@ -27,7 +27,9 @@ function snapshotOver(
     const sources = setup.sources.map((one) => (one === files ? source : one));
     return { ...setup, sources, files: other.namedFiles, caseFiles: other.caseFiles };
   };
-  const load = finish(loadSources(platform, core.options, core.loaded?.load.remote ?? [], () => undefined));
+  // A release would stand in for the very files that are to be shown.
+  const remote = core.loaded?.load.remote.filter(({ content }) => !content.replacesFiles) ?? [];
+  const load = finish(loadSources(platform, core.options, remote, () => undefined));
   return finish(LoadedSnapshot.of(load, core.registered, core));
 }
 
@@ -66,4 +68,13 @@ export function commitSnapshot(core: Core, tree: OldTree): LoadedSnapshot {
       ],
     };
   });
+}
+
+/** The saved files, if there are some and a release has taken their place. */
+export function filesUnderRelease(core: Core): LoadedSnapshot | undefined {
+  const { remote, setup } = core.snapshot.load;
+  if (!remote.some(({ content }) => content.replacesFiles)) return undefined;
+  const { files } = fileSourceOf(setup).survey();
+  const hasPrompts = files.some(({ tier, kind }) => tier === "shared" && kind !== "module");
+  return hasPrompts ? snapshotOver(core, (source) => source).readAll() : undefined;
 }

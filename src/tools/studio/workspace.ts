@@ -13,7 +13,7 @@ import { maskerFor, secretsMet } from "../review/stand-ins.js";
 import { apiKeys, type Model } from "../test/model.js";
 import { PromptFiles } from "./files.js";
 import { History } from "./history.js";
-import { commitSnapshot, draftSnapshot, fileSourceOf } from "./overlays.js";
+import { commitSnapshot, draftSnapshot, fileSourceOf, filesUnderRelease } from "./overlays.js";
 import type { PreviewRequest } from "./protocol.js";
 import type { Mask } from "./secrets.js";
 
@@ -47,6 +47,8 @@ export interface WorkspaceOptions {
   open(): Promise<Inside>;
   /** The path of the application's module, which `open` runs. */
   readonly module?: string;
+  /** Nothing is edited, so a release may stand in for the files, as it does in the application. */
+  readonly isReadOnly?: boolean;
   /** What runs prompts, and its name. */
   readonly model?: { readonly name: string; readonly call: Model };
 }
@@ -64,6 +66,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   /** Those of this version. Each key press makes one, and a preview and a check share it. */
   readonly #views = new BoundedMap<string, View>(MOST_VIEWS);
   #tree: Inside | undefined;
+  #underRelease: LoadedSnapshot | undefined;
   #moduleRanAs: number | undefined;
   readonly #watcher = new FileWatcher();
   #loading: Promise<void> = Promise.resolve();
@@ -76,7 +79,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   get loaded(): Loaded | undefined {
     if (!this.#tree?.core.loaded) return undefined;
     const { core, env = core.baseEnv } = this.#tree;
-    return { core, snapshot: core.snapshot, env };
+    return { core, snapshot: this.#underRelease ?? core.snapshot, env };
   }
 
   masker(others: Iterable<string> = []): Mask {
@@ -152,7 +155,9 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   async #open(): Promise<Inside> {
     this.#moduleRanAs = this.#moduleStamp();
     const tree = await this.options.open();
-    tree.core.events.add("change", () => this.#noteMishap(undefined));
+    tree.core.events.add("change", () =>
+      this.#underRelease ? void this.reload() : this.#noteMishap(undefined),
+    );
     tree.core.events.add("error", (error: unknown) => this.#noteMishap(error));
     return tree;
   }
@@ -167,6 +172,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
       if (core.options.sources?.length) await core.live.ready();
       // The application's own manager takes it, so that its hooks, and the prompts that they use, are as in the app.
       core.install(core.build(core.loaded?.load.remote ?? []).readAll());
+      if (!this.options.isReadOnly) this.#underRelease = filesUnderRelease(core);
       this.failure = undefined;
     } catch (error) {
       this.failure = causeInFiles(error) ?? "Loading failed.";
@@ -186,7 +192,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     unlessBroken(() => {
       const source = fileSourceOf(core.open());
       this.history ??= new History(source.disk.root);
-      this.files.update(source, core.loaded);
+      this.files.update(source, this.loaded?.snapshot);
     });
   }
 
