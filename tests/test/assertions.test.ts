@@ -164,3 +164,11 @@ test("a judge that is blind, or is given a variable that it does not read, is an
     (await judged("PASS", "{{ reply }} {{ quality | default('') }}", { qualty: 1 })).problem.remedy,
   ).toContain('"quality"');
 });
+
+test("dropped has what a budget left out", async () => {
+  const prompt = "{% budget 5 %}Sort it.{% optional name='notes' %}{{ 'note ' * 20 }}{% endoptional %}";
+  const statusOf = async (assertion) => (await resultOf(assertion, REPLY, prompt)).status;
+  expect(await statusOf("dropped[0].name == 'notes' and not dropped[0].messages")).toBe("passed");
+  expect(await statusOf("not dropped")).toBe("failed");
+  expect(await resultOf("not dropped")).toMatchObject({ status: "passed" });
+});

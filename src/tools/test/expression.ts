@@ -11,7 +11,7 @@ import { didYouMean } from "../../shared/suggest.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
 
 export const REPLY_NAMES = ["reply", "parsed", "tool_calls"];
-const NAMES = ["text", "messages", "config", "tokens", ...REPLY_NAMES];
+const NAMES = ["text", "messages", "config", "tokens", "dropped", ...REPLY_NAMES];
 const FUNCTIONS = ["range", "dict"];
 
 /** A node and all below it. */

@@ -126,7 +126,7 @@ function withoutSecrets(config: Table): Table {
 
 /** A render that is the same on every machine, since it has `***` in place of each secret. */
 export interface Request
-  extends Pick<RenderedPrompt, "text" | "messages" | "config" | "variant" | "jsonSchema"> {
+  extends Pick<RenderedPrompt, "text" | "messages" | "config" | "variant" | "jsonSchema" | "dropped"> {
   /** The hash of all that a model would be sent. Recorded replies are found by it, so it must never change. */
   readonly key: string;
   /** Present if the prompt reads it. */
@@ -158,6 +158,7 @@ export async function requestOf(target: Target, variables: Table): Promise<Reque
     config,
     variant,
     jsonSchema,
+    dropped: shown.dropped ?? [],
     key: sha256(canonicalJson({ messages, config: withoutSecrets(config), schema: jsonSchema })).slice(0, 24),
     today: templates.some(({ template }) => readsName(template.compiled, "today")) ? target.today : undefined,
     parse: (reply) => parsedReply(rendered, reply),

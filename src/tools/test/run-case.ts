@@ -93,6 +93,7 @@ function shapesFor({ jsonSchema, config }: Request): Shapes {
   const tools = asList(config.tools).map((tool) => asTable(asTable(tool).function ?? tool));
   return {
     messages: MESSAGE_SHAPES,
+    dropped: [["kind", "priority", "tokens", "file", "line", "name", "messages"]],
     parsed: shapesOf(jsonSchema),
     tool_calls: [
       ["name", "arguments"],
@@ -252,6 +253,7 @@ class CaseRun {
       text: request.text,
       messages: request.messages,
       config: request.config,
+      dropped: request.dropped,
       tokens: (snapshot.tokenizer ?? estimateTokens)(request.text),
     };
     let reply: Reply | undefined;
