@@ -55,7 +55,7 @@ async function run(flags: Flags): Promise<void> {
 }
 
 export function addContract(program: Command): void {
-  withManagerFlags(program.command("contract"), "recorded beside those in the files, such as production,eu")
+  withManagerFlags(program.command("contract"), "also record this environment, such as production,eu")
     .description("record the names, variables and reply schemas that the code relies on")
     .requiredOption("--out <file>", "the JSON file to write")
     .addOption(providedOption())

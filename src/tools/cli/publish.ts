@@ -62,7 +62,7 @@ async function run(flags: Flags): Promise<void> {
 export function addPublish(program: Command): void {
   withManagerFlags(
     withRedisFlags(program.command("publish")),
-    "checked beside those in the files (default: ENV_FOR_PROMPTS, else development)",
+    "also check this environment, such as production,eu (default: ENV_FOR_PROMPTS, else development)",
   )
     .description("check the prompts in every environment, and make them the current release in Redis")
     .addOption(contractOption())
