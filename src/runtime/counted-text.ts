@@ -7,7 +7,8 @@ const MAYBE_BINARY = /data|result|url/i;
 
 function readableIn(value: unknown, key = ""): string[] {
   if (OPAQUE.test(key)) return [];
-  if (typeof value === "string") return MAYBE_BINARY.test(key) && !value.includes(" ") ? [] : [value];
+  if (typeof value === "string")
+    return MAYBE_BINARY.test(key) && !/[ \x80-\uffff]/.test(value) ? [] : [value];
   return Object.entries(value ?? {}).flatMap(([inner, item]) => readableIn(item, inner));
 }
 

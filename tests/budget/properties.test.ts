@@ -194,3 +194,34 @@ test("what goes and what stays are each counted about once", () => {
   expect(reads[15]).toBeLessThan(1.15);
   expect(reads[29]).toBeLessThan(2.1);
 });
+
+describe.each([
+  ["the estimate", estimateTokens, true],
+  ["o200k_base", exact, true],
+  ["a quarter of the length", (some) => Math.floor(some.length / 4), true],
+  ["a cost for each call", (some) => Math.ceil(some.length / 4) + 200, false],
+  ["the square root of the length", (some) => Math.ceil(Math.sqrt(some.length) * 100), false],
+  ["the square of the length", (some) => Math.ceil(some.length ** 2 / 50_000), false],
+  ["distinct words", (some) => new Set(some.split(/\s+/)).size * 20, false],
+])("a long history, counted by %s", (_name, count, isNearlyAdditive) => {
+  const history = historyOf(fc.sample(turns, { ...seeded, numRuns: 40 }).flat());
+  const whole = wholeText(messagesWithout({ docs: [], history, question: "?" }, [], 0));
+
+  test("is within a budget that is a hair from its size, and is counted only once", () => {
+    let read = 0;
+    const tokenizer = (some) => {
+      read += some.length;
+      return count(some);
+    };
+    const { prompts } = project({ "prompts/a.md": TEMPLATE }, { tokenizer });
+    const all = count(whole);
+    for (const short of [0, 1, 20, ...[0.01, 0.03, 0.06, 0.1, 0.2, 0.4].map((share) => all * share)]) {
+      read = 0;
+      const { messages, dropped } = prompts.a.render({ max: all - short, docs: [], history, question: "?" });
+      expect(count(wholeText(messages))).toBeLessThanOrEqual(all - short);
+      if (!isNearlyAdditive || short > 20) continue;
+      expect(dropped).toHaveLength(short === 0 ? 0 : 1);
+      expect(read / whole.length).toBeLessThan(1.3);
+    }
+  });
+});
