@@ -6,7 +6,15 @@ import { stepsOf } from "./markdown.js";
 import { checkout } from "./npm.js";
 import { writeFiles } from "./project.js";
 
-const LINKED = ["zod", "better-sqlite3", "gpt-tokenizer", "redis", "@aws-sdk/client-ssm"];
+const LINKED = [
+  "zod",
+  "better-sqlite3",
+  "gpt-tokenizer",
+  "redis",
+  "@aws-sdk/client-ssm",
+  "@opentelemetry/api",
+  "@opentelemetry/sdk-trace-base",
+];
 
 /** The package is copied, not linked, so that it finds the optional peers beside it. */
 function readerProject() {
