@@ -19,6 +19,7 @@ import {
 } from "./conversation.js";
 import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
 import { detailsOf, isBookkeeping, isInstruction, ownBlocksOf, withFields } from "./native.js";
+import { unasked } from "./tool-pairs.js";
 
 /** What the SDK tells the model of a call that was denied with no reason. */
 export const DENIED = "Tool call execution denied.";
@@ -31,9 +32,9 @@ export interface Marked {
 export interface Target {
   /** The options that put a cache mark on a part or a message. */
   mark(part: ContentPart | undefined): Marked;
-  readonly isClaude: boolean;
-  /** It is for ai 7, which has one kind of file in a tool's result, and warns of the four before it. */
-  readonly hasTaggedFiles: boolean;
+  readonly isClaude: boolean | undefined;
+  /** Of the model's interface, if known. From 4 on, all media are files, and the SDK warns of the other kinds. */
+  readonly version: number | undefined;
 }
 
 type Text = { type: "text"; text: string } & Marked;
@@ -69,23 +70,21 @@ function readableMedia(part: MediaPart): Exclude<Media, { at: "upload" }> {
   return media;
 }
 
-function contentPart(part: ContentPart): object {
+function contentPart(part: ContentPart, { version = 4 }: Target): object {
   if (part.type === "text") return { type: "text", text: part.text };
   const media = readableMedia(part);
-  return {
-    type: "file",
-    data: media.at === "url" ? media.url : media.base64,
-    mediaType: media.mimeType ?? "image/*",
-  };
+  const [data, mediaType] = [media.at === "url" ? media.url : media.base64, media.mimeType];
+  if (version < 4 && isImage(media)) return { type: "image", image: data, ...(mediaType && { mediaType }) };
+  return { type: "file", data, mediaType: mediaType ?? "image/*" };
 }
 
-function resultItem(part: ContentPart, { hasTaggedFiles }: Target): object {
+function resultItem(part: ContentPart, target: Target): object {
   if (part.type === "text") return { type: "text", text: part.text };
   const media = readableMedia(part);
-  if (hasTaggedFiles) {
+  if ((target.version ?? 3) >= 4) {
     const data =
       media.at === "url" ? { type: "url", url: new URL(media.url) } : { type: "data", data: media.base64 };
-    return { ...contentPart(part), data };
+    return { ...contentPart(part, target), data };
   }
   const kind = isImage(media) ? "image" : "file";
   if (media.at === "url") return { type: `${kind}-url`, url: media.url };
@@ -105,6 +104,7 @@ function outputOf(message: Message, target: Target): object {
 
 function resultParts(message: Message, target: Target): object[] {
   if (isBookkeeping(message)) return ownBlocksOf(message);
+  if (!message.name) throw unasked(message);
   const written = {
     type: "tool-result",
     toolCallId: callIdOf(message),
@@ -137,6 +137,11 @@ export function systemMessages(message: Message, { mark }: Target): object[] {
 }
 
 export function modelMessages(turns: readonly Message[], target: Target): object[] {
+  const writer = {
+    part: (part: ContentPart): object => contentPart(part, target),
+    mark: target.mark,
+    call: callPart,
+  };
   const write = ([first, ...others]: [Message, ...Message[]]): object[] => {
     const { role } = first;
     const { fields, outer, form } = detailsOf(first);
@@ -147,7 +152,7 @@ export function modelMessages(turns: readonly Message[], target: Target): object
     }
     // Callers rely on an assistant's content being a list. Only what fromAISDK read as a string stays one.
     const written = role === "assistant" && form !== "string" ? blocksOf : contentOf;
-    const said = written(first, { part: contentPart, mark: target.mark, call: callPart });
+    const said = written(first, writer);
     const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
     return [withFields({ role, content }, fields)];
   };

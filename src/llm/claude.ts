@@ -29,10 +29,8 @@ export function cacheControl({ cacheTtl }: ContentPart): CacheControl {
 
 /** A block of only white space is refused, so it joins the text beside it, if there is some. */
 export function withoutBlankText<Block extends object>(blocks: readonly Block[]): Block[] {
-  const textOf = (block: unknown): string | undefined => {
-    const { type, text } = asTable(block);
-    return type === "text" ? String(text) : undefined;
-  };
+  const textOf = (block: { type?: unknown; text?: unknown } | undefined): string | undefined =>
+    block?.type === "text" ? String(block.text) : undefined;
   const joined: Block[] = [];
   for (const block of blocks) {
     const [before, text] = [textOf(joined.at(-1)), textOf(block)];
@@ -47,23 +45,22 @@ export function withoutBlankText<Block extends object>(blocks: readonly Block[])
  * `holderOf` gives the object that has the `key` of a block, a message or the request itself.
  */
 export function limitCacheMarks(request: Table, key: string, holderOf: (item: Table) => unknown): void {
-  const markOf = (item: unknown): Record<string, unknown> | undefined => {
-    const mark = asTable(holderOf(asTable(item)))[key];
-    return mark ? asTable(mark) : undefined;
-  };
-  const marked: unknown[] = [];
+  const holders: Record<string, unknown>[] = [];
   const collect = (item: unknown): void => {
-    for (const inner of asList(asTable(item).content)) collect(inner);
-    if (markOf(item)) marked.push(item);
+    if (typeof item !== "object" || item === null) return;
+    const { content } = item as Table;
+    if (Array.isArray(content)) content.forEach(collect);
+    const holder = holderOf(item as Table) as Record<string, unknown> | undefined;
+    if (holder?.[key]) holders.push(holder);
   };
   // A mark on the request is one on its last block, and counts as well.
-  for (const item of [request.tools, request.system, request.messages, request].flat()) collect(item);
+  for (const list of [request.tools, request.system, request.messages, [request]])
+    asList(list).forEach(collect);
   // The first covers what all conversations share, and the latest cover the most of this one.
-  for (const item of marked.splice(1, Math.max(0, marked.length - MOST_MARKS)))
-    Reflect.deleteProperty(asTable(holderOf(asTable(item))), key);
+  for (const holder of holders.splice(1, Math.max(0, holders.length - MOST_MARKS))) delete holder[key];
+  const marks = holders.map((holder) => asTable(holder[key]));
   const lastBlock = asList(asTable(asList(request.messages).at(-1)).content).at(-1);
-  const marks = marked.map(markOf);
-  const longLived =
-    markOf(lastBlock)?.ttl === "1h" ? marks.length : marks.findLastIndex((mark) => mark?.ttl === "1h");
-  for (const mark of marks.slice(0, Math.max(0, longLived))) if (mark) mark.ttl = "1h";
+  const lastMark = asTable(asTable(holderOf(asTable(lastBlock)))[key]);
+  const longLived = lastMark.ttl === "1h" ? marks.length : marks.findLastIndex(({ ttl }) => ttl === "1h");
+  for (const mark of marks.slice(0, Math.max(0, longLived))) Object.assign(mark, { ttl: "1h" });
 }

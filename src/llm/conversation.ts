@@ -61,9 +61,9 @@ export function contentOf<Block extends object>(message: Message, writer: Writer
 
 /** For an API with no field for a name: without it, the model could not tell the speakers apart. */
 export function withNameInText(message: Message): Message {
-  const { name, content, ...rest } = message;
   // On a result, the name is the tool's.
-  if (!name || message.role === "tool" || content.length === 0) return message;
+  if (!message.name || message.role === "tool" || message.content.length === 0) return message;
+  const { name, content, ...rest } = message;
   if (typeof content === "string") return { ...rest, content: `${name}: ${content}` };
   const [first, ...others] = content;
   return {
@@ -92,9 +92,11 @@ export function runsOf(
 
 /** Where results stand in the user's turn, those of parallel calls must arrive together, and text may join them. */
 export function isSameUserTurn(earlier: Message, later: Message): boolean {
-  const roles = [earlier.role, later.role];
-  const areInput = roles.every((role) => role === "tool" || role === "user");
-  return areInput && (!roles.includes("user") || detailsOf(later).joins === true);
+  if (earlier.role === "tool" && later.role === "tool") return true;
+  return (
+    detailsOf(later).joins === true &&
+    [earlier, later].every(({ role }) => role === "tool" || role === "user")
+  );
 }
 
 export function callIdOf({ toolCallId }: Message): string {

@@ -6,22 +6,21 @@ import { SendError } from "./send-error.js";
 export const FROM_MESSAGES = "the messages";
 export const FROM_SCHEMA = "the response schema";
 
-const LONE_SURROGATE = /[\ud800-\udfff]/gu;
-
 /**
  * Config is frozen and shared between requests, and some SDKs write to what they are given. Half an emoji, which
  * every provider refuses, becomes U+FFFD.
  */
 export function ownCopy<Value>(value: Value): Value {
-  if (typeof value === "string") return value.replace(LONE_SURROGATE, "\ufffd") as Value;
+  if (typeof value === "string") return value.toWellFormed() as Value;
   if (Array.isArray(value)) return value.map(ownCopy) as Value;
   if (!isTable(value)) return value;
   // A spread keeps a key named __proto__ as a key, and is several times faster than entries.
   const copy: Record<string, unknown> = { ...value };
   for (const key of Object.keys(copy)) {
-    const whole = ownCopy(key);
-    copy[whole] = ownCopy(copy[key]);
-    if (whole !== key) delete copy[key];
+    const item = copy[key];
+    if (typeof item === "string" && item.isWellFormed() && key.isWellFormed()) continue;
+    copy[key.toWellFormed()] = ownCopy(item);
+    if (!key.isWellFormed()) delete copy[key];
   }
   return copy as Value;
 }

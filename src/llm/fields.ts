@@ -2,9 +2,10 @@ import { keyId } from "../shared/names.js";
 import { BOOLEAN, isText, oneOrMore, type Rule, TEXT } from "../shared/options.js";
 import { isTable, kindOf } from "../shared/values.js";
 import { SendError } from "./send-error.js";
+import type { Dialect } from "./strict-schema.js";
 
 /** Checks a config value, and gives it in the provider's form. Undefined sends nothing. */
-export type Convert = (value: unknown, key: string) => unknown;
+export type Convert = (value: unknown, key: string, dialect: Dialect) => unknown;
 
 /** Where a config key goes in a request. */
 export interface Field {
@@ -20,7 +21,9 @@ export type Fields = ReadonlyMap<string, Field>;
 
 const asIs: Convert = (value: unknown): unknown => value;
 
-function expecting([fits, expected]: Rule): Convert {
+type Check = (value: unknown, key: string) => unknown;
+
+function expecting([fits, expected]: Rule): Check {
   return (value: unknown, key: string): unknown => {
     if (fits(value)) return value;
     throw new SendError(
@@ -34,7 +37,7 @@ const text = expecting(TEXT);
 const number = expecting([Number.isFinite, "a finite number"]);
 const whole = expecting([Number.isInteger, "a whole number"]);
 const texts = expecting([oneOrMore(isText), "text or a list of texts"]);
-export const boolean: Convert = expecting(BOOLEAN);
+export const boolean: Check = expecting(BOOLEAN);
 
 /** The settings that several providers have, each under all the names that they give it. */
 const COMMON: readonly (readonly [names: string, convert: Convert])[] = [
@@ -69,7 +72,8 @@ export function fieldsOf(
       written,
       asIs,
     ];
-    const convert = (value: unknown, key: string): unknown => finish(check(value, key), key);
+    const convert = (value: unknown, key: string, dialect: Dialect): unknown =>
+      finish(check(value, key, dialect), key, dialect);
     for (const name of names.split(" ")) fields.set(keyId(name), { name, path, convert });
   }
   return fields;

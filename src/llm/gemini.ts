@@ -129,7 +129,7 @@ export function toGemini(rendered: Rendered, options: RequestOptions = {}): Gemi
     fitThinking(draft);
     const needsSignature = !BEFORE_SIGNATURES.test(String(draft.get("model")));
     const { instructions, turns } = splitInstructions(
-      withPairedCalls(withoutBlanks(messages), {}),
+      withPairedCalls(withoutBlanks(messages), { mayWait: () => true }),
       "after user",
     );
     const contents = runsOf(turns, isSameUserTurn).map((run) => {

@@ -54,13 +54,17 @@ export function instructs({ role, type }: Table): boolean {
   return [role, type].some((word) => typeof word === "string" && INSTRUCTING.test(word));
 }
 
+const NO_DETAILS: Details = {};
+
+const hasNative = ({ native }: Holder): boolean => native !== undefined;
+
 export function detailsOf({ native }: Holder): Details {
-  return native ?? {};
+  return native ?? NO_DETAILS;
 }
 
 /** The blocks of a message that have no plain form. */
 export function ownBlocksOf({ native }: Message): Table[] {
-  return asList(native?.blocks).filter(isTable);
+  return native ? asList(native.blocks).filter(isTable) : [];
 }
 
 export function valueAt(table: unknown, path: string): unknown {
@@ -104,7 +108,7 @@ export function arranged<Block>(
   parts: readonly (Block | undefined)[],
   calls: readonly Block[] = [],
 ): Block[] {
-  if (!message.native?.blocks) return [...parts, ...calls].filter((block) => block !== undefined);
+  if (!message.native?.blocks) return parts.concat(calls).filter((block) => block !== undefined);
   const rest = { part: parts.values(), call: calls.values() };
   const placed = message.native.blocks.map((slot) =>
     typeof slot === "string" ? rest[slot].next().value : (slot as Block),
@@ -160,7 +164,16 @@ export function isBookkeeping(message: Message): boolean {
 
 /** The messages with no `native` but this API's. One that held nothing else is left out. */
 export function messagesFor(api: Api, messages: readonly Message[]): Message[] {
-  return messages.flatMap((message) => {
+  const sent: Message[] = [];
+  /** The calls of another API's built-in tools. Their results stay behind with them. */
+  const builtIn = new Set<unknown>();
+  for (const message of messages) {
+    const { content, toolCalls, toolCallId, native } = message;
+    if (toolCallId && builtIn.has(toolCallId)) continue;
+    if (!native && !toolCalls?.some(hasNative) && (typeof content === "string" || !content.some(hasNative))) {
+      sent.push(message);
+      continue;
+    }
     const kept = <Kept extends Holder>(holder: Kept): Kept => {
       if (!holder.native) return holder;
       const { native, ...plain } = holder;
@@ -168,14 +181,16 @@ export function messagesFor(api: Api, messages: readonly Message[]): Message[] {
       else checkForeign(holder, message, api);
       return native.api === api ? holder : (plain as Kept);
     };
-    const { content, toolCalls, toolCallId, native } = message;
-    if (typeof content === "string" && !native && !toolCalls) return message;
     const own = kept(message);
-    if (native && !own.native && content.length === 0 && !toolCalls && !toolCallId) return [];
-    return {
+    if (native && !own.native) {
+      for (const block of ownBlocksOf(message)) builtIn.add(block.toolCallId);
+      if (content.length === 0 && !toolCalls && !toolCallId) continue;
+    }
+    sent.push({
       ...own,
       content: typeof content === "string" ? content : content.map(kept),
       ...(toolCalls && { toolCalls: toolCalls.map(kept) }),
-    };
-  });
+    });
+  }
+  return sent;
 }

@@ -1,4 +1,4 @@
-import type { ContentPart, Message, ToolCall } from "../shared/messages.js";
+import type { ContentPart, MediaPart, Message, ToolCall } from "../shared/messages.js";
 import {
   type Appendable,
   argumentsText,
@@ -17,14 +17,18 @@ import { dataUrl, fileName, isImage, type Media, readMedia, textOfMedia, unsuppo
 import { detailsOf, withFields } from "./native.js";
 import {
   type Breakpoint,
+  COMPATIBLE,
   cacheMarker,
   type MarkCache,
   type NamedSchema,
   OPENAI_FIELDS,
   OPENAI_PAIRS,
   type OpenAISettings,
+  ownerOf,
+  pairRulesFor,
 } from "./openai.js";
-import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import { buildRequest, modelIn, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import type { Dialect } from "./strict-schema.js";
 import { hasType, toolChoice } from "./tool-choice.js";
 import { withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
@@ -37,6 +41,8 @@ type ChatMedia =
   | { type: "file"; file: { file_id: string } | { filename: string; file_data: string } };
 
 type ChatPart = ChatText | (ChatMedia & Breakpoint);
+
+type WriteMedia = (part: MediaPart) => ChatPart;
 
 interface ChatCall {
   id: string;
@@ -70,8 +76,8 @@ const AUDIO_FORMATS = new Map<unknown, "wav" | "mp3">([
   ["audio/mp3", "mp3"],
 ]);
 
-function chatTools(list: unknown): unknown {
-  const { functions, own } = readTools(list, { dialect: OPENAI_DIALECT, extras: [], isOwn: hasType });
+function chatTools(list: unknown, _key: string, dialect: Dialect): unknown {
+  const { functions, own } = readTools(list, { dialect, extras: [], isOwn: hasType });
   const wrapped = functions.map(({ about, parameters, strict }) => ({
     type: "function",
     function: { ...about, parameters, ...(strict !== undefined && { strict }) },
@@ -100,17 +106,17 @@ const OPENAI_CHAT: Provider = {
   ),
 };
 
-function chatMedia(media: Media): ChatPart {
+function chatMedia(media: Media, takesDocuments: boolean): ChatPart {
   if (isImage(media) && media.at !== "upload")
     return { type: "image_url", image_url: { url: media.at === "url" ? media.url : dataUrl(media) } };
   if (media.at === "upload" && !isImage(media)) return { type: "file", file: { file_id: media.id } };
   if (media.at === "inline") {
     const format = AUDIO_FORMATS.get(media.mimeType);
     if (format) return { type: "input_audio", input_audio: { data: media.base64, format } };
-    if (media.mimeType === "application/pdf")
+    if (takesDocuments ? !/^(?:audio|video)\//.test(media.mimeType) : media.mimeType === "application/pdf")
       return { type: "file", file: { filename: fileName(media.mimeType), file_data: dataUrl(media) } };
   }
-  // The only files that it takes are PDFs.
+  // The only files that OpenAI takes are PDFs.
   const text = textOfMedia(media);
   if (text) return { type: "text", text };
   throw unsupportedMedia(
@@ -130,25 +136,24 @@ function chatCall(call: ToolCall): object {
 }
 
 /** Only a user's parts are a list for their own sake: some servers take no other. */
-function chatContent(message: Message, mark: MarkCache): string | ChatPart[] {
+function chatContent(message: Message, mark: MarkCache, media: WriteMedia): string | ChatPart[] {
+  if (typeof message.content === "string" && !message.native) return message.content;
   const isUser = message.role === "user";
   const needsList = (part: ContentPart): boolean =>
     Boolean(part.native ?? mark(part).prompt_cache_breakpoint);
   if (!isUser && detailsOf(message).form !== "list" && !partsOf(message).some(needsList))
     return plainTextOf(message);
   const part = (one: ContentPart): ChatPart =>
-    isUser && one.type === "media"
-      ? chatMedia(readMedia(one))
-      : { type: "text", text: textOnly(one, message).text };
+    isUser && one.type === "media" ? media(one) : { type: "text", text: textOnly(one, message).text };
   return contentOf(message, { part, mark });
 }
 
-function chatMessage(given: Message, mark: MarkCache): object {
+function chatMessage(given: Message, mark: MarkCache, media: WriteMedia): object {
   const hasField = given.name !== undefined && VALID_NAME.test(given.name);
   const message = hasField ? given : withNameInText(given);
   const { role, toolCalls = [] } = message;
   const { form, fields } = detailsOf(message);
-  const content = chatContent(message, mark);
+  const content = chatContent(message, mark, media);
   if (role === "tool") return withFields({ role, content, tool_call_id: callIdOf(message) }, fields);
   const hasCalls = toolCalls.length > 0;
   const written = {
@@ -163,10 +168,14 @@ function chatMessage(given: Message, mark: MarkCache): object {
 
 /** A result as a request for OpenAI's Chat Completions API. */
 export function toOpenAIChat(rendered: Rendered, options: RequestOptions = {}): OpenAIChatRequest {
-  return buildRequest(OPENAI_CHAT, rendered, options, (draft, plain, format) => {
+  const owner = ownerOf(modelIn(rendered));
+  const provider = owner === "other" ? { ...OPENAI_CHAT, ...COMPATIBLE } : OPENAI_CHAT;
+  return buildRequest(provider, rendered, options, (draft, plain, format) => {
     draft.requireSetting("model");
     const mark = cacheMarker(draft);
-    const messages = withPairedCalls(plain, OPENAI_PAIRS).map((message) => chatMessage(message, mark));
+    const media = (part: MediaPart): ChatPart => chatMedia(readMedia(part), owner === "other");
+    const paired = withPairedCalls(plain, pairRulesFor(owner, OPENAI_PAIRS));
+    const messages = paired.map((message) => chatMessage(message, mark, media));
     draft.put("messages", messages, FROM_MESSAGES);
     draft.put("response_format", format && { type: "json_schema", json_schema: format }, FROM_SCHEMA);
   });

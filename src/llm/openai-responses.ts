@@ -19,14 +19,18 @@ import { dataUrl, fileName, isImage, type Media, readMedia, unsupportedMedia } f
 import { arranged, detailsOf, ownBlocksOf, withFields } from "./native.js";
 import {
   type Breakpoint,
+  COMPATIBLE,
   cacheMarker,
   isOpenAICall,
   type MarkCache,
   type NamedSchema,
   OPENAI_FIELDS,
   type OpenAISettings,
+  ownerOf,
+  pairRulesFor,
 } from "./openai.js";
-import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import { buildRequest, modelIn, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import type { Dialect } from "./strict-schema.js";
 import { hasType, toolChoice } from "./tool-choice.js";
 import { isAsync, type PairRules, withPairedCalls } from "./tool-pairs.js";
 import { readTools, unlessEmpty } from "./tools.js";
@@ -56,9 +60,9 @@ export interface OpenAIResponsesRequest extends OpenAISettings {
   text?: { format?: { type: "json_schema" } & NamedSchema };
 }
 
-function responsesTools(list: unknown): unknown {
+function responsesTools(list: unknown, _key: string, dialect: Dialect): unknown {
   const { functions, own } = readTools(list, {
-    dialect: OPENAI_DIALECT,
+    dialect,
     extras: ["allowed_callers", "defer_loading", "output_schema"],
     isOwn: hasType,
   });
@@ -96,6 +100,7 @@ const OPENAI_RESPONSES: Provider = {
 
 const PAIRS: PairRules = {
   isLoose: true,
+  takesOrphans: true,
   mayWait: isAsync,
   accepts: (call: ToolCall, isRepeated: boolean): boolean => !isRepeated && isOpenAICall(call, 64),
 };
@@ -162,12 +167,13 @@ function inputItems(message: Message, mark: MarkCache): object[] {
 
 /** A result as a request for OpenAI's Responses API. */
 export function toOpenAIResponses(rendered: Rendered, options: RequestOptions = {}): OpenAIResponsesRequest {
-  return buildRequest(OPENAI_RESPONSES, rendered, options, (draft, messages, format) => {
+  const owner = ownerOf(modelIn(rendered));
+  const provider = owner === "other" ? { ...OPENAI_RESPONSES, ...COMPATIBLE } : OPENAI_RESPONSES;
+  return buildRequest(provider, rendered, options, (draft, messages, format) => {
     draft.requireSetting("model");
     const mark = cacheMarker(draft);
-    const input = withPairedCalls(messages, PAIRS).flatMap((message) =>
-      inputItems(withNameInText(message), mark),
-    );
+    const paired = withPairedCalls(messages, pairRulesFor(owner, PAIRS));
+    const input = paired.flatMap((message) => inputItems(withNameInText(message), mark));
     draft.put("input", input, FROM_MESSAGES);
     draft.put("text.format", format && { type: "json_schema", ...format }, FROM_SCHEMA);
   });

@@ -5,14 +5,14 @@ import type { Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
 import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
 import { nearest } from "../shared/suggest.js";
-import { isThenable, kindOf } from "../shared/values.js";
+import { isTable, isThenable, kindOf } from "../shared/values.js";
+import { createWarning, emitWarning } from "../shared/warnings.js";
 import { Draft } from "./draft.js";
 import type { Fields } from "./fields.js";
 import { type Api, messagesFor } from "./native.js";
 import { secretKeys } from "./secret-keys.js";
 import { building, SendError } from "./send-error.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
-import { demandsCall } from "./tool-choice.js";
 
 /** What every request builder takes. Keys match in any spelling, and need not be in the config. */
 export interface RequestOptions {
@@ -80,6 +80,39 @@ function unmapped(key: string, fields: Fields): SendError {
   );
 }
 
+const warned = new Set<string>();
+
+/**
+ * Shared defaults give tool settings to prompts with no tools too, which providers refuse. Yet the application may
+ * add tools to the request, so a setting that would then matter never goes in silence.
+ */
+function isKeptWithoutTools(
+  key: string,
+  value: unknown,
+  { api, builder }: Provider,
+  prompt: string,
+): boolean {
+  const remedy = `If your code adds the tools, add "${key}" there too, or name it in passThrough.`;
+  const mode = isTable(value) ? (value.mode ?? value.type) : value;
+  if (mode === "auto" || mode === true) return false;
+  if (mode !== "none" && mode !== false) {
+    if (!api.startsWith("openai")) return true;
+    throw new SendError(
+      `the config key "${key}" asks for a tool call, but it has no tools`,
+      `Give it tools, or set the key to null for this prompt. ${remedy}`,
+    );
+  }
+  const problem = `${builder}() leaves "${key}" out of requests that have no tools, such as that for "${prompt}".`;
+  if (!warned.has(builder + key)) emitWarning(createWarning("PROMPT_NO_TOOLS", problem, { remedy }));
+  warned.add(builder + key);
+  return false;
+}
+
+/** The model decides which rules hold, so it is read before the arguments have been checked. */
+export function modelIn(rendered: Rendered | undefined): unknown {
+  return Object.entries(rendered?.config ?? {}).find(([key]) => keyId(key) === "model")?.[1];
+}
+
 function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provider): Draft {
   const draft = new Draft();
   const { fields } = provider;
@@ -102,16 +135,10 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
     if (passed !== undefined) draft.put(`${provider.settingsAt ?? ""}${passed}`, value, source);
     else if (!field) throw unmapped(key, fields);
     else {
-      const converted = field.convert(value, key);
-      // Shared defaults give these to prompts with no tools too, and providers refuse that.
-      if (!isAboutTools(key) || (provider.hasTools?.(draft) ?? draft.get("tools")))
+      const converted = field.convert(value, key, provider.dialect);
+      const isIdle = isAboutTools(key) && !(provider.hasTools?.(draft) ?? draft.get("tools"));
+      if (!isIdle || isKeptWithoutTools(key, value, provider, rendered.name))
         draft.put(field.path, converted, source);
-      else if (id === "toolchoice" && demandsCall(value)) {
-        throw new SendError(
-          `${source} asks for a tool call, but it has no tools`,
-          "Give it tools, or set the key to null for this prompt. If your code adds the tools, let it add the choice too.",
-        );
-      }
     }
   }
   return draft;

@@ -8,7 +8,6 @@ import {
   propertyNamesOf,
   referencedBy,
   requiredOf,
-  subschemasOf,
   typeOfValue,
 } from "../shared/json-schema.js";
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
@@ -22,11 +21,13 @@ export interface Dialect {
   readonly isClosed: boolean;
   /** The root is an object, and every property is required, so an optional one becomes nullable. */
   readonly requiresAll: boolean;
-  /** Where a schema may hold itself: anywhere, only in optional properties, or nowhere. */
-  readonly recursion: "any" | "optional" | "none";
+  /** Where a schema holds itself in a way that the provider does not take. */
+  refusedRecursion?(schema: Table): [problem: string, path: string, change: string] | undefined;
+  /** A tool's parameters may be a union or an intersection. */
+  readonly takesUnions?: boolean;
   readonly refusedInKeys?: RegExp;
   /** The names that a tool may have, and how to say that. */
-  readonly toolName: readonly [RegExp, string] | undefined;
+  readonly toolName?: readonly [RegExp, string];
 }
 
 /** How errors speak of a schema. */
@@ -238,26 +239,6 @@ class Rewriter {
   }
 }
 
-/** The first `$ref` that leads back to itself. With `isRequiredOnly`, a way through an optional property does not count. */
-function recursiveReference(root: Table, isRequiredOnly: boolean): string | undefined {
-  const referencesIn = (given: unknown): string[] => {
-    const { $ref, $defs: _definitions, ...schema } = asTable(given);
-    if (typeof $ref === "string") return [$ref];
-    const { properties, additionalProperties: _others, ...rest } = schema;
-    const followed = isRequiredOnly
-      ? { ...rest, properties: only(asTable(properties), (name) => requiredOf(schema).includes(name)) }
-      : schema;
-    return subschemasOf(followed).flatMap(([, inner]) => referencesIn(inner));
-  };
-  const leadsBack = (start: string): boolean => {
-    const reached = new Set(referencesIn(referencedBy({ $ref: start }, root)));
-    for (const $ref of reached)
-      for (const next of referencesIn(referencedBy({ $ref }, root))) reached.add(next);
-    return reached.has(start);
-  };
-  return ["#", ...Object.keys(asTable(root.$defs)).map((name) => `#/$defs/${name}`)].find(leadsBack);
-}
-
 /** One schema that says what a part of `root`, its `$ref` and its `allOf` say together. */
 export function flattenSchema(part: unknown, root: JsonSchema, dialect: Dialect, subject: Subject): Table {
   return new Rewriter(root, dialect, subject).flattened(part, "");
@@ -272,11 +253,7 @@ export function rewriteSchema(written: JsonSchema, dialect: Dialect, subject: Su
     throw rewriter.error("something other than one object", "", "Wrap it in an object");
   const { definitions } = rewriter;
   const whole = definitions.size === 0 ? schema : { ...schema, $defs: Object.fromEntries(definitions) };
-  const isRequiredOnly = dialect.recursion === "optional";
-  const cycle = dialect.recursion === "any" ? undefined : recursiveReference(whole, isRequiredOnly);
-  if (cycle === undefined) return whole;
-  const place = cycle === "#" ? "" : cycle;
-  throw isRequiredOnly
-    ? rewriter.error("recursion through required properties", place, "Make one of them optional")
-    : rewriter.error("recursion", place, "Write out the levels that you need");
+  const recursion = dialect.refusedRecursion?.(whole);
+  if (recursion) throw rewriter.error(...recursion);
+  return whole;
 }

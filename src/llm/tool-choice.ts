@@ -40,11 +40,6 @@ export function toolChoice(spelling: Spelling): Convert {
   };
 }
 
-export function demandsCall(choice: unknown): boolean {
-  const mode = isTable(choice) ? (choice.mode ?? choice.type) : choice;
-  return mode !== "auto" && mode !== "none";
-}
-
 /** OpenAI's and Anthropic's own tools and choices all have a `type`. */
 export function hasType({ type }: Table): boolean {
   return typeof type === "string";

@@ -9,8 +9,10 @@ export interface PairRules {
   accepts?(call: ToolCall, isRepeated: boolean): boolean;
   /** Results follow the very message that has the call, and not just the assistant's turn. */
   readonly isAdjacent?: boolean;
-  /** Results may stand anywhere, and may answer calls that the server has stored. */
+  /** Results may stand anywhere. */
   readonly isLoose?: boolean;
+  /** A result may answer no call of the history, such as one that the server has stored. */
+  readonly takesOrphans?: boolean;
   /** A call may be followed by other turns and no result. */
   mayWait?(call: ToolCall): boolean;
 }
@@ -47,19 +49,27 @@ function callFor(result: Message, waiting: readonly Asked[]): Asked | undefined 
   return matches.find(({ turn }) => turn === matches.at(-1)?.turn);
 }
 
+export function unasked({ toolCallId }: Message): SendError {
+  return new SendError(
+    `the tool result "${toolCallId}" answers no earlier call that still waits for one`,
+    "Keep each result once in the history, after the assistant's message with its call.",
+  );
+}
+
 /** The messages with each result after its call, and with that call's id and name. */
-export function withPairedCalls(messages: readonly Message[], rules: PairRules): Message[] {
+export function withPairedCalls(messages: readonly Message[], rules: PairRules): readonly Message[] {
+  if (!messages.some(({ role, toolCalls }) => toolCalls || role === "tool")) return messages;
   let turn: Turn = { said: [], results: [] };
   const turns = [turn];
   const waiting: Asked[] = [];
   const used = new Map<string, number>();
-  /** The ids that one API's own kind of result may answer, or answer again. */
-  const known = new Set<unknown>();
+  /** The names of the calls by id, for one API's own kind of result and for one that answers again. */
+  const known = new Map<unknown, string | undefined>();
 
   const ask = (call: ToolCall): ToolCall => {
     const sent = (rules.accepts?.(call, used.has(call.id)) ?? true) ? call : renamed(call, used);
     used.set(sent.id, used.get(sent.id) ?? 1);
-    known.add(call.id);
+    known.set(call.id, sent.name);
     waiting.push({ call, sent, turn });
     return sent;
   };
@@ -68,15 +78,15 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
     if (asked) {
       waiting.splice(waiting.indexOf(asked), 1);
       const { id: toolCallId, name } = asked.sent;
-      (rules.isLoose ? turn : asked.turn).results.push({ ...result, toolCallId, name });
-    } else if (rules.isLoose || isBookkeeping(result) || (result.native && known.has(result.toolCallId))) {
-      turn.results.push(result);
-    } else {
-      throw new SendError(
-        `the tool result "${result.toolCallId}" answers no earlier call${known.has(result.toolCallId) ? " that still waits for one" : ""}`,
-        "Keep each result once in the history, after the assistant's message with its call.",
-      );
-    }
+      // A spread that adds a key is several times slower.
+      (rules.isLoose ? turn : asked.turn).results.push(Object.assign({}, result, { toolCallId, name }));
+    } else if (
+      rules.takesOrphans ||
+      isBookkeeping(result) ||
+      (result.native && known.has(result.toolCallId))
+    ) {
+      turn.results.push({ name: known.get(result.toolCallId), ...result });
+    } else throw unasked(result);
   };
 
   let previous: Message | undefined;
@@ -87,12 +97,13 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
       answer(message);
       continue;
     }
-    if (!continues) {
+    // A turn that has no call gets no results, so the next messages can share it.
+    if (!continues && (turn.results.length > 0 || waiting.at(-1)?.turn === turn)) {
       turn = { said: [], results: [] };
       turns.push(turn);
     }
     turn.said.push(message.toolCalls ? { ...message, toolCalls: message.toolCalls.map(ask) } : message);
-    for (const block of ownBlocksOf(message)) known.add(block.toolCallId);
+    for (const block of ownBlocksOf(message)) known.set(block.toolCallId, undefined);
   }
   // The application may still add the results of the last turn to the request.
   const lost = waiting.find((asked) => asked.turn !== turn && !rules.mayWait?.(asked.call));
@@ -102,7 +113,9 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
       "Add its result to the history, even one that says it was cancelled, or take the call out.",
     );
   }
-  return turns.flatMap(({ said, results }) => [...said, ...results]);
+  const paired: Message[] = [];
+  for (const { said, results } of turns) for (const message of said.concat(results)) paired.push(message);
+  return paired;
 }
 
 /** OpenAI lets the model go on while such a call runs. */

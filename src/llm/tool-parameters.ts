@@ -47,8 +47,8 @@ export function toolParameters(
   const label = `the tool "${name}"`;
   const subject = { label, wayOut: isStrict ? "take strict off the tool" : "put it in a property" };
   const flatten = (part: unknown): Table => flattenSchema(part, written, dialect, subject);
-  // Only Gemini, whose objects may be open, takes a union or an intersection at the root.
-  if (!dialect.isClosed) return isStrict ? rewriteSchema(written, dialect, subject) : written;
+  if (!dialect.isClosed || dialect.takesUnions)
+    return isStrict ? rewriteSchema(written, dialect, subject) : written;
   const root = written.allOf ? flatten(written) : written;
   if (isStrict && unionsOf(root).length > 0)
     throw new SendError(

@@ -61,7 +61,10 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
   const [pattern, allowed] = rules.dialect.toolName ?? [];
   // Under another name, the application would not know the call for its own.
   if (pattern?.test(name) === false)
-    throw new SendError(`this API takes no tool named "${name}"`, `Rename it: a name is ${allowed}.`);
+    throw new SendError(
+      `this API takes no tool named "${name}"`,
+      `Rename it: a name is ${allowed}. If your server takes it, pass { passThrough: ["tools"] }.`,
+    );
   const schemaKey = Object.keys(rest).find((key) => PARAMETERS.includes(keyId(key))) ?? "parameters";
   const extra = ([key, value]: [string, unknown]): [string, unknown][] => {
     const known = rules.extras.find((field) => keyId(field) === keyId(key));

@@ -5,7 +5,8 @@ import { detailsOf, isInstruction, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
 
 function saysNothing(message: Message): boolean {
-  return partsOf(message).every((part) => part.type === "text" && part.text.trim() === "" && !part.native);
+  if (typeof message.content === "string") return message.content.trim() === "";
+  return message.content.every((part) => part.type === "text" && part.text.trim() === "" && !part.native);
 }
 
 /** It tells its API something of its own, such as to change the effort from here on. */
@@ -22,10 +23,13 @@ function isBlank(message: Message): boolean {
 export function withoutBlanks(messages: readonly Message[]): Message[] {
   const kept: Message[] = [];
   for (const message of messages) {
+    if (!isBlank(message)) {
+      kept.push(message);
+      continue;
+    }
     const before = kept.at(-1);
     const mark = partsOf(message).findLast(({ cache }) => cache);
-    if (!isBlank(message)) kept.push(message);
-    else if (before && mark) {
+    if (before && mark) {
       const { cache, cacheTtl } = mark;
       const content = partsOf(before).map((part, index, all) =>
         index === all.length - 1 ? { ...part, cache, cacheTtl } : part,
@@ -64,7 +68,7 @@ export function splitInstructions(
   for (const message of given.map(withNameInText)) {
     if (isInstruction(message)) pending.push(message);
     else {
-      place(message);
+      if (pending.length > 0) place(message);
       turns.push(message);
       previous = message;
     }

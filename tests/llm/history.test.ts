@@ -251,3 +251,28 @@ test("reasoning_content counts as tokens", () => {
   expect(render([Q, { role: "assistant", content: "A" }, Q]).messages).toHaveLength(3);
   expect(errorOf(() => render(history)).name).toBe("LimitError");
 });
+
+test("a fetched page counts as tokens in a language with no spaces", () => {
+  const page = { type: "document", source: { type: "text", data: "漢字".repeat(200) } };
+  const history = fromAnthropic([
+    Q,
+    { role: "assistant", content: [{ type: "web_fetch_tool_result", content: page }] },
+  ]);
+  const { dropped } = nodeOf("{% budget 100 %}{% messages history optional %}\n<|user|>\nQ").render({
+    history,
+  });
+  expect(dropped).toMatchObject([{ messages: 2 }]);
+});
+
+test("the denial of a built-in tool stays behind with its call", () => {
+  const denied = {
+    type: "tool-search",
+    toolCallId: "a",
+    input: {},
+    providerExecuted: true,
+    state: "approval-responded",
+    approval: { id: "p", approved: false },
+  };
+  const history = fromAISDK([Q, { role: "assistant", parts: [denied] }, Q]);
+  expect(toAnthropic(untrusted(history)).messages).toEqual([Q, Q]);
+});

@@ -236,6 +236,27 @@ test("ai 7 takes the reasoning effort and media, and has nothing to warn of", as
   expect(requests[1].body.reasoning_effort).toBe("low");
 });
 
+test("given only an id, ai 7 gets the reasoning effort, and ai 6 fails where it would ignore it", async () => {
+  const { url, requests } = await modelServer();
+  const client = { baseURL: url, apiKey: "dummy" };
+  const request = toAISDK(nodeOf("Hi", { model: "gpt-5", reasoning_effort: "low" }).render());
+  try {
+    globalThis.AI_SDK_DEFAULT_PROVIDER = {
+      specificationVersion: "v4",
+      languageModel: createOpenAI(client).chat,
+    };
+    await ai7.generateText(request);
+    globalThis.AI_SDK_DEFAULT_PROVIDER = createAnthropic3(client);
+    await expect(ai6.generateText(request)).rejects.toThrow(/"ask".*ai 6 would ignore/);
+    const errors = [];
+    await ai6.streamText({ ...request, onError: ({ error }) => errors.push(error.name) }).consumeStream();
+    expect(errors).toEqual(["ConfigValueError"]);
+  } finally {
+    delete globalThis.AI_SDK_DEFAULT_PROVIDER;
+  }
+  expect(requests.map(({ body }) => body.reasoning_effort)).toEqual(["low"]);
+});
+
 test.each([
   [6, ai6, createAnthropic3],
   [7, ai7, createAnthropic],

@@ -1,5 +1,5 @@
 // Requests that a provider would refuse: each is repaired, or is an error that says what to change.
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { toAISDK, toAnthropic, toGemini, toOpenAIChat, toOpenAIResponses } from "../../src/llm/index.js";
 import { BUILDERS, nodeOf, refusalOf, withConfig, withHistory, withSchema } from "./harness.js";
@@ -58,7 +58,7 @@ describe("system text after the history", () => {
     expect(toAnthropic(rendered)).toMatchObject({ system: [text("Rules.")], messages });
     expect(toAISDK(rendered)).toMatchObject({
       system: [{ content: "Rules." }],
-      messages: messages.map(({ role }) => ({ role })),
+      messages: messages.map((one) => (one === A ? assistant([text("A")]) : one)),
     });
     expect(toGemini(rendered).config.systemInstruction).toEqual({ parts: [{ text: "Rules." }] });
     expect(toAISDK(rendered, { model: { provider: "openai.chat" } }).messages).toHaveLength(
@@ -109,10 +109,31 @@ describe("cache marks", () => {
 describe("tool settings with no tools", () => {
   test.each([toOpenAIChat, toOpenAIResponses, toAnthropic])("are left out", (build) => {
     for (const tools of [null, []])
-      expect(build(withConfig({ tool_choice: "auto", parallel_tool_calls: false, tools }))).toEqual(
+      expect(build(withConfig({ tool_choice: "auto", parallel_tool_calls: true, tools }))).toEqual(
         build(withConfig({})),
       );
-    expect(refusalOf(() => build(withConfig({ tool_choice: "required" })))).toContain("has no tools");
+  });
+
+  test("draw one warning where they would matter to tools that code adds", () => {
+    const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+    for (const config of [{ tool_choice: "auto" }, { tool_choice: "none" }, { parallel_tool_calls: false }])
+      for (let again = 0; again < 2; again++)
+        expect(toOpenAIChat(withConfig(config))).toEqual(toOpenAIChat(withConfig({})));
+    expect(warn.mock.calls).toEqual(
+      ["tool_choice", "parallel_tool_calls"].map((key) => [
+        expect.stringContaining(`leaves "${key}" out`),
+        { type: "PromptWarning", code: "PROMPT_NO_TOOLS" },
+      ]),
+    );
+    warn.mockRestore();
+  });
+
+  test("a demand for a call is an error for OpenAI, and is sent to the others", () => {
+    const rendered = withConfig({ tool_choice: { name: "f" } });
+    for (const build of [toOpenAIChat, toOpenAIResponses])
+      expect(refusalOf(() => build(rendered))).toContain("has no tools");
+    expect(toAnthropic(rendered).tool_choice).toEqual({ type: "tool", name: "f" });
+    expect(toGemini(rendered).config.toolConfig.functionCallingConfig.allowedFunctionNames).toEqual(["f"]);
   });
 
   test("Gemini's choice is only for functions", () => {
@@ -238,17 +259,65 @@ describe("calls and results", () => {
   });
 
   test("a call with no result, and a result with no call, are errors", () => {
-    for (const build of [toOpenAIChat, toOpenAIResponses, toAnthropic, toGemini])
-      expect(refusalOf(() => build(withHistory([Q, calling("a"), Q])))).toContain('"a" has no result');
-    for (const build of [toOpenAIChat, toAnthropic]) {
-      expect(refusalOf(() => build(withHistory([result("a"), Q])))).toContain("no earlier call");
-      expect(refusalOf(() => build(withHistory([Q, calling("a"), result("a"), result("a")])))).toContain(
-        "still waits",
-      );
+    const refusal = (build, history) => refusalOf(() => build(withHistory(history, { model: "gpt-5" })));
+    for (const build of [toOpenAIChat, toOpenAIResponses, toAnthropic])
+      expect(refusal(build, [Q, calling("a"), Q])).toContain('"a" has no result');
+    for (const build of [toOpenAIChat, toAnthropic, toGemini, toAISDK]) {
+      expect(refusal(build, [result("a"), Q])).toContain("no earlier call");
+      expect(refusal(build, [Q, calling("a"), result("a"), result("a")])).toContain("still waits");
     }
     // It may answer a call of the previous response.
     expect(toOpenAIResponses(withHistory([result("a")])).input).toHaveLength(1);
   });
+});
+
+describe.each(["qwen3", "llama3.1:8b", "acme/tuned", "openai/gpt-oss-20b"])(
+  "%s, on another server",
+  (model) => {
+    const id = `chatcmpl-tool-${"a".repeat(32)}`;
+    const history = [result("x"), Q, calling("lost"), Q, calling(id, {}, "orders.find"), Q, result(id)];
+    const parameters = { type: "object", anyOf: [object({ a: {} }), object({ b: {} })] };
+
+    test("gets its history as it is", () => {
+      const { messages } = toOpenAIChat(withHistory(history, { model }));
+      expect(messages.map(({ role }) => role)).toEqual(history.map(({ role }) => role));
+      expect(messages[4].tool_calls).toMatchObject([{ id, function: { name: "orders.find" } }]);
+      const { input } = toOpenAIResponses(withHistory(history, { model }));
+      expect(input.flatMap((item) => item.call_id ?? [])).toEqual(["x", "lost", id, id]);
+      const sdk = toAISDK(withHistory(history.slice(1), { model }));
+      expect(sdk.messages[5].content).toMatchObject([{ toolCallId: id, toolName: "orders.find" }]);
+      expect(refusalOf(() => toAISDK(withHistory(history, { model })))).toContain("no earlier call");
+    });
+
+    test("gets its tools, tool settings, literals and files as they are", () => {
+      const rendered = withConfig({ model, tools: [{ name: "orders.find", parameters }] });
+      expect(toOpenAIChat(rendered).tools[0].function).toEqual({ name: "orders.find", parameters });
+      expect(toOpenAIResponses(rendered).tools).toMatchObject([{ name: "orders.find", parameters }]);
+      expect(toAISDK(rendered).tools["orders.find"].inputSchema["~standard"].jsonSchema.input()).toEqual(
+        parameters,
+      );
+      expect(toOpenAIChat(withConfig({ model, tool_choice: "required" })).tool_choice).toBe("required");
+      const nails = nodeOf('{% media "data:text/csv;base64,YSxi" %}', { model }).withSchema(
+        z.object({ a: z.enum(['5" nail']) }),
+      );
+      const request = toOpenAIChat(nails.render());
+      expect(request.response_format.json_schema.schema.properties.a.enum).toEqual(['5" nail']);
+      expect(request.messages[0].content[0].type).toBe("file");
+    });
+  },
+);
+
+test("an unpaired call is left to a provider that is not known to refuse it", () => {
+  const rendered = withHistory([Q, calling("a"), Q], { model: "my-deployment" });
+  expect(toOpenAIChat(rendered).messages).toHaveLength(3);
+  expect(toGemini(rendered).contents).toHaveLength(3);
+});
+
+test("a model for ai 6 gets images as images", () => {
+  const rendered = withHistory([user([{ type: "media", url: "https://files.example/a" }])]);
+  expect(toAISDK(rendered, { model: { specificationVersion: "v3" } }).messages).toEqual([
+    user([{ type: "image", image: "https://files.example/a" }]),
+  ]);
 });
 
 describe("response schemas", () => {
