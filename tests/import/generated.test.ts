@@ -114,6 +114,17 @@ async function agreeing(sources, extension, original, others = {}) {
       const { turns, given = input } = await original(source, input, index);
       const shown = `${JSON.stringify(source)}\n${JSON.stringify(given)}\n${read(`p${index}.md`)}`;
       const render = () => turnsOf(prompts[`p${index}`].render(given));
+      // What is taken for a list must be refused if it is none.
+      const isRefused = Object.entries(given).some(
+        ([name, value]) =>
+          value !== null &&
+          !Array.isArray(value) &&
+          findings.some(({ message }) => message.startsWith(`"${name}" is taken for a list`)),
+      );
+      if (isRefused) {
+        expect(render, shown).toThrow("input_schema");
+        continue;
+      }
       expect(render, shown).not.toThrow();
       const isSaid = ([, text]) => text !== "";
       expect(render().filter(isSaid), shown).toEqual(turns.filter(isSaid));

@@ -21,7 +21,7 @@ test("what it writes passes check, and its cases pass test", () => {
   expect(existsSync(join(root, "prompts"))).toBe(false);
   expect(cli(args)).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining("Imported 3 files: all whole."),
+    stdout: expect.stringContaining("Imported 3 prompts: all whole."),
   });
   expect(cli(["check", "--strict"]).status).toBe(0);
   expect(cli(["test", "--record", "--complete", "echo.mjs"])).toMatchObject({
@@ -41,7 +41,7 @@ test("it overwrites nothing, and includes no stranger in a partial's place", () 
   });
   const { status, stdout } = cli(["import", "old", "--out", "prompts", "--json"]);
   const { files, ...counts } = JSON.parse(stdout);
-  expect({ status, ...counts }).toEqual({ status: 1, ok: false, whole: 2, partial: 0, failed: 3 });
+  expect({ status, ...counts }).toEqual({ status: 1, ok: false, whole: 2, partial: 0, failed: 3, skipped: [] });
   expect(files.find(({ file }) => file.endsWith("greet.prompt")).findings).toMatchObject([
     { severity: "error", message: expect.stringContaining("Greet.txt is already there") },
   ]);

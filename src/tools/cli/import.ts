@@ -5,6 +5,7 @@ import { remember } from "../../shared/memo.js";
 import { FORMATS } from "../import/formats/index.js";
 import { type ImportedFile, type ImportOptions, importPrompts } from "../import/index.js";
 import type { Finding } from "../import/source.js";
+import { candidatesIn } from "../import/sources.js";
 import { coloursOf } from "./colour.js";
 import { counted, printJson, printStyled, someOf } from "./output.js";
 import { safeLine } from "./safe-text.js";
@@ -24,22 +25,12 @@ function findingLines(files: readonly ImportedFile[]): string[] {
   const errors = all.filter(({ severity }) => severity === "error").map((finding) => [finding]);
   return [...notes.values(), ...errors].flatMap(([first, ...others]) => {
     const { severity, file, line, message, remedy } = first as Finding;
+    const files = others.map((other) => other.file);
     return [
       "",
       `${bold(safeLine(`${file}:${line}: `))}${bold(severity === "error" ? red(severity) : cyan(severity))}: ${safeLine(message)}`,
       `  ${safeLine(remedy)}`,
-      ...(others.length > 0
-        ? [
-            dim(
-              safeLine(
-                `  Also in ${someOf(
-                  others.map((other) => other.file),
-                  3,
-                )}.`,
-              ),
-            ),
-          ]
-        : []),
+      ...(files.length > 0 ? [dim(safeLine(`  Also in ${someOf(files, 3)}.`))] : []),
     ];
   });
 }
@@ -59,7 +50,9 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const [whole, partial, failed] = [count("whole"), count("partial"), count("failed")];
   const ok = whole === files.length;
   if (!ok) process.exitCode = 1;
-  if (flags.json) return printJson({ ok, whole, partial, failed, files });
+  const taken = new Set(files.map(({ file }) => file));
+  const skipped = candidatesIn(paths, flags.out).flatMap(({ file }) => (taken.has(file) ? [] : file));
+  if (flags.json) return printJson({ ok, whole, partial, failed, files, skipped });
   const colours = coloursOf(process.stdout);
   const outcome = ok ? "all whole" : `${whole} whole, ${partial} in part, ${failed} not at all`;
   printStyled([
@@ -68,7 +61,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     ),
     ...findingLines(files),
     "",
-    `${flags.dryRun ? "Would import" : "Imported"} ${counted(files.length, "file")}: ${colours.bold(colours[ok ? "green" : "red"](outcome))}.`,
+    ...(skipped.length > 0 ? [safeLine(`Not taken for prompts: ${someOf(skipped)}.`)] : []),
+    `${flags.dryRun ? "Would import" : "Imported"} ${counted(files.length, "prompt")}: ${colours.bold(colours[ok ? "green" : "red"](outcome))}.`,
   ]);
 }
 

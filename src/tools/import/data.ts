@@ -22,10 +22,8 @@ export function isEmpty(value: unknown): boolean {
 
 export function misfit(source: Source, path: Path, expected: string, value: unknown): LoadError {
   const what = path.length > 0 ? `"${path.join(".")}"` : "This";
-  return new LoadError(`${what} must be ${expected}, but is ${kindOf(value)}.`, {
-    at: { file: source.file, line: source.lineOf(path) },
-    remedy: "Correct it, or name the file's format with --from.",
-  });
+  const remedy = "Correct it, or name the file's format with --from.";
+  return source.error(path, `${what} must be ${expected}, but is ${kindOf(value)}.`, remedy);
 }
 
 /** A table that may be absent. Anything else there would be dropped unseen. */

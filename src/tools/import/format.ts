@@ -1,6 +1,7 @@
+import { posix } from "node:path";
 import type { Table } from "../../shared/values.js";
 import type { Source } from "./source.js";
-import type { Piece } from "./templates/pieces.js";
+import { type Piece, quote } from "./templates/pieces.js";
 
 export interface Case {
   readonly name: string;
@@ -28,6 +29,11 @@ export interface Draft {
 /** The sources of one run, each with the path that it gets in the output folder, without the extension. */
 export type Outputs = ReadonlyMap<Source, string>;
 
+export function includeOf(from: Source, target: Source, outputs: Outputs, hasRoles = false): Piece {
+  const path = posix.relative(posix.dirname(outputs.get(from) as string), outputs.get(target) as string);
+  return { kind: "output", text: `{% include ${quote(path)} %}`, hasRoles };
+}
+
 export interface ImportFormat {
   /** As `--from` takes it. */
   readonly name: string;
@@ -35,6 +41,8 @@ export interface ImportFormat {
   readonly extension: RegExp;
   /** Whether such a file is in this format. Without it, the format is used only when `--from` names it. */
   readonly recognizes?: (source: Source) => boolean;
+  /** For a file that may hold many prompts: a source for each. */
+  readonly entries?: (source: Source) => Source[];
   /** Reports what it cannot carry to the source, and throws a `PromptError` if that is everything. */
   read(source: Source, outputs: Outputs): Draft;
 }

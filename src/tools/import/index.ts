@@ -17,6 +17,7 @@ import { insideOf } from "../cli/manager.js";
 import { check } from "../review/check.js";
 import type { Reported } from "../review/report.js";
 import { readText } from "./data.js";
+import { withEmptyDefaults } from "./defaults.js";
 import type { ImportFormat } from "./format.js";
 import { FORMATS } from "./formats/index.js";
 import { type Finding, Source } from "./source.js";
@@ -57,17 +58,14 @@ function fail(source: Source, error: unknown): void {
   );
 }
 
-/** Undefined for a file in a folder that holds no prompt. One that cannot be opened comes without a format. */
-function open(
-  { file, root, isNamed }: Candidate,
-  from: string | undefined,
-): [Source, ImportFormat?] | undefined {
+/** The prompts in a file, if any. A file that cannot be opened comes without a format. */
+function open({ file, root, isNamed }: Candidate, from: string | undefined): [Source, ImportFormat?][] {
   const formats = FORMATS.filter(({ name, extension, recognizes }) =>
     from === undefined
       ? recognizes && extension.test(file)
       : name === from && (isNamed || extension.test(file)),
   );
-  if (formats.length === 0 && !isNamed) return undefined;
+  if (formats.length === 0 && !isNamed) return [];
   let source = new Source(file, root, "");
   try {
     const warnings: string[] = [];
@@ -77,22 +75,24 @@ function open(
       readText(file, (problem) => warnings.push(problem)),
     );
     for (const problem of warnings) source.note(1, problem, "Look at the result.");
+    if (source.text.trim() === "") source.note(1, "This file is empty.", "Look if it should be.");
+    const format = formats.find(
+      ({ recognizes }) => (from !== undefined && isNamed) || (recognizes?.(source) ?? true),
+    );
+    if (format) return (format.entries?.(source) ?? [source]).map((entry) => [entry, format]);
   } catch (error) {
-    if (!isNamed && /\.json$/i.test(file) && error instanceof PromptError) return undefined;
+    // Among other files, JSON that is too large or is no text is data.
+    if (!isNamed && source.text === "" && /\.json$/i.test(file) && error instanceof PromptError) return [];
     fail(source, error);
-    return [source];
+    return [[source]];
   }
-  const format = formats.find(
-    ({ recognizes }) => (from !== undefined && isNamed) || (recognizes?.(source) ?? true),
-  );
-  if (format) return [source, format];
-  if (!isNamed) return undefined;
+  if (!isNamed) return [];
   source.lose(
     1,
     "The format of this file is not recognized.",
     "Name it with --from. A Jinja file needs no import: copy it.",
   );
-  return [source];
+  return [[source]];
 }
 
 /** What `promptconf check` says of these files, with nothing else around them. */
@@ -191,9 +191,7 @@ export function importPrompts(
   paths: readonly string[],
   { out, from, dryRun }: ImportOptions,
 ): ImportedFile[] {
-  const opened = candidatesIn(paths, out).flatMap((candidate) =>
-    [open(candidate, from)].filter((one) => one !== undefined),
-  );
+  const opened = candidatesIn(paths, out).flatMap((candidate) => open(candidate, from));
   const names = new OutputPaths();
   const outputs = new Map(
     opened.flatMap(([source, format]) =>
@@ -206,7 +204,7 @@ export function importPrompts(
       if (!format) continue;
       const converted = {
         source,
-        draft: format.read(source, outputs),
+        draft: withEmptyDefaults(source, format.read(source, outputs)),
         output: outputs.get(source) as string,
         silenced: new Set<string>(),
       };

@@ -1,8 +1,10 @@
+import { basename } from "node:path";
 import { CONSTANTS } from "../../compiler/syntax/expression-parser.js";
 import type { Settings } from "../../load/documents.js";
 import { JSON_FORMAT } from "../../load/formats/json.js";
 import { parseSettings } from "../../load/formats/parse.js";
 import { YAML } from "../../load/formats/yaml.js";
+import { LoadError } from "../../shared/errors.js";
 import { DEFAULT_LIMITS } from "../../shared/limits.js";
 import { once } from "../../shared/memo.js";
 import { isTable, ownValue } from "../../shared/values.js";
@@ -59,7 +61,11 @@ export class Source {
   readonly variables = new Map<string, string>();
   /** The YAML or JSON in it: all of the text, or the front matter with the lines above it. */
   dataText: string;
-  readonly settings = once((): Settings => parseData(this.file, this.dataText));
+  settings = once((): Settings => parseData(this.file, this.dataText));
+  /** In a file of many prompts, the one that this is. */
+  entry?: { readonly path: Path; readonly name: string };
+  /** The variables that its templates take for lists, though nothing declares them. */
+  readonly lists = new Set<string>();
 
   constructor(
     /** As the user would type it. */
@@ -71,13 +77,33 @@ export class Source {
     this.dataText = text;
   }
 
+  /** Whether it is a part of other templates, which set its variables. */
+  get isPartial(): boolean {
+    return basename(this.file).startsWith("_");
+  }
+
+  entryAt(path: Path, name: string): Source {
+    const source = new Source(this.file, this.root, this.text);
+    source.settings = this.settings;
+    source.entry = { path, name };
+    return source;
+  }
+
+  valueAt(path: Path): unknown {
+    return path.reduce((holder, key) => ownValue(Object(holder), key), this.settings().data);
+  }
+
   lineOf(at: Path | number): number {
     if (typeof at === "number") return at;
-    const { data, locate } = this.settings();
     // An item of a list has no key of its own, so its first key stands for it.
-    const value = at.reduce((holder, key) => ownValue(Object(holder), key), data);
+    const value = this.valueAt(at);
     const inner = /^\d+$/.test(at.at(-1) ?? "") && isTable(value) ? Object.keys(value).slice(0, 1) : [];
-    return locate([...at, ...inner]).line ?? 1;
+    return this.settings().locate([...at, ...inner]).line ?? 1;
+  }
+
+  /** To throw when nothing of the file can be carried. */
+  error(at: Path | number, message: string, remedy: string): LoadError {
+    return new LoadError(message, { at: { file: this.file, line: this.lineOf(at) }, remedy });
   }
 
   lose(at: Path | number, message: string, remedy: string): void {

@@ -45,7 +45,7 @@ export function candidatesIn(paths: readonly string[], out: string): Candidate[]
 function plain(segment: string): string {
   const name = segment
     .replace(/^[.~$]+/, "")
-    .replaceAll("@", "-")
+    .replace(/[@<>:"|?*\p{Cc}]/gu, "-")
     .replace(/\.(?=(?:local|cases|schema)$)/i, "-");
   return normalizeSegment(name) === "" ? "prompt" : name;
 }
@@ -55,9 +55,11 @@ export class OutputPaths {
   private readonly owners = new Map<string, Source>();
 
   pathFor(source: Source, extension: RegExp): string {
-    const { file, root } = source;
-    const folders = relative(root, dirname(file)).split(sep).filter(Boolean).map(plain);
-    const written = basename(file).replace(extension.test(file) ? extension : extname(file), "");
+    const { file, root, entry } = source;
+    const own = basename(file).replace(extension.test(file) ? extension : extname(file), "");
+    const inner = entry?.name.split(/[/\\]/) ?? [own];
+    const written = inner.pop() as string;
+    const folders = [...relative(root, dirname(file)).split(sep), ...inner].filter(Boolean).map(plain);
     const nameOf = (stem: string): string => joinName("", ...folders, stem);
     const rival = this.owners.get(nameOf(plain(written)));
     const stem = freeName(plain(written), (candidate) => this.owners.has(nameOf(candidate)));

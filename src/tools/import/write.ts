@@ -76,19 +76,14 @@ function renamed(source: Source, table: Table = {}): Table {
 /** A variable with a built-in's name, such as `today`, must not get the built-in's value when it is absent. */
 function inputsOf(source: Source, draft: Draft): { variables: Table; schema: Table | undefined } {
   const variables = { ...renamed(source, draft.variables) };
-  const properties = renamed(source, asTable(draft.inputSchema?.properties));
+  const properties = { ...renamed(source, asTable(draft.inputSchema?.properties)) };
   const required = asList(draft.inputSchema?.required).map(
     (name) => source.variables.get(String(name)) ?? name,
   );
   const body = draft.body.map(({ kind, text }) => (kind === "text" ? "" : text)).join("");
   for (const name of source.variables.values()) {
     if (!BUILT_IN_VARIABLES.has(name) && !isEngineGlobal(name)) continue;
-    if (
-      name in variables ||
-      required.includes(name) ||
-      body.includes(`${name}(`) ||
-      posix.basename(source.file).startsWith("_")
-    )
+    if (name in variables || required.includes(name) || body.includes(`${name}(`) || source.isPartial)
       continue;
     required.push(name);
     source.note(
@@ -97,8 +92,12 @@ function inputsOf(source: Source, draft: Draft): { variables: Table; schema: Tab
       "Always pass it, or rename it.",
     );
   }
-  const schema = draft.inputSchema ?? (required.length > 0 ? { type: "object" } : undefined);
-  return { variables, schema: schema && { ...schema, ...filled({ properties, required }) } };
+  // An object would be looped over by its keys, so the schema refuses one.
+  for (const name of source.lists)
+    properties[name] = { ...asTable(properties[name]), type: ["array", "null"] };
+  const fields = filled({ properties, required });
+  const schema = draft.inputSchema ?? (isEmpty(fields) ? undefined : { type: "object" });
+  return { variables, schema: schema && { ...schema, ...fields } };
 }
 
 function keysOf(converted: Converted): Table {

@@ -1,8 +1,8 @@
-import { basename, dirname, join, posix } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { PromptError } from "../../../shared/errors.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
 import { asList, asTable, isEmpty, splitSource, tableAt } from "../data.js";
-import type { Draft, ImportFormat, Outputs } from "../format.js";
+import { type Draft, type ImportFormat, includeOf, type Outputs } from "../format.js";
 import { type Excerpt, freeName, type Source } from "../source.js";
 import { fromHandlebars, HISTORY_SHAPE, type Translation } from "../templates/handlebars.js";
 import {
@@ -25,7 +25,6 @@ const FRONT_MATTER = /^(?:(?:#[^\n]*|[ \t]*)\n)*---\s*\n([\s\S]*?)\n---\s*\n/d;
 const EXTENSION = /\.prompt$/i;
 
 const stemOf = ({ file }: Source): string => basename(file).replace(EXTENSION, "");
-const isPartial = (source: Source): boolean => stemOf(source).startsWith("_");
 
 /** Undefined while a partial is being translated. */
 const partials = new WeakMap<Source, Translation | undefined>();
@@ -44,7 +43,6 @@ function translate(body: Excerpt, schema: Table, outputs: Outputs): Translation 
   const { source } = body;
   return fromHandlebars(body, {
     schema,
-    isPartial: isPartial(source),
     history: historyName(source),
     partial: (name, indent) => include(source, name, indent, outputs),
   });
@@ -97,8 +95,7 @@ function include(from: Source, name: string, indent: string, outputs: Outputs): 
   }
   if (!translation) return `The partial "${name}" includes itself.`;
   const [start, inner, end] = edgesOf(translation.pieces);
-  const path = posix.relative(posix.dirname(outputs.get(from) as string), outputs.get(source) as string);
-  const included: Piece = { kind: "output", text: `{% include ${quote(path)} %}`, hasRoles: hasRoles(inner) };
+  const included = includeOf(from, source, outputs, hasRoles(inner));
   if (!indent) return { ...translation, pieces: [text(start), included, text(end)] };
   // Handlebars indents every line of a partial, but not the nothing after its last line break.
   if (hasRoles(inner) || (end === "" && inner.at(-1)?.kind !== "text"))
@@ -229,7 +226,7 @@ export const DOTPROMPT: ImportFormat = {
   extension: EXTENSION,
   recognizes: () => true,
   read(source, outputs) {
-    if (!isPartial(source)) return readPrompt(source, outputs);
+    if (!source.isPartial) return readPrompt(source, outputs);
     const [, inner] = edgesOf(translatePartial(source, outputs)?.pieces ?? []);
     // What the including prompt goes on to write has a speaker too.
     return { body: resumed([...inner, { kind: "output", text: "" }], () => "assistant") };

@@ -1,34 +1,57 @@
-import { LoadError } from "../../../shared/errors.js";
-import { isTable, mapValues, type Table } from "../../../shared/values.js";
+import { canonicalJson, isTable, mapValues, type Table } from "../../../shared/values.js";
 import { asList, asTable, excerptAt, hasData, isEmpty, listAt, readReferenced, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, freeName, type Path, type Source } from "../source.js";
 import { fromFString } from "../templates/f-string.js";
 import { fromJinja } from "../templates/jinja.js";
-import { fromMustache } from "../templates/mustache.js";
-import { history, lost, type Piece, roleMarker, tag, text } from "../templates/pieces.js";
-import { accessor } from "../templates/values.js";
-import { contentOf } from "./messages.js";
+import { ESCAPED, fromMustache } from "../templates/mustache.js";
+import { history, lost, type Piece, printedBy, roleMarker, tag, text } from "../templates/pieces.js";
+import { accessor, reportPrinted } from "../templates/values.js";
+import { contentOf, joinParts } from "./messages.js";
+import { fromRepr } from "./python-repr.js";
 
 const OLD_TYPES: Readonly<Record<string, string>> = {
   prompt: "PromptTemplate",
   few_shot: "FewShotPromptTemplate",
+  few_shot_with_templates: "FewShotPromptWithTemplates",
 };
+
+/** A Jinja expression that ends in a list, or is a comparison. */
+const NO_TEXT = /\|\s*(?:list|sort)$|^(?!.* if )[^"'()]*(?:[<>]|[=!]=)/;
+/** The fields of a class that LangChain did not save. */
+const UNREADABLE: Table = {};
 
 /** A class and its arguments, from `dumpd` and `toJSON`, or from the older `save`. */
 interface Node {
   readonly type: string;
   readonly fields: Table;
   readonly path: Path;
+  /** Whether the file shows that Python saved it. */
+  readonly isPython?: boolean;
 }
 
 function nodeAt(path: Path, value: unknown): Node {
   const data = asTable(value);
   if (isTable(data.manifest)) return nodeAt([...path, "manifest"], data.manifest);
+  if (data.type === "not_implemented") {
+    const parsed = fromRepr(String(data.repr));
+    return parsed ? nodeAt(path, parsed) : { type: String(asList(data.id).at(-1)), fields: UNREADABLE, path };
+  }
+  const isPython = "optional_variables" in data || ("lc" in data && "name" in data);
   if (data.lc !== undefined)
-    return { type: String(asList(data.id).at(-1)), fields: asTable(data.kwargs), path: [...path, "kwargs"] };
+    return {
+      type: String(asList(data.id).at(-1)),
+      fields: asTable(data.kwargs),
+      path: [...path, "kwargs"],
+      isPython,
+    };
   const type = String(data._type ?? "prompt");
-  return { type: Object.hasOwn(OLD_TYPES, type) ? (OLD_TYPES[type] as string) : type, fields: data, path };
+  return {
+    type: Object.hasOwn(OLD_TYPES, type) ? (OLD_TYPES[type] as string) : type,
+    fields: data,
+    path,
+    isPython,
+  };
 }
 
 class LangChain {
@@ -47,24 +70,31 @@ class LangChain {
       : fields[key];
   }
 
-  private translate({ fields, path }: Node, from: Excerpt): Piece[] {
+  private translate({ fields, path, isPython }: Node, from: Excerpt): Piece[] {
     const format = fields.template_format ?? "f-string";
     if (format === "f-string") return fromFString(from, this.example);
     const names = [...asList(fields.input_variables), ...Object.keys(asTable(fields.partial_variables))].map(
       String,
     );
     if (format !== "mustache" && format !== "jinja2")
-      throw new LoadError(`The template format "${format}" is not known.`, {
-        at: { file: this.source.file, line: this.source.lineOf([...path, "template_format"]) },
-        remedy: "Use f-string, mustache or jinja2.",
-      });
-    if (format === "mustache")
-      this.source.note(
-        path,
-        "Values are not HTML-escaped, as in LangChain.js. Python's LangChain escapes them.",
-        "Add | escape if you want that.",
+      throw this.source.error(
+        [...path, "template_format"],
+        `The template format "${format}" is not known.`,
+        "Use f-string, mustache or jinja2.",
+      );
+    if (format === "mustache" && ESCAPED.test(from.text))
+      this.source[isPython ? "lose" : "note"](
+        from.lineAt(1),
+        "Python's LangChain escapes HTML in a Mustache value, as in &amp;. Here it stays as it is.",
+        "Add | escape if you want that. If not, nothing needs doing.",
       );
     const pieces = (format === "mustache" ? fromMustache : fromJinja)(from, { required: names });
+    if (isPython && pieces.some((piece) => NO_TEXT.test(printedBy(piece) ?? "")))
+      this.source.lose(
+        from.lineAt(1),
+        "This template prints a test or a list, which is JSON here, not Python's True or ['a'].",
+        "Keep that, or use {% if %} and | join.",
+      );
     if (this.example === undefined || names.length === 0) return pieces;
     const bindings = names.map((name) => `${name} = ${this.example}${accessor(name)}`);
     return [tag(`with ${bindings.join(", ")}`), ...pieces, tag("endwith")];
@@ -110,12 +140,13 @@ class LangChain {
     const isTaken = (name: string): boolean =>
       this.variables.has(name) || new RegExp(`\\{[{#\\s]*${name}\\b`).test(source.text);
     const [list, item] = [freeName("examples", isTaken), freeName("example", isTaken)];
-    this.variables.set(
-      list,
-      rows.map((row) => mapValues(asTable(row), asRead)),
-    );
+    const prompt = this.field(node, "example_prompt");
+    const shared = asTable(nodeAt([], prompt).fields.partial_variables);
+    const filled = rows.map((row) => mapValues({ ...shared, ...asTable(row) }, asRead));
+    this.variables.set(list, filled);
     this.example = item;
-    const body = this.pieces([...node.path, "example_prompt"], this.field(node, "example_prompt"));
+    const body = this.pieces([...node.path, "example_prompt"], prompt);
+    for (const row of filled) reportPrinted(source, at, body, row, `${item}.`);
     this.example = undefined;
     return [tag(`for ${item} in ${list}`, true), ...each(body), tag("endfor", true)];
   }
@@ -166,13 +197,11 @@ class LangChain {
 
   private message({ type, fields, path }: Node, speaker: string): Piece[] {
     const { source } = this;
-    const start = roleMarker(
-      source.excerpt(path, ""),
-      1,
-      speaker === "Chat" ? fields.role : speaker,
-      fields.name,
+    const { __openai_role__: role = speaker === "Chat" ? fields.role : speaker, ...others } = asTable(
+      fields.additional_kwargs,
     );
-    if (!isEmpty(fields.tool_calls) || !isEmpty(fields.additional_kwargs))
+    const start = roleMarker(source.excerpt(path, ""), 1, role, fields.name);
+    if (!isEmpty(fields.tool_calls) || !isEmpty(others))
       source.lose(
         path,
         "The message's tool calls and other arguments are left out.",
@@ -182,42 +211,46 @@ class LangChain {
     const content = !type.endsWith("Template")
       ? contentOf(source, [...path, "content"], fields.content, (from) => [text(from.text)])
       : Array.isArray(prompt)
-        ? this.parts([...path, "prompt"], prompt)
+        ? joinParts(
+            source,
+            path,
+            prompt.map((part, index) => this.pieces([...path, "prompt", `${index}`], part)),
+          )
         : this.pieces([...path, "prompt"], prompt);
     return [...start, ...content, text("\n")];
   }
 
-  private parts(path: Path, parts: readonly unknown[]): Piece[] {
-    const all = parts.map((part, index) => this.pieces([...path, `${index}`], part));
-    const isText = (pieces: Piece[] | undefined): boolean =>
-      pieces !== undefined &&
-      !pieces.some(({ kind, text }) => kind === "output" && text.startsWith("{% media"));
-    return all.flatMap((pieces, index) => {
-      if (!isText(pieces) || !isText(all[index - 1])) return pieces;
-      this.source.note(
-        path,
-        "Neighbouring text parts become one, with a line break between them.",
-        "Look if that reads well.",
-      );
-      return [text("\n"), ...pieces];
-    });
+  private partials({ fields, path }: Node): void {
+    const { source, variables } = this;
+    const at = [...path, "partial_variables"];
+    for (const [name, given] of Object.entries(tableAt(source, at, fields.partial_variables))) {
+      if (asTable(given).lc !== undefined)
+        source.lose(
+          [...at, name],
+          `The partial variable "${name}" is code.`,
+          "Pass it to render, or set it in a hook.",
+        );
+      else if (variables.has(name) && canonicalJson(variables.get(name)) !== canonicalJson(given))
+        source.lose(
+          [...at, name],
+          `The partial variable "${name}" has two values, and the first is kept.`,
+          "Give this one another name.",
+        );
+      else if (this.example === undefined) variables.set(name, given);
+    }
   }
 
   pieces(at: Path, value: unknown): Piece[] {
     const { source } = this;
     const node = nodeAt(at, value);
     const { type, fields, path } = node;
-    for (const [name, given] of Object.entries(
-      tableAt(source, [...path, "partial_variables"], fields.partial_variables),
-    )) {
-      if (asTable(given).lc === undefined) this.variables.set(name, given);
-      else
-        source.lose(
-          [...path, "partial_variables", name],
-          `The partial variable "${name}" is code.`,
-          "Pass it to render, or set it in a hook.",
-        );
-    }
+    if (fields === UNREADABLE)
+      throw source.error(
+        path,
+        `LangChain has not saved what is in this ${type}.`,
+        "Save it without functions or selectors: with prompt.save() in Python, or prompt.serialize() in JavaScript.",
+      );
+    this.partials(node);
     if (fields.output_parser)
       source.lose(
         [...path, "output_parser"],
@@ -230,7 +263,7 @@ class LangChain {
       case "PromptTemplate":
         return this.template(node, "template");
       case "FewShotPromptTemplate":
-      case "few_shot_with_templates":
+      case "FewShotPromptWithTemplates":
         return this.fewShot(node);
       case "FewShotChatMessagePromptTemplate":
         return this.examples(node, (example) => example);
@@ -240,8 +273,11 @@ class LangChain {
           this.pieces([...path, "messages", `${index}`], message),
         );
       case "MessagesPlaceholder": {
-        const name = source.variable(String(fields.variable_name), source.lineOf(path));
-        const list = fields.optional ? `${name} or []` : name;
+        const name = source.variable(
+          excerptAt(source, [...path, "variable_name"], fields.variable_name).text,
+          source.lineOf(path),
+        );
+        const list = fields.optional && !this.variables.has(name) ? `${name} or []` : name;
         return [history(fields.n_messages ? `(${list})[-${Number(fields.n_messages)}:]` : list)];
       }
       case "ImagePromptTemplate":
@@ -250,31 +286,32 @@ class LangChain {
         return contentOf(source, [...path, "template"], [fields.template], translate);
       default:
         if (speaker !== undefined) return this.message(node, speaker);
-        throw new LoadError(`LangChain's "${type}" is no prompt that can be read from its file.`, {
-          at: { file: source.file, line: source.lineOf(path) },
-          remedy:
-            "Save the prompt alone, with dumpd(prompt) in Python or JSON.stringify(prompt) in JavaScript.",
-        });
+        throw source.error(
+          path,
+          `LangChain's "${type}" is no prompt that can be read from its file.`,
+          "Save the prompt alone, with dumpd(prompt) in Python or JSON.stringify(prompt) in JavaScript.",
+        );
     }
   }
 }
 
 function read(source: Source): Draft {
   const { data } = source.settings();
-  const { fields, type, path } = nodeAt([], data);
-  if (asTable(data).type === "not_implemented")
-    throw new LoadError(`LangChain has saved only the name of this ${type}.`, {
-      at: { file: source.file, line: source.lineOf(path) },
-      remedy: "Save it with prompt.save() in Python, or prompt.serialize() in JavaScript.",
-    });
+  const { fields, path } = nodeAt([], data);
   const reader = new LangChain(source);
   const body = reader.pieces([], data);
-  const schema = fields.schema_ ?? fields.schema;
+  const variables = Object.fromEntries(reader.variables);
+  reportPrinted(source, path, body, variables);
+  let schema = fields.schema_ ?? fields.schema;
+  if (asTable(schema).lc !== undefined) {
+    source.lose(path, "The reply's schema is defined in code.", "Write it under response_schema.");
+    schema = undefined;
+  }
   return {
     body,
     tags: fields.tags,
-    variables: Object.fromEntries(reader.variables),
-    responseSchema: isTable(schema) ? asTable(schema.parameters ?? schema) : undefined,
+    variables,
+    responseSchema: isEmpty(schema) ? undefined : asTable(asTable(schema).parameters ?? schema),
     remarks: { name: fields.name, metadata: fields.metadata },
   };
 }

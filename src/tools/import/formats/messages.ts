@@ -1,5 +1,5 @@
 import { PromptError } from "../../../shared/errors.js";
-import { isTable } from "../../../shared/values.js";
+import { isTable, type Table } from "../../../shared/values.js";
 import { asList, asTable, excerptAt, hasData, isEmpty, misfit, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, lineOfOffset, type Path, type Source } from "../source.js";
@@ -9,18 +9,20 @@ import {
   history,
   joined,
   lost,
+  marker,
   media,
   type Piece,
   print,
   quote,
   roleMarker,
+  tag,
   text,
 } from "../templates/pieces.js";
 
 export type Translate = (from: Excerpt) => Piece[];
 
 /** A template that is only text and placeholders. The first group of `placeholder` is the name. */
-export function fromPlaceholders(from: Excerpt, placeholder: RegExp): Piece[] {
+export function fromPlaceholders(from: Excerpt, placeholder = /\{\{\s*([\p{L}\p{N}_-]+)\s*\}\}/u): Piece[] {
   let offset = 0;
   return from.text.split(placeholder).map((part, index) => {
     offset = from.text.indexOf(part, offset);
@@ -52,44 +54,57 @@ function image(from: Excerpt, translate: Translate): Piece {
       );
 }
 
-/** A message's text, or its parts in OpenAI's shape. */
-export function contentOf(source: Source, path: Path, content: unknown, translate: Translate): Piece[] {
-  if (!Array.isArray(content)) return translate(excerptAt(source, path, content ?? ""));
-  return content.flatMap((part, index) => {
-    const at = [...path, `${index}`];
-    const {
-      type,
-      text: written,
-      image_url: link,
-      ...others
-    } = asTable(isTable(part) ? part : { type: "text", text: part });
-    const { url = link, ...options } = asTable(link);
-    for (const key of Object.keys({ ...others, ...options }).filter(
-      () => written !== undefined || link !== undefined,
-    ))
-      source.lose(
-        at,
-        `The part's "${key}" is left out.`,
-        "Add it where you call the model, or use {% cache %} for a cache mark.",
-      );
-    if (link !== undefined) return image(excerptAt(source, [...at, "image_url"], url), translate);
-    if (written === undefined)
-      return lost(
-        source.excerpt(at, ""),
-        1,
-        `a part of type ${type}`,
-        `A part of type "${type}" is left out.`,
-        "Use {% media %} or {% messages %}.",
-      );
-    if (asTable(content[index - 1]).text === undefined)
-      return translate(excerptAt(source, [...at, "text"], written));
+/** The URL of an image or a document, in OpenAI's shape or Anthropic's, and the keys that do not go into it. */
+function linkOf({ image_url: link, source, ...others }: Table): [unknown, Table] {
+  const { type, media_type, data, url = link, ...options } = asTable(link ?? source);
+  return [type === "base64" ? `data:${media_type};base64,${data}` : url, { ...others, ...options }];
+}
+
+function partOf(source: Source, at: Path, part: unknown, translate: Translate): Piece[] {
+  const {
+    type,
+    text: written,
+    cache_control: cache,
+    ...rest
+  } = isTable(part) ? part : ({ text: part } as Table);
+  const [url, others] = linkOf(rest);
+  if (url === undefined && written === undefined) {
+    const what = type === undefined ? `with ${Object.keys(rest).join(" and ")}` : `of type "${type}"`;
+    const remedy = "Use {% media %} or {% messages %}.";
+    return [lost(source.excerpt(at, ""), 1, `a part ${what}`, `A part ${what} is left out.`, remedy)];
+  }
+  for (const [key, value] of Object.entries(others))
+    if (key !== "detail" || value !== "auto")
+      source.lose(at, `The part's "${key}" is left out.`, "Add it where you call the model.");
+  const { ttl } = asTable(cache);
+  return [
+    ...(url === undefined
+      ? translate(excerptAt(source, [...at, "text"], written))
+      : [image(excerptAt(source, at, url), translate)]),
+    ...(cache ? [tag(ttl ? `cache ${quote(String(ttl))}` : "cache")] : []),
+  ];
+}
+
+/** Only an image or a cache mark keeps two texts of a message apart. */
+export function joinParts(source: Source, path: Path, parts: readonly Piece[][]): Piece[] {
+  const isBorder = (piece: Piece | undefined): boolean =>
+    piece?.kind !== "text" && /^\{% (?:media|cache)/.test(piece?.text ?? "");
+  return parts.flatMap((pieces, index) => {
+    if (index === 0 || isBorder(pieces[0]) || isBorder(parts[index - 1]?.at(-1))) return pieces;
     source.note(
-      at,
+      path,
       "Neighbouring text parts become one, with a line break between them.",
       "Look if that reads well.",
     );
-    return [text("\n"), ...translate(excerptAt(source, [...at, "text"], written))];
+    return [text("\n"), ...pieces];
   });
+}
+
+/** A message's text, or its parts. */
+export function contentOf(source: Source, path: Path, content: unknown, translate: Translate): Piece[] {
+  if (!Array.isArray(content)) return translate(excerptAt(source, path, content ?? ""));
+  const parts = content.map((part, index) => partOf(source, [...path, `${index}`], part, translate));
+  return joinParts(source, path, parts);
 }
 
 /** A list of `{ role, content }`. */
@@ -98,7 +113,8 @@ export function fromMessages(source: Source, path: Path, messages: unknown, tran
   return messages.flatMap((message, index) => {
     const at = [...path, `${index}`];
     const { role, parts, content = parts, name, type, ...others } = tableAt(source, at, message);
-    if (type === "placeholder") return history(source.variable(String(name), source.lineOf(at)));
+    if (type === "placeholder")
+      return history(source.variable(excerptAt(source, [...at, "name"], name).text, source.lineOf(at)));
     for (const [key] of Object.entries(others).filter(([key, value]) => key !== "id" && !isEmpty(value)))
       source.lose(
         [...at, key],
@@ -114,16 +130,7 @@ export function fromMessages(source: Source, path: Path, messages: unknown, tran
 const isMessage = (value: unknown): boolean =>
   isTable(value) &&
   (("role" in value && ("content" in value || "parts" in value)) || value.type === "placeholder");
-const isChat = (value: unknown): boolean => isMessage(asList(value)[0]);
-const langfuse: Translate = (from) => {
-  if (from.text.includes("@@@langfusePrompt:"))
-    from.source.lose(
-      from.lineAt(1),
-      "A reference to another Langfuse prompt stays text.",
-      "Import that one too, and {% include %} it.",
-    );
-  return fromPlaceholders(from, /\{\{\s*([\p{L}\p{N}_-]+)\s*\}\}/u);
-};
+export const isChat = (value: unknown): boolean => isMessage(asList(value)[0]);
 
 /** promptfoo's templates are nunjucks, which is Jinja but for a few corners. */
 function promptfoo(from: Excerpt): Piece[] {
@@ -146,46 +153,34 @@ function promptfoo(from: Excerpt): Piece[] {
       "This is not Jinja that runs here, so only its {{name}} placeholders are carried.",
       "Rewrite the other tags, which are now text.",
     );
-    return langfuse(from);
+    return fromPlaceholders(from);
   }
 }
 
 function read(source: Source): Draft {
+  // promptfoo renders such a file first, and reads the result as JSON.
+  const outsideStrings = source.text.replace(/"(?:\\.|[^"\\\n])*"/g, "");
+  const tagAt = /\.json$/i.test(source.file) ? outsideStrings.search(/\{[{%]/) : -1;
+  if (tagAt >= 0)
+    throw source.error(
+      lineOfOffset(outsideStrings, tagAt),
+      "This is a template that makes JSON, and not a list of messages.",
+      'Write "{{ x }}" for {{ x | dump }}, and { "type": "placeholder", "name": "history" } for a loop over messages.',
+    );
   const { data } = source.settings();
-  if (!isTable(data)) {
-    const hasPlaceholder = asList(data).some((message) => asTable(message).type === "placeholder");
-    return { body: fromMessages(source, [], data, hasPlaceholder ? langfuse : promptfoo) };
-  }
-  if (data.prompt === undefined) {
-    const { messages, name, description, version, tags, metadata, ...config } = data;
-    return {
-      body: fromMessages(source, ["messages"], messages, promptfoo),
-      description,
-      version,
-      tags,
-      config,
-      remarks: { name, metadata },
-    };
-  }
-  const { prompt, config, version, tags, type: _, ...remarks } = data;
-  const body =
-    typeof prompt === "string"
-      ? langfuse(source.excerpt(["prompt"], prompt))
-      : fromMessages(source, ["prompt"], prompt, langfuse);
-  return { body, version, tags, config: tableAt(source, ["config"], config), remarks };
+  if (!isTable(data)) return { body: fromMessages(source, [], data, promptfoo) };
+  const { system, messages, name, description, version, tags, metadata, ...config } = data;
+  const first = system
+    ? [marker("system"), ...contentOf(source, ["system"], system, promptfoo), text("\n")]
+    : [];
+  const body = [...first, ...fromMessages(source, ["messages"], messages, promptfoo)];
+  return { body, description, version, tags, config, remarks: { name, metadata } };
 }
 
 export const MESSAGES: ImportFormat = {
   name: "messages",
   extension: /\.(?:json|ya?ml)$/i,
   recognizes: (source) =>
-    hasData(
-      source,
-      (data) => {
-        const { messages, prompt, type } = asTable(data);
-        return [data, messages, prompt].some(isChat) || (type === "text" && typeof prompt === "string");
-      },
-      /\brole["']?\s*:|\btype["']?\s*:\s*["']?(?:text|placeholder)/,
-    ),
+    hasData(source, (data) => [data, asTable(data).messages].some(isChat), /\brole["']?\s*:/),
   read,
 };

@@ -8,6 +8,7 @@ import {
   marker,
   media,
   type Piece,
+  printedBy,
   quote,
   resumed,
   roleMarker,
@@ -16,16 +17,15 @@ import {
   text,
 } from "../templates/pieces.js";
 
-const PRINTED = /^\{\{-?\s*(.*?)(?: \| default\(""\))?\s*-?\}\}$/s;
+/** The usual loop over a conversation, without its white space and its defaults of nothing. */
+const HISTORY_LOOP =
+  /^\{%for(\w+?)in([\w.]+(?:\|default\(\[\]\))?)%\}\n\{\{\1\.role\}\}:\n\{\{\1\.content\}\}\n\{%endfor%\}\n?$/;
 
 export interface Dialect {
   readonly isVersion1: boolean;
   /** The kind of each input, such as `thread` or `image`. */
   readonly kinds: ReadonlyMap<string, unknown>;
 }
-
-const printed = (piece: Piece | undefined): string | undefined =>
-  piece?.kind === "output" ? PRINTED.exec(piece.text)?.[1] : undefined;
 
 function linesOf(pieces: readonly Piece[]): Piece[][] {
   const lines: Piece[][] = [[]];
@@ -53,7 +53,7 @@ function withImages(from: Excerpt, number: number, line: readonly Piece[]): Piec
       (piece) => piece.text !== "",
     );
     if (index % 3 !== 2) return index % 3 === 0 ? pieces : [];
-    const codes = pieces.map((piece) => (piece.kind === "text" ? quote(piece.text) : printed(piece)));
+    const codes = pieces.map((piece) => (piece.kind === "text" ? quote(piece.text) : printedBy(piece)));
     if (!codes.includes(undefined) && /^(?:http|data|\0)/.test(part.trim())) return media(codes.join(" ~ "));
     return lost(
       from,
@@ -92,7 +92,7 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
       return replaced((piece) => markerFor(piece.text, number));
     if (roleLine.test(whole)) return once(markerFor(whole, number));
     if (isVersion1 && whole.trim() === "![thread]") return once([history("thread or []")]);
-    const role = shown.map(printed).find((code) => code !== undefined);
+    const role = shown.map(printedBy).find((code) => code !== undefined);
     if (role !== undefined && /role/i.test(role) && /^\s*#?\s*\0\s*:\s*$/.test(whole)) {
       const subject = /^[\w.[\]"']+$/.test(role) ? role : `(${role})`;
       const speaker = freeName("speaker", (name) => from.source.text.includes(name));
@@ -108,15 +108,30 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
       ]);
     }
     return (isVersion1 && whole.includes("![") ? withImages(from, number, line) : line).map((piece) => {
-      const name = printed(piece) ?? "";
+      const name = printedBy(piece) ?? "";
       if (kinds.get(name) === "thread") return history(`${name} or []`);
       return ["image", "file", "audio"].includes(kinds.get(name) as string) ? media(name) : piece;
     });
   };
 
-  let number = 1;
-  const converted = linesOf(pieces).flatMap((line) => {
-    const result = convert(line, number);
+  const lines = linesOf(pieces);
+  const written = lines.map((line) => line.map((piece) => piece.text).join(""));
+  /** The list of a history loop that starts at this line. Text after the loop would go on its last message. */
+  const historyAt = (index: number): string | undefined => {
+    const loop = written
+      .slice(index, index + 4)
+      .join("")
+      .replace(/ \| default\(""\)|[ \t]/g, "");
+    const list = HISTORY_LOOP.exec(loop)?.[2];
+    const next = list && written.slice(index + 4).find((line) => line.trim() !== "");
+    return next === undefined || roleLine.test(next) ? list?.replace("|default([])", " or []") : undefined;
+  };
+  let [number, skipTo] = [1, 0];
+  const converted = lines.flatMap((line, index) => {
+    const list = historyAt(index);
+    if (list) skipTo = index + 4;
+    // Prompty lets a message of the list be the system's.
+    const result = list ? [history(`${list} trusted`)] : index < skipTo ? [] : convert(line, number);
     number += line.reduce(
       (sum, piece) =>
         sum + piece.text.split("\n").length - 1 + Number(piece.kind === "tag" && piece.isAlone === true),
@@ -126,5 +141,7 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
   });
   const lastRole = (before: readonly Piece[]): string =>
     (before.findLast(({ kind }) => kind === "role") ?? marker("system")).text.slice(2, -2);
-  return resumed(spokenBy("system", converted), lastRole);
+  // A template that extends another writes nothing of its own outside its blocks.
+  const isChild = converted.some((piece) => piece.kind === "tag" && /^\{%[-+]?\s*extends\b/.test(piece.text));
+  return resumed(isChild ? converted : spokenBy("system", converted), lastRole);
 }

@@ -1,12 +1,12 @@
-import { LoadError } from "../../../shared/errors.js";
+import { dirname, join } from "node:path";
 import { isTable, mapValues, type Table, withoutUndefined } from "../../../shared/values.js";
 import { asList, asTable, isEmpty, listAt, readReferenced, splitSource, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
-import type { Excerpt, Path, Source } from "../source.js";
+import { type Excerpt, type Path, Source } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";
-import { fromMustache } from "../templates/mustache.js";
+import { ESCAPED, fromMustache } from "../templates/mustache.js";
 import type { Piece } from "../templates/pieces.js";
-import { schemaOf, withDefaults } from "../templates/values.js";
+import { reportPrinted, schemaOf, withDefaults } from "../templates/values.js";
 import { withRoles } from "./prompty-roles.js";
 
 const FRONT_MATTER = /^\s*(?:---|\+\+\+)[ \t]*\n((?:.*\n)*?)[ \t]*(?:---|\+\+\+)(?!-)\s*/d;
@@ -171,7 +171,7 @@ function translate(body: Excerpt, template: unknown, known: Table): Piece[] {
       "Check the roles.",
     );
   if (language === "mustache") {
-    if (/\{\{(?<!\{\{\{)\s*[\w.]/.test(body.text))
+    if (ESCAPED.test(body.text))
       source.note(
         body.lineAt(1),
         "Prompty's Mustache escapes HTML in values, as in &amp;. Here they stay as they are.",
@@ -180,11 +180,33 @@ function translate(body: Excerpt, template: unknown, known: Table): Piece[] {
     return fromMustache(body, known);
   }
   if (language !== "jinja2" && language !== "nunjucks")
-    throw new LoadError(`The template language "${language}" is defined in code.`, {
-      at: { file: source.file, line: source.lineOf(["template"]) },
-      remedy: "Rewrite the template in Jinja.",
-    });
-  return fromJinja(body, known);
+    throw source.error(
+      ["template"],
+      `The template language "${language}" is defined in code.`,
+      "Rewrite the template in Jinja.",
+    );
+  // Prompty names its base with the extension, which our file does not have.
+  return fromJinja(body, known).map((piece) =>
+    piece.kind === "tag"
+      ? { ...piece, text: piece.text.replace(/^(\{%[-+]?\s*extends .*)\.prompty\b/, "$1") }
+      : piece,
+  );
+}
+
+/** Version 1 takes the model's settings from a base, where it has none of its own. */
+function inheritedConfig(source: Source, base: unknown): Table {
+  const text = typeof base === "string" ? readReferenced(source, ["base"], base) : undefined;
+  if (typeof text !== "string") return {};
+  const parent = new Source(join(dirname(source.file), String(base)), source.root, text);
+  const { data } = splitSource(parent, FRONT_MATTER);
+  const config = configOf(parent, data.model);
+  if (data.base || parent.findings.some(({ severity }) => severity === "error"))
+    source.lose(
+      ["base"],
+      `Not all settings of ${base} are taken over.`,
+      "Compare the result with that file.",
+    );
+  return config;
 }
 
 function read(source: Source): Draft {
@@ -197,12 +219,6 @@ function read(source: Source): Draft {
     ["sample", "base", "authors"].some((key) => key in data) ||
     ["api", "configuration", "parameters"].some((key) => key in asTable(model)) ||
     declared.some(([, property]) => "type" in property);
-  if (base)
-    source.lose(
-      ["base"],
-      `The settings of ${base} are not taken over.`,
-      "Import it too, and name it under extends.",
-    );
 
   const valuesOf = (pick: (property: Table) => unknown): Table =>
     withoutUndefined(
@@ -252,12 +268,19 @@ function read(source: Source): Draft {
   const functions = toolsOf(source, at("tools", tools));
   const replies = objectOf(propertiesOf(at("outputs", outputs ?? outputSchema)));
   const { tags: listed, ...otherMetadata } = asTable(metadata);
+  const chat = withRoles(body, pieces, { isVersion1, kinds });
+  // Version 2 specifies true, false and nothing, as here.
+  if (isVersion1) reportPrinted(source, [written ? "sample" : "inputs"], chat, { ...variables, ...sample });
   return {
-    body: withRoles(body, pieces, { isVersion1, kinds }),
+    body: chat,
     description: at("description", description),
     version,
     tags: tags ?? listed,
-    config: { ...configOf(source, model), ...(functions.length > 0 && { tools: functions }) },
+    config: {
+      ...inheritedConfig(source, base),
+      ...withoutUndefined(configOf(source, model)),
+      ...(functions.length > 0 && { tools: functions }),
+    },
     variables,
     inputSchema: schema,
     // Version 1 only describes its outputs, and sends no schema.

@@ -45,11 +45,11 @@ function fromText(from: Excerpt, placeholder: RegExp, lookalike: RegExp): Piece[
         `If it is a placeholder, write {{ ${path} }}.`,
       );
   }
-  for (const { 0: written, index } of prose.matchAll(lookalike)) {
+  for (const { 0: written, index } of whole.matchAll(lookalike)) {
     if (!found.some(({ start, end }) => start === index && end === index + written.length))
-      source.lose(
+      source[prose[index] === whole[index] ? "lose" : "note"](
         lineAt(index),
-        `${written} is no plain placeholder, so it is not carried.`,
+        `${written} is no plain placeholder, so it stays text.`,
         "If it is meant to be filled, write it in Jinja.",
       );
   }
@@ -70,7 +70,7 @@ function headOf(source: Source): { head: Partial<Draft>; above: Piece[]; body: E
     if (!(error instanceof PromptError)) throw error;
     const [whole = "", block] = FRONT_MATTER.exec(source.text) ?? [];
     source.dataText = "";
-    source.lose(
+    source[/^(?:model|temperature|max_tokens):/m.test(block ?? "") ? "lose" : "note"](
       error.line ?? 1,
       "The front matter is not valid YAML, so it is kept as a comment.",
       "Move the settings that you need into front matter.",
@@ -95,10 +95,16 @@ export const TEXT: ImportFormat = textFormat("text", (from) =>
   ),
 );
 export const F_STRING: ImportFormat = textFormat("f-string", (from) => fromFString(from));
-export const ARGUMENTS: ImportFormat = textFormat("arguments", (from) =>
-  fromText(
+export const ARGUMENTS: ImportFormat = textFormat("arguments", (from) => {
+  for (const { 0: written, index } of from.text.matchAll(/(?<!\S)!`[^`\n]+`/g))
+    from.source.lose(
+      from.lineAt(lineOfOffset(from.text, index)),
+      `A template runs no command, so ${written} stays text.`,
+      "Run it in your code, and pass its output as a variable.",
+    );
+  return fromText(
     from,
     new RegExp(ALL_ARGUMENTS, "gu"),
     /\$ARGUMENTS\[\d+\]|(?<![\w\\])\$\d(?![\w.,]*\d|[A-Za-z])/g,
-  ),
-);
+  );
+});

@@ -1,4 +1,3 @@
-import { LoadError } from "../../../shared/errors.js";
 import { type Excerpt, lineOfOffset } from "../source.js";
 import { type Piece, print, quote, text } from "./pieces.js";
 import { accessor } from "./values.js";
@@ -14,10 +13,11 @@ export function fromFString(from: Excerpt, holder?: string): Piece[] {
     const line = from.lineAt(lineOfOffset(from.text, index));
     const [, name, members = "", format] = FIELD.exec(field) ?? [];
     if (name === undefined)
-      throw new LoadError("This brace is no placeholder, so the template is no valid f-string.", {
-        at: { file: from.source.file, line },
-        remedy: "Double the braces that are text. For a plain text file, use --from text.",
-      });
+      throw from.source.error(
+        line,
+        "This brace is no placeholder, so the template is no valid f-string.",
+        "Double the braces that are text. For a plain text file, use --from text.",
+      );
     const keys = members.match(/(?<=\.)[^.[]+|(?<=\[)[^\]]+/g) ?? [];
     const root = holder === undefined ? from.source.variable(name, line) : holder + accessor(name);
     const code = root + keys.map(accessor).join("");

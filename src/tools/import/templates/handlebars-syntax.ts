@@ -1,7 +1,7 @@
 import * as library from "@handlebars/parser";
 // The package's own export of these types has no file extension, so TypeScript finds none.
 import type * as AST from "../../../../node_modules/@handlebars/parser/types/ast.js";
-import { LoadError, messageOf } from "../../../shared/errors.js";
+import { messageOf } from "../../../shared/errors.js";
 import type { Excerpt } from "../source.js";
 
 interface Stripper {
@@ -36,10 +36,8 @@ export function parseHandlebars(from: Excerpt): AST.Program {
         .join("") ?? 1,
     );
     const reason = lines.length > 3 ? lines.at(-1) : lines[0]?.replace(/ - \d+:\d+$/, "");
-    throw new LoadError(`This is not valid Handlebars: ${reason}.`, {
-      at: { file: from.source.file, line: from.lineAt(line) },
-      remedy: "Correct the tag, or name the file's format with --from.",
-    });
+    const remedy = "Correct the tag, or name the file's format with --from.";
+    throw from.source.error(from.lineAt(line), `This is not valid Handlebars: ${reason}.`, remedy);
   }
 }
 

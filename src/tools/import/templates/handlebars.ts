@@ -1,5 +1,4 @@
 import type * as AST from "../../../../node_modules/@handlebars/parser/types/ast.js";
-import { LoadError } from "../../../shared/errors.js";
 import type { Table } from "../../../shared/values.js";
 import { type Excerpt, isIdentifier } from "../source.js";
 import { lostBreak, parseHandlebars } from "./handlebars-syntax.js";
@@ -50,7 +49,6 @@ export interface Translation {
 export interface Environment {
   /** That of the variables. */
   readonly schema: Table;
-  readonly isPartial: boolean;
   /** The variable that holds the conversation so far. */
   readonly history: string;
   /** A partial's names, and the pieces that include it at an indentation. A string says why there are none. */
@@ -133,7 +131,7 @@ class Handlebars {
     if (loop && name === "key") return computed(loop.key(), type);
     if (loop)
       return computed(`${depth > 0 ? loop.alias() : "loop"}.${name === "index" ? "index0" : name}`, type);
-    if (!this.environment.isPartial) return ABSENT;
+    if (!this.from.source.isPartial) return ABSENT;
     this.reads.add(`@${name}`);
     return { ...this.values.member(this.values.root, `loop_${name}`, line), schema: { type } };
   }
@@ -142,7 +140,7 @@ class Handlebars {
   private data(node: AST.PathExpression, scope: Scope): Value {
     const [head = "", ...keys] = node.parts as string[];
     const { root } = this.values;
-    const { isPartial } = this.environment;
+    const { isPartial } = this.from.source;
     if (COUNTERS.includes(head)) {
       if (isPartial && node.depth > scope.loops.length)
         return this.lostValue(
@@ -210,7 +208,7 @@ class Handlebars {
   /** The top context has a name only in a partial, where its caller sets it. */
   private named(value: Value, node: Pick<AST.Node, "loc">): Value {
     if (value !== this.values.root) return value;
-    return this.environment.isPartial ? this.member(value, ["this"], node) : this.whole(node);
+    return this.from.source.isPartial ? this.member(value, ["this"], node) : this.whole(node);
   }
 
   /** The name of the helper that a tag calls, if it calls one. */
@@ -401,6 +399,7 @@ class Handlebars {
         loops: [loop, ...scope.loops],
       };
       const body = this.program(node.program, inner);
+      values.useAsList(list, !used.has("key") && !this.from.source.isPartial);
       const table = values.orElse(list, "{}").replace(/.* or \{\}$/, "($&)");
       const items =
         type === "array"
@@ -565,13 +564,12 @@ class Handlebars {
 
 export function fromHandlebars(from: Excerpt, environment: Environment): Translation {
   const program = parseHandlebars(from);
-  const translation = inTwoPasses((usage) => new Handlebars(from, environment, usage).translate(program));
+  const translation = inTwoPasses(from, (usage) =>
+    new Handlebars(from, environment, usage).translate(program),
+  );
   for (const name of translation.reads) {
     if (translation.globals.has(`@${name}`))
-      throw new LoadError(`"${name}" and @${name} would be one variable.`, {
-        at: { file: from.source.file },
-        remedy: "Rename one.",
-      });
+      throw from.source.error(1, `"${name}" and @${name} would be one variable.`, "Rename one.");
   }
   return translation;
 }

@@ -1,4 +1,4 @@
-import { LoadError } from "../../../shared/errors.js";
+import type { LoadError } from "../../../shared/errors.js";
 import { ownValue, type Table } from "../../../shared/values.js";
 import { asTable } from "../data.js";
 import { type Excerpt, lineOfOffset } from "../source.js";
@@ -14,11 +14,16 @@ interface Token {
   readonly children: Token[];
 }
 
+/** A tag whose value Mustache escapes. */
+export const ESCAPED = /\{\{(?<!\{\{\{)\s*[\w.]/;
 const TOKEN =
   /\{\{\s*\{\s*([\s\S]*?)\s*\}\}\}|\{\{\s*([#^/&>=!]?)\s*([\s\S]*?)\s*\}\}|\{\{|\n|(?:(?!\{\{).)+|[\s\S]/g;
 
+/** The text of a section that is one item of a list: a line with a bullet, or something and a comma. */
+const LIST_ITEM = /^\s*[-*] .*\n?$|^.*, ?$/;
+
 function syntaxError(from: Excerpt, line: number, problem: string, remedy = "Correct the tag."): LoadError {
-  return new LoadError(problem, { at: { file: from.source.file, line: from.lineAt(line) }, remedy });
+  return from.source.error(from.lineAt(line), problem, remedy);
 }
 
 /** Handlebars' parser would not do: it reads `else`, `this`, `~` and `\`, and strips other lines. */
@@ -100,8 +105,11 @@ class Mustache {
     const isTest =
       type === undefined &&
       children.some((child) => /name|&/.test(child.type) && child.value === token.value);
+    const shown = children.map((child) => (child.type === "text" ? child.value : "")).join("");
+    const isFixed = children.every((child) => /text|[!/]/.test(child.type));
+    values.useAsList(value, /[^s]s$/.test(value.path) && !isTest && !isFixed && LIST_ITEM.test(shown));
     if (type === "boolean") return block("if", value.code, under(contexts));
-    if (type === undefined && children.every((child) => /text|[!/]/.test(child.type))) {
+    if (type === undefined && isFixed) {
       this.from.source.note(
         this.from.lineAt(token.line),
         "A section with only text in it is taken for a test. A list no longer repeats it.",
@@ -159,5 +167,7 @@ function bare(code: string): string {
 /** Mustache as mustache.js reads it, with no HTML escaping. `schema` is that of the variables. */
 export function fromMustache(from: Excerpt, schema: Table): Piece[] {
   const tokens = parse(from);
-  return inTwoPasses((usage) => new Mustache(from, new Values(from, schema, usage)).translate(tokens, []));
+  return inTwoPasses(from, (usage) =>
+    new Mustache(from, new Values(from, schema, usage)).translate(tokens, []),
+  );
 }

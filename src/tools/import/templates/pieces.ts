@@ -79,6 +79,12 @@ export function chosenRole(tests: Readonly<Record<string, string>>, otherwise: r
   return [...branches, tag("else"), ...otherwise, tag("endif")];
 }
 
+/** The expression that a piece prints, without a default of nothing. */
+export function printedBy(piece: Piece): string | undefined {
+  if (piece.kind !== "output") return undefined;
+  return /^\{\{-?\s*(.*?)(?: \| default\(""\))?\s*-?\}\}$/s.exec(piece.text)?.[1];
+}
+
 export function isBlank(piece: Piece): boolean {
   return piece.kind === "text" && piece.text.trim() === "";
 }

@@ -1,7 +1,7 @@
-import { isTable, mapValues, ownValue, type Table } from "../../../shared/values.js";
+import { isTable, jsonOf, mapValues, ownValue, type Table } from "../../../shared/values.js";
 import { asList, asTable } from "../data.js";
-import { type Excerpt, freeName, isIdentifier } from "../source.js";
-import { type Piece, print, quote } from "./pieces.js";
+import { type Excerpt, freeName, isIdentifier, type Path, type Source } from "../source.js";
+import { type Piece, print, printedBy, quote } from "./pieces.js";
 
 /** A value that a Handlebars or Mustache template reads, and what its schema says of it. */
 export interface Value {
@@ -21,8 +21,11 @@ export interface Usage {
   readonly names: Set<string>;
   /** The paths that it prints, and so takes for text, numbers or booleans. */
   readonly printed: Set<string>;
+  /** For each path, whether all that is done with it points to a list. */
+  readonly lists: Map<string, boolean>;
 }
 
+const LIST = { type: ["array", "null"] };
 const FLAG = /(?:^|\.)(?:is|has|show|use|include|enable|allow|can|should)(?:[A-Z]|_[a-z])\w*$/;
 
 /** What a default or a sample tells of a variable's type. */
@@ -61,10 +64,34 @@ export function accessor(key: string): string {
   return isIdentifier(key) ? `.${key}` : `[${quote(key)}]`;
 }
 
+/** Reports each value of the file itself that is printed as it is, and that Python would have spelled otherwise. */
+export function reportPrinted(
+  source: Source,
+  at: Path,
+  body: readonly Piece[],
+  values: Table,
+  prefix = "",
+): void {
+  const printed = new Set(body.map(printedBy));
+  for (const [key, value] of Object.entries(values)) {
+    const path = prefix + key;
+    if (printed.has(path) && typeof value !== "string" && typeof value !== "number" && jsonOf(value) !== "[]")
+      source.lose(
+        at,
+        `"${path}" is no text, and prints as JSON here, not as Python's True, None or ['a'].`,
+        "Keep that, or give it as text.",
+      );
+    if (isTable(value)) reportPrinted(source, at, body, value, `${path}.`);
+  }
+}
+
 /** Translates twice, since how a value is best written depends on what the rest of the template does with it. */
-export function inTwoPasses<Result>(translate: (usage: Usage) => Result): Result {
-  const usage = { names: new Set<string>(), printed: new Set<string>() };
+export function inTwoPasses<Result>({ source }: Excerpt, translate: (usage: Usage) => Result): Result {
+  const usage: Usage = { names: new Set(), printed: new Set(), lists: new Map() };
+  const earlier = source.findings.length;
   translate(usage);
+  source.findings.push(...source.findings.splice(earlier).filter(({ severity }) => severity === "error"));
+  for (const [name, isList] of usage.lists) if (isList && usage.names.has(name)) source.lists.add(name);
   return translate(usage);
 }
 
@@ -103,9 +130,22 @@ export class Values {
     if (parent === this.root) {
       const name = this.from.source.variable(key, this.from.lineAt(line));
       this.usage.names.add(name);
+      const isList = this.from.source.lists.has(name);
+      if (isList)
+        this.from.source.note(
+          this.from.lineAt(line),
+          `"${name}" is taken for a list, and input_schema refuses anything else.`,
+          "If it is none, declare its type in the source, or rewrite the loop.",
+        );
       // A variable with a new name is not allowed to be absent: its callers may still pass the old one.
-      return { code: name, path: name, schema, isPresent: isRequired || name !== key };
+      return {
+        code: name,
+        path: name,
+        schema: isList ? LIST : schema,
+        isPresent: isRequired || name !== key,
+      };
     }
+    if (!/^(?:length|\d+)$/.test(key)) this.useAsList(parent, false);
     const isLength = key === "length" && ["array", "string"].includes(typeOf(parent) ?? "");
     return {
       // An empty list or text is false, but has a length.
@@ -116,6 +156,12 @@ export class Values {
       nullable:
         this.isSolid(parent) || parent.path.endsWith("]") ? [] : [...(parent.nullable ?? []), parent.code],
     };
+  }
+
+  /** Records whether a use of a value points to a list. A variable of no known type whose uses all do is taken for one. */
+  useAsList(value: Value, isList: boolean): void {
+    const { lists } = this.usage;
+    lists.set(value.path, isList && typeOf(value) === undefined && lists.get(value.path) !== false);
   }
 
   /** Code for a value whose members can be read. */
@@ -133,6 +179,7 @@ export class Values {
     const type = typeOf(value);
     const itemType = typeOf({ ...value, path: "", schema: asTable(value.schema.items) });
     this.usage.printed.add(value.path);
+    this.useAsList(value, false);
     if (type === "object" || (type === "array" && (itemType === "object" || itemType === "array"))) {
       const problem = `${language} prints "${value.path}" as "[object Object]" or flattened. Here it prints as JSON.`;
       source.lose(this.from.lineAt(line), problem, "Keep that, or print its parts.");
