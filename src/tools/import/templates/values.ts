@@ -186,7 +186,7 @@ export class Values {
     } else if (type === undefined || (type === "array" && itemType === undefined)) {
       source.note(
         this.from.lineAt(line),
-        `A value with no declared type is taken for text, a number or a boolean. A list or an object would print as JSON, not as ${language}'s "a,b" or "[object Object]".`,
+        `A value with no declared type is taken for text, a number or a boolean. A list or an object would print as JSON, where ${language} prints "a,b" or "[object Object]".`,
         'If you pass a list, add | join(",").',
       );
     }
