@@ -16,7 +16,7 @@ test("what it writes passes check, and its cases pass test", () => {
   const args = ["import", "old", "--out", "prompts"];
   expect(cli([...args, "--dry-run"])).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining("Would import 3 files"),
+    stdout: expect.stringContaining("Would import 3 prompts"),
   });
   expect(existsSync(join(root, "prompts"))).toBe(false);
   expect(cli(args)).toMatchObject({
@@ -41,7 +41,14 @@ test("it overwrites nothing, and includes no stranger in a partial's place", () 
   });
   const { status, stdout } = cli(["import", "old", "--out", "prompts", "--json"]);
   const { files, ...counts } = JSON.parse(stdout);
-  expect({ status, ...counts }).toEqual({ status: 1, ok: false, whole: 2, partial: 0, failed: 3, skipped: [] });
+  expect({ status, ...counts }).toEqual({
+    status: 1,
+    ok: false,
+    whole: 2,
+    partial: 0,
+    failed: 3,
+    skipped: [],
+  });
   expect(files.find(({ file }) => file.endsWith("greet.prompt")).findings).toMatchObject([
     { severity: "error", message: expect.stringContaining("Greet.txt is already there") },
   ]);
