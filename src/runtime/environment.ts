@@ -1,4 +1,4 @@
-import { PromptNotFoundError } from "../shared/errors.js";
+import { PromptNotFoundError, type ValidationFailure } from "../shared/errors.js";
 import { BoundedMap, remember } from "../shared/memo.js";
 import {
   asNamespace,
@@ -29,6 +29,8 @@ export class Environment<From extends Snapshot = Snapshot> {
   /** The secrets that config and variables have been made from so far. */
   readonly secretValues: Set<string>;
   readonly rulesVersion: number;
+  /** Lets a tool pass over a rule that fails only because this machine lacks a secret. */
+  declare excuses?: (prompt: Prompt, failure: ValidationFailure) => boolean;
   readonly #setters: readonly Setter[];
   readonly #prompts = new Map<string, Prompt>();
   readonly #shared = new WeakMap<SharedVariables, Table>();

@@ -123,5 +123,7 @@ export function raise(failures: readonly Failure[]): undefined {
 
 /** All that the validators can find wrong at the subject's stage. */
 export function* failuresOf(validators: readonly Validator[], subject: Subject): Steps<readonly Failure[]> {
-  return (yield* judgeJoined("and", validators, subject))?.failures ?? [];
+  const { prompt } = subject;
+  const failures = (yield* judgeJoined("and", validators, subject))?.failures ?? [];
+  return failures.filter((failure) => !prompt?.environment.excuses?.(prompt, failure));
 }

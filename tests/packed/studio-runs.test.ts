@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
@@ -10,6 +11,7 @@ import { openServer, pageOpener, until } from "../support/studio-session.js";
 
 const file = "prompts/reply.md";
 const cases = "prompts/reply.cases.yaml";
+const replies = "prompts/reply.replies";
 /** A stand-in that echoes. It holds its last word back while the file `hold` exists. */
 const MODEL = `import { appendFileSync, existsSync } from "node:fs";
 export async function* complete({ name, text }, { signal }) {
@@ -92,6 +94,8 @@ test("a writer edits, saves, runs, keeps a case and compares with HEAD", async (
     "reply\n",
   ]);
 
+  await page.getByText("recorded · small through model.mjs").waitFor();
+
   await tab("Preview");
   await press("Compare");
   await until(() => page.locator("ins").allTextContents()).toEqual([" Thanks."]);
@@ -99,7 +103,12 @@ test("a writer edits, saves, runs, keeps a case and compares with HEAD", async (
   await tab("Cases");
   await press("Run all");
   await until(verdicts).toEqual(["Failed", "Passed"]);
-  expect(git("status", "--short").trim().split(/\n */)).toEqual([`M ${file}`, "?? calls", `?? ${cases}`]);
+  expect(git("status", "--short").trim().split(/\n */)).toEqual([
+    `M ${file}`,
+    "?? calls",
+    `?? ${cases}`,
+    `?? ${replies}`,
+  ]);
   expect(complaints).toEqual([expect.stringContaining("400")]);
 });
 
@@ -157,6 +166,42 @@ test("all cases run on the draft, with their judges, and their replies are kept 
   await page.getByRole("button", { name: /^Line 3 .*"txet"/ }).waitFor();
 });
 
+test("a run is recorded for CI once its text is saved, and a draft's replaces nothing", async () => {
+  const { call, read, root, bin, save } = await openServer(FILES, WITH_MODEL);
+  const offline = () => spawnSync(process.execPath, [bin, "test"], { cwd: root }).status;
+  expect(offline()).toBe(1);
+  await call("run", RUN);
+  const first = read(replies);
+  const text = "Be very kind: {{ q }}";
+  await call("run", { ...RUN, drafts: { [file]: text } });
+  await call("run", { ...RUN, form: { values: { q: "other money" } } });
+  expect([read(replies), offline()]).toEqual([first, 0]);
+
+  const calls = read("calls");
+  await call("save", { ...(await call("open", { file })).data, text });
+  expect([read(replies).includes("Be very kind"), offline(), read("calls")]).toEqual([true, 0, calls]);
+  save({ [replies]: first });
+  await call("save", (await call("open", { file })).data);
+  expect(read(replies)).toBe(first);
+});
+
+test("sides that make the same request share one call", async () => {
+  const { call, read } = await openServer(FILES, WITH_MODEL);
+  const sides = [{ env: "development" }, { env: "production" }];
+  const { body } = await call("run", { ...RUN, sides, jobs: [0, 1].map((side) => ({ side, case: "live" })) });
+  expect([body.match(/"verdict":"passed"/g).length, read("calls")]).toEqual([2, "reply\n"]);
+});
+
+test("a writer without the secrets sees a preview, though a validator requires a key", async () => {
+  const module = `import { PromptManager, PromptValidator } from "promptconf";
+export default new PromptManager({ validators: [new PromptValidator({ config: { api_key: { mustExist: true } } })] });`;
+  const { preview } = await openServer({ [file]: "Hi", "app.mjs": module }, ["--config", "app.mjs"]);
+  expect(await preview("reply")).toMatchObject({
+    output: { messages: [{ content: "Hi" }] },
+    missingSecret: expect.stringContaining("api_key"),
+  });
+});
+
 test("Stop ends the call, and keeps what had come", async () => {
   const { page, press, texts, read } = await open({ ...FILES, hold: "" });
   await page.getByRole("button", { name: "Run", exact: true }).dblclick();
@@ -189,7 +234,7 @@ test("running and keeping need the token, while cases can be read and checked wi
     expect((await call("check", { ...RUN, ...odd })).status).toBe(400);
 });
 
-test("through a real SDK, neither the key nor a secret reaches the page, and no reply is stored", async () => {
+test("through a real SDK, neither the key nor a secret reaches the page, and a form's reply is not stored", async () => {
   const sent = [];
   const server = createServer(async (request, response) => {
     const { messages } = JSON.parse(await text(request));

@@ -88,7 +88,9 @@ test.each([
   ["'x' in 'text'", "the same whatever"],
   ["{{ tokens > 1 }}", "Remove the braces"],
   ["text }}{{ text", "one expression"],
-  ["text ==", "Expected"],
+  ["text ==", "not a Jinja expression"],
+  ["The reply says sorry", "use a judge"],
+  ["‘sorry’ in reply", "straight quotes"],
   ["text.constructor('x')", "not a method"],
 ])("%s is an error", async (assertion, words) => {
   const { status, problem } = await resultOf(assertion);
@@ -171,4 +173,30 @@ test("dropped has what a budget left out", async () => {
   expect(await statusOf("dropped[0].name == 'notes' and not dropped[0].messages")).toBe("passed");
   expect(await statusOf("not dropped")).toBe("failed");
   expect(await resultOf("not dropped")).toMatchObject({ status: "passed" });
+});
+
+test("tokens counts tool calls, as maxTokens does", async () => {
+  const history = [
+    { role: "assistant", content: "", toolCalls: [{ id: "1", name: "find", arguments: "x".repeat(900) }] },
+    { role: "tool", toolCallId: "1", content: "ok" },
+  ];
+  const { run } = tested(
+    {
+      "prompts/a.md": "{% messages history %}",
+      "prompts/a.cases.yaml": JSON.stringify([
+        { name: "one", variables: { history }, assert: "tokens > 900" },
+      ]),
+    },
+    { tokenizer: (text) => text.length },
+  );
+  expect(await run()).toMatchObject([{ passed: true }]);
+});
+
+test("a misspelt judge is an error that names the right one", async () => {
+  const { run } = tested({
+    "prompts/a.md": "x",
+    "prompts/_fair.md": "{{ text }}",
+    "prompts/a.cases.yaml": casesOf({ judge: "_fiar" }),
+  });
+  expect((await run())[0].assertions[0].problem.remedy).toContain('"_fair"');
 });

@@ -53,6 +53,7 @@ test.each([
   ["- name: a\n  assert:\n    - text == 'a: b'", 3, "in quotes"],
   ["- name: a\n  assert:\n    - jugde: x", 3, 'Did you mean "judge"'],
   ["- name: a\n  assert:\n    - 'x' in text", 3, "wholly in quotes"],
+  ["- name:\u00a0a\n  variables: { q: 'x' }", 2, "no-break space"],
   ["- just text", 1, "must be a table"],
   ["name: a\nassert: [text]", 1, "must hold a list"],
 ])("%j is refused", (text, line, words) => {
@@ -60,6 +61,24 @@ test.each([
   const error = errorOf(() => suite().read("a"));
   expect(error).toMatchObject({ file: "prompts/a.cases.yaml", line });
   expect(error.message).toContain(words);
+});
+
+test.each([
+  ["q: Order #12 is late", ["PROMPT_CUT_BY_COMMENT"]],
+  ["zip: 01234", ["PROMPT_CHANGED_NUMBER"]],
+  ["order: 12345678901234567891", ["PROMPT_TAKEN_AS_WRITTEN"]],
+  ["vip: no", ["PROMPT_YAML_WORD"]],
+  ["{ q: Hello, world }", ["PROMPT_READ_AS_TABLE"]],
+  ["zip: 01234 # promptconf-silence PROMPT_CHANGED_NUMBER", []],
+  ['q: "{{ tag }}" # a note', []],
+])("the variable %s draws the warnings %j", (line, codes) => {
+  const { suite } = tested({
+    "prompts/a.md": "x",
+    "prompts/a.cases.yaml": `- name: a\n  variables:\n    ${line}`,
+  });
+  const warnings = [];
+  suite().read("a", (code, _problem, { at }) => warnings.push([code, at.line]));
+  expect(warnings).toEqual(codes.map((code) => [code, 3]));
 });
 
 test("a case file lies beside its prompt, or where that would be", () => {

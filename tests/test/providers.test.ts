@@ -53,6 +53,12 @@ describe.each(Object.keys(STREAMS))("%s, through its SDK", (provider) => {
     expect(JSON.stringify(server.requests)).not.toContain("from-the-secrets-file");
   });
 
+  test("tells when the reply was stopped at the token limit", async () => {
+    const reason = { openai: "length", anthropic: "max_tokens", gemini: "MAX_TOKENS" }[provider];
+    const events = STREAMS[provider].map((event) => event.replace(/(?<=[rR]eason":")\w+/, reason));
+    expect((await ask(await streamingServer(provider, streamOf(events)))).stopped).toBe(reason);
+  });
+
   test("needs no key for a local server, and leaves out the keys of --omit", async () => {
     for (const name of ["OPENAI_API_KEY", "ANTHROPIC_API_KEY", "GEMINI_API_KEY"]) vi.stubEnv(name, undefined);
     const server = await streamingServer(provider);

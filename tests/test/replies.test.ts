@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { PromptValidator } from "../../src/index.js";
 import { modelOf } from "../../src/tools/test/model-flags.js";
 import { planOf } from "../../src/tools/test/plan.js";
 import { Replies } from "../../src/tools/test/replies.js";
@@ -102,6 +103,22 @@ test("the model gets the secrets, nothing else does, and a machine without them 
   const [elsewhere] = await tested({ ...files, "prompts/a.replies": stored(made) }).run();
   expect(elsewhere).toMatchObject({ problem: undefined, reply: { text: "Never say *** or ***. ***" } });
   expect(elsewhere.assertions[0].status).toBe("failed");
+});
+
+test("a machine without secrets passes over the rules that need one, and keeps the others", async () => {
+  const files = { ...FILES, "prompts/a.md": '---\nauth: "@jinja {{ secrets.WORD }}"\n---\nHi there' };
+  const config = { api_key: { mustExist: true }, auth: { eq: "swordfish" } };
+  const options = (rules) => ({ validators: [new PromptValidator({ config, ...rules })] });
+  const secrets = (word) => ({
+    "prompts/.secrets.toml": `[default.secrets]\nWORD = "${word}"\n[default.a]\napi_key = "hunter2-key"`,
+  });
+  const made = await recorded({ ...files, ...secrets("swordfish") }, "yes", options());
+  const problemWith = async (more, rules) =>
+    (await tested({ ...files, "prompts/a.replies": stored(made), ...more }, options(rules)).run())[0].problem
+      ?.message;
+  expect(await problemWith({})).toBeUndefined();
+  expect(await problemWith({}, { maxTokens: 1 })).toContain("over the 1 allowed");
+  expect(await problemWith(secrets("another word"))).toContain("config.auth must be");
 });
 
 test("any text comes back as it was stored", () => {

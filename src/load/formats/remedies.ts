@@ -34,6 +34,11 @@ const SINGLE_QUOTES = String.raw`${BACKSLASH}, or use single quotes: 'C:\users'.
 const REMEDIES: Readonly<Record<string, readonly Remedy[]>> = {
   yaml: [
     ["line", /^ *\t/, "Indent with spaces, not tabs."],
+    [
+      "above",
+      /^[\s-]*[\w.-]+:\u00a0/,
+      "The line above has a no-break space after its colon. Type a plain space.",
+    ],
     ["line", /\s!!\w/, 'Delete the "!!" tag. Values are text, numbers, booleans, lists and tables.'],
     ["reason", /escape|hexadecimal/, SINGLE_QUOTES],
     ["reason", /non-printable|JSON character/, "Delete the control character in this line."],
@@ -60,11 +65,6 @@ const REMEDIES: Readonly<Record<string, readonly Remedy[]>> = {
       'Put quotes around a value that holds a colon: key: "Note: text".',
     ],
     ["line", /^\s*[\w.-]+(?::\S|\s*=)/, 'Write a colon and a space after the key: "key: value".'],
-    [
-      "above",
-      /^\s*[\w.-]+:\u00a0/,
-      "The line above has a no-break space after its colon. Type a plain space.",
-    ],
     [
       "above",
       /^\s*[\w.-]+(?::\S|\s*=)/,

@@ -74,8 +74,10 @@ export function textOf(report: Report, colours: Colours): string[] {
     const passed = samples.filter((sample) => sample.passed).length;
     const word = passed === samples.length ? green("pass") : bold(red("FAIL"));
     const share = samples.length > 1 ? `: ${passed} of ${samples.length} samples passed` : "";
+    const stopped = samples.find(({ reply }) => reply?.stopped)?.reply?.stopped;
     return [
       `${word} ${safeLine(`${samples[0].prompt}: ${titleOf(samples[0])}`)}${share}`,
+      ...(stopped ? [safeLine(`  note: The provider stopped the reply early (${stopped}).`)] : []),
       ...distinctFailures(samples).flatMap((failure) =>
         failureLines(failure, colours).map((line) => `  ${line}`),
       ),

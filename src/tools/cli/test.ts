@@ -111,7 +111,7 @@ async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouc
   const loaded = withFilesLoaded(core);
   // After the application's module, which may load the keys.
   const model = await modelFor(flags);
-  const suite = new Suite(loaded.snapshot);
+  const suite = new Suite(loaded.snapshot, loaded.snapshot.load.warn);
   const { variant: variants = [], case: cases = [], repeat = 1, record, concurrency = CONCURRENCY } = flags;
   const plan = planOf(loaded, suite, {
     names,

@@ -5,9 +5,17 @@ import { MASK, maskerOf } from "../../runtime/secrets.js";
 import type { CompiledTemplate, Filter, TemplateSource } from "../../runtime/template/contract.js";
 import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
+import { frozenCopy } from "../../shared/values.js";
 
 /** Each unknown filter costs one more compilation of its template. */
 const MOST_FILTERS = 50;
+
+/** `***` in place of each part of a secret. A switch stays as it is, so that a template takes the same branch. */
+export function standInFor(secret: unknown): unknown {
+  return frozenCopy(secret, (leaf) =>
+    leaf === undefined || leaf === null || typeof leaf === "boolean" ? leaf : MASK,
+  );
+}
 
 export function secretsMet(snapshot: LoadedSnapshot): string[] {
   const read = snapshot.envs().flatMap((env) => [...snapshot.environment(env).secretValues]);

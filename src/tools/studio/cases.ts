@@ -5,11 +5,13 @@ import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { findName } from "../../shared/names.js";
 import { canonicalJson, type Table, withoutUndefined } from "../../shared/values.js";
+import { createWarning, type PromptWarning, type Warn } from "../../shared/warnings.js";
 import { type Assertion, type Case, Suite } from "../test/cases.js";
 import { Expression } from "../test/expression.js";
+import { judgeNamed } from "../test/judge.js";
 import { shownDiagnostic } from "./diagnostic.js";
 import { formVariables } from "./preview.js";
-import type { CaseList, CasesRequest, KeepRequest, ShownCase } from "./protocol.js";
+import type { CaseList, CasesRequest, KeepRequest, ShownCase, ShownDiagnostic } from "./protocol.js";
 import { HttpError } from "./requests.js";
 import { type Mask, shownValue } from "./secrets.js";
 import { loadedOf, type Workspace } from "./workspace.js";
@@ -43,15 +45,18 @@ export class CaseFile {
     workspace.files.add(this.file, this.path);
   }
 
-  read(): Case[] {
+  read(warn?: Warn): Case[] {
     const draft = this.request.drafts?.[this.file];
-    return draft === undefined ? this.suite.read(this.prompt) : this.suite.parse(this.prompt, draft);
+    return draft === undefined
+      ? this.suite.read(this.prompt, warn)
+      : this.suite.parse(this.prompt, draft, this.path, warn);
   }
 
-  /** The error of an expression that shows before it is run. */
+  /** The error of an assertion that shows before it is run. */
   mistakeIn(assertion: Assertion): PromptError | undefined {
     try {
       if ("expression" in assertion) new Expression(assertion.expression, assertion.at, this.suite.snapshot);
+      else judgeNamed(this.suite.snapshot, this.prompt, assertion.judge, assertion.at);
       return undefined;
     } catch (error) {
       if (error instanceof PromptError) return error;
@@ -73,18 +78,20 @@ function shownCase({ name, variables, env, variant, assertions }: Case, mask: Ma
 
 export function casesOf(workspace: Workspace, request: CasesRequest): CaseList {
   const mask = workspace.masker();
-  const shown = (error: unknown): CaseList["problems"][number] =>
-    workspace.files.marked(shownDiagnostic(error, mask));
+  const shown = (error: unknown, severity?: ShownDiagnostic["severity"]): ShownDiagnostic =>
+    workspace.files.marked(shownDiagnostic(error, mask, severity));
   let source: CaseFile | undefined;
   try {
     source = new CaseFile(workspace, request);
-    const cases = source.read();
+    const warnings: PromptWarning[] = [];
+    const cases = source.read((...warning) => void warnings.push(createWarning(...warning)));
+    const errors = cases.flatMap(({ assertions }) =>
+      assertions.flatMap((one) => source?.mistakeIn(one) ?? []),
+    );
     return {
       file: source.file,
       cases: cases.map((one) => shownCase(one, mask)),
-      problems: cases
-        .flatMap(({ assertions }) => assertions.flatMap((one) => source?.mistakeIn(one) ?? []))
-        .map(shown),
+      problems: [...errors.map((one) => shown(one)), ...warnings.map((one) => shown(one, "warning"))],
     };
   } catch (error) {
     return { file: source?.file, cases: [], problems: [shown(error)] };

@@ -86,7 +86,7 @@ export class PromptFiles {
   }
 
   /** Where a file really is. A link is followed only from one prompt folder into another. */
-  #targetOf(file: string): string {
+  targetOf(file: string): string {
     const path = this.pathOf(file);
     const real = realPathOf(path);
     const isInside = this.#folders.some((folder) => pathBelow(folder, path))
@@ -97,7 +97,7 @@ export class PromptFiles {
   }
 
   open(file: string): OpenFile {
-    const bytes = bytesAt(this.#targetOf(file));
+    const bytes = bytesAt(this.targetOf(file));
     const text = bytes ? textOf(bytes, file) : "";
     const mask = this.masker();
     if (mask(text) === text) return { file, text, revision: revisionOf(bytes) };
@@ -110,7 +110,7 @@ export class PromptFiles {
 
   /** Writes a file, unless it is no longer the revision that the new text was made from. */
   save({ file, text, revision, asUtf8 }: SaveRequest): SaveOutcome {
-    const path = this.#targetOf(file);
+    const path = this.targetOf(file);
     const old = bytesAt(path);
     try {
       if (revisionOf(old) !== revision) throw new ChangedOnDisk();

@@ -4,10 +4,16 @@ import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Environment } from "../../runtime/environment.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
-import { MissingSecretError, PromptError, PromptNotFoundError } from "../../shared/errors.js";
+import {
+  MissingSecretError,
+  PromptError,
+  PromptNotFoundError,
+  ValidationError,
+} from "../../shared/errors.js";
 import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import { isAbsence } from "../review/load.js";
+import { needsSecret } from "../review/rule-failures.js";
 import { shownDiagnostic } from "./diagnostic.js";
 import { fieldsOf } from "./fields.js";
 import { outputOf } from "./output.js";
@@ -107,7 +113,12 @@ export async function previewOf(workspace: Workspace, request: PreviewRequest): 
     const real = loaded.snapshot.environment(normalizeEnv(request.env));
     environment = real;
     await fill(preview, loaded.core, real, request).catch(async (error: unknown) => {
-      if (!(error instanceof MissingSecretError)) throw error;
+      const lacksKey =
+        error instanceof ValidationError &&
+        error.details.some((failure) =>
+          needsSecret(real.prompt(real.require(name), variant), failure, false),
+        );
+      if (!(error instanceof MissingSecretError || lacksKey)) throw error;
       environment = withGapsFilled(real);
       preview.missingSecret = shownDiagnostic(error, view.masker()).summary;
       await fill(preview, loaded.core, environment, request);

@@ -216,8 +216,6 @@ export interface Job {
   /** An index into the request's `sides`. */
   readonly side: number;
   readonly case?: string;
-  /** An earlier run's. While the request is the same, changed assertions are judged on it, at no cost. */
-  readonly earlier?: Pick<ShownResult, "reply" | "stamp">;
 }
 
 export interface RunRequest extends CasesRequest {
@@ -245,6 +243,10 @@ export interface ShownResult extends Selection {
     readonly by?: string;
     readonly ms?: number;
     readonly tokens?: number;
+    /** Why the provider ended it early. */
+    readonly stopped?: string;
+    /** It is in the file of replies, which `promptconf test` replays. */
+    readonly isRecorded: boolean;
   };
   /** Changes with the request. */
   readonly stamp: string;

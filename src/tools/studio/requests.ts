@@ -124,7 +124,7 @@ export const RUN: Rules<RunRequest> = {
   ...CASES,
   sides: [listOf(fits(SIDE)), "a list of sides", "required"],
   jobs: [
-    listOf(fits({ side: [Number.isInteger, "an index", "required"], case: OPTIONAL, earlier: TABLE })),
+    listOf(fits({ side: [Number.isInteger, "an index", "required"], case: OPTIONAL })),
     "a list of jobs",
     "required",
   ],

@@ -1,4 +1,3 @@
-import { PromptError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
 import { once } from "../../shared/memo.js";
 import { canonicalJson, jsonOf } from "../../shared/values.js";
@@ -9,8 +8,9 @@ import { CaseFile, suiteOf } from "./cases.js";
 import { excerptOf, shownDiagnostic } from "./diagnostic.js";
 import { formVariables } from "./preview.js";
 import type { Job, RunEvent, RunRequest, ShownDiagnostic, ShownResult } from "./protocol.js";
+import type { Recorder } from "./recorder.js";
 import type { Mask } from "./secrets.js";
-import { loadedOf, type Workspace } from "./workspace.js";
+import { loadedOf } from "./workspace.js";
 
 function shownProblem({ message, remedy, at }: Partial<Problem>, mask: Mask): ShownDiagnostic {
   return {
@@ -23,7 +23,7 @@ function shownProblem({ message, remedy, at }: Partial<Problem>, mask: Mask): Sh
   };
 }
 
-function shownResult(result: CaseResult, isLive: boolean, mask: Mask): ShownResult {
+function shownResult(result: CaseResult, isLive: boolean, isRecorded: boolean, mask: Mask): ShownResult {
   const { env, variant, rendered, reply } = result;
   // Before a run, a reply that is not recorded is no failure. Every other problem of a rendered case has its own code.
   const counts = (problem: Problem | undefined): problem is Problem =>
@@ -55,39 +55,32 @@ function shownResult(result: CaseResult, isLive: boolean, mask: Mask): ShownResu
       by: reply.by,
       ms: reply.ms,
       tokens: reply.output_tokens,
+      stopped: reply.stopped,
+      isRecorded,
     },
     stamp: sha256(mask(canonicalJson(rendered))),
   };
 }
 
-/** Gives a prompt's earlier reply again. It has none for a judge. */
-function replaying(prompt: string, { text, toolCalls }: NonNullable<ShownResult["reply"]>): Model {
-  return async ({ name }) => {
-    if (name === prompt) return { text, tool_calls: toolCalls };
-    throw new PromptError("The judge has not been asked.");
-  };
-}
-
 /**
- * Runs cases, or the form with the assertions of a case. Without a model, it uses the recorded replies. It stores none.
+ * Runs cases, or the form with the assertions of a case. Without a model, it uses the latest replies.
  * All jobs start at once, since the model keeps its own queue.
  */
 export async function runJobs(
-  workspace: Workspace,
+  recorder: Recorder,
   request: RunRequest,
   emit: (event: RunEvent) => void,
   live?: { readonly model: Model; readonly signal: AbortSignal },
 ): Promise<void> {
+  const { workspace, latest } = recorder;
   const { name, drafts, form } = request;
+  const calls: RunOptions["calls"] = new Map();
   const source = once(() => new CaseFile(workspace, request));
   const cases = once(() => source().read());
   // Each look-up of a commit asks git.
   const views = request.sides.map((side) => once(() => workspace.view({ ...side, drafts })));
 
-  const run = async (
-    { side, case: title, earlier }: Job,
-    onText: RunOptions["onText"],
-  ): Promise<ShownResult> => {
+  const run = async ({ side, case: title }: Job, onText: RunOptions["onText"]): Promise<ShownResult> => {
     const { env = "", variant } = request.sides[side] ?? {};
     try {
       const view = views[side]?.() ?? workspace;
@@ -103,13 +96,11 @@ export async function runJobs(
           }
         : found && { ...found, env: found.env ?? env, variant: found.variant ?? variant };
       if (!subject) throw new Error(`There is no case "${title}" any more.`);
-      const judge = async (options: RunOptions | undefined): Promise<ShownResult> => {
-        const result = await runCase(core, suiteOf(snapshot), subject, { ...options, wantsReply: true });
-        return shownResult(result, live !== undefined, view.masker());
-      };
-      const result = await judge(live && { ...live, onText });
-      const isAnswered = !live && earlier?.reply && earlier.stamp === result.stamp;
-      return isAnswered ? await judge({ model: replaying(prompt, earlier.reply) }) : result;
+      const options = { ...live, onText, calls, latest, wantsReply: true };
+      const result = await runCase(core, suiteOf(snapshot), subject, options);
+      if (live) await recorder.afterRun(result, title);
+      const isRecorded = result.reply !== undefined && recorder.isRecorded(path, result.reply);
+      return shownResult(result, live !== undefined, isRecorded, view.masker());
     } catch (error) {
       const problem = shownDiagnostic(error, workspace.masker());
       return { env, variant, verdict: "failed", problem, assertions: [], stamp: "" };

@@ -3,6 +3,8 @@ import { MASK, maskDeep } from "../../runtime/secrets.js";
 import { remember } from "../../shared/memo.js";
 import type { ContentPart, Message } from "../../shared/messages.js";
 import { frozenCopy, kindOf } from "../../shared/values.js";
+import { needsSecret } from "../review/rule-failures.js";
+import { standInFor } from "../review/stand-ins.js";
 
 export type Mask = (text: string) => string;
 
@@ -42,20 +44,18 @@ class StandIns extends Environment {
   /** While this is false, all that has been made from these prompts is what the real ones give. */
   hasReplaced = false;
 
-  constructor({ snapshot, env, engine }: Environment) {
+  constructor({ snapshot, env, engine, excuses }: Environment) {
     super(
       snapshot,
       env,
       withSecrets(engine, (secret) => this.noteSecret(secret)),
     );
+    this.excuses = excuses;
   }
 
   override noteSecret(value: unknown): unknown {
     this.hasReplaced = true;
-    // A switch stays as it is, so that a template takes the same branch.
-    return frozenCopy(value, (leaf) =>
-      leaf === undefined || leaf === null || typeof leaf === "boolean" ? leaf : MASK,
-    );
+    return standInFor(value);
   }
 }
 
@@ -70,14 +70,13 @@ const filled = new WeakMap<Environment, Environment>();
 /** The same prompts, for a writer whose machine lacks some of their secrets. */
 export function withGapsFilled(environment: Environment): Environment {
   const { snapshot, env, engine } = environment;
-  return remember(
-    filled,
-    environment,
-    () =>
-      new Environment(
-        snapshot,
-        env,
-        withSecrets(engine, (secret) => secret ?? MASK),
-      ),
-  );
+  return remember(filled, environment, () => {
+    const lenient = new Environment(
+      snapshot,
+      env,
+      withSecrets(engine, (secret) => secret ?? MASK),
+    );
+    lenient.excuses = (prompt, failure) => needsSecret(prompt, failure, true);
+    return lenient;
+  });
 }

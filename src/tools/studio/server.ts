@@ -17,6 +17,7 @@ import type {
   RunRequest,
   SaveRequest,
 } from "./protocol.js";
+import { Recorder } from "./recorder.js";
 import {
   CASES,
   checkSender,
@@ -105,24 +106,25 @@ function versions(workspace: Workspace): Route {
 }
 
 /** Streams a line of JSON for each event. Leaving the page, or pressing Stop, ends the calls. */
-function running(workspace: Workspace, access: Access): Route {
+function running(recorder: Recorder, access: Access): Route {
   return async (request, response) => {
     const body = await readBody<RunRequest>(request, RUN);
     access.require(request);
-    const model = workspace.options.model?.call;
+    const model = recorder.workspace.options.model?.call;
     if (!model) throw new HttpError(409, "The studio has no model. Start it with --provider or --complete.");
     const controller = new AbortController();
     // Each call listens to it.
     setMaxListeners(0, controller.signal);
     begin(response, 200, "application/x-ndjson").on("close", () => controller.abort());
     const emit = (event: RunEvent): void => void response.write(`${JSON.stringify(event)}\n`);
-    await runJobs(workspace, body, emit, { model, signal: controller.signal });
+    await runJobs(recorder, body, emit, { model, signal: controller.signal });
     response.end();
   };
 }
 
 function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
   const { files } = workspace;
+  const recorder = new Recorder(workspace);
   const post = <Body>(
     needs: "token" | "nothing",
     rules: Rules<Body>,
@@ -135,10 +137,14 @@ function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
       return answer(body);
     });
   /** The page drops its draft at the reply, and must not see the old text again. */
-  const reloaded = <T>(outcome: T): Promise<T> => workspace.reload().then(() => outcome);
+  const reloaded = async <T>(outcome: T): Promise<T> => {
+    await workspace.reload();
+    await recorder.afterSave();
+    return outcome;
+  };
   const check = async (request: RunRequest): Promise<unknown[]> => {
     const results: unknown[] = [];
-    await runJobs(workspace, request, ({ job, result }) => {
+    await runJobs(recorder, request, ({ job, result }) => {
       results[job] = result;
     });
     return results;
@@ -162,7 +168,7 @@ function routesOf(workspace: Workspace, access: Access): Map<string, Route> {
     ["POST /api/open", post<{ file: string }>("token", OPEN, ({ file }) => files.open(file))],
     ["POST /api/save", post<SaveRequest>("token", SAVE, (body) => reloaded(files.save(body)))],
     ["POST /api/keep", post<KeepRequest>("token", KEEP, (body) => reloaded(keepCase(workspace, body)))],
-    ["POST /api/run", running(workspace, access)],
+    ["POST /api/run", running(recorder, access)],
   ]);
 }
 

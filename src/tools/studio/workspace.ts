@@ -132,7 +132,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     if (!this.#tree && !(this.failure instanceof PromptError)) throw this.failure;
     await this.#watcher.watch(
       () => void this.reload(),
-      (error) => this.#noteMishap(error),
+      (error) => this.noteMishap(error),
     );
   }
 
@@ -142,7 +142,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     this.emit("change");
   }
 
-  #noteMishap(error: unknown): void {
+  noteMishap(error: unknown): void {
     this.mishap = error;
     this.#changed();
   }
@@ -156,9 +156,9 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     this.#moduleRanAs = this.#moduleStamp();
     const tree = await this.options.open();
     tree.core.events.add("change", () =>
-      this.#underRelease ? void this.reload() : this.#noteMishap(undefined),
+      this.#underRelease ? void this.reload() : this.noteMishap(undefined),
     );
-    tree.core.events.add("error", (error: unknown) => this.#noteMishap(error));
+    tree.core.events.add("error", (error: unknown) => this.noteMishap(error));
     return tree;
   }
 

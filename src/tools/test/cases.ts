@@ -1,11 +1,13 @@
 import { basename, dirname, join, resolve } from "node:path";
-import type { Settings } from "../../load/documents.js";
+import { fileLint } from "../../lint/files.js";
+import type { FileLint, LoadContext, Settings } from "../../load/documents.js";
 import type { CaseFiles } from "../../load/files/case-files.js";
 import { Disk } from "../../load/files/disk.js";
 import { parseFileName } from "../../load/files/file-name.js";
 import { CASES_EXTENSION, REPLIES_EXTENSION } from "../../load/files/test-files.js";
 import { formatsWith, locateIn, parseSettings } from "../../load/formats/parse.js";
 import { YAML } from "../../load/formats/yaml.js";
+import { silencedIn } from "../../load/silence.js";
 import { withCaseData } from "../../manager/case-data.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { LoadError, type Location } from "../../shared/errors.js";
@@ -15,6 +17,7 @@ import { findName, joinName, lastSegment, namespaceOf, normalizeSegment } from "
 import { checkOptions, either, isText, type OptionRules, TABLE, TEXT } from "../../shared/options.js";
 import { didYouMean, nearest } from "../../shared/suggest.js";
 import { isTable, kindOf, type Table } from "../../shared/values.js";
+import type { Warn } from "../../shared/warnings.js";
 
 export type Assertion = { readonly at: Location } & (
   | { readonly expression: string }
@@ -45,6 +48,7 @@ const CASE: OptionRules = {
   assert: [either(Array.isArray, isText), "a list of expressions and judges"],
 };
 const QUOTE = `Put an assertion that starts with a quote, or has a colon, wholly in quotes: "'a: b' in text".`;
+const STARTS_WITH_QUOTE = /(?:-|assert:|\[)\s*(['"])(?:(?!\1).)*\1 +\w/;
 const JUDGE: OptionRules = { judge: [isText, "the name of a prompt", "required"], variables: TABLE };
 
 /** The file that keeps the replies for a case file. */
@@ -53,14 +57,10 @@ export function repliesPathOf(casesPath: string): string {
 }
 
 /** Parses a file that only tests read. Unlike a settings file's, its list items have lines too. */
-export function parseYaml(
-  text: string,
-  source: string,
-  { context: { limits } }: Disk,
-  advice?: string,
-): Settings {
+export function parseYaml(text: string, source: string, context: LoadContext, advice?: string): Settings {
+  const { limits } = context;
   const excerpt = { source, tier: "shared", text, advice } as const;
-  const settings = parseSettings(YAML, excerpt, { limits, warn: () => undefined });
+  const settings = parseSettings(YAML, excerpt, context);
   const lines = once(() => {
     const first = new Map<string, number>();
     const note = (path: readonly string[], line: number): true => {
@@ -79,6 +79,19 @@ export function parseYaml(
   };
   return { ...settings, locate };
 }
+
+/** Warns where YAML does not read a value as it was typed, as in `ticket: Order #12` or `zip: 01234`. */
+const caseLint: FileLint = {
+  ...fileLint,
+  scalars(scalars, file, warn) {
+    // Some rules pass over the items of a list, and every case is one.
+    const inCases = scalars.map((scalar) => ({ ...scalar, path: scalar.path.slice(1) }));
+    fileLint.scalars(inCases, file, (code, ...rest) => {
+      // An input may well hold a tag, to test that it stays text.
+      if (code !== "PROMPT_UNRENDERED_TAG") warn(code, ...rest);
+    });
+  },
+};
 
 function checkKeys(owner: string, given: Table, rules: OptionRules, file: Settings, path: string[]): Table {
   const locate = (key: string): Location => file.locate(Object.hasOwn(given, key) ? [...path, key] : path);
@@ -130,14 +143,13 @@ export class Suite {
   readonly disk: Disk;
   readonly #files: CaseFiles;
 
-  constructor(readonly snapshot: LoadedSnapshot) {
+  constructor(
+    readonly snapshot: LoadedSnapshot,
+    warn: Warn = () => undefined,
+  ) {
     this.#files = snapshot.load.setup.caseFiles as CaseFiles;
     const { root, context, onTouch } = this.#files.disk;
-    this.disk = new Disk(
-      root,
-      { limits: context.limits, isConfined: context.isConfined, warn: () => undefined },
-      onTouch,
-    );
+    this.disk = new Disk(root, { limits: context.limits, isConfined: context.isConfined, warn }, onTouch);
   }
 
   /** The files that the scan has met, each with the name of the prompt that it is named after. */
@@ -211,16 +223,28 @@ export class Suite {
   }
 
   /** The cases in the text of a case file. It throws, with the line, if one is malformed. */
-  parse(prompt: string, text: string, path: string = this.pathOf(prompt)): Case[] {
-    return casesOf(parseYaml(text, this.disk.show(path), this.disk, QUOTE), prompt, path);
+  parse(
+    prompt: string,
+    text: string,
+    path: string = this.pathOf(prompt),
+    warn: Warn = this.disk.context.warn,
+  ): Case[] {
+    const silenced = silencedIn(text);
+    const context: LoadContext = {
+      limits: this.disk.context.limits,
+      lint: caseLint,
+      warn: (code, ...rest) => void (silenced.includes(code) || warn(code, ...rest)),
+    };
+    const advice = STARTS_WITH_QUOTE.test(text) ? QUOTE : undefined;
+    return casesOf(parseYaml(text, this.disk.show(path), context, advice), prompt, path);
   }
 
   /** A prompt's cases. `prompt` is its own name. */
-  read(prompt: string): Case[] {
+  read(prompt: string, warn?: Warn): Case[] {
     return this.#pathsOf(prompt).flatMap((path) => {
       const text = this.disk.readText(path);
       try {
-        return this.parse(prompt, text, path);
+        return this.parse(prompt, text, path, warn);
       } catch (error) {
         if (this.#isSomethingElse(this.disk.show(path), text)) return [];
         throw error;

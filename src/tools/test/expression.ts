@@ -1,18 +1,22 @@
 import { compileBody, compileTemplate } from "../../compiler/compile.js";
 import type { Expression as Node, Output } from "../../compiler/syntax/nodes.js";
 import { TemplateParser } from "../../compiler/syntax/parser.js";
-import { TokenStream } from "../../compiler/syntax/tokenizer.js";
+import { AS_TEXT, TokenStream } from "../../compiler/syntax/tokenizer.js";
 import { labelOf, operandsOf } from "../../compiler/syntax/tree.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Template, TemplateSource } from "../../runtime/template/contract.js";
 import { renderTemplate } from "../../runtime/template/render.js";
-import { type Location, TemplateError } from "../../shared/errors.js";
+import { diagnosticOf, type Location, TemplateError } from "../../shared/errors.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
 
 export const REPLY_NAMES = ["reply", "parsed", "tool_calls"];
 const NAMES = ["text", "messages", "config", "tokens", "dropped", ...REPLY_NAMES];
 const FUNCTIONS = ["range", "dict"];
+
+const EXAMPLES =
+  "Write a test such as 'sorry' in reply, or parsed.queue == 'billing' and tokens < 500, with straight quotes. " +
+  "For a test in plain words, use a judge.";
 
 /** A node and all below it. */
 export function nodesOf(node: Node): Node[] {
@@ -51,8 +55,13 @@ export class Expression {
       throw this.error("An assertion is an expression, not a template.", "Remove the braces.");
     const { options } = snapshot.compilations;
     this.#source = { text: `{{ ${text} }}`, locate: () => at };
-    // For its errors, which name the mistake and the place.
-    compileTemplate(this.#source, options);
+    try {
+      compileTemplate(this.#source, options);
+    } catch (error) {
+      if (!(error instanceof TemplateError && diagnosticOf(error).remedy?.includes(AS_TEXT))) throw error;
+      // The parser speaks of tags and braces, which the writer of an assertion never typed.
+      throw this.error("This assertion is not a Jinja expression.", EXAMPLES);
+    }
     const body = new TemplateParser(
       new TokenStream(this.#source.text, options),
       options.limits.depth,

@@ -1,10 +1,25 @@
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { findJson } from "../../runtime/schema/find-json.js";
-import { type Location, ResponseError } from "../../shared/errors.js";
+import { type Location, PromptNotFoundError, ResponseError } from "../../shared/errors.js";
+import { findName, namespaceOf } from "../../shared/names.js";
+import { didYouMean, nearest } from "../../shared/suggest.js";
 import { isTable } from "../../shared/values.js";
 
 export interface Verdict {
   readonly passed: boolean;
   readonly reason: string;
+}
+
+/** The prompt that a case of `prompt` means by a judge's name. As with an include, its own folder comes first. */
+export function judgeNamed({ names }: LoadedSnapshot, prompt: string, written: string, at: Location): string {
+  const name = findName(namespaceOf(prompt), written, (one) => names.prompts.has(one));
+  if (name !== undefined) return name;
+  const remedy = didYouMean(written, names.prompts, "A judge is a prompt of yours that prints {{ reply }}.");
+  throw new PromptNotFoundError(
+    `There is no prompt "${written}" to be the judge.`,
+    nearest(written, names.prompts),
+    { at, remedy },
+  );
 }
 
 /** Punctuation must follow, so that "No problems found" is no verdict. */

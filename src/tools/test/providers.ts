@@ -9,10 +9,15 @@ import type { Reply, ToolCallMade } from "./replies.js";
 // biome-ignore lint/suspicious/noExplicitAny: see above
 type Untyped = any;
 
+/** The reasons for which a model ends a reply by itself. */
+const USUAL_END = /^(?:stop|stop_sequence|end_turn|tool_calls|tool_use|function_call)$/i;
+
 /** Gathers a reply as it streams in. */
 export class Gathered {
   text = "";
   isWhole = false;
+  /** In the provider's words. */
+  endReason: string | undefined;
   input: number | undefined;
   output: number | undefined;
   readonly calls = new Map<unknown, { name: string; json: string }>();
@@ -28,6 +33,7 @@ export class Gathered {
     return {
       text: this.text,
       tool_calls: calls.length > 0 ? calls : undefined,
+      stopped: USUAL_END.test(this.endReason ?? "stop") ? undefined : this.endReason,
       input_tokens: this.input,
       output_tokens: this.output,
     };
@@ -75,7 +81,7 @@ const openai: Provider = {
     reply.text += delta?.content || delta?.refusal || "";
     for (const { index, id, function: called } of delta?.tool_calls ?? [])
       reply.addToCall(index ?? id, called?.name ?? "", called?.arguments ?? "");
-    if (finish_reason) reply.isWhole = true;
+    if (finish_reason) [reply.isWhole, reply.endReason] = [true, finish_reason];
     if (usage) [reply.input, reply.output] = [usage.prompt_tokens, usage.completion_tokens];
   },
 };
@@ -91,6 +97,7 @@ const anthropic: Provider = {
     reply.text += block?.text ?? delta?.text ?? "";
     if (block?.type === "tool_use") reply.addToCall(index, block.name);
     if (reply.calls.has(index)) reply.addToCall(index, "", delta?.partial_json);
+    reply.endReason ??= delta?.stop_reason ?? undefined;
     if (type === "message_stop") reply.isWhole = true;
     if (typeof usage?.input_tokens === "number")
       reply.input =
@@ -119,7 +126,7 @@ const gemini: Provider = {
       if (!thought) reply.text += text;
       if (called) reply.addToCall(reply.calls.size, called.name, JSON.stringify(called.args));
     }
-    if (finishReason) reply.isWhole = true;
+    if (finishReason) [reply.isWhole, reply.endReason] = [true, finishReason];
     if (usage)
       [reply.input, reply.output] = [
         usage.promptTokenCount,

@@ -11,14 +11,9 @@ import { readsName } from "../../runtime/template/variables.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { normalizeSegment } from "../../shared/names.js";
-import {
-  canonicalJson,
-  frozenCopy,
-  isTable,
-  mapValues,
-  type Table,
-  withoutUndefined,
-} from "../../shared/values.js";
+import { canonicalJson, isTable, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
+import { needsSecret } from "../review/rule-failures.js";
+import { standInFor } from "../review/stand-ins.js";
 
 /** The prompts on a given day, with `***` for each secret that this machine lacks, or for all of them. */
 class CaseEnvironment extends Environment<LoadedSnapshot> {
@@ -26,6 +21,7 @@ class CaseEnvironment extends Environment<LoadedSnapshot> {
   readonly read = new Set<string>();
   /** While this is false, all that has been made from it is what the real prompts give. */
   hasReplaced = false;
+  #lacksSecret = false;
   readonly #dated = new WeakMap<Table, Table>();
 
   constructor(
@@ -39,19 +35,19 @@ class CaseEnvironment extends Environment<LoadedSnapshot> {
       compile: (source, isRaw) => snapshot.compile(source, isRaw),
       readSecret: (name, sections) => {
         const read = (): unknown => snapshot.readSecret(name, sections);
-        return this.noteSecret((hasSecrets ? read() : unlessBroken(read)) ?? MASK);
+        const secret = hasSecrets ? read() : unlessBroken(read);
+        this.#lacksSecret ||= secret === undefined || secret === null;
+        return this.noteSecret(secret ?? MASK);
       },
     });
+    this.excuses = (prompt, failure) => needsSecret(prompt, failure, this.#lacksSecret);
   }
 
   override noteSecret(value: unknown): unknown {
     for (const text of secretTexts(value)) if (!text.includes(MASK)) this.read.add(text);
     if (this.hasSecrets) return super.noteSecret(value);
     this.hasReplaced = true;
-    // A switch stays as it is, so that a template takes the same branch.
-    return frozenCopy(value, (leaf) =>
-      leaf === undefined || leaf === null || typeof leaf === "boolean" ? leaf : MASK,
-    );
+    return standInFor(value);
   }
 
   override sharedVariables(namespace: string): Table {

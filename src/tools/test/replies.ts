@@ -23,12 +23,19 @@ export interface ToolCallMade {
 export interface Reply {
   readonly text: string;
   readonly tool_calls?: readonly ToolCallMade[] | undefined;
+  /** The provider's reason, if the model did not end the reply itself: a token limit or a filter. */
+  readonly stopped?: string | undefined;
   /** As the provider counted them, if it did. */
   readonly input_tokens?: number | undefined;
   readonly output_tokens?: number | undefined;
   readonly ms?: number | undefined;
   /** The provider or the module that answered. */
   readonly by?: string | undefined;
+}
+
+/** Tells a request from all others that a case file makes. Each sample is one of its own. */
+export function requestId(casesPath: string, request: string, sample = 1): string {
+  return `${casesPath} ${request} ${sample}`;
 }
 
 /** Whose reply it is. A file has one reply for each. */
@@ -51,7 +58,7 @@ export interface Recorded extends Slot, Reply {
 
 /** In the order of the file. */
 const FIELDS =
-  "case env variant sample judge request model by today ms input_tokens output_tokens text tool_calls";
+  "case env variant sample judge request model by today ms input_tokens output_tokens stopped text tool_calls";
 
 function idOf(slot: Slot): string {
   const sample = String(slot.sample ?? 1).padStart(6, "0");
@@ -77,7 +84,7 @@ function parse(text: string, source: string, disk: Disk): Recorded[] {
       remedy: "Upgrade promptconf, or move the file away and run promptconf test --record.",
     });
   }
-  const { data, locate } = parseYaml(text, source, disk);
+  const { data, locate } = parseYaml(text, source, disk.context);
   const entries: unknown[] = isTable(data) && Object.keys(data).length === 0 ? [] : [data].flat();
   const damaged = entries.findIndex((entry) => !isRecorded(entry));
   if (damaged === -1) return entries as Recorded[];

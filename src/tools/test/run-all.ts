@@ -20,12 +20,13 @@ export async function runAll(
   const results: CaseResult[] = [];
   const isStopped = (): boolean => Boolean(options.finish?.aborted || options.signal?.aborted);
   const queue = jobs.entries();
+  const calls: RunOptions["calls"] = new Map();
   let done = 0;
   const work = async (): Promise<void> => {
     for (const [index, { subject, ...job }] of queue) {
       if (isStopped()) return;
       try {
-        results[index] = await runCase(host, suite, subject, { ...options, ...job });
+        results[index] = await runCase(host, suite, subject, { ...options, ...job, calls });
       } catch (error) {
         if (!isStopped()) throw error;
       }

@@ -1,3 +1,4 @@
+import { countedText } from "../../runtime/counted-text.js";
 import { estimateTokens } from "../../runtime/estimate-tokens.js";
 import type { Host } from "../../runtime/host.js";
 import { maskDeep } from "../../runtime/secrets.js";
@@ -12,17 +13,17 @@ import {
 import { asList, asTable } from "../../shared/json-schema.js";
 import { once, remember } from "../../shared/memo.js";
 import type { Message } from "../../shared/messages.js";
-import { findName, namespaceOf, normalizeEnv } from "../../shared/names.js";
+import { normalizeEnv } from "../../shared/names.js";
 import { ANYTHING, checkOptions } from "../../shared/options.js";
 import { todayIn } from "../../shared/time-zone.js";
 import type { Table } from "../../shared/values.js";
 import { type Assertion, type Case, repliesPathOf, type Suite } from "./cases.js";
 import { Expression, REPLY_NAMES } from "./expression.js";
 import { checkFields, type Shapes, shapesOf } from "./fields.js";
-import { verdictOf } from "./judge.js";
+import { judgeNamed, verdictOf } from "./judge.js";
 import type { CallOptions, Model } from "./model.js";
 import { maskerFor, nodeOf, type Request, requestOf, settledPart, type Target } from "./render.js";
-import { type Recorded, Replies, type Reply, type Slot } from "./replies.js";
+import { type Recorded, Replies, type Reply, requestId, type Slot } from "./replies.js";
 
 export interface RunOptions extends CallOptions {
   /** Over the case's own. */
@@ -34,6 +35,10 @@ export interface RunOptions extends CallOptions {
   readonly model?: Model | undefined;
   /** Asks the model only for what is not recorded, and stores each reply as it comes. */
   readonly record?: boolean | undefined;
+  /** The calls of a whole run, by `requestId`. Cases that make the same request share one. */
+  readonly calls?: Map<string, Promise<Reply>> | undefined;
+  /** Replies by `requestId` that are used before the recorded ones. Each new one is added. */
+  readonly latest?: Map<string, Recorded> | undefined;
   /** Gets a reply though no assertion reads it. */
   readonly wantsReply?: boolean | undefined;
 }
@@ -76,7 +81,7 @@ export interface CaseResult extends Pick<Case, "prompt" | "name" | "at"> {
   readonly rendered?:
     | { text: string; messages: readonly Message[]; config: Table; tokens: number }
     | undefined;
-  readonly reply?: Reply | undefined;
+  readonly reply?: Recorded | undefined;
   /** The replies that it used, the judges' too. `Replies.store` takes each. */
   readonly replies: readonly Recorded[];
   /** How many of them the model was asked for. */
@@ -104,8 +109,6 @@ function shapesFor({ jsonSchema, config }: Request): Shapes {
 
 /** There is no reply to judge. It is told once for the case, not for each assertion. */
 class NoReply extends Error {}
-
-const underWay = new Map<string, Promise<Reply>>();
 
 class CaseRun {
   readonly target: Target;
@@ -140,18 +143,24 @@ class CaseRun {
     return !this.options.model || this.options.record === true;
   }
 
+  #idOf({ key }: Request): string {
+    return requestId(this.subject.path, key, this.#slot.sample);
+  }
+
   /** A prompt that prints the date is replayed on the day of its recording, which would otherwise last one day. */
   async #render(target: Target, variables: Table, slotOf: (request: Request) => Slot): Promise<Request> {
     const request = await requestOf(target, variables);
     const today = request.today && this.#replays ? this.#store.in(slotOf(request))?.today : undefined;
-    if (today === undefined || today === target.today) return request;
+    if (today === undefined || today === target.today || this.options.latest?.has(this.#idOf(request)))
+      return request;
     const earlier = await requestOf({ ...target, today }, variables);
     return this.#store.find(slotOf(earlier), earlier.key) ? earlier : request;
   }
 
   async #call(model: Model, request: Request, slot: Slot): Promise<Reply> {
     const isShown = slot.judge === undefined;
-    const { onText, signal, finish } = this.options;
+    const { onText, signal, finish, record } = this.options;
+    if (record) this.#store.checkWritable();
     const rendered = await request.real();
     const mask = maskerFor(this.target);
     const show = (text: string): void => onText?.(settledPart(this.target, mask(text)));
@@ -162,20 +171,11 @@ class CaseRun {
     return masked;
   }
 
-  /** Asks for a reply that will be stored. Environments that make the same request at once share one call. */
-  #callOnce(model: Model, request: Request, slot: Slot): Promise<Reply> {
-    const { path } = this.#store;
-    this.#store.checkWritable();
-    const id = `${path} ${request.key} ${slot.sample}`;
-    return remember(underWay, id, () => this.#call(model, request, slot).finally(() => underWay.delete(id)));
-  }
-
   async #replyTo(request: Request, slot: Slot): Promise<Recorded> {
-    const { model, record } = this.options;
-    const recorded = this.#replays ? this.#store.find(slot, request.key) : undefined;
-    const reply =
-      recorded ??
-      (model && (await (record ? this.#callOnce(model, request, slot) : this.#call(model, request, slot))));
+    const { model, record, latest, calls = new Map() } = this.options;
+    const id = this.#idOf(request);
+    const known = this.#replays ? (latest?.get(id) ?? this.#store.find(slot, request.key)) : undefined;
+    const reply = known ?? (model && (await remember(calls, id, () => this.#call(model, request, slot))));
     if (!reply) {
       const whose = slot.judge === undefined ? "reply" : `reply of the judge "${slot.judge}"`;
       const problem = this.#store.in(slot)
@@ -197,6 +197,7 @@ class CaseRun {
       today,
     };
     if (record && this.#store.in(slot)?.request !== key) this.#store.store(entry);
+    if (!known) latest?.set(id, entry);
     this.#used.push(entry);
     return entry;
   }
@@ -213,8 +214,7 @@ class CaseRun {
     scopeFor: (names: readonly string[]) => Promise<Table>,
   ): Promise<{ passed: boolean; values: Table }> {
     const { subject } = this;
-    const { prompts } = this.suite.snapshot.names;
-    const prompt = findName(namespaceOf(subject.prompt), judge, (name) => prompts.has(name)) ?? judge;
+    const prompt = judgeNamed(this.suite.snapshot, subject.prompt, judge, at);
     const target = { ...this.target, prompt, variant: undefined };
     const { name, variables: needs } = nodeOf(target);
     const count = (this.#judges.get(name) ?? 0) + 1;
@@ -254,9 +254,9 @@ class CaseRun {
       messages: request.messages,
       config: request.config,
       dropped: request.dropped,
-      tokens: (snapshot.tokenizer ?? estimateTokens)(request.text),
+      tokens: (snapshot.tokenizer ?? estimateTokens)(countedText(request)),
     };
-    let reply: Reply | undefined;
+    let reply: Recorded | undefined;
     const answered = once(async () => {
       reply = request && (await this.#replyTo(request, slotOf(request)).catch(fail));
     });

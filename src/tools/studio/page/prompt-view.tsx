@@ -198,10 +198,7 @@ export function PromptView(props: Props): VNode {
           {...{ access, list, typed }}
           request={{ name, drafts, ...own, ...form }}
           onPick={openCase}
-          onKept={(kept) => {
-            runs.carry(ofForm, kept.name);
-            keep(kept);
-          }}
+          onKept={keep}
           sampled={current?.sampled ?? []}
         />
       </VariablesForm>

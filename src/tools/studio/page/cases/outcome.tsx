@@ -10,7 +10,7 @@ import { isRunning, type Run } from "./runs.js";
 export interface Outcome {
   /** The latest call to the model. */
   readonly run: Run | undefined;
-  /** On the prompt as it is now, with a recorded reply if there is one. */
+  /** On the prompt as it is now, with the latest reply if there is one. */
   readonly check: ShownResult | undefined;
 }
 
@@ -90,7 +90,7 @@ function factsOf({ model, reply }: ShownResult, isRecorded: boolean): string {
 export function OutcomeView({ outcome }: { outcome: Outcome }): VNode {
   const { check } = outcome;
   // The reply that is shown must be the one that was judged.
-  const run = isOutdated(outcome) && check?.reply ? undefined : outcome.run;
+  const run = check?.reply && judgedOf(outcome) === check && !outcome.run?.halted ? undefined : outcome.run;
   const isOld = run !== undefined && isOutdated(outcome);
   const answered = run ? run.result : check;
   const judged = run?.halted ? undefined : judgedOf(outcome);
@@ -116,7 +116,12 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): VNode {
               <LongText text={`tool call: ${call.name}(${JSON.stringify(call.arguments)})`} />
             </p>
           ))}
-          {answered?.reply && <p class="note">{factsOf(answered, !run)}</p>}
+          {answered?.reply && (
+            <p class="note">{factsOf(answered, !isOld && Boolean(check?.reply?.isRecorded))}</p>
+          )}
+          {answered?.reply?.stopped && (
+            <p class="note warning">The provider stopped this reply early ({answered.reply.stopped}).</p>
+          )}
           {isOld && <p class="note warning">The prompt or its input has changed since this reply.</p>}
         </section>
       )}

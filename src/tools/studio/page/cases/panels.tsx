@@ -32,18 +32,14 @@ export function canRun({ access, model }: Catalog): boolean {
   return access === "open" && model !== undefined;
 }
 
-/** Follows the runs, and checks each job on recorded replies, which costs nothing. */
+/** Follows the runs, and checks each job on its latest reply, which costs nothing. */
 function useOutcomes({ version, request, runs }: Props): { outcomeOf(job: Job): Outcome; error?: string } {
   useSubscription(runs);
-  const jobs = request.jobs.map((job): Job => {
-    const { reply, stamp = "" } = runs.get(request, job)?.result ?? {};
-    return { ...job, earlier: reply && { reply, stamp } };
-  });
   const keyOf = ({ side, case: title }: Job): string => JSON.stringify([request.sides[side], title]);
   const { data, error } = useReply(
-    useSettled(JSON.stringify([version, request, jobs]), CHECK_DELAY_MS),
+    useSettled(JSON.stringify([version, request, runs.ended]), CHECK_DELAY_MS),
     async (signal) => {
-      const results = await ask<ShownResult[]>("check", signal, { ...request, jobs });
+      const results = await ask<ShownResult[]>("check", signal, request);
       return new Map(request.jobs.map((job, index) => [keyOf(job), results[index]]));
     },
   );
@@ -181,12 +177,14 @@ export function CasesPanel(props: Props & { list: CaseList; onPick(picked: Shown
   const { outcomeOf, error } = useOutcomes(props);
   const { edit } = useContext(EditContext);
   const jobsOf = ({ name }: ShownCase): Job[] => selections.map((_, side) => ({ side, case: name }));
-  const passed = (side: number): number =>
-    cases.filter(({ name }) => verdictOf(outcomeOf({ side, case: name })) === "passed").length;
+  const count = (side: number, ...verdicts: ReturnType<typeof verdictOf>[]): number =>
+    cases.filter(({ name }) => verdicts.includes(verdictOf(outcomeOf({ side, case: name })))).length;
   return (
     <>
       {error && <ProblemCard problem={{ severity: "error", summary: error }} />}
-      {cases.length === 0 && problems[0] && <ProblemCard problem={problems[0]} />}
+      {problems.map((problem, index) => (
+        <ProblemCard key={index} problem={problem} />
+      ))}
       {cases.length === 0 && !problems[0] && (
         <p class="note">
           A case keeps an input and what must be true of the reply, so that every later edit can be tested. To
@@ -200,7 +198,9 @@ export function CasesPanel(props: Props & { list: CaseList; onPick(picked: Shown
               {selections.map((side, index) => (
                 <p key={index}>
                   <b>
-                    {passed(index)} of {counted(cases.length, "case")} passed
+                    {count(index, "passed")} of {counted(cases.length, "case")} passed
+                    {count(index, "open", "outdated") > 0 &&
+                      `, ${count(index, "open", "outdated")} not yet run`}
                   </b>{" "}
                   {selections.length > 1 && <span class="quiet">in {labelOf(side)}</span>}
                 </p>

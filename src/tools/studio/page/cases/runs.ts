@@ -28,6 +28,8 @@ async function* eventsOf({ body }: Response): AsyncGenerator<RunEvent> {
 /** The runs of one project. Replies are paid for, so they go on while another prompt is open, and survive a refresh. */
 export class RunStore extends EventTarget {
   readonly #runs = new Map<string, Run | undefined>();
+  /** Rises whenever a call ends, after which a check may give another result. */
+  ended = 0;
   readonly #stops = new Map<AbortController, string>();
 
   constructor(readonly projectId: string) {
@@ -43,14 +45,6 @@ export class RunStore extends EventTarget {
     const key = this.#keyOf(request, job);
     if (!this.#runs.has(key)) this.#runs.set(key, readStored("sessionStorage", key));
     return this.#runs.get(key);
-  }
-
-  /** The form's replies go with it when it is saved as a case. */
-  carry(request: RunRequest, title: string): void {
-    for (const job of request.jobs) {
-      const run = this.get(request, job);
-      if (run?.result) this.#set(this.#keyOf(request, { ...job, case: title }), run);
-    }
   }
 
   isBusy(prompt: string): boolean {
@@ -80,7 +74,7 @@ export class RunStore extends EventTarget {
       const response = await send("run", controller.signal, { ...request, jobs });
       for await (const { job, from, text = "", result } of eventsOf(response)) {
         const key = keys[job] as string;
-        if (result) open.delete(key);
+        if (result && open.delete(key)) this.ended++;
         this.#set(key, { text: (this.#runs.get(key)?.text ?? "").slice(0, from) + text, result });
       }
     } catch (error) {
