@@ -153,12 +153,14 @@ test("all cases run on the draft, with their judges, and their replies are kept 
   await page.reload();
   await until(verdicts).toEqual(["Passed", "Passed"]);
   await page.locator(".cm-content").fill("Be curt: {{ q }}");
-  await until(verdicts).toEqual(["Outdated", "Passed"]);
+  await until(verdicts).toEqual(["Needs a reply", "Passed"]);
   await press("refund");
   await press("Run this case");
   await until(marks).toEqual(["passed", "failed"]);
   await page.getByText("FAIL: too curt").waitFor();
   expect(read("calls").split("\n").sort().join(" ")).toBe(" fair fair reply reply reply");
+  await page.locator(".cm-content").fill("Be brief: {{ q }}");
+  await until(verdicts).toEqual(["Outdated", "Passed"]);
 
   await press("Edit cases");
   await page.getByText("From real tickets").waitFor();

@@ -200,3 +200,17 @@ test("a misspelt judge is an error that names the right one", async () => {
   });
   expect((await run())[0].assertions[0].problem.remedy).toContain('"_fair"');
 });
+
+test("a judge is found in the prompt's folder, or by its full name", async () => {
+  const { run } = tested({
+    "prompts/s/a.md": "x",
+    "prompts/s/a.cases.yaml": casesOf({ judge: "near" }, { judge: "top" }, { judge: "other.far" }),
+    "prompts/s/near.md": "1 {{ text }}",
+    "prompts/near.md": "hidden {{ text }}",
+    "prompts/top.md": "2 {{ text }}",
+    "prompts/other/far.md": "3 {{ text }}",
+  });
+  const model = standIn("PASS");
+  await run({ model }, "s.a");
+  expect(model.asked.map(({ text }) => text)).toEqual(["1 x", "2 x", "3 x"]);
+});

@@ -67,6 +67,12 @@ test.each([
   expect([made.model.asked.length, stored(made).match(/request:/g).length]).toEqual([2, 1]);
 });
 
+test("a reply that a local file's model gave is stale elsewhere, and names both models", async () => {
+  const made = await recorded({ ...FILES, "prompts.local.toml": '[default.a]\nmodel = "tiny"' });
+  const [{ problem }] = await tested({ ...FILES, "prompts/a.replies": stored(made) }).run();
+  expect(problem.message).toContain("it came from tiny, and the model is now small");
+});
+
 test("a prompt that prints the date is replayed on the day of its recording", async () => {
   vi.useFakeTimers({ toFake: ["Date"], now: new Date("2030-01-02T12:00Z") });
   onTestFinished(() => vi.useRealTimers());

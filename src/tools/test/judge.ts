@@ -10,9 +10,11 @@ export interface Verdict {
   readonly reason: string;
 }
 
-/** The prompt that a case of `prompt` means by a judge's name. As with an include, its own folder comes first. */
+/** The prompt that a case of `prompt` means by a judge's name. Its own folder comes first. */
 export function judgeNamed({ names }: LoadedSnapshot, prompt: string, written: string, at: Location): string {
-  const name = findName(namespaceOf(prompt), written, (one) => names.prompts.has(one));
+  const findIn = (namespace: string): string | undefined =>
+    findName(namespace, written, (one) => names.prompts.has(one));
+  const name = findIn(namespaceOf(prompt)) ?? findIn("");
   if (name !== undefined) return name;
   const remedy = didYouMean(written, names.prompts, "A judge is a prompt of yours that prints {{ reply }}.");
   throw new PromptNotFoundError(

@@ -82,7 +82,7 @@ export interface CaseResult extends Pick<Case, "prompt" | "name" | "at"> {
     | { text: string; messages: readonly Message[]; config: Table; tokens: number }
     | undefined;
   readonly reply?: Recorded | undefined;
-  /** The replies that it used, the judges' too. `Replies.store` takes each. */
+  /** The replies that it used, the judges' too. */
   readonly replies: readonly Recorded[];
   /** How many of them the model was asked for. */
   readonly calls: number;
@@ -109,6 +109,17 @@ function shapesFor({ jsonSchema, config }: Request): Shapes {
 
 /** There is no reply to judge. It is told once for the case, not for each assertion. */
 class NoReply extends Error {}
+
+function missingReply({ judge }: Slot, stale: Recorded | undefined, model: string | undefined): PromptError {
+  const whose = judge === undefined ? "reply" : `reply of the judge "${judge}"`;
+  const why =
+    stale?.model && model && stale.model !== model
+      ? `it came from ${stale.model}, and the model is now ${model}`
+      : "the text or a setting has changed";
+  return new PromptError(stale ? `The recorded ${whose} is stale: ${why}.` : `No ${whose} is recorded.`, {
+    remedy: "Run promptconf test --record, with --provider or --complete.",
+  });
+}
 
 class CaseRun {
   readonly target: Target;
@@ -176,17 +187,9 @@ class CaseRun {
     const id = this.#idOf(request);
     const known = this.#replays ? (latest?.get(id) ?? this.#store.find(slot, request.key)) : undefined;
     const reply = known ?? (model && (await remember(calls, id, () => this.#call(model, request, slot))));
-    if (!reply) {
-      const whose = slot.judge === undefined ? "reply" : `reply of the judge "${slot.judge}"`;
-      const problem = this.#store.in(slot)
-        ? `The recorded ${whose} is stale: the text, the model or another setting has changed.`
-        : `No ${whose} is recorded.`;
-      throw new PromptError(problem, {
-        remedy: "Run promptconf test --record, with --provider or --complete.",
-      });
-    }
     const { key, today, config } = request;
     const name = typeof config.model === "string" ? config.model : undefined;
+    if (!reply) throw missingReply(slot, this.#store.in(slot), name);
     const entry = {
       ...reply,
       variant: undefined,

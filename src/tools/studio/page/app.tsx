@@ -60,7 +60,7 @@ function useProblems(version: string | undefined, drafts: Drafts | undefined): R
 function Studio({ catalog, version, isLost, ...props }: Props): VNode {
   const [place, go] = usePlace();
   const [store] = useState(() => new DraftStore(catalog.projectId));
-  const [runs] = useState(() => new RunStore(catalog.projectId));
+  const [runs] = useState(() => new RunStore());
   useSubscription(store);
   const { prompts, access, failure } = catalog;
   const drafts = access === "open" && store.files.length > 0 ? store.texts : undefined;

@@ -1,6 +1,5 @@
 import type { Job, RunEvent, RunRequest, ShownResult } from "../../protocol.js";
 import { send } from "../api.js";
-import { readStored, writeStored } from "../stored.js";
 
 /** One call to the model, for one case or the form, on one side. */
 export interface Run {
@@ -25,26 +24,24 @@ async function* eventsOf({ body }: Response): AsyncGenerator<RunEvent> {
   }
 }
 
-/** The runs of one project. Replies are paid for, so they go on while another prompt is open, and survive a refresh. */
+/** Replies are paid for, so runs go on while another prompt is open. After a refresh, the server still has them. */
 export class RunStore extends EventTarget {
-  readonly #runs = new Map<string, Run | undefined>();
+  readonly #runs = new Map<string, Run>();
   /** Rises whenever a call ends, after which a check may give another result. */
   ended = 0;
   readonly #stops = new Map<AbortController, string>();
 
-  constructor(readonly projectId: string) {
+  constructor() {
     super();
     addEventListener("beforeunload", (event) => this.#stops.size > 0 && event.preventDefault());
   }
 
   #keyOf({ name, sides }: RunRequest, job: Job): string {
-    return `run/${this.projectId}/${JSON.stringify([name, sides[job.side], job.case])}`;
+    return JSON.stringify([name, sides[job.side], job.case]);
   }
 
   get(request: RunRequest, job: Job): Run | undefined {
-    const key = this.#keyOf(request, job);
-    if (!this.#runs.has(key)) this.#runs.set(key, readStored("sessionStorage", key));
-    return this.#runs.get(key);
+    return this.#runs.get(this.#keyOf(request, job));
   }
 
   isBusy(prompt: string): boolean {
@@ -57,8 +54,6 @@ export class RunStore extends EventTarget {
 
   #set(key: string, run: Run): void {
     this.#runs.set(key, run);
-    if (!isRunning(run) && !writeStored("sessionStorage", key, run))
-      writeStored("sessionStorage", key, undefined);
     this.dispatchEvent(new Event("change"));
   }
 
