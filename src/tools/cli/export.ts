@@ -4,7 +4,7 @@ import { type ManagerFlags, openManager, withManagerFlags } from "./manager.js";
 import { UsageError } from "./usage-error.js";
 
 export function addExport(program: Command): void {
-  withManagerFlags(program.command("export"))
+  withManagerFlags(program.command("export"), "has no effect: every environment is covered")
     .description("write every environment into one TOML file, without secret, local or environment values")
     .requiredOption("--out <file>", "the TOML file to write")
     .addHelpText("after", "\nExample:\n  promptconf export --out build/prompts.toml")

@@ -44,7 +44,7 @@ async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
 }
 
 export function addTypes(program: Command): void {
-  const command = withManagerFlags(program.command("types"))
+  const command = withManagerFlags(program.command("types"), "has no effect: every environment is covered")
     .description("write the Prompts type for new PromptManager<Prompts>(), for all environments and variants")
     .requiredOption("--out <file>", "the TypeScript file to write")
     .option("--check", "write nothing, and fail if the file is missing or out of date")
