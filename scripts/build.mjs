@@ -3,9 +3,11 @@ import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
+import { escapeNonAscii } from "./build/ascii.mjs";
 import { quickBuiltins } from "./build/builtins.mjs";
 import { buildBundleRuntime } from "./build/bundle.mjs";
 import { buildCommonJs, shareDeclarations } from "./build/commonjs.mjs";
+import { DEFERRED_ENTRY, deferring, packDeferred } from "./build/deferred.mjs";
 import { writeFilesForBundlers } from "./build/for-bundlers.mjs";
 import { inlining, vendoredApart } from "./build/inlining.mjs";
 import { oneCore } from "./build/one-core.mjs";
@@ -56,10 +58,11 @@ const results = await Promise.all([
     entryPoints: {
       ...Object.fromEntries(sharingCore.map(({ name, source }) => [name, source])),
       cli: "src/tools/cli/main.ts",
+      deferred: DEFERRED_ENTRY,
     },
     format: "esm",
     splitting: true,
-    plugins: [inlining, quickBuiltins, oneCore],
+    plugins: [inlining, quickBuiltins, oneCore, deferring],
     outdir: "dist",
   }),
   build({ ...shared, entryPoints: ["src/llm/index.ts"], format: "esm", outfile: "dist/llm.js" }),
@@ -70,6 +73,7 @@ const results = await Promise.all([
     format: "cjs",
     outfile: "dist/lazy.cjs",
     plugins: [vendoredApart(VENDORED)],
+    footer: { js: 'module.exports.deferred = () => require("./deferred.cjs");' },
   }),
   build({
     ...shared,
@@ -96,6 +100,9 @@ const results = await Promise.all([
   buildBundleRuntime({}, "lean"),
   buildStudioPage(),
 ]);
+for (const file of [...Object.keys(results[0].metafile.outputs), "dist/bundle.js", "dist/lean.js"])
+  escapeNonAscii(file);
+await packDeferred(results[0].metafile, layout);
 await buildCommonJs(
   ENTRIES.map(({ module }) => module),
   layout,

@@ -3,7 +3,7 @@ import { Manager } from "./manager/manager.js";
 import type { PromptManager as Members, PromptManagerConstructor, UntypedPrompts } from "./manager/types.js";
 
 export type { Source, SourceContent, SourceDocument } from "./load/documents.js";
-export { ContractError } from "./manager/contract/breaches.js";
+export { ContractError } from "./manager/contract/error.js";
 export type { ManagerInspection, PromptInspection } from "./manager/inspection.js";
 export type { ManagerOptions } from "./manager/options.js";
 export type { JsonSchema, SchemaDefinition } from "./runtime/schema/standard.js";

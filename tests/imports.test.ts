@@ -46,5 +46,5 @@ test("imports go one way", () => {
 test("the runtime knows nothing of files or the network", () => {
   const core = files.filter((file) => rowOf(file) <= rowOf("runtime/"));
   const builtins = new Set(core.flatMap(importsOf).filter((specifier) => specifier.startsWith("node:")));
-  expect([...builtins].sort()).toEqual(["node:async_hooks", "node:crypto"]);
+  expect([...builtins].sort()).toEqual(["node:async_hooks"]);
 });

@@ -2,11 +2,11 @@ import { createRequire } from "node:module";
 
 const require = createRequire(import.meta.url);
 
-/** Importing these as ES modules runs their lazy getters, which load streams and WebCrypto at every start. */
+/** Importing these as ES modules runs their lazy getters, which load streams, Blob and WebCrypto at every start. */
 export const quickBuiltins = {
   name: "quick-builtins",
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^node:(fs|crypto)$/ }, ({ path, kind }) =>
+    onResolve({ filter: /^node:(fs|crypto|buffer|path|url)$/ }, ({ path, kind }) =>
       kind === "import-statement" ? { path, namespace: "quick", sideEffects: false } : undefined,
     );
     onLoad({ filter: /./, namespace: "quick" }, ({ path }) => {

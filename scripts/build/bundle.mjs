@@ -8,7 +8,6 @@ const checkout = fileURLToPath(new URL("../..", import.meta.url));
 /** The modules that need Node, a parser or a network, or whose work the build has done, and what a bundle has in their place. */
 const SWAPS = new Map(
   Object.entries({
-    "shared/hash.js": "hash.ts",
     "shared/lazy.cjs": "lazy.ts",
     "manager/live.js": "live.ts",
     "lint/authoring.js": "authoring.ts",

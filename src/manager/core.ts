@@ -22,10 +22,10 @@ export class Core extends Host<LoadedSnapshot> {
     (problem) => this.#warnAside(problem),
     (error) => this.observer?.refused(error),
   );
-  readonly live: Live;
   registered: readonly CodeDocument[] = [];
   readonly #reported = new BoundedMap<string, true>(MOST_WARNINGS);
   #isLoading = false;
+  #live: Live | undefined;
 
   constructor(
     readonly options: ManagerOptions,
@@ -35,7 +35,11 @@ export class Core extends Host<LoadedSnapshot> {
   ) {
     super(manager);
     this.knownEnv = options.env === undefined ? undefined : normalizeEnv(options.env);
-    this.live = new Live(this);
+  }
+
+  get live(): Live {
+    this.#live ??= new Live(this);
+    return this.#live;
   }
 
   get limits(): Limits {
@@ -86,8 +90,9 @@ export class Core extends Host<LoadedSnapshot> {
       });
     }
     const snapshot = this.build([]);
-    this.install(snapshot.load.setup.watcher ? snapshot.readAll() : snapshot);
-    this.live.watchFiles();
+    const { watcher } = snapshot.load.setup;
+    this.install(watcher ? snapshot.readAll() : snapshot);
+    if (watcher) this.live.watchFiles();
     return snapshot;
   }
 

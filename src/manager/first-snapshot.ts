@@ -2,7 +2,7 @@ import { lintOtherEnvironment } from "../lint/index.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { newErrors } from "./compare.js";
-import { ContractError } from "./contract/breaches.js";
+import { ContractError } from "./contract/error.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 import type { LoadedSnapshot } from "./snapshot.js";

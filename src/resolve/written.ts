@@ -1,5 +1,6 @@
 import type { NamedFiles, Provenance, Settings, TextFile } from "../load/documents.js";
 import { ConfigValueError, diagnostics, LoadError } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Contribution, Placement } from "./contribution.js";
@@ -83,7 +84,9 @@ export function readNamedFile<T>(
   });
 }
 
-const MODULE_REFERENCE = /^([^\n{}]+\.[cm]?[jt]s)(?::([\p{L}_$][\p{L}\p{N}_$]*))?$/u;
+const MODULE_REFERENCE = /* @__PURE__ */ once(
+  () => /^([^\n{}]+\.[cm]?[jt]s)(?::([\p{L}_$][\p{L}\p{N}_$]*))?$/u,
+);
 
 export interface ModuleReference {
   readonly file: string;
@@ -92,22 +95,24 @@ export interface ModuleReference {
 
 /** Splits `texts.ts:greeting`. Undefined when the text names no module. */
 export function parseModuleReference(text: string): ModuleReference | undefined {
-  const [, file, name] = MODULE_REFERENCE.exec(text) ?? [];
+  const [, file, name] = MODULE_REFERENCE().exec(text) ?? [];
   return file === undefined ? undefined : { file, name };
 }
 
-const DOTTED = /^((?:\.\.?\/)*)([\p{L}_][\p{L}\p{N}_$-]*(?:[./][\p{L}\p{N}_$-]+)*)(?::([\p{L}\p{N}_$.]+))?$/u;
+const DOTTED = /* @__PURE__ */ once(
+  () => /^((?:\.\.?\/)*)([\p{L}_][\p{L}\p{N}_$-]*(?:[./][\p{L}\p{N}_$-]+)*)(?::([\p{L}\p{N}_$.]+))?$/u,
+);
 /** A missing `company.yaml` must not run `company.ts`. */
 const OTHER_FILE = /^[^:]*\.(?:json|ya?ml|toml|ini|csv|html?|xml|py|[cm]?[jt]s)$/i;
 
 /** Whether a text may name a module as Python does: `config.texts.greeting`, or `config.texts:greeting`. */
 export function isDotted(text: string): boolean {
-  return text.length < 256 && /[.:/]/.test(text) && DOTTED.test(text) && !OTHER_FILE.test(text);
+  return text.length < 256 && /[.:/]/.test(text) && DOTTED().test(text) && !OTHER_FILE.test(text);
 }
 
 /** The module that such a text names, if one exists. The longest path wins, and the rest names its export. */
 export function findDottedModule({ files }: Settings, text: string): ModuleReference | undefined {
-  const [, start, path = "", exported] = (isDotted(text) && DOTTED.exec(text)) || [];
+  const [, start, path = "", exported] = (isDotted(text) && DOTTED().exec(text)) || [];
   const parts = path.split(/[./]/);
   // The export can only begin after the last slash.
   const fewest = exported ? parts.length : path.split("/").length;

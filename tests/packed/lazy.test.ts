@@ -72,3 +72,28 @@ test("a prompt with no schema loads neither zod nor jiti, and a parser loads whe
   expect(after).toEqual(expect.arrayContaining(["jiti", "js-yaml", "zod"]));
   expect(type).toBe("object");
 });
+
+test.each(["index.js", "index.cjs"])(
+  "a first render from %s loads neither the deferred code nor node:crypto",
+  (entry) => {
+    const { node } = installedProject({
+      "prompts/a.md": "---\nmodel: small\n---\nHi {{ user | trim }}",
+      "prompts/broken.md": "---\nmodel: [\n---\nHi",
+      "main.cjs": `
+      const { prompts, LoadError } = require(require.resolve("promptconf").replace(/index\\.js$/, "${entry}"));
+      const isDeferredIn = () => Object.keys(require.cache).some((path) => path.endsWith("deferred.cjs"));
+      prompts.a.render({ user: "Ada" });
+      const before = [isDeferredIn(), process.moduleLoadList.includes("NativeModule crypto")];
+      const { name } = prompts.inspect("a");
+      let isLoadError = false;
+      try { prompts.validate(); } catch (error) { isLoadError = error instanceof LoadError; }
+      console.log(JSON.stringify({ before, name, after: isDeferredIn(), isLoadError }));`,
+    });
+    expect(JSON.parse(node(["main.cjs"]).stdout)).toEqual({
+      before: [false, false],
+      name: "a",
+      after: true,
+      isLoadError: true,
+    });
+  },
+);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { INI } from "../../src/load/formats/ini.js";
+import { INI } from "../../src/load/formats/parse.js";
 import { DEFAULT_LIMITS } from "../../src/shared/limits.js";
 import { errorOf, project } from "../support/project.js";
 

@@ -29,7 +29,7 @@ const SYNTAXES = [
   [String.raw`\{\$?${NAME}(?:![rsa]|:[<>^,.\d]{1,8}[dfs%]?)?\}`, "no variables"], // Python, LangChain
   [String.raw`(?<![\w$])\$${NAME}(?![\w$])`, "no variables"],
   [String.raw`\{ \{ ?${NAME} ?\} \}`, "prose"],
-  [String.raw`(?:\\\{\\\{|｛｛) ?${NAME} ?(?:\\\}\\\}|｝｝)`, "prose"], // An editor's escapes, and full-width braces
+  [String.raw`(?:\\\{\\\{|\uff5b\uff5b) ?${NAME} ?(?:\\\}\\\}|\uff5d\uff5d)`, "prose"], // An editor's escapes, and full-width braces
   [String.raw`\$\{input:${NAME}[^}\n]{0,60}\}`, "never"], // VS Code
   [String.raw`\$?\{${NAME}(?:\[|\.\w+\()[^}\n]{0,60}\}`, "never"],
   [String.raw`\{ ${NAME} \}`, "usual"],

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
@@ -9,6 +8,8 @@ export function writeAtomically(
   beforeRename?: (draft: string) => void,
 ): void {
   mkdirSync(dirname(path), { recursive: true });
+  // Imported, it would load at every start.
+  const { randomUUID } = process.getBuiltinModule("node:crypto");
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
     writeFileSync(draft, content, { flush: true });

@@ -16,16 +16,21 @@ interface Opening {
   readonly rest: string;
 }
 
-const KEY_LINE: ReadonlyMap<Format, RegExp> = new Map([
-  [YAML, /^\s*(?:"[^"]*"|'[^']*'|<<|[\p{L}\p{N}_$@][\p{L}\p{M}\p{N}_$.@-]*)[ \t]*:(?!\/\/)/u],
-  [TOML, /^\s*(?:\[+[\w"'. -]+\]+\s*(?:#|$)|[\w"'.@ -]+=)/],
-]);
 const COMMENT_ABOVE =
   /^\s*(?:<!--(?:(?!-->)[\s\S])*-->|\{#(?:(?!#\})[\s\S])*#\})\s*\n(?=(?:---|\+\+\+)[ \t]*\n[a-z_]+ ?[:=])/;
 const LANGUAGES: Readonly<Record<string, Format>> = { yaml: YAML, yml: YAML, toml: TOML };
 const CODE = /^(?:js|javascript|ts|typescript|coffee|coffeescript|cson|json5?)$/;
 const TEXT_ADVICE =
   "If this is the prompt's text, set the option frontMatter: false, or start with another line.";
+
+function isKeyLine(format: Format, line: string): boolean {
+  if (format === TOML) return /^\s*(?:\[+[\w"'. -]+\]+\s*(?:#|$)|[\w"'.@ -]+=)/.test(line);
+  // The usual key is spared the Unicode pattern, which takes most of a millisecond to compile.
+  return (
+    /^\w+:(?!\/\/)/.test(line) ||
+    /^\s*(?:"[^"]*"|'[^']*'|<<|[\p{L}\p{N}_$@][\p{L}\p{M}\p{N}_$.@-]*)[ \t]*:(?!\/\/)/u.test(line)
+  );
+}
 
 function lineCount(text: string): number {
   return text.split("\n").length - 1;
@@ -67,7 +72,7 @@ function findOpening(file: Excerpt, { warn }: LoadContext): Opening | undefined 
 
   const format = fence === "---" ? YAML : TOML;
   const first = lines.find((candidate) => !/^\s*(?:#|$)/.test(candidate));
-  if (first !== undefined && (first.trimEnd() === fence || KEY_LINE.get(format)?.test(first))) {
+  if (first !== undefined && (first.trimEnd() === fence || isKeyLine(format, first))) {
     return { fence, format, line, rest };
   }
   const looksLikeSetting = /^\s*(?:\{\s*["\w]|[a-z_][\w-]*(?: [a-z]+)?\s*[:=]\s*\S)/;

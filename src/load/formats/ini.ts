@@ -2,7 +2,7 @@ import { NUMBER_KEYS, TEXT_KEYS } from "../../shared/keys.js";
 import lazy from "../../shared/lazy.cjs";
 import { keyId } from "../../shared/names.js";
 import { isTable } from "../../shared/values.js";
-import { type Format, type KeyVisitor, ParseError, type Scalar, type ScalarVisitor } from "./format.js";
+import { type KeyVisitor, ParseError, type Scalar, type ScalarVisitor } from "./format.js";
 
 // The `ini` package refuses nothing. It cuts a value at any `;` or `#`, takes a line that it cannot read for a key, and
 // lets the last of two keys win. So it is given one entry at a time, and only one that it reads whole.
@@ -87,7 +87,7 @@ function readValue(typed: string, path: readonly string[], refuse: Refuse): Valu
   return { style: "plain", typed: bare, value: typedValue(text, path, refuse) };
 }
 
-function read(text: string, onKey?: KeyVisitor, onScalar?: ScalarVisitor): unknown {
+export function readIni(text: string, onKey?: KeyVisitor, onScalar?: ScalarVisitor): unknown {
   const root: Record<string, unknown> = Object.create(null);
   const lines = text.split("\n");
   /** The names in the open `[section]`, its `[[subsection]]` and so on. */
@@ -155,10 +155,3 @@ function read(text: string, onKey?: KeyVisitor, onScalar?: ScalarVisitor): unkno
   }
   return root;
 }
-
-export const INI: Format = {
-  name: "ini",
-  isNamedOnly: true,
-  parse: (text, _limits, onScalar) => read(text, undefined, onScalar),
-  visitKeys: (text, _limits, visit) => void read(text, visit),
-};

@@ -4,11 +4,18 @@ import { once, remember } from "../../shared/memo.js";
 import { frozenCopy, isTable, isThenable, ownValue } from "../../shared/values.js";
 import type { LoadContext, Settings, Tier } from "../documents.js";
 import { type Format, lineCounter, ParseError, type Position, type Scalar } from "./format.js";
-import { INI } from "./ini.js";
+import { readIni } from "./ini.js";
 import { JSON_FORMAT } from "./json.js";
 import { remedyFor } from "./remedies.js";
 import { TOML } from "./toml.js";
 import { YAML } from "./yaml.js";
+
+export const INI: Format = {
+  name: "ini",
+  isNamedOnly: true,
+  parse: (text, _limits, onScalar) => readIni(text, undefined, onScalar),
+  visitKeys: (text, _limits, visit) => void readIni(text, visit),
+};
 
 /** Text to parse, with LF line ends, and where it stands. */
 export interface Excerpt {

@@ -2,21 +2,16 @@ import type { Environment } from "../../runtime/environment.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { Schema } from "../../runtime/schema/schema.js";
-import { type Location, PromptError } from "../../shared/errors.js";
+import type { Location } from "../../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
 import { ownValue, type Table } from "../../shared/values.js";
 import { snapshotOf } from "../snapshot.js";
 import type { FoundError } from "../validate.js";
+import { ContractError } from "./error.js";
 import type { Contract, PromptTerms, Signature } from "./format.js";
 import { certaintyOf, needsOf, secretsNeededBy } from "./needs.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
-
-/** The prompts have changed in a way that the code of a contract could not follow. */
-export class ContractError extends PromptError {
-  override readonly name: string = "ContractError";
-  override readonly code: string = "ERR_PROMPT_CONTRACT";
-}
 
 function breach(problem: string, at: Location | undefined, remedy: string): ContractError {
   return new ContractError(problem, {

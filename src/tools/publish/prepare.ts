@@ -2,7 +2,7 @@ import type { SourceContent, Tier } from "../../load/documents.js";
 import { checkContent } from "../../load/remote.js";
 import { versionOf } from "../../manager/compare.js";
 import type { Compilations } from "../../manager/compilations.js";
-import { ContractError } from "../../manager/contract/breaches.js";
+import { ContractError } from "../../manager/contract/error.js";
 import { envsUnder } from "../../manager/contract/format.js";
 import { type Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";

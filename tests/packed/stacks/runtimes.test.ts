@@ -14,7 +14,7 @@ test("Node, Bun and Deno run a bundle and the files, and give import and require
 }, () => {
   const app = appWith({ type: "module" }, versionsOf("bun", "deno"), {
     "bundle.js": main("./prompts.bundle.js"),
-    "files.js": main("promptconf"),
+    "files.js": `${main("promptconf")}\nawait prompts.ready();\nprompts.validate();`,
     "both.cjs":
       'import("promptconf").then(({ prompts }) => console.log(prompts === require("promptconf").prompts));',
   });

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { expect, test } from "vitest";
-import { sha256 } from "../../src/bundle/swaps/hash.js";
-import { digest } from "../../src/bundle/swaps/sha256.js";
+import { sha256 } from "../src/shared/hash.js";
+import { digest } from "../src/shared/sha256.js";
 
 test("hashes are the same before and after node:crypto takes over", () => {
   for (const text of ["", "\ud800", "a\udc00b", "é😀", "x".repeat(10_000), "", "\ud800", "é😀"])
