@@ -9,6 +9,7 @@ const checkout = fileURLToPath(new URL("../..", import.meta.url));
 const SWAPS = new Map(
   Object.entries({
     "shared/lazy.cjs": "lazy.ts",
+    "runtime/schema/json-schema.js": "json-schema.ts",
     "manager/live.js": "live.ts",
     "lint/authoring.js": "authoring.ts",
   }).map(([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)]),
@@ -36,7 +37,8 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
   const swapping = {
     name: "swapping",
     setup({ onResolve, onLoad }) {
-      onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+      onResolve({ filter: /^\./ }, ({ path, resolveDir, importer }) => {
+        if (importer === join(checkout, "src/bundle/checker.ts")) return undefined;
         const swap = SWAPS.get(join(resolveDir, path));
         return swap && { path: swap };
       });

@@ -11,6 +11,13 @@ export function writeFilesForBundlers() {
     'module.exports = require("!!./webpack-loader.cjs!./gpt-tokenizer.cjs");\n',
   );
 
+  // esbuild has made calls of some patterns, which a bundler would keep though nothing uses them.
+  for (const file of ["dist/bundle.js", "dist/lean.js"])
+    writeFileSync(
+      file,
+      readFileSync(file, "utf8").replace(/^var \w+ = (?=new RegExp\()/gm, "$&/* @__PURE__ */ "),
+    );
+
   // webpack and Turbopack ignore the `browser` field for a `node:` import. esbuild follows it, and sets neither
   // `production` nor `development`, so a Worker that it builds as for a browser still gets the real import.
   const runtime = readFileSync("dist/bundle.js", "utf8");

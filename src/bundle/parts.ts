@@ -1,9 +1,8 @@
 // What a bundle imports by name, if it needs it. Built bundles rely on each name, and on what each part holds.
 
 import * as rt from "../runtime/builtins/helpers.js";
-import loadChecker from "../runtime/schema/checker.cjs";
+import { installChecker } from "./checker.js";
 import type { Part } from "./format.js";
-import { libraries } from "./libraries.js";
 
 export * from "../runtime/builtins/groups.js";
 
@@ -44,11 +43,7 @@ export const budgets: Part = {
   helpers: { closeOptional: rt.closeOptional, openOptional: rt.openOptional, setBudget: rt.setBudget },
 };
 
-export const jsonSchemaChecker: Part = {
-  setUp: () => {
-    libraries.checker = loadChecker;
-  },
-};
+export const jsonSchemaChecker: Part = { setUp: installChecker };
 
 /** It holds nothing. A runtime that lacks it would misread listed and included files, and so refuses the bundle. */
 export const fileRoles: Part = {};

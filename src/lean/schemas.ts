@@ -1,9 +1,9 @@
 import { BuiltSchema } from "../bundle/built-schema.js";
+import { installChecker } from "../bundle/checker.js";
 import type { StandIns } from "../bundle/format.js";
 import { libraries } from "../bundle/libraries.js";
 import { checkInput } from "../runtime/check-input.js";
 import { defaultInSchema, namesInSchema } from "../runtime/input.js";
-import loadChecker from "../runtime/schema/checker.cjs";
 import { parseReply } from "../runtime/schema/parse-reply.js";
 import { Schema } from "../runtime/schema/schema.js";
 import type { Schemas } from "../runtime/snapshot.js";
@@ -41,7 +41,7 @@ export const NO_SCHEMAS: Schemas = {
 };
 
 function named(built: LeanContent["schemas"], given: Table): Schemas {
-  libraries.checker = loadChecker;
+  installChecker();
   const all: Record<string, LeanContent["schemas"][string]> = { ...built };
   for (const [name, schema] of Object.entries(given) as [string, object][]) {
     const [standIn] = (ownValue(built, name) ?? []) as [BuiltSchema?];
@@ -80,7 +80,7 @@ function named(built: LeanContent["schemas"], given: Table): Schemas {
 export const schemaSupport: SchemaSupport = {
   standIn: (...parts) => new BuiltSchema(...parts),
   given: (definition, label) => {
-    libraries.checker = loadChecker;
+    installChecker();
     return Schema.given(definition, label);
   },
   named,

@@ -2,10 +2,7 @@
 
 import type { JsonSchema } from "../../runtime/schema/standard.js";
 import { ConfigValueError } from "../../shared/errors.js";
-import { once } from "../../shared/memo.js";
 import { libraries } from "../libraries.js";
-
-const loadChecker = /* @__PURE__ */ once(() => libraries.checker?.());
 
 function toJSONSchema(schema: object): JsonSchema {
   const known = libraries.converted.get(schema);
@@ -16,11 +13,6 @@ function toJSONSchema(schema: object): JsonSchema {
 }
 
 export default {
-  jsonSchema: (): unknown => {
-    if (libraries.checker) return loadChecker();
-    throw new ConfigValueError("This bundle cannot check a JSON Schema, since its prompts had none.", {
-      remedy: "Build it again with --json-schema, or give a zod schema or another Standard Schema.",
-    });
-  },
+  jsonSchema: (): unknown => libraries.checker?.library(),
   zod: (): unknown => ({ toJSONSchema }),
 };
