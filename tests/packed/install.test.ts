@@ -81,6 +81,7 @@ test("the root export is what we mean to keep", () => {
   expect(node(["-p", 'Object.keys(require("promptconf")).join(" ")']).stdout.trim().split(" ")).toEqual([
     ...[
       "ConfigValueError",
+      "ContractError",
       "LimitError",
       "LoadError",
       "MissingSecretError",
