@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { installedProject, run } from "../support/installed.js";
@@ -12,6 +12,14 @@ function contentsOf(root) {
   const files = readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());
   return Object.fromEntries(files.map((path) => [path, readFileSync(join(root, path), "utf8")]));
 }
+
+test("gives a later prompt no setting but the model", () => {
+  const { cli, root } = installedProject();
+  cli(["init"]);
+  writeFileSync(join(root, "prompts/later.md"), "Hello");
+  const { stdout } = cli(["get", "later", "--env", "production"]);
+  expect(JSON.parse(stdout)).toEqual({ model: "gpt-4o-mini" });
+});
 
 test("makes a project that renders, and changes nothing the second time", () => {
   const { cli, root } = installedProject();

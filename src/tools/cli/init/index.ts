@@ -30,11 +30,14 @@ const SETTINGS_HEAD = `# Settings for the prompts in prompts/. An environment's 
 # ENV_FOR_PROMPTS chooses the environment.
 
 `;
+// Only the model is for all: a default temperature would change prompts that are imported later.
 const SETTINGS = `[default.defaults]
 model = "gpt-4o-mini"
+
+[default.greeting]
 temperature = 0.7
 
-[production.defaults]
+[production.greeting]
 temperature = 0.2
 `;
 
