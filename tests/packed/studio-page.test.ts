@@ -19,6 +19,14 @@ template = "Good day, {{ user }}"`,
 
 const open = pageOpener();
 
+test("it says what a budget left out", async () => {
+  const { page, texts } = await open({
+    "prompts/a.md": "{% budget 3 %}Hi{% optional name='extra' %} and a good many more words{% endoptional %}",
+  });
+  await until(texts).toEqual(["Hi"]);
+  expect(await page.locator(".facts").textContent()).toContain("fit the budget: extra (prompts/a.md:1)");
+});
+
 test("it previews with samples, then with what is typed, which survives a refresh", async () => {
   const { page, texts, field, complaints } = await open(FILES);
   await until(texts).toEqual(["Be kind.", "Hello ‹user›"]);

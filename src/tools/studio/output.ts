@@ -60,6 +60,9 @@ export async function outputOf(host: Host, prompt: Prompt, variables: Table, sdk
     // The hash of a text with a secret would let anyone try guesses at it.
     hash: safe && shown === real.text ? real.hash : undefined,
     fingerprint: real.fingerprint,
+    dropped: (safe ?? real).dropped.map(({ name, file, line, messages }) =>
+      mask(`${name ?? (messages ? `${messages} of the history's messages` : "a part")} (${file}:${line})`),
+    ),
     model: typeof config.model === "string" ? mask(config.model) : undefined,
     request: sdk && (await requestFor(sdk, safe ?? real.mapText(mask), [...secretKeys(real)], mask)),
   };

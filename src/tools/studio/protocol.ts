@@ -132,6 +132,8 @@ export interface Output {
   /** Absent when the text depends on a secret. */
   readonly hash?: string;
   readonly fingerprint: string;
+  /** What was left out to fit the budget, in words. */
+  readonly dropped: readonly string[];
   readonly model?: string;
   /** For the SDK that was asked for. `omitted` are the settings that are not in it. */
   readonly request?: {

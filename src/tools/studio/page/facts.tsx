@@ -44,7 +44,7 @@ function Digest({ what, value }: { what: string; value: string }): VNode {
 }
 
 function OutputFacts({ output, base }: { output: Output; base: Output | undefined }): VNode {
-  const { tokens, isEstimate, hash, fingerprint, messages, model } = output;
+  const { tokens, isEstimate, hash, fingerprint, dropped, messages, model } = output;
   const gain = base ? tokens - base.tokens : 0;
   return (
     <>
@@ -58,6 +58,7 @@ function OutputFacts({ output, base }: { output: Output; base: Output | undefine
         <b>{counted(tokens, "token")}</b>
         {gain !== 0 && ` (${gain > 0 ? "+" : "−"}${Math.abs(gain).toLocaleString("en")})`}
       </span>
+      {dropped.length > 0 && <span>Left out to fit the budget: {dropped.join(", ")}</span>}
       {hash === undefined ? <span>hash withheld</span> : <Digest what="hash" value={hash} />}
       <Digest what="fingerprint" value={fingerprint} />
       <Copy text={textOfMessages(messages)} what="text">
