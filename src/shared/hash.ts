@@ -1,6 +1,7 @@
 // Web Crypto is asynchronous, and node:crypto may be absent.
 
-import { digest } from "./sha256.js";
+import { sha256 as digest } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
 
 /** Loading node:crypto takes milliseconds, so the first characters that a process hashes go without it. */
 const WORTH_LOADING = 8192;
@@ -26,5 +27,5 @@ export function sha256(text: string): string {
     // jsdom has no TextEncoder, but runs in Node.
     if (hashed > WORTH_LOADING || typeof TextEncoder === "undefined") native = nativeHash();
   }
-  return native ? native("sha256", text, "hex") : digest(new TextEncoder().encode(text));
+  return native ? native("sha256", text, "hex") : bytesToHex(digest(new TextEncoder().encode(text)));
 }
