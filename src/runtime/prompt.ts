@@ -15,14 +15,16 @@ import type { Environment } from "./environment.js";
 import { fingerprintOf } from "./fingerprint.js";
 import type { ComputedValue } from "./formula.js";
 import { Linked } from "./linked.js";
-import { unlessBroken } from "./reach.js";
+import { reachedFrom, unlessBroken } from "./reach.js";
 import { Formula, type ResolvedPrompt, type ResolvedTemplate, Secret } from "./resolved.js";
-import { revisionOf } from "./revision.js";
+import { reachesAnyPrompt, revisionOf } from "./revision.js";
 import type { Schema } from "./schema/schema.js";
 import { MASK } from "./secrets.js";
 import type { Places } from "./snapshot.js";
 import type { TemplateSource } from "./template/contract.js";
 import type { PromptMeta } from "./types.js";
+
+const STEADY_USE = 100;
 
 /** What a node's `with` and `withSchema` lay over a prompt. */
 export interface Adjustments {
@@ -57,6 +59,7 @@ export class Prompt {
   #template: Linked | undefined;
   #fingerprint: string | undefined;
   #revision: string | undefined;
+  #results = 0;
   #inputSchema: Schema | null | undefined;
   #responseSchema: Schema | null | undefined;
 
@@ -223,6 +226,16 @@ export class Prompt {
   get revision(): string {
     this.#revision ??= revisionOf(this);
     return this.#revision;
+  }
+
+  /** For a new result. A prompt in steady use works its revision out, unless that would load every other prompt. */
+  knownRevision(): string | undefined {
+    if (this.#revision !== undefined || ++this.#results !== STEADY_USE) return this.#revision;
+    return unlessBroken(() =>
+      reachedFrom(this.template).some(({ template }) => reachesAnyPrompt(template))
+        ? undefined
+        : this.revision,
+    );
   }
 
   #schema(written: unknown, key: string): Schema | null {

@@ -62,7 +62,7 @@ export class RenderedPrompt implements Result {
   declare readonly revision: string;
   readonly #origin: Origin;
 
-  /** An own property, so that a spread has it, and a getter, so that a render does not pay for the hash. */
+  /** An own property, so that a spread has it, and a getter, so that a first render does not pay for the hash. */
   static readonly #revision: PropertyDescriptor = {
     enumerable: true,
     get(this: RenderedPrompt) {
@@ -89,7 +89,10 @@ export class RenderedPrompt implements Result {
     this.meta = settings.meta;
     this.responseSchema = schema?.definition;
     this.jsonSchema = schema?.jsonSchema;
-    Object.defineProperty(this, "revision", RenderedPrompt.#revision);
+    // Defining a getter costs a fifth of a small render.
+    const revision = prompt.knownRevision();
+    if (revision === undefined) Object.defineProperty(this, "revision", RenderedPrompt.#revision);
+    else this.revision = revision;
     if (dropped?.length) Object.defineProperty(this, "dropped", { value: dropped, enumerable: true });
     Object.freeze(this);
   }

@@ -179,3 +179,11 @@ test("a constant date or time counts, also in this year", () => {
   for (const value of [past.toISOString(), past.getTime(), new Date().getFullYear()])
     expect(hashesWith(z.any().default(value))[0]).not.toBe(hashesWith(z.any().default(randomUUID))[0]);
 });
+
+test("a result has the same revision, in a spread too, however often its prompt has rendered", () => {
+  const files = { "prompts/a.md": "---\nvariables: { tone: warm }\n---\n{{ tone }}" };
+  const { revision } = project(files).prompts.a.render();
+  const { prompts } = project(files);
+  const results = Array.from({ length: 200 }, () => prompts.a.render());
+  expect(new Set(results.reverse().map((result) => ({ ...result }).revision))).toEqual(new Set([revision]));
+});
