@@ -156,7 +156,7 @@ describe.each([
     const { prompts, warnings } = await withSecrets({ "production/a/model": "big" });
     expect([prompts.a.config, warnings]).toMatchObject([
       {},
-      [{ message: expect.stringContaining('"environments"') }],
+      [{ message: expect.stringContaining('"environments"') }, { code: "PROMPT_UNMATCHED" }],
     ]);
   });
 
