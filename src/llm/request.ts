@@ -1,6 +1,7 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
 import type { RenderedData, RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
+import { valueFor } from "../shared/keys.js";
 import type { Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
 import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
@@ -110,7 +111,7 @@ function isKeptWithoutTools(
 
 /** The model decides which rules hold, so it is read before the arguments have been checked. */
 export function modelIn(rendered: Rendered | undefined): unknown {
-  return Object.entries(rendered?.config ?? {}).find(([key]) => keyId(key) === "model")?.[1];
+  return valueFor(rendered?.config ?? {}, "model");
 }
 
 function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provider): Draft {
