@@ -1,6 +1,6 @@
 import type { SourceDocument } from "../load/documents.js";
 import { ConfigValueError } from "../shared/errors.js";
-import { isTable, type Table } from "../shared/values.js";
+import { isTable, leavesOf, type Table } from "../shared/values.js";
 import { documentsFrom, refuseClashes, type Setting, splitTables } from "./settings.js";
 import { lostDigits, typedValue } from "./typed-value.js";
 
@@ -16,7 +16,6 @@ export function pathOfSecret(source: string, name: string, delimiter: string, va
 }
 
 function isRounded(value: unknown): boolean {
-  if (typeof value === "object" && value !== null) return Object.values(value).some(isRounded);
   return Number.isInteger(value) && !Number.isSafeInteger(value);
 }
 
@@ -29,7 +28,7 @@ export function secretSettings(stored: readonly Omit<Setting, "secret">[]): Sett
   });
   refuseClashes(settings);
   // The JSON has been parsed, so the digits that were written are out of reach.
-  const rounded = settings.find(({ value }) => isRounded(value));
+  const rounded = settings.find(({ value }) => leavesOf(value).some(isRounded));
   if (rounded) throw lostDigits(rounded);
   return settings;
 }
