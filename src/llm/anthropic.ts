@@ -153,15 +153,12 @@ function resultBlock(message: Message): object {
   const isBlank = (typeof said === "string" ? said.trim() : said).length === 0;
   // `status` says the same, and may not stand beside it.
   const isError = message.isError && !fields?.status;
+  // An error with no content is refused.
+  const blank = isError ? { content: "Error" } : form !== "absent" && { content: isText ? "" : [] };
   const written = {
     type: "tool_result",
     tool_use_id: callIdOf(message),
-    // An error with no content is refused.
-    ...(!isBlank
-      ? { content: said }
-      : isError
-        ? { content: "Error" }
-        : form !== "absent" && { content: said.slice(0, 0) }),
+    ...(isBlank ? blank : { content: said }),
     ...(isError && { is_error: true }),
     ...cached(partsOf(message).findLast(({ cache }) => cache)),
   };
