@@ -13,6 +13,7 @@ import {
   callIdOf,
   contentOf,
   isEmpty,
+  lastMarkedPart,
   partsOf,
   runsOf,
   textOnly,
@@ -110,7 +111,7 @@ function resultParts(message: Message, target: Target): object[] {
     toolCallId: callIdOf(message),
     toolName: message.name,
     output: outputOf(message, target),
-    ...target.mark(partsOf(message).findLast(({ cache }) => cache)),
+    ...target.mark(lastMarkedPart(message)),
   };
   return [withFields(written, detailsOf(message).fields)];
 }

@@ -13,7 +13,7 @@ import {
   blocksOf,
   callIdOf,
   isSameUserTurn,
-  partsOf,
+  lastMarkedPart,
   runsOf,
   textOnly,
 } from "./conversation.js";
@@ -160,7 +160,7 @@ function resultBlock(message: Message): object {
     tool_use_id: callIdOf(message),
     ...(isBlank ? blank : { content: said }),
     ...(isError && { is_error: true }),
-    ...cached(partsOf(message).findLast(({ cache }) => cache)),
+    ...cached(lastMarkedPart(message)),
   };
   return withFields(written, fields);
 }

@@ -13,6 +13,11 @@ export function partsOf({ content }: Message): readonly ContentPart[] {
   return typeof content === "string" ? [{ type: "text", text: content }] : content;
 }
 
+/** The part whose cache mark stands for the whole message. */
+export function lastMarkedPart(message: Message): ContentPart | undefined {
+  return partsOf(message).findLast(({ cache }) => cache);
+}
+
 /** Providers refuse empty text as a part, unless it carries something of theirs. */
 export function isEmpty(part: ContentPart): boolean {
   return part.type === "text" && part.text === "" && !part.native;

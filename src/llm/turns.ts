@@ -1,6 +1,6 @@
 // The repairs for APIs that take the opening instructions apart from the turns, and refuse blank ones.
 import type { Message } from "../shared/messages.js";
-import { partsOf, withNameInText } from "./conversation.js";
+import { lastMarkedPart, partsOf, withNameInText } from "./conversation.js";
 import { detailsOf, isInstruction, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
 
@@ -28,7 +28,7 @@ export function withoutBlanks(messages: readonly Message[]): Message[] {
       continue;
     }
     const before = kept.at(-1);
-    const mark = partsOf(message).findLast(({ cache }) => cache);
+    const mark = lastMarkedPart(message);
     if (before && mark) {
       const { cache, cacheTtl } = mark;
       const content = partsOf(before).map((part, index, all) =>
