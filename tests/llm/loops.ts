@@ -61,6 +61,7 @@ export function loopsTo(baseURL: string, render: (history: Message[]) => Rendere
     }
   }
 
+  // Written out for each major, so that each is compiled against its own types with no cast.
   async function withAI6(model: (id: string) => ai6.LanguageModel) {
     const history: ai6.ModelMessage[] = [question];
     for (;;) {
