@@ -9,7 +9,7 @@ import {
   rowsOf,
   titleOf,
 } from "../test/report.js";
-import type { CaseResult } from "../test/run-case.js";
+import type { CaseResult } from "../test/result.js";
 import { annotationOf } from "./annotations.js";
 import type { Colours } from "./colour.js";
 import { counted } from "./output.js";

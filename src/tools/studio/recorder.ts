@@ -2,7 +2,8 @@ import { unlessBroken } from "../../runtime/reach.js";
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { repliesPathOf } from "../test/cases.js";
 import { type Recorded, Replies, requestId } from "../test/replies.js";
-import { type CaseResult, runCase } from "../test/run-case.js";
+import type { CaseResult } from "../test/result.js";
+import { runCase } from "../test/run-case.js";
 import { CaseFile } from "./cases.js";
 import { loadedOf, type Workspace } from "./workspace.js";
 

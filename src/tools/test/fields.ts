@@ -1,19 +1,39 @@
 import type { Expression as Node } from "../../compiler/syntax/nodes.js";
 import { labelOf, textOfLiteral } from "../../compiler/syntax/tree.js";
-import { propertyNamesOf, subschemasOf } from "../../shared/json-schema.js";
+import { asList, asTable, propertyNamesOf, subschemasOf } from "../../shared/json-schema.js";
 import { didYouMean, isTypoOf } from "../../shared/suggest.js";
 import { isTable, kindOf, ownValue, type Table } from "../../shared/values.js";
 import { type Expression, namesIn, nodesOf } from "./expression.js";
+import type { Request } from "./render.js";
 
 /** By each name of an assertion, the sets of fields that the tables in it may have. */
-export type Shapes = Readonly<Record<string, readonly (readonly string[])[]>>;
+type Shapes = Readonly<Record<string, readonly (readonly string[])[]>>;
 
 /** The fields of each object that a schema describes, at any depth. */
-export function shapesOf(schema: unknown): string[][] {
+function shapesOf(schema: unknown): string[][] {
   if (!isTable(schema)) return [];
   return [propertyNamesOf(schema), ...subschemasOf(schema).flatMap(([, inner]) => shapesOf(inner))].filter(
     (names) => names.length > 0,
   );
+}
+
+const MESSAGE_SHAPES = [
+  ["role", "content", "name", "toolCalls", "toolCallId"],
+  ["type", "text", "url", "mimeType", "cache"],
+  ["id", "name", "arguments"],
+];
+
+export function shapesFor({ jsonSchema, config }: Request): Shapes {
+  const tools = asList(config.tools).map((tool) => asTable(asTable(tool).function ?? tool));
+  return {
+    messages: MESSAGE_SHAPES,
+    dropped: [["kind", "priority", "tokens", "file", "line", "name", "messages"]],
+    parsed: shapesOf(jsonSchema),
+    tool_calls: [
+      ["name", "arguments"],
+      ...tools.flatMap((tool) => shapesOf(tool.parameters ?? tool.input_schema)),
+    ],
+  };
 }
 
 /** A read of a field, or of a path of them. */

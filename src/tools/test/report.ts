@@ -3,7 +3,7 @@ import type { Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { jsonOf } from "../../shared/values.js";
-import type { CaseResult, Problem } from "./run-case.js";
+import type { CaseResult, Problem } from "./result.js";
 
 export interface Report {
   readonly results: readonly CaseResult[];

@@ -3,7 +3,8 @@ import { remember } from "../../shared/memo.js";
 import { repliesPathOf, type Suite } from "./cases.js";
 import type { Plan } from "./plan.js";
 import { Replies } from "./replies.js";
-import { type CaseResult, type RunOptions, runCase } from "./run-case.js";
+import type { CaseResult } from "./result.js";
+import { type RunOptions, runCase } from "./run-case.js";
 
 interface Options extends Pick<RunOptions, "model" | "record" | "signal" | "finish"> {
   readonly concurrency: number;
