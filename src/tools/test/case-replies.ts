@@ -5,7 +5,7 @@ import { remember } from "../../shared/memo.js";
 import type { Table } from "../../shared/values.js";
 import { repliesPathOf } from "./cases.js";
 import type { CallOptions, Model } from "./model.js";
-import { maskerFor, type Request, requestOf, settledPart, type Target } from "./render.js";
+import { type Request, requestOf, settledPart, type Target, targetMasker } from "./render.js";
 import { type Recorded, Replies, type Reply, requestId, type Slot } from "./replies.js";
 
 export interface ReplyOptions extends CallOptions {
@@ -71,7 +71,7 @@ export class CaseReplies {
     const { onText, signal, finish, record } = this.options;
     if (record) this.#store.checkWritable();
     const rendered = await request.real();
-    const mask = maskerFor(this.target);
+    const mask = targetMasker(this.target);
     const show = (text: string): void => onText?.(settledPart(this.target, mask(text)));
     const reply = await model(rendered, { signal, finish, onText: isShown ? show : undefined });
     this.calls++;

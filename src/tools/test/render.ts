@@ -90,7 +90,7 @@ export function nodeOf(target: Target, hasSecrets = false): PromptNode {
 }
 
 /** Masks the secrets that these prompts have, and those that they have read so far. */
-export function maskerFor(target: Target): (text: string) => string {
+export function targetMasker(target: Target): (text: string) => string {
   const [safe, real] = [environmentFor(target, false), environmentFor(target, true)];
   const [maskRead, maskKnown] = [masker([...safe.read, ...real.read]), maskerOf(real.secretValues)];
   return (text) => maskKnown(maskRead(text));

@@ -13,7 +13,7 @@ import type { Assertion, Case, Suite } from "./cases.js";
 import { Expression, REPLY_NAMES } from "./expression.js";
 import { checkFields, shapesFor } from "./fields.js";
 import { judgeNamed, verdictOf } from "./judge.js";
-import { maskerFor, nodeOf, type Request, type Target } from "./render.js";
+import { nodeOf, type Request, type Target, targetMasker } from "./render.js";
 import type { Recorded, Slot } from "./replies.js";
 import { type AssertionResult, type CaseResult, type Problem, problemOf } from "./result.js";
 
@@ -154,8 +154,11 @@ class CaseRun {
       variant: request ? request.variant : target.variant,
       sample: options.sample ?? 1,
       passed: !problem && assertions.every(({ status }) => status === "passed"),
-      ...maskDeep({ problem, rendered }, maskerFor(target)),
-      assertions: assertions.map(({ status, ...rest }) => ({ status, ...maskDeep(rest, maskerFor(target)) })),
+      ...maskDeep({ problem, rendered }, targetMasker(target)),
+      assertions: assertions.map(({ status, ...rest }) => ({
+        status,
+        ...maskDeep(rest, targetMasker(target)),
+      })),
       reply,
       replies: this.#replies.used,
       calls: this.#replies.calls,

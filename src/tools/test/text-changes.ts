@@ -13,7 +13,7 @@ import type { ReviewLoad } from "../review/load.js";
 import { loadCommit } from "../review/load-commit.js";
 import { OldTree } from "../review/old-tree.js";
 import { type Case, Suite } from "./cases.js";
-import { maskerFor, requestOf } from "./render.js";
+import { requestOf, targetMasker } from "./render.js";
 
 /** How the rendered text of a case has changed. A side that does not render has an error in place of its text. */
 export interface CaseChange extends Pick<Difference, "variant" | "errorBefore" | "errorAfter"> {
@@ -61,7 +61,8 @@ export async function caseChanges(
     ): Promise<{ text?: string; error?: string }> => {
       if (!snapshot.aside(env).has(prompt)) return {};
       const target = { host, snapshot, prompt, env, variant, today: day };
-      const clean = (text: string): string => maskKnown(maskerFor(target)(text)).replaceAll(tree.folder, "");
+      const clean = (text: string): string =>
+        maskKnown(targetMasker(target)(text)).replaceAll(tree.folder, "");
       return requestOf(target, variables).then(
         ({ messages }) => ({ text: clean(transcriptOf(messages)) }),
         (error: unknown) => ({ error: clean(messageOf(error)) }),
