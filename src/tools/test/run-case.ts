@@ -146,6 +146,7 @@ class CaseRun {
       }
     }
     const { prompt, name, at } = subject;
+    const mask = targetMasker(target);
     return {
       prompt,
       name,
@@ -154,10 +155,10 @@ class CaseRun {
       variant: request ? request.variant : target.variant,
       sample: options.sample ?? 1,
       passed: !problem && assertions.every(({ status }) => status === "passed"),
-      ...maskDeep({ problem, rendered }, targetMasker(target)),
+      ...maskDeep({ problem, rendered }, mask),
       assertions: assertions.map(({ status, ...rest }) => ({
         status,
-        ...maskDeep(rest, targetMasker(target)),
+        ...maskDeep(rest, mask),
       })),
       reply,
       replies: this.#replies.used,
