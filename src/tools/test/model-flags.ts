@@ -9,6 +9,7 @@ import { isEnvelope } from "../../runtime/schema/parse-reply.js";
 import { ConfigValueError, diagnosticOf, ResponseError } from "../../shared/errors.js";
 import { type Message, textOfMessage } from "../../shared/messages.js";
 import { isTable, jsonOf, kindOf } from "../../shared/values.js";
+import { repeatable } from "../cli/manager.js";
 import { UsageError } from "../cli/usage-error.js";
 import { type Attempt, type Model, modelOn } from "./model.js";
 import { Gathered, PROVIDERS, type Provider, toolCallOf } from "./providers.js";
@@ -52,11 +53,7 @@ export function withModelFlags(command: Command): Command {
       ),
     )
     .option("--base-url <url>", "with --provider, the address of a local or other server")
-    .option(
-      "--omit <key>",
-      "with --provider, a config key of your own to leave out (repeatable)",
-      (key, earlier: string[] = []) => [...earlier, key],
-    )
+    .option("--omit <key>", "with --provider, a config key of your own to leave out (repeatable)", repeatable)
     .option("--timeout <seconds>", `how long one call may take (default: ${TIMEOUT_S})`, secondsOf)
     .option("--concurrency <number>", `how many calls run at a time (default: ${CONCURRENCY})`, countOf);
 }
