@@ -132,8 +132,7 @@ export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffM
           const times = retries > 0 ? ` ${retries + 1} times` : "";
           throw new PromptError(maskerOf(apiKeys())(`${by} failed${times}: ${reasonOf(error)}`));
         }
-        const [first] = stops.slice(-1);
-        await sleep(Math.max(0, wait), undefined, { signal: first }).catch(() => undefined);
+        await sleep(Math.max(0, wait), undefined, { signal: stops.at(-1) }).catch(() => undefined);
       }
     }
   }
