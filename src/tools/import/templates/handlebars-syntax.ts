@@ -3,6 +3,10 @@ import * as library from "@handlebars/parser";
 import type * as AST from "../../../../node_modules/@handlebars/parser/types/ast.js";
 import { messageOf } from "../../../shared/errors.js";
 import type { Excerpt } from "../source.js";
+import { lost, type Piece } from "./pieces.js";
+
+export type Located = Pick<AST.Node, "loc">;
+export type Call = Pick<AST.MustacheStatement, "path" | "params" | "loc"> & { readonly hash?: AST.Hash };
 
 interface Stripper {
   accept(program: AST.Program): AST.Program;
@@ -46,4 +50,25 @@ export function lostBreak(node: AST.Statement | undefined): boolean {
   const { type, original, value } = (node ?? {}) as { type?: string; original: string; value: string };
   const breaks = (content: string): number => /^\s*/.exec(content)?.[0].split("\n").length ?? 0;
   return type === "ContentStatement" && breaks(value) < breaks(original);
+}
+
+export const isPath = (node: AST.Node): node is AST.PathExpression => node.type === "PathExpression";
+export const option = ({ hash }: Pick<Call, "hash">, name: string): AST.Expression | undefined =>
+  hash?.pairs.find(({ key }) => key === name)?.value;
+export const literalOf = (node: AST.Node | undefined): unknown =>
+  (node as AST.StringLiteral | undefined)?.value;
+
+/** The tag that a node starts, as the source has it. */
+export function writtenAt(from: Excerpt, { loc: { start, end } }: Located): string {
+  const lines = from.text.split("\n").slice(start.line - 1, end.line);
+  const rest = lines.join("\n").slice(start.column);
+  return /^[\s\S]*?\}\}+|^\S*/.exec(rest)?.[0] ?? "";
+}
+
+export function loseAt(from: Excerpt, node: Located, problem: string, remedy: string): Piece {
+  return lost(from, node.loc.start.line, writtenAt(from, node), problem, remedy);
+}
+
+export function noteAt(from: Excerpt, { loc }: Located, message: string, remedy: string): void {
+  from.source.note(from.lineAt(loc.start.line), message, remedy);
 }
