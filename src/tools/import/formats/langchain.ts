@@ -1,58 +1,12 @@
-import { canonicalJson, isTable, mapValues, type Table } from "../../../shared/values.js";
-import { asList, asTable, excerptAt, hasData, isEmpty, listAt, readReferenced, tableAt } from "../data.js";
+import { canonicalJson, mapValues } from "../../../shared/values.js";
+import { asTable, excerptAt, hasData, isEmpty, listAt, readReferenced, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, freeName, type Path, type Source } from "../source.js";
-import { fromFString } from "../templates/f-string.js";
-import { fromJinja } from "../templates/jinja.js";
-import { ESCAPED, fromMustache } from "../templates/mustache.js";
-import { history, lost, type Piece, printedBy, roleMarker, tag, text } from "../templates/pieces.js";
-import { accessor, reportPrinted } from "../templates/values.js";
+import { history, lost, type Piece, roleMarker, tag, text } from "../templates/pieces.js";
+import { reportPrinted } from "../templates/values.js";
+import { type Node, nodeAt, UNREADABLE } from "./langchain-nodes.js";
+import { fromTemplate } from "./langchain-templates.js";
 import { contentOf, joinParts } from "./messages.js";
-import { fromRepr } from "./python-repr.js";
-
-const OLD_TYPES: Readonly<Record<string, string>> = {
-  prompt: "PromptTemplate",
-  few_shot: "FewShotPromptTemplate",
-  few_shot_with_templates: "FewShotPromptWithTemplates",
-};
-
-/** A Jinja expression that ends in a list, or is a comparison. */
-const NO_TEXT = /\|\s*(?:list|sort)$|^(?!.* if )[^"'()]*(?:[<>]|[=!]=)/;
-/** The fields of a class that LangChain did not save. */
-const UNREADABLE: Table = {};
-
-/** A class and its arguments, from `dumpd` and `toJSON`, or from the older `save`. */
-interface Node {
-  readonly type: string;
-  readonly fields: Table;
-  readonly path: Path;
-  /** Whether the file shows that Python saved it. */
-  readonly isPython?: boolean;
-}
-
-function nodeAt(path: Path, value: unknown): Node {
-  const data = asTable(value);
-  if (isTable(data.manifest)) return nodeAt([...path, "manifest"], data.manifest);
-  if (data.type === "not_implemented") {
-    const parsed = fromRepr(String(data.repr));
-    return parsed ? nodeAt(path, parsed) : { type: String(asList(data.id).at(-1)), fields: UNREADABLE, path };
-  }
-  const isPython = "optional_variables" in data || ("lc" in data && "name" in data);
-  if (data.lc !== undefined)
-    return {
-      type: String(asList(data.id).at(-1)),
-      fields: asTable(data.kwargs),
-      path: [...path, "kwargs"],
-      isPython,
-    };
-  const type = String(data._type ?? "prompt");
-  return {
-    type: Object.hasOwn(OLD_TYPES, type) ? (OLD_TYPES[type] as string) : type,
-    fields: data,
-    path,
-    isPython,
-  };
-}
 
 class LangChain {
   /** Partial variables, and the lists of examples. */
@@ -70,36 +24,6 @@ class LangChain {
       : fields[key];
   }
 
-  private translate({ fields, path, isPython }: Node, from: Excerpt): Piece[] {
-    const format = fields.template_format ?? "f-string";
-    if (format === "f-string") return fromFString(from, this.example);
-    const names = [...asList(fields.input_variables), ...Object.keys(asTable(fields.partial_variables))].map(
-      String,
-    );
-    if (format !== "mustache" && format !== "jinja2")
-      throw this.source.error(
-        [...path, "template_format"],
-        `The template format "${format}" is not known.`,
-        "Use f-string, mustache or jinja2.",
-      );
-    if (format === "mustache" && ESCAPED.test(from.text))
-      this.source[isPython ? "lose" : "note"](
-        from.lineAt(1),
-        "Python's LangChain escapes HTML in a Mustache value, as in &amp;. Here it stays as it is.",
-        "Add | escape if you want that. If not, nothing needs doing.",
-      );
-    const pieces = (format === "mustache" ? fromMustache : fromJinja)(from, { required: names });
-    if (isPython && pieces.some((piece) => NO_TEXT.test(printedBy(piece) ?? "")))
-      this.source.lose(
-        from.lineAt(1),
-        "This template prints a test or a list, which is JSON here, not Python's True or ['a'].",
-        "Keep that, or use {% if %} and | join.",
-      );
-    if (this.example === undefined || names.length === 0) return pieces;
-    const bindings = names.map((name) => `${name} = ${this.example}${accessor(name)}`);
-    return [tag(`with ${bindings.join(", ")}`), ...pieces, tag("endwith")];
-  }
-
   private template(node: Node, key: string): Piece[] {
     const value = this.field(node, key);
     if (typeof value === "object" && value !== null) return this.pieces([...node.path, key], value);
@@ -107,9 +31,10 @@ class LangChain {
       return [
         lost(this.source.excerpt(node.path, ""), 1, `${key}_path`, `The ${key} is missing.`, "Copy it in."),
       ];
-    return this.translate(
+    return fromTemplate(
       node,
       excerptAt(this.source, [...node.path, key], key === "template" ? value : (value ?? "")),
+      this.example,
     );
   }
 
@@ -258,7 +183,7 @@ class LangChain {
         "Give a response_schema and use rendered.parse, or parse the reply in code.",
       );
     const speaker = /^(\w+?)Message(?:PromptTemplate)?$/.exec(type)?.[1];
-    const translate = (from: Excerpt): Piece[] => this.translate(node, from);
+    const translate = (from: Excerpt): Piece[] => fromTemplate(node, from, this.example);
     switch (type) {
       case "PromptTemplate":
         return this.template(node, "template");

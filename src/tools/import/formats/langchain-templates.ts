@@ -1,0 +1,47 @@
+import { asList, asTable } from "../data.js";
+import type { Excerpt } from "../source.js";
+import { fromFString } from "../templates/f-string.js";
+import { fromJinja } from "../templates/jinja.js";
+import { ESCAPED, fromMustache } from "../templates/mustache.js";
+import { type Piece, printedBy, tag } from "../templates/pieces.js";
+import { accessor } from "../templates/values.js";
+import type { Node } from "./langchain-nodes.js";
+
+/** A Jinja expression that ends in a list, or is a comparison. */
+const NO_TEXT = /\|\s*(?:list|sort)$|^(?!.* if )[^"'()]*(?:[<>]|[=!]=)/;
+
+/** A template in the language that its node names. With `example`, its names are members of that variable. */
+export function fromTemplate(
+  { fields, path, isPython }: Node,
+  from: Excerpt,
+  example: string | undefined,
+): Piece[] {
+  const { source } = from;
+  const format = fields.template_format ?? "f-string";
+  if (format === "f-string") return fromFString(from, example);
+  const names = [...asList(fields.input_variables), ...Object.keys(asTable(fields.partial_variables))].map(
+    String,
+  );
+  if (format !== "mustache" && format !== "jinja2")
+    throw source.error(
+      [...path, "template_format"],
+      `The template format "${format}" is not known.`,
+      "Use f-string, mustache or jinja2.",
+    );
+  if (format === "mustache" && ESCAPED.test(from.text))
+    source[isPython ? "lose" : "note"](
+      from.lineAt(1),
+      "Python's LangChain escapes HTML in a Mustache value, as in &amp;. Here it stays as it is.",
+      "Add | escape if you want that. If not, nothing needs doing.",
+    );
+  const pieces = (format === "mustache" ? fromMustache : fromJinja)(from, { required: names });
+  if (isPython && pieces.some((piece) => NO_TEXT.test(printedBy(piece) ?? "")))
+    source.lose(
+      from.lineAt(1),
+      "This template prints a test or a list, which is JSON here, not Python's True or ['a'].",
+      "Keep that, or use {% if %} and | join.",
+    );
+  if (example === undefined || names.length === 0) return pieces;
+  const bindings = names.map((name) => `${name} = ${example}${accessor(name)}`);
+  return [tag(`with ${bindings.join(", ")}`), ...pieces, tag("endwith")];
+}
