@@ -2,17 +2,10 @@ import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { decodeText } from "../../load/files/decode.js";
 import { LoadError } from "../../shared/errors.js";
+import { asList, asTable } from "../../shared/json-schema.js";
 import { DEFAULT_LIMITS } from "../../shared/limits.js";
 import { isTable, kindOf, type Table } from "../../shared/values.js";
 import { type Excerpt, type Path, parseData, type Source } from "./source.js";
-
-export function asTable(value: unknown): Table {
-  return isTable(value) ? value : {};
-}
-
-export function asList(value: unknown): readonly unknown[] {
-  return Array.isArray(value) ? value : [];
-}
 
 export function isEmpty(value: unknown): boolean {
   return (

@@ -1,7 +1,7 @@
 import { isEngineGlobal } from "../../runtime/template/frame.js";
+import { asTable } from "../../shared/json-schema.js";
 import { BUILT_IN_VARIABLES } from "../../shared/keys.js";
 import { ownValue } from "../../shared/values.js";
-import { asTable } from "./data.js";
 import type { Draft } from "./format.js";
 import type { Source } from "./source.js";
 import { type Piece, print } from "./templates/pieces.js";

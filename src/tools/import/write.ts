@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { writeMarks } from "../../resolve/marks.js";
 import { mistakeInJsonSchema } from "../../runtime/schema/mistakes.js";
 import { isEngineGlobal } from "../../runtime/template/frame.js";
+import { asList, asTable } from "../../shared/json-schema.js";
 import { BUILT_IN_VARIABLES, RESERVED_KEYS, STRUCTURE_KEYS } from "../../shared/keys.js";
 import { isBlock, keyId } from "../../shared/names.js";
 import {
@@ -12,7 +13,7 @@ import {
   type Table,
   withoutUndefined,
 } from "../../shared/values.js";
-import { asList, asTable, isEmpty } from "./data.js";
+import { isEmpty } from "./data.js";
 import type { Draft } from "./format.js";
 import { lineOfOffset, type Source } from "./source.js";
 import { layout } from "./templates/layout.js";

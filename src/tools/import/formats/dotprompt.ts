@@ -1,7 +1,8 @@
 import { basename, dirname, join } from "node:path";
 import { PromptError } from "../../../shared/errors.js";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asList, asTable, isEmpty, splitSource, tableAt } from "../data.js";
+import { isEmpty, splitSource, tableAt } from "../data.js";
 import { type Draft, type ImportFormat, includeOf, type Outputs } from "../format.js";
 import { type Excerpt, freeName, type Source } from "../source.js";
 import { fromHandlebars, HISTORY_SHAPE, type Translation } from "../templates/handlebars.js";

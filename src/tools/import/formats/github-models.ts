@@ -1,5 +1,6 @@
+import { asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asTable, excerptAt, listAt, misfit, tableAt } from "../data.js";
+import { excerptAt, listAt, misfit, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Source } from "../source.js";
 import { quote } from "../templates/pieces.js";

@@ -1,5 +1,5 @@
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table } from "../../../shared/values.js";
-import { asList, asTable } from "../data.js";
 import type { Path } from "../source.js";
 import { fromRepr } from "./python-repr.js";
 

@@ -1,4 +1,4 @@
-import { asList, asTable } from "../data.js";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import type { Excerpt } from "../source.js";
 import { fromFString } from "../templates/f-string.js";
 import { fromJinja } from "../templates/jinja.js";

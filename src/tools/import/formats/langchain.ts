@@ -1,5 +1,6 @@
+import { asTable } from "../../../shared/json-schema.js";
 import { canonicalJson, mapValues } from "../../../shared/values.js";
-import { asTable, excerptAt, hasData, isEmpty, listAt, readReferenced, tableAt } from "../data.js";
+import { excerptAt, hasData, isEmpty, listAt, readReferenced, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, freeName, type Path, type Source } from "../source.js";
 import { history, lost, type Piece, roleMarker, tag, text } from "../templates/pieces.js";

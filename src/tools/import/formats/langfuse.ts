@@ -1,5 +1,6 @@
+import { asList, asTable } from "../../../shared/json-schema.js";
 import type { Table } from "../../../shared/values.js";
-import { asList, asTable, hasData, tableAt } from "../data.js";
+import { hasData, tableAt } from "../data.js";
 import { type Draft, type ImportFormat, includeOf, type Outputs } from "../format.js";
 import type { Source } from "../source.js";
 import { fromMustache } from "../templates/mustache.js";

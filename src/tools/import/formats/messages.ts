@@ -1,6 +1,7 @@
 import { PromptError } from "../../../shared/errors.js";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table } from "../../../shared/values.js";
-import { asList, asTable, excerptAt, hasData, isEmpty, misfit, tableAt } from "../data.js";
+import { excerptAt, hasData, isEmpty, misfit, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, lineOfOffset, type Path, type Source } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";

@@ -1,5 +1,6 @@
+import { asList } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asList, misfit } from "../data.js";
+import { misfit } from "../data.js";
 import type { Path, Source } from "../source.js";
 
 const SCALARS = ["string", "number", "integer", "boolean", "null"];

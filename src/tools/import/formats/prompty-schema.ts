@@ -1,5 +1,6 @@
+import { asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asTable, isEmpty } from "../data.js";
+import { isEmpty } from "../data.js";
 
 const TYPES = new Map(
   Object.entries({

@@ -1,5 +1,6 @@
+import { asTable } from "../../../shared/json-schema.js";
 import { isTable, mapValues, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asTable, listAt, readReferenced, tableAt } from "../data.js";
+import { listAt, readReferenced, tableAt } from "../data.js";
 import type { Path, Source } from "../source.js";
 import { objectOf, propertiesOf } from "./prompty-schema.js";
 

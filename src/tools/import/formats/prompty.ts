@@ -1,6 +1,7 @@
 import { dirname, join } from "node:path";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, mapValues, type Table, withoutUndefined } from "../../../shared/values.js";
-import { asList, asTable, isEmpty, readReferenced, splitSource } from "../data.js";
+import { isEmpty, readReferenced, splitSource } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import { type Excerpt, Source } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";

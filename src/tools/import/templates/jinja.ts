@@ -1,8 +1,8 @@
 import { compileTemplate } from "../../../compiler/compile.js";
 import type { Location } from "../../../shared/errors.js";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { DEFAULT_LIMITS } from "../../../shared/limits.js";
 import { ownValue, type Table } from "../../../shared/values.js";
-import { asList, asTable } from "../data.js";
 import type { Excerpt } from "../source.js";
 import { layout } from "./layout.js";
 import { joined, type Piece, text } from "./pieces.js";

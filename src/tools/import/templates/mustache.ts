@@ -1,6 +1,6 @@
 import type { LoadError } from "../../../shared/errors.js";
+import { asTable } from "../../../shared/json-schema.js";
 import { ownValue, type Table } from "../../../shared/values.js";
-import { asTable } from "../data.js";
 import { type Excerpt, lineOfOffset } from "../source.js";
 import { comment, lost, type Piece, tag, text } from "./pieces.js";
 import { inTwoPasses, negated, typeOf, type Value, Values } from "./values.js";

@@ -1,5 +1,5 @@
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, jsonOf, mapValues, ownValue, type Table } from "../../../shared/values.js";
-import { asList, asTable } from "../data.js";
 import { type Excerpt, freeName, isIdentifier, type Path, type Source } from "../source.js";
 import { type Piece, print, printedBy, quote } from "./pieces.js";
 
