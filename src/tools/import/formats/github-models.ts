@@ -1,6 +1,7 @@
 import { asTable } from "../../../shared/json-schema.js";
+import { parseJson } from "../../../shared/parse-json.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { excerptAt, listAt, misfit, tableAt } from "../data.js";
+import { listAt, misfit, tableAt } from "../data.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Source } from "../source.js";
 import { quote } from "../templates/pieces.js";
@@ -44,12 +45,8 @@ function assertionsFor(source: Source, evaluators: readonly unknown[], row: Tabl
 }
 
 function replySchemaOf(source: Source, written: unknown): Table {
-  let parsed = written;
-  try {
-    if (!isTable(written)) parsed = JSON.parse(excerptAt(source, ["jsonSchema"], written).text);
-  } catch {
-    throw misfit(source, ["jsonSchema"], "valid JSON", written);
-  }
+  const parsed = typeof written === "string" ? parseJson(written) : isTable(written) ? written : undefined;
+  if (parsed === undefined) throw misfit(source, ["jsonSchema"], "valid JSON", written);
   const { schema } = asTable(parsed);
   if (!isTable(schema)) throw misfit(source, ["jsonSchema", "schema"], "a JSON Schema", schema);
   return schema;

@@ -1,3 +1,5 @@
+import { parseJson } from "../../../shared/parse-json.js";
+
 const TOKEN = /'((?:\\.|[^'\\])*)'|"((?:\\.|[^"\\])*)"|(\w+)([(=])|True|False|None|\)/gs;
 const ESCAPE = /\\(?:x(..)|u(....)|U(.{8})|(.))/gs;
 const IN_JSON: Readonly<Record<string, string>> = { True: "true", False: "false", None: "null", ")": "}}" };
@@ -19,9 +21,5 @@ export function fromRepr(repr: string): unknown {
     if (sign === "=") return `"${name}":`;
     return IN_JSON[token] ?? JSON.stringify(unescaped(single ?? double));
   });
-  try {
-    return JSON.parse(json);
-  } catch {
-    return undefined;
-  }
+  return parseJson(json);
 }
