@@ -227,8 +227,7 @@ export function importPrompts(
     }
   }
   return opened.map(([source, format]) => {
-    const { file, findings } = source;
-    const isWhole = findings.every(({ severity }) => severity === "note");
+    const { file, findings, isWhole } = source;
     return {
       file,
       format: format?.name,

@@ -82,6 +82,11 @@ export class Source {
     return basename(this.file).startsWith("_");
   }
 
+  /** Whether nothing has been lost so far. */
+  get isWhole(): boolean {
+    return this.findings.every(({ severity }) => severity === "note");
+  }
+
   entryAt(path: Path, name: string): Source {
     const source = new Source(this.file, this.root, this.text);
     source.settings = this.settings;

@@ -55,7 +55,7 @@ function inheritedConfig(source: Source, base: unknown): Table {
   const parent = new Source(join(dirname(source.file), String(base)), source.root, text);
   const { data } = splitSource(parent, FRONT_MATTER);
   const config = configOf(parent, data.model);
-  if (data.base || parent.findings.some(({ severity }) => severity === "error"))
+  if (data.base || !parent.isWhole)
     source.lose(
       ["base"],
       `Not all settings of ${base} are taken over.`,

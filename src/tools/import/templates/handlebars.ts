@@ -73,7 +73,7 @@ class Handlebars {
 
   translate(program: AST.Program): Translation {
     const pieces = this.program(program, { contexts: [this.values.root], loops: [], blockParams: new Map() });
-    const isWhole = this.from.source.findings.every(({ severity }) => severity === "note");
+    const { isWhole } = this.from.source;
     const { reads, globals, tellsNull } = this.expressions;
     return { pieces, reads, globals, isWhole, tellsNull };
   }
