@@ -45,6 +45,8 @@ export const computed = (code: string, type?: string): Value => ({
   isPresent: true,
 });
 
+const nameOf = (path: Call["path"]): string => (isPath(path) ? path.original : String(literalOf(path)));
+
 /** Handlebars reads any member of null as null, which shows in comparisons and in JSON. */
 export function exact({ code, nullable = [] }: Value): string {
   return nullable.length === 0 ? code : `(none if ${nullable.join(" is none or ")} is none else ${code})`;
@@ -168,7 +170,7 @@ export class Expressions {
 
   /** The name of the helper that a tag calls, if it calls one. */
   helperOf({ path, params, hash }: Call, scope: Scope): string | undefined {
-    const name = isPath(path) ? path.original : String(literalOf(path));
+    const name = nameOf(path);
     if (scope.blockParams.has(name)) return undefined;
     return params.length > 0 || hash || INLINE_HELPERS.includes(name) ? name : undefined;
   }
@@ -176,7 +178,7 @@ export class Expressions {
   /** A helper that gives a value. */
   call(node: Call, scope: Scope): Value {
     const { values } = this;
-    const name = isPath(node.path) ? node.path.original : String(literalOf(node.path));
+    const name = nameOf(node.path);
     const args = node.params.map((param) => this.value(param, scope));
     const [first, second] = args;
     const indent = option(node, "indent");
