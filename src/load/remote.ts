@@ -3,7 +3,7 @@ import { type Location, placeInText, SourceError } from "../shared/errors.js";
 import { hasTemplate } from "../shared/keys.js";
 import { asNamespace, DEFAULT_SECTION, joinName } from "../shared/names.js";
 import { isString, listOf } from "../shared/options.js";
-import { frozenCopy, isTable, kindOf, ownValue } from "../shared/values.js";
+import { frozenCopy, isTable, kindOf, ownValue, valueAtPath } from "../shared/values.js";
 import {
   type LoadContext,
   type NamedFiles,
@@ -82,7 +82,7 @@ export function documentsOf(loader: string, content: SourceContent): SettingsDoc
   return content.documents.map((document) => {
     const { source, data, secret } = document;
     const locate = (path: readonly string[], line?: number, column?: number): Location => {
-      const value = path.reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), data);
+      const value = valueAtPath(data, path);
       return placeInValue(`${source} ${path.join(".")}`.trim(), secret ? undefined : value, line, column);
     };
     const placed = { namespace: "", stem: "", section: DEFAULT_SECTION, role: "settings" } as const;

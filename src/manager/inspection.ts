@@ -21,7 +21,7 @@ import type { PromptConfig } from "../runtime/types.js";
 import { messageOf } from "../shared/errors.js";
 import { spellingOf } from "../shared/keys.js";
 import { DEFAULT_SECTION, namespaceOf } from "../shared/names.js";
-import { frozenCopy, isTable, kindOf, type Table } from "../shared/values.js";
+import { frozenCopy, isTable, kindOf, type Table, tableWith } from "../shared/values.js";
 import type { PromptWarning } from "../shared/warnings.js";
 import { type LoadedSnapshot, mergedOf, snapshotOf } from "./snapshot.js";
 
@@ -125,7 +125,7 @@ function ruledValues(prompt: Prompt): Contribution[] {
     const source = `a validator's ${by}`;
     const value = valueAtKey(prompt.maskedConfig(), key);
     const whole = isTable(value) ? { ...value, [REPLACE]: true } : value;
-    const values = path.reduceRight((inner: unknown, part) => ({ [part]: inner }), whole) as Table;
+    const values = tableWith(path, whole);
     const layer = by === "default" ? "defaults" : "overrides";
     const placement = { layer, target: prompt.name, section: DEFAULT_SECTION } as const;
     return literalContribution(settingsInCode("code", source, values), placement, values);

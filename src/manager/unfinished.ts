@@ -9,7 +9,7 @@ import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
 import { LoadError, type Location, MissingVariableError } from "../shared/errors.js";
 import { TEXT_EXTENSION } from "../shared/names.js";
-import { isTable, ownValue } from "../shared/values.js";
+import { valueAtPath } from "../shared/values.js";
 import { needsOf, storedValue } from "./contract/needs.js";
 import { renderableVariants } from "./contract/terms.js";
 import { isSilenced } from "./load.js";
@@ -109,9 +109,8 @@ export function filesDiffer({ load: earlier }: LoadedSnapshot, { load: later }: 
 }
 
 function stores(prompt: Prompt, [name = "", ...keys]: readonly string[]): boolean {
-  const step = (value: unknown, key: string): unknown => (isTable(value) ? ownValue(value, key) : undefined);
   return reachedFrom(prompt.template).some(
-    ({ template }) => keys.reduce(step, storedValue(template, name)) !== undefined,
+    ({ template }) => valueAtPath(storedValue(template, name), keys) !== undefined,
   );
 }
 

@@ -4,7 +4,7 @@ import { ConfigValueError, withFacts } from "../shared/errors.js";
 import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
 import { isTypoOf } from "../shared/suggest.js";
-import { kindOf, leavesOf, type Table } from "../shared/values.js";
+import { kindOf, leavesOf, tableWith } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { chooseCast, expectedOf, mergeCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
@@ -122,7 +122,7 @@ function contributionsOf(
   };
   // A prompt's own variable hides the shared one, so that is copied for `@merge` to add to.
   const entries = (merging && isShared && cell ? [writeMarks(existing), value] : [value]).map((one) => {
-    const table = keys.reduceRight((inner: unknown, key) => ({ [key]: inner }), one) as Table;
+    const table = tableWith(keys, one);
     const tier = isSecret ? "secret" : "local";
     const settings: Settings = { loader, source, tier, data: table, locate: () => document.at };
     checkBounds(settings, catalog.limits);

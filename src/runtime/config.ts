@@ -1,6 +1,6 @@
 import { valueFor } from "../shared/keys.js";
 import { keyId } from "../shared/names.js";
-import { isTable, ownValue, type Table } from "../shared/values.js";
+import { isTable, type Table, valueAtPath } from "../shared/values.js";
 
 type Finish = (leaf: unknown) => unknown;
 
@@ -30,10 +30,7 @@ export function keyIn(table: Table, written: string, isTop: boolean): string {
 export function valueAtKey(config: Table, key: string): unknown {
   if (Object.hasOwn(config, key)) return config[key];
   const [first = "", ...rest] = key.split(".");
-  return rest.reduce(
-    (at: unknown, part) => (isTable(at) ? ownValue(at, part) : undefined),
-    valueFor(config, keyId(first)),
-  );
+  return valueAtPath(valueFor(config, keyId(first)), rest);
 }
 
 /** Lays what `with()` was given over a config. Tables merge, and all else replaces. */

@@ -21,6 +21,16 @@ export function ownValue(table: Table, key: string): unknown {
   return Object.hasOwn(table, key) ? table[key] : undefined;
 }
 
+/** What nested tables hold at a path. Undefined if it leads through anything else. */
+export function valueAtPath(value: unknown, path: readonly string[]): unknown {
+  return path.reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), value);
+}
+
+/** The nested tables that hold just one value, at a path. */
+export function tableWith(path: readonly string[], value: unknown): Table {
+  return path.reduceRight((inner: unknown, key) => ({ [key]: inner }), value) as Table;
+}
+
 export function mapValues(table: Table, change: (value: unknown, key: string) => unknown): Table {
   return Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value, key)]));
 }
