@@ -44,6 +44,10 @@ export function confinementError(problem: string, at: Location, remedy: string):
   return withFacts(error, { isConfined: true });
 }
 
+export function outsideRootError(name: string, at: Location): LoadError {
+  return confinementError(`${name} is outside the root`, at, "Move that file below the root.");
+}
+
 /** The file system as one load sees it: failures are ours, and paths are shown from the root. */
 export class Disk {
   /** The files and scanned folders that had nothing in them, as they do while they are being written. */
@@ -99,6 +103,11 @@ export class Disk {
 
   isFile(path: string): boolean {
     return this.stat(path)?.isFile() ?? false;
+  }
+
+  /** Whether a file may name this path. */
+  mayName(path: string): boolean {
+    return !this.context.isConfined || pathBelow(this.root, path) !== undefined;
   }
 
   /** The path to open. When confined, no link may lead out of the root, or out of a scanned folder elsewhere. */

@@ -6,7 +6,7 @@ import { isText, oneOrMore } from "../../shared/options.js";
 import { isTable, mapValues, type Table } from "../../shared/values.js";
 import type { Settings } from "../documents.js";
 import { Discovery, type FoundFile } from "./discover.js";
-import { confinementError, pathBelow } from "./disk.js";
+import { outsideRootError } from "./disk.js";
 import { parseFileName } from "./file-name.js";
 
 /** A path or glob under `dynaconf_include`. */
@@ -43,11 +43,8 @@ export function includedFiles(
   paths: readonly string[],
   { disk, formats, skips }: Discovery,
 ): FoundFile[] {
-  const isAllowed = (path: string): boolean =>
-    !disk.context.isConfined || pathBelow(disk.root, path) !== undefined;
-  if (!isAllowed(paths[0] as string))
-    throw confinementError(`${name} is outside the root`, at, "Move that file below the root.");
-  const allowed = paths.filter(isAllowed);
+  if (!disk.mayName(paths[0] as string)) throw outsideRootError(name, at);
+  const allowed = paths.filter((path) => disk.mayName(path));
   let absences = 0;
   for (const path of allowed) {
     const discovery = new Discovery(disk, formats, skips, true);

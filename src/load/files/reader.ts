@@ -8,7 +8,7 @@ import type { LoadContext, NamedFiles, Settings, TextFile, Tier } from "../docum
 import { EXPORT_MARKER } from "../export-format.js";
 import { splitFrontMatter } from "../formats/front-matter.js";
 import { type Formats, parseSettings } from "../formats/parse.js";
-import { confinementError, type Disk, pathBelow } from "./disk.js";
+import { confinementError, type Disk, outsideRootError, pathBelow } from "./disk.js";
 import { parseFileName } from "./file-name.js";
 import { runModule } from "./modules.js";
 import type { ParsedFiles } from "./parsed-files.js";
@@ -135,8 +135,7 @@ export class Reader {
       ...new Set([...folders, this.disk.root].map((from) => resolve(from, name))),
     ];
     // With no folder, it is an option that names the file.
-    const isAllowed = (path: string): boolean =>
-      !this.disk.context.isConfined || folders.length === 0 || pathBelow(this.disk.root, path) !== undefined;
+    const isAllowed = (path: string): boolean => folders.length === 0 || this.disk.mayName(path);
     const reading =
       <T>(read: (path: string) => T) =>
       (name: string): T | undefined => {
@@ -144,11 +143,7 @@ export class Reader {
         const path = allowed.find((candidate) => this.disk.isFile(candidate));
         // Whether there is such a file outside is not looked at, since the answer would tell.
         if (path === undefined && !isAllowed(tried(name)[0] as string))
-          throw confinementError(
-            `${name} is outside the root`,
-            { file: name },
-            "Move that file below the root.",
-          );
+          throw outsideRootError(name, { file: name });
         return path === undefined ? undefined : read(path);
       };
     return {
