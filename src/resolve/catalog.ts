@@ -10,10 +10,9 @@ import {
   type TextDocument,
 } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
-import { valueFor } from "../shared/keys.js";
 import type { Limits } from "../shared/limits.js";
 import { once, remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, findName, joinName, namespaceOf, namespacesAround } from "../shared/names.js";
+import { DEFAULT_SECTION, namespacesAround } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
@@ -164,7 +163,8 @@ export class Catalog {
     return all;
   }
 
-  #has(name: string): boolean {
+  /** Whether a prompt or mixin has this name. */
+  has(name: string): boolean {
     this.tracker.noteName(name);
     return this.#entries.has(name);
   }
@@ -229,20 +229,6 @@ export class Catalog {
     return (tables ?? this.tables.get(name) ?? []).flatMap(({ table }) => partsOf(table, sections));
   }
 
-  parentsWritten(name: string, sections?: readonly string[]): string[] {
-    return this.partsOf(name, sections)
-      .flatMap((part) => valueFor(part, "extends"))
-      .filter((parent) => typeof parent === "string")
-      .filter((parent) => !parent.startsWith("@"));
-  }
-
-  namesExtendedBySettings(): Set<string> {
-    const parents = [...this.tables.keys()].flatMap((name) =>
-      this.parentsWritten(name).map((parent) => this.findParent(name, parent) ?? joinName("", parent)),
-    );
-    return new Set(parents);
-  }
-
   /** The names of prompts and mixins. */
   targets(): string[] {
     return [...this.#entries.keys()];
@@ -256,7 +242,7 @@ export class Catalog {
   /** The text file that takes a scanned file's place in these sections, as `a@production.md` does that of `a.md`. */
   textOver(source: string, sections: readonly string[]): Text | undefined {
     const name = this.#namesOfTexts().get(source);
-    const namesakes = (name !== undefined && this.#has(name) && this.#texts.get(name)) || [];
+    const namesakes = (name !== undefined && this.has(name) && this.#texts.get(name)) || [];
     const active = sections.flatMap((section) => namesakes.filter((text) => text.section === section));
     return active.slice(0, -1).some((text) => text.source === source) ? active.at(-1) : undefined;
   }
@@ -290,25 +276,6 @@ export class Catalog {
 
   allEntries(): Entry[] {
     return [...this.#shared.values(), ...this.#entries.values()].flat();
-  }
-
-  /** What a name in `extends` means: a sibling first, then a name from the top, and only then the child itself. */
-  findParent(child: string, written: string): string | undefined {
-    const isOther = (name: string): boolean => name !== child && this.#has(name);
-    return (
-      findName(namespaceOf(child), written, isOther) ??
-      findName("", written, (name) => this.#has(name)) ??
-      findName(namespaceOf(child), written, (name) => name === child)
-    );
-  }
-
-  /** The names that these contributions extend. */
-  parentsAmong(contributions: readonly Contribution[]): Set<string> {
-    const parentsOf = ({ target, values }: Contribution): string[] =>
-      [values.extends]
-        .flat()
-        .flatMap((parent) => (typeof parent === "string" && this.findParent(target, parent)) || []);
-    return new Set(contributions.flatMap(parentsOf));
   }
 
   /** A name's text files in these sections. */

@@ -3,10 +3,11 @@ import { USUAL_SECTIONS } from "../shared/keys.js";
 import { joinName } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
 import { holdsModelSettingBelow, missingSection } from "./classify.js";
+import { namesExtendedBySettings } from "./parents.js";
 
 /** A section named like a mixin, or like a name that a later file declares, can only be seen once all is indexed. */
 export function checkSections(catalog: Catalog, onError: OnError | undefined): void {
-  const extended = catalog.namesExtendedBySettings();
+  const extended = namesExtendedBySettings(catalog);
   const isTaken = (name: string): boolean =>
     name !== "" && (catalog.names.has(name) || catalog.entriesOf(name).length > 0 || extended.has(name));
   for (const [document, reading] of catalog.readings) {

@@ -2,6 +2,7 @@ import { remember } from "../shared/memo.js";
 import type { Work } from "../shared/work.js";
 import type { Catalog } from "./catalog.js";
 import { allContributions, type Contribution, type Entry } from "./contribution.js";
+import { parentsAmong } from "./parents.js";
 
 /** All that a catalog holds, with every file read. */
 export interface Contents {
@@ -35,6 +36,9 @@ export function* readContents(entries: readonly Entry[], catalog: Catalog): Work
     byTarget,
     failures,
     sections,
-    parents: catalog.parentsAmong(all.filter(({ values }) => values.extends)),
+    parents: parentsAmong(
+      catalog,
+      all.filter(({ values }) => values.extends),
+    ),
   };
 }

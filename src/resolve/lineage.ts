@@ -10,6 +10,7 @@ import {
   type TemplateText,
 } from "./contribution.js";
 import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
+import { findParent } from "./parents.js";
 import { variantTables } from "./variants.js";
 
 /** A prompt's own tables, over its parents. */
@@ -137,7 +138,7 @@ export class Ancestry {
     const from = liveCell(cells, "extends")?.from;
     if (!from) return [];
     return ([valueAt(cells, "extends")].flat() as string[]).map((written) => {
-      const parent = this.catalog.findParent(name, written);
+      const parent = findParent(this.catalog, name, written);
       if (parent === undefined) {
         const error = new LoadError(`"${name}" extends "${written}", which does not exist.`, {
           at: from.locate("extends"),

@@ -4,6 +4,7 @@ import { remember } from "../shared/memo.js";
 import { isTable } from "../shared/values.js";
 import type { Catalog } from "./catalog.js";
 import { partsOf } from "./known-names.js";
+import { findParent, parentsWritten } from "./parents.js";
 
 /** Whether a table or front matter has `template = "@del"` or `"@replace"` for a name. */
 export function deletesTemplate(catalog: Catalog, name: string, sections: readonly string[]): boolean {
@@ -29,8 +30,8 @@ export function isRenderable(
   // A cycle, an endless line or an unknown parent counts, so that using the prompt reports it.
   return remember(seen, name, () => {
     seen.set(name, true);
-    return catalog.parentsWritten(name, sections).some((written) => {
-      const parent = catalog.findParent(name, written);
+    return parentsWritten(catalog, name, sections).some((written) => {
+      const parent = findParent(catalog, name, written);
       return (
         parent === undefined ||
         depth > catalog.limits.depth ||

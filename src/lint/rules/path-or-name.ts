@@ -1,5 +1,6 @@
 import type { Catalog } from "../../resolve/catalog.js";
 import type { MergedPrompt } from "../../resolve/layers.js";
+import { findParent } from "../../resolve/parents.js";
 import { takenAsWritten, type Warning, type Warnings } from "../rule.js";
 
 const NAME_LIKE = /^(?=_|.*[./])[\w./-]{1,200}$/;
@@ -16,6 +17,6 @@ export function* pathOrName({ name, sections, cells, template }: MergedPrompt, c
   if (rival && rival.name !== name)
     yield warning(`the file ${from.templateFile} alone, and not ${rival.source}`, rival.name);
   const { text } = template.text.source;
-  const named = NAME_LIKE.test(text) && !text.endsWith(".") && catalog.findParent(name, text);
+  const named = NAME_LIKE.test(text) && !text.endsWith(".") && findParent(catalog, name, text);
   if (named && named !== name) yield warning(`the text "${text}", and not the prompt of that name`, text);
 }

@@ -1,6 +1,7 @@
 import type { SettingsDocument } from "../../load/documents.js";
 import type { Catalog } from "../../resolve/catalog.js";
 import { holdsModelSettingBelow } from "../../resolve/classify.js";
+import { namesExtendedBySettings } from "../../resolve/parents.js";
 import type { Found } from "../../resolve/walk.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { didYouMean } from "../../shared/suggest.js";
@@ -11,7 +12,7 @@ const MOST_SEARCHES = 20;
 
 /** An environment's table for a name that nothing else has. */
 export function* unmatchedTable(catalog: Catalog): Warnings {
-  const extended = catalog.namesExtendedBySettings();
+  const extended = namesExtendedBySettings(catalog);
   const isMatched = (name: string, found: readonly Found[]): boolean =>
     extended.has(name) || found.some(({ placement }) => placement.section === DEFAULT_SECTION);
   const isData = ({ settings, table }: Found): boolean =>

@@ -3,6 +3,7 @@ import { allContributions, type Contribution, type Entry, TemplateText } from ".
 import { declaresPrompt } from "../../resolve/known-names.js";
 import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
 import { markedValue, merge } from "../../resolve/merge.js";
+import { parentsAmong } from "../../resolve/parents.js";
 import { needsEscape } from "../../resolve/read-template.js";
 import { inBothSpellings } from "../../resolve/spellings.js";
 import { variantTables } from "../../resolve/variants.js";
@@ -184,7 +185,7 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
   const planner = new Planner(snapshot, purpose);
   const option = sharedContributions(variables);
   const written = [...sharedContributions(defaults), ...sharedContributions(catalog.allEntries()), ...option];
-  const parents = catalog.parentsAmong(written);
+  const parents = parentsAmong(catalog, written);
   // A namespace's values are written as its defaults, and a table inside a mixin with that mixin.
   const needsTable = (name: string): boolean =>
     catalog.names.prompts.has(name) ||
