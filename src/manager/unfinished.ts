@@ -8,6 +8,7 @@ import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
 import { LoadError, type Location, MissingVariableError } from "../shared/errors.js";
+import { once } from "../shared/memo.js";
 import { TEXT_EXTENSION } from "../shared/names.js";
 import { valueAtPath } from "../shared/values.js";
 import { needsOf, storedValue } from "./contract/needs.js";
@@ -117,9 +118,10 @@ function stores(prompt: Prompt, [name = "", ...keys]: readonly string[]): boolea
 /** The values that a prompt needs, which were stored and no longer are. */
 export function lostValues(before: Environment, after: Environment, name: string): FoundError[] {
   if (!before.has(name) || !after.has(name)) return [];
+  const earlierVariants = once(() => renderableVariants(before, name));
   const lostBy = ([variant, prompt]: [string, Prompt]): FoundError[] =>
     [...needsOf(prompt)].flatMap(([dotted, { path, at }]) => {
-      const earlier = renderableVariants(before, name).get(variant);
+      const earlier = earlierVariants().get(variant);
       if (!earlier || !stores(earlier, path)) return [];
       const error = new MissingVariableError(
         `"${name}" prints "${dotted}", which is no longer stored.`,

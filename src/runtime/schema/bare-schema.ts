@@ -53,6 +53,7 @@ export class Schema {
   /** What the user gave. */
   readonly definition: SchemaDefinition;
   readonly #json: () => JsonSchema | undefined;
+  readonly #stable = once(() => withoutVaryingDefaults(this.jsonSchema));
   readonly #checker: () => StandardSchema["~standard"]["validate"];
 
   constructor(
@@ -108,7 +109,7 @@ export class Schema {
 
   /** What is hashed and compared: the JSON Schema without what differs between processes. */
   get stable(): unknown {
-    return withoutVaryingDefaults(this.jsonSchema);
+    return this.#stable();
   }
 
   /** The JSON Schema, where there is no doing without one. */
