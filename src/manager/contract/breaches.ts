@@ -8,7 +8,7 @@ import { ownValue, type Table } from "../../shared/values.js";
 import { snapshotOf } from "../snapshot.js";
 import type { FoundError } from "../validate.js";
 import { ContractError } from "./error.js";
-import type { Contract, PromptTerms, Signature } from "./format.js";
+import type { Contract, PromptTerms, Signature, Terms } from "./format.js";
 import { certaintyOf, needsOf, secretsNeededBy } from "./needs.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
@@ -79,8 +79,6 @@ function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractErro
   });
   return [...needs, ...schemaBreaches(prompt, "input", known), ...schemaBreaches(prompt, "response", known)];
 }
-
-type Terms = Omit<PromptTerms, "environments">;
 
 function promptBreaches(
   environment: Environment,

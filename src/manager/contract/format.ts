@@ -34,6 +34,9 @@ export interface PromptTerms {
   readonly variants: Readonly<Record<string, Signature>>;
 }
 
+/** The same, for one environment that goes without saying. */
+export type Terms = Omit<PromptTerms, "environments">;
+
 export interface Contract {
   readonly promptconfContract: typeof CONTRACT_FORMAT;
   /** Any other is taken for `default`. */

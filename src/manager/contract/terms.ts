@@ -3,7 +3,7 @@ import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import type { PromptTerms, Signature } from "./format.js";
+import type { PromptTerms, Signature, Terms } from "./format.js";
 import { certaintyOf, needsOf } from "./needs.js";
 
 /** The variants that a call without a name, and one through `assign`, may get. */
@@ -38,7 +38,7 @@ export function renderableVariants(environment: Environment, name: string): Map<
 }
 
 /** What code that works with a prompt today can rely on. */
-export function termsOf(environment: Environment, name: string): Omit<PromptTerms, "environments"> {
+export function termsOf(environment: Environment, name: string): Terms {
   const variants = [...renderableVariants(environment, name)].map(([one, prompt]) => [
     one,
     signatureOf(prompt),

@@ -1,5 +1,6 @@
 import { breachesOf, breachesOfTerms } from "../../manager/contract/breaches.js";
-import { CONTRACT_FORMAT, type Contract, type PromptTerms } from "../../manager/contract/format.js";
+import type { Terms } from "../../manager/contract/format.js";
+import { CONTRACT_FORMAT, type Contract } from "../../manager/contract/format.js";
 import { termsOf } from "../../manager/contract/terms.js";
 import { readContract } from "../../manager/local.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
@@ -14,8 +15,6 @@ import { compareText, mapValues } from "../../shared/values.js";
 import type { Provided } from "../typegen/provided.js";
 import { Report, type Reported } from "./report.js";
 import { StandIns } from "./stand-ins.js";
-
-type Terms = Omit<PromptTerms, "environments">;
 
 /** Where a prompt is first spoken of. A class has no place. */
 function placeOf(
