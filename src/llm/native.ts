@@ -1,8 +1,9 @@
 // What only one API understands travels in `native`, beside the plain message. It adds to what the plain message
 // says and never replaces it, so a change made by mapText or a hook is what gets sent.
+
 import { asList, asTable } from "../shared/json-schema.js";
 import type { ContentPart, Message, Native, ToolCall } from "../shared/messages.js";
-import { isTable, mapValues, ownValue, type Table } from "../shared/values.js";
+import { isTable, mapValues, ownValue, type Table, tableWith, valueAtPath } from "../shared/values.js";
 import { textOfBase64 } from "./bytes.js";
 import { SendError } from "./send-error.js";
 
@@ -68,11 +69,11 @@ export function ownBlocksOf({ native }: Message): Table[] {
 }
 
 export function valueAt(table: unknown, path: string): unknown {
-  return path.split(".").reduce((at: unknown, key) => (isTable(at) ? ownValue(at, key) : undefined), table);
+  return valueAtPath(table, path.split("."));
 }
 
 export function nestedAt(path: string, value: unknown): Table {
-  return path.split(".").reduceRight((inner: unknown, key) => ({ [key]: inner }), value) as Table;
+  return tableWith(path.split("."), value);
 }
 
 /** `written`, with what `fields` adds to it at any depth. */

@@ -172,3 +172,8 @@ export function localPlatform(): Platform {
   const kept: Kept = { watcher: new FileWatcher() };
   return (options, warn) => open(options, warn, kept);
 }
+
+/** The files of a load on this platform. */
+export function fileSourceOf({ sources }: Setup): FileSource {
+  return sources.find((source) => source instanceof FileSource) as FileSource;
+}

@@ -38,9 +38,7 @@ export function printWarning({ message }: { readonly message: string }): void {
 }
 
 /** `1 prompt`, `2 prompts`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
+export { counted } from "../../shared/counted.js";
 
 /** The first few names, and how many more there are. */
 export function someOf(names: readonly string[], most = 5): string {

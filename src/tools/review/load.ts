@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import type { Document, LocalSource } from "../../load/documents.js";
 import { parseFileName } from "../../load/files/file-name.js";
-import { FileSource } from "../../load/files/file-source.js";
+import type { FileSource } from "../../load/files/file-source.js";
 import { withCaseData } from "../../manager/case-data.js";
 import { type Application, Core } from "../../manager/core.js";
-import { localPlatform } from "../../manager/local.js";
+import { fileSourceOf, localPlatform } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform, Setup } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
@@ -80,7 +80,7 @@ export class ReviewLoad {
 
   readonly #platform: Platform = (options, warn) => {
     const setup = this.#open(options, warn);
-    const named = setup.sources.find((source) => source instanceof FileSource) as FileSource;
+    const named = fileSourceOf(setup);
     const files = this.#how.redirect?.(named) ?? named;
     this.root = files.disk.root;
     const sources = setup.sources.map((source): LocalSource => {

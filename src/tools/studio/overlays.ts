@@ -4,15 +4,12 @@ import { FileSource } from "../../load/files/file-source.js";
 import { silencedIn } from "../../load/silence.js";
 import type { Core } from "../../manager/core.js";
 import { loadSources } from "../../manager/load.js";
-import type { Platform, Setup } from "../../manager/platform.js";
+import { fileSourceOf } from "../../manager/local.js";
+import type { Platform } from "../../manager/platform.js";
 import { LoadedSnapshot } from "../../manager/snapshot.js";
 import { finish } from "../../shared/work.js";
 import { oldFiles } from "../review/load-commit.js";
 import type { OldTree } from "../review/old-tree.js";
-
-export function fileSourceOf({ sources }: Setup): FileSource {
-  return sources.find((source) => source instanceof FileSource) as FileSource;
-}
 
 /** A snapshot that is never installed: the application's options and sources, with other files. */
 function snapshotOver(

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { FileWatcher } from "../../load/files/watcher.js";
 import { enterReadOnlyMode } from "../../load/read-only.js";
 import { Core } from "../../manager/core.js";
+import { fileSourceOf } from "../../manager/local.js";
 import type { Inside } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { unlessBroken } from "../../runtime/reach.js";
@@ -13,7 +14,7 @@ import { maskerFor, secretsMet } from "../review/stand-ins.js";
 import { apiKeys, type Model } from "../test/model.js";
 import { PromptFiles } from "./files.js";
 import { History } from "./history.js";
-import { commitSnapshot, draftSnapshot, fileSourceOf, filesUnderRelease } from "./overlays.js";
+import { commitSnapshot, draftSnapshot, filesUnderRelease } from "./overlays.js";
 import type { PreviewRequest } from "./protocol.js";
 import type { Mask } from "./secrets.js";
 

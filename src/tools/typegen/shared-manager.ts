@@ -4,7 +4,7 @@ import { Disk, type OnTouch } from "../../load/files/disk.js";
 import { parseFileName } from "../../load/files/file-name.js";
 import { FileSource } from "../../load/files/file-source.js";
 import { withCaseData } from "../../manager/case-data.js";
-import { localPlatform } from "../../manager/local.js";
+import { fileSourceOf, localPlatform } from "../../manager/local.js";
 import { Manager, TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform, Setup } from "../../manager/platform.js";
@@ -44,10 +44,7 @@ export function sharedManager(
   const platform: Platform = (given, warn) => {
     // The same build may be about to write the contract.
     const setup = local({ ...given, contract: undefined }, warn);
-    const files = sharedFiles(
-      setup.sources.find((source) => source instanceof FileSource) as FileSource,
-      onTouch,
-    );
+    const files = sharedFiles(fileSourceOf(setup), onTouch);
     return adapt({ ...setup, sources: [files], files: files.namedFiles, caseFiles: files.caseFiles });
   };
   // Each prompt is tried in every environment, also in one that only another's front matter has.

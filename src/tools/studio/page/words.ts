@@ -1,8 +1,6 @@
 import type { Selection } from "../protocol.js";
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-}
+export { counted } from "../../../shared/counted.js";
 
 /** In place of a commit: the files without their drafts. No name in git has a space. */
 export const AS_SAVED = "as saved";
