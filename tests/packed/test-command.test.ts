@@ -78,6 +78,8 @@ test("a failure has its file, line and values in every output, and a reply stays
       },
     ],
   });
+  const [result] = JSON.parse(cli(["test", "--json"]).stdout).results;
+  expect(["replies", "calls"].filter((key) => key in result)).toEqual([]);
 });
 
 test("environments and variants give a table, and --repeat samples afresh without storing", () => {

@@ -158,7 +158,7 @@ async function run(names: readonly string[], flags: Flags, onTouch?: OnTouch): P
       unfinished,
       errors,
       table: rowsOf(results),
-      results,
+      results: results.map(({ replies: _replies, calls: _calls, ...shown }) => shown),
     });
   } else {
     const annotations = (flags.github ?? process.env.GITHUB_ACTIONS === "true") ? annotationsOf(report) : [];
