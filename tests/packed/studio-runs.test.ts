@@ -204,6 +204,21 @@ export default new PromptManager({ validators: [new PromptValidator({ config: { 
   });
 });
 
+test("an error of the application's is a failure, and is not taken for a missing reply", async () => {
+  const module = `import { PromptManager } from "promptconf";
+export const prompts = new PromptManager();
+prompts.addHook("beforeRender", ({ name }) => { if (name === "fair") throw new Error("No judging today"); });`;
+  const { call } = await openServer({ ...FILES, "app.mjs": module }, [...WITH_MODEL, "--config", "app.mjs"]);
+  expect((await call("check", RUN)).data).toMatchObject([{ verdict: "open" }]);
+  await call("run", RUN);
+  expect((await call("check", RUN)).data).toMatchObject([
+    {
+      verdict: "failed",
+      assertions: [{ status: "passed" }, { status: "error", problem: "No judging today" }],
+    },
+  ]);
+});
+
 test("Stop ends the call, and keeps what had come", async () => {
   const { page, press, texts, read } = await open({ ...FILES, hold: "" });
   await page.getByRole("button", { name: "Run", exact: true }).dblclick();

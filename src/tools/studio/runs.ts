@@ -26,20 +26,17 @@ function shownProblem({ message, remedy, at }: Partial<Problem>, mask: Mask): Sh
 
 function shownResult(result: CaseResult, isLive: boolean, isRecorded: boolean, mask: Mask): ShownResult {
   const { env, variant, rendered, reply } = result;
-  // Before a run, a reply that is not recorded is no failure. Every other problem of a rendered case has its own code.
-  const counts = (problem: Problem | undefined): problem is Problem =>
-    problem !== undefined && (isLive || !rendered || problem.code !== "ERR_PROMPT");
   const assertions = result.assertions.map(({ text, status, values = {}, problem }) => ({
     text,
-    status: problem && !counts(problem) ? ("skipped" as const) : status,
+    status,
     // The reply is shown anyway.
     values: Object.entries(values)
       .filter(([name]) => name !== "reply")
       .map(([name, value]) => [name, mask(jsonOf(value))] as const),
-    problem: counts(problem) ? [problem.message, problem.remedy].filter(Boolean).join(" ") : undefined,
+    problem: problem && [problem.message, problem.remedy].filter(Boolean).join(" "),
   }));
   // A failed call is not the fault of the case's line.
-  const problem = counts(result.problem)
+  const problem = result.problem
     ? shownProblem(rendered && isLive ? { ...result.problem, at: undefined } : result.problem, mask)
     : undefined;
   const has = (...statuses: string[]): boolean => assertions.some(({ status }) => statuses.includes(status));
@@ -97,7 +94,7 @@ export async function runJobs(
           }
         : found && { ...found, env: found.env ?? env, variant: found.variant ?? variant };
       if (!subject) throw new Error(`There is no case "${title}" any more.`);
-      const options = { ...live, onText, calls, latest, wantsReply: true };
+      const options = { ...live, onText, calls, latest, wantsReply: true, skipsUnrecorded: true };
       const result = await runCase(core, suiteOf(snapshot), subject, options);
       if (live) await recorder.afterRun(result, title);
       const isRecorded = result.reply !== undefined && recorder.isRecorded(path, result.reply);

@@ -19,7 +19,12 @@ export interface ReplyOptions extends CallOptions {
   readonly calls?: Map<string, Promise<Reply>> | undefined;
   /** Replies by `requestId` that are used before the recorded ones. Each new one is added. */
   readonly latest?: Map<string, Recorded> | undefined;
+  /** Skips the assertions whose reply is not recorded, where they would fail. */
+  readonly skipsUnrecorded?: boolean | undefined;
 }
+
+/** There is no reply to judge, so an assertion is skipped. If that is a problem, the case has it. */
+export class NoReply extends Error {}
 
 function missingReply({ judge }: Slot, stale: Recorded | undefined, model: string | undefined): PromptError {
   const whose = judge === undefined ? "reply" : `reply of the judge "${judge}"`;
@@ -87,7 +92,8 @@ export class CaseReplies {
     const reply = known ?? (model && (await remember(calls, id, () => this.#call(model, request, slot))));
     const { key, today, config } = request;
     const name = typeof config.model === "string" ? config.model : undefined;
-    if (!reply) throw missingReply(slot, this.#store.in(slot), name);
+    if (!reply)
+      throw this.options.skipsUnrecorded ? new NoReply() : missingReply(slot, this.#store.in(slot), name);
     const entry = {
       ...reply,
       variant: undefined,

@@ -8,7 +8,7 @@ import { normalizeEnv } from "../../shared/names.js";
 import { ANYTHING, checkOptions } from "../../shared/options.js";
 import { todayIn } from "../../shared/time-zone.js";
 import type { Table } from "../../shared/values.js";
-import { CaseReplies, type ReplyOptions } from "./case-replies.js";
+import { CaseReplies, NoReply, type ReplyOptions } from "./case-replies.js";
 import type { Assertion, Case, Suite } from "./cases.js";
 import { Expression, REPLY_NAMES } from "./expression.js";
 import { checkFields, shapesFor } from "./fields.js";
@@ -24,9 +24,6 @@ export interface RunOptions extends ReplyOptions {
   /** Gets a reply though no assertion reads it. */
   readonly wantsReply?: boolean | undefined;
 }
-
-/** There is no reply to judge. It is told once for the case, not for each assertion. */
-class NoReply extends Error {}
 
 class CaseRun {
   readonly target: Target;
@@ -98,7 +95,7 @@ class CaseRun {
     const { snapshot } = target;
     let problem: Problem | undefined;
     const fail = (error: unknown): undefined => {
-      problem = this.#problemOf(error, subject.at);
+      if (!(error instanceof NoReply)) problem = this.#problemOf(error, subject.at);
     };
     const slotOf = ({ variant }: Request): Slot => ({ ...this.#slot, variant });
     const request = await this.#replies.render(target, subject.variables, slotOf).catch(fail);
