@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { PromptValidator } from "../../src/index.js";
 import { check } from "../../src/tools/review/check.js";
 import { folderWith, project } from "../support/project.js";
 
@@ -57,4 +58,11 @@ test("the option silences it, and a render never warns", () => {
   const { prompts, warnings } = project({ "prompts/a.md": text });
   prompts.a.render({ now: "noon", question: "Hi" });
   expect(warnings).toEqual([]);
+});
+
+test("a rule that only lacks a secret hides no warning", () => {
+  const validators = [new PromptValidator("*", { config: { api_key: { mustExist: true } } })];
+  expect(findings(chat("{{ now }}{% cache %}"), { validators })).toEqual([
+    'PROMPT_UNSTABLE_CACHE prompts/a.md:2 "now"',
+  ]);
 });

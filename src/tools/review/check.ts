@@ -65,7 +65,7 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
     if (!isBeside) report.add("warning", warning);
   }
   const isRead = (name: string): boolean =>
-    search.standIns.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
+    search.engine.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
   for (const warning of unusedData(snapshot.catalog, snapshot.options, isRead))
     if (!isSilenced(snapshot.load.setup, warning)) report.add("warning", warning);
 }

@@ -13,8 +13,8 @@ import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText, mapValues } from "../../shared/values.js";
 import type { Provided } from "../typegen/provided.js";
+import { LenientEngine } from "./lenient-engine.js";
 import { Report, type Reported } from "./report.js";
-import { StandIns } from "./stand-ins.js";
 
 /** Where a prompt is first spoken of. A class has no place. */
 function placeOf(
@@ -50,10 +50,10 @@ function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, p
 export function contractOf(snapshot: LoadedSnapshot, envs: readonly string[], provided?: Provided): Contract {
   snapshot.catalog.requireAll();
   const environments = [...new Set([DEFAULT_SECTION, ...envs])];
-  const standIns = new StandIns(snapshot);
+  const engine = new LenientEngine(snapshot);
   const prompts = new Map<string, Map<string, Terms & { environments: string[] }>>();
   for (const env of environments) {
-    const environment = snapshot.aside(env, standIns);
+    const environment = engine.environment(env);
     for (const name of environment.listedNames()) {
       const record = (): Terms => recordedTerms(environment, name, provided);
       // The default section need not work by itself.
@@ -93,9 +93,9 @@ export class Breaches {
   }
 
   addContract(contract: Contract, snapshot: LoadedSnapshot, envs: readonly string[]): this {
-    const standIns = new StandIns(snapshot);
+    const engine = new LenientEngine(snapshot);
     for (const env of envs) {
-      const environment = snapshot.aside(env, standIns);
+      const environment = engine.environment(env);
       for (const name of Object.keys(contract.prompts))
         this.#add(environment, breachesOf(contract, environment, name));
     }

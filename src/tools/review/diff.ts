@@ -6,12 +6,12 @@ import { Comparison, type Difference } from "./compare.js";
 import { Breaches } from "./contract.js";
 import { environmentsOf } from "./environments.js";
 import type { Repository } from "./git.js";
+import { LenientEngine } from "./lenient-engine.js";
 import { isAbsence, ReviewLoad } from "./load.js";
 import { filesOutside, loadCommit } from "./load-commit.js";
 import { OldTree } from "./old-tree.js";
 import type { Reported } from "./report.js";
 import type { OnProgress } from "./search.js";
-import { StandIns } from "./stand-ins.js";
 
 /** Plain data, with secrets masked. */
 export interface DiffReport {
@@ -63,8 +63,8 @@ export function diffEnvironments(
   to: string,
   onProgress?: OnProgress,
 ): DiffReport {
-  const standIns = new StandIns(load.snapshot);
-  const [before, after] = [load.snapshot.aside(from, standIns), load.snapshot.aside(to, standIns)];
+  const engine = new LenientEngine(load.snapshot);
+  const [before, after] = [engine.environment(from), engine.environment(to)];
   const comparison = new Comparison();
   comparison.add(before, after, onProgress);
   const broken = [...new Set([...comparison.broken.before, ...comparison.broken.after])].sort();
@@ -92,12 +92,12 @@ export function diffCommit(application: Application, today: ReviewLoad, options:
   try {
     const old = loadCommit(application, tree, today);
     const environments = options.envs ?? environmentsOf(today.core, old.snapshot, today.snapshot);
-    const [earlier, later] = [new StandIns(old.snapshot), new StandIns(today.snapshot)];
+    const [earlier, later] = [new LenientEngine(old.snapshot), new LenientEngine(today.snapshot)];
     const comparison = new Comparison();
     const breaches = new Breaches("warning");
     const secrets = new Set([...today.secrets, ...old.secrets]);
     for (const [round, env] of environments.entries()) {
-      const [before, after] = [old.snapshot.aside(env, earlier), today.snapshot.aside(env, later)];
+      const [before, after] = [earlier.environment(env), later.environment(env)];
       breaches.addChange(before, after);
       comparison.add(before, after, (done, total) =>
         options.onProgress?.(round * total + done, environments.length * total),

@@ -13,9 +13,10 @@ import {
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { finish } from "../../shared/work.js";
 import { environmentsOf } from "./environments.js";
+import { LenientEngine } from "./lenient-engine.js";
 import { Report, type Reported, type Sighting } from "./report.js";
-import { diagnosticOfRule, needsSecret } from "./rule-failures.js";
-import { StandIns } from "./stand-ins.js";
+import { diagnosticOfRule } from "./rule-failures.js";
+import type { StandIns } from "./stand-ins.js";
 
 export { describeReported, type Reported } from "./report.js";
 
@@ -39,7 +40,7 @@ export class ErrorSearch {
   /** The errors of files that cannot be read or compiled at all. */
   readonly fileErrors = new Set<PromptError>();
   readonly envs: readonly string[];
-  readonly standIns: StandIns;
+  readonly engine: LenientEngine;
   readonly #secretValues = new Set<string>();
 
   constructor(
@@ -48,15 +49,15 @@ export class ErrorSearch {
     readonly options: SearchOptions = {},
   ) {
     this.envs = options.envs ?? environmentsOf(core, snapshot);
-    this.standIns = new StandIns(snapshot);
+    this.engine = new LenientEngine(snapshot);
   }
 
   run(): this {
-    const { core, snapshot, envs, options, standIns } = this;
+    const { core, snapshot, envs, options, engine } = this;
     const { catalog } = snapshot;
     let sighting: Sighting = {};
-    standIns.onUnknownFilter = (error) => this.#add(error, sighting);
-    for (const { error } of finish(errorsOfFiles(snapshot.aside(DEFAULT_SECTION, standIns), []))) {
+    engine.onUnknownFilter = (error) => this.#add(error, sighting);
+    for (const { error } of finish(errorsOfFiles(engine.environment(DEFAULT_SECTION), []))) {
       this.fileErrors.add(error);
       this.#add(error);
     }
@@ -65,7 +66,7 @@ export class ErrorSearch {
     const ofFiles = new Set([...this.fileErrors].map(({ message }) => message));
     const { size } = catalog.names.prompts;
     for (const [round, env] of envs.entries()) {
-      const environment = snapshot.aside(env, standIns);
+      const environment = engine.environment(env);
       for (const [index, name] of environment.names().entries()) {
         sighting = { prompt: name, env };
         const found = errorsOfPrompt(core, environment, name, parents.has(name));
@@ -77,8 +78,9 @@ export class ErrorSearch {
         options.onProgress?.(round * size + index + 1, envs.length * size);
       }
       for (const secret of environment.secretValues) this.#secretValues.add(secret);
+      for (const name of environment.missingSecrets) this.unjudged.add(`secrets.${name}`);
+      for (const key of environment.excusedKeys) this.unjudged.add(`config.${key}`);
     }
-    for (const name of standIns.secrets) this.unjudged.add(`secrets.${name}`);
     return this;
   }
 
@@ -90,20 +92,17 @@ export class ErrorSearch {
     this.report.add("error", diagnosticOf(error), sighting);
   }
 
-  #judge({ error, prompt: name, variant }: FoundError, environment: Environment): void {
+  #judge({ error, prompt: name, variant }: FoundError, environment: StandIns): void {
     const sighting = { prompt: name, env: environment.env, variant };
-    const hasStandIns = this.standIns.secrets.size > 0;
     if (error instanceof ValidationError) {
       const prompt = environment.prompt(name, variant);
-      for (const failure of error.details) {
-        if (needsSecret(prompt, failure, hasStandIns)) this.unjudged.add(`config.${failure.key}`);
-        else this.report.add("error", diagnosticOfRule(prompt, failure), sighting);
-      }
+      for (const failure of error.details)
+        this.report.add("error", diagnosticOfRule(prompt, failure), sighting);
       return;
     }
     // A stand-in is text, where the real secret may be a table.
     const isInSecret = error instanceof MissingVariableError && /^secrets\b/.test(error.missing[0] ?? "");
-    if (!(isInSecret && hasStandIns)) this.#add(error, sighting);
+    if (!(isInSecret && environment.missingSecrets.size > 0)) this.#add(error, sighting);
   }
 }
 

@@ -1,53 +1,29 @@
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import { Environment } from "../../runtime/environment.js";
 import type { Host } from "../../runtime/host.js";
 import { PromptNode } from "../../runtime/node.js";
-import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
+import { reachedFrom } from "../../runtime/reach.js";
 import type { RenderedPrompt } from "../../runtime/rendered.js";
 import { parseReply } from "../../runtime/schema/parse-reply.js";
 import { Schema } from "../../runtime/schema/schema.js";
-import { MASK, masker, maskerOf, secretTexts } from "../../runtime/secrets.js";
+import { MASK, masker, maskerOf } from "../../runtime/secrets.js";
 import { readsName } from "../../runtime/template/variables.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { normalizeSegment } from "../../shared/names.js";
 import { canonicalJson, isTable, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
-import { needsSecret } from "../review/rule-failures.js";
-import { standInFor } from "../review/stand-ins.js";
+import { StandIns } from "../review/stand-ins.js";
 
 /** The prompts on a given day, with `***` for each secret that this machine lacks, or for all of them. */
-class CaseEnvironment extends Environment<LoadedSnapshot> {
-  /** The secrets that have been read from it. */
-  readonly read = new Set<string>();
-  /** While this is false, all that has been made from it is what the real prompts give. */
-  hasReplaced = false;
-  #lacksSecret = false;
+class CaseEnvironment extends StandIns {
   readonly #dated = new WeakMap<Table, Table>();
 
   constructor(
     snapshot: LoadedSnapshot,
     env: string,
     readonly today: string,
-    readonly hasSecrets: boolean,
+    hasSecrets: boolean,
   ) {
-    super(snapshot, env, {
-      filters: snapshot.filters,
-      compile: (source, isRaw) => snapshot.compile(source, isRaw),
-      readSecret: (name, sections) => {
-        const read = (): unknown => snapshot.readSecret(name, sections);
-        const secret = hasSecrets ? read() : unlessBroken(read);
-        this.#lacksSecret ||= secret === undefined || secret === null;
-        return this.noteSecret(secret ?? MASK);
-      },
-    });
-    this.excuses = (prompt, failure) => needsSecret(prompt, failure, this.#lacksSecret);
-  }
-
-  override noteSecret(value: unknown): unknown {
-    for (const text of secretTexts(value)) if (!text.includes(MASK)) this.read.add(text);
-    if (this.hasSecrets) return super.noteSecret(value);
-    this.hasReplaced = true;
-    return standInFor(value);
+    super(snapshot, env, hasSecrets ? "missing" : "all");
   }
 
   override sharedVariables(namespace: string): Table {
@@ -92,7 +68,10 @@ export function nodeOf(target: Target, hasSecrets = false): PromptNode {
 /** Masks the secrets that these prompts have, and those that they have read so far. */
 export function targetMasker(target: Target): (text: string) => string {
   const [safe, real] = [environmentFor(target, false), environmentFor(target, true)];
-  const [maskRead, maskKnown] = [masker([...safe.read, ...real.read]), maskerOf(real.secretValues)];
+  const [maskRead, maskKnown] = [
+    masker([...safe.secretsRead, ...real.secretsRead]),
+    maskerOf(real.secretValues),
+  ];
   return (text) => maskKnown(maskRead(text));
 }
 
@@ -101,8 +80,8 @@ const LONGEST_PIECE = 220;
 
 /** Cuts off the end of a text that is still coming, as far as it may be the start of a key or secret. */
 export function settledPart(target: Target, text: string): string {
-  const { read, secretValues } = environmentFor(target, true);
-  const phrases = [...read, ...secretValues].filter((secret) => /[^!-~]/.test(secret));
+  const { secretsRead, secretValues } = environmentFor(target, true);
+  const phrases = [...secretsRead, ...secretValues].filter((secret) => /[^!-~]/.test(secret));
   let end = text.length - Math.min(LONGEST_PIECE, Math.max(0, ...phrases.map(({ length }) => length)));
   while (/[!-~]/.test(text.charAt(end - 1))) end--;
   return text.slice(0, Math.max(0, end));
