@@ -10,7 +10,7 @@ const SWAPS = new Map(
   Object.entries({
     "shared/lazy.cjs": "lazy.ts",
     "runtime/schema/json-schema.js": "json-schema.ts",
-    "manager/live.js": "live.ts",
+    "manager/reloader.js": "reloader.ts",
     "lint/authoring.js": "authoring.ts",
   }).map(([module, swap]) => [join(checkout, "src", module), join(checkout, "src/bundle/swaps", swap)]),
 );

@@ -15,7 +15,7 @@ const DEFERRED = [
   "manager/export/toml-export",
   "manager/export/write",
   "manager/inspection",
-  "manager/live",
+  "manager/reloader",
   "manager/registration",
   "manager/trace",
   "manager/validate",
@@ -28,7 +28,7 @@ const DEFERRED = [
 ].map((name) => resolve(`src/${name}.ts`));
 
 /** A stand-in can make these, but is no class: nothing may extend them or use them with `instanceof`. */
-const CLASSES = ["Live"];
+const CLASSES = ["Reloader"];
 
 export const DEFERRED_ENTRY = "deferred:entry";
 

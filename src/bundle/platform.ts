@@ -1,5 +1,5 @@
 import { documentsOfVariables, prefixOf } from "../load/prefixed-variables.js";
-import type { Platform } from "../manager/platform.js";
+import type { OpenPlatform } from "../manager/platform.js";
 import { installBasics } from "../runtime/builtins/basics.js";
 import { install } from "../runtime/builtins/installed.js";
 import { ConfigValueError } from "../shared/errors.js";
@@ -19,7 +19,7 @@ function noFiles(): never {
 }
 
 /** Prompts from a bundle and the platform's environment variables, which are read when it loads. */
-export function bundlePlatform(bundle: Bundle, processEnv: object | undefined): Platform {
+export function bundlePlatform(bundle: Bundle, processEnv: object | undefined): OpenPlatform {
   const parts = bundle.parts as readonly Part[];
   return (given) => {
     const content = bundle.content({

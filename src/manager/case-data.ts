@@ -1,11 +1,11 @@
-import { type Contribution, TemplateText } from "../resolve/contribution.js";
 import { Computed } from "../resolve/marks.js";
+import { type LayerTable, TemplateText } from "../resolve/tables.js";
 import { isTable, leavesOf } from "../shared/values.js";
 import { finish } from "../shared/work.js";
 import type { Core } from "./core.js";
 import { LoadedSnapshot } from "./snapshot.js";
 
-function textsIn({ values }: Contribution): string[] {
+function textsIn({ values }: LayerTable): string[] {
   const sources = leavesOf(values).flatMap((leaf) =>
     leaf instanceof TemplateText || leaf instanceof Computed ? leaf.source.text : [],
   );
@@ -18,7 +18,7 @@ function textsIn({ values }: Contribution): string[] {
  */
 export function withCaseData(snapshot: LoadedSnapshot): LoadedSnapshot {
   const { load, catalog, owner } = snapshot;
-  const files = load.setup.caseFiles?.list() ?? [];
+  const files = load.platform.caseFiles?.list() ?? [];
   if (files.length === 0) return snapshot;
   const texts = catalog.contents.all.flatMap(textsIn).filter((text) => text.includes("_cases"));
   const words = new Set(texts.flatMap((text) => text.match(/[\p{L}\p{M}\p{N}_]+/gu) ?? []));

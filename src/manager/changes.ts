@@ -1,6 +1,6 @@
-import type { Contribution } from "../resolve/contribution.js";
-import { TemplateText } from "../resolve/contribution.js";
 import { Computed } from "../resolve/marks.js";
+import type { LayerTable } from "../resolve/tables.js";
+import { TemplateText } from "../resolve/tables.js";
 import { namesTried } from "../runtime/links.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
@@ -36,7 +36,7 @@ function isSame(one: unknown, other: unknown): boolean {
   );
 }
 
-function isSameContribution(one: Contribution, other: Contribution | undefined): boolean {
+function isSameTable(one: LayerTable, other: LayerTable | undefined): boolean {
   // What code gives may have been changed in place.
   if (!other || one.loader === "code" || one.loader === "module") return false;
   const keys = ["layer", "section", "variant", "tier", "loader"] as const;
@@ -82,10 +82,7 @@ export function* changedNames(earlier: LoadedSnapshot, later: LoadedSnapshot): W
   const changed = new Set([...before.failures, ...after.failures].map(({ entry }) => entry.target));
   for (const [name, tables] of after.byTarget) {
     const known = before.byTarget.get(name) ?? [];
-    if (
-      tables.length !== known.length ||
-      !tables.every((table, index) => isSameContribution(table, known[index]))
-    )
+    if (tables.length !== known.length || !tables.every((table, index) => isSameTable(table, known[index])))
       changed.add(name);
     for (const { values } of tables)
       if (values.template instanceof TemplateText)

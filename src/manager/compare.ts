@@ -53,7 +53,7 @@ export function* comparing(
   const changed = yield* changedNames(earlier, later);
   const errors: FoundError[] = [];
   const touched = new Map<string, string[]>();
-  const { contract } = later.load.setup;
+  const { contract } = later.platform;
   const inUse = (): string[] => [core.baseEnv, ...earlier.envs()];
   function* compare(before: ServedEnvironment, after: ServedEnvironment): Work<string[]> {
     const only = { prompts: yield* carryOver(before, after, changed), changed };

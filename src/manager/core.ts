@@ -8,10 +8,10 @@ import { normalizeEnv } from "../shared/names.js";
 import { createWarning, emitWarning, type PromptWarning } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
 import { Events } from "./events.js";
-import { Live } from "./live.js";
 import { loadSources, MOST_WARNINGS, type Remote } from "./load.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
-import type { Platform, Setup } from "./platform.js";
+import type { OpenPlatform, Platform } from "./platform.js";
+import { Reloader } from "./reloader.js";
 import { LoadedSnapshot } from "./snapshot.js";
 
 const AUTO_EXPORT_PATH = "prompts.export.toml";
@@ -25,11 +25,11 @@ export class Core extends Host<LoadedSnapshot> {
   registered: readonly CodeDocument[] = [];
   readonly #reported = new BoundedMap<string, true>(MOST_WARNINGS);
   #isLoading = false;
-  #live: Live | undefined;
+  #reloader: Reloader | undefined;
 
   constructor(
     readonly options: ManagerOptions,
-    readonly platform: Platform,
+    readonly openPlatform: OpenPlatform,
     /** What `afterLoad` hooks are given. */
     manager: () => object,
   ) {
@@ -37,9 +37,9 @@ export class Core extends Host<LoadedSnapshot> {
     this.knownEnv = options.env === undefined ? undefined : normalizeEnv(options.env);
   }
 
-  get live(): Live {
-    this.#live ??= new Live(this);
-    return this.#live;
+  get reloader(): Reloader {
+    this.#reloader ??= new Reloader(this);
+    return this.#reloader;
   }
 
   get limits(): Limits {
@@ -78,8 +78,8 @@ export class Core extends Host<LoadedSnapshot> {
   }
 
   /** The outside world, with nothing loaded from it. */
-  open(): Setup {
-    return this.platform(this.options, () => undefined);
+  open(): Platform {
+    return this.openPlatform(this.options, () => undefined);
   }
 
   #loadAtFirstAccess(): LoadedSnapshot {
@@ -90,14 +90,14 @@ export class Core extends Host<LoadedSnapshot> {
       });
     }
     const snapshot = this.build([]);
-    const { watcher } = snapshot.load.setup;
+    const { watcher } = snapshot.platform;
     this.install(watcher ? snapshot.readAll() : snapshot);
-    if (watcher) this.live.watchFiles();
+    if (watcher) this.reloader.watchFiles();
     return snapshot;
   }
 
   *#load(remote: readonly Remote[]): Work<LoadedSnapshot> {
-    const load = yield* loadSources(this.platform, this.options, remote, this.#report);
+    const load = yield* loadSources(this.openPlatform, this.options, remote, this.#report);
     return yield* LoadedSnapshot.of(load, this.registered, this);
   }
 
@@ -126,7 +126,7 @@ export class Core extends Host<LoadedSnapshot> {
   }
 
   install(snapshot: LoadedSnapshot): void {
-    this.swapIn(snapshot, this.knownEnv ?? baseEnvOf(snapshot.load.setup));
+    this.swapIn(snapshot, this.knownEnv ?? baseEnvOf(snapshot.platform));
     this.#autoExport(snapshot);
   }
 
@@ -144,11 +144,11 @@ export class Core extends Host<LoadedSnapshot> {
 
   /** A read-only disk or one broken prompt must not take the other prompts down. */
   #autoExport(snapshot: LoadedSnapshot): void {
-    const { setup, warn } = snapshot.load;
-    const { autoExport } = setup.options;
+    const { platform, warn } = snapshot.load;
+    const { autoExport } = platform.options;
     if (!autoExport) return;
     try {
-      setup.exportToToml(autoExport === true ? AUTO_EXPORT_PATH : autoExport, snapshot);
+      platform.exportToToml(autoExport === true ? AUTO_EXPORT_PATH : autoExport, snapshot);
     } catch (error) {
       warn("PROMPT_EXPORT", `autoExport wrote nothing: ${messageOf(error)}`);
     }
@@ -156,7 +156,7 @@ export class Core extends Host<LoadedSnapshot> {
 }
 
 /** Where code has named none. An operator's choice wins over package.json's, as it does for the files. */
-function baseEnvOf({ options, env }: Setup): string {
+function baseEnvOf({ options, env }: Platform): string {
   return normalizeEnv(env ?? options.env ?? "development");
 }
 

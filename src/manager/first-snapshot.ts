@@ -33,13 +33,13 @@ function thrownBy(work: () => void): unknown {
 
 /** How an environment breaks the contract, if there is one. */
 function breachesIn(environment: Environment<LoadedSnapshot>): FoundError[] {
-  const { contract } = environment.snapshot.load.setup;
+  const { contract } = environment.snapshot.platform;
   return contract?.names.flatMap((name) => contract.breachesOf(environment, name)) ?? [];
 }
 
 /** The contract's environments but the manager's own. */
 function otherEnvironments({ baseEnv }: Core, snapshot: LoadedSnapshot): Environment<LoadedSnapshot>[] {
-  return (snapshot.load.setup.contract?.environments ?? [])
+  return (snapshot.platform.contract?.environments ?? [])
     .filter((env) => env !== baseEnv && snapshot.unreadBy(env) === undefined)
     .map((env) => snapshot.standby(env));
 }
@@ -47,7 +47,7 @@ function otherEnvironments({ baseEnv }: Core, snapshot: LoadedSnapshot): Environ
 /** Only a breach in the manager's own environment stops it: one in staging must not keep production from starting. */
 export function checkContractAtStart(core: Core): void {
   const { snapshot } = core;
-  if (!snapshot.load.setup.contract) return;
+  if (!snapshot.platform.contract) return;
   raiseErrors(breachesIn(snapshot.environment(core.baseEnv)));
   for (const other of otherEnvironments(core, snapshot))
     for (const { error } of breachesIn(other)) lintOtherEnvironment(snapshot.catalog, other, error);

@@ -1,16 +1,10 @@
 import { settingsInCode } from "../load/documents.js";
 import type { FileReport } from "../resolve/catalog.js";
-import {
-  allContributions,
-  type Contribution,
-  type Entry,
-  type Layer,
-  TemplateText,
-} from "../resolve/contribution.js";
 import { DELETE, MERGE, REPLACE, writeMarks } from "../resolve/marks.js";
 import { type Cell, liveCells, markedValue, merge } from "../resolve/merge.js";
+import { literalTable } from "../resolve/raw-table.js";
 import { configCells } from "../resolve/resolve.js";
-import { literalContribution } from "../resolve/written.js";
+import { allTables, type Entry, type Layer, type LayerTable, TemplateText } from "../resolve/tables.js";
 import { valueAtKey } from "../runtime/config.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
@@ -99,7 +93,7 @@ function shown(value: unknown, isSecret: boolean): unknown {
   });
 }
 
-function historyEntry(item: Contribution | Entry, active: boolean): HistoryEntry {
+function historyEntry(item: LayerTable | Entry, active: boolean): HistoryEntry {
   const { loader, source, section, target, variant, tier } = item;
   const written = Object.entries(shown("values" in item ? item.values : {}, tier === "secret") as Table);
   const values = Object.fromEntries(
@@ -119,7 +113,7 @@ function historyEntry(item: Contribution | Entry, active: boolean): HistoryEntry
 }
 
 /** What validators have set, after all the layers. Its values are masked already. */
-function ruledValues(prompt: Prompt): Contribution[] {
+function ruledValues(prompt: Prompt): LayerTable[] {
   return (prompt.resolved.ruled ?? []).flatMap(({ key, path, by, failure }) => {
     if (failure) return [];
     const source = `a validator's ${by}`;
@@ -128,7 +122,7 @@ function ruledValues(prompt: Prompt): Contribution[] {
     const values = tableWith(path, whole);
     const layer = by === "default" ? "defaults" : "overrides";
     const placement = { layer, target: prompt.name, section: DEFAULT_SECTION } as const;
-    return literalContribution(settingsInCode("code", source, values), placement, values);
+    return literalTable(settingsInCode("code", source, values), placement, values);
   });
 }
 
@@ -138,14 +132,14 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
   const { catalog } = snapshot;
   // Every prompt sees every data file, so only those that this one reads are part of its story.
   const read = unlessBroken(() => variablesOf(prompt.template));
-  const matters = ({ variableNames }: Entry | Contribution): boolean =>
+  const matters = ({ variableNames }: Entry | LayerTable): boolean =>
     !read ||
     !variableNames ||
     snapshot.options.flattenVariables === true ||
     variableNames.some((one) => read.required.includes(one) || read.optional.includes(one));
   const active = [
-    ...snapshot.mergedShared(namespaceOf(name), environment.env).contributions.filter(matters),
-    ...mergedOf(prompt).contributions,
+    ...snapshot.mergedShared(namespaceOf(name), environment.env).tables.filter(matters),
+    ...mergedOf(prompt).tables,
   ];
   const parents = new Set(active.filter(({ layer }) => layer === "parent").map(({ target }) => target));
   const entries = [
@@ -154,10 +148,10 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
   ].filter(matters);
 
   const broken: HistoryEntry[] = [];
-  const all = allContributions(entries, (error, entry) =>
+  const all = allTables(entries, (error, entry) =>
     broken.push({ ...historyEntry(entry, false), error: messageOf(error) }),
   );
-  // A merge takes copies of some contributions, and a copy keeps its `locate`.
+  // A merge takes copies of some tables, and a copy keeps its `locate`.
   const used = new Set(active.map(({ locate }) => locate));
   const inactive = all
     .filter(

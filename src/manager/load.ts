@@ -5,7 +5,7 @@ import { BoundedMap } from "../shared/memo.js";
 import { createWarning, type PromptWarning, type Warn } from "../shared/warnings.js";
 import type { Work } from "../shared/work.js";
 import type { ManagerOptions } from "./options.js";
-import type { Platform, Setup } from "./platform.js";
+import type { OpenPlatform, Platform } from "./platform.js";
 
 export const MOST_WARNINGS = 1000;
 
@@ -17,7 +17,7 @@ export interface Remote {
 
 /** One pass over all sources. */
 export interface Load {
-  readonly setup: Setup;
+  readonly platform: Platform;
   readonly remote: readonly Remote[];
   /** In load order. */
   readonly documents: readonly Document[];
@@ -27,7 +27,7 @@ export interface Load {
 }
 
 export function isSilenced(
-  { options, silenced }: Pick<Setup, "options" | "silenced">,
+  { options, silenced }: Pick<Platform, "options" | "silenced">,
   { code, at }: Pick<Diagnostic, "code" | "at">,
 ): boolean {
   return [options.silence, at && silenced?.get(at.file)].some((codes) => codes?.includes(code));
@@ -35,30 +35,33 @@ export function isSilenced(
 
 /** Reads the local sources, and puts the remote content between the shared files and the local and secret ones. */
 export function* loadSources(
-  platform: Platform,
+  openPlatform: OpenPlatform,
   options: ManagerOptions,
   remote: readonly Remote[],
   report: (warning: PromptWarning) => void,
 ): Work<Load> {
   const warnings = new BoundedMap<string, PromptWarning>(MOST_WARNINGS);
-  let setup: Setup | undefined;
+  let platform: Platform | undefined;
   const warn: Warn = (code, problem, context) => {
-    if (isSilenced(setup ?? { options }, { code, ...context })) return;
+    if (isSilenced(platform ?? { options }, { code, ...context })) return;
     const warning = createWarning(code, problem, context);
     warnings.set(warning.message, warning);
     report(warning);
   };
-  setup = platform(options, warn);
+  platform = openPlatform(options, warn);
   for (const { name, content } of remote)
     for (const warning of content.warnings ?? []) warn("PROMPT_SOURCE", `${name}: ${warning}`);
-  const context = { isReplaced: remote.some(({ content }) => content.replacesFiles), onError: setup.onError };
+  const context = {
+    isReplaced: remote.some(({ content }) => content.replacesFiles),
+    onError: platform.onError,
+  };
   let local: readonly Document[] = [];
-  for (const source of setup.sources)
+  for (const source of platform.sources)
     local = local.concat(source.loading ? yield* source.loading(context) : source.load(context));
   const documents = [
     ...local.filter(({ tier }) => tier === "shared"),
     ...remote.flatMap(({ name, content }) => documentsOf(name, content)),
     ...local.filter(({ tier }) => tier !== "shared"),
   ];
-  return { setup, remote, documents, warnings, warn };
+  return { platform, remote, documents, warnings, warn };
 }

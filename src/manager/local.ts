@@ -24,7 +24,7 @@ import { planExport } from "./export/toml-export.js";
 import { writeExport } from "./export/write.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
 import { mayLeave, packageOptions } from "./package-options.js";
-import type { Platform, Setup } from "./platform.js";
+import type { OpenPlatform, Platform } from "./platform.js";
 
 const FILES_VARIABLE = "SETTINGS_FILES_FOR_PROMPTS";
 
@@ -86,7 +86,7 @@ function withFiles(document: CodeDocument, files: NamedFiles): CodeDocument {
   return { ...document, read: () => ({ ...document.read(), files }) };
 }
 
-function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
+function open(given: ManagerOptions, warn: Warn, kept: Kept): Platform {
   const { watcher } = kept;
   // Kept from the first load, so that a reload after `chdir` reads the same files.
   kept.workingFolder ??= process.cwd();
@@ -168,12 +168,12 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Setup {
 }
 
 /** Prompts from the file system and the process's environment. */
-export function localPlatform(): Platform {
+export function localPlatform(): OpenPlatform {
   const kept: Kept = { watcher: new FileWatcher() };
   return (options, warn) => open(options, warn, kept);
 }
 
 /** The files of a load on this platform. */
-export function fileSourceOf({ sources }: Setup): FileSource {
+export function fileSourceOf({ sources }: Platform): FileSource {
   return sources.find((source) => source instanceof FileSource) as FileSource;
 }

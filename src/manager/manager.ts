@@ -6,7 +6,7 @@ import { isTable, kindOf } from "../shared/values.js";
 import { Core } from "./core.js";
 import { inspectAll, inspectPrompt, type ManagerInspection, type PromptInspection } from "./inspection.js";
 import { checkOptions, type ManagerOptions } from "./options.js";
-import type { Platform } from "./platform.js";
+import type { OpenPlatform } from "./platform.js";
 import { codeDocument } from "./registration.js";
 import { traceText } from "./trace.js";
 import { validateAll } from "./validate.js";
@@ -33,8 +33,8 @@ function optionsOf(first: unknown, second: unknown): ManagerOptions {
 
 /** The members of a manager. `ManagerMembers` describes them. */
 export class Manager extends BaseManager<Core> {
-  constructor(platform: Platform, first?: unknown, second?: unknown) {
-    super((manager) => new Core(optionsOf(first, second), platform, manager));
+  constructor(openPlatform: OpenPlatform, first?: unknown, second?: unknown) {
+    super((manager) => new Core(optionsOf(first, second), openPlatform, manager));
   }
 
   inspect(name?: string): PromptInspection | ManagerInspection {
@@ -58,11 +58,11 @@ export class Manager extends BaseManager<Core> {
   }
 
   reload(): Promise<boolean> {
-    return this[TREE]().core.live.reload();
+    return this[TREE]().core.reloader.reload();
   }
 
   ready(): Promise<void> {
-    return this[TREE]().core.live.ready();
+    return this[TREE]().core.reloader.ready();
   }
 
   on(event: string, listener: unknown): () => void {
@@ -70,7 +70,7 @@ export class Manager extends BaseManager<Core> {
   }
 
   close(): Promise<void> {
-    return this[TREE]().core.live.close();
+    return this[TREE]().core.reloader.close();
   }
 
   exportToToml(path: string | URL): void {
@@ -80,6 +80,6 @@ export class Manager extends BaseManager<Core> {
       });
     }
     const { snapshot } = this[TREE]().core;
-    snapshot.load.setup.exportToToml(path, snapshot);
+    snapshot.platform.exportToToml(path, snapshot);
   }
 }

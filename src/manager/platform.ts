@@ -8,7 +8,7 @@ import type { LoadedSnapshot } from "./snapshot.js";
 import type { FoundError } from "./validate.js";
 
 /** What the outside world gives one load. */
-export interface Setup {
+export interface Platform {
   /** The options from code, over any that were found. */
   readonly options: ManagerOptions;
   /** The environment that the process asks for. */
@@ -48,4 +48,4 @@ export interface Setup {
 }
 
 /** Called for each load. It keeps the manager free of the file system and the process. */
-export type Platform = (options: ManagerOptions, warn: Warn) => Setup;
+export type OpenPlatform = (options: ManagerOptions, warn: Warn) => Platform;

@@ -1,5 +1,5 @@
 import { type CodeDocument, type NamedFiles, settingsInCode } from "../load/documents.js";
-import { TemplateText } from "../resolve/contribution.js";
+import { TemplateText } from "../resolve/tables.js";
 import { type Body, DEFINITION } from "../runtime/definition.js";
 import type { TemplateSource } from "../runtime/template/contract.js";
 import { ConfigValueError } from "../shared/errors.js";

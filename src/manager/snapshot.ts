@@ -23,6 +23,7 @@ import { finish, type Work } from "../shared/work.js";
 import { Compilations } from "./compilations.js";
 import type { Load } from "./load.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
+import type { Platform } from "./platform.js";
 
 /** Environment names may come from requests, so what is kept for each must have a bound. */
 const MOST_ENVIRONMENTS = 256;
@@ -40,6 +41,7 @@ export class StandbyEnvironment extends ServedEnvironment {}
 
 /** The snapshot of one load. It reads text files as they are needed, but never a file twice. */
 export class LoadedSnapshot implements Snapshot {
+  readonly platform: Platform;
   readonly options: ManagerOptions;
   readonly limits: Limits;
   readonly catalog: Catalog;
@@ -68,9 +70,10 @@ export class LoadedSnapshot implements Snapshot {
     catalog: Catalog,
     readonly owner: Owner,
   ) {
-    const { options, compiler } = load.setup;
+    const { options, compiler } = load.platform;
     const { undefined: missing = "strict", trimBlocks = false, lstripBlocks = false, filters = {} } = options;
     const { limits } = catalog;
+    this.platform = load.platform;
     this.options = options;
     this.limits = limits;
     this.catalog = catalog;
@@ -102,7 +105,7 @@ export class LoadedSnapshot implements Snapshot {
 
   /** Indexes what was read, over what code has registered. */
   static *of(load: Load, registered: readonly CodeDocument[], owner: Owner): Work<LoadedSnapshot> {
-    const { options, onError, files, confined = (document) => document } = load.setup;
+    const { options, onError, files, confined = (document) => document } = load.platform;
     const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onError);
     yield* catalog.index([...registered.map((one) => confined(one)), ...load.documents]);
     lintCatalog(catalog);
@@ -155,7 +158,7 @@ export class LoadedSnapshot implements Snapshot {
     const make = (): ResolvedPrompt => {
       const [merged, dependencies] = this.catalog.tracker.track(name, () => {
         const merged = mergePrompt(this.catalog, name, env, variant);
-        lintPrompt(merged, this.catalog, this.load.setup.nodeEnv);
+        lintPrompt(merged, this.catalog, this.load.platform.nodeEnv);
         return merged;
       });
       const shared = this.options.flattenVariables
@@ -194,7 +197,7 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   withLazyVariables(values: Table, namespace: string): Table | undefined {
-    return this.load.setup.caseFiles?.addTo(values, namespace);
+    return this.load.platform.caseFiles?.addTo(values, namespace);
   }
 
   compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
@@ -212,7 +215,7 @@ export class LoadedSnapshot implements Snapshot {
         .flatMap((section) => this.catalog.secrets.filter(({ placement }) => placement.section === section))
         .map(({ table }) => ownValue(table, name))
         .findLast((value) => value !== undefined);
-    return askForSecret(this.options.secrets, name) ?? inFiles() ?? this.load.setup.readSecret(name);
+    return askForSecret(this.options.secrets, name) ?? inFiles() ?? this.load.platform.readSecret(name);
   }
 
   onTemplate(template: Linked): void {

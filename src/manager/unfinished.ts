@@ -2,8 +2,8 @@
 
 import { conflictsIn } from "../lint/rules/conflict-markers.js";
 import { stopsInFrontMatter } from "../load/formats/front-matter.js";
-import { type Contribution, TemplateText } from "../resolve/contribution.js";
-import { isDotted } from "../resolve/written.js";
+import { isDotted } from "../resolve/raw-table.js";
+import { type LayerTable, TemplateText } from "../resolve/tables.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, unlessBroken } from "../runtime/reach.js";
@@ -37,8 +37,8 @@ function unfinished(problem: string, at: Location, otherwise: string): LoadError
 
 /** Saving a file empties it first, and a folder is empty while it is being made again. */
 function refuseNewlyEmpty(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
-  const known = new Set(earlier.load.setup.emptyFiles());
-  const emptied = later.load.setup.emptyFiles().filter((path) => !known.has(path));
+  const known = new Set(earlier.platform.emptyFiles());
+  const emptied = later.platform.emptyFiles().filter((path) => !known.has(path));
   if (emptied.length === 0) return;
   // Under a release, the folder of prompts may come and go.
   const isReplaced = later.load.remote.some(({ content }) => content.replacesFiles);
@@ -53,9 +53,9 @@ function refuseLostModules(earlier: LoadedSnapshot, later: LoadedSnapshot): void
   for (const { source, target, section, variant, values, locate } of later.catalog.contents.all) {
     const { template } = values;
     if (!(template instanceof TemplateText) || !isDotted(template.source.text)) continue;
-    const text = later.load.setup.texts?.get(source);
-    if (text === undefined || text !== earlier.load.setup.texts?.get(source)) continue;
-    const wasModule = (one: Contribution): boolean =>
+    const text = later.platform.texts?.get(source);
+    if (text === undefined || text !== earlier.platform.texts?.get(source)) continue;
+    const wasModule = (one: LayerTable): boolean =>
       one.source === source &&
       one.section === section &&
       one.variant === variant &&
@@ -76,11 +76,11 @@ function refuseLostModules(earlier: LoadedSnapshot, later: LoadedSnapshot): void
 export function refuseUnfinishedFiles(earlier: LoadedSnapshot, later: LoadedSnapshot): void {
   refuseNewlyEmpty(earlier, later);
   refuseLostModules(earlier, later);
-  const { setup } = later.load;
-  for (const [file, text] of setup.texts ?? []) {
-    const before = earlier.load.setup.texts?.get(file) ?? "";
+  const { platform } = later.load;
+  for (const [file, text] of platform.texts ?? []) {
+    const before = earlier.platform.texts?.get(file) ?? "";
     if (text === before) continue;
-    if (TEXT_EXTENSION.test(file) && setup.options.frontMatter !== false && stopsInFrontMatter(text)) {
+    if (TEXT_EXTENSION.test(file) && platform.options.frontMatter !== false && stopsInFrontMatter(text)) {
       const at = { file, line: text.trimEnd().split("\n").length };
       throw unfinished(
         "This file stops inside its front matter",
@@ -93,7 +93,7 @@ export function refuseUnfinishedFiles(earlier: LoadedSnapshot, later: LoadedSnap
     if (
       lines.length === 0 ||
       lines.length <= conflictsIn(before).length ||
-      isSilenced(setup, { code, at: { file } })
+      isSilenced(platform, { code, at: { file } })
     )
       continue;
     throw new LoadError("This is a marker of a merge conflict.", {
@@ -105,8 +105,8 @@ export function refuseUnfinishedFiles(earlier: LoadedSnapshot, later: LoadedSnap
 
 /** Whether a watched file has been added, edited or deleted. */
 export function filesDiffer({ load: earlier }: LoadedSnapshot, { load: later }: LoadedSnapshot): boolean {
-  const files = [...earlier.documents.map(({ source }) => source), ...(later.setup.texts?.keys() ?? [])];
-  return files.some((file) => earlier.setup.texts?.get(file) !== later.setup.texts?.get(file));
+  const files = [...earlier.documents.map(({ source }) => source), ...(later.platform.texts?.keys() ?? [])];
+  return files.some((file) => earlier.platform.texts?.get(file) !== later.platform.texts?.get(file));
 }
 
 function stores(prompt: Prompt, [name = "", ...keys]: readonly string[]): boolean {

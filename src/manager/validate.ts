@@ -1,5 +1,5 @@
 import { lintCall, lintOtherEnvironment, lintProject } from "../lint/index.js";
-import { TemplateText } from "../resolve/contribution.js";
+import { TemplateText } from "../resolve/tables.js";
 import type { Environment } from "../runtime/environment.js";
 import { checkRules } from "../runtime/node.js";
 import type { Prompt } from "../runtime/prompt.js";
@@ -147,7 +147,7 @@ export function* checking(
   // Another environment may need secrets that this machine lacks, so its templates are only compiled.
   const errors = yield* errorsOfFiles(environment, environment.sections, only?.changed);
   const { parents } = environment.snapshot.catalog.contents;
-  const { contract } = environment.snapshot.load.setup;
+  const { contract } = environment.snapshot.platform;
   for (const name of only?.prompts ?? new Set([...environment.names(), ...(contract?.names ?? [])])) {
     const isThere = environment.has(name);
     const found = isThere ? errorsOfPrompt(core, environment, name, parents.has(name)) : [];

@@ -19,14 +19,14 @@ import { finish, type Work } from "../shared/work.js";
 import { checkSections } from "./check-sections.js";
 import { classify, discoverPlainNames, hasFilePerSection, type Reading } from "./classify.js";
 import { type Contents, readContents } from "./contents.js";
-import type { Contribution, Entry, Layer } from "./contribution.js";
 import { dataEntries } from "./data-files.js";
 import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
 import { KnownNames, partsOf } from "./known-names.js";
+import type { ReadContext } from "./raw-table.js";
 import { entryOf, entryOfCode, entryOfText } from "./read-table.js";
+import type { Entry, Layer, LayerTable } from "./tables.js";
 import { Tracker } from "./tracker.js";
 import { type Found, walk } from "./walk.js";
-import type { ReadContext } from "./written.js";
 
 /** How one file was read. */
 export interface FileReport {
@@ -157,7 +157,7 @@ export class Catalog {
   }
 
   /** Every table, for a tool that cannot do without one. */
-  requireAll(): readonly Contribution[] {
+  requireAll(): readonly LayerTable[] {
     const { all, failures } = this.contents;
     if (failures[0]) throw failures[0].error;
     return all;

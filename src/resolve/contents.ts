@@ -1,15 +1,15 @@
 import { remember } from "../shared/memo.js";
 import type { Work } from "../shared/work.js";
 import type { Catalog } from "./catalog.js";
-import { allContributions, type Contribution, type Entry } from "./contribution.js";
 import { parentsAmong } from "./parents.js";
+import { allTables, type Entry, type LayerTable } from "./tables.js";
 
 /** All that a catalog holds, with every file read. */
 export interface Contents {
   /** Those of every section, in load order for each name. */
-  readonly all: readonly Contribution[];
+  readonly all: readonly LayerTable[];
   /** By prompt or namespace, without the shared variables. */
-  readonly byTarget: ReadonlyMap<string, readonly Contribution[]>;
+  readonly byTarget: ReadonlyMap<string, readonly LayerTable[]>;
   /** The entries that cannot be read. */
   readonly failures: readonly { readonly entry: Entry; readonly error: unknown }[];
   /** The sections that any file has, front matter included. */
@@ -19,12 +19,12 @@ export interface Contents {
 }
 
 export function* readContents(entries: readonly Entry[], catalog: Catalog): Work<Contents> {
-  const all: Contribution[] = [];
-  const byTarget = new Map<string, Contribution[]>();
+  const all: LayerTable[] = [];
+  const byTarget = new Map<string, LayerTable[]>();
   const failures: Contents["failures"][number][] = [];
   const sections = new Set(catalog.sections);
   for (const outer of entries) {
-    for (const table of allContributions([outer], (error, entry) => failures.push({ entry, error }))) {
+    for (const table of allTables([outer], (error, entry) => failures.push({ entry, error }))) {
       all.push(table);
       sections.add(table.section);
       if (table.layer !== "variables") remember(byTarget, table.target, () => []).push(table);

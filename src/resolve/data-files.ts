@@ -4,12 +4,12 @@ import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, joinName } from "../shared/names.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import type { Contribution, Entry, Placement } from "./contribution.js";
 import { REPLACE } from "./marks.js";
+import { literalTable } from "./raw-table.js";
 import { spreadFile, variablesNamedAfter } from "./read-variables.js";
-import { literalContribution } from "./written.js";
+import type { Entry, LayerTable, Placement } from "./tables.js";
 
-function contributionsOf(document: SettingsDocument, warn: Warn): Contribution[] {
+function tablesOf(document: SettingsDocument, warn: Warn): LayerTable[] {
   const { namespace, section, stem } = document;
   const placement: Placement = { layer: "variables", target: namespace, section };
   if (document.role === "variables") return spreadFile(stem, document, placement, warn);
@@ -19,9 +19,7 @@ function contributionsOf(document: SettingsDocument, warn: Warn): Contribution[]
     ...variablesNamedAfter(stem, document, warn),
     ...Object.fromEntries(keys.filter(([key]) => !BUILT_IN_VARIABLES.has(key))),
   };
-  return [
-    literalContribution(document, { ...placement, variableNames: Object.keys(variables) }, { variables }),
-  ];
+  return [literalTable(document, { ...placement, variableNames: Object.keys(variables) }, { variables })];
 }
 
 /**
@@ -32,14 +30,14 @@ export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, 
   const folders = new Map<string, Set<string>>();
   for (const { stem, namespace } of documents.filter(({ role }) => role !== "listed" && role !== "included"))
     remember(folders, joinName("", stem), () => new Set()).add(namespace);
-  const placed = (document: SettingsDocument, contribution: Contribution): Contribution => {
-    if (document.role !== "settings or data") return contribution;
-    if (folders.get(joinName("", document.stem))?.size === 1) return { ...contribution, target: "" };
-    if (document.section !== DEFAULT_SECTION) return contribution;
+  const placed = (document: SettingsDocument, table: LayerTable): LayerTable => {
+    if (document.role !== "settings or data") return table;
+    if (folders.get(joinName("", document.stem))?.size === 1) return { ...table, target: "" };
+    if (document.section !== DEFAULT_SECTION) return table;
     const alone = (value: unknown): unknown => (isTable(value) ? { ...value, [REPLACE]: true } : value);
     return {
-      ...contribution,
-      values: { variables: mapValues(contribution.values.variables as Table, alone) },
+      ...table,
+      values: { variables: mapValues(table.values.variables as Table, alone) },
     };
   };
   // A `variables` file overrides a data file that gives the same name, and that overrides a listed one, whatever their paths.
@@ -47,12 +45,10 @@ export function dataEntries(documents: readonly SettingsDocument[], warn: Warn, 
   return documents
     .toSorted((a, b) => rank(a) - rank(b))
     .flatMap((document) =>
-      (orReport(onError, () => contributionsOf(document, warn)) ?? []).map((contribution) =>
-        placed(document, contribution),
-      ),
+      (orReport(onError, () => tablesOf(document, warn)) ?? []).map((table) => placed(document, table)),
     )
-    .map((contribution) => {
-      const { values: _values, locate: _locate, ...entry } = contribution;
-      return { ...entry, expand: () => [contribution] };
+    .map((table) => {
+      const { values: _values, locate: _locate, ...entry } = table;
+      return { ...entry, expand: () => [table] };
     });
 }

@@ -8,11 +8,11 @@ import { kindOf, leavesOf, tableWith } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { chooseCast, expectedOf, mergeCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
-import { type Contribution, contributionsIn, type Placement } from "./contribution.js";
 import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
 import { Computed, writeMarks } from "./marks.js";
 import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
 import { entryOf } from "./read-table.js";
+import { type LayerTable, type Placement, tablesIn } from "./tables.js";
 
 function warnOfNearKey(
   { variable }: VariableDocument,
@@ -84,12 +84,12 @@ function isMadeOfSecret(cell: Cell, shared: () => Cells): boolean {
   });
 }
 
-function contributionsOf(
+function tablesOf(
   setting: EnvironmentSetting,
   cells: Cells,
   catalog: Catalog,
   shared: () => Cells,
-): Contribution[] {
+): LayerTable[] {
   const { document, kind, target } = setting;
   const path = kind === "variables" ? [kind, ...setting.path] : setting.path;
   const [first = "", name = ""] = path;
@@ -128,7 +128,7 @@ function contributionsOf(
     checkBounds(settings, catalog.limits);
     return entryOf({ settings, path: [], table, placement }, catalog.context);
   });
-  return contributionsIn([DEFAULT_SECTION], entries).map((item) => ({ ...item, layer: "environment" }));
+  return tablesIn([DEFAULT_SECTION], entries).map((item) => ({ ...item, layer: "environment" }));
 }
 
 /** A data file is a variable under two spellings, and both must change. */
@@ -159,13 +159,13 @@ export function layEnvironment(
   kinds: readonly EnvironmentSetting["kind"][],
   base: Cells,
   shared: () => Cells = () => base,
-): { cells: Cells; contributions: Contribution[] } {
-  const contributions: Contribution[] = [];
+): { cells: Cells; tables: LayerTable[] } {
+  const tables: LayerTable[] = [];
   let cells = base;
   for (const setting of settingsFor(catalog, name, kinds)) {
-    const added = twinsOf(setting, cells).flatMap((twin) => contributionsOf(twin, cells, catalog, shared));
-    contributions.push(...added);
+    const added = twinsOf(setting, cells).flatMap((twin) => tablesOf(twin, cells, catalog, shared));
+    tables.push(...added);
     cells = merge(added, cells);
   }
-  return { cells, contributions };
+  return { cells, tables };
 }

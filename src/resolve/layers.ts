@@ -4,17 +4,17 @@ import { ConfigValueError, PromptError, withFacts } from "../shared/errors.js";
 import { BoundedMap, once, remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
-import { type Contribution, contributionsIn, type MergedTemplate } from "./contribution.js";
 import { layEnvironment } from "./environment-layer.js";
-import { Ancestry, tablesIn, templateIn } from "./lineage.js";
+import { Ancestry, lineageTables, templateIn } from "./lineage.js";
 import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
 import { deletesTemplate, isRenderable } from "./presence.js";
 import { inBothSpellings } from "./spellings.js";
 import { readSplit } from "./split.js";
+import { type LayerTable, type MergedTemplate, tablesIn } from "./tables.js";
 
 export interface Merged {
   /** In merge order. */
-  readonly contributions: readonly Contribution[];
+  readonly tables: readonly LayerTable[];
   readonly cells: Cells;
 }
 
@@ -70,23 +70,23 @@ function mergerOf(catalog: Catalog, name: string, env: string): [merger: Merger,
   const ancestry = new Ancestry(catalog, sections);
   const lineage = ancestry.of(name);
   const under = [
-    ...contributionsIn(sections, catalog.options.defaults),
-    ...contributionsIn(sections, catalog.sharedFor("defaults", name)),
-    ...tablesIn(lineage),
+    ...tablesIn(sections, catalog.options.defaults),
+    ...tablesIn(sections, catalog.sharedFor("defaults", name)),
+    ...lineageTables(lineage),
   ];
   const base = merge(under);
-  const overrides = sinceReplaced(contributionsIn(sections, catalog.sharedFor("overrides", name)));
+  const overrides = sinceReplaced(tablesIn(sections, catalog.sharedFor("overrides", name)));
   const shared = once(() => mergeShared(catalog, namespaceOf(name), env).cells);
-  const mergeWith = (middle: readonly Contribution[]): Merged => {
+  const mergeWith = (middle: readonly LayerTable[]): Merged => {
     const over = [...middle, ...overrides];
-    const { cells, contributions } = layEnvironment(
+    const { cells, tables } = layEnvironment(
       catalog,
       name,
       ["prompt", "overrides"],
       merge(over, base),
       shared,
     );
-    return { cells, contributions: [...under, ...over, ...contributions] };
+    return { cells, tables: [...under, ...over, ...tables] };
   };
 
   const plain = mergeWith([]);
@@ -110,7 +110,7 @@ function mergerOf(catalog: Catalog, name: string, env: string): [merger: Merger,
         ancestry.tablesOf(name, variant),
         lineage.inherited ?? lineage.template,
       );
-      merged = mergeWith(tablesIn(own).map((item) => ({ ...item, layer: "variant", variant })));
+      merged = mergeWith(lineageTables(own).map((item) => ({ ...item, layer: "variant", variant })));
     }
     let template = templateIn(merged.cells);
     if (template && merged.cells.get("template")?.from.layer === "environment") {
@@ -166,9 +166,9 @@ export function mergeShared(catalog: Catalog, namespace: string, env: string): M
   const sections = sectionsOf(env);
   const member = namespace === "" ? "" : `${namespace}.`;
   const written = inBothSpellings([
-    ...contributionsIn(sections, catalog.sharedFor("variables", member)),
-    ...contributionsIn(sections, catalog.options.variables),
+    ...tablesIn(sections, catalog.sharedFor("variables", member)),
+    ...tablesIn(sections, catalog.options.variables),
   ]);
-  const { cells, contributions } = layEnvironment(catalog, member, ["variables"], merge(written));
-  return { cells, contributions: [...written, ...contributions] };
+  const { cells, tables } = layEnvironment(catalog, member, ["variables"], merge(written));
+  return { cells, tables: [...written, ...tables] };
 }

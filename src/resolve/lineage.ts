@@ -3,25 +3,20 @@ import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
 import { parentRemedy } from "./absence.js";
 import type { Catalog } from "./catalog.js";
-import {
-  type Contribution,
-  contributionsIn,
-  type MergedTemplate,
-  type TemplateText,
-} from "./contribution.js";
 import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
 import { findParent } from "./parents.js";
+import { type LayerTable, type MergedTemplate, type TemplateText, tablesIn } from "./tables.js";
 import { variantTables } from "./variants.js";
 
 /** A prompt's own tables, over its parents. */
 export interface Lineage {
   /** Each with whether it gives the template. */
   readonly parents: readonly (readonly [Lineage, boolean])[];
-  readonly own: readonly Contribution[];
+  readonly own: readonly LayerTable[];
   /** How many tables it has in all. */
   readonly size: number;
   /** The last of them with `template` and with `raw`: all that a child needs to find its own template. */
-  readonly decisive: readonly Contribution[];
+  readonly decisive: readonly LayerTable[];
   readonly template: MergedTemplate | undefined;
   /** What `super()` means in its own template. */
   readonly inherited: MergedTemplate | undefined;
@@ -40,17 +35,17 @@ export function templateIn(cells: Cells): MergedTemplate | undefined {
   );
 }
 
-function asInherited(contribution: Contribution, givesTemplate: boolean): Contribution {
-  const values: Record<string, unknown> = { ...contribution.values };
+function asInherited(table: LayerTable, givesTemplate: boolean): LayerTable {
+  const values: Record<string, unknown> = { ...table.values };
   for (const key of NOT_INHERITED) delete values[key];
   // `raw` describes a template, so it comes only with that template.
   if (!givesTemplate) delete values.raw;
-  return { ...contribution, layer: "parent", values };
+  return { ...table, layer: "parent", values };
 }
 
 /** The tables of a prompt's parents and its own, in merge order. */
-export function tablesIn({ parents, own }: Lineage): Contribution[] {
-  const tables: Contribution[] = [];
+export function lineageTables({ parents, own }: Lineage): LayerTable[] {
+  const tables: LayerTable[] = [];
   const inherit = (lineage: Lineage, givesTemplate: boolean): void => {
     for (const [parent, gives] of lineage.parents) inherit(parent, givesTemplate && gives);
     for (const table of lineage.own) tables.push(asInherited(table, givesTemplate));
@@ -70,9 +65,9 @@ export class Ancestry {
   ) {}
 
   /** A prompt's own tables, or those of one of its variants. */
-  tablesOf(name: string, variant?: string): Contribution[] {
-    const contributions = contributionsIn(this.sections, this.catalog.entriesOf(name), variant);
-    return variant === undefined ? sinceReplaced(contributions) : variantTables(contributions, variant);
+  tablesOf(name: string, variant?: string): LayerTable[] {
+    const tables = tablesIn(this.sections, this.catalog.entriesOf(name), variant);
+    return variant === undefined ? sinceReplaced(tables) : variantTables(tables, variant);
   }
 
   of(name: string): Lineage {
@@ -87,7 +82,7 @@ export class Ancestry {
   }
 
   /** Puts the parents that `own` names under it. `fallback` is what `super()` means when they have no template. */
-  derive(name: string, own: readonly Contribution[], fallback?: MergedTemplate): Lineage {
+  derive(name: string, own: readonly LayerTable[], fallback?: MergedTemplate): Lineage {
     const cells = merge(own);
     const parents = this.#parentsOf(name, cells);
     const donor = parents.findLast((parent) => parent.template !== undefined);
@@ -125,7 +120,7 @@ export class Ancestry {
     };
   }
 
-  #tooDeep(from: Contribution): LimitError {
+  #tooDeep(from: LayerTable): LimitError {
     return new LimitError(
       '"extends" goes too many parents deep.',
       "depth",

@@ -1,7 +1,7 @@
 import { keyId } from "../shared/names.js";
 import { frozenCopy, isTable } from "../shared/values.js";
-import type { Contribution } from "./contribution.js";
 import { DELETE, MERGE, REPLACE, replaces } from "./marks.js";
+import type { LayerTable } from "./tables.js";
 
 /** A merged value, with the record of how it came to be. Marks that met nothing stay, so merged cells compose. */
 export interface Cell {
@@ -13,7 +13,7 @@ export interface Cell {
   readonly children?: Cells;
   /** The table drops whatever lies under all that was merged. */
   readonly replaces?: boolean;
-  readonly from: Contribution;
+  readonly from: LayerTable;
   readonly secret: boolean;
   readonly overrode: Cell | undefined;
 }
@@ -22,7 +22,7 @@ export type Cells = ReadonlyMap<string, Cell>;
 
 const NO_CELLS: Cells = new Map();
 
-/** The maps that this merge has made itself, and so need not copy again for each contribution. */
+/** The maps that this merge has made itself, and so need not copy again for each table. */
 type Fresh = Set<Cells>;
 
 /** What `"@merge"` stands for. A lone value, such as `stop = "END"`, counts as a list of one. */
@@ -35,7 +35,7 @@ function mergeCell(
   earlier: Cell | undefined,
   written: string,
   value: unknown,
-  from: Contribution,
+  from: LayerTable,
   fresh: Fresh,
 ): Cell {
   const key = earlier?.key ?? written;
@@ -63,7 +63,7 @@ function mergeCell(
 function mergeCells(
   earlier: Cells,
   table: object,
-  from: Contribution,
+  from: LayerTable,
   idOf: (key: string) => string,
   fresh: Fresh,
 ): Cells {
@@ -75,18 +75,18 @@ function mergeCells(
   return cells;
 }
 
-/** Lays contributions over `base`, changing neither. Top-level keys match across spellings. */
-export function merge(contributions: readonly Contribution[], base: Cells = NO_CELLS): Cells {
+/** Lays tables over `base`, changing neither. Top-level keys match across spellings. */
+export function merge(tables: readonly LayerTable[], base: Cells = NO_CELLS): Cells {
   const fresh: Fresh = new Set();
-  return contributions.reduce(
+  return tables.reduce(
     (cells, from) => mergeCells(replaces(from.values) ? NO_CELLS : cells, from.values, from, keyId, fresh),
     base,
   );
 }
 
-/** The tables after the last `"@replace"`, which is a contribution by itself. The layers under them are not its to drop. */
-export function sinceReplaced(contributions: readonly Contribution[]): Contribution[] {
-  return contributions.slice(contributions.findLastIndex(({ values }) => replaces(values)) + 1);
+/** The tables after the last `"@replace"`, which is a table by itself. The layers under them are not its to drop. */
+export function sinceReplaced(tables: readonly LayerTable[]): LayerTable[] {
+  return tables.slice(tables.findLastIndex(({ values }) => replaces(values)) + 1);
 }
 
 /** The cells whose keys have not been deleted. */

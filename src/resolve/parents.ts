@@ -3,7 +3,7 @@
 import { valueFor } from "../shared/keys.js";
 import { findName, joinName, namespaceOf } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
-import type { Contribution } from "./contribution.js";
+import type { LayerTable } from "./tables.js";
 
 /** A sibling first, then a name from the top, and only then the child itself. */
 export function findParent(catalog: Catalog, child: string, written: string): string | undefined {
@@ -30,11 +30,11 @@ export function namesExtendedBySettings(catalog: Catalog): Set<string> {
   return new Set(parents);
 }
 
-/** The names that these contributions extend. */
-export function parentsAmong(catalog: Catalog, contributions: readonly Contribution[]): Set<string> {
-  const parentsOf = ({ target, values }: Contribution): string[] =>
+/** The names that these tables extend. */
+export function parentsAmong(catalog: Catalog, tables: readonly LayerTable[]): Set<string> {
+  const parentsOf = ({ target, values }: LayerTable): string[] =>
     [values.extends]
       .flat()
       .flatMap((parent) => (typeof parent === "string" && findParent(catalog, target, parent)) || []);
-  return new Set(contributions.flatMap(parentsOf));
+  return new Set(tables.flatMap(parentsOf));
 }

@@ -6,13 +6,13 @@ import type { Limits } from "../shared/limits.js";
 import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, keyId, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
-import type { Contribution, Entry, Placement, TemplateText } from "./contribution.js";
 import { DELETE, readCast, readMarks, replaces, splitReplace } from "./marks.js";
+import { isFromCode, provenanceOf, type RawTable, type ReadContext, wrongType } from "./raw-table.js";
 import { readTemplate, templateOfFile } from "./read-template.js";
 import { readVariableList, sectionWithin } from "./read-variables.js";
-import { isFromCode, provenanceOf, type ReadContext, type Written, wrongType } from "./written.js";
+import type { Entry, LayerTable, Placement, TemplateText } from "./tables.js";
 
-type Item = Entry | Contribution;
+type Item = Entry | LayerTable;
 
 /** Keys that make a prompt what it is, so that no table for many prompts may hold them. */
 const STRUCTURAL = new Set(["template", "extends", "variants"]);
@@ -32,7 +32,7 @@ const EXPECTED: Readonly<Record<string, [fits: (value: unknown) => boolean, what
   };
 
 /** Why a reserved key cannot stand in this table, if it cannot. */
-function objectionTo(id: string, { settings, placement }: Written): string | undefined {
+function objectionTo(id: string, { settings, placement }: RawTable): string | undefined {
   const { layer, variant } = placement;
   if (settings.tier === "secret" && id !== "variables" && id !== "environments") {
     return "in a secrets file, which holds config, variables and secrets only";
@@ -46,7 +46,7 @@ function objectionTo(id: string, { settings, placement }: Written): string | und
   return undefined;
 }
 
-function spellingsOf(written: Written, table: Table): Map<string, string> {
+function spellingsOf(written: RawTable, table: Table): Map<string, string> {
   const spellings = new Map<string, string>();
   for (const key of Object.keys(table).filter((candidate) => table[candidate] !== undefined)) {
     const id = keyId(key);
@@ -72,7 +72,7 @@ function spellingsOf(written: Written, table: Table): Map<string, string> {
 }
 
 /** The tables under `environments` or `variants`, by the key that each has there. */
-function innerTables(written: Written, key: string, table: unknown, example: string): [string, Written][] {
+function innerTables(written: RawTable, key: string, table: unknown, example: string): [string, RawTable][] {
   if (!isTable(table)) throw wrongType(written, key, "a table of tables", example);
   const outer = { ...written, path: [...written.path, key], table };
   return Object.entries(table).map(([name, inner]) => {
@@ -81,7 +81,7 @@ function innerTables(written: Written, key: string, table: unknown, example: str
   });
 }
 
-function environmentEntries(written: Written, key: string, context: ReadContext): Entry[] {
+function environmentEntries(written: RawTable, key: string, context: ReadContext): Entry[] {
   const example = "environments = { production = { temperature = 0 } }";
   return innerTables(written, key, written.table[key], example).flatMap(([name, inner]) => {
     const section = sectionWithin(written.placement.section, normalizeSection(name));
@@ -101,7 +101,7 @@ function environmentEntries(written: Written, key: string, context: ReadContext)
 
 /** Each variant's own table becomes an entry. What stays under `variants` only says which ones exist. */
 function readVariants(
-  written: Written,
+  written: RawTable,
   key: string,
   context: ReadContext,
 ): { names: Table; entries: Entry[] } {
@@ -131,12 +131,12 @@ function readVariants(
   return { names, entries };
 }
 
-function frontMatterOf({ frontMatter }: TextFile, placement: Placement): Written {
+function frontMatterOf({ frontMatter }: TextFile, placement: Placement): RawTable {
   return { settings: frontMatter, path: [], table: frontMatter.data as Table, placement };
 }
 
 /** The front matter of a file that `template` names lies just under the table that names it. */
-function namedFrontMatter(written: Written, file: TextFile, context: ReadContext): Item[] {
+function namedFrontMatter(written: RawTable, file: TextFile, context: ReadContext): Item[] {
   const { placement, settings } = written;
   const front = frontMatterOf(file, placement);
   if (Object.keys(front.table).length === 0 || context.isOwnText(placement.target, front.settings.source))
@@ -150,7 +150,7 @@ function namedFrontMatter(written: Written, file: TextFile, context: ReadContext
   return readTable({ ...front, settings: { ...front.settings, tier: settings.tier } }, context);
 }
 
-function readValue(written: Written, key: string, context: ReadContext): unknown {
+function readValue(written: RawTable, key: string, context: ReadContext): unknown {
   const { settings, table } = written;
   const id = keyId(key);
   const path = [...written.path, key];
@@ -169,7 +169,7 @@ function readValue(written: Written, key: string, context: ReadContext): unknown
 }
 
 /** Reads one table into what it contributes, in merge order. `body` is the text below front matter. */
-function readTable(written: Written, context: ReadContext, body?: TemplateText): Item[] {
+function readTable(written: RawTable, context: ReadContext, body?: TemplateText): Item[] {
   const { settings, placement, path } = written;
   const { mark, rest } = splitReplace(written.table, path, settings);
   const spellings = spellingsOf(written, rest);
@@ -196,7 +196,7 @@ function readTable(written: Written, context: ReadContext, body?: TemplateText):
     } else values[name] = readValue(written, key, context);
   }
 
-  const locate = (id: string): ReturnType<Contribution["locate"]> => {
+  const locate = (id: string): ReturnType<LayerTable["locate"]> => {
     const key = spellings.get(id);
     return settings.locate(key === undefined ? path : [...path, key]);
   };
@@ -213,7 +213,7 @@ function readTable(written: Written, context: ReadContext, body?: TemplateText):
   return [...under, { ...own, values, templateFile }, ...over];
 }
 
-export function entryOf(written: Written, context: ReadContext): Entry {
+export function entryOf(written: RawTable, context: ReadContext): Entry {
   return {
     ...provenanceOf(written.settings),
     ...written.placement,

@@ -2,19 +2,19 @@ import { type TextFile, templateSource } from "../load/documents.js";
 import { LoadError, placeInText } from "../shared/errors.js";
 import { namespaceOf, TEXT_EXTENSION } from "../shared/names.js";
 import { kindOf } from "../shared/values.js";
-import { TemplateText } from "./contribution.js";
 import { LITERAL } from "./marks.js";
 import {
   findDottedModule,
   isDotted,
   parseModuleReference,
   placed,
+  type RawTable,
   type ReadContext,
   readExport,
   readNamedFile,
-  type Written,
   wrongType,
-} from "./written.js";
+} from "./raw-table.js";
+import { TemplateText } from "./tables.js";
 
 /** Whether the value of a `template` key would be tried as a file's path or a module's export. */
 export function mayNameFile(text: string): boolean {
@@ -33,7 +33,7 @@ export function templateOfFile(file: TextFile, prompt: string): TemplateText | u
   return file.template && new TemplateText(file.template, file.namespace ?? namespaceOf(prompt));
 }
 
-function exportedTemplate(written: Written, key: string, file: string, name: string): TemplateText {
+function exportedTemplate(written: RawTable, key: string, file: string, name: string): TemplateText {
   const module = readNamedFile(written, key, file, (files) => files.module(file));
   const text = readExport(written, key, module, name);
   if (typeof text !== "string") {
@@ -50,7 +50,7 @@ function exportedTemplate(written: Written, key: string, file: string, name: str
 
 /** Reads a `template` key: the text itself, a module's export, or a file, which may bring front matter. */
 export function readTemplate(
-  written: Written,
+  written: RawTable,
   key: string,
   context: ReadContext,
 ): { template: TemplateText | undefined; file?: TextFile } {

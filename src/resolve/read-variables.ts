@@ -4,19 +4,19 @@ import { BUILT_IN_VARIABLES, USUAL_SECTIONS } from "../shared/keys.js";
 import { DEFAULT_SECTION, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import type { Contribution, Placement } from "./contribution.js";
 import { readMarks } from "./marks.js";
 import {
   findDottedModule,
   isFromCode,
-  literalContribution,
+  literalTable,
   parseModuleReference,
   placed,
+  type RawTable,
   readExport,
   readNamedFile,
-  type Written,
   wrongType,
-} from "./written.js";
+} from "./raw-table.js";
+import type { LayerTable, Placement } from "./tables.js";
 
 /** The section of a part written for `inner`, in something that stands in `outer`. Undefined when they disagree. */
 export function sectionWithin(outer: string, inner: string): string | undefined {
@@ -59,14 +59,14 @@ function warnOfUnlayered(file: Settings, data: Table, warn: Warn): void {
 }
 
 /** The variables of a whole file: layered when it has a `default` section, else literal. */
-export function spreadFile(stem: string, file: Settings, placement: Placement, warn: Warn): Contribution[] {
+export function spreadFile(stem: string, file: Settings, placement: Placement, warn: Warn): LayerTable[] {
   const { data } = file;
   if (!isTable(data)) {
-    return [literalContribution(file, placement, { variables: variablesNamedAfter(stem, file, warn) })];
+    return [literalTable(file, placement, { variables: variablesNamedAfter(stem, file, warn) })];
   }
   if (!hasDefaultSection(data)) {
     warnOfUnlayered(file, data, warn);
-    return [literalContribution(file, placement, { variables: data })];
+    return [literalTable(file, placement, { variables: data })];
   }
 
   const isDefault = (key: string): number => Number(normalizeSection(key) === DEFAULT_SECTION);
@@ -85,11 +85,11 @@ export function spreadFile(stem: string, file: Settings, placement: Placement, w
       const section = sectionWithin(placement.section, normalizeSection(key));
       if (section === undefined) return [];
       const variables = readMarks(data[key], [key], { settings: file, warn, isConfig: false });
-      return [literalContribution(file, { ...placement, section }, { variables })];
+      return [literalTable(file, { ...placement, section }, { variables })];
     });
 }
 
-function readReference(written: Written, key: string, reference: string, warn: Warn): Contribution[] {
+function readReference(written: RawTable, key: string, reference: string, warn: Warn): LayerTable[] {
   const { settings, placement } = written;
   // What a local or secret file brings in is as private as that file.
   const asPrivate = (file: Settings): Settings =>
@@ -110,11 +110,11 @@ function readReference(written: Written, key: string, reference: string, warn: W
   const value =
     name === undefined ? { ...(isTable(main) && main), ...named } : readExport(written, key, module, name);
   const variables = isTable(value) ? value : { [String(name).replace(/.*\./, "")]: value };
-  return [literalContribution(asPrivate(module), placement, { variables })];
+  return [literalTable(asPrivate(module), placement, { variables })];
 }
 
 /** Reads a `variables` key that is a list of tables, files and modules, or one file or module. */
-export function readVariableList(written: Written, key: string, warn: Warn): Contribution[] {
+export function readVariableList(written: RawTable, key: string, warn: Warn): LayerTable[] {
   const { settings, placement } = written;
   const path = [...written.path, key];
   return [written.table[key]].flat().flatMap((item) => {
@@ -132,6 +132,6 @@ export function readVariableList(written: Written, key: string, warn: Warn): Con
     const variables = isFromCode(settings)
       ? item
       : readMarks(item, path, { settings, warn, isConfig: false });
-    return [literalContribution(settings, placement, { variables })];
+    return [literalTable(settings, placement, { variables })];
   });
 }

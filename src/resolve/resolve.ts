@@ -10,7 +10,6 @@ import { META_KEYS, RESERVED_KEYS } from "../shared/keys.js";
 import { once, remember } from "../shared/memo.js";
 import { keyId } from "../shared/names.js";
 import { leavesOf, type Table } from "../shared/values.js";
-import type { MergedTemplate } from "./contribution.js";
 import { flattened } from "./flatten.js";
 import type { MergedPrompt } from "./layers.js";
 import { Computed, DELETE } from "./marks.js";
@@ -26,6 +25,7 @@ import {
   plainValue,
   valueAt,
 } from "./merge.js";
+import type { MergedTemplate } from "./tables.js";
 
 const NOTHING: Table = Object.freeze({});
 
@@ -72,12 +72,12 @@ function tableOf(cells: readonly Cell[], finish?: FinishLeaf): Table {
  * `shared` is given for `flattenVariables`, whose nested keys must hide no shared variable.
  */
 export function resolvedFrom(
-  { name, variant, variants, split, template, cells, contributions }: MergedPrompt,
+  { name, variant, variants, split, template, cells, tables }: MergedPrompt,
   dependencies: readonly string[] | undefined,
   shared?: Cells,
 ): ResolvedPrompt {
   const formulas = new Map<Computed, Formula>();
-  const shown = contributions.filter(({ tier }) => tier !== "secret");
+  const shown = tables.filter(({ tier }) => tier !== "secret");
   const variables = tableOf(liveCells(variableCells(cells)), marked);
   return {
     name,
@@ -86,7 +86,7 @@ export function resolvedFrom(
     split,
     template: template && templateOf(template),
     config: configOf(cells, formulas),
-    publicConfig: shown.length < contributions.length ? configOf(merge(shown), formulas) : undefined,
+    publicConfig: shown.length < tables.length ? configOf(merge(shown), formulas) : undefined,
     meta: tableOf(liveCells(cells).filter(({ key }) => META_KEYS.has(key))),
     variables: shared ? flattened(variables, variableCells(shared)) : variables,
     inputSchema: (valueAt(cells, "inputschema") as string | Table | null) ?? undefined,
@@ -119,7 +119,7 @@ export function placesIn(mergeAgain: () => MergedPrompt): Places {
     },
     formula({ text, key }, line, column) {
       // One that a secret has replaced is no longer among the cells.
-      const values = merged().contributions.flatMap(({ values }) =>
+      const values = merged().tables.flatMap(({ values }) =>
         Object.entries(values).filter(([one]) => keyId(one) === key),
       );
       const formula = leavesOf(values).findLast(
@@ -128,10 +128,8 @@ export function placesIn(mergeAgain: () => MergedPrompt): Places {
       return (formula as Computed).source.locate(line, column);
     },
     key(id) {
-      const { cells, contributions } = merged();
-      return (liveCell(cells, id)?.from ?? contributions.findLast(({ layer }) => layer === "prompt"))?.locate(
-        id,
-      );
+      const { cells, tables } = merged();
+      return (liveCell(cells, id)?.from ?? tables.findLast(({ layer }) => layer === "prompt"))?.locate(id);
     },
   };
 }

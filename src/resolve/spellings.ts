@@ -1,6 +1,6 @@
 import { normalizeSegment } from "../shared/names.js";
 import { canonicalJson, isTable, type Table } from "../shared/values.js";
-import type { Contribution } from "./contribution.js";
+import type { LayerTable } from "./tables.js";
 
 /** The names that stand for one value in two spellings. They are told by their values, as an export keeps no more. */
 function twinsIn(variables: Table): [string, string][] {
@@ -19,17 +19,17 @@ function twinsIn(variables: Table): [string, string][] {
 }
 
 /** A data file is a variable under two spellings, so what a later table sets in one is set in both. */
-export function inBothSpellings(contributions: readonly Contribution[]): Contribution[] {
+export function inBothSpellings(tables: readonly LayerTable[]): LayerTable[] {
   const twins = new Map<string, string>();
-  return contributions.map((contribution) => {
-    const { variables } = contribution.values;
-    if (!isTable(variables)) return contribution;
+  return tables.map((table) => {
+    const { variables } = table.values;
+    if (!isTable(variables)) return table;
     for (const [name, twin] of twinsIn(variables)) twins.set(name, twin);
     const added = Object.entries(variables).flatMap(([name, value]) => {
       const twin = twins.get(name);
       return twin === undefined || Object.hasOwn(variables, twin) ? [] : [[twin, value]];
     });
-    if (added.length === 0) return contribution;
-    return { ...contribution, values: { variables: { ...variables, ...Object.fromEntries(added) } } };
+    if (added.length === 0) return table;
+    return { ...table, values: { variables: { ...variables, ...Object.fromEntries(added) } } };
   });
 }

@@ -4,7 +4,7 @@ import { DEFAULT_SECTION, normalizeSegment } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { compareText } from "../shared/values.js";
 import { type Cell, liveCells } from "./merge.js";
-import type { ReadContext } from "./written.js";
+import type { ReadContext } from "./raw-table.js";
 
 /** Checks a merged `split` table. Undefined when it is shared, and names a variant that this prompt lacks. */
 export function readSplit(

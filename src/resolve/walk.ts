@@ -5,18 +5,18 @@ import { asNamespace, joinName, keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Root } from "./classify.js";
-import type { Layer } from "./contribution.js";
 import type { KnownNames } from "./known-names.js";
-import { type Written, wrongType } from "./written.js";
+import { type RawTable, wrongType } from "./raw-table.js";
+import type { Layer } from "./tables.js";
 
 /** What a table in a section turned out to be. */
-export interface Found extends Written {
+export interface Found extends RawTable {
   /** `inner` is a table inside a mixin: that mixin's config, and also a mixin of its own. */
   readonly role: "prompt" | "mixin" | "inner" | "shared" | "secrets";
 }
 
 /** The keys that a namespace or prompt holds for all at or under its name. */
-function sharedTable(outer: Written, key: string, isPrompt: boolean): Found | undefined {
+function sharedTable(outer: RawTable, key: string, isPrompt: boolean): Found | undefined {
   const { settings, placement, table } = outer;
   const id = keyId(key);
   const value = table[key];
@@ -40,7 +40,7 @@ function sharedTable(outer: Written, key: string, isPrompt: boolean): Found | un
 }
 
 /** A namespace's plain values are defaults for all its prompts, though one named like a prompt may be meant for that one. */
-function checkedDefaults(written: Written, names: KnownNames, warn: Warn): Table {
+function checkedDefaults(written: RawTable, names: KnownNames, warn: Warn): Table {
   const { settings, path, table, placement } = written;
   const kept = Object.entries(table).filter(([key, value]) => {
     const name = names.child(placement.target, key);
@@ -73,7 +73,7 @@ export function walk(
   const isSection = path.length === 1 && name === settings.namespace;
   const isPrompt = !isSection && names.prompts.has(name);
   const isNamespace = isSection || names.isNamespace(name);
-  const place = (layer: Layer, target: string, values: Table): Written => ({
+  const place = (layer: Layer, target: string, values: Table): RawTable => ({
     settings,
     path,
     table: values,

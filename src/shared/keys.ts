@@ -57,7 +57,7 @@ export function valueFor(table: Table, id: string): unknown {
   return key === undefined ? undefined : table[key];
 }
 
-/** A key of a contribution as users write it. */
+/** A key of a table as users write it. */
 export function spellingOf(key: string): string {
   return key.replace(/^(input|response)schema$/, "$1_schema");
 }

@@ -207,7 +207,7 @@ test("saving cases or replies reloads nothing, unless a template has read them",
   );
   onTestFinished(() => prompts.close());
   await prompts.ready();
-  const { watcher } = prompts[TREE]().core.snapshot.load.setup;
+  const { watcher } = prompts[TREE]().core.snapshot.platform;
   expect(prompts.get("b").render().text).toBe("1");
   write({
     "prompts/a.cases.yaml": casesOf("reply"),

@@ -1,6 +1,6 @@
 import { compileRaw, compileTemplate } from "../../compiler/compile.js";
 import { Manager, TREE } from "../../manager/manager.js";
-import type { Platform } from "../../manager/platform.js";
+import type { OpenPlatform } from "../../manager/platform.js";
 import { DEFINITION } from "../../runtime/definition.js";
 import type { PromptNode } from "../../runtime/node.js";
 import { ANY_OWNER } from "../../runtime/scope.js";
@@ -23,7 +23,7 @@ const compiler: Compiler = {
 };
 
 /** A world with nothing in it but the name of the environment. */
-const emptyPlatform: Platform = (options) => ({
+const emptyPlatform: OpenPlatform = (options) => ({
   options,
   env: process.env.ENV_FOR_PROMPTS?.trim() || undefined,
   sources: [],

@@ -1,4 +1,4 @@
-import type { Written } from "../../resolve/written.js";
+import type { RawTable } from "../../resolve/raw-table.js";
 import { NUMBER_KEYS, RESERVED_KEYS, USUAL_SECTIONS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
@@ -28,7 +28,7 @@ function nearReservedKey(key: string, value: unknown): string | undefined {
 }
 
 /** A key that will be sent to the model as written, though something else was probably meant. */
-export function* mistakenKey({ settings, path, table, placement }: Written, key: string): Warnings {
+export function* mistakenKey({ settings, path, table, placement }: RawTable, key: string): Warnings {
   const id = keyId(key);
   const value = table[key];
   const warning = (what: string, remedy: string): Warning =>

@@ -8,7 +8,7 @@ import type { Usage, Warnings } from "../rule.js";
 /** `prod` in front matter or a validator, beside `production`, would never apply. */
 export function* nearEnv({ sections, contents }: Catalog, { baseEnv, validators }: Usage): Warnings {
   const inUse = new Set([...sections, ...sectionsOf(baseEnv)]);
-  const written = new Map(contents.all.map((contribution) => [contribution.section, contribution]));
+  const written = new Map(contents.all.map((table) => [table.section, table]));
   const usual = [...USUAL_SECTIONS].filter(
     (name) => name !== DEFAULT_SECTION && (inUse.has(name) || written.has(name)),
   );

@@ -1,4 +1,4 @@
-import type { Written } from "../../resolve/written.js";
+import type { RawTable } from "../../resolve/raw-table.js";
 import { keyId } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 
@@ -7,7 +7,7 @@ const REFERENCE =
   /^(?:[\w./-]+[./][\w-]+:[a-z_]\w*|(?!www\.)[a-z_]\w+(?:\.[a-z_]\w+)+(?<!\.(?:com|org|net|io|ai))|(?:file:\/\/|\.\.?\/)\S+|[\w./-]+\.(?:prompty?|hbs|mustache|liquid|mdx|tm?pl|html|xml|py|[cm]?[jt]s|ya?ml|json|toml))$/i;
 
 /** It is called for a `template` that is used as the text itself. */
-export function* referenceAsText({ settings, path, table }: Written, key: string): Warnings {
+export function* referenceAsText({ settings, path, table }: RawTable, key: string): Warnings {
   const text = table[key];
   if (keyId(key) !== "template" || typeof text !== "string" || text.length > 200 || !REFERENCE.test(text))
     return;

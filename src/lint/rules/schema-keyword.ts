@@ -1,5 +1,5 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import type { Written } from "../../resolve/written.js";
+import type { RawTable } from "../../resolve/raw-table.js";
 import { KEYWORDS } from "../../runtime/schema/mistakes.js";
 import type { Location } from "../../shared/errors.js";
 import { asTable, requiredOf, subschemasOf } from "../../shared/json-schema.js";
@@ -57,7 +57,7 @@ function* nearMissesIn(
 }
 
 /** A checker passes over a keyword that it does not know, such as `require`. */
-export function schemaKeyword({ settings, path, table }: Written, key: string): Warnings {
+export function schemaKeyword({ settings, path, table }: RawTable, key: string): Warnings {
   if (!/^(?:input|response)schema$/.test(keyId(key))) return [];
   return nearMissesIn(table[key], [...path, key], (place) => settings.locate(place));
 }

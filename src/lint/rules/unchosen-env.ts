@@ -1,6 +1,6 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import { allContributions } from "../../resolve/contribution.js";
 import type { MergedPrompt } from "../../resolve/layers.js";
+import { allTables } from "../../resolve/tables.js";
 import type { Warnings } from "../rule.js";
 
 /** A server that sets `NODE_ENV` alone gets the prompts of development. `nodeEnv` is given only if nothing chose one. */
@@ -10,7 +10,7 @@ export function* unchosenEnv({ name, sections }: MergedPrompt, catalog: Catalog,
     return;
   const isWritten =
     catalog.sections.has(nodeEnv) ||
-    allContributions(catalog.entriesOf(name), () => {}).some(({ section }) => section === nodeEnv);
+    allTables(catalog.entriesOf(name), () => {}).some(({ section }) => section === nodeEnv);
   if (!isWritten) return;
   yield {
     code: "PROMPT_UNCHOSEN_ENV",

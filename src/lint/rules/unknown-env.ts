@@ -9,12 +9,10 @@ import type { Warnings } from "../rule.js";
 const sectionsDefined = new WeakMap<object, string[]>();
 
 /** Front matter may define an environment too, so this can only be judged once a prompt has been read. */
-export function* unknownEnv({ name, sections, contributions }: MergedPrompt, catalog: Catalog): Warnings {
+export function* unknownEnv({ name, sections, tables }: MergedPrompt, catalog: Catalog): Warnings {
   const unknown = sections.filter(
     (one) =>
-      one !== DEFAULT_SECTION &&
-      !catalog.sections.has(one) &&
-      !contributions.some(({ section }) => section === one),
+      one !== DEFAULT_SECTION && !catalog.sections.has(one) && !tables.some(({ section }) => section === one),
   );
   if (unknown.length === 0) return;
   const defined = remember(sectionsDefined, catalog.entriesOf(name), () => {

@@ -1,6 +1,6 @@
 import type { Scalar } from "../../load/formats/format.js";
 import type { ParsedText } from "../../load/formats/parse.js";
-import { isFromCode, type Written } from "../../resolve/written.js";
+import { isFromCode, type RawTable } from "../../resolve/raw-table.js";
 import { RESERVED_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTable } from "../../shared/values.js";
@@ -33,7 +33,7 @@ function* tagged(value: unknown, path: readonly string[], key: string): Generato
 }
 
 /** Tags in config, a schema or a stored variable, none of which is rendered. */
-export function* unrenderedTag({ settings, path, table }: Written, key: string): Warnings {
+export function* unrenderedTag({ settings, path, table }: RawTable, key: string): Warnings {
   const id = keyId(key);
   const remedy = RESERVED_KEYS.has(id) ? REMEDIES.get(id) : FOR_CONFIG;
   if (!remedy || settings.tier === "secret" || (id === "variables" && isFromCode(settings))) return;

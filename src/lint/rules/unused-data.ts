@@ -1,6 +1,6 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import { TemplateText } from "../../resolve/contribution.js";
 import { flattened } from "../../resolve/flatten.js";
+import { TemplateText } from "../../resolve/tables.js";
 import type { Diagnostic } from "../../shared/errors.js";
 import { isTable } from "../../shared/values.js";
 
@@ -10,15 +10,14 @@ export function unusedData(
   { flattenVariables }: { readonly flattenVariables?: boolean },
   isRead: (variable: string) => boolean,
 ): Diagnostic[] {
-  const contributions = catalog.contents.all;
+  const tables = catalog.contents.all;
   // A prompt that is made by code may read any variable.
-  if (contributions.some(({ values: { template } }) => template instanceof TemplateText && template.body))
-    return [];
+  if (tables.some(({ values: { template } }) => template instanceof TemplateText && template.body)) return [];
 
   const data = catalog.files.filter(({ as }) => as === "data" || as === "variables");
   const offered = new Map(data.map(({ source }) => [source, new Set<string>()]));
   // A file that `variables` names gives its keys too.
-  for (const { source, values } of contributions) {
+  for (const { source, values } of tables) {
     const names = offered.get(source);
     if (!names || !isTable(values.variables)) continue;
     for (const name of Object.keys(flattenVariables ? flattened(values.variables) : values.variables))

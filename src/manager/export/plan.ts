@@ -1,11 +1,11 @@
 import { templateSuffix } from "../../load/export-format.js";
-import { allContributions, type Contribution, type Entry, TemplateText } from "../../resolve/contribution.js";
 import { declaresPrompt } from "../../resolve/known-names.js";
 import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
 import { markedValue, merge } from "../../resolve/merge.js";
 import { parentsAmong } from "../../resolve/parents.js";
 import { needsEscape } from "../../resolve/read-template.js";
 import { inBothSpellings } from "../../resolve/spellings.js";
+import { allTables, type Entry, type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { variantTables } from "../../resolve/variants.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
@@ -17,17 +17,17 @@ import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
 /** A fault in a local or secret entry does not stop an export, which leaves them out. */
-function sharedContributions(entries: readonly Entry[]): Contribution[] {
-  const all = allContributions(entries, (error, entry) => {
+function sharedTables(entries: readonly Entry[]): LayerTable[] {
+  const all = allTables(entries, (error, entry) => {
     if (entry.tier === "shared") throw error;
   });
   return all.filter(({ tier }) => tier === "shared");
 }
 
-/** One table that does what all the contributions do. */
-function squash(contributions: readonly Contribution[]): Table {
-  const entries = [...merge(contributions).values()].map((cell) => [cell.key, markedValue(cell)]);
-  const mark = contributions.some(({ values }) => replaces(values)) && { [REPLACE]: true };
+/** One table that does what all the tables do. */
+function squash(tables: readonly LayerTable[]): Table {
+  const entries = [...merge(tables).values()].map((cell) => [cell.key, markedValue(cell)]);
+  const mark = tables.some(({ values }) => replaces(values)) && { [REPLACE]: true };
   return { ...mark, ...Object.fromEntries(entries) };
 }
 
@@ -112,9 +112,9 @@ class Planner {
     return undefined;
   }
 
-  addPrompt(section: string, name: string, contributions: readonly Contribution[]): void {
+  addPrompt(section: string, name: string, tables: readonly LayerTable[]): void {
     const { names } = this.snapshot.catalog;
-    const values = squash(contributions.filter(({ variant }) => variant === undefined));
+    const values = squash(tables.filter(({ variant }) => variant === undefined));
     // Config that would be read as a prompt or as shared settings is safe under a reserved key.
     const isAmbiguous = Object.entries(values).some(
       ([key, value]) =>
@@ -127,14 +127,14 @@ class Planner {
     const table = isAmbiguous && names.prompts.has(name) ? place?.at("environments", section) : place;
     if (!table) return;
     this.#fill(table, values, name);
-    for (const variant of new Set(contributions.flatMap((item) => item.variant ?? []))) {
-      if (variantTables(contributions, variant).length === 0) continue;
-      this.#fill(table.at("variants", variant), squash(variantTables(contributions, variant)), name);
+    for (const variant of new Set(tables.flatMap((item) => item.variant ?? []))) {
+      if (variantTables(tables, variant).length === 0) continue;
+      this.#fill(table.at("variants", variant), squash(variantTables(tables, variant)), name);
     }
   }
 
-  addShared(section: string, scope: string, layer: string, contributions: readonly Contribution[]): void {
-    const values = squash(layer === "variables" ? inBothSpellings(contributions) : contributions);
+  addShared(section: string, scope: string, layer: string, tables: readonly LayerTable[]): void {
+    const values = squash(layer === "variables" ? inBothSpellings(tables) : tables);
     if (layer !== "variables") {
       const table = this.#placeOf(section, scope)?.at(layer);
       if (table) this.#fill(table, values, scope);
@@ -149,8 +149,8 @@ class Planner {
 }
 
 /** The schemas that templates may print by name, as the variables that they stand for. */
-function printedSchemas(snapshot: LoadedSnapshot, contributions: readonly Contribution[]): Table {
-  const texts = contributions.flatMap(({ values }) =>
+function printedSchemas(snapshot: LoadedSnapshot, tables: readonly LayerTable[]): Table {
+  const texts = tables.flatMap(({ values }) =>
     values.template instanceof TemplateText ? [values.template] : [],
   );
   const words = new Set(texts.flatMap(({ source }) => source.text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? []));
@@ -162,10 +162,10 @@ function printedSchemas(snapshot: LoadedSnapshot, contributions: readonly Contri
 
 /** The `variables` option outranks every section, so it is repeated wherever a section sets one of its names. */
 function overriddenBy(
-  option: readonly Contribution[],
+  option: readonly LayerTable[],
   section: string,
-  group: readonly Contribution[],
-): Contribution[] {
+  group: readonly LayerTable[],
+): LayerTable[] {
   const names = new Set(
     group.flatMap(({ values }) => Object.keys(isTable(values.variables) ? values.variables : {})),
   );
@@ -183,8 +183,8 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
   const { catalog } = snapshot;
   const { defaults = [], variables = [] } = purpose.isSelfContained ? catalog.options : {};
   const planner = new Planner(snapshot, purpose);
-  const option = sharedContributions(variables);
-  const written = [...sharedContributions(defaults), ...sharedContributions(catalog.allEntries()), ...option];
+  const option = sharedTables(variables);
+  const written = [...sharedTables(defaults), ...sharedTables(catalog.allEntries()), ...option];
   const parents = parentsAmong(catalog, written);
   // A namespace's values are written as its defaults, and a table inside a mixin with that mixin.
   const needsTable = (name: string): boolean =>
@@ -203,7 +203,7 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
     } as const;
     written.unshift({ ...first, ...placement, values: { variables: schemas } });
   }
-  const groups = new Map<string, Contribution[]>();
+  const groups = new Map<string, LayerTable[]>();
   for (const item of written) {
     const layer = item.layer === "variant" ? "prompt" : item.layer;
     remember(groups, JSON.stringify([item.section, item.target, layer]), () => []).push(item);

@@ -1,14 +1,14 @@
 import { basename } from "node:path";
 import type { SourceContent } from "../../load/documents.js";
 import { parseFileName } from "../../load/files/file-name.js";
-import { allContributions, type Contribution, TemplateText } from "../../resolve/contribution.js";
 import { UNPRINTED } from "../../resolve/schemas.js";
+import { allTables, type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { ConfigValueError, LoadError } from "../../shared/errors.js";
 import { kindOf } from "../../shared/values.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { plan } from "./plan.js";
 
-function privateFileIn({ tier, source, values: { template } }: Contribution): string | undefined {
+function privateFileIn({ tier, source, values: { template } }: LayerTable): string | undefined {
   if (tier !== "shared") return source;
   // A template that is named by its path counts as part of the file that names it.
   const file = template instanceof TemplateText ? template.source.locate(1).file : source;
@@ -18,7 +18,7 @@ function privateFileIn({ tier, source, values: { template } }: Contribution): st
 /** A server does not follow the paths in a release, so it would lack such a file's values without a word. */
 function refuseNamedPrivateFiles({ catalog }: LoadedSnapshot): void {
   const shared = catalog.allEntries().filter(({ tier }) => tier === "shared");
-  const [file] = allContributions(shared, () => undefined).flatMap((one) => privateFileIn(one) ?? []);
+  const [file] = allTables(shared, () => undefined).flatMap((one) => privateFileIn(one) ?? []);
   if (file === undefined) return;
   throw new LoadError("A shared file names this local or secret one, which a release cannot hold.", {
     at: { file },

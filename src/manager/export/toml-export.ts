@@ -1,5 +1,5 @@
 import { EXPORT_HEADER, type Export } from "../../load/export-format.js";
-import { type Contribution, TemplateText } from "../../resolve/contribution.js";
+import { type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { kindOf } from "../../shared/values.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { plan } from "./plan.js";
@@ -8,7 +8,7 @@ import { plan } from "./plan.js";
 export function planExport(snapshot: LoadedSnapshot, fileName: string): Export {
   // The export would lack the file without a word.
   for (const { error, variables } of snapshot.brokenData) {
-    const mayRead = ({ values: { template } }: Contribution): boolean =>
+    const mayRead = ({ values: { template } }: LayerTable): boolean =>
       template instanceof TemplateText && variables.some((name) => template.source.text.includes(name));
     if (snapshot.catalog.contents.all.some(mayRead)) throw error;
   }

@@ -105,8 +105,8 @@ export function buildBundle(request: BuildRequest): Built {
       remedy: "Correct --files or settingsFiles. Local files do not count.",
     });
   }
-  const contributions = catalog.requireAll();
-  const templates = new Templates(snapshot, recording.compiled, request.lean ? [] : contributions);
+  const tables = catalog.requireAll();
+  const templates = new Templates(snapshot, recording.compiled, request.lean ? [] : tables);
   const modules = [
     ...catalog.schemaModules.map(({ source, exports }) => ({ source, data: exports() })),
     ...recording.files().flatMap(({ settings }) => (settings.loader === "module" ? settings : [])),
@@ -120,7 +120,7 @@ export function buildBundle(request: BuildRequest): Built {
   const content = writer.write(given, request.env ?? packageEnv);
   const hasSchemas =
     snapshot.schemas.names().length > 0 ||
-    contributions.some(({ values }) => "inputschema" in values || "responseschema" in values);
+    tables.some(({ values }) => "inputschema" in values || "responseschema" in values);
   const checksSchemas = hasSchemas || request.jsonSchema === true;
   const head =
     writer instanceof LeanWriter

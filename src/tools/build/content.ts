@@ -96,7 +96,7 @@ export class ContentWriter {
   }
 
   #options(given: ManagerOptions): Code {
-    const { options } = this.snapshot.load.setup;
+    const { options } = this.snapshot.platform;
     const kept = KEPT_OPTIONS.map((key) => {
       const place = { file: "the options", path: [key], isFromCode: key in given };
       return [

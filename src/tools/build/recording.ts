@@ -3,7 +3,7 @@ import type { StoredNames } from "../../bundle/format.js";
 import type { Document, NamedFiles, Settings, TextFile } from "../../load/documents.js";
 import { SECRETS_FILE } from "../../load/files/scan.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import type { Setup } from "../../manager/platform.js";
+import type { Platform } from "../../manager/platform.js";
 import type { Compilation, TemplateSource } from "../../runtime/template/contract.js";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
@@ -122,7 +122,7 @@ export class Recording {
   }
 
   /** The same setup, which tells this recording of all that it reads. */
-  readonly watch = (setup: Setup): Setup => {
+  readonly watch = (setup: Platform): Platform => {
     this.#root = setup.files.tried(".")[0] as string;
     return {
       ...setup,

@@ -1,6 +1,6 @@
 import { compileRaw } from "../../compiler/compile.js";
-import { type Contribution, TemplateText } from "../../resolve/contribution.js";
 import { Computed } from "../../resolve/marks.js";
+import { type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { Snapshot } from "../../runtime/snapshot.js";
 import type { Compilation, TemplateSource, Uses } from "../../runtime/template/contract.js";
@@ -25,9 +25,9 @@ export class Templates {
   constructor(
     readonly snapshot: Snapshot,
     readonly compiled: ReadonlyMap<string, Compilation>,
-    contributions: readonly Contribution[],
+    tables: readonly LayerTable[],
   ) {
-    for (const leaf of contributions.flatMap(({ values }) => leavesOf(values)))
+    for (const leaf of tables.flatMap(({ values }) => leavesOf(values)))
       if (leaf instanceof TemplateText || leaf instanceof Computed) this.indexOf(leaf.source);
   }
 

@@ -8,7 +8,7 @@ import { type Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";
 import { localPlatform } from "../../manager/local.js";
 import type { ManagerOptions, SecretsOptions } from "../../manager/options.js";
-import type { Platform } from "../../manager/platform.js";
+import type { OpenPlatform } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { errorsIn, lintAll } from "../../manager/validate.js";
 import { unlessBroken } from "../../runtime/reach.js";
@@ -27,7 +27,7 @@ export interface Prepared extends Release {
   breakingSince(earlier: SourceContent): Reported[];
 }
 
-function platformOf(tiers: readonly Tier[]): Platform {
+function platformOf(tiers: readonly Tier[]): OpenPlatform {
   const platform = localPlatform();
   return (options, warn) => {
     const setup = platform(options, warn);

@@ -67,7 +67,7 @@ function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySe
   const isRead = (name: string): boolean =>
     search.engine.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
   for (const warning of unusedData(snapshot.catalog, snapshot.options, isRead))
-    if (!isSilenced(snapshot.load.setup, warning)) report.add("warning", warning);
+    if (!isSilenced(snapshot.platform, warning)) report.add("warning", warning);
 }
 
 function checkLoaded(load: ReviewLoad, contracts: readonly Contract[], options: CheckOptions): CheckReport {
@@ -95,7 +95,7 @@ function checkLoaded(load: ReviewLoad, contracts: readonly Contract[], options: 
   }
   addWarnings(load, search, declared);
   for (const { prompt, env, variant, ...warning } of [...uneven.warnings(), ...caches.warnings])
-    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.load.setup, warning))
+    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.platform, warning))
       search.report.add("warning", warning, { prompt, env, variant });
   const prompts = load.snapshot.catalog.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.

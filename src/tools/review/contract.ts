@@ -74,7 +74,9 @@ export function contractOf(snapshot: LoadedSnapshot, envs: readonly string[], pr
 /** The contracts that flags name from the working directory, or else that of the options. */
 export function contractsFor({ options, load }: LoadedSnapshot, files: readonly string[] = []): Contract[] {
   if (files.length > 0) return files.map((file) => readContract(file, process.cwd()));
-  return options.contract ? [readContract(options.contract, load.setup.files.tried(".")[0] as string)] : [];
+  return options.contract
+    ? [readContract(options.contract, load.platform.files.tried(".")[0] as string)]
+    : [];
 }
 
 /** Collects the changes that would fail a caller, each once however many environments and variants have it. */

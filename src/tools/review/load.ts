@@ -6,7 +6,7 @@ import { withCaseData } from "../../manager/case-data.js";
 import { type Application, Core } from "../../manager/core.js";
 import { fileSourceOf, localPlatform } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import type { Platform, Setup } from "../../manager/platform.js";
+import type { OpenPlatform, Platform } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { secretTexts } from "../../runtime/secrets.js";
 import { diagnosticOf, PromptError } from "../../shared/errors.js";
@@ -53,7 +53,7 @@ export class ReviewLoad {
     this.snapshot = this.core.loaded = withCaseData(this.core.snapshot);
   }
 
-  #open(...[options, warn]: Parameters<Platform>): Setup {
+  #open(...[options, warn]: Parameters<OpenPlatform>): Platform {
     try {
       return localPlatform()(options, warn);
     } catch (error) {
@@ -78,7 +78,7 @@ export class ReviewLoad {
     return this.#how.isShared ? documents.filter(({ tier }) => tier === "shared") : documents;
   }
 
-  readonly #platform: Platform = (options, warn) => {
+  readonly #platform: OpenPlatform = (options, warn) => {
     const setup = this.#open(options, warn);
     const named = fileSourceOf(setup);
     const files = this.#how.redirect?.(named) ?? named;

@@ -32,7 +32,7 @@ function placeOf(prompt: Prompt, key: string | undefined): Location | undefined 
   const cell = key === undefined ? undefined : cellAt(prompt, key);
   if (key !== undefined && cell) return cell.from.locate(keyId(key.split(".")[0] ?? key));
   return mergedOf(prompt)
-    .contributions.find(({ layer }) => layer === "prompt")
+    .tables.find(({ layer }) => layer === "prompt")
     ?.locate("");
 }
 

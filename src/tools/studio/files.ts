@@ -6,7 +6,7 @@ import { parseFileName } from "../../load/files/file-name.js";
 import type { FileSource } from "../../load/files/file-source.js";
 import { writeAtomically } from "../../load/files/write.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import { TemplateText } from "../../resolve/contribution.js";
+import { TemplateText } from "../../resolve/tables.js";
 import { finish } from "../../shared/work.js";
 import { EncodingError, encodeLike, textOf } from "./encoding.js";
 import type { OpenFile, SaveOutcome, SaveRequest, ShownDiagnostic } from "./protocol.js";

@@ -5,7 +5,7 @@ import { silencedIn } from "../../load/silence.js";
 import type { Core } from "../../manager/core.js";
 import { loadSources } from "../../manager/load.js";
 import { fileSourceOf } from "../../manager/local.js";
-import type { Platform } from "../../manager/platform.js";
+import type { OpenPlatform } from "../../manager/platform.js";
 import { LoadedSnapshot } from "../../manager/snapshot.js";
 import { finish } from "../../shared/work.js";
 import { oldFiles } from "../review/load-commit.js";
@@ -16,8 +16,8 @@ function snapshotOver(
   core: Core,
   replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles" | "caseFiles">,
 ): LoadedSnapshot {
-  const platform: Platform = (options, warn) => {
-    const setup = core.platform(options, warn);
+  const platform: OpenPlatform = (options, warn) => {
+    const setup = core.openPlatform(options, warn);
     const files = fileSourceOf(setup);
     const other = replace(files);
     const source: LocalSource = { name: files.name, load: (context) => other.load(context) };
@@ -69,9 +69,9 @@ export function commitSnapshot(core: Core, tree: OldTree): LoadedSnapshot {
 
 /** The saved files, if there are some and a release has taken their place. */
 export function filesUnderRelease(core: Core): LoadedSnapshot | undefined {
-  const { remote, setup } = core.snapshot.load;
+  const { remote, platform } = core.snapshot.load;
   if (!remote.some(({ content }) => content.replacesFiles)) return undefined;
-  const { files } = fileSourceOf(setup).survey();
+  const { files } = fileSourceOf(platform).survey();
   const hasPrompts = files.some(({ tier, kind }) => tier === "shared" && kind !== "module");
   return hasPrompts ? snapshotOver(core, (source) => source).readAll() : undefined;
 }

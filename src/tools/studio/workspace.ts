@@ -97,8 +97,8 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
       try {
         const snapshot = load();
         // A manager that has never loaded would try again, and fail, when it is asked for its environment.
-        const { env = snapshot.options.env ?? "development" } = snapshot.load.setup;
-        const host = core.loaded ? core : new Core({ ...core.options, env }, core.platform, core.manager);
+        const { env = snapshot.options.env ?? "development" } = snapshot.platform;
+        const host = core.loaded ? core : new Core({ ...core.options, env }, core.openPlatform, core.manager);
         return {
           loaded: { core: host, snapshot, env: tree.env ?? host.baseEnv },
           failure: undefined,
@@ -170,7 +170,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     try {
       this.#tree ??= await this.#open();
       const { core } = this.#tree;
-      if (core.options.sources?.length) await core.live.ready();
+      if (core.options.sources?.length) await core.reloader.ready();
       // The application's own manager takes it, so that its hooks, and the prompts that they use, are as in the app.
       core.install(core.build(core.loaded?.load.remote ?? []).readAll());
       if (!this.options.isReadOnly) this.#underRelease = filesUnderRelease(core);
@@ -200,7 +200,7 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
   async close(): Promise<void> {
     this.history?.close();
     clearTimeout(this.#retry);
-    await Promise.all([this.#watcher.close(), this.#tree?.core.live.close()]);
+    await Promise.all([this.#watcher.close(), this.#tree?.core.reloader.close()]);
   }
 }
 

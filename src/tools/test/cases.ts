@@ -147,7 +147,7 @@ export class Suite {
     readonly snapshot: LoadedSnapshot,
     warn: Warn = () => undefined,
   ) {
-    this.#files = snapshot.load.setup.caseFiles as CaseFiles;
+    this.#files = snapshot.platform.caseFiles as CaseFiles;
     const { root, context, onTouch } = this.#files.disk;
     this.disk = new Disk(root, { limits: context.limits, isConfined: context.isConfined, warn }, onTouch);
   }

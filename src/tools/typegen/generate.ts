@@ -48,7 +48,7 @@ export function declarationsOf(
   const declarations = new Declarations();
   const schemas = new SchemaTypes(declarations, named, {
     modules: request.schemaImports === false ? [] : catalog.schemaModules,
-    root: snapshot.load.setup.files.tried(".")[0] as string,
+    root: snapshot.platform.files.tried(".")[0] as string,
     out: request.out,
   });
   const provided = new Provided(request.provided ?? []);

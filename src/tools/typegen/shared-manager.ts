@@ -7,7 +7,7 @@ import { withCaseData } from "../../manager/case-data.js";
 import { fileSourceOf, localPlatform } from "../../manager/local.js";
 import { Manager, TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import type { Platform, Setup } from "../../manager/platform.js";
+import type { OpenPlatform, Platform } from "../../manager/platform.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { PromptWarning } from "../../shared/warnings.js";
 
@@ -37,11 +37,11 @@ function sharedFiles({ disk, options }: FileSource, onTouch?: OnTouch): FileSour
 /** A manager that sees what every checkout has: no local or secret file, no `.env`, no `PROMPTS_` variable. */
 export function sharedManager(
   options: ManagerOptions,
-  adapt: (setup: Setup) => Setup = (setup) => setup,
+  adapt: (setup: Platform) => Platform = (setup) => setup,
   onTouch?: OnTouch,
 ): Manager {
   const local = localPlatform();
-  const platform: Platform = (given, warn) => {
+  const platform: OpenPlatform = (given, warn) => {
     // The same build may be about to write the contract.
     const setup = local({ ...given, contract: undefined }, warn);
     const files = sharedFiles(fileSourceOf(setup), onTouch);

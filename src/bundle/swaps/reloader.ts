@@ -1,10 +1,10 @@
-// Takes the place of ../../manager/live.ts in the built runtime, and so leaves sources and watching out of it.
+// Takes the place of ../../manager/reloader.ts in the built runtime, and so leaves sources and watching out of it.
 
 import type { Core } from "../../manager/core.js";
-import type { Live as Changing } from "../../manager/live.js";
+import type { Reloader as Changing } from "../../manager/reloader.js";
 
 /** A bundle never changes, so once it has loaded there is nothing to keep up to date. */
-export class Live implements Pick<Changing, "watchFiles" | "ready" | "reload" | "close"> {
+export class Reloader implements Pick<Changing, "watchFiles" | "ready" | "reload" | "close"> {
   constructor(readonly core: Core) {}
 
   watchFiles(): void {}

@@ -39,7 +39,7 @@ export interface Placement {
 }
 
 /** One table of values on its way into a merge. */
-export interface Contribution extends Provenance, Placement {
+export interface LayerTable extends Provenance, Placement {
   /** Reserved keys are spelt as their ids, and marks are symbols. */
   readonly values: Table;
   /** What `super()` means in its template. */
@@ -51,10 +51,10 @@ export interface Contribution extends Provenance, Placement {
 
 /** Contributions that have not been read yet. Those of other environments never need to be. */
 export interface Entry extends Provenance, Placement {
-  expand(): readonly (Entry | Contribution)[];
+  expand(): readonly (Entry | LayerTable)[];
 }
 
-type Items = readonly (Entry | Contribution)[];
+type Items = readonly (Entry | LayerTable)[];
 
 const indexes = new WeakMap<Items, Map<string, number[]>>();
 
@@ -74,39 +74,39 @@ function candidatesIn(items: Items, section: string, variant: string | undefined
     .map((place) => items[place] as Items[number]);
 }
 
-function contributionsTo(section: string, variant: string | undefined, items: Items): Contribution[] {
+function tablesTo(section: string, variant: string | undefined, items: Items): LayerTable[] {
   return candidatesIn(items, section, variant).flatMap((item) => {
     if ("values" in item)
       return item.section === section && [variant, undefined].includes(item.variant) ? [item] : [];
     // A prompt's default table may itself have parts for an environment or a variant.
     const mayHold =
       [section, DEFAULT_SECTION].includes(item.section) && [variant, undefined].includes(item.variant);
-    return mayHold ? contributionsTo(section, variant, item.expand()) : [];
+    return mayHold ? tablesTo(section, variant, item.expand()) : [];
   });
 }
 
-/** The contributions to some sections, a prompt's own and those of one variant. A section outranks the entries' order. */
-export function contributionsIn(
+/** The tables to some sections, a prompt's own and those of one variant. A section outranks the entries' order. */
+export function tablesIn(
   sections: readonly string[],
   entries: readonly Entry[],
   variant?: string,
-): Contribution[] {
-  return sections.flatMap((section) => contributionsTo(section, variant, entries));
+): LayerTable[] {
+  return sections.flatMap((section) => tablesTo(section, variant, entries));
 }
 
-/** The contributions to every section, in the entries' order. `onError` is called with each entry that cannot be read. */
-export function allContributions(
-  items: readonly (Entry | Contribution)[],
+/** The tables to every section, in the entries' order. `onError` is called with each entry that cannot be read. */
+export function allTables(
+  items: readonly (Entry | LayerTable)[],
   onError: (error: unknown, entry: Entry) => void,
-): Contribution[] {
+): LayerTable[] {
   return items.flatMap((item) => {
     if ("values" in item) return [item];
-    let inner: readonly (Entry | Contribution)[] = [];
+    let inner: readonly (Entry | LayerTable)[] = [];
     try {
       inner = item.expand();
     } catch (error) {
       onError(error, item);
     }
-    return allContributions(inner, onError);
+    return allTables(inner, onError);
   });
 }

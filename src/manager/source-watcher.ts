@@ -19,14 +19,14 @@ function backOff(failures: number): number {
 export interface FeedHost {
   limits(): Limits;
   /** The source has answered, whoever asked. */
-  answered(feed: Feed): void;
+  answered(feed: SourceWatcher): void;
   /** The source has been read again, and `latest` may be new. */
   updated(): void;
   failed(error: unknown): void;
 }
 
 /** Keeps one source's content up to date, with a time-out on each call and back-off after a failure. */
-export class Feed {
+export class SourceWatcher {
   /** The same object for as long as the content stays the same. */
   latest: SourceContent | undefined;
   readonly #closing = new AbortController();

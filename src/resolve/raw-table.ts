@@ -3,11 +3,11 @@ import { ConfigValueError, diagnostics, LoadError } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import type { Contribution, Placement } from "./contribution.js";
 import type { Cell } from "./merge.js";
+import type { LayerTable, Placement } from "./tables.js";
 
 /** A table as the user wrote it, and what it was written for. */
-export interface Written {
+export interface RawTable {
   readonly settings: Settings;
   readonly path: readonly string[];
   readonly table: Table;
@@ -20,7 +20,7 @@ export interface ReadContext {
   isOwnText(prompt: string, source: string): boolean;
   // Lint rules listen to these, for what is read only on demand and is not kept as it was written.
   onTextFile?(file: TextFile, name: string, source: string): void;
-  onKey?(written: Written, key: string): void;
+  onKey?(written: RawTable, key: string): void;
   onSplit?(split: Cell, shares: ReadonlyMap<string, number>): void;
 }
 
@@ -34,12 +34,12 @@ export function provenanceOf({ loader, source, tier }: Provenance): Provenance {
 }
 
 /** Values from `settings` that have no keys of ours to check. */
-export function literalContribution(settings: Settings, placement: Placement, values: Table): Contribution {
+export function literalTable(settings: Settings, placement: Placement, values: Table): LayerTable {
   return { ...provenanceOf(settings), ...placement, values, locate: () => settings.locate([]) };
 }
 
 export function wrongType(
-  written: Written,
+  written: RawTable,
   key: string,
   expected: string,
   example: string,
@@ -51,7 +51,7 @@ export function wrongType(
 }
 
 /** Places what `confine` refuses at the key that names it. */
-export function placed<T>(written: Written, key: string, read: () => T): T {
+export function placed<T>(written: RawTable, key: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -63,7 +63,7 @@ export function placed<T>(written: Written, key: string, read: () => T): T {
 
 /** Reads the file that a key names. A missing one is an error. */
 export function readNamedFile<T>(
-  written: Written,
+  written: RawTable,
   key: string,
   file: string,
   read: (files: NamedFiles) => T | undefined,
@@ -126,7 +126,7 @@ export function findDottedModule({ files }: Settings, text: string): ModuleRefer
 }
 
 /** A dotted name reaches inside an export. */
-export function readExport(written: Written, key: string, module: Settings, name: string): unknown {
+export function readExport(written: RawTable, key: string, module: Settings, name: string): unknown {
   return name.split(".").reduce((holder: unknown, part) => {
     if (isTable(holder) && Object.hasOwn(holder, part)) return holder[part];
     throw new LoadError(`${module.source} has no export "${name}".`, {

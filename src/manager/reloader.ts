@@ -7,9 +7,9 @@ import { messageOf, SourceError } from "../shared/errors.js";
 import { finish, inSlices, type Work } from "../shared/work.js";
 import { comparing, warnOfHiddenSchemas } from "./compare.js";
 import type { Core } from "./core.js";
-import { Feed } from "./feed.js";
 import { checkContractAtStart, chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
 import type { Remote } from "./load.js";
+import { SourceWatcher } from "./source-watcher.js";
 import { filesDiffer, refuseUnfinishedFiles } from "./unfinished.js";
 
 type Cause = "call" | "files" | "source";
@@ -20,13 +20,13 @@ function withoutName(error: unknown, source: string): string {
 }
 
 /** Keeps a manager's snapshot up to date with its files and sources. Nothing that goes wrong here reaches a render. */
-export class Live {
-  #feeds: readonly Feed[] = [];
+export class Reloader {
+  #feeds: readonly SourceWatcher[] = [];
   /** Content that made a faulty snapshot. It is told of once, and tried again at each read: it may have lacked a secret. */
   readonly #refused = new WeakSet<SourceContent>();
   /** Content that came from a cache because its source was down. */
   readonly #cached = new WeakSet<SourceContent>();
-  readonly #lacksSecrets = new WeakSet<Feed>();
+  readonly #lacksSecrets = new WeakSet<SourceWatcher>();
   #ready: Promise<void> | undefined;
   #watching: Promise<void> | undefined;
   #queue: Promise<boolean> = Promise.resolve(true);
@@ -37,8 +37,8 @@ export class Live {
   /** Starts the file watcher, once there is a snapshot and if `watch` is on. */
   watchFiles(): void {
     const { loaded, events } = this.core;
-    if (this.#isClosed || this.#watching || !loaded?.load.setup.watcher) return;
-    const { watcher } = loaded.load.setup;
+    if (this.#isClosed || this.#watching || !loaded?.platform.watcher) return;
+    const { watcher } = loaded.platform;
     const failed = (error: unknown): void => events.error(error);
     this.#watching = outsideScopes(() =>
       watcher.watch(() => void this.#enqueue(() => this.#update("files")), failed),
@@ -62,12 +62,12 @@ export class Live {
       this.#refuseClosed();
       const host = {
         limits: () => core.limits,
-        answered: (feed: Feed): void => this.#repairCache(feed),
+        answered: (feed: SourceWatcher): void => this.#repairCache(feed),
         updated: (): void => void this.#enqueue(() => this.#takeNewContent("source")),
         failed: (error: unknown): void => core.events.error(error),
       };
-      this.#feeds = sources.map((source) => new Feed(source, host));
-      const start = (feed: Feed): Promise<void> =>
+      this.#feeds = sources.map((source) => new SourceWatcher(source, host));
+      const start = (feed: SourceWatcher): Promise<void> =>
         feed.start().catch((error) => this.#startOnCache(feed, error));
       await Promise.all(this.#feeds.map(start));
       // A listener may have closed it, which leaves no feed, and so only the local files.
@@ -87,7 +87,7 @@ export class Live {
     throw new SourceError(name, "The manager is closed.", { remedy: "Make a new one." });
   }
 
-  #readCache(feed: Feed): SourceContent | undefined {
+  #readCache(feed: SourceWatcher): SourceContent | undefined {
     const { name, cache } = feed.source;
     const cached = cache === undefined ? undefined : this.core.open().caches.read(cache, name);
     if (cached?.lacksSecrets) this.#lacksSecrets.add(feed);
@@ -95,7 +95,7 @@ export class Live {
   }
 
   /** Makes a source's cache its latest content. Without one, it throws `reason`. */
-  #startOnCache(feed: Feed, reason: unknown): void {
+  #startOnCache(feed: SourceWatcher, reason: unknown): void {
     const { name } = feed.source;
     let content: SourceContent | undefined;
     try {
@@ -110,7 +110,7 @@ export class Live {
     this.#tellOfCache(feed, reason);
   }
 
-  #tellOfCache(feed: Feed, cause: unknown): void {
+  #tellOfCache(feed: SourceWatcher, cause: unknown): void {
     const { name } = feed.source;
     const lack = this.#lacksSecrets.has(feed) ? ", which has none of its secrets" : "";
     feed.report(
@@ -139,7 +139,7 @@ export class Live {
     for (const [index, remote] of given.entries()) {
       if (snapshot.load.remote.includes(remote)) continue;
       this.#refused.add(remote.content);
-      this.#tellOfCache(feeds[index] as Feed, rejection);
+      this.#tellOfCache(feeds[index] as SourceWatcher, rejection);
     }
   }
 
@@ -149,7 +149,7 @@ export class Live {
       const remote = snapshot.load.remote[index];
       try {
         if (source.cache !== undefined && remote && changed.includes(remote)) {
-          snapshot.load.setup.caches.write(source.cache, source.name, remote.content);
+          snapshot.platform.caches.write(source.cache, source.name, remote.content);
         }
       } catch (error) {
         events.error(error);
@@ -157,11 +157,11 @@ export class Live {
     }
   }
 
-  #repairCache(feed: Feed): void {
+  #repairCache(feed: SourceWatcher): void {
     const { name, cache } = feed.source;
     const load = this.core.loaded?.load;
     const served = load?.remote[this.#feeds.indexOf(feed)];
-    if (cache !== undefined && served) load.setup.caches.repair?.(cache, name, served.content);
+    if (cache !== undefined && served) load.platform.caches.repair?.(cache, name, served.content);
   }
 
   /** Builds and checks a whole snapshot aside, and swaps it in. It throws if the current one must stay. */
@@ -174,7 +174,7 @@ export class Live {
       this.watchFiles();
       return "taken";
     }
-    const { watcher } = later.load.setup;
+    const { watcher } = later.platform;
     // The files are changing. The watcher will tell when they have settled.
     if (cause !== "call" && watcher && !(yield* watcher.isSteady())) return "put off";
     if (cause !== "call") refuseUnfinishedFiles(earlier, later);
@@ -277,6 +277,6 @@ export class Live {
 
   async close(): Promise<void> {
     this.#isClosed = true;
-    await Promise.all([this.#closeFeeds(), this.core.loaded?.load.setup.watcher?.close()]);
+    await Promise.all([this.#closeFeeds(), this.core.loaded?.platform.watcher?.close()]);
   }
 }
