@@ -1,4 +1,5 @@
 import { secretIn, type Variables } from "../bundle/variables.js";
+import { installLinks, installSecrets } from "../runtime/builtins/basics.js";
 import { compute } from "../runtime/formula.js";
 import { link } from "../runtime/links.js";
 import { askForSecret } from "../runtime/secrets.js";
@@ -15,8 +16,12 @@ export interface LeanSupport extends Support {
   ): unknown;
 }
 
+/** `install` adds what the template engine needs for it. */
+type Part = Partial<LeanSupport> & { install?(): void };
+
 /** Reading and masking come together, so that no bundle can read a secret that it cannot mask. */
-const secrets: Partial<LeanSupport> = {
+const secrets: Part = {
+  install: installSecrets,
   masking: MASKING,
   readSecret: (name, given, allowed, variables) =>
     askForSecret(given, name) ?? secretIn(variables, allowed, name),
@@ -25,7 +30,7 @@ const secrets: Partial<LeanSupport> = {
 // Bundles import these by name. Their types are `object`, to keep the runtime's insides out of the entry's declarations.
 export const secretSupport: object = secrets;
 export const formulaSupport: object = { compute } satisfies Partial<Support>;
-export const linkSupport: object = { link } satisfies Partial<Support>;
+export const linkSupport: object = { link, install: installLinks } satisfies Part;
 export const splitSupport: object = { assignVariant } satisfies Partial<Support>;
 
 const unchanged = <T>(value: T): T => value;
@@ -40,5 +45,6 @@ const NO_MASKING: Masking = {
 
 /** A bundle's parts, over what holds where its build saw no use of one. No bundle can store a provider. */
 export function supportOf(parts: readonly (object | undefined)[]): LeanSupport {
+  for (const part of parts) (part as Part).install?.();
   return Object.assign({ masking: NO_MASKING, storedProviders: () => [] }, ...parts);
 }

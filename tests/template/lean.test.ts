@@ -44,6 +44,7 @@ function runLean({ template, variables = {}, files = {}, options }: Case) {
   const engine = module.exports;
   engine.install(groups.map((name) => engine[name]));
   for (const name of installers) engine[name]();
+  if (main.compiled.outline.links.length > 0 || others.length > 0) engine.installLinks();
   const rt = Object.fromEntries(helpers.map((name) => [name, engine[name]]));
   const made = new Map();
   const relink = (full) => {

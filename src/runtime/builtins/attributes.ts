@@ -1,6 +1,6 @@
 import { member } from "../template/members.js";
 import { isMissing } from "../template/missing.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import type { Key } from "./ordering.js";
 
 /** Reads the `attribute` argument of a filter, such as "author.name" or 0, from an item. None reads the item itself. */
@@ -12,7 +12,7 @@ export function attributeReader(attribute: unknown = null, fallback: unknown = n
     : [attribute];
   const label = isPath || typeof attribute === "number" ? `item.${attribute}` : "item[attribute]";
   return (item: unknown): unknown => {
-    current().spend(keys.length);
+    spend(keys.length);
     let value = item;
     for (const key of keys) {
       value = member(value, key, label);

@@ -2,8 +2,10 @@
 
 import { assemble } from "../chat/assemble.js";
 import { readHistory } from "../chat/history.js";
-import { isTruthy } from "../template/compare.js";
+import { judgeByVariables } from "../template/failure.js";
 import { features } from "../template/features.js";
+import { Secrets } from "../template/frame.js";
+import { visitLinkedReads } from "../template/variables.js";
 import { METHODS_OF_DICTS, METHODS_OF_LISTS } from "./collection-methods.js";
 import { GLOBAL_FUNCTIONS } from "./globals.js";
 import { type Group, install } from "./installed.js";
@@ -12,7 +14,7 @@ export const globalFunctions: Group = { globals: GLOBAL_FUNCTIONS };
 export const listMethods: Group = { listMethods: METHODS_OF_LISTS };
 export const dictMethods: Group = { dictMethods: METHODS_OF_DICTS };
 
-// These three are no groups, since `install` brings all the code that calls a built-in.
+// These are no groups, since `install` brings all the code that calls a built-in.
 
 export function installChat(): void {
   features.assemble = assemble;
@@ -23,7 +25,15 @@ export function installHistory(): void {
 }
 
 export function installConditions(): void {
-  features.isTruthy = isTruthy;
+  features.judgeByVariables = judgeByVariables;
+}
+
+export function installLinks(): void {
+  features.visitLinkedReads = visitLinkedReads;
+}
+
+export function installSecrets(): void {
+  features.secrets ??= new Secrets();
 }
 
 export function installBasics(): void {
@@ -31,4 +41,6 @@ export function installBasics(): void {
   installChat();
   installHistory();
   installConditions();
+  installLinks();
+  installSecrets();
 }

@@ -1,7 +1,7 @@
 import { EngineError } from "../template/engine-error.js";
 import { EngineValue, type Keywords } from "../template/kinds.js";
 import { isMissing, tolerateMissing } from "../template/missing.js";
-import { current } from "../template/state.js";
+import { current, spend, spendOnReading, spendOnText } from "../template/state.js";
 
 type Implementation = (...args: never[]) => unknown;
 
@@ -80,16 +80,16 @@ export class Builtin extends EngineValue {
     const arranged = this.arrange(args, keywords);
     for (let index = 0; index < arranged.length; index++) {
       const value = arranged[index];
-      if (typeof value === "string") render.spendOnReading(value.length);
+      if (typeof value === "string") spendOnReading(value.length);
       else if (isMissing(value) && index in arranged && !this.parameters[index]?.mayBeMissing)
         tolerateMissing(value);
     }
     const result = this.run(...arranged);
     if (typeof result === "string" && result !== args[0]) {
       render.checkText(result.length);
-      render.spendOnText(result.length);
+      spendOnText(result.length);
     }
-    render.spend(1);
+    spend(1);
     return result;
   }
 

@@ -4,7 +4,7 @@ import { EngineError } from "../template/engine-error.js";
 import { asInteger, isMapping, type Keywords } from "../template/kinds.js";
 import { tolerateMissing } from "../template/missing.js";
 import { checkChangeable, readEntry, readMember } from "../template/sandbox.js";
-import { current } from "../template/state.js";
+import { checkItems, spend } from "../template/state.js";
 import type { Definitions } from "./builtin.js";
 import { sorted } from "./ordering.js";
 
@@ -18,16 +18,16 @@ function changing<Value, Rest extends unknown[]>(
 }
 
 function insert(list: unknown[], index: number, item: unknown): void {
-  current().checkItems(list.length + 1);
+  checkItems(list.length + 1);
   if (index < list.length) {
-    current().spend(list.length / 16);
+    spend(list.length / 16);
     list.splice(index, 0, item);
   } else list.push(item);
 }
 
 /** A loop over a list that it appends to never ends, and each step costs far more than a plain one. */
 function append(list: unknown[], item: unknown): void {
-  current().spend(WORK_PER_APPEND);
+  spend(WORK_PER_APPEND);
   insert(list, list.length, item);
 }
 
@@ -41,7 +41,7 @@ function takeAt(list: unknown[], index: number): unknown {
   if (index >= list.length || index < -list.length) {
     throw new EngineError("The list has no item at that index.", "Check its length first.");
   }
-  if (index !== -1) current().spend(list.length / 16);
+  if (index !== -1) spend(list.length / 16);
   return list.splice(index, 1)[0];
 }
 

@@ -2,7 +2,7 @@
 
 import type { Numeric } from "../template/arithmetic.js";
 import { EngineError } from "../template/engine-error.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 
 const MOST_PLACES = 1100;
 
@@ -13,7 +13,7 @@ export function scaled(value: Numeric, places: number): bigint {
   let whole = value < 0 ? -value : value;
   let doublings = 0;
   for (; typeof whole === "number" && !Number.isInteger(whole); doublings++) whole *= 2;
-  current().spend((doublings + Math.abs(places)) / 8);
+  spend((doublings + Math.abs(places)) / 8);
   const numerator = BigInt(whole) * 10n ** BigInt(Math.max(0, places));
   const denominator = (10n ** BigInt(Math.max(0, -places))) << BigInt(doublings);
   const quotient = numerator / denominator;

@@ -2,7 +2,7 @@ import { Tuple } from "../template/collections.js";
 import { asInteger, asNumber, isMapping, isNumeric, mismatch } from "../template/kinds.js";
 import { Missing } from "../template/missing.js";
 import { readEntry, readMember } from "../template/sandbox.js";
-import { current } from "../template/state.js";
+import { current, spend } from "../template/state.js";
 import { toText } from "../template/text.js";
 import { badFormat, formatValue, type Spec } from "./format-spec.js";
 import { convert } from "./repr.js";
@@ -10,7 +10,6 @@ import { convert } from "./repr.js";
 const PERCENT = /%(?:\(([^()]*)\))?([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?[hlL]?(.?)/gs;
 const BRACES = /\{\{|\}\}|\{((?:[^{}]|\{[^{}]*\})*)\}|[{}]/g;
 const FIELD = /^([^.[!:]*)((?:\.[^.[!:]+|\[[^\]]+\])*)(?:!([rsa]))?(?::(.*))?$/s;
-const SPEC = /^(?:(.)?([<>=^]))?([-+ ]?)(#?)(0?)(\d*)([,_]?)(?:\.(\d+))?([a-zA-Z%]?)$/su;
 
 /** Replaces each match, and stops as soon as the result is too long. */
 function expand(format: string, pattern: RegExp, write: (match: RegExpExecArray) => string): string {
@@ -21,7 +20,7 @@ function expand(format: string, pattern: RegExp, write: (match: RegExpExecArray)
     result += format.slice(end, match.index) + write(match);
     end = match.index + match[0].length;
     render.checkText(result.length);
-    render.spend(4);
+    spend(4);
   }
   return result + format.slice(end);
 }
@@ -82,7 +81,7 @@ export function formatPercent(format: string, values: unknown): string {
 }
 
 function parseSpec(text: string, value: unknown): Spec {
-  const match = SPEC.exec(text);
+  const match = /^(?:(.)?([<>=^]))?([-+ ]?)(#?)(0?)(\d*)([,_]?)(?:\.(\d+))?([a-zA-Z%]?)$/su.exec(text);
   if (!match) throw badFormat("has a field whose part after the colon is not valid");
   const [, fill, align, sign = "", alternate, zero, width, grouping = "", precision, type = ""] = match;
   return {

@@ -1,7 +1,7 @@
 import type { Dict } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, BoundMethod, EngineValue, type Keywords, mismatch } from "../template/kinds.js";
-import { current } from "../template/state.js";
+import { spendOnItems } from "../template/state.js";
 import type { Definitions } from "./builtin.js";
 import { dictOf } from "./collection-methods.js";
 
@@ -61,7 +61,7 @@ function range(first: unknown, second: unknown, third: unknown = 1): number[] {
   const step = asInteger(third);
   if (step === 0) throw new EngineError("The step of range is zero.", "Use another step.");
   const length = Math.max(0, Math.ceil((stop - start) / step));
-  current().spendOnItems(length);
+  spendOnItems(length);
   const numbers = new Array<number>(length);
   for (let index = 0; index < length; index++) numbers[index] = start + index * step;
   return numbers;

@@ -14,7 +14,7 @@ import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString, isMapping, isNumeric, kindOf } from "../template/kinds.js";
 import { member } from "../template/members.js";
 import { Missing, tolerateMissing } from "../template/missing.js";
-import { current } from "../template/state.js";
+import { checkItems, spend } from "../template/state.js";
 import { joinTexts, toText } from "../template/text.js";
 import { attributeReader } from "./attributes.js";
 import type { Definitions } from "./builtin.js";
@@ -131,7 +131,7 @@ function batch(value: unknown, size: unknown, fill: unknown = null): unknown[] {
     const cells = own(items.slice(row * count, (row + 1) * count));
     return fill === null ? cells : add(cells, multiply([fill], count - cells.length));
   });
-  current().spend(rows.length * 4);
+  spend(rows.length * 4);
   return own(rows);
 }
 
@@ -139,8 +139,8 @@ function columns(value: unknown, slices: unknown, fill: unknown = null): unknown
   const [items, count] = [listOf(value), asCount(slices)];
   const [size, longer] = [Math.floor(items.length / count), items.length % count];
   const startOf = (column: number): number => column * size + Math.min(column, longer);
-  current().checkItems(count);
-  current().spend(count * 4);
+  checkItems(count);
+  spend(count * 4);
   const cellsOf = (_: unknown, column: number): unknown[] => {
     const cells = own(items.slice(startOf(column), startOf(column + 1)));
     if (fill !== null && column >= longer) cells.push(fill);

@@ -4,7 +4,7 @@ import { EngineError } from "../template/engine-error.js";
 import { asInteger, asNumber, isNumeric, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing } from "../template/missing.js";
 import { unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import { ownText } from "../template/text.js";
 import type { Definitions } from "./builtin.js";
 import { fixed, scaled } from "./decimals.js";
@@ -27,7 +27,7 @@ function asciiDigit(digit: string): string {
 }
 
 function numeral(text: string): string {
-  current().spend(text.length / 4);
+  spend(text.length / 4);
   return strip(text, null, "both").toLowerCase().replace(OTHER_DIGIT(), asciiDigit);
 }
 

@@ -1,6 +1,6 @@
 import { own } from "../template/collections.js";
 import { compare, isTruthy } from "../template/compare.js";
-import { current } from "../template/state.js";
+import { spend, spendOnText } from "../template/state.js";
 
 export type Key = (item: unknown) => unknown;
 
@@ -11,7 +11,7 @@ export function sorted<Item>(
   reverse: unknown,
 ): Item[] {
   const direction = isTruthy(reverse) ? -1 : 1;
-  current().spend((items.length * Math.log2(items.length + 1)) / 2);
+  spend((items.length * Math.log2(items.length + 1)) / 2);
   const keyed = items.map((item) => ({ item, key: keyOf(item) }));
   return own(keyed.sort((a, b) => direction * compare(a.key, b.key)).map(({ item }) => item));
 }
@@ -21,7 +21,7 @@ export function caseFolder(isCaseSensitive: unknown): Key {
   const folds = !isTruthy(isCaseSensitive);
   return (value: unknown): unknown => {
     if (!folds || typeof value !== "string") return value;
-    current().spendOnText(value.length);
+    spendOnText(value.length);
     return value.toLowerCase();
   };
 }

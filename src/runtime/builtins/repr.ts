@@ -4,8 +4,8 @@ import { entriesOf, lengthOf, listOf, Tuple } from "../template/collections.js";
 import { isMapping, kindOf } from "../template/kinds.js";
 import { refuseMissing } from "../template/missing.js";
 import { unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
-import { checkNesting, joinTexts, repeatText, toText } from "../template/text.js";
+import { checkNesting, spend } from "../template/state.js";
+import { joinTexts, repeatText, toText } from "../template/text.js";
 import { sorted } from "./ordering.js";
 import { splitAt, splitLines } from "./strings.js";
 
@@ -30,7 +30,7 @@ function escapeCharacter(character: string): string {
 
 function quoted(text: string): string {
   const quote = text.includes("'") && !text.includes('"') ? '"' : "'";
-  current().spend(1 + text.length / 4);
+  spend(1 + text.length / 4);
   const escaped = text.replace(UNPRINTABLE(), (found) => ESCAPES.get(found) ?? escapeCharacter(found));
   return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
 }
@@ -57,7 +57,7 @@ function repr(value: unknown, sortsKeys = false, depth = 0): string {
   const container = containerOf(value, sortsKeys);
   if (!container) return toText(value);
   checkNesting(depth);
-  current().spend(container.items.length * 4);
+  spend(container.items.length * 4);
   const items = container.items.map(([prefix, item]) => prefix + repr(item, sortsKeys, depth + 1));
   return container.open + joinTexts(items, ", ") + container.close;
 }

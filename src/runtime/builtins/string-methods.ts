@@ -3,7 +3,7 @@ import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString, isMapping, type Keywords, mismatch } from "../template/kinds.js";
 import { patternOf, unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { checkItems, spend } from "../template/state.js";
 import { joinTexts, repeatText } from "../template/text.js";
 import { SPACES, stripStart } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
@@ -41,7 +41,7 @@ function asFill(value: unknown): string {
 }
 
 function listed(pieces: string[]): string[] {
-  current().checkItems(pieces.length);
+  checkItems(pieces.length);
   return own(pieces);
 }
 
@@ -102,7 +102,7 @@ function partition(text: string, separator: string, index: number): unknown[] | 
 }
 
 function title(text: string): string {
-  current().spend(text.length);
+  spend(text.length);
   return text.replace(CASED_RUN(), capitalize);
 }
 
@@ -113,7 +113,7 @@ function caseFold(text: string): string {
 }
 
 function swapCase(text: string): string {
-  current().spend(text.length);
+  spend(text.length);
   return text.replace(SAME_CASE_RUN(), (run, upper) => (upper ? run.toLowerCase() : run.toUpperCase()));
 }
 

@@ -3,7 +3,7 @@
 import { charactersOf, cut, itemsOf, lengthOf } from "../template/collections.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { patternOf, unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { current, mostPieces, spend, spendOnPieces } from "../template/state.js";
 import { repeatText } from "../template/text.js";
 import { stripEnd, stripStart } from "../template/whitespace.js";
 
@@ -13,7 +13,7 @@ export function strip(text: string, characters: unknown, side: Side): string {
   if (characters === null) {
     const rest = side === "end" ? text : stripStart(text);
     const stripped = side === "start" ? rest : stripEnd(rest);
-    current().spend((text.length - stripped.length) / 4);
+    spend((text.length - stripped.length) / 4);
     return stripped;
   }
   const unwanted = new Set(asString(characters));
@@ -21,15 +21,14 @@ export function strip(text: string, characters: unknown, side: Side): string {
   let [start, end] = [0, all.length];
   while (side !== "end" && unwanted.has(all[start] ?? "")) start++;
   while (side !== "start" && end > start && unwanted.has(all[end - 1] ?? "")) end--;
-  current().spend(unwanted.size + start + all.length - end);
+  spend(unwanted.size + start + all.length - end);
   return cut(all, start, end);
 }
 
 /** Splits, counting the pieces against the limits. */
 export function splitAt(text: string, separator: string | RegExp): string[] {
-  const render = current();
-  const pieces = text.split(separator, Math.min(render.mostPieces, 2 ** 31) + 1);
-  render.spendOnPieces(pieces.length);
+  const pieces = text.split(separator, Math.min(mostPieces(), 2 ** 31) + 1);
+  spendOnPieces(pieces.length);
   return pieces;
 }
 

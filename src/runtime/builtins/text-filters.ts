@@ -4,7 +4,7 @@ import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
 import { patternOf, unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import { joinTexts, repeatText, toJson, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
@@ -53,7 +53,7 @@ function truncate(
 
 function title(value: unknown): string {
   const text = toText(value);
-  current().spend(text.length);
+  spend(text.length);
   return text.replace(
     TITLE_WORD,
     (_, first: string, rest: string) => first.toUpperCase() + rest.toLowerCase(),

@@ -1,6 +1,6 @@
 import { asTokens, countTokens } from "../budget/count.js";
 import { asString } from "../template/kinds.js";
-import { current } from "../template/state.js";
+import { spendOnText } from "../template/state.js";
 import { toText } from "../template/text.js";
 import type { Definitions } from "./builtin.js";
 
@@ -11,7 +11,7 @@ const TOKENS_PER_WORD = 5;
 const MOST_GUESSES = 10;
 
 function count(text: string): number {
-  current().spendOnText(text.length);
+  spendOnText(text.length);
   return countTokens(text);
 }
 

@@ -2,7 +2,7 @@ import { charactersOf, cut, lengthOf, listOf } from "../template/collections.js"
 import { isTruthy } from "../template/compare.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import { joinTexts } from "../template/text.js";
 import { escapeHtml } from "./entities.js";
 import { splitAt } from "./strings.js";
@@ -76,7 +76,7 @@ export function urlize(
       : core;
   };
   const words = splitAt(escapeHtml(value), /(\s+)/).map((word) => {
-    current().spend(8 + prefixes.length);
+    spend(8 + prefixes.length);
     const [before, core, after] = peel(word);
     return before + link(core) + after;
   });

@@ -1,7 +1,7 @@
 import { charactersOf, cut, lengthOf } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { unicodePattern } from "../template/pattern.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import { stripStart } from "../template/whitespace.js";
 import { splitAt } from "./strings.js";
 
@@ -40,7 +40,7 @@ function cutWord(word: string, room: number, atHyphen: boolean): [string, string
 export function wrap(paragraph: string, { width, breaksLongWords, breaksOnHyphens }: WrapOptions): string[] {
   if (width <= 0)
     throw new EngineError("The width of wordwrap is not positive.", "Give a width of 1 or more.");
-  current().spend(paragraph.length);
+  spend(paragraph.length);
   const pending = splitAt(paragraph, GAP)
     .flatMap((chunk) => (breaksOnHyphens && chunk.includes("-") ? splitAt(chunk, BREAK_IN_WORD()) : chunk))
     .filter((chunk) => chunk !== "")

@@ -16,7 +16,7 @@ import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing, tolerateMissing } from "../template/missing.js";
 import type { Piece } from "../template/pieces.js";
 import { readMember } from "../template/sandbox.js";
-import { current } from "../template/state.js";
+import { spend } from "../template/state.js";
 import { toJson, toText } from "../template/text.js";
 
 const WORK_PER_MESSAGE = 20;
@@ -143,7 +143,7 @@ function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefine
   const { role, content } = item as Message;
   const isAllowed = isTrusted ? ROLES.includes(role) : role === "user" || role === "assistant";
   if (!isAllowed || typeof content !== "string") return undefined;
-  current().spend(WORK_PER_MESSAGE);
+  spend(WORK_PER_MESSAGE);
   return { role, content };
 }
 
@@ -156,7 +156,7 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
       "History often comes from a browser. If your own code wrote this list, say {% messages list trusted %}.",
     );
   }
-  current().spend(WORK_PER_MESSAGE);
+  spend(WORK_PER_MESSAGE);
   message.refuseForeign();
   const toolCalls = message.list("toolCalls", CALL_SHAPE).map(copyToolCall);
   if (toolCalls.length > 0 && role !== "assistant")
@@ -189,7 +189,7 @@ export function readHistory(list: unknown, label: string, isTrusted: boolean, at
   }
   const items = itemsOf(list);
   const { length } = items;
-  current().spend(length, length);
+  spend(length, length);
   const messages: Message[] = [];
   let size = 0;
   for (let index = 0; index < length; index++) {

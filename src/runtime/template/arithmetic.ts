@@ -2,7 +2,7 @@ import { sequenceLike } from "./collections.js";
 import { EngineError } from "./engine-error.js";
 import { asInteger, asNumber, describe, EngineValue, isNumeric, mismatch } from "./kinds.js";
 import { refuseMissing } from "./missing.js";
-import { current } from "./state.js";
+import { current, spend, spendOnItems } from "./state.js";
 import { repeatText, toText } from "./text.js";
 
 export type Numeric = number | bigint;
@@ -18,7 +18,7 @@ function tooLarge(): EngineError {
 export function narrow(value: bigint): Numeric {
   if (Number.isSafeInteger(Number(value))) return Number(value);
   const bits = value.toString(16).length * 4;
-  current().spend(bits);
+  spend(bits);
   if (bits > MOST_BITS) throw tooLarge();
   return value;
 }
@@ -123,7 +123,7 @@ export function concatenate(left: unknown, right: unknown): string {
 export function add(left: unknown, right: unknown): unknown {
   if (typeof left === "string" && typeof right === "string") return concatenate(left, right);
   if (!Array.isArray(left) || !Array.isArray(right)) return addNumbers(left, right);
-  current().spendOnItems(left.length + right.length);
+  spendOnItems(left.length + right.length);
   return sequenceLike(left, [...left, ...right]);
 }
 
@@ -132,7 +132,7 @@ export function multiply(left: unknown, right: unknown): unknown {
   if (typeof repeated === "string") return repeatText(repeated, asInteger(times));
   if (!Array.isArray(repeated)) return multiplyNumbers(left, right);
   const length = repeated.length * Math.max(0, asInteger(times));
-  current().spendOnItems(length);
+  spendOnItems(length);
   return sequenceLike(
     repeated,
     Array.from({ length }, (_, index) => repeated[index % repeated.length]),

@@ -1,27 +1,26 @@
 import type { Template } from "./contract.js";
 import { EngineError } from "./engine-error.js";
-import { type BlockVersion, type Context, Frame, type Locals } from "./frame.js";
+import { Frame, type Locals, withLocals } from "./frame.js";
 import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
+import type { Section } from "./program.js";
 import { Sink } from "./sink.js";
 import { current } from "./state.js";
 
-/** Puts a template's blocks under those that the context has from its children. */
-export function addBlocks(context: Context, template: Template): void {
-  const { blocks } = template.compiled.program;
-  if (blocks.size === 0) return;
-  for (const [name, section] of blocks) {
-    context.blocks ??= new Map();
-    context.blocks.set(name, [...(context.blocks.get(name) ?? []), { template, section }]);
-  }
+export function lineageOf({ context, template }: Frame): Template[] {
+  context.lineage ??= [template];
+  return context.lineage;
 }
 
-function runVersion(context: Context, name: string, level: number, sink: Sink, text: string): string {
-  const version = context.blocks?.get(name)?.[level] as BlockVersion;
-  const render = current();
-  render.enter();
-  const result = version.section(new Frame(version.template, context, level), sink, text);
-  render.leave();
+/** The templates that have a version of a block, the child first. */
+function ownersOf(frame: Frame, name: string): Template[] {
+  return lineageOf(frame).filter(({ compiled }) => compiled.program.blocks.has(name));
+}
+
+function runBlock(frame: Frame, name: string, sink: Sink, text: string): string {
+  current().enter();
+  const result = (frame.template.compiled.program.blocks.get(name) as Section)(frame, sink, text);
+  current().leave();
   return result;
 }
 
@@ -34,66 +33,60 @@ export function renderBlock(
   sink: Sink,
   text: string,
 ): string {
-  const context = locals ? frame.context.with(locals) : frame.context;
-  context.blocks = frame.context.blocks;
-  if (isRequired && context.blocks?.get(name)?.length === 1) {
+  const owners = ownersOf(frame, name);
+  if (isRequired && owners.length === 1)
     throw new EngineError(
       `The block "${name}" is required.`,
       "Extend this template, and fill the block there.",
     );
-  }
-  return runVersion(context, name, 0, sink, text);
+  const context = locals ? withLocals(frame.context, locals) : frame.context;
+  context.lineage = frame.context.lineage;
+  return runBlock(new Frame(owners[0] as Template, context), name, sink, text);
 }
 
 /** `super` in a block, or `self.name`. */
 class BlockReference extends EngineValue {
   readonly description = "a block";
   override readonly advice = "To render it, add ().";
-  private readonly context: Context;
-  private readonly name: string;
-  private readonly level: number;
 
-  constructor(context: Context, name: string, level: number) {
+  constructor(
+    private readonly frame: Frame,
+    private readonly name: string,
+  ) {
     super();
-    this.context = context;
-    this.name = name;
-    this.level = level;
   }
 
   override member(name: string): unknown {
-    return name === "super" ? versionOf(this.context, this.name, this.level + 1) : undefined;
+    return name === "super" ? versionOf(this.frame, this.name, this.frame.level + 1) : undefined;
   }
 
   override call(args: unknown[]): unknown {
     if (args.length > 0) throw new EngineError("A block takes no arguments.", "Use a macro instead.");
     const sink = new Sink();
-    return sink.finish(runVersion(this.context, this.name, this.level, sink, ""));
+    return sink.finish(runBlock(this.frame, this.name, sink, ""));
   }
 }
 
-function versionOf(context: Context, name: string, level: number): BlockReference | undefined {
-  return context.blocks?.get(name)?.[level] && new BlockReference(context, name, level);
+function versionOf(frame: Frame, name: string, level: number): BlockReference | undefined {
+  const owner = ownersOf(frame, name)[level];
+  return owner && new BlockReference(new Frame(owner, frame.context, level), name);
 }
 
-export function superBlock({ context, level }: Frame, name: string): unknown {
-  return (
-    versionOf(context, name, level + 1) ??
-    new Missing("value", "super", () => `No parent has a block "${name}".`)
-  );
+export function superBlock(frame: Frame, name: string): unknown {
+  const remedy = (): string => `No parent has a block "${name}".`;
+  return versionOf(frame, name, frame.level + 1) ?? new Missing("value", "super", remedy);
 }
 
 /** `self` */
 export class Blocks extends EngineValue {
   readonly description = "the template's blocks";
   override readonly advice = "Render one: self.name().";
-  private readonly context: Context;
 
-  constructor({ context }: Frame) {
+  constructor(private readonly frame: Frame) {
     super();
-    this.context = context;
   }
 
   override member(name: string): unknown {
-    return versionOf(this.context, name, 0);
+    return versionOf(this.frame, name, 0);
   }
 }

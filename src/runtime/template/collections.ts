@@ -1,7 +1,15 @@
 import { EngineError } from "./engine-error.js";
 import { asInteger, isNumeric, kindOf, mismatch } from "./kinds.js";
 import { tolerateMissing } from "./missing.js";
-import { current } from "./state.js";
+import {
+  checkItems,
+  checkLimits,
+  current,
+  spend,
+  spendOnItems,
+  spendOnPieces,
+  spendOnReading,
+} from "./state.js";
 
 /** A list that cannot change, and that `%` takes as several values. */
 export class Tuple extends Array<unknown> {
@@ -59,10 +67,10 @@ const SURROGATE = /[\ud800-\udfff]/;
 /** A text by code points, as Python counts. Most texts can stand for themselves. */
 export function charactersOf(text: string): string | readonly string[] {
   const render = current();
-  render.spendOnReading(text.length);
+  spendOnReading(text.length);
   if (render.lastSplit?.text === text) return render.lastSplit.characters;
   if (!SURROGATE.test(text)) return text;
-  render.spendOnPieces(text.length);
+  spendOnPieces(text.length);
   render.lastSplit = { text, characters: Array.from(text) };
   return render.lastSplit.characters;
 }
@@ -84,19 +92,18 @@ export function entriesOf(value: unknown): [unknown, unknown][] {
   if (kind === "instance" && isIterable(value as object))
     throw mismatch("a dict", value, "If it gives pairs, convert it: dict(value).");
   const entries = kind === "map" ? [...(value as Map<unknown, unknown>)] : Object.entries(value as object);
-  current().spend(entries.length);
+  spend(entries.length);
   return entries.filter(([, item]) => item !== undefined);
 }
 
 function drain(iterable: Iterable<unknown>): unknown[] {
-  const render = current();
   const items: unknown[] = [];
   for (const item of iterable) {
-    render.checkItems(items.push(item));
+    checkItems(items.push(item));
     // A generator's items are new, and may be large.
-    if (items.length % 4096 === 0) render.checkHeap();
+    if (items.length % 4096 === 0) checkLimits();
   }
-  render.spend(items.length);
+  spend(items.length);
   return items;
 }
 
@@ -107,7 +114,7 @@ export function itemsOf(value: unknown): readonly unknown[] {
   if (typeof value === "string") return drain(value);
   const kind = kindOf(value);
   if (kind === "set") {
-    current().spend((value as Set<unknown>).size);
+    spend((value as Set<unknown>).size);
     return [...(value as Set<unknown>)];
   }
   if (kind === "instance" && isIterable(value as object)) return drain(value as Iterable<unknown>);
@@ -128,7 +135,7 @@ export function itemsOf(value: unknown): readonly unknown[] {
 /** The same as a new list, for work that goes through all of it. */
 export function listOf(value: unknown): unknown[] {
   const items = itemsOf(value);
-  current().spend(items.length, items.length);
+  spend(items.length, items.length);
   return own([...items]);
 }
 
@@ -174,8 +181,8 @@ export function slice(
   const to = clamp(stop, stride > 0 ? high : low);
   if (typeof items === "string" && stride === 1) return items.slice(from, to);
   const count = Math.max(0, (to - from) / stride);
-  if (typeof value === "string") current().spendOnPieces(count);
-  else current().spendOnItems(count);
+  if (typeof value === "string") spendOnPieces(count);
+  else spendOnItems(count);
   const picked: unknown[] = [];
   for (let index = from; stride > 0 ? index < to : index > to; index += stride) picked.push(items[index]);
 

@@ -4,8 +4,8 @@ import { asString, describe, EngineValue, isMapping, isNumeric, kindOf, mismatch
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { readEntry, readMember } from "./sandbox.js";
 import { Sink } from "./sink.js";
-import { current } from "./state.js";
-import { checkNesting, ownText } from "./text.js";
+import { checkNesting, spend, spendOnReading } from "./state.js";
+import { ownText } from "./text.js";
 
 /** Python's truth: empty things are false. */
 export function isTruthy(value: unknown): boolean {
@@ -59,7 +59,7 @@ function equalObjects(left: unknown, right: unknown, depth: number): boolean {
 
 export function equals(left: unknown, right: unknown, depth = 0): boolean {
   if (typeof left === "string" && typeof right === "string") {
-    if (left.length === right.length) current().spendOnReading(left.length);
+    if (left.length === right.length) spendOnReading(left.length);
     return left === right;
   }
   if (isNumeric(left) && isNumeric(right)) return left <= right && left >= right;
@@ -71,7 +71,7 @@ export function equals(left: unknown, right: unknown, depth = 0): boolean {
 function compareTexts(left: string, right: string): number {
   let index = 0;
   while (index < left.length && left.charCodeAt(index) === right.charCodeAt(index)) index++;
-  current().spend(index / 16);
+  spend(index / 16);
   // By code point, as Python does: UTF-16 units would put emoji before some letters.
   return (left.codePointAt(index) ?? -1) - (right.codePointAt(index) ?? -1);
 }
@@ -84,7 +84,7 @@ export function compare(left: unknown, right: unknown, depth = 0): number {
   if (Array.isArray(left) && Array.isArray(right)) {
     checkNesting(depth);
     const index = left.findIndex((item, at) => at >= right.length || !equals(item, right[at]));
-    current().spend(left.length);
+    spend(left.length);
     return index < 0 || index >= right.length
       ? left.length - right.length
       : compare(left[index], right[index], depth + 1);
@@ -101,7 +101,7 @@ export function compare(left: unknown, right: unknown, depth = 0): number {
 /** `item in container` */
 export function isIn(item: unknown, container: unknown): boolean {
   if (typeof container === "string") {
-    current().spendOnReading(container.length);
+    spendOnReading(container.length);
     return container.includes(asString(item));
   }
   const isItemMissing = tolerateMissing(item);
@@ -120,6 +120,6 @@ export function isIn(item: unknown, container: unknown): boolean {
     );
   }
   const items = itemsOf(container);
-  current().spend(items.length / 8);
+  spend(items.length / 8);
   return items.some((other) => equals(other, item));
 }

@@ -1,9 +1,9 @@
 import { didYouMean } from "../../shared/suggest.js";
-import { addBlocks } from "./blocks.js";
+import { lineageOf } from "./blocks.js";
 import { listOf } from "./collections.js";
 import type { Template } from "./contract.js";
 import { EngineError } from "./engine-error.js";
-import { Context, Frame, type Locals } from "./frame.js";
+import { Context, Frame, type Locals, withLocals } from "./frame.js";
 import { EngineValue, mismatch } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
 import { Sink } from "./sink.js";
@@ -11,25 +11,21 @@ import { current } from "./state.js";
 
 /** A template may include itself to walk a tree, so only one that reaches the depth limit is called a cycle. */
 function refuseCycle(chain: readonly Template[], depth: number): void {
-  const isSame =
-    (template: Template) =>
-    (other: Template): boolean =>
-      other.compiled === template.compiled;
-  const end = chain.findIndex((template, index) => chain.findIndex(isSame(template)) < index);
+  const compiled = chain.map((template) => template.compiled);
+  const end = compiled.findIndex((one, index) => compiled.indexOf(one) < index);
   if (end < 0) return;
+  const names = chain.slice(0, end + 1).map(({ name }) => name);
   throw new EngineError(
-    `Templates include each other in a cycle: ${chain
-      .slice(0, end + 1)
-      .map(({ name }) => name)
-      .join(" -> ")}.`,
+    `Templates include each other in a cycle: ${names.join(" -> ")}.`,
     `Remove one of these references. If the recursion does end, raise limits.depth (now ${depth}).`,
   );
 }
 
 function run(template: Template, context: Context, sink: Sink, text: string): string {
   const render = current();
+  render.chain ??= [render.template];
   render.chain.push(template);
-  if (render.isAtDepthLimit) refuseCycle([render.template, ...render.chain], render.options.limits.depth);
+  if (render.depth >= render.options.limits.depth) refuseCycle(render.chain, render.options.limits.depth);
   render.enter();
   const result = template.compiled.program.root(new Frame(template, context), sink, text);
   render.leave();
@@ -37,11 +33,9 @@ function run(template: Template, context: Context, sink: Sink, text: string): st
   return result;
 }
 
-/** Without an outer context, the template does not see the render's variables either. */
-function contextFor(template: Template, outer: Context | undefined): Context {
-  const context = new Context(outer?.variables ?? {}, outer);
-  addBlocks(context, template);
-  return context;
+/** For a template inside another. Without locals, it does not see the render's variables either. */
+function innerContext({ context }: Frame, locals: Locals | undefined): Context {
+  return locals ? new Context(context.variables, withLocals(context, locals)) : new Context({});
 }
 
 function choicesOf(names: unknown): string[] {
@@ -81,15 +75,13 @@ export function include(
   text: string,
 ): string {
   const template = isOptional ? find(frame, choicesOf(names)) : demand(frame, names);
-  return template
-    ? run(template, contextFor(template, locals && frame.context.with(locals)), sink, text)
-    : text;
+  return template ? run(template, innerContext(frame, locals), sink, text) : text;
 }
 
 /** Renders another template as a value, with this one's variables and locals. */
 export function embed(template: Template, frame: Frame, locals: Locals): string | Sink {
   const sink = new Sink();
-  return sink.finish(run(template, contextFor(template, frame.context.with(locals)), sink, ""));
+  return sink.finish(run(template, innerContext(frame, locals), sink, ""));
 }
 
 /** `super()` outside a block. */
@@ -106,7 +98,7 @@ export function superPrompt(frame: Frame, locals: Locals): string | Sink {
 export function extend(frame: Frame, name: unknown, earlier: Template | undefined): Template {
   if (earlier) throw new EngineError("The template extends a second one.", "Keep one {% extends %}.");
   const parent = demand(frame, name);
-  addBlocks(frame.context, parent);
+  lineageOf(frame).push(parent);
   return parent;
 }
 
@@ -118,11 +110,9 @@ export function renderParent(frame: Frame, parent: Template, sink: Sink, text: s
 class Module extends EngineValue {
   readonly description = "an imported template";
   override readonly advice = "Call one of its macros, or use {% include %} for its text.";
-  readonly names: Locals;
 
-  constructor(names: Locals = new Map()) {
+  constructor(readonly names: Locals = new Map()) {
     super();
-    this.names = names;
   }
 
   override member(name: string): unknown {
@@ -130,10 +120,21 @@ class Module extends EngineValue {
   }
 }
 
+/** The names that a context has now. No later `set` shows in them. */
+function namesIn(innermost: Context): Map<string, unknown> {
+  const names = new Map<string, unknown>();
+  for (let context: Context | undefined = innermost; context; context = context.outer)
+    for (const [name, value] of context.names ?? [])
+      if (names.get(name) === undefined) names.set(name, value);
+  return names;
+}
+
 export function importModule(frame: Frame, name: unknown, locals: Locals | undefined): Module {
   const template = demand(frame, name);
   // Its macros run later, but see the names as they were at the import.
-  const context = contextFor(template, locals && frame.context.snapshot(locals));
+  const { variables } = frame.context;
+  const outer = locals && new Context(variables, undefined, namesIn(withLocals(frame.context, locals)));
+  const context = new Context(outer ? variables : {}, outer);
   run(template, context, new Sink(), "");
   return new Module(context.names);
 }

@@ -7,6 +7,7 @@ import {
 } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { nearest } from "../../shared/suggest.js";
+import { isTruthy } from "./compare.js";
 import type { Template } from "./contract.js";
 import { asOverrun, EngineError } from "./engine-error.js";
 import { features } from "./features.js";
@@ -15,19 +16,7 @@ import { type Missing, MissingValueError } from "./missing.js";
 import { errorOf, locate } from "./place.js";
 import type { Condition } from "./program.js";
 import { current } from "./state.js";
-import { visitReads } from "./variables.js";
-
-const SECRET_REMEDY =
-  "Supply it with the secrets.get option, in the [default.secrets] table of .secrets.toml, as a file in secrets.dir, or from the environment by listing it in secrets.env.";
-
-/** Python's functions, which Jinja2 lacks too, with what does their job. */
-const INSTEAD_OF_PYTHON = new Map([
-  ["len", "items | length"],
-  ["str", "value | string"],
-  ["enumerate", "loop.index0 in a for loop"],
-  ["sorted", "items | sort"],
-  ["zip", "others[loop.index0] in a for loop"],
-]);
+import { type Judge, visitReads } from "./variables.js";
 
 function given(template: Template, name: string): unknown {
   const { variables } = current();
@@ -35,44 +24,49 @@ function given(template: Template, name: string): unknown {
   return value === undefined ? template.lookup(name) : value;
 }
 
-/** The other variables that this render was going to miss, as far as can be told without running it. */
-function alsoMissing(frame: Frame, offset: number): string[] {
-  const names = new Set<string>();
+/** Judges by the render's variables whether a branch runs. It remembers, since each `elif` asks about all before it. */
+export function judgeByVariables(): Judge {
   const judged = new Map<Template, Map<Condition, boolean>>();
-  const holds = (template: Template, condition: Condition): boolean =>
+  const holds: Judge = (template, condition) =>
     remember(
       remember(judged, template, () => new Map()),
       condition,
       ({ when, after }: Condition) =>
-        (when?.every(([name, isTrue]) => features.isTruthy(given(template, name)) === isTrue) ?? false) &&
+        (when?.every(([name, isTrue]) => isTruthy(given(template, name)) === isTrue) ?? false) &&
         (after === undefined || holds(template, template.compiled.outline.conditions[after] as Condition)),
     );
-  const runs = (template: Template, condition: Condition): boolean =>
-    (template.compiled === frame.template.compiled && condition.from <= offset && offset <= condition.to) ||
-    holds(template, condition);
+  return holds;
+}
+
+/** The other variables that this render was going to miss, as far as can be told without running it. */
+function alsoMissing({ template, context }: Frame, offset: number): string[] {
+  const names: string[] = [];
+  const first = current().template;
+  const holds = features.judgeByVariables?.();
+  const runs: Judge = (reader, condition) =>
+    (reader.compiled === template.compiled && condition.from <= offset && offset <= condition.to) ||
+    Boolean(holds?.(reader, condition));
   try {
     // An included template may have been reached in a way that only running could tell. Blocks need their child.
-    const isOnItsOwn = frame.context.blocks === undefined;
-    for (const root of new Set([isOnItsOwn ? frame.template : current().template, current().template])) {
+    const hasBlocks = (context.lineage ?? [template]).some(({ compiled }) => compiled.program.blocks.size);
+    for (const root of new Set([hasBlocks ? first : template, first])) {
       visitReads(root, runs, (name, isRequired, reader) => {
-        const isHandedDown = root !== current().template && frame.context.find(name) !== undefined;
-        if (isRequired && !isHandedDown && given(reader, name) === undefined) names.add(name);
+        const isHandedDown = root !== first && context.find(name) !== undefined;
+        if (isRequired && !isHandedDown && given(reader, name) === undefined) names.push(name);
       });
     }
   } catch {
     // A broken file further on must not hide the error at hand. It is reported when it is reached.
   }
-  return [...names];
+  return names;
 }
 
-function remedyFor(names: readonly string[], template: Template): string {
+function remedyFor(names: readonly string[], template: Template, known: string | undefined): string {
   const passed = Object.keys(current().variables).filter((name) => given(template, name) !== undefined);
   const [first = ""] = names;
   if (passed.includes(first))
     return 'This template does not see the variables. Add "with context" where it is imported or included.';
-  const instead = INSTEAD_OF_PYTHON.get(first);
-  if (instead && template.compiled.source.text.includes(`${first}(`))
-    return `Templates have no ${first}(). Write ${instead}.`;
+  if (known) return known;
   const hints = names.flatMap((name) => {
     const [near] = nearest(name, passed);
     return [
@@ -94,7 +88,7 @@ function offsetOfName(text: string, offset: number, name: string): number {
 }
 
 function withoutSecrets(text: string): string {
-  return current().secretsRead.reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+  return [...(current().secretsRead ?? [])].reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
 }
 
 function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, start: number): PromptError {
@@ -103,16 +97,17 @@ function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, st
   const name = kind === "secret" || kind === "prompt" ? withoutSecrets(rawName) : rawName;
   const offset = offsetOfName(source.text, start, name);
   const at = locate(source, offset);
-  if (kind === "secret") {
-    return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy: SECRET_REMEDY });
-  }
+  if (kind === "secret")
+    return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy: remedy?.() });
   const advice = withoutSecrets(remedy?.() ?? "Give it a value, or a default.");
   if (kind === "prompt") return new TemplateError(`There is no prompt "${name}".`, { at, remedy: advice });
-  const names = [...new Set([name, ...(current().isStrict ? alsoMissing(frame, offset) : [])])];
+  const names = [
+    ...new Set([name, ...(current().template.compiled.isStrict ? alsoMissing(frame, offset) : [])]),
+  ];
   const noun = `${kind === "variable" ? "variable" : "value"}${names.length > 1 ? "s" : ""}`;
   return new MissingVariableError(`Missing ${noun}: ${names.join(", ")}.`, names, {
     at,
-    remedy: kind === "variable" ? remedyFor(names, frame.template) : advice,
+    remedy: kind === "variable" ? remedyFor(names, frame.template, remedy?.()) : advice,
   });
 }
 

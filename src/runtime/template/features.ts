@@ -3,8 +3,9 @@
 
 import type { Location } from "../../shared/errors.js";
 import type { Output } from "./contract.js";
-import type { Keywords } from "./kinds.js";
+import type { EngineValue, Keywords } from "./kinds.js";
 import type { Piece } from "./pieces.js";
+import type { Judge, visitReads } from "./variables.js";
 
 export interface Callable {
   call(args: unknown[], keywords: Keywords): unknown;
@@ -19,7 +20,9 @@ interface Features {
   assemble(pieces: readonly Piece[], hasRoles: boolean): Output;
   readHistory(list: unknown, label: string, isTrusted: boolean, at: () => Location): Piece;
   /** Tells which branches a failed render was going to take. */
-  isTruthy(value: unknown): boolean;
+  judgeByVariables?: () => Judge;
+  visitLinkedReads: typeof visitReads;
+  secrets: EngineValue;
 }
 
 export const features = {} as Features;

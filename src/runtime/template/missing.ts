@@ -51,7 +51,7 @@ export function refuseMissing(value: unknown): void {
 export function tolerateMissing(value: unknown): value is Missing | undefined {
   if (!isMissing(value)) return false;
   const { kind } = value ?? HOLE;
-  if (kind !== "blank" && (current().isStrict || kind === "secret" || kind === "prompt"))
+  if (kind !== "blank" && (current().template.compiled.isStrict || kind === "secret" || kind === "prompt"))
     refuseMissing(value);
   return true;
 }

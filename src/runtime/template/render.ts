@@ -1,4 +1,3 @@
-import { addBlocks } from "./blocks.js";
 import type { Output, RenderOptions, Template, Variables } from "./contract.js";
 import { failure } from "./failure.js";
 import { features } from "./features.js";
@@ -14,7 +13,6 @@ export function renderTemplate(template: Template, variables: Variables, options
   const render = new Render(template, variables, options);
   const outer = activate(render);
   try {
-    addBlocks(frame.context, template);
     const text = template.compiled.program.root(frame, sink, "");
     sink.hasRoles ||= render.hasRoles;
     const result = sink.finish(text);

@@ -3,8 +3,8 @@
 import { charactersOf, Dict, entriesOf, isOwned, keyIn, lengthOf, Tuple } from "./collections.js";
 import { EngineError } from "./engine-error.js";
 import { describe, EngineValue, isRootPrototype, type Keywords, kindOf, mismatch } from "./kinds.js";
-import { refuseMissing, tolerateMissing } from "./missing.js";
-import { checkNesting } from "./text.js";
+import { Missing, refuseMissing, tolerateMissing } from "./missing.js";
+import { checkNesting } from "./state.js";
 
 type HostFunction = (...args: unknown[]) => unknown;
 
@@ -144,10 +144,31 @@ function toHost(value: unknown, depth = 0): unknown {
   return value;
 }
 
+/** Python's functions, which Jinja2 lacks too, with what does their job. */
+const INSTEAD_OF_PYTHON: Readonly<Record<string, string>> = {
+  len: "items | length",
+  str: "value | string",
+  enumerate: "loop.index0 in a for loop",
+  sorted: "items | sort",
+  zip: "others[loop.index0] in a for loop",
+};
+
+function notCallable(callee: unknown): EngineError {
+  if (
+    callee instanceof Missing &&
+    callee.kind === "variable" &&
+    Object.hasOwn(INSTEAD_OF_PYTHON, callee.name)
+  ) {
+    const remedy = `Templates have no ${callee.name}(). Write ${INSTEAD_OF_PYTHON[callee.name]}.`;
+    refuseMissing(new Missing("variable", callee.name, () => remedy));
+  }
+  return mismatch("a function or a macro", callee, "Remove the brackets.");
+}
+
 /** Calls a macro, a built-in, or a function of the user's, which gets named arguments as a last object. */
 export function call(callee: unknown, args: unknown[], keywords?: Keywords): unknown {
   if (callee instanceof EngineValue && callee.call) return callee.call(args, keywords);
-  if (typeof callee !== "function") throw mismatch("a function or a macro", callee, "Remove the brackets.");
+  if (typeof callee !== "function") throw notCallable(callee);
   const given = (keywords?.size ? [...args, new Dict(keywords)] : args).map((argument) => toHost(argument));
   const result = Reflect.apply(checkCallable(callee as HostFunction), undefined, given) ?? null;
   // The render is about to fail for the promise; its rejection must not also end the process.

@@ -2,7 +2,7 @@ import type { Location } from "../../shared/errors.js";
 import { features } from "./features.js";
 import { EngineValue, mismatch } from "./kinds.js";
 import type { BudgetMark, Piece } from "./pieces.js";
-import { current } from "./state.js";
+import { current, spend } from "./state.js";
 import { toText } from "./text.js";
 
 /** Joined strings cost 32 bytes a join until they are read, so output moves to the sink at this length. */
@@ -73,9 +73,8 @@ export class Sink extends EngineValue {
     if (typeof piece === "string") this.size += piece.length;
     else if (piece.type === "history") this.size += piece.size;
     this.hasRoles ||= typeof piece !== "string" && (piece.type === "marker" || piece.type === "history");
-    const render = current();
-    render.checkText(this.size);
-    render.spend(8);
+    current().checkText(this.size);
+    spend(8);
     this.pieces.push(piece);
   }
 }

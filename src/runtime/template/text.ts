@@ -1,8 +1,8 @@
 import { entriesOf, isIterable, itemsOf } from "./collections.js";
-import { EngineError, Overrun } from "./engine-error.js";
+import { EngineError } from "./engine-error.js";
 import { isRootPrototype, kindOf, mismatch } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
-import { current } from "./state.js";
+import { checkNesting, current, spendOnText } from "./state.js";
 
 /** Python writes at least two digits in an exponent. */
 function padExponent(text: string): string {
@@ -87,13 +87,6 @@ export function repeatText(text: string, count: number): string {
   return text.repeat(count);
 }
 
-/** Guards a walk through nested values, which may hold themselves. */
-export function checkNesting(depth: number): void {
-  const render = current();
-  render.spend(1);
-  if (depth > render.options.limits.depth) throw new Overrun("A value is nested too deeply.", "depth");
-}
-
 function isLeftOut(value: unknown): boolean {
   return value === undefined || typeof value === "function" || typeof value === "symbol";
 }
@@ -113,7 +106,7 @@ export function toJson(root: unknown, indent = ""): string {
   const counted = (text: string): string => {
     length += text.length + 1 + indent.length * ancestors.length;
     render.checkText(length - 1);
-    render.spendOnText(text.length + 32);
+    spendOnText(text.length + 32);
     return text;
   };
   const container = (value: unknown, brackets: string, writeItems: () => string[]): string => {

@@ -1,9 +1,10 @@
 import type { CompiledTemplate, Template, VariableNames } from "./contract.js";
+import { features } from "./features.js";
 import { isEngineGlobal } from "./frame.js";
-import type { Condition, Link, Surroundings } from "./program.js";
+import type { Condition, Link, Read, Surroundings } from "./program.js";
 
 /** Judges whether a part of a template runs. */
-type Judge = (template: Template, condition: Condition) => boolean;
+export type Judge = (template: Template, condition: Condition) => boolean;
 
 /** How a template was reached. */
 interface Approach extends Surroundings {
@@ -11,7 +12,16 @@ interface Approach extends Surroundings {
   readonly replaced: readonly string[];
 }
 
-const DIRECTLY: Approach = { bound: [], guarded: [], replaced: [] };
+type Visit = (name: string, isRequired: boolean, reader: Template) => void;
+
+/** Whether a read is of a variable, and not of the engine's own names. */
+function isVariable({ name, isData }: Read): boolean {
+  return isData || !isEngineGlobal(name);
+}
+
+function mayRun(template: Template, { under }: Read | Link, runs: Judge): boolean {
+  return under.every((index) => runs(template, template.compiled.outline.conditions[index] as Condition));
+}
 
 function union(...lists: (readonly string[])[]): string[] {
   return [...new Set(lists.flat())].sort();
@@ -52,14 +62,10 @@ function aroundBlocks(template: Template): (block: string | undefined) => Surrou
   return (block: string | undefined): Surroundings[] => sites.filter(({ name }) => name === block);
 }
 
-/** Calls `visit` for each free name that a template reads, itself or through others. It calls no `lookup`. */
-export function visitReads(
-  root: Template,
-  runs: Judge,
-  visit: (name: string, isRequired: boolean, reader: Template) => void,
-): void {
+/** `visitReads` for a template that hands its variables on to others. */
+export function visitLinkedReads(root: Template, runs: Judge, visit: Visit): void {
   const seen = new Map<CompiledTemplate, Approach[]>();
-  const pending: [Template, Approach][] = [[root, DIRECTLY]];
+  const pending: [Template, Approach][] = [[root, { bound: [], guarded: [], replaced: [] }]];
   for (const [template, approach] of pending) {
     // An approach that hides at least as much as an earlier one finds nothing new.
     const covers = (earlier: Approach): boolean =>
@@ -70,18 +76,16 @@ export function visitReads(
     if (approaches.some(covers)) continue;
     seen.set(template.compiled, [...approaches, approach]);
 
-    const { reads, links, blocks, conditions } = template.compiled.outline;
+    const { reads, links, blocks } = template.compiled.outline;
     const around = aroundBlocks(template);
     const isShown = (name: string | undefined): boolean =>
       name === undefined ||
       (!approach.replaced.includes(name) && isShown(blocks.find((site) => site.name === name)?.block));
-    const isReached = ({ block, under }: Pick<Link, "block" | "under">): boolean =>
-      isShown(block) && under.every((index) => runs(template, conditions[index] as Condition));
+    const isReached = (use: Read | Link): boolean => isShown(use.block) && mayRun(template, use, runs);
 
-    for (const { name, isRequired, isData, block } of reads.filter(isReached)) {
+    for (const { name, isRequired, block } of reads.filter(isReached).filter(isVariable)) {
       const { bound, guarded } = block === undefined ? approach : merged(approach, ...around(block));
-      if (!bound.includes(name) && (isData || !isEngineGlobal(name)))
-        visit(name, isRequired && !guarded.includes(name), template);
+      if (!bound.includes(name)) visit(name, isRequired && !guarded.includes(name), template);
     }
     const replaced = union(
       approach.replaced,
@@ -96,6 +100,15 @@ export function visitReads(
         ]);
     }
   }
+}
+
+/** Calls `visit` for each free name that a template reads, itself or through others. It calls no `lookup`. */
+export function visitReads(root: Template, runs: Judge, visit: Visit): void {
+  const { reads, links } = root.compiled.outline;
+  if (links.length > 0) features.visitLinkedReads(root, runs, visit);
+  else
+    for (const read of reads)
+      if (mayRun(root, read, runs) && isVariable(read)) visit(read.name, read.isRequired, root);
 }
 
 /** The variables that a template reads, itself or through the templates that it names. */
