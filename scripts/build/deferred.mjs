@@ -10,6 +10,7 @@ const DEFERRED = [
   "load/formats/ini",
   "load/formats/remedies",
   "load/remote",
+  "manager/budget",
   "manager/contract/breaches",
   "manager/contract/format",
   "manager/export/toml-export",

@@ -1,6 +1,7 @@
 import type { Caches } from "../load/cache-files.js";
 import type { CaseData, CodeDocument, LocalSource, NamedFiles, OnError, Watcher } from "../load/documents.js";
 import type { Environment } from "../runtime/environment.js";
+import type { Prompt } from "../runtime/prompt.js";
 import type { Compiler } from "../runtime/template/contract.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
@@ -38,6 +39,8 @@ export interface Platform {
         missingSecrets(environment: Environment, name: string): FoundError[];
       }
     | undefined;
+  /** Absent in a bundle, which has no compiler, and whose build has checked the budgets. */
+  readonly checkBudget?: (prompt: Prompt) => void;
   /** With the `confine` option, puts a registered class's files under it too. */
   readonly confined?: ((document: CodeDocument) => CodeDocument) | undefined;
   /** The files and scanned folders that this load has found to be empty. */

@@ -1,0 +1,109 @@
+import { expect, onTestFinished, test } from "vitest";
+import { LimitError, PromptManager } from "../../src/index.js";
+import { planRelease } from "../../src/manager/export/release.js";
+import { TREE } from "../../src/manager/manager.js";
+import { prepareRelease } from "../../src/tools/publish/prepare.js";
+import { check } from "../../src/tools/review/check.js";
+import { errorOf, project } from "../support/project.js";
+import { countWords } from "./support.js";
+
+const coreOf = (prompts) => prompts[TREE]().core;
+const FIVE = "one two three four five";
+const stored = (variables, text) => `---\nvariables: ${variables}\n---\n${text}`;
+const OTHERS = {
+  "prompts/_five.md": FIVE,
+  "prompts/_asks.md": `{{ q }} ${FIVE}`,
+  "prompts/_raw.md": `---\nraw: true\n---\n{{ x }} four five`,
+  "prompts/_base.md": `{% budget 4 %}{% block main %}${FIVE}{% endblock %}`,
+  "prompts/_limit.md": stored("{ most: 1 }", `{% budget most %}${FIVE}`),
+};
+const projectWith = (text) =>
+  project(
+    { ...OTHERS, "prompts/a.md": text },
+    { tokenizer: countWords, filters: { shout: () => expect.unreachable() } },
+  ).prompts;
+const CALL = { q: "why", docs: ["d"], history: [], short: true, limit: 99 };
+
+test.each([
+  `{% budget 4 %}${FIVE}`,
+  `{% budget 4 %}one two {{ q }} three {% for d in docs %}{{ d }}{% endfor %} four five`,
+  `{% budget 4 %}\n<|system|>\none two three\n{% messages history optional %}\n<|user|>\nfour five {{ q }}`,
+  `{% budget limit %}{% budget 4 %}{% optional %}more{% endoptional %} ${FIVE}`,
+  stored("{ most: 4 }", `{% budget most %}${FIVE} {{ q }}`),
+  stored(`{ rules: { text: ${FIVE} } }`, "{% budget 4 %}{{ rules.text | upper }} {{ q }}"),
+  stored("{ tight: true }", `{% if tight %}{% budget 4 %}{% endif %}${FIVE}`),
+  `---\nmax_tokens: 96\n---\n{% budget 100 - config.max_tokens %}${FIVE}`,
+  `---\ninput_schema: { properties: { most: { default: 4 } } }\n---\n{% budget most %}${FIVE}`,
+  "{% budget 4 %}{% include '_asks' %}",
+  "{% budget 4 %}{% include '_raw' %}",
+  "{% budget 4 %}{{ prompts._five }}",
+  "{% extends '_base' %}",
+  "{% extends '_base' %}{% block main %}{{ q }} {{ super() }}{% endblock %}",
+  "---\nextends: _five\n---\n{% budget 4 %}{{ super() }}",
+])("%j cannot fit, which validate() tells", (text) => {
+  const prompts = projectWith(text);
+  expect(errorOf(() => prompts.a.render(CALL))).toMatchObject({ budget: 4 });
+  const error = errorOf(() => prompts.validate());
+  expect(error).toBeInstanceOf(LimitError);
+  expect(error).toMatchObject({ budget: 4, line: expect.any(Number) });
+  expect(error.message).toContain('The fixed text of "a" has 5 tokens, over its budget of 4.');
+});
+
+test.each([
+  `{% budget 5 %}${FIVE}`,
+  `{% budget limit %}${FIVE}`,
+  `{% budget 4 %}{% optional %}${FIVE}{% endoptional %}`,
+  `{% budget 4 %}{% if short %}one{% else %}${FIVE}{% endif %}`,
+  `{% if not short %}{% budget 4 %}{% endif %}${FIVE}`,
+  `{% budget 4 %}{% for d in [1] %}{% if short %}{% break %}{% endif %}${FIVE}{% endfor %}`,
+  `{% budget 4 %}{% filter first %}${FIVE}{% endfilter %}`,
+  `{% budget 4 %}{% macro m() %}${FIVE}{% endmacro %}{% set unused %}${FIVE}{% endset %}`,
+  "{% budget 4 %}{{ prompts._five | truncate_tokens(2) }}",
+  "{% budget 3 %}one{{ q }}two{{ q }}three{{ q }}four{{ q }}five",
+  "---\nextends: _five\n---\n{% budget 4 %}{{ super() | first }}",
+  "{% extends '_base' %}{% block main %}one{% endblock %}",
+  "{% extends '_base' %}{% block main %}{{ super() | first }}{% endblock %}",
+  "{% extends '_base' %}{% if short %}{% block main %}one{% endblock %}{% endif %}",
+  `{% budget 6 %}{% if short %}{% extends '_five' %}{% endif %}${FIVE} ${FIVE}`,
+  stored("{ most: 1 }", `{% set most = limit %}{% budget most %}${FIVE}`),
+  stored("{ most: 9 }", "{% include '_limit' %}"),
+  stored("{ limit: null }", `{% budget limit %}${FIVE}`),
+  "{% set most = limit %}{% include '_limit' %}",
+])("%j can fit, and passes", (text) => {
+  const prompts = projectWith(text);
+  prompts.a.render(CALL);
+  expect(() => prompts.validate()).not.toThrow();
+});
+
+test("a check runs no filter of the user's", () => {
+  const prompts = projectWith(`{% budget 4 %}{{ "x" | shout }}${FIVE}`);
+  expect(errorOf(() => prompts.validate())).toMatchObject({ budget: 4 });
+});
+
+test.each(["8k", "-1"])("the stored budget %s is no number of tokens", (value) => {
+  const prompts = projectWith(stored(`{ most: ${value} }`, "{% budget most %}\n{{ q }}"));
+  expect(errorOf(() => prompts.validate())).toMatchObject({ code: "ERR_PROMPT_TEMPLATE", line: 4 });
+});
+
+test("check, publish and a running server all refuse it", async () => {
+  const filesWith = (most) => ({
+    "prompts/a.md": stored("{ most: 50 }", `{% budget most %}${FIVE} {{ q }}`),
+    "prompts/settings.toml": `production.a.variables.most = ${most}`,
+  });
+  const coreWith = (most) => coreOf(project(filesWith(most)).prompts);
+  expect(check(coreWith(3)).findings).toMatchObject([
+    { code: "ERR_PROMPT_LIMIT", file: "prompts/a.md", line: 4, environments: ["production"] },
+  ]);
+  expect(() => prepareRelease(coreWith(3))).toThrow("over its budget of 3");
+
+  let most = 40;
+  const sources = [{ name: "memory", load: () => planRelease(coreWith(most).snapshot, "release") }];
+  const prompts = new PromptManager({ root: project({}).root, sources, env: "production" });
+  onTestFinished(() => prompts.close());
+  const errors = [];
+  prompts.on("error", (error) => errors.push(error));
+  await prompts.ready();
+  most = 3;
+  expect([await prompts.reload(), errors]).toMatchObject([false, [{ budget: 3 }]]);
+  expect(prompts.a.render({ q: "why" }).text).toBe(`${FIVE} why`);
+});
