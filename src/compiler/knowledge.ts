@@ -21,13 +21,6 @@ export class Knowledge {
     for (const name of names) this.bound.add(name);
   }
 
-  /** Learns what the branches of an `if` have set. */
-  join(branches: readonly Knowledge[], assigned: readonly string[]): void {
-    for (const name of assigned) {
-      (branches.every(({ bound }) => bound.has(name)) ? this.bound : this.guarded).add(name);
-    }
-  }
-
   surroundings(): Surroundings {
     return { bound: [...this.bound], guarded: [...this.guarded] };
   }

@@ -15,7 +15,7 @@ export class Survey extends ExpressionSurvey {
   /** The offset of the word `block` in the first such tag. */
   firstBlockName: number | undefined;
   /** The names that the top level may set, and those that it surely does. */
-  readonly topLevel: readonly string[];
+  topLevel: readonly string[];
   readonly surelySet: readonly string[];
   /** Whether it has extended another, after which only its blocks are shown. */
   isMuted = false;
@@ -47,6 +47,12 @@ export class Survey extends ExpressionSurvey {
   /** A value that a tag takes, and the name that gets its items. The studio shapes its form by these. */
   operand(node: Expression, known: Knowledge, _role: Role, _target?: Target): void {
     this.expression(node, known);
+  }
+
+  /** Learns what the branches of an `if` have set. */
+  join(known: Knowledge, branches: readonly Knowledge[], assigned: readonly string[]): void {
+    for (const name of assigned)
+      (branches.every(({ bound }) => bound.has(name)) ? known.bound : known.guarded).add(name);
   }
 
   assign(target: Target | undefined, known: Knowledge): void {

@@ -143,6 +143,86 @@ test.each([
   expect(await reloaded({ "prompts/a.md": after }, { "prompts/a.md": before })).toMatchObject({ isTaken });
 });
 
+const ONE_BRANCH = "{% if pro %}{% set seats = 5 %}{% endif %}";
+
+test.each([
+  ["A", `${ONE_BRANCH}{{ seats }}`, false],
+  ["{{ seats | default(1) }}", `${ONE_BRANCH}{{ seats }}`, false],
+  ["A", `${ONE_BRANCH}{% include '_seats' %}`, false],
+  ["A", `{% extends '_base' %}${ONE_BRANCH}{% block main %}{{ seats }}{% endblock %}`, false],
+  ["A", `${ONE_BRANCH}{% macro m() %}{{ seats }}{% endmacro %}{{ m() }}`, false],
+  ["A", `${ONE_BRANCH}{% if other %}{{ seats }}{% endif %}`, false],
+  [`${ONE_BRANCH}{{ seats }}`, "{{ seats }}", false],
+  [`${ONE_BRANCH}{{ seats }}`, `${ONE_BRANCH}Seats: {{ seats }}`, true],
+  ["{{ seats }}", `${ONE_BRANCH}{{ seats }}`, true],
+  ["A", `${ONE_BRANCH}{% if pro %}{{ seats }}{% endif %}`, true],
+  ["A", `${ONE_BRANCH}{{ seats | default(1) }}{% if seats %}{{ seats }}{% endif %}`, true],
+  ["A", `{% set seats = 1 %}${ONE_BRANCH}{{ seats }}`, true],
+  ["A", `---\nvariables: { seats: 1 }\n---\n${ONE_BRANCH}{{ seats }}`, true],
+  ["A", "{% if seats is not defined %}{% set seats = 1 %}{% endif %}{{ seats }}", true],
+  ["A", "{% if pro %}{% set seats = 5 %}{% else %}{% set seats = 1 %}{% endif %}{{ seats }}", true],
+])("with a name that a branch sets, %j may become %j: %s", async (before, after, isTaken) => {
+  const others = { "prompts/_seats.md": "{{ seats }}", "prompts/_base.md": "{% block main %}{% endblock %}" };
+  const result = await reloaded({ "prompts/a.md": after }, { ...others, "prompts/a.md": before });
+  expect(result).toMatchObject({
+    isTaken,
+    errors: isTaken ? [] : [{ message: expect.stringContaining('the variable "seats"') }],
+  });
+});
+
+describe.each([
+  ["{% include 'tones/_' ~ tone %}", "warm"],
+  ["{% include './tones/_' + tone + '.md' %}", "warm"],
+  ["{% include tone %}", "tones/_warm"],
+  ["{% include ['Tones/' ~ tone, 'tones/_cold'] %}", "_warm"],
+  ["{{ prompts.tones[tone] }}", "_warm"],
+])("the computed include %s", (text, tone) => {
+  const files = {
+    "prompts/a.md": `{{ user }} ${text}`,
+    "prompts/tones/_warm.md": "Warm",
+    "prompts/tones/_cold.md": "Cold",
+    "prompts/company.yaml": "name: Acme",
+  };
+
+  test.each([
+    [{ "prompts/tones/_warm.md": "\n{{ mood }}" }, '_warm.md:2: "a" may now need the variable "mood"'],
+    [{ "prompts/tones/_warm.md": "{{ company.phone }}" }, '"a" may now need "company.phone"'],
+    [
+      { "prompts/tones/_warm.md": null },
+      !text.includes("['") && 'may include "tones._warm", which is no prompt',
+    ],
+    [{ "prompts/tones/_warm.md": "{{ user }} {{ company.name }} {{ mood | default('') }}" }, false],
+    [{ "prompts/b.md": "{{ x }}{% include '_b' %}", "prompts/_b.md": "{{ y }}" }, false],
+  ])("with %j", async (changes, words) => {
+    const { prompts, errors } = await reloaded(changes, files);
+    expect(errors).toMatchObject(words ? [{ message: expect.stringContaining(words) }] : []);
+    expect(prompts.a.render({ user: "Ada", tone }).text).toMatch(/^Ada \w/);
+  });
+});
+
+test.each([
+  ["_cold", true],
+  ["_new", false],
+  ["_typo", false],
+])("the stored name of an include may become %s: %s", async (tone, isTaken) => {
+  const named = (name) => ({ "prompts/a.md": `---\nvariables: { tone: ${name} }\n---\n{% include tone %}` });
+  const files = { ...named("_warm"), "prompts/_warm.md": "Warm", "prompts/_cold.md": "Cold" };
+  expect(await reloaded({ ...named(tone), "prompts/_new.md": "{{ mood }}" }, files)).toMatchObject({
+    isTaken,
+  });
+});
+
+test('a contract without "possible" takes the files that it was written for', async () => {
+  const files = {
+    "prompts/a.md": `${ONE_BRANCH}{{ seats }}{% include 'tone_' ~ tone %}`,
+    "prompts/tone_warm.md": "{{ mood }}",
+  };
+  const written = JSON.stringify(contractFor(files));
+  expect(written).toContain('"possible":["mood","seats"]');
+  const contract = JSON.parse(written, (key, value) => (key === "possible" ? undefined : value));
+  expect((await reloaded({ "prompts/tone_warm.md": "{{ mood }}!" }, files, { contract })).isTaken).toBe(true);
+});
+
 test("a variable that a hook supplies may come into use", async () => {
   const contract = contractFor(FILES, ["b:tenant"]);
   expect((await reloaded({ "prompts/b.md": "{{ tenant }}" }, FILES, { contract })).isTaken).toBe(true);
@@ -276,4 +356,18 @@ test("the stored contract of format 1 holds the stored files to it", () => {
   expect(errorOf(() => prompts.validate()).message).toMatch(
     /"summary" now needs the variable "other".*"support.reply" is gone/s,
   );
+});
+
+test('the stored contract with "possible" holds a computed include', () => {
+  const contract = new URL("../../fixtures/formats/contract/possible-1.json", import.meta.url);
+  const validate = (warm) => () =>
+    project(
+      {
+        "prompts/a.md": `${ONE_BRANCH}{{ seats }}{% include 'tones/_' ~ tone %}`,
+        "prompts/tones/_warm.md": warm,
+      },
+      { contract },
+    ).prompts.validate();
+  expect(validate("{{ mood }}")).not.toThrow();
+  expect(validate("{{ other }}")).toThrow('"a" may now need the variable "other"');
 });

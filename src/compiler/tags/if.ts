@@ -56,7 +56,7 @@ export function ifTag(parser: TemplateParser, token: Token): Tag {
         ends.push(visit([[test, true]], body));
         failed = [[test, false]];
       }
-      known.join([...ends, visit(failed, otherwise)], assigns);
+      survey.join(known, [...ends, visit(failed, otherwise)], assigns);
     },
   };
 }

@@ -2,6 +2,7 @@ import type { Environment } from "../../runtime/environment.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { Schema } from "../../runtime/schema/schema.js";
+import { maskerOf } from "../../runtime/secrets.js";
 import type { Location } from "../../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
 import { ownValue, type Table } from "../../shared/values.js";
@@ -9,7 +10,8 @@ import { snapshotOf } from "../snapshot.js";
 import type { FoundError } from "../validate.js";
 import { ContractError } from "./error.js";
 import type { Contract, PromptTerms, Signature, Terms } from "./format.js";
-import { certaintyOf, needsOf, secretsNeededBy } from "./needs.js";
+import { certaintyOf, type Need, needsOf, secretsNeededBy } from "./needs.js";
+import { possibleFor } from "./possible.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
 
@@ -63,21 +65,41 @@ function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractErro
   const passed = new Set(known.flatMap(({ required }) => required));
   const isAlwaysPassed = (name: string): boolean =>
     known.some(({ required, conditional }) => required.includes(name) && !conditional?.includes(name));
-  const needs = [...needsOf(prompt)].flatMap(([dotted, { path, at }]) => {
-    const lack = (what: string, remedy: string): ContractError =>
-      breach(`"${prompt.name}" ${what}.`, at(), remedy);
-    if (path.length > 1) {
-      const isPassed = passed.has(dotted) || passed.has(path[0] as string);
-      return isPassed ? [] : lack(`now needs "${dotted}", which is not stored`, "Store a value for it");
-    }
-    if (!passed.has(dotted)) return lack(`now needs the variable "${dotted}"`, "Give it a default");
-    if (isAlwaysPassed(dotted) || !certaintyOf(prompt).always.includes(dotted)) return [];
-    return lack(
-      `now needs the variable "${dotted}" in every render, and not just in one branch`,
-      "Give it a default",
-    );
+  const lack = (what: string, at: Need["at"], remedy: string): ContractError =>
+    breach(`"${prompt.name}" ${what}.`, at(), remedy);
+  const unmet = ([dotted, { path, at }]: [string, Need], verb: string): ContractError[] => {
+    if (passed.has(dotted) || passed.has(path[0] as string)) return [];
+    return path.length > 1
+      ? [lack(`${verb} "${dotted}", which is not stored`, at, "Store a value for it")]
+      : [lack(`${verb} the variable "${dotted}"`, at, "Give it a default")];
+  };
+  const breaches = [...needsOf(prompt)].flatMap((need) => {
+    const [name, { path, at }] = need;
+    const hasLeftBranch =
+      path.length === 1 &&
+      passed.has(name) &&
+      !isAlwaysPassed(name) &&
+      certaintyOf(prompt).always.includes(name);
+    const what = `now needs the variable "${name}" in every render, and not just in one branch`;
+    return hasLeftBranch ? lack(what, at, "Give it a default") : unmet(need, "now needs");
   });
-  return [...needs, ...schemaBreaches(prompt, "input", known), ...schemaBreaches(prompt, "response", known)];
+  if (known.every(({ possible }) => possible)) {
+    const isNew = ([name]: [string, unknown]): boolean =>
+      !known.some(({ possible }) => possible?.includes(name));
+    const { needs, missing } = possibleFor(
+      prompt,
+      known.flatMap(({ includes = [] }) => includes),
+    );
+    const mask = maskerOf(prompt.environment.secretValues);
+    for (const need of [...needs].filter(isNew)) breaches.push(...unmet(need, "may now need"));
+    for (const [name, at] of [...missing].filter(isNew))
+      breaches.push(lack(`may include "${mask(name)}", which is no prompt`, at, "Add it"));
+  }
+  return [
+    ...breaches,
+    ...schemaBreaches(prompt, "input", known),
+    ...schemaBreaches(prompt, "response", known),
+  ];
 }
 
 function promptBreaches(

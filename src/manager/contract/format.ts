@@ -14,6 +14,13 @@ export interface Signature {
   /** Those of them that only one branch needed. */
   readonly conditional?: readonly string[];
   readonly optional: readonly string[];
+  /**
+   * What only some renders lacked: names that just some branches set, and what computed includes read or did not find.
+   * A contract without this key does not hold these things.
+   */
+  readonly possible?: readonly string[];
+  /** The blocks that computed includes could name. */
+  readonly includes?: readonly string[];
   readonly inputSchema?: Table;
   /** Empty for a schema that cannot be written as a JSON Schema. */
   readonly responseSchema?: Table;
@@ -53,7 +60,9 @@ const isNames = listOf(isString);
 
 const isSignature: Test = (value) =>
   isTable(value) &&
-  [value.required, value.conditional ?? [], value.optional].every(isNames) &&
+  [value.required, value.conditional ?? [], value.optional, value.possible ?? [], value.includes ?? []].every(
+    isNames,
+  ) &&
   [value.inputSchema ?? {}, value.responseSchema ?? {}].every(isTable);
 
 const isTerms: Test = (value) =>

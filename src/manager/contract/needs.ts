@@ -4,10 +4,11 @@ import type { Linked } from "../../runtime/linked.js";
 import { neededVariables } from "../../runtime/needs.js";
 import type { Prompt } from "../../runtime/prompt.js";
 import { reachedFrom } from "../../runtime/reach.js";
-import type { WrittenName } from "../../runtime/template/contract.js";
+import type { Template, WrittenName } from "../../runtime/template/contract.js";
 import { locate } from "../../runtime/template/place.js";
 import { visitReads } from "../../runtime/template/variables.js";
 import type { Location } from "../../shared/errors.js";
+import { remember } from "../../shared/memo.js";
 import { isTable, ownValue } from "../../shared/values.js";
 
 /** Something that a render fails without, and that nothing stored gives. */
@@ -17,7 +18,10 @@ export interface Need {
   at(): Location | undefined;
 }
 
-export function storedValue(template: Linked, name: string): unknown {
+/** A template, with the variables that are stored for it. */
+export type Reader = Template & Pick<Linked, "variable" | "surroundings">;
+
+export function storedValue(template: Reader, name: string): unknown {
   const { subject } = template.surroundings;
   return template.variable(name) ?? (name === "config" ? subject.resolved.config : undefined);
 }
@@ -62,24 +66,25 @@ export function secretsNeededBy(prompt: Prompt): Map<string, Need["at"]> {
   return secrets;
 }
 
-/** The variables that a caller must give, and the keys that templates read of stored ones in vain, by dotted path. */
-export function needsOf(prompt: Prompt): Map<string, Need> {
-  const { required } = neededVariables(prompt, {});
+/** The variables that `isPassed` leaves to the caller, and the keys that templates read of stored ones in vain. */
+export function needsIn(
+  root: Reader,
+  isPassed: (name: string, reader: Reader) => boolean,
+): Map<string, Need> {
   const needs = new Map<string, Need>();
-  const testedOutside = testedAroundLinks(prompt);
-  const add = (path: readonly string[], at: Need["at"]): void => {
-    if (!needs.has(path.join("."))) needs.set(path.join("."), { path, at });
-  };
+  const testedOutside = testedAroundLinks(root.surroundings.subject);
+  const add = (path: readonly string[], at: Need["at"]): Need =>
+    remember(needs, path.join("."), () => ({ path, at }));
   visitReads(
-    prompt.template,
+    root,
     () => true,
     (name, isRequired, reader) => {
       const { compiled } = reader;
-      if (required.includes(name)) {
+      if (isPassed(name, reader as Reader)) {
         if (isRequired) add([name], () => firstUse(compiled, name));
         return;
       }
-      const stored = storedValue(reader as Linked, name);
+      const stored = storedValue(reader as Reader, name);
       for (const use of compiled.syntax?.names ?? []) {
         const path = use.name === name && lackedBy(stored, use);
         if (path && !testedOutside.includes(path.join(".")))
@@ -87,7 +92,15 @@ export function needsOf(prompt: Prompt): Map<string, Need> {
       }
     },
   );
-  for (const name of required) add([name], () => prompt.places.key("inputschema"));
+  return needs;
+}
+
+/** What the templates and the input schema of a prompt need, by dotted path. */
+export function needsOf(prompt: Prompt): Map<string, Need> {
+  const { required } = neededVariables(prompt, {});
+  const needs = needsIn(prompt.template, (name) => required.includes(name));
+  for (const name of required)
+    remember(needs, name, () => ({ path: [name], at: () => prompt.places.key("inputschema") }));
   return needs;
 }
 

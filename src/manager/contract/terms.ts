@@ -5,6 +5,7 @@ import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import type { PromptTerms, Signature, Terms } from "./format.js";
 import { certaintyOf, needsOf } from "./needs.js";
+import { possibleFor } from "./possible.js";
 
 /** The variants that a call without a name, and one through `assign`, may get. */
 export function choicesOf({ resolved }: Prompt): Pick<PromptTerms, "selected" | "split"> {
@@ -17,10 +18,13 @@ function signatureOf(prompt: Prompt): Signature {
   const required = [...needsOf(prompt).keys()].sort();
   const { inOneBranch } = certaintyOf(prompt);
   const conditional = required.filter((name) => inOneBranch.includes(name));
+  const { needs, missing, blocks } = possibleFor(prompt);
   return {
     required,
     ...(conditional.length > 0 && { conditional }),
     optional: neededVariables(prompt, {}).optional,
+    possible: [...needs.keys(), ...missing.keys()].sort(),
+    ...(blocks.size > 0 && { includes: [...blocks].sort() }),
     ...(inputSchema && { inputSchema: (inputSchema.stable ?? {}) as Table }),
     ...(responseSchema && { responseSchema: (responseSchema.stable ?? {}) as Table }),
   };
