@@ -6,9 +6,13 @@ import { project } from "./support/project.js";
 
 test("every rule is run by the registry or by check", () => {
   const source = new URL("../src/", import.meta.url);
-  const users = ["lint/index.ts", "lint/authoring.ts", "lint/files.ts", "tools/review/check.ts"].map((file) =>
-    readFileSync(new URL(file, source)),
-  );
+  const users = [
+    "lint/index.ts",
+    "lint/authoring.ts",
+    "lint/files.ts",
+    "lint/reading.ts",
+    "tools/review/check.ts",
+  ].map((file) => readFileSync(new URL(file, source)));
   const rules = readdirSync(new URL("lint/rules", source)).map((file) => file.replace(/ts$/, "js"));
   expect(rules.filter((rule) => !users.join().includes(`rules/${rule}`))).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { readingLint } from "../lint/reading.js";
 import { Disk } from "../load/files/disk.js";
 import { Reader } from "../load/files/reader.js";
 import { formatsWith } from "../load/formats/parse.js";
@@ -18,7 +19,7 @@ export function emitOnce(warning: PromptWarning): void {
 /** The file system, for code that has no manager. */
 export function openDisk(limits: Partial<Limits> = {}, onWarning = emitOnce): Disk {
   const warn: Warn = (...problem) => onWarning(createWarning(...problem));
-  return new Disk(process.cwd(), { limits: { ...DEFAULT_LIMITS, ...limits }, warn });
+  return new Disk(process.cwd(), { limits: { ...DEFAULT_LIMITS, ...limits }, warn, lint: readingLint });
 }
 
 /** Parses text prompts and data files as a manager does. */

@@ -8,7 +8,7 @@ import type { PromptError } from "../shared/errors.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { AUTHORING, callOf } from "./authoring.js";
-import type { Usage, Warnings } from "./rule.js";
+import { report, type Usage, type Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
 import { emptyFile } from "./rules/empty-file.js";
@@ -63,8 +63,7 @@ function run<Inputs extends unknown[]>(
   rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
   ...inputs: Inputs
 ): void {
-  for (const rule of rules)
-    for (const warning of rule(...inputs)) warn(warning.code, warning.problem, warning);
+  for (const rule of rules) report(warn, rule(...inputs));
 }
 
 /** A template keeps its comments in a release or a bundle too, where no file is read that could silence a rule. */

@@ -1,7 +1,7 @@
 import type { Hooks } from "../runtime/hooks.js";
 import type { Validator } from "../runtime/types.js";
 import type { Diagnostic, Location } from "../shared/errors.js";
-import type { WarningCode } from "../shared/warnings.js";
+import type { Warn, WarningCode } from "../shared/warnings.js";
 
 export type Warning = Diagnostic<WarningCode>;
 
@@ -18,4 +18,8 @@ export interface Usage {
 /** For something valid that was likely meant otherwise. */
 export function takenAsWritten(problem: string, at: Location, remedy: string): Warning {
   return { code: "PROMPT_TAKEN_AS_WRITTEN", problem, at, remedy };
+}
+
+export function report(warn: Warn, warnings: Warnings): void {
+  for (const warning of warnings) warn(warning.code, warning.problem, warning);
 }

@@ -1,5 +1,5 @@
 import type { Scalar } from "../load/formats/format.js";
-import { locateIn, type ParsedText } from "../load/formats/parse.js";
+import type { ParsedText } from "../load/formats/parse.js";
 import { isJsonSchema } from "../resolve/classify.js";
 import { isUsualSection } from "../resolve/read-variables.js";
 import { hasTemplate } from "../shared/keys.js";
@@ -7,21 +7,21 @@ import { remember } from "../shared/memo.js";
 import { keyId } from "../shared/names.js";
 import { isTable } from "../shared/values.js";
 import type { WarningCode } from "../shared/warnings.js";
-import type { Warning } from "./rule.js";
+
+/** A warning about a line of the file at hand. */
+export interface LineWarning {
+  readonly code: WarningCode;
+  readonly line: number;
+  readonly problem: string;
+  readonly remedy: string;
+}
+
+/** Judges the values of one file as they were typed. */
+export type ScalarRule = (scalars: readonly Scalar[], file: ParsedText) => Iterable<LineWarning>;
 
 /** The key of a value, or of the list that it is in. */
 export function keyOf({ path }: Scalar): string {
   return path.findLast((key) => !/^\d+$/.test(key)) ?? "item";
-}
-
-export function warningAt(
-  { line }: Pick<Scalar, "line">,
-  file: ParsedText,
-  code: WarningCode,
-  problem: string,
-  remedy: string,
-): Warning {
-  return { code, problem, at: locateIn(file, { line }), remedy };
 }
 
 /** The remedy that keeps a text as it is, in the file's own syntax. */

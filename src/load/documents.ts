@@ -5,7 +5,7 @@ import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import type { Work } from "../shared/work.js";
 import type { Scalar } from "./formats/format.js";
-import type { ParsedText } from "./formats/parse.js";
+import type { Excerpt, ParsedText } from "./formats/parse.js";
 
 /** Where prompts come from. A source only reads; what its documents mean is decided in one place. */
 export interface Source {
@@ -82,11 +82,23 @@ export interface Watcher {
   close(): Promise<void>;
 }
 
+/** A file or include that a load leaves out, though its author may expect it to count. */
+export interface Ignored {
+  readonly reason: "environment" | "confined" | "nameless" | "nested include";
+  readonly at: Location;
+  /** The environment in the file's name, or what the include names. */
+  readonly name?: string;
+}
+
 /** The lint rules for what no document keeps. They hold nothing of one load. */
 export interface FileLint {
-  scalars(scalars: readonly Scalar[], file: ParsedText, warn: Warn): void;
-  /** `unread` are the scanned files whose extension is not ours. */
-  files(documents: readonly Document[], unread: readonly string[], warn: Warn): void;
+  /** For a text prompt in which no front matter was found. */
+  plainText?(file: Excerpt, warn: Warn): void;
+  parsed?(file: ParsedText, warn: Warn): void;
+  scalars?(scalars: readonly Scalar[], file: ParsedText, warn: Warn): void;
+  ignored?(ignored: Ignored, warn: Warn): void;
+  /** `documents` are all but the text prompts, and `unread` the scanned files whose extension is not ours. */
+  files?(documents: readonly Document[], unread: readonly string[], warn: Warn): void;
 }
 
 export interface LoadContext {

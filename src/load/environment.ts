@@ -33,7 +33,7 @@ function readDotenv(path: string, prefix: string, disk: Disk): Variable[] {
       commented.push({ path: [name], line: index + 1, style: "plain", typed, text: values[name], comment });
   }
   const { lint, warn } = disk.context;
-  lint?.scalars(commented, { source: file, tier: "secret", text, format: "dotenv", data: values }, warn);
+  lint?.scalars?.(commented, { source: file, tier: "secret", text, format: "dotenv", data: values }, warn);
   const lineOf = new Map(lines.map((line, index) => [nameOn(line), index + 1]));
   return Object.entries(values).map(([name, value]) => ({
     name,

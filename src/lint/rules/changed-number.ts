@@ -2,8 +2,7 @@ import type { Scalar } from "../../load/formats/format.js";
 import type { ParsedText } from "../../load/formats/parse.js";
 import { NUMBER_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
-import type { Warnings } from "../rule.js";
-import { isDataFile, isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
+import { isDataFile, isVariable, keyOf, type ScalarRule, writeQuoted } from "../scalars.js";
 
 /** A postcode or a telephone number, wherever it stands. */
 const CODE = /^0\d+$|^\+\d{7,}$/;
@@ -22,30 +21,33 @@ function isPrintedBare(scalar: Scalar, file: ParsedText): boolean {
   );
 }
 
-export function* changedNumber(scalars: readonly Scalar[], file: ParsedText): Warnings {
+function spellingMatters(scalar: Scalar, file: ParsedText): boolean {
+  const { typed } = scalar;
+  const key = keyOf(scalar);
+  if (NUMBER_KEYS.has(keyId(key))) return false;
+  return (
+    (/version$|^model$/i.test(key) && !/^\d+\.0$/.test(typed)) ||
+    CODE.test(typed) ||
+    (RESPELT.test(typed) && isVariable(scalar, file)) ||
+    (PRICE.test(typed) && isPrintedBare(scalar, file))
+  );
+}
+
+export const changedNumber: ScalarRule = function* (scalars, file) {
+  const code = "PROMPT_CHANGED_NUMBER";
   for (const scalar of scalars) {
-    const { style, typed } = scalar;
-    if (style !== "plain" || !/^[\d.+-]/.test(typed)) continue;
+    const { style, typed, line } = scalar;
+    if (style !== "plain") continue;
     if (file.format === "toml" && /^\d\d:\d\d$/.test(typed)) {
       const problem = `"${keyOf(scalar)}" is read as a time, so it prints with seconds.`;
-      yield warningAt(scalar, file, "PROMPT_CHANGED_NUMBER", problem, writeQuoted(scalar, file, typed));
+      yield { code, line, problem, remedy: writeQuoted(scalar, file, typed) };
     }
     const number = Number(typed);
+    if (!Number.isFinite(number) || String(number) === typed || !/^[\d.+-]/.test(typed)) continue;
     // Lost digits have their own warning, and `0b1` is text in YAML.
-    if (!Number.isFinite(number) || String(number) === typed || /^\d{16}|^0[bXO]/.test(typed)) continue;
-    const key = keyOf(scalar);
-    if (NUMBER_KEYS.has(keyId(key))) continue;
-    if (
-      !(
-        (/version$|^model$/i.test(key) && !/^\d+\.0$/.test(typed)) ||
-        CODE.test(typed) ||
-        (RESPELT.test(typed) && isVariable(scalar, file)) ||
-        (PRICE.test(typed) && isPrintedBare(scalar, file))
-      )
-    )
-      continue;
-    const problem = `"${key}" is read as a number, so it does not print as it was typed.`;
+    if (/^\d{16}|^0[bXO]/.test(typed) || !spellingMatters(scalar, file)) continue;
+    const problem = `"${keyOf(scalar)}" is read as a number, so it does not print as it was typed.`;
     const remedy = `${writeQuoted(scalar, file, typed)}. If it is a number, write ${number}.`;
-    yield warningAt(scalar, file, "PROMPT_CHANGED_NUMBER", problem, remedy);
+    yield { code, line, problem, remedy };
   }
-}
+};

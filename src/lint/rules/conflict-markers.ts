@@ -1,9 +1,7 @@
-import type { Scalar } from "../../load/formats/format.js";
-import { locateIn, type ParsedText } from "../../load/formats/parse.js";
 import type { Linked } from "../../runtime/linked.js";
 import { locate } from "../../runtime/template/place.js";
 import type { Warnings } from "../rule.js";
-import { keyOf } from "../scalars.js";
+import { keyOf, type ScalarRule } from "../scalars.js";
 import { plainText, withoutCode } from "../text.js";
 
 /** `=======` alone underlines a heading, and SEARCH and REPLACE are a format for a model's edits. */
@@ -38,9 +36,9 @@ export function* conflictMarkers({ compiled }: Linked): Warnings {
 }
 
 /** A conflict inside a long value leaves the file valid. */
-export function* conflictInValue(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const conflictInValue: ScalarRule = function* (scalars, file) {
   if (!file.text.includes("<<<<<<< ") || /conflict|merge/i.test(file.text)) return;
   for (const scalar of scalars)
     if (keyOf(scalar) !== "template" && MARKER.test(scalar.text ?? scalar.typed))
-      yield { ...WARNING, at: locateIn(file, { line: scalar.line }) };
-}
+      yield { ...WARNING, line: scalar.line };
+};

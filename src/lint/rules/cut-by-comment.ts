@@ -1,7 +1,4 @@
-import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
-import type { Warnings } from "../rule.js";
-import { keyOf, warningAt, writeQuoted } from "../scalars.js";
+import { keyOf, type ScalarRule, writeQuoted } from "../scalars.js";
 
 /** No sentence ends like this. */
 const UNFINISHED = /(?:^|\s)(?:an?|the|with|by|of|to|in|use|and|or|as)$|[,(]$/i;
@@ -22,7 +19,7 @@ function isText(value: string, comment: string, isTemplate: boolean): boolean {
 }
 
 /** In YAML, ` #` starts a comment even in the middle of a sentence. */
-export function* cutByComment(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const cutByComment: ScalarRule = function* (scalars, file) {
   for (const scalar of scalars) {
     const { text = "", comment } = scalar;
     if (
@@ -33,7 +30,7 @@ export function* cutByComment(scalars: readonly Scalar[], file: ParsedText): War
     ) {
       const problem = 'The "#" line above this text is a comment, so the template lacks it.';
       const remedy = 'If it is a heading, write "template: |". If not, move it above the key.';
-      yield warningAt(scalar, file, "PROMPT_CUT_BY_COMMENT", problem, remedy);
+      yield { code: "PROMPT_CUT_BY_COMMENT", line: scalar.line, problem, remedy };
     }
     // In a .env file, it does so even in the middle of a word.
     const isInWord = file.format === "dotenv" && /\S$/.test(scalar.typed);
@@ -41,6 +38,6 @@ export function* cutByComment(scalars: readonly Scalar[], file: ParsedText): War
     const problem = `"#" starts a comment here, so "${keyOf(scalar)}" is ${text === "" ? "empty" : "cut short"}.`;
     const line = scalar.line + scalar.typed.split("\n").length - 1;
     const remedy = writeQuoted(scalar, file, `${text} ${comment}`.trim());
-    yield warningAt({ line }, file, "PROMPT_CUT_BY_COMMENT", problem, remedy);
+    yield { code: "PROMPT_CUT_BY_COMMENT", line, problem, remedy };
   }
-}
+};

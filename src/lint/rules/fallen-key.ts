@@ -1,9 +1,6 @@
-import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
 import { NUMBER_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
-import type { Warnings } from "../rule.js";
-import { warningAt } from "../scalars.js";
+import type { ScalarRule } from "../scalars.js";
 
 /** The tables inside a prompt that have no use for its settings. */
 const INNER = /^(?:variables|(?:input|response)_?schema|response_?format|tools|tool_?choice|thinking)$/i;
@@ -17,7 +14,7 @@ function isSetting(id: string, typed: string): boolean {
 }
 
 /** In TOML a key belongs to the last header above it, whatever blank lines are between. */
-export function* fallenKey(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const fallenKey: ScalarRule = function* (scalars, file) {
   for (const scalar of file.format === "toml" ? scalars : []) {
     const { header, path, typed } = scalar;
     if (!header || path.length !== header.length + 1) continue;
@@ -35,6 +32,6 @@ export function* fallenKey(scalars: readonly Scalar[], file: ParsedText): Warnin
       continue;
     const problem = `"${key}" is read as a part of [${header.join(".")}], not as a setting.`;
     const remedy = `Move this line above [${header.slice(0, inner + 1).join(".")}].`;
-    yield warningAt(scalar, file, "PROMPT_FALLEN_KEY", problem, remedy);
+    yield { code: "PROMPT_FALLEN_KEY", line: scalar.line, problem, remedy };
   }
-}
+};

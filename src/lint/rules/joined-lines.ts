@@ -1,14 +1,11 @@
-import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
-import type { Warnings } from "../rule.js";
-import { keyOf, warningAt } from "../scalars.js";
+import { keyOf, type ScalarRule } from "../scalars.js";
 
 const ITEM = /^(?:[-*•]|\d+[.)]) /;
 /** A role marker, a heading, a fence or a table's row. */
 const WHOLE_LINE = /^(?:<\|\w+\|>$|#{1,6} |```|\|.*\|$)/;
 
 /** Only `|` keeps the line breaks of a YAML text. */
-export function* joinedLines(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const joinedLines: ScalarRule = function* (scalars) {
   for (const scalar of scalars) {
     const { typed, text } = scalar;
     if (text === undefined || !typed.includes("\n") || keyOf(scalar) === "description") continue;
@@ -25,6 +22,6 @@ export function* joinedLines(scalars: readonly Scalar[], file: ParsedText): Warn
     if (index === -1) continue;
     const problem = `YAML joins this line of "${keyOf(scalar)}" to the one above it.`;
     const remedy = `To keep the lines, write "${keyOf(scalar)}: |" and indent the text below it, without quotes.`;
-    yield warningAt({ line: scalar.line + index }, file, "PROMPT_JOINED_LINES", problem, remedy);
+    yield { code: "PROMPT_JOINED_LINES", line: scalar.line + index, problem, remedy };
   }
-}
+};

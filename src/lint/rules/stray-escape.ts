@@ -1,7 +1,5 @@
 import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
-import type { Warnings } from "../rule.js";
-import { keyOf, warningAt } from "../scalars.js";
+import { keyOf, type ScalarRule } from "../scalars.js";
 
 /** Nobody means a bell, a backspace or a form feed in a prompt. */
 const CONTROL = /^\\(?:b|[afveNLP][a-zA-Z]|[_0])/;
@@ -24,18 +22,13 @@ function lacksEscape(scalar: Scalar): boolean {
 }
 
 /** In double quotes, `\boxed` is a backspace and "oxed". */
-export function* strayEscape(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const strayEscape: ScalarRule = function* (scalars, file) {
   for (const scalar of scalars) {
     const { style, typed } = scalar;
     if (lacksEscape(scalar)) {
       const problem = `Outside double quotes, \\n in "${keyOf(scalar)}" is a backslash and an n.`;
-      yield warningAt(
-        scalar,
-        file,
-        "PROMPT_STRAY_ESCAPE",
-        problem,
-        'For a line break, use double quotes: "\\n".',
-      );
+      const remedy = 'For a line break, use double quotes: "\\n".';
+      yield { code: "PROMPT_STRAY_ESCAPE", line: scalar.line, problem, remedy };
     }
     if (style !== "double" || typed.length <= 2 || !typed.includes("\\")) continue;
     for (const { index } of typed.matchAll(/\\./gs)) {
@@ -48,8 +41,8 @@ export function* strayEscape(scalars: readonly Scalar[], file: ParsedText): Warn
       const line = scalar.line + typed.slice(0, index).split("\n").length - 1;
       const problem = `In double quotes, a backslash in "${keyOf(scalar)}" makes a control character.`;
       const remedy = `Write \\${word} for ${word}${file.format === "json" ? "" : ", or put the text in single quotes"}.`;
-      yield warningAt({ line }, file, "PROMPT_STRAY_ESCAPE", problem, remedy);
+      yield { code: "PROMPT_STRAY_ESCAPE", line, problem, remedy };
       break;
     }
   }
-}
+};

@@ -1,11 +1,9 @@
-import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
 import { isFromCode, type RawTable } from "../../resolve/raw-table.js";
 import { RESERVED_KEYS } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTable } from "../../shared/values.js";
 import type { Warnings } from "../rule.js";
-import { isDataFile, keyOf, warningAt } from "../scalars.js";
+import { isDataFile, keyOf, type ScalarRule } from "../scalars.js";
 
 const TAG = /\{\{-? ?[A-Za-z_][\w.]{0,100} ?(?:\}\}|[-|[(])|\{%-? ?(?:if|for|include|set) /;
 const ENVIRONMENT_VARIABLE = /^\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$/;
@@ -58,7 +56,7 @@ export function* unrenderedTag({ settings, path, table }: RawTable, key: string)
 }
 
 /** The first tag in a data file. With a `$` before it, it is a workflow's. */
-export function* tagInData(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const tagInData: ScalarRule = function* (scalars, file) {
   if (!TAG.test(file.text) || !isDataFile(file) || (isTable(file.data) && Array.isArray(file.data.messages)))
     return;
   const scalar = scalars.find(
@@ -68,5 +66,5 @@ export function* tagInData(scalars: readonly Scalar[], file: ParsedText): Warnin
   if (!scalar) return;
   const remedy =
     "Move the text into a template, and include that. If it is meant as text, add # promptconf-silence PROMPT_UNRENDERED_TAG.";
-  yield warningAt(scalar, file, "PROMPT_UNRENDERED_TAG", staysIn(keyOf(scalar)), remedy);
-}
+  yield { code: "PROMPT_UNRENDERED_TAG", line: scalar.line, problem: staysIn(keyOf(scalar)), remedy };
+};

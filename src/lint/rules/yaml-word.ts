@@ -1,7 +1,4 @@
-import type { Scalar } from "../../load/formats/format.js";
-import type { ParsedText } from "../../load/formats/parse.js";
-import type { Warnings } from "../rule.js";
-import { isDataFile, isVariable, keyOf, warningAt, writeQuoted } from "../scalars.js";
+import { isDataFile, isVariable, keyOf, type ScalarRule, writeQuoted } from "../scalars.js";
 
 /** Under these, `no` is Norwegian, an answer or a level. */
 const WORDY_KEY =
@@ -11,24 +8,20 @@ const WORDY_KEY =
 const SIGN_KEY = /home|dir|path|sep|prefix|suffix|char|symbol|sign|mark/i;
 
 /** YAML 1.2 reads `no` as text, which is true in a test, and `~` as nothing. */
-export function* yamlWord(scalars: readonly Scalar[], file: ParsedText): Warnings {
+export const yamlWord: ScalarRule = function* (scalars, file) {
   for (const scalar of file.format === "yaml" ? scalars : []) {
     const { style, typed, path } = scalar;
     if (style !== "plain" || typed.length > 4) continue;
     const isNothing = /^N(?:ull|ULL)$/.test(typed) || (typed === "~" && SIGN_KEY.test(keyOf(scalar)));
     if (isNothing && isVariable(scalar, file)) {
       const remedy = `${writeQuoted(scalar, file, typed)}. If no value is meant, write null.`;
-      yield warningAt(scalar, file, "PROMPT_YAML_WORD", `"${keyOf(scalar)}" is read as no value.`, remedy);
+      const problem = `"${keyOf(scalar)}" is read as no value.`;
+      yield { code: "PROMPT_YAML_WORD", line: scalar.line, problem, remedy };
     } else if (/^(?:[Nn]o|[Oo]ff|None)$/.test(typed) && !path.some((key) => /^\d+$/.test(key))) {
       if (WORDY_KEY.test(keyOf(scalar)) || (typed === "None" && isDataFile(file))) continue;
       const problem = `"${keyOf(scalar)}" is read as text, which counts as true.`;
-      yield warningAt(
-        scalar,
-        file,
-        "PROMPT_YAML_WORD",
-        problem,
-        `Write ${typed === "None" ? "null" : "false"}. ${writeQuoted(scalar, file, typed)}`,
-      );
+      const remedy = `Write ${typed === "None" ? "null" : "false"}. ${writeQuoted(scalar, file, typed)}`;
+      yield { code: "PROMPT_YAML_WORD", line: scalar.line, problem, remedy };
     }
   }
-}
+};

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
-import { LoadError, withFacts } from "../../shared/errors.js";
+import { LoadError, type Location, withFacts } from "../../shared/errors.js";
 import { USUAL_SECTIONS } from "../../shared/keys.js";
 import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
@@ -8,12 +8,14 @@ import type { Formats } from "../formats/parse.js";
 import { isDeployed, USE_A_BUNDLE } from "../installed.js";
 import { type Disk, pathBelow } from "./disk.js";
 import { type FileName, parseFileName } from "./file-name.js";
-import { Scanner, type Skips, withLiteralGroups } from "./scan.js";
+import { type Folder, folderAt, Scanner, type Skips, withLiteralGroups } from "./scan.js";
 import { isCaseFile } from "./test-files.js";
 
 /** A file to load, and how it was come upon. */
 export interface FoundFile extends FileName {
   readonly path: string;
+  /** The path that is shown. */
+  readonly source: string;
   /** The folder that its name starts from. */
   readonly base: string;
   /** The folders between that and the file. */
@@ -24,26 +26,22 @@ export interface FoundFile extends FileName {
   readonly isBesideNamed?: boolean;
 }
 
-const KIND_ORDER = ["text", "settings", "module"];
+/** The files in one folder that may go with another file or folder there. */
+interface Neighbours {
+  readonly secrets: FoundFile[];
+  /** The others, by their stem in lower case. */
+  readonly byStem: Map<string, FoundFile[]>;
+}
 
 /** A built app most likely has its prompts in the project, and was shipped without them. */
-function whenAbsent(remedy: string): string {
-  if (!isDeployed()) return remedy;
-  return `Ship the prompts with the app: a bundler does not take prompt files along. \`promptconf build\` writes them as one module. ${USE_A_BUNDLE}\nOr copy the files into the deployment, and set the root option to their folder.`;
+function absentError(problem: string, remedy: string, at?: Location): LoadError {
+  const ship = `Ship the prompts with the app: a bundler does not take prompt files along. \`promptconf build\` writes them as one module. ${USE_A_BUNDLE}\nOr copy the files into the deployment, and set the root option to their folder.`;
+  return withFacts(new LoadError(problem, { at, remedy: isDeployed() ? ship : remedy }), { isAbsent: true });
 }
 
-/** Shared files, local ones, secret ones, and last a person's own secrets. */
+/** Local files come first, then secret ones, and last a person's own secrets. */
 function rankOf({ tier, path }: FoundFile): number {
-  if (tier !== "secret") return tier === "shared" ? 0 : 1;
-  return /\.local\./i.test(basename(path)) ? 3 : 2;
-}
-
-/** Stable, and in one pass, as most files have the first rank. */
-function ordered(files: readonly FoundFile[], rank: (file: FoundFile) => number): FoundFile[] {
-  const first: FoundFile[] = [];
-  const later: FoundFile[] = [];
-  for (const file of files) (rank(file) === 0 ? first : later).push(file);
-  return first.concat(later.sort((a, b) => rank(a) - rank(b)));
+  return tier === "local" ? 0 : /\.local\./i.test(basename(path)) ? 2 : 1;
 }
 
 /** Turns the entries of `settingsFiles` into files, in load order. It lists folders, and opens no file. */
@@ -51,16 +49,16 @@ export class Discovery {
   /** The folders that were scanned, and the fixed parts of globs. */
   readonly bases: string[] = [];
   /** The scanned files whose extension is not ours. */
-  readonly unread: string[] = [];
+  unread: readonly string[] = [];
   /** The scanned files that hold cases, which do not load. */
-  readonly cases: FoundFile[] = [];
+  cases: readonly FoundFile[] = [];
   /** The local and secret files that are listed but absent, as they are in a fresh clone. */
   readonly lacking: string[] = [];
-  readonly #files: FoundFile[] = [];
+  #files: FoundFile[] = [];
   /** Named like the settings file beside a folder, but for one environment, as Dynaconf would load it. */
   readonly #passedOver: FoundFile[] = [];
   readonly #scanner: Scanner;
-  readonly #listings = new Map<string, FoundFile[]>();
+  readonly #neighbours = new Map<string, Neighbours>();
 
   constructor(
     readonly disk: Disk,
@@ -73,28 +71,21 @@ export class Discovery {
   }
 
   files(): FoundFile[] {
-    const named = new Set(this.#files.filter(({ how }) => how === "named").map(({ path }) => path));
+    const named = new Set(this.#files.filter(({ how }) => how === "named").map(({ source }) => source));
     const seen = new Set<string>();
-    const files = this.#files.filter(({ path, how, kind, folders }) => {
+    const files = this.#files.filter(({ path, source, how, kind, folders }) => {
       // Through a link, a text file is one more prompt, but settings would only be applied twice.
       const identity = kind === "settings" && `${this.disk.realPath(path)}\0${folders.join("/")}`;
       // A file that is named keeps its own place in the order, though it also stands beside a scanned folder.
-      if (seen.has(path) || (identity && seen.has(identity)) || (how === "beside" && named.has(path)))
+      if (seen.has(source) || (identity && seen.has(identity)) || (how === "beside" && named.has(source)))
         return false;
       if (identity) seen.add(identity);
-      return seen.add(path);
+      return seen.add(source);
     });
-    for (const { path, section } of this.#passedOver.filter((file) => !seen.has(file.path))) {
-      this.disk.context.warn(
-        "PROMPT_IGNORED",
-        "This file is not used: a settings file has its environments inside.",
-        {
-          at: { file: this.disk.show(path) },
-          remedy: `Move its values under [${section}] in a file without the environment in its name, or add it to settingsFiles.`,
-        },
-      );
-    }
-    return ordered(files, rankOf);
+    for (const { source, section } of this.#passedOver)
+      if (!seen.has(source)) this.disk.ignore({ reason: "environment", at: { file: source }, name: section });
+    const personal = files.filter(({ tier }) => tier !== "shared").sort((a, b) => rankOf(a) - rankOf(b));
+    return files.filter(({ tier }) => tier === "shared").concat(personal);
   }
 
   /** `prompts/` and the settings files beside it, of which one must exist. */
@@ -109,15 +100,10 @@ export class Discovery {
     const present = files.filter((file) => this.disk.isFile(file));
     if (mayBeMissing) this.#addBeside(folder);
     else if (present.length === 0) {
-      const error = new LoadError(
+      throw absentError(
         `There are no prompts: tried ${folder}${sep} and ${folder}.{toml,yaml,yml}.`,
-        {
-          remedy: whenAbsent(
-            "Run `promptconf init`, or name your files in settingsFiles, SETTINGS_FILES_FOR_PROMPTS or --files.",
-          ),
-        },
+        "Run `promptconf init`, or name your files in settingsFiles, SETTINGS_FILES_FOR_PROMPTS or --files.",
       );
-      throw withFacts(error, { isAbsent: true });
     }
     for (const file of present) this.#addFile(file);
   }
@@ -137,25 +123,31 @@ export class Discovery {
     else if (mayBeMissing) this.#addBeside(path.slice(0, path.length - extname(path).length), path);
     else if (/^\.secrets\.|.\.local[.@]/i.test(basename(path))) this.lacking.push(entry);
     else {
-      const error = new LoadError(`There is no such file or folder: tried ${path}.`, {
-        at: { file: entry },
-        remedy: whenAbsent(
-          "Write an existing path in settingsFiles, or set the root option to the folder that its paths start from.",
-        ),
-      });
-      throw withFacts(error, { isAbsent: true });
+      throw absentError(
+        `There is no such file or folder: tried ${path}.`,
+        "Write an existing path in settingsFiles, or set the root option to the folder that its paths start from.",
+        { file: entry },
+      );
     }
   }
 
-  #describe(base: string, below: string, how: FoundFile["how"]): FoundFile | undefined {
-    const folders = below.split("/");
-    const name = parseFileName(folders.pop() as string, this.formats);
-    if (!name) return undefined;
-    // This runs for each file at every start, where a spread and `join` would cost more than listing it.
-    const { kind, stem, section, tier } = name;
-    const path =
-      (base.endsWith(sep) ? base : base + sep) + (sep === "/" ? below : below.replaceAll("/", sep));
-    return { kind, stem, section, tier, path, base, folders, how };
+  #describe(folder: Folder, name: string, how: FoundFile["how"]): FoundFile | undefined {
+    const parsed = parseFileName(name, this.formats);
+    if (!parsed) return undefined;
+    // This runs for each file at every start, where a spread would cost more than listing it.
+    const { kind, stem, section, tier } = parsed;
+    const { pathPrefix, sourcePrefix, base, folders } = folder;
+    return {
+      kind,
+      stem,
+      section,
+      tier,
+      path: pathPrefix + name,
+      source: sourcePrefix + name,
+      base,
+      folders,
+      how,
+    };
   }
 
   /** Whether a file that is only come upon counts. An INI file does if the entry that led to it names INI files. */
@@ -168,22 +160,23 @@ export class Discovery {
     );
   }
 
+  #listNeighbours(path: string): Neighbours {
+    const folder = folderAt(this.disk, path);
+    const neighbours: Neighbours = { secrets: [], byStem: new Map() };
+    const names = this.disk.list(path).flatMap((entry) => (entry.isDirectory() ? [] : entry.name));
+    for (const name of names.sort()) {
+      const file = !this.skips(path, name) && this.#describe(folder, name, "beside");
+      if (!file) continue;
+      if (file.tier === "secret") neighbours.secrets.push(file);
+      else remember(neighbours.byStem, file.stem.toLowerCase(), () => []).push(file);
+    }
+    return neighbours;
+  }
+
   /** The secret files in a folder, and those there with one stem. Others, like `compose.local.yml`, are not ours. */
   #beside(folder: string, stem: string, entry?: string): FoundFile[] {
-    const listing = remember(this.#listings, folder, () =>
-      this.disk
-        .list(folder)
-        .flatMap((entry) =>
-          entry.isDirectory() || this.skips(folder, entry.name)
-            ? []
-            : (this.#describe(folder, entry.name, "beside") ?? []),
-        ),
-    );
-    return listing.filter(
-      (file) =>
-        (file.tier === "secret" || file.stem.toLowerCase() === stem.toLowerCase()) &&
-        this.#isWanted(file, entry),
-    );
+    const { secrets, byStem } = remember(this.#neighbours, folder, () => this.#listNeighbours(folder));
+    return secrets.concat(byStem.get(stem.toLowerCase()) ?? []).filter((file) => this.#isWanted(file, entry));
   }
 
   #addPrivateBeside({ path, stem, kind, base, folders, how }: FoundFile): void {
@@ -197,22 +190,35 @@ export class Discovery {
     }
   }
 
-  #addScanned(base: string, paths: string[], glob?: string): FoundFile[] {
-    const found: FoundFile[] = [];
-    for (const below of paths.sort()) {
-      const file = this.#describe(base, below, "scanned");
-      if (!file || !this.#isWanted(file, glob)) this.unread.push(this.disk.show(base + sep + below));
-      else if (file.kind === "settings" && isCaseFile(file.path)) this.cases.push(file);
-      else found.push(file);
-    }
-    const files = ordered(found, ({ kind }) => KIND_ORDER.indexOf(kind));
+  /** Text files load first, then settings, then modules. */
+  #addScanned(base: string, glob?: string): FoundFile[] {
+    const matches = glob && lazy.picomatch()(withLiteralGroups(glob), { nocase: true });
+    const levels = !glob || glob.includes("**") ? undefined : glob.split("/").length;
+    const found: Record<FoundFile["kind"] | "cases", FoundFile[]> = {
+      text: [],
+      settings: [],
+      module: [],
+      cases: [],
+    };
+    const unread: string[] = [];
+    const onFile = (folder: Folder, name: string): void => {
+      if (matches && !matches(folder.relativePrefix + name)) return;
+      const file = this.#describe(folder, name, "scanned");
+      if (!file || !this.#isWanted(file, glob)) unread.push(folder.sourcePrefix + name);
+      else found[file.kind === "settings" && isCaseFile(file.path) ? "cases" : file.kind].push(file);
+    };
+    this.#scanner.scan(base, onFile, levels);
+    const files = found.text.concat(found.settings, found.module);
     this.bases.push(base);
-    for (const file of files) this.#files.push(file);
+    this.#files = this.#files.concat(files);
+    this.cases = this.cases.concat(found.cases);
+    this.unread = this.unread.concat(unread);
+    if (files.length === 0 && (!glob || found.cases.length + unread.length === 0)) this.disk.empty.add(base);
     return files;
   }
 
   #addFolder(folder: string): void {
-    if (this.#addScanned(folder, this.#scanner.filesBelow(folder)).length === 0) this.disk.empty.add(folder);
+    this.#addScanned(folder);
     this.#addBeside(folder);
   }
 
@@ -232,7 +238,7 @@ export class Discovery {
   }
 
   #addFile(path: string): void {
-    const file = this.#describe(dirname(path), basename(path), "named");
+    const file = this.#describe(folderAt(this.disk, dirname(path)), basename(path), "named");
     if (!file) {
       throw new LoadError("Its extension is not that of a prompt or a settings file.", {
         at: { file: this.disk.show(path) },
@@ -244,30 +250,15 @@ export class Discovery {
   }
 
   #addGlob(pattern: string): void {
-    const picomatch = lazy.picomatch();
     // A folder that exists is meant as it is written, though its name looks like a pattern: `app/[id]/`.
     const literal =
       [...pattern.matchAll(/[[\](){}!][^/]*\//g)]
         .map(({ 0: end, index }) => pattern.slice(0, index + end.length))
         .findLast((start) => this.disk.stat(resolve(this.disk.root, start))?.isDirectory()) ?? "";
     const rest = pattern.slice(literal.length) + (pattern.endsWith("/") ? "**" : "");
-    const { base: fixed, glob } = picomatch.scan(rest);
+    const { base: fixed, glob } = lazy.picomatch().scan(rest);
     const base = resolve(this.disk.root, literal, fixed);
-    if (glob === "" || !this.disk.stat(base)?.isDirectory()) {
-      this.disk.empty.add(base);
-      return;
-    }
-    const matches = picomatch(withLiteralGroups(glob), { nocase: true });
-    const levels = glob.includes("**") ? undefined : glob.split("/").length;
-    const paths = this.#scanner.filesBelow(base, levels).filter((path) => matches(path));
-    if (paths.length === 0) this.disk.empty.add(base);
-    const listed = new Set<string>();
-    for (const file of this.#addScanned(base, paths, glob)) {
-      const folder = dirname(file.path);
-      // Most folders have no private file, and then need no search for each of their prompts.
-      if (listed.has(folder) && !this.#listings.get(folder)?.some(({ tier }) => tier !== "shared")) continue;
-      listed.add(folder);
-      this.#addPrivateBeside(file);
-    }
+    if (glob === "" || !this.disk.stat(base)?.isDirectory()) this.disk.empty.add(base);
+    else for (const file of this.#addScanned(base, glob)) this.#addPrivateBeside(file);
   }
 }

@@ -18,8 +18,7 @@ import {
   PromptError,
   withFacts,
 } from "../../shared/errors.js";
-import { compareText } from "../../shared/values.js";
-import type { LoadContext } from "../documents.js";
+import type { Ignored, LoadContext } from "../documents.js";
 import { silencedIn } from "../silence.js";
 import { decodeText } from "./decode.js";
 
@@ -64,7 +63,7 @@ export class Disk {
   ) {}
 
   show(path: string): string {
-    // `relative` would take most of the time of a scan.
+    // `relative` would take much of the time of a reload.
     const below = path.startsWith(this.root + sep) ? path.slice(this.root.length + 1) : "";
     if (sep === "/" && below !== "" && !/(?:^|\/)\.{0,2}(?:\/|$)/.test(below)) return below;
     return pathBelow(this.root, path) || path;
@@ -105,6 +104,11 @@ export class Disk {
     return this.stat(path)?.isFile() ?? false;
   }
 
+  /** Tells the lint rules of something that the load leaves out. */
+  ignore(ignored: Ignored): void {
+    this.context.lint?.ignored?.(ignored, this.context.warn);
+  }
+
   /** Whether a file may name this path. */
   mayName(path: string): boolean {
     return !this.context.isConfined || pathBelow(this.root, path) !== undefined;
@@ -120,14 +124,9 @@ export class Disk {
     throw confinementError(`A link leads ${file} out of the root`, { file }, "Put a copy in its place.");
   }
 
-  /** Sorted, so that nothing depends on the file system's order. */
+  /** In the file system's order. */
   list(folder: string): Dirent[] {
-    const entries = this.#attempt(
-      folder,
-      () => readdirSync(this.#admitted(folder), { withFileTypes: true }),
-      true,
-    );
-    return entries.sort((a, b) => compareText(a.name, b.name));
+    return this.#attempt(folder, () => readdirSync(this.#admitted(folder), { withFileTypes: true }), true);
   }
 
   readText(path: string): string {

@@ -1,7 +1,8 @@
 import { dirname, extname, resolve } from "node:path";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
-import { DEFAULT_SECTION, joinName, normalizeSegment, withoutPrefix } from "../../shared/names.js";
+import { DEFAULT_SECTION, normalizeSegment, withoutPrefix } from "../../shared/names.js";
+import type { Table } from "../../shared/values.js";
 import { finish, type Work } from "../../shared/work.js";
 import {
   type CaseFile,
@@ -13,13 +14,14 @@ import {
   type Settings,
   type SettingsDocument,
   type SkippedDocument,
+  type TextDocument,
 } from "../documents.js";
 import { checkExportFormat, isExport } from "../export-format.js";
 import { mayHoldSettings } from "./broken-data.js";
 import { CaseFiles } from "./case-files.js";
 import { Discovery, type FoundFile } from "./discover.js";
 import type { Disk } from "./disk.js";
-import { type Include, includedFiles, namesPrivateFile, splitIncludes } from "./includes.js";
+import { addIncluded, type Include, takeIncludes } from "./includes.js";
 import { seemsToExport } from "./modules.js";
 import { namespaceOfFolders, Reader, type ReaderOptions } from "./reader.js";
 import type { Skips } from "./scan.js";
@@ -32,7 +34,8 @@ export interface FileSourceOptions extends ReaderOptions {
   readonly flattenVariables: boolean;
 }
 
-const TIERS = ["shared", "local", "secret"];
+/** So many files are taken between two chances to pause. */
+const BATCH = 256;
 
 function roleOf({ how, tier, stem, path, besideFolder, isBesideNamed }: FoundFile): SettingsDocument["role"] {
   if (normalizeSegment(stem) === "variables" && !besideFolder) return "variables";
@@ -43,14 +46,33 @@ function roleOf({ how, tier, stem, path, besideFolder, isBesideNamed }: FoundFil
   return how === "scanned" && /^\.(?:json|ya?ml)$/i.test(extname(path)) ? "settings or data" : "settings";
 }
 
+function skipped({ kind, source, tier }: FoundFile, reason: string): SkippedDocument {
+  return { kind: "skipped", loader: kind, source, tier, reason };
+}
+
+const newMap = (): Map<string, string> => new Map();
+
+/** `sources` are those of the text files so far in the same scanned folder, to which this one is added. */
+function refuseTwin({ name, section, tier, source }: TextDocument, sources: Map<string, string>): void {
+  const id = section === DEFAULT_SECTION && tier === "shared" ? name : `${name} ${tier} ${section}`;
+  if (sources.has(id)) {
+    throw new LoadError(`${sources.get(id)} and ${source} are both the prompt "${name}".`, {
+      at: { file: source },
+      remedy: "Rename or remove one of them.",
+    });
+  }
+  sources.set(id, source);
+}
+
 /** The prompts on disk, for one load. */
 export class FileSource implements LocalSource {
   readonly name = "files";
   readonly caseFiles: CaseFiles;
   readonly #discovery: Discovery;
   readonly #reader: Reader;
-  readonly #namespaces = new Map<string, string>();
-  readonly #includes: { from: FoundFile; include: Include }[] = [];
+  /** By the list that the files of one folder share. */
+  readonly #namespaces = new Map<readonly string[], string>();
+  readonly #includes: Include[] = [];
 
   constructor(
     readonly disk: Disk,
@@ -64,15 +86,14 @@ export class FileSource implements LocalSource {
   }
 
   #namespaceOf({ folders }: FoundFile): string {
-    if (!this.options.structureMode) return "";
-    return remember(this.#namespaces, folders.join("/"), () => namespaceOfFolders(folders));
+    return this.options.structureMode ? remember(this.#namespaces, folders, namespaceOfFolders) : "";
   }
 
   #caseFileOf(file: FoundFile): CaseFile | [] {
     const stem = withoutPrefix(file.stem, this.options.filePrefix);
     if (stem === undefined) return [];
     return {
-      source: this.disk.show(file.path),
+      source: file.source,
       // Without its dot, a name is most often normal already, which is quick to tell.
       variable: `${normalizeSegment(stem.slice(0, -".cases".length))}_cases`,
       namespace: this.#namespaceOf(file),
@@ -105,7 +126,7 @@ export class FileSource implements LocalSource {
 
   /** The local and secret files. */
   privateFiles(): string[] {
-    return this.survey().files.flatMap(({ tier, path }) => (tier === "shared" ? [] : this.disk.show(path)));
+    return this.survey().files.flatMap(({ tier, source }) => (tier === "shared" ? [] : source));
   }
 
   /** When a release stands in for the files, only local and secret ones and schema modules load, and none need exist. */
@@ -114,38 +135,32 @@ export class FileSource implements LocalSource {
   }
 
   *loading({ isReplaced, onError }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
-    const texts = new Map<string, FoundFile[]>();
-    const files = (yield* this.#discover(onError, isReplaced)).filter(
-      ({ tier, kind }) => !isReplaced || tier !== "shared" || kind === "module",
-    );
-    // A release has the data that its templates read.
-    if (isReplaced) this.#discovery.cases.length = 0;
-    const documentOf = (file: FoundFile): Document => {
-      const document = this.#documentOf(file);
-      if (document.kind !== "text" || file.how !== "scanned") return document;
-      const namesakes = remember(texts, document.name, () => []);
-      const twin = namesakes.find(
-        ({ base, section, tier }) => base === file.base && section === file.section && tier === file.tier,
-      );
-      if (twin) {
-        throw new LoadError(
-          `${this.disk.show(twin.path)} and ${document.source} are both the prompt "${document.name}".`,
-          {
-            at: { file: document.source },
-            remedy: "Rename or remove one of them.",
-          },
-        );
-      }
-      namesakes.push(file);
-      return document;
-    };
-    const documents: Document[] = [];
-    for (const [index, file] of files.entries()) {
-      if (index % 256 === 0) yield;
-      const document = onError ? orReport(onError, () => documentOf(file)) : documentOf(file);
-      if (document) documents.push(document);
+    let files = yield* this.#discover(onError, isReplaced);
+    if (isReplaced) {
+      files = files.filter(({ tier, kind }) => tier !== "shared" || kind === "module");
+      // A release has the data that its templates read.
+      this.#discovery.cases = [];
     }
-    if (this.#includes.length > 0) this.#addIncluded(documents, files, onError);
+    const documents: Document[] = [];
+    const scanned = new Map<string, Map<string, string>>();
+    let index = 0;
+    const addNext = (): void => {
+      const file = files[index++] as FoundFile;
+      const document = this.#documentOf(file);
+      if (document.kind === "text" && file.how === "scanned")
+        refuseTwin(document, remember(scanned, file.base, newMap));
+      documents.push(document);
+    };
+    while (index < files.length) {
+      if (index % BATCH === 0) yield;
+      orReport(onError, addNext);
+    }
+    if (this.#includes.length > 0) {
+      const documentOf = (file: FoundFile): Document => this.#documentOf(file);
+      addIncluded(documents, files, this.#includes, this.#discovery, documentOf, onError);
+    }
+
+    // Broken data fails only the templates that read it, but broken settings stop the load.
     const sound = documents.filter((document) => {
       if (document.kind !== "skipped" || !document.broken) return true;
       const text = this.#reader.content(resolve(this.disk.root, document.source));
@@ -155,113 +170,67 @@ export class FileSource implements LocalSource {
       return false;
     });
     const { lint, warn } = this.disk.context;
-    if (!isReplaced) lint?.files(sound, this.#discovery.unread, warn);
+    const others = sound.filter(({ kind }) => kind !== "text");
+    if (!isReplaced) lint?.files?.(others, this.#discovery.unread, warn);
     return sound;
   }
 
-  /** As in Dynaconf, included files load after all the others. Local and secret ones stay above shared ones. */
-  #addIncluded(documents: Document[], files: readonly FoundFile[], onError: OnError | undefined): void {
-    const loaded = new Set(files.map(({ path }) => `${DEFAULT_SECTION} ${path}`));
-    for (const { from, include } of this.#includes.splice(0)) {
-      orReport(onError, () => {
-        const paths = this.#reader.filesFrom(dirname(from.path)).tried(include.name);
-        const added = includedFiles(include, from, paths, this.#discovery).filter(
-          ({ path, section }) =>
-            !loaded.has(`${DEFAULT_SECTION} ${path}`) && !loaded.has(`${section} ${path}`),
-        );
-        for (const file of added) {
-          loaded.add(`${file.section} ${file.path}`);
-          const document = orReport(onError, () => this.#documentOf(file));
-          const over = documents.findIndex(({ tier }) => TIERS.indexOf(tier) > TIERS.indexOf(file.tier));
-          if (document) documents.splice(over === -1 ? documents.length : over, 0, document);
-        }
-        if (namesPrivateFile(include, from, this.#discovery) || added.some(({ tier }) => tier !== "shared")) {
-          const index = documents.findIndex(({ source }) => source === this.disk.show(from.path));
-          documents[index] = { ...(documents[index] as SettingsDocument), privateInclude: include.at };
-        }
-      });
-    }
-    for (const { include } of this.#includes.splice(0)) {
-      this.disk.context.warn("PROMPT_IGNORED", "As in Dynaconf, an included file cannot include another.", {
-        at: include.at,
-        remedy: `Name ${include.name} in the file that includes this one.`,
-      });
-    }
-  }
-
-  #settingsOf(file: FoundFile): Settings {
-    const settings = this.#reader.settings(file.path, file.tier);
-    if (!/dynaconf_include/i.test(this.#reader.content(file.path))) return settings;
-    const { data, includes } = splitIncludes(settings);
-    for (const include of includes) this.#includes.push({ from: file, include });
-    return { ...settings, data };
-  }
-
   #documentOf(file: FoundFile): Document {
-    const { path, kind, tier, section, how } = file;
-    const { filePrefix } = this.options;
-    const reader = this.#reader;
-    const source = this.disk.show(path);
-    const skipped = (reason: string): SkippedDocument => ({
-      kind: "skipped",
-      loader: kind,
-      source,
-      tier,
-      reason,
-    });
-    if (kind === "module" && this.disk.context.isConfined) {
-      this.disk.context.warn("PROMPT_IGNORED", 'This module is not run, since the option "confine" is on.', {
-        at: { file: source },
-        remedy: "Write its schemas as JSON Schema files, or give them in the schemas option.",
-      });
-      return skipped('the option "confine" runs no module');
-    }
-    if (kind === "module") {
-      const mayExport = (name: string): boolean => seemsToExport(reader.content(path), name);
-      return { kind, loader: kind, source, tier, mayExport, exports: () => reader.exports(path) };
-    }
-
-    const unprefixed =
-      tier === "secret" || file.besideFolder ? file.stem : withoutPrefix(file.stem, filePrefix);
-    if (unprefixed === undefined && how === "scanned")
-      return skipped("its name does not start with filePrefix");
+    const { kind, source, tier, section } = file;
+    if (kind === "module") return this.#moduleOf(file);
+    const isExempt = tier === "secret" || file.besideFolder;
+    const unprefixed = isExempt ? file.stem : withoutPrefix(file.stem, this.options.filePrefix);
+    if (unprefixed === undefined && file.how === "scanned")
+      return skipped(file, "its name does not start with filePrefix");
     const stem = unprefixed ?? file.stem;
-    if (normalizeSegment(stem) === "") {
-      this.disk.context.warn(
-        "PROMPT_IGNORED",
-        "This file is not used, since its name has no letter or digit.",
-        {
-          at: { file: source },
-          remedy: "Rename it.",
-        },
-      );
-      return skipped("its name has no letter or digit");
+    const segment = normalizeSegment(stem);
+    if (segment === "") {
+      this.disk.ignore({ reason: "nameless", at: { file: source } });
+      return skipped(file, "its name has no letter or digit");
     }
+    if (kind === "settings") return this.#settingsOf(file, stem);
     const namespace = this.#namespaceOf(file);
-    if (kind === "text") {
-      return {
-        kind,
-        loader: kind,
-        source,
-        tier,
-        section,
-        name: joinName(namespace, stem),
-        read: () => reader.text(path),
-      };
+    const name = namespace === "" ? segment : `${namespace}.${segment}`;
+    const read = this.#reader.text.bind(this.#reader, file.path);
+    return { kind, loader: kind, source, tier, section, name, read };
+  }
+
+  #moduleOf(file: FoundFile): Document {
+    const { path, source, tier } = file;
+    if (this.disk.context.isConfined) {
+      this.disk.ignore({ reason: "confined", at: { file: source } });
+      return skipped(file, 'the option "confine" runs no module');
     }
-    if (how !== "named" && isExport(reader.content(path)))
-      return skipped("it is an export, and loads only when named");
-    checkExportFormat(reader.content(path), source);
-    const files = reader.filesFrom(dirname(path), ...(file.besideFolder ? [file.besideFolder] : []));
+    const mayExport = (name: string): boolean => seemsToExport(this.#reader.content(path), name);
+    const exports = (): Table => this.#reader.exports(path);
+    return { kind: "module", loader: "module", source, tier, mayExport, exports };
+  }
+
+  #settingsOf(file: FoundFile, stem: string): Document {
+    const { path, source, tier, section, how, besideFolder } = file;
+    const text = this.#reader.content(path);
+    if (how !== "named" && isExport(text)) return skipped(file, "it is an export, and loads only when named");
+    checkExportFormat(text, source);
     const role = roleOf(file);
-    const mayBeMeantAsData = role === "settings" && how === "scanned" && tier === "shared";
+    let settings: Settings;
     try {
-      return { ...this.#settingsOf(file), kind, namespace, stem, section, role, mayBeMeantAsData, files };
+      settings = this.#reader.settings(path, tier);
     } catch (error) {
       if (role !== "settings or data" || !(error instanceof LoadError)) throw error;
-      const inner = this.options.flattenVariables ? reader.content(path).match(/[\w\x80-\uffff]+/g) : [];
+      const inner = this.options.flattenVariables ? text.match(/[\w\x80-\uffff]+/g) : [];
       const variables = [stem, normalizeSegment(stem), ...(inner ?? [])];
-      return { ...skipped("it does not parse"), broken: { error, variables } };
+      return { ...skipped(file, "it does not parse"), broken: { error, variables } };
     }
+    return {
+      ...settings,
+      data: /dynaconf_include/i.test(text) ? takeIncludes(settings, file, this.#includes) : settings.data,
+      kind: "settings",
+      namespace: this.#namespaceOf(file),
+      stem,
+      section,
+      role,
+      mayBeMeantAsData: role === "settings" && how === "scanned" && tier === "shared",
+      files: this.#reader.filesFrom(dirname(path), ...(besideFolder ? [besideFolder] : [])),
+    };
   }
 }

@@ -4,7 +4,14 @@ import { LoadError } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
 import { asNamespace, joinName, normalizeSegment } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
-import type { LoadContext, NamedFiles, Settings, TextFile, Tier } from "../documents.js";
+import {
+  type LoadContext,
+  type NamedFiles,
+  type Settings,
+  settingsInCode,
+  type TextFile,
+  type Tier,
+} from "../documents.js";
 import { EXPORT_MARKER } from "../export-format.js";
 import { splitFrontMatter } from "../formats/front-matter.js";
 import { type Formats, parseSettings } from "../formats/parse.js";
@@ -117,14 +124,7 @@ export class Reader {
   }
 
   #module(path: string): Settings {
-    const source = this.disk.show(path);
-    const module: Settings = {
-      loader: "module",
-      source,
-      tier: "shared",
-      data: this.exports(path),
-      locate: () => ({ file: source }),
-    };
+    const module = settingsInCode("module", this.disk.show(path), this.exports(path));
     checkBounds(module, this.disk.context.limits);
     return module;
   }

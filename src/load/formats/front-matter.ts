@@ -2,7 +2,7 @@ import type { TemplateSource } from "../../runtime/template/contract.js";
 import { LoadError } from "../../shared/errors.js";
 import lazy from "../../shared/lazy.cjs";
 import { isTable, kindOf } from "../../shared/values.js";
-import { type LoadContext, type Settings, templateSource } from "../documents.js";
+import { type LoadContext, type Settings, settingsInCode, templateSource } from "../documents.js";
 import type { Format } from "./format.js";
 import { type Excerpt, locateIn, parseSettings } from "./parse.js";
 import { TOML } from "./toml.js";
@@ -16,8 +16,6 @@ interface Opening {
   readonly rest: string;
 }
 
-const COMMENT_ABOVE =
-  /^\s*(?:<!--(?:(?!-->)[\s\S])*-->|\{#(?:(?!#\})[\s\S])*#\})\s*\n(?=(?:---|\+\+\+)[ \t]*\n[a-z_]+ ?[:=])/;
 const LANGUAGES: Readonly<Record<string, Format>> = { yaml: YAML, yml: YAML, toml: TOML };
 const CODE = /^(?:js|javascript|ts|typescript|coffee|coffeescript|cson|json5?)$/;
 const TEXT_ADVICE =
@@ -36,34 +34,22 @@ function lineCount(text: string): number {
   return text.split("\n").length - 1;
 }
 
-function warnOfCommentAbove(file: Excerpt, warn: LoadContext["warn"]): void {
-  const [above] = COMMENT_ABOVE.exec(file.text.slice(0, 2000)) ?? [];
-  if (above === undefined) return;
-  warn("PROMPT_TAKEN_AS_WRITTEN", "This block is sent as text, since front matter must come first.", {
-    at: locateIn(file, { line: lineCount(above) + 1 }),
-    remedy: "If it is front matter, move the comment below it.",
-  });
-}
-
 /** Tells front matter from a Markdown rule, by the first line after the fence. */
-function findOpening(file: Excerpt, { warn }: LoadContext): Opening | undefined {
+function findOpening(file: Excerpt): Opening | undefined {
   const start = file.text.search(/\S|$/);
   const [opening, fence = "", gap, word = ""] =
     /^(---|\+\+\+)([ \t]*)(\w*)[ \t]*(?=\n)/.exec(file.text.slice(start)) ?? [];
-  if (opening === undefined) {
-    warnOfCommentAbove(file, warn);
-    return undefined;
-  }
+  if (opening === undefined) return undefined;
   const line = lineCount(file.text.slice(0, start)) + 1;
   const rest = file.text.slice(start + opening.length);
   const lines = rest.split("\n").slice(1);
-  const end = lines.findIndex((candidate) => candidate.trimEnd() === fence);
 
   if (word !== "") {
     const language = word.toLowerCase();
     if (Object.hasOwn(LANGUAGES, language))
       return { fence, format: LANGUAGES[language] as Format, line, rest };
-    if (!CODE.test(language) && (gap !== "" || end === -1)) return undefined;
+    const isClosed = lines.some((candidate) => candidate.trimEnd() === fence);
+    if (!CODE.test(language) && (gap !== "" || !isClosed)) return undefined;
     throw new LoadError(`Front matter in "${word}" is refused: it is never run or guessed at.`, {
       at: locateIn(file, { line }),
       remedy: `Write it as YAML between "---" lines, or as TOML between "+++" lines. ${TEXT_ADVICE}`,
@@ -72,22 +58,8 @@ function findOpening(file: Excerpt, { warn }: LoadContext): Opening | undefined 
 
   const format = fence === "---" ? YAML : TOML;
   const first = lines.find((candidate) => !/^\s*(?:#|$)/.test(candidate));
-  if (first !== undefined && (first.trimEnd() === fence || isKeyLine(format, first))) {
-    return { fence, format, line, rest };
-  }
-  const looksLikeSetting = /^\s*(?:\{\s*["\w]|[a-z_][\w-]*(?: [a-z]+)?\s*[:=]\s*\S)/;
-  if (lines.slice(0, Math.max(0, end)).some((candidate) => looksLikeSetting.test(candidate))) {
-    warn(
-      "PROMPT_TAKEN_AS_WRITTEN",
-      `This block is sent as text, since its first line is no ${format.name.toUpperCase()} key.`,
-      {
-        at: locateIn(file, { line: line + 1 }),
-        remedy:
-          'If it is front matter, use "key: value" between "---" lines, or "key = value" between "+++" lines.',
-      },
-    );
-  }
-  return undefined;
+  const opens = first !== undefined && (first.trimEnd() === fence || isKeyLine(format, first));
+  return opens ? { fence, format, line, rest } : undefined;
 }
 
 /** Whether a text ends before the first key of its front matter does, so that it would pass for a template. */
@@ -128,16 +100,10 @@ export function splitFrontMatter(
 ): { frontMatter: Settings; template: TemplateSource | undefined } {
   const templateBelow = (lines: number, text: string): TemplateSource =>
     templateSource(text, (line, column) => locateIn(file, { line: line + lines, column }));
-  const opening = isEnabled ? findOpening(file, context) : undefined;
+  const opening = isEnabled ? findOpening(file) : undefined;
   if (!opening) {
-    const { source, tier } = file;
-    const frontMatter: Settings = {
-      loader: "text",
-      source,
-      tier,
-      data: {},
-      locate: () => ({ file: source }),
-    };
+    if (isEnabled) context.lint?.plainText?.(file, context.warn);
+    const frontMatter = { ...settingsInCode("text", file.source, {}), tier: file.tier };
     return { frontMatter, template: templateBelow(0, file.text) };
   }
 

@@ -1,7 +1,7 @@
 import { checkBounds } from "../../shared/bounds.js";
 import { LimitError, LoadError, type Location, messageOf } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
-import { frozenCopy, isTable, isThenable, ownValue } from "../../shared/values.js";
+import { frozenCopy, isThenable, valueAtPath } from "../../shared/values.js";
 import type { LoadContext, Settings, Tier } from "../documents.js";
 import { type Format, lineCounter, ParseError, type Position, type Scalar } from "./format.js";
 import { readIni } from "./ini.js";
@@ -68,11 +68,7 @@ export function locateIn(excerpt: Excerpt, position: Position | undefined): Loca
   const { source, tier } = excerpt;
   if (!position) return { file: source };
   if (tier === "secret") return { file: source, line: position.line };
-  return {
-    file: source,
-    ...position,
-    excerpt: linesOf(excerpt)[position.line - 1],
-  };
+  return { file: source, ...position, excerpt: linesOf(excerpt)[position.line - 1] };
 }
 
 function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: LoadContext): Error {
@@ -80,14 +76,8 @@ function errorOf(thrown: unknown, format: Format, excerpt: Excerpt, { limits }: 
     thrown instanceof ParseError ? thrown : new ParseError(messageOf(thrown), undefined, { cause: thrown });
   const { limit, cause } = error.details;
   const at = locateIn(excerpt, error.position);
-  if (limit) {
-    return new LimitError(
-      limit === "depth" ? "Values nest too deeply." : "There are too many values.",
-      limit,
-      limits,
-      at,
-    );
-  }
+  const excess = limit === "depth" ? "Values nest too deeply." : "There are too many values.";
+  if (limit) return new LimitError(excess, limit, limits, at);
   const conflict = /^<{7} /m.exec(excerpt.text);
   if (conflict) {
     return new LoadError("This is a marker of a merge conflict.", {
@@ -123,22 +113,6 @@ function positionInValue(
   return { line: spansLines ? Math.min(expected, lines.length) : keyLine };
 }
 
-function warnOfLostDigits(excerpt: Excerpt, context: LoadContext): void {
-  const number = /(?<=^|[:,[-]\s*)\d{16,}(?=\s*(?:[,\]}#]|$))/gm;
-  for (const { 0: digits, index } of /\d{16}/.test(excerpt.text) ? excerpt.text.matchAll(number) : []) {
-    if (String(Number(digits)) === digits) continue;
-    context.warn(
-      "PROMPT_TAKEN_AS_WRITTEN",
-      "This number is too long for JavaScript, and loses its last digits.",
-      {
-        at: locateIn(excerpt, { line: lineCounter(excerpt.text)(index) }),
-        remedy: "Put it in quotes to keep it as text.",
-      },
-    );
-    return;
-  }
-}
-
 /** TOML has dates of its own. They become text, as they are in YAML and JSON. */
 function dateAsText(leaf: unknown): unknown {
   return leaf instanceof Date ? leaf.toISOString().replace(".000", "") : leaf;
@@ -155,7 +129,7 @@ export function parseSettings(format: Format, excerpt: Excerpt, context: LoadCon
   const collect = (scalar: Scalar): boolean => scalars.length < MOST_LINTED && scalars.push(scalar) > 0;
   let parsed: unknown;
   try {
-    parsed = format.parse(text, context.limits, lint && collect);
+    parsed = format.parse(text, context.limits, lint?.scalars && collect);
   } catch (error) {
     throw errorOf(error, format, excerpt, context);
   }
@@ -174,10 +148,7 @@ export function parseSettings(format: Format, excerpt: Excerpt, context: LoadCon
       keyLine = keyLines().get(path.slice(0, length).join("\0"));
     }
     if (keyLine === undefined) return { file: source };
-    const value = path.reduce(
-      (table: unknown, key) => (isTable(table) ? ownValue(table, key) : undefined),
-      parsed,
-    );
+    const value = valueAtPath(parsed, path);
     const isInside = line !== undefined && typeof value === "string";
     return locateIn(
       excerpt,
@@ -186,7 +157,8 @@ export function parseSettings(format: Format, excerpt: Excerpt, context: LoadCon
   };
 
   checkBounds({ data: parsed, locate }, context.limits);
-  if (format !== TOML && format !== INI) warnOfLostDigits(excerpt, context);
-  lint?.scalars(scalars.splice(0), { ...excerpt, format: format.name, data: parsed }, context.warn);
+  const file = { ...excerpt, format: format.name, data: parsed };
+  lint?.parsed?.(file, context.warn);
+  lint?.scalars?.(scalars.splice(0), file, context.warn);
   return { loader: format.name, source, tier, data: frozenCopy(parsed, dateAsText), locate };
 }

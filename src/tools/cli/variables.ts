@@ -1,5 +1,6 @@
 import { extname, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { readingLint } from "../../lint/reading.js";
 import type { LoadContext } from "../../load/documents.js";
 import { decodeText } from "../../load/files/decode.js";
 import { Disk } from "../../load/files/disk.js";
@@ -13,6 +14,7 @@ import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
 const context: LoadContext = {
+  lint: readingLint,
   limits: { ...DEFAULT_LIMITS, fileSize: DEFAULT_LIMITS.characters },
   warn: (...details) => printWarning(createWarning(...details)),
 };
