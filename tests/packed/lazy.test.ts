@@ -56,7 +56,7 @@ test("import and construction read nothing, and one prompt of 1,000 reads no oth
 test("a prompt with no schema loads neither zod nor jiti, and a parser loads when its format is met", () => {
   const { node } = installedProject({
     "prompts/plain.md": "{% if maybe %}{% endif %}Hi {{ user }}",
-    "prompts/typed.md": "---\nresponse_schema: Answer\n---\nx",
+    "prompts/typed.md": "---\nresponse_schema: Answer\ntags: [typed]\n---\nx",
     "prompts/schemas.ts":
       'import { z } from "zod";\nexport const Answer = z.object({ user: z.string(), maybe: z.string() });',
     "main.mjs": `${WATCHING}

@@ -2,6 +2,7 @@ import type { Event, Schema, YAMLException } from "js-yaml";
 import lazy from "../../shared/lazy.cjs";
 import type { Limits } from "../../shared/limits.js";
 import { once } from "../../shared/memo.js";
+import { readFlatYaml } from "./flat-yaml.js";
 import {
   type Format,
   type KeyVisitor,
@@ -72,6 +73,11 @@ function eventsOf(text: string, limits: Limits): { source: string; events: Event
 
 function parse(text: string, limits: Limits, onScalar?: ScalarVisitor): unknown {
   checkSeparators(text, limits);
+  const flat = readFlatYaml(text);
+  if (flat) {
+    if (onScalar) flat.scalars.every((scalar) => onScalar(scalar));
+    return flat.data;
+  }
   let documents: unknown[];
   try {
     const { source, events } = eventsOf(text, limits);
