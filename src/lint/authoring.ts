@@ -3,7 +3,11 @@ import { deadDefault } from "./rules/dead-default.js";
 import { dottedEnv } from "./rules/dotted-env.js";
 import { blankTurn, emptyTurn } from "./rules/empty-turn.js";
 import { foreignName } from "./rules/foreign-name.js";
-import { foreignPlaceholder, unfilledPlaceholder } from "./rules/foreign-placeholder.js";
+import {
+  foreignPlaceholder,
+  positionalPlaceholder,
+  unfilledPlaceholder,
+} from "./rules/foreign-placeholder.js";
 import { foreignRoles } from "./rules/foreign-roles.js";
 import { javascriptCall } from "./rules/javascript-call.js";
 import { misspeltSetting } from "./rules/misspelt-setting.js";
@@ -21,7 +25,7 @@ export const AUTHORING = {
   catalog: [schemaFileKeyword, dottedEnv],
   key: [schemaKeyword, referenceAsText, unrenderedTag],
   prompt: [misspeltSetting, deadDefault, sectionAsData],
-  template: [conflictMarkers, foreignPlaceholder, foreignName, foreignRoles],
+  template: [conflictMarkers, foreignPlaceholder, positionalPlaceholder, foreignName, foreignRoles],
   call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
   output: [emptyTurn],
   otherEnvironment: [otherEnvironment],

@@ -41,6 +41,10 @@ const SYNTAXES = [
 const PLACEHOLDER = new RegExp(SYNTAXES.map(([pattern]) => pattern).join("|"), "g");
 const SCRIPT_BLOCK =
   /<%[-_]? ?\(?(if|for|unless|[\w.]{1,60}\.(?:forEach|each))\b[^%\n]{0,200}%>|\{ % ?(if|for) [^%\n]{1,200}% ?\}|\{(if|for) [^}\n]{1,200}\}(?=[^{]{0,2000}\{(?:end|\/|else))/;
+/** As a word of its own, unlike a regular expression's `a{0}`, LaTeX's `x_{0}`, or `50%s`. */
+const POSITIONAL = /(?<![^\s"'“‘(>:])(?:\{0(?:![rs]|:[<>^,.\w]{1,8})?\}|%(?:1\$)?[sd])(?![\w%])/;
+const SPEAKS_OF_THEM =
+  /placeholder|specifier|printf|strftime|format string|interpolat|parameteri[sz]ed|set notation/i;
 
 interface Placeholder {
   readonly written: string;
@@ -131,4 +135,14 @@ export function* unfilledPlaceholder({ template, unread, read, declared }: Call)
       }),
     );
   }
+}
+
+/** `{0}` and `%s` have no name to go by. A prompt for translators or programmers may speak of them. */
+export function* positionalPlaceholder({ compiled }: Linked): Warnings {
+  const { text } = compiled.source;
+  if (!text.includes("{0") && !/%[1sd]/.test(text)) return;
+  const prose = withoutCode(plainText(compiled));
+  const found = POSITIONAL.exec(prose);
+  if (found && !SPEAKS_OF_THEM.test(prose))
+    yield warning(compiled, found[0], "a variable with a name, as in {{ question }}", found.index);
 }
