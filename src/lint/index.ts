@@ -1,6 +1,7 @@
 import { silencedIn } from "../load/silence.js";
 import type { Catalog } from "../resolve/catalog.js";
 import type { MergedPrompt } from "../resolve/layers.js";
+import type { Lint, Stages } from "../resolve/lint-stages.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Linked } from "../runtime/linked.js";
 import type { Output } from "../runtime/template/contract.js";
@@ -10,8 +11,12 @@ import type { Warn } from "../shared/warnings.js";
 import { AUTHORING, callOf } from "./authoring.js";
 import { report, type Usage, type Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
+import { dataAsSection } from "./rules/data-as-section.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
 import { emptyFile } from "./rules/empty-file.js";
+import { emptyOverride } from "./rules/empty-override.js";
+import { foreignMark } from "./rules/foreign-mark.js";
+import { globalSection } from "./rules/global-section.js";
 import { loneShare } from "./rules/lone-share.js";
 import { mergedSplit } from "./rules/merged-split.js";
 import { missedKey } from "./rules/missed-key.js";
@@ -20,18 +25,27 @@ import { nearEnv } from "./rules/near-env.js";
 import { nearName } from "./rules/near-name.js";
 import { nearSection } from "./rules/near-section.js";
 import { nearVariant } from "./rules/near-variant.js";
+import { nestedEnvironment } from "./rules/nested-environment.js";
+import { outsideSection } from "./rules/outside-section.js";
+import { overrideNearKey } from "./rules/override-near-key.js";
+import { overrideNearPrompt } from "./rules/override-near-prompt.js";
+import { pathAsSentence } from "./rules/path-as-sentence.js";
 import { pathOrName } from "./rules/path-or-name.js";
 import { promptAsConfig } from "./rules/prompt-as-config.js";
+import { promptAsDefault } from "./rules/prompt-as-default.js";
 import { rivalSecrets } from "./rules/rival-secrets.js";
+import { sectionAsVariable } from "./rules/section-as-variable.js";
 import { settingsAsData } from "./rules/settings-as-data.js";
 import { staleRaw } from "./rules/stale-raw.js";
 import { unchosenEnv } from "./rules/unchosen-env.js";
 import { unfilledBlocks } from "./rules/unfilled-blocks.js";
 import { unknownEnv } from "./rules/unknown-env.js";
 import { unknownVariant } from "./rules/unknown-variant.js";
+import { unmatchedOverride } from "./rules/unmatched-override.js";
 import { unmatchedPattern } from "./rules/unmatched-pattern.js";
 import { unmatchedTable } from "./rules/unmatched-table.js";
 import { unscopedSecrets } from "./rules/unscoped-secrets.js";
+import { unusableDataName } from "./rules/unusable-data-name.js";
 import { unusedMixin } from "./rules/unused-mixin.js";
 
 /**
@@ -50,15 +64,29 @@ const RULES = {
     rivalSecrets,
     ...AUTHORING.catalog,
   ],
-  textFile: [emptyFile],
-  key: [mistakenKey, ...AUTHORING.key],
-  split: [loneShare, mergedSplit],
   prompt: [staleRaw, pathOrName, missedKey, ...AUTHORING.prompt, unknownEnv, unchosenEnv],
   template: [compilerWarnings, unfilledBlocks, ...AUTHORING.template],
   project: [unusedMixin, unknownVariant, nearVariant, nearEnv, unmatchedPattern],
 };
 
-function run<Inputs extends unknown[]>(
+/** The rules for what is being read, which the catalog does not keep as it was written. */
+const READING: { readonly [Stage in keyof Stages]: readonly ((...inputs: Stages[Stage]) => Warnings)[] } = {
+  looseKey: [outsideSection],
+  section: [dataAsSection, globalSection],
+  dataFile: [unusableDataName],
+  variablesFile: [sectionAsVariable],
+  defaults: [promptAsDefault],
+  variable: [unmatchedOverride, overrideNearPrompt],
+  newKey: [overrideNearKey],
+  override: [emptyOverride],
+  textFile: [emptyFile],
+  key: [pathAsSentence, mistakenKey, ...AUTHORING.key],
+  environment: [nestedEnvironment],
+  nearMark: [foreignMark],
+  split: [loneShare, mergedSplit],
+};
+
+export function run<Inputs extends unknown[]>(
   warn: Warn,
   rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
   ...inputs: Inputs
@@ -67,24 +95,25 @@ function run<Inputs extends unknown[]>(
 }
 
 /** A template keeps its comments in a release or a bundle too, where no file is read that could silence a rule. */
-function warnUnlessSilenced({ compiled }: Linked, { context }: Catalog): Warn {
+function warnUnlessSilenced({ compiled }: Linked, { warn }: Catalog): Warn {
   return (code, ...rest) => {
-    if (!silencedIn(compiled.source.text).includes(code)) context.warn(code, ...rest);
+    if (!silencedIn(compiled.source.text).includes(code)) warn(code, ...rest);
   };
 }
 
-/** Once every settings file has been indexed. From then on, it judges each text file, key and split as it is read. */
+/** What a catalog calls as it reads. */
+export function linter(warn: Warn): Lint {
+  return (stage, ...inputs) => run(warn, READING[stage], ...inputs);
+}
+
+/** Once every settings file has been indexed. */
 export function lintCatalog(catalog: Catalog): void {
-  const { context } = catalog;
-  context.onTextFile = (...inputs) => run(context.warn, RULES.textFile, ...inputs);
-  context.onKey = (...inputs) => run(context.warn, RULES.key, ...inputs);
-  context.onSplit = (...inputs) => run(context.warn, RULES.split, ...inputs);
-  run(context.warn, RULES.catalog, catalog);
+  run(catalog.warn, RULES.catalog, catalog);
 }
 
 /** Once a prompt's layers have been merged. */
 export function lintPrompt(prompt: MergedPrompt, catalog: Catalog, nodeEnv: string | undefined): void {
-  run(catalog.context.warn, RULES.prompt, prompt, catalog, nodeEnv);
+  run(catalog.warn, RULES.prompt, prompt, catalog, nodeEnv);
 }
 
 /** As a template comes into use. */
@@ -104,15 +133,10 @@ export function lintOutput(template: Linked, catalog: Catalog, output: Output): 
 
 /** For each error that `validate()` finds outside the current environment. */
 export function lintOtherEnvironment(catalog: Catalog, environment: Environment, error: PromptError): void {
-  run(catalog.context.warn, AUTHORING.otherEnvironment, environment, error);
+  run(catalog.warn, AUTHORING.otherEnvironment, environment, error);
 }
 
 /** For `validate()` and the tools, since these rules read all front matter. */
 export function lintProject(catalog: Catalog, usage: Usage): void {
-  run(catalog.context.warn, RULES.project, catalog, usage);
-}
-
-/** Once what sources gave has been read. No `check` ever sees a store, so a misspelt name in one is told at once. */
-export function lintSources(catalog: Catalog): void {
-  run(catalog.context.warn, [unusedMixin], catalog);
+  run(catalog.warn, RULES.project, catalog, usage);
 }

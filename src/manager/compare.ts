@@ -1,9 +1,9 @@
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
-import { withoutVaryingDefaults } from "../runtime/schema/varying-default.js";
+
 import { diagnostics, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
-import { canonicalJson } from "../shared/values.js";
+
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
@@ -89,24 +89,6 @@ export function* comparing(
     }
   }
   return [...names].sort();
-}
-
-/** A schema that is defined here wins over a release's, so a published change to it would be lost without a word. */
-export function warnOfHiddenSchemas({ load, schemas }: LoadedSnapshot): void {
-  for (const { name: source, content } of load.remote) {
-    for (const [name, published] of Object.entries(content.schemas ?? {})) {
-      const used = unlessBroken(() => schemas.find(name)?.stable);
-      if (used === undefined || canonicalJson(used) === canonicalJson(withoutVaryingDefaults(published)))
-        continue;
-      load.warn(
-        "PROMPT_IGNORED",
-        `${source}: Its schema "${name}" differs from the one here, which is used.`,
-        {
-          remedy: "Deploy the same schema here, or remove it here to follow the source.",
-        },
-      );
-    }
-  }
 }
 
 /** The revisions of a prompt and its variants, which of them is used, and its split. */

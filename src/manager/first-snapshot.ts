@@ -95,14 +95,3 @@ export function chooseFirstSnapshot(
     mayBeCached: !best || newErrors(best.errors, fresh.errors).length === 0,
   };
 }
-
-/** A store may be empty on purpose, but a misspelt project or a wrong region looks just the same. */
-export function warnOfEmptySources({ load }: LoadedSnapshot, given: readonly Remote[]): void {
-  for (const { name, content } of given) {
-    if (content.documents.length > 0) continue;
-    const where = content.environments ? ` for ${content.environments.join(" or ")}` : "";
-    load.warn("PROMPT_UNMATCHED", `${name}: It holds nothing${where}, so it sets no value.`, {
-      remedy: "If it should, check its name, letter case included, and where it is read from.",
-    });
-  }
-}

@@ -1,10 +1,9 @@
-import { settingsInCode } from "../load/documents.js";
 import type { FileReport } from "../resolve/catalog.js";
 import { DELETE, MERGE, REPLACE, writeMarks } from "../resolve/marks.js";
 import { type Cell, liveCells, markedValue, merge } from "../resolve/merge.js";
-import { literalTable } from "../resolve/raw-table.js";
+
 import { configCells } from "../resolve/resolve.js";
-import { allTables, type Entry, type Layer, type LayerTable, TemplateText } from "../resolve/tables.js";
+import { allTables, type Item, type Layer, type LayerTable, TemplateText } from "../resolve/tables.js";
 import { valueAtKey } from "../runtime/config.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
@@ -93,7 +92,7 @@ function shown(value: unknown, isSecret: boolean): unknown {
   });
 }
 
-function historyEntry(item: LayerTable | Entry, active: boolean): HistoryEntry {
+function historyEntry(item: Item, active: boolean): HistoryEntry {
   const { loader, source, section, target, variant, tier } = item;
   const written = Object.entries(shown("values" in item ? item.values : {}, tier === "secret") as Table);
   const values = Object.fromEntries(
@@ -119,10 +118,10 @@ function ruledValues(prompt: Prompt): LayerTable[] {
     const source = `a validator's ${by}`;
     const value = valueAtKey(prompt.maskedConfig(), key);
     const whole = isTable(value) ? { ...value, [REPLACE]: true } : value;
-    const values = tableWith(path, whole);
     const layer = by === "default" ? "defaults" : "overrides";
     const placement = { layer, target: prompt.name, section: DEFAULT_SECTION } as const;
-    return literalTable(settingsInCode("code", source, values), placement, values);
+    const values = tableWith(path, whole);
+    return { loader: "code", source, tier: "shared", ...placement, values, locate: () => ({ file: source }) };
   });
 }
 
@@ -132,7 +131,7 @@ function historyOf(prompt: Prompt): HistoryEntry[] {
   const { catalog } = snapshot;
   // Every prompt sees every data file, so only those that this one reads are part of its story.
   const read = unlessBroken(() => variablesOf(prompt.template));
-  const matters = ({ variableNames }: Entry | LayerTable): boolean =>
+  const matters = ({ variableNames }: Item): boolean =>
     !read ||
     !variableNames ||
     snapshot.options.flattenVariables === true ||

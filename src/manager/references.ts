@@ -1,24 +1,12 @@
 import type { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, targetOf, unlessBroken } from "../runtime/reach.js";
-import type { Snapshot } from "../runtime/snapshot.js";
+
 import type { CompiledTemplate, Reference } from "../runtime/template/contract.js";
 import { TemplateError, withFacts } from "../shared/errors.js";
-import { remember } from "../shared/memo.js";
+import { rememberSearch } from "../shared/memo.js";
 import { isBlock } from "../shared/names.js";
 import { compareText } from "../shared/values.js";
-
-/** Each search for a near name reads all names, so a flood of typos gets only this many. */
-const MOST_SEARCHES = 50;
-
-const remedies = new WeakMap<Snapshot, Map<string, string | undefined>>();
-
-/** The same in every environment, so that one typo makes one message. */
-function remedyFor(template: Linked, kind: "include" | "prompt", name: string): string {
-  const known = remember(remedies, template.surroundings.subject.environment.snapshot, () => new Map());
-  if (!known.has(name) && known.size < MOST_SEARCHES) known.set(name, template.advise(kind, name));
-  return known.get(name) ?? "Only a prompt from the loaded files can be included.";
-}
 
 function checkReference(template: Linked, reference: Reference): void {
   const { kind, name, optional, line, column } = reference;
@@ -29,7 +17,11 @@ function checkReference(template: Linked, reference: Reference): void {
       at,
       remedy: 'Name a parent in "extends".',
     });
-  const remedy = remedyFor(template, kind, name);
+  // The same in every environment, so that one typo makes one message.
+  const { snapshot } = template.surroundings.subject.environment;
+  const remedy =
+    rememberSearch(snapshot, name, () => template.advise(kind, name)) ??
+    "Only a prompt from the loaded files can be included.";
   const error = new TemplateError(`There is no prompt "${name}" to include.`, { at, remedy });
   throw withFacts(error, { subject: name });
 }

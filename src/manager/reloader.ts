@@ -1,13 +1,13 @@
-import { lintSources } from "../lint/index.js";
+import { lintSources } from "../lint/sources.js";
 import type { SourceContent } from "../load/documents.js";
 import { checkContent } from "../load/remote.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { outsideScopes } from "../runtime/scope.js";
 import { messageOf, SourceError } from "../shared/errors.js";
 import { finish, inSlices, type Work } from "../shared/work.js";
-import { comparing, warnOfHiddenSchemas } from "./compare.js";
+import { comparing } from "./compare.js";
 import type { Core } from "./core.js";
-import { checkContractAtStart, chooseFirstSnapshot, warnOfEmptySources } from "./first-snapshot.js";
+import { checkContractAtStart, chooseFirstSnapshot } from "./first-snapshot.js";
 import type { Remote } from "./load.js";
 import { SourceWatcher } from "./source-watcher.js";
 import { filesDiffer, refuseUnfinishedFiles } from "./unfinished.js";
@@ -131,9 +131,7 @@ export class Reloader {
       });
     const { snapshot, rejection, mayBeCached } = chooseFirstSnapshot(this.core, given, readCaches);
     const live = given.filter(({ content }) => !this.#cached.has(content));
-    warnOfEmptySources(snapshot, live);
-    warnOfHiddenSchemas(snapshot);
-    lintSources(snapshot.catalog);
+    lintSources(snapshot.catalog, snapshot.schemas, snapshot.load.remote, live);
     this.core.install(snapshot);
     if (mayBeCached) this.#writeCaches(live);
     for (const [index, remote] of given.entries()) {
@@ -181,8 +179,7 @@ export class Reloader {
     // A source may mean to take a value away. An edit that comes in with it may not.
     const keepsValues = cause !== "call" && filesDiffer(earlier, later);
     const changed = yield* comparing(core, earlier, later, keepsValues);
-    warnOfHiddenSchemas(later);
-    if (remote.length > 0) lintSources(later.catalog);
+    lintSources(later.catalog, later.schemas, remote);
     core.install(later);
     core.observer?.reloaded();
     this.#writeCaches(remote.filter(({ content }, index) => content !== earlier.load.remote[index]?.content));

@@ -1,8 +1,8 @@
-import { lintCall, lintCatalog, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
+import { lintCall, lintCatalog, linter, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
 import type { CodeDocument, SkippedDocument } from "../load/documents.js";
-import { explainAbsence } from "../resolve/absence.js";
 import { Catalog } from "../resolve/catalog.js";
-import { isPromptIn, type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
+import { explainAbsence, isPromptIn } from "../resolve/is-prompt.js";
+import { type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
 import { SchemaRegistry } from "../resolve/schemas.js";
 import { type Engine, Environment, keptEnvironment } from "../runtime/environment.js";
@@ -97,17 +97,20 @@ export class LoadedSnapshot implements Snapshot {
     this.timeZone = options.timeZone;
     this.tokenizer = options.tokenizer;
     this.validators = [...(options.validators ?? [])];
-    this.brokenData = load.documents.flatMap((one) => (one.kind === "skipped" && one.broken) || []);
-    this.secretValues = load.documents.flatMap((document) =>
-      document.kind === "settings" && document.tier === "secret" ? secretTexts(document.data) : [],
-    );
+    this.brokenData = load.documents
+      .filter((one) => one.kind === "skipped")
+      .flatMap(({ broken }) => broken ?? []);
+    this.secretValues = load.documents
+      .filter((one) => one.kind === "settings")
+      .flatMap(({ tier, data }) => (tier === "secret" ? secretTexts(data) : []));
   }
 
   /** Indexes what was read, over what code has registered. */
   static *of(load: Load, registered: readonly CodeDocument[], owner: Owner): Work<LoadedSnapshot> {
     const { options, onError, files, confined = (document) => document } = load.platform;
-    const catalog = new Catalog({ limits: limitsOf(options), warn: load.warn }, onError);
-    yield* catalog.index([...registered.map((one) => confined(one)), ...load.documents]);
+    const documents = [...registered.map((one) => confined(one)), ...load.documents];
+    const catalog = new Catalog(documents, limitsOf(options), load.warn, linter);
+    yield* catalog.index(onError);
     lintCatalog(catalog);
     catalog.addOptions(options, files);
     return new LoadedSnapshot(load, catalog, owner);

@@ -1,6 +1,6 @@
 import {
+  type CodeDocument,
   type Document,
-  type LoadContext,
   type ModuleDocument,
   type NamedFiles,
   type OnError,
@@ -16,17 +16,17 @@ import { DEFAULT_SECTION, namespacesAround } from "../shared/names.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
-import { checkSections } from "./check-sections.js";
-import { classify, discoverPlainNames, hasFilePerSection, type Reading } from "./classify.js";
-import { type Contents, readContents } from "./contents.js";
-import { dataEntries } from "./data-files.js";
+import { checkSections, classify, discoverPlainNames, hasFilePerSection, type Reading } from "./classify.js";
+import { dataTables } from "./data-files.js";
 import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
 import { KnownNames, partsOf } from "./known-names.js";
-import type { ReadContext } from "./raw-table.js";
-import { entryOf, entryOfCode, entryOfText } from "./read-table.js";
-import type { Entry, Layer, LayerTable } from "./tables.js";
+import type { Lint } from "./lint-stages.js";
+import { parentsAmong } from "./parents.js";
+import { wholeOf } from "./raw-table.js";
+import { entryOf, entryOfText } from "./read-table.js";
+import { allTables, type Entry, type Item, type Layer, type LayerTable } from "./tables.js";
 import { Tracker } from "./tracker.js";
-import { type Found, walk } from "./walk.js";
+import { type PlacedTable, walk } from "./walk.js";
 
 /** How one file was read. */
 export interface FileReport {
@@ -37,190 +37,205 @@ export interface FileReport {
   readonly reason?: string;
 }
 
+/** All that a catalog holds, with every file read. */
+export interface Contents {
+  /** Those of every section, in load order for each name. */
+  readonly all: readonly LayerTable[];
+  /** By prompt or namespace, without the shared variables. */
+  readonly byTarget: ReadonlyMap<string, readonly LayerTable[]>;
+  /** The entries that cannot be read. */
+  readonly failures: readonly { readonly entry: Entry; readonly error: unknown }[];
+  /** The sections that any file has, front matter included. */
+  readonly sections: ReadonlySet<string>;
+  /** The names that some table extends. */
+  readonly parents: ReadonlySet<string>;
+}
+
+/** A document that is a prompt by itself. */
+export type Text = TextDocument | CodeDocument;
+
 /** So many documents are indexed between two chances to pause. */
 const BATCH = 256;
 
-type Text = Pick<TextDocument, "name" | "source" | "section"> & Partial<Pick<TextDocument, "read">>;
+function sectionOf(part: Text | PlacedTable): string {
+  if ("placement" in part) return part.placement.section;
+  return part.kind === "text" ? part.section : DEFAULT_SECTION;
+}
 
-/** Everything that one load found, indexed by name. It reads a text file only when an entry is expanded. */
+/** The documents of one load, indexed by name. Of a text file it notes only the name, until the prompt is used. */
 export class Catalog {
   readonly names = new KnownNames();
   /** Those that settings files and file names have. Front matter may have more. */
   readonly sections = new Set<string>();
   /** The blocks whose names do not say so. */
   readonly blocks = new Set<string>();
-  readonly files: FileReport[] = [];
   readonly schemaFiles: SettingsDocument[] = [];
   readonly schemaModules: ModuleDocument[] = [];
-  readonly secrets: Found[] = [];
+  readonly secrets: PlacedTable[] = [];
   readonly environment: EnvironmentSetting[] = [];
   /** What each settings file was taken for. */
   readonly readings = new Map<SettingsDocument, Reading>();
+  /** What settings files say of each prompt and mixin. */
+  readonly tables = new Map<string, PlacedTable[]>();
   readonly options: Record<"defaults" | "variables", readonly Entry[]> = { defaults: [], variables: [] };
-  readonly context: ReadContext;
-  readonly limits: Limits;
-  readonly #onError: OnError | undefined;
+  readonly tracker = new Tracker();
+  readonly warn: Warn;
+  readonly lint: Lint;
+  /** By prompt or mixin, in load order. */
+  readonly #parts = new Map<string, (Text | PlacedTable)[]>();
+  /** By namespace or prompt, the `defaults`, `overrides` and `variables` that cover it. */
+  readonly #shared = new Map<string, Item[]>();
+  // A project may have thousands of data files or environments, which a look-up must not pass over.
+  readonly #sharedByLayer = new Map<string, Item[]>();
+  readonly #tablesBySection = new Map<string, PlacedTable[]>();
+  // These are filled on demand.
   readonly #entries = new Map<string, Entry[]>();
-  readonly #shared = new Map<string, Entry[]>();
-  /** By layer and scope, so that resolving a prompt does not pass over every data file. */
-  readonly #sharedByLayer = new Map<string, Entry[]>();
-  readonly tables = new Map<string, Found[]>();
-  readonly #tablesBySection = new Map<string, Found[]>();
   readonly #texts = new Map<string, Text[]>();
   readonly #namesOfTexts = once(
-    () => new Map([...this.#texts.values()].flat().map(({ source, name }) => [source, name])),
+    () => new Map(this.documents.flatMap((one) => (one.kind === "text" ? [[one.source, one.name]] : []))),
   );
-
-  readonly tracker = new Tracker();
+  readonly #files = once(() => this.documents.flatMap((document) => this.#reportOf(document) ?? []));
   #contents: Contents | undefined;
 
-  constructor({ limits, warn }: LoadContext, onError?: OnError) {
-    this.#onError = onError;
-    this.limits = limits;
-    this.context = {
-      warn: (...warning) => {
-        this.tracker.noteWarning();
-        warn(...warning);
-      },
-      isOwnText: (prompt, source) => this.#texts.get(prompt)?.some((text) => text.source === source) ?? false,
+  constructor(
+    /** In load order. */
+    readonly documents: readonly Document[],
+    readonly limits: Limits,
+    warn: Warn,
+    linter: (warn: Warn) => Lint,
+  ) {
+    this.warn = (...warning) => {
+      this.tracker.noteWarning();
+      warn(...warning);
     };
+    this.lint = linter(this.warn);
   }
 
   /** Decides what each document means. Call it once. */
-  *index(documents: readonly Document[]): Work {
-    const { limits, readings } = this;
-    const { warn } = this.context;
-    yield* this.#classify(documents, warn);
-    const data = [...readings]
-      .filter(([, { as }]) => as === "data" || as === "variables")
-      .map(([document]) => document);
-    const fromData = dataEntries(data, warn, this.#onError);
+  *index(onError: OnError | undefined): Work {
+    yield* this.#classify(onError);
+    const fromData = dataTables(this, onError);
     const privateData = fromData.filter(({ tier }) => tier !== "shared");
-    for (const entry of fromData) if (entry.tier === "shared") this.#addShared(entry);
+    for (const table of fromData) if (table.tier === "shared") this.#addShared(table);
 
-    for (const [index, document] of documents.entries()) {
-      if (index % BATCH === 0) yield;
-      const { source, loader } = document;
-      // `variables.local.yaml` overrides all shared settings, a release's too.
-      for (const entry of privateData) if (entry.source === source) this.#addShared(entry);
-      if (document.kind === "text") {
-        remember(this.#texts, document.name, () => []).push(document);
-        this.#add(entryOfText(document, this.context));
-        this.files.push({ source, loader, as: "prompt" });
-      } else if (document.kind === "code") {
-        remember(this.#texts, document.name, () => []).push({
-          name: document.name,
-          source,
-          section: DEFAULT_SECTION,
-        });
+    let count = 0;
+    for (const document of this.documents) {
+      if (count++ % BATCH === 0) yield;
+      if (document.kind === "text") this.#add(document.name, document);
+      else if (document.kind === "code") {
+        this.#add(document.name, document);
         if (document.isBlock) this.blocks.add(document.name);
-        this.#add(entryOfCode(document, this.context, limits));
       } else if (document.kind === "settings") {
-        const reading = readings.get(document);
-        if (reading) yield* this.#addSettings(document, reading);
-      } else if (document.kind === "module") {
-        this.schemaModules.push(document);
-        this.files.push({ source, loader, as: "schema" });
-      } else if (document.kind === "skipped")
-        this.files.push({ source, loader, as: "skipped", reason: document.reason });
-      else this.environment.push(...matchVariable(document, this.names, warn));
+        // `variables.local.yaml` overrides all shared settings, a release's too.
+        for (const table of privateData) if (table.source === document.source) this.#addShared(table);
+        yield* this.#addSettings(document, onError);
+      } else if (document.kind === "module") this.schemaModules.push(document);
+      else if (document.kind === "variable") this.environment.push(...matchVariable(document, this));
     }
-    checkSections(this, this.#onError);
+    checkSections(this, onError);
+  }
+
+  *#classify(onError: OnError | undefined): Work {
+    const { names, readings } = this;
+    const settings: SettingsDocument[] = [];
+    for (const document of this.documents) {
+      if (document.kind === "text" || document.kind === "code") names.add(document.name);
+      else if (document.kind === "settings") settings.push(document);
+    }
+    for (const document of settings) discoverPlainNames(document, names);
+    yield;
+    const isFilePerSection = hasFilePerSection(settings);
+    for (const document of settings)
+      orReport(onError, () => readings.set(document, classify(document, this, isFilePerSection)));
+    for (const { roots } of readings.values())
+      for (const { table, name } of roots) names.discover(table, name);
+    yield;
+  }
+
+  #add(name: string, part: Text | PlacedTable): void {
+    const parts = this.#parts.get(name);
+    if (parts) parts.push(part);
+    else this.#parts.set(name, [part]);
+    this.sections.add(sectionOf(part));
+  }
+
+  #addShared(item: Item): void {
+    remember(this.#shared, item.target, () => []).push(item);
+    remember(this.#sharedByLayer, `${item.layer} ${item.target}`, () => []).push(item);
+    this.sections.add(item.section);
+  }
+
+  *#addSettings(document: SettingsDocument, onError: OnError | undefined): Work {
+    const reading = this.readings.get(document);
+    if (reading?.as === "schema") this.schemaFiles.push(document);
+    for (const root of reading?.roots ?? []) {
+      this.sections.add(root.section);
+      for (const placed of orReport(onError, () => walk(document, root, this)) ?? []) {
+        const { target, section } = placed.placement;
+        if (placed.role === "secrets") this.secrets.push(placed);
+        else if (placed.role === "shared") this.#addShared(entryOf(placed, this));
+        else {
+          remember(this.tables, target, () => []).push(placed);
+          remember(this.#tablesBySection, `${section}\0${target}`, () => []).push(placed);
+          this.#add(target, placed);
+        }
+        yield;
+      }
+    }
   }
 
   /** The options `defaults` and `variables`, which may name `files`. */
   addOptions({ defaults, variables }: { defaults?: Table; variables?: unknown }, files: NamedFiles): void {
-    const entriesOf = (layer: "defaults" | "variables", table: Table | undefined): Entry[] => {
-      if (table === undefined) return [];
+    const add = (layer: "defaults" | "variables", table: Table): void => {
       const settings = { ...settingsInCode("option", `options.${layer}`, table), files };
       checkBounds(settings, this.limits);
-      return [
-        entryOf(
-          { settings, path: [], table, placement: { layer, target: "", section: DEFAULT_SECTION } },
-          this.context,
-        ),
+      this.options[layer] = [
+        entryOf(wholeOf(settings, { layer, target: "", section: DEFAULT_SECTION }), this),
       ];
     };
-    this.options.defaults = entriesOf("defaults", defaults);
-    this.options.variables = entriesOf("variables", variables ? { variables } : undefined);
+    if (defaults) add("defaults", defaults);
+    if (variables) add("variables", { variables });
   }
 
-  /** Reads every entry, once. */
-  *reading(): Work<Contents> {
-    const { defaults, variables } = this.options;
-    this.#contents ??= yield* readContents([...defaults, ...variables, ...this.allEntries()], this);
-    return this.#contents;
+  #reportOf(document: Document): FileReport | undefined {
+    const { kind, source, loader, tier } = document;
+    if (kind === "text") return { source, loader, as: "prompt" };
+    if (kind === "module") return { source, loader, as: "schema" };
+    if (kind === "skipped") return { source, loader, as: kind, reason: document.reason };
+    const reading = kind === "settings" && this.readings.get(document);
+    if (!reading) return undefined;
+    const as = reading.as === "data" && reading.roots.length > 0 ? "settings" : reading.as;
+    return { source, loader, as: tier === "secret" ? "secrets" : as };
   }
 
-  get contents(): Contents {
-    return finish(this.reading());
+  get files(): readonly FileReport[] {
+    return this.#files();
   }
 
-  /** Every table, for a tool that cannot do without one. */
-  requireAll(): readonly LayerTable[] {
-    const { all, failures } = this.contents;
-    if (failures[0]) throw failures[0].error;
-    return all;
+  /** The names of prompts and mixins. */
+  targets(): string[] {
+    return [...this.#parts.keys()];
   }
 
   /** Whether a prompt or mixin has this name. */
   has(name: string): boolean {
     this.tracker.noteName(name);
-    return this.#entries.has(name);
+    return this.#parts.has(name);
   }
 
-  *#classify(documents: readonly Document[], warn: Warn): Work {
-    const settings = documents.filter((document) => document.kind === "settings");
-    for (const document of documents)
-      if (document.kind === "text" || document.kind === "code") this.names.add(document.name);
-    for (const document of settings) discoverPlainNames(document, this.names);
-    yield;
-    const { readings } = this;
-    const isFilePerSection = hasFilePerSection(settings);
-    for (const document of settings)
-      orReport(this.#onError, () =>
-        readings.set(document, classify(document, this.names, isFilePerSection, warn)),
-      );
-    for (const { roots } of readings.values())
-      for (const { table, name } of roots) this.names.discover(table, name);
-    yield;
+  /** Whether a file or table outside any environment is written for a name. */
+  hasDefault(name: string): boolean {
+    return this.#parts.get(name)?.some((part) => sectionOf(part) === DEFAULT_SECTION) ?? false;
   }
 
-  #add(entry: Entry): void {
-    remember(this.#entries, entry.target, () => []).push(entry);
-    this.sections.add(entry.section);
-  }
-
-  #addShared(entry: Entry): void {
-    remember(this.#shared, entry.target, () => []).push(entry);
-    remember(this.#sharedByLayer, `${entry.layer} ${entry.target}`, () => []).push(entry);
-    this.sections.add(entry.section);
-  }
-
-  *#addSettings(document: SettingsDocument, reading: Reading): Work {
-    const { source, loader, tier } = document;
-    const as = reading.as === "data" && reading.roots.length > 0 ? "settings" : reading.as;
-    this.files.push({ source, loader, as: tier === "secret" ? "secrets" : as });
-    if (reading.as === "schema") this.schemaFiles.push(document);
-    for (const root of reading.roots) {
-      this.sections.add(root.section);
-      for (const found of orReport(this.#onError, () =>
-        walk(document, root, this.names, this.context.warn),
-      ) ?? []) {
-        if (found.role === "secrets") this.secrets.push(found);
-        else if (found.role === "shared") this.#addShared(entryOf(found, this.context));
-        else {
-          remember(this.tables, found.placement.target, () => []).push(found);
-          remember(
-            this.#tablesBySection,
-            `${found.placement.section}\0${found.placement.target}`,
-            () => [],
-          ).push(found);
-          this.#add(entryOf(found, this.context));
-        }
-        yield;
-      }
-    }
+  entriesOf(name: string): readonly Entry[] {
+    const parts = this.has(name) && this.#parts.get(name);
+    if (!parts) return [];
+    return remember(this.#entries, name, () =>
+      parts.map((part) =>
+        "placement" in part ? entryOf(part, this) : entryOfText(part, sectionOf(part), this),
+      ),
+    );
   }
 
   /** What settings files say of a name in some sections, or in all. */
@@ -229,32 +244,29 @@ export class Catalog {
     return (tables ?? this.tables.get(name) ?? []).flatMap(({ table }) => partsOf(table, sections));
   }
 
-  /** The names of prompts and mixins. */
-  targets(): string[] {
-    return [...this.#entries.keys()];
-  }
-
-  entriesOf(name: string): readonly Entry[] {
-    this.tracker.noteName(name);
-    return this.#entries.get(name) ?? [];
+  /** A name's text files and classes in some sections, or in all. */
+  textsOf(name: string, sections?: readonly string[]): readonly Text[] {
+    const parts = this.#parts.get(name);
+    const texts = parts ? remember(this.#texts, name, () => parts.filter((part) => "kind" in part)) : [];
+    return sections ? texts.filter((text) => sections.includes(sectionOf(text))) : texts;
   }
 
   /** The text file that takes a scanned file's place in these sections, as `a@production.md` does that of `a.md`. */
   textOver(source: string, sections: readonly string[]): Text | undefined {
     const name = this.#namesOfTexts().get(source);
-    const namesakes = (name !== undefined && this.has(name) && this.#texts.get(name)) || [];
-    const active = sections.flatMap((section) => namesakes.filter((text) => text.section === section));
+    if (name === undefined || !this.has(name)) return undefined;
+    const active = sections.flatMap((section) => this.textsOf(name, [section]));
     return active.slice(0, -1).some((text) => text.source === source) ? active.at(-1) : undefined;
   }
 
   /** The default section's tables of plain values, which do nothing unless a prompt extends them. */
-  mixins(): Found[] {
+  mixins(): PlacedTable[] {
     const tables = [...this.tables.values()].flat();
     return tables.filter(({ role, placement }) => role === "mixin" && placement.section === DEFAULT_SECTION);
   }
 
   /** The `defaults`, `overrides` or `variables` that cover a prompt, outer namespaces first. */
-  sharedFor(layer: Layer, name: string): readonly Entry[] {
+  sharedFor(layer: Layer, name: string): readonly Item[] {
     // What stands in a prompt's own table covers it, but not its shared variables: those are its own.
     const scopes = layer === "variables" ? namespacesAround(name) : [...namespacesAround(name), name];
     const lists = scopes
@@ -269,17 +281,44 @@ export class Catalog {
     const hasOwn = (scope: string): boolean =>
       this.#sharedByLayer.has(`variables ${scope}`) ||
       this.environment.some(({ kind, target }) => kind === "variables" && target === scope);
-    return (
-      [...namespacesAround(namespace), namespace].findLast((scope) => scope === "" || hasOwn(scope)) ?? ""
-    );
+    return [...namespacesAround(namespace), namespace].findLast(hasOwn) ?? "";
   }
 
-  allEntries(): Entry[] {
-    return [...this.#shared.values(), ...this.#entries.values()].flat();
+  /** All but the options. */
+  *allEntries(): Iterable<Item> {
+    for (const items of this.#shared.values()) yield* items;
+    for (const name of this.#parts.keys()) yield* this.entriesOf(name);
   }
 
-  /** A name's text files in these sections. */
-  textsOf(name: string, sections: readonly string[]): Text[] {
-    return this.#texts.get(name)?.filter(({ section }) => sections.includes(section)) ?? [];
+  /** Reads every entry, once. */
+  *reading(): Work<Contents> {
+    if (this.#contents) return this.#contents;
+    const all: LayerTable[] = [];
+    const byTarget = new Map<string, LayerTable[]>();
+    const failures: Contents["failures"][number][] = [];
+    const sections = new Set(this.sections);
+    for (const items of [this.options.defaults, this.options.variables, this.allEntries()]) {
+      for (const item of items) {
+        for (const table of allTables([item], (error, entry) => failures.push({ entry, error }))) {
+          all.push(table);
+          sections.add(table.section);
+          if (table.layer !== "variables") remember(byTarget, table.target, () => []).push(table);
+        }
+        yield;
+      }
+    }
+    this.#contents = { all, byTarget, failures, sections, parents: parentsAmong(this, all) };
+    return this.#contents;
+  }
+
+  get contents(): Contents {
+    return finish(this.reading());
+  }
+
+  /** Every table, for a tool that cannot do without one. */
+  requireAll(): readonly LayerTable[] {
+    const { all, failures } = this.contents;
+    if (failures[0]) throw failures[0].error;
+    return all;
   }
 }

@@ -1,10 +1,11 @@
-import type { SettingsDocument } from "../load/documents.js";
+import type { OnError, SettingsDocument } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { hasTemplate, isModelSetting, STRUCTURE_KEYS, valueFor } from "../shared/keys.js";
+import { hasTemplate, isModelSetting, STRUCTURE_KEYS, USUAL_SECTIONS, valueFor } from "../shared/keys.js";
 import { DEFAULT_SECTION, joinName, keyId, normalizeSection } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
+import type { Catalog } from "./catalog.js";
 import { declaresPrompt, KnownNames } from "./known-names.js";
+import { namesExtendedBySettings } from "./parents.js";
 import { hasDefaultSection, isUsualSection, sectionWithin } from "./read-variables.js";
 
 /** A table at which the walk through a settings file starts. */
@@ -45,6 +46,14 @@ function topTables({ data }: SettingsDocument): [string, Table][] {
   );
 }
 
+/** The top-level keys that hold a value, and so are no section. */
+function looseKeys({ data }: SettingsDocument): string[] {
+  const entries = Object.entries(isTable(data) ? data : {});
+  return entries.flatMap(([key, value]) =>
+    isTable(value) || value === null || key === "$schema" ? [] : key,
+  );
+}
+
 /** Adds the names that a file declares whatever the other files hold. */
 export function discoverPlainNames(document: SettingsDocument, names: KnownNames): void {
   if (document.role === "variables" || isSchemaFile(document)) return;
@@ -60,7 +69,7 @@ export function discoverPlainNames(document: SettingsDocument, names: KnownNames
 }
 
 /** Whether a top-level table can only be a section, or a prompt. */
-function holdsSettings(
+export function holdsSettings(
   { namespace }: SettingsDocument,
   key: string,
   table: Table,
@@ -111,7 +120,7 @@ function sectionsInData(document: SettingsDocument, names: KnownNames, isFilePer
     : [];
 }
 
-export function missingSection(document: SettingsDocument, key: string, table: Table): LoadError {
+function missingSection(document: SettingsDocument, key: string, table: Table): LoadError {
   const [only, ...others] = Object.keys(table);
   const path = only !== undefined && others.length === 0 && isTable(table[only]) ? [key, only] : [key];
   return new LoadError(`[${path.join(".")}] has no section, so "${key}" would be taken for an environment.`, {
@@ -120,7 +129,7 @@ export function missingSection(document: SettingsDocument, key: string, table: T
   });
 }
 
-function rootOf(document: SettingsDocument, key: string, table: Table, names: KnownNames, warn: Warn): Root {
+function rootOf(document: SettingsDocument, key: string, table: Table, { names, lint }: Catalog): Root {
   const { namespace } = document;
   const section: Root = { section: normalizeSection(key), name: namespace, path: [key], table };
   if (isUsualSection(key, table)) return section;
@@ -132,24 +141,7 @@ function rootOf(document: SettingsDocument, key: string, table: Table, names: Kn
     return { section: document.section, name, path: [key], table };
   }
   if (isKnown) throw missingSection(document, key, table);
-  const mayBeData = document.role === "settings or data" && !holdsSettings(document, key, table, names);
-  if (mayBeData) {
-    warn(
-      "PROMPT_TAKEN_AS_WRITTEN",
-      `This file is taken as settings, with "${key}" as an environment, and not as data.`,
-      {
-        at: document.locate([key]),
-        remedy:
-          'If it is data, put all of it under one key. If it is settings, put these values under "defaults".',
-      },
-    );
-  }
-  if (section.section === "global") {
-    warn("PROMPT_TAKEN_AS_WRITTEN", '"global" is an environment like any other here.', {
-      at: document.locate([key]),
-      remedy: "To force values on every prompt, use [default.overrides].",
-    });
-  }
+  lint("section", document, key, table, names);
   return section;
 }
 
@@ -161,25 +153,14 @@ export function holdsModelSettingBelow(table: Table): boolean {
 }
 
 /** A file that is named, and has no sign of settings, gives variables. Those of its tables that may be sections are both. */
-function readListed(document: SettingsDocument, names: KnownNames, warn: Warn): Reading | undefined {
+function readListed(document: SettingsDocument, catalog: Catalog): Reading | undefined {
   const { data, loader, namespace, tier } = document;
-  const tables = topTables(document);
-  const plain = Object.entries(isTable(data) ? data : {}).filter(
-    ([key, value]) => !isTable(value) && value !== null && key !== "$schema",
-  );
-  const hasValues = plain.length > 0 || Array.isArray(data);
+  const { names } = catalog;
+  const [tables, loose] = [topTables(document), looseKeys(document)];
+  const hasValues = loose.length > 0 || Array.isArray(data);
   if (tier === "secret" || !isData(document, names)) return undefined;
   if (!hasValues && (tables.length === 0 || !["json", "yaml"].includes(loader))) return undefined;
-  for (const [key] of plain.filter(([one]) => isModelSetting(keyId(one)))) {
-    warn(
-      "PROMPT_TAKEN_AS_WRITTEN",
-      `"${key}" stands outside any section, so it is a variable and not config.`,
-      {
-        at: document.locate([key]),
-        remedy: `If it is config for every prompt, move it under [${DEFAULT_SECTION}].`,
-      },
-    );
-  }
+  for (const key of loose) catalog.lint("looseKey", document, key, true);
   const isTaken = (key: string): boolean =>
     STRUCTURE_KEYS.has(keyId(key)) || names.has(names.child(namespace, key));
   const sections = tables.filter(
@@ -189,34 +170,24 @@ function readListed(document: SettingsDocument, names: KnownNames, warn: Warn): 
       SHORT_SECTION.test(normalizeSection(key)) ||
       (!hasValues && !isTaken(key)),
   );
-  return { as: "data", roots: rootsOf(document, sections, names, warn) };
+  return { as: "data", roots: rootsOf(document, sections, catalog) };
 }
 
-function rootsOf(
-  document: SettingsDocument,
-  tables: [string, Table][],
-  names: KnownNames,
-  warn: Warn,
-): Root[] {
-  const roots = tables.map(([key, table]) => rootOf(document, key, table, names, warn));
+function rootsOf(document: SettingsDocument, tables: [string, Table][], catalog: Catalog): Root[] {
+  const roots = tables.map(([key, table]) => rootOf(document, key, table, catalog));
   // A file for one environment gives it both its default section and that environment's own, which must win.
   const rank = ({ section }: Root): number =>
     Number(document.role === "included" && section === document.section);
-  return (document.section === DEFAULT_SECTION ? roots : roots.sort((a, b) => rank(a) - rank(b))).flatMap(
-    (root) => {
-      const section = sectionWithin(document.section, root.section);
-      return section === undefined ? [] : { ...root, section };
-    },
-  );
+  if (document.section !== DEFAULT_SECTION) roots.sort((a, b) => rank(a) - rank(b));
+  return roots.flatMap((root) => {
+    const section = sectionWithin(document.section, root.section);
+    return section === undefined ? [] : { ...root, section };
+  });
 }
 
 /** Decides what a parsed file is, and where its tables belong. */
-export function classify(
-  document: SettingsDocument,
-  names: KnownNames,
-  isFilePerSection: boolean,
-  warn: Warn,
-): Reading {
+export function classify(document: SettingsDocument, catalog: Catalog, isFilePerSection: boolean): Reading {
+  const { names } = catalog;
   const { data, role } = document;
   if (role === "variables") return { as: "variables", roots: [] };
   if (isSchemaFile(document)) return { as: "schema", roots: [] };
@@ -224,7 +195,7 @@ export function classify(
   if (whole) return { as: "prompt", roots: [whole] };
   if (role === "settings or data" && isData(document, names))
     return { as: "data", roots: sectionsInData(document, names, isFilePerSection) };
-  const listed = (role === "listed" || role === "included") && readListed(document, names, warn);
+  const listed = (role === "listed" || role === "included") && readListed(document, catalog);
   if (listed) return listed;
   if (!isTable(data)) {
     throw new LoadError(`A settings file must hold a table, but this one holds ${kindOf(data)}.`, {
@@ -241,16 +212,24 @@ export function classify(
       },
     );
   }
-  for (const key of Object.keys(data).filter(
-    (top) => !isTable(data[top]) && data[top] !== null && top !== "$schema",
-  )) {
-    warn("PROMPT_IGNORED", `"${key}" stands outside any section, and is not used.`, {
-      at: document.locate([key]),
-      remedy:
-        document.tier === "secret"
-          ? `Move it under [${DEFAULT_SECTION}.secrets].`
-          : `Move it under [${DEFAULT_SECTION}] if it is config for every prompt, or [${DEFAULT_SECTION}.variables] if it is data.`,
-    });
+  for (const key of looseKeys(document)) catalog.lint("looseKey", document, key, false);
+  return { as: "settings", roots: rootsOf(document, topTables(document), catalog) };
+}
+
+/** A section named like a mixin, or like a name that a later file declares, can only be seen once all is indexed. */
+export function checkSections(catalog: Catalog, onError: OnError | undefined): void {
+  const extended = namesExtendedBySettings(catalog);
+  const isTaken = (name: string): boolean =>
+    name !== "" && (catalog.names.has(name) || catalog.has(name) || extended.has(name));
+  for (const [document, reading] of catalog.readings) {
+    if (reading.as === "data" && document.role === "settings or data") continue;
+    for (const { section, name, path, table } of reading.roots) {
+      const [key] = path;
+      if (key === undefined || name !== document.namespace || USUAL_SECTIONS.has(section)) continue;
+      if (!isTaken(joinName(name, key)) || (reading.as === "data" && !holdsModelSettingBelow(table)))
+        continue;
+      if (!onError) throw missingSection(document, key, table);
+      onError(missingSection(document, key, table));
+    }
   }
-  return { as: "settings", roots: rootsOf(document, topTables(document), names, warn) };
 }

@@ -1,72 +1,43 @@
 import type { Settings, VariableDocument } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
 import { ConfigValueError, withFacts } from "../shared/errors.js";
-import { RESERVED_KEYS, TEXT_KEYS } from "../shared/keys.js";
+import { TEXT_KEYS } from "../shared/keys.js";
 import { DEFAULT_SECTION, keyId, namespacesAround } from "../shared/names.js";
-import { isTypoOf } from "../shared/suggest.js";
 import { kindOf, leavesOf, tableWith } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
 import { chooseCast, expectedOf, mergeCast } from "./casts.js";
 import type { Catalog } from "./catalog.js";
 import { type EnvironmentSetting, placeOfVariable } from "./environment-variables.js";
+import type { Lint } from "./lint-stages.js";
 import { Computed, writeMarks } from "./marks.js";
 import { type Cell, type Cells, holdsSecret, liveCell, liveCells, merge, plainValue } from "./merge.js";
+import { wholeOf } from "./raw-table.js";
 import { entryOf } from "./read-table.js";
 import { type LayerTable, type Placement, tablesIn } from "./tables.js";
 
-function warnOfNearKey(
-  { variable }: VariableDocument,
-  written: string,
-  cells: Cells | undefined,
-  warn: Warn,
-): void {
-  // Short keys such as `top_p` and `top_k` are one letter apart by design.
-  const id = keyId(written);
-  const meant =
-    id.length > 4 && !RESERVED_KEYS.has(id) && liveCells(cells).find(({ key }) => isTypoOf(id, keyId(key)));
-  if (meant)
-    warn("PROMPT_TAKEN_AS_WRITTEN", `${variable} adds a new key.`, {
-      remedy: `Did you mean "${meant.key}"?`,
-    });
-}
-
 /** The keys as the prompt spells them, and the cell that is there already. */
 function follow(
-  { document }: EnvironmentSetting,
+  document: VariableDocument,
   path: readonly string[],
   top: Cells,
-  warn: Warn,
+  lint: Lint,
 ): [string[], Cell | undefined] {
   const keys: string[] = [];
   let cell: Cell | undefined;
   for (const written of path) {
     if (cell && !cell.children && cell.value !== null) {
-      const error = new ConfigValueError(
-        `It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`,
-        {
-          at: document.at,
-          remedy: `Set "${cell.key}" as a whole.`,
-        },
-      );
+      const problem = `It sets a key inside "${cell.key}", which is ${kindOf(cell.value)}.`;
+      const error = new ConfigValueError(problem, {
+        at: document.at,
+        remedy: `Set "${cell.key}" as a whole.`,
+      });
       throw withFacts(error, { subject: cell.key });
     }
     const cells = keys.length === 0 ? top : cell?.children;
     cell = liveCell(cells, written) ?? liveCells(cells).find(({ key }) => keyId(key) === keyId(written));
-    if (!cell) warnOfNearKey(document, written, cells, warn);
+    if (!cell) lint("newKey", document, written, cells);
     keys.push(cell?.key ?? (written === written.toUpperCase() ? written.toLowerCase() : written));
   }
   return [keys, cell];
-}
-
-/** An unset `$X` in a deployment file gives an empty value, which nobody meant. */
-function reportEmpty({ document }: EnvironmentSetting, keys: readonly string[], catalog: Catalog): void {
-  const problem = `${document.variable} is empty, and would make "${keys.join(".")}" empty.`;
-  const context = {
-    at: placeOfVariable(document),
-    remedy: "Unset it, or set it to @str if empty text is meant.",
-  };
-  if (keys.join() === "template") throw new ConfigValueError(problem, context);
-  catalog.context.warn("PROMPT_TAKEN_AS_WRITTEN", problem.replace("would make", "makes"), context);
 }
 
 function hasVariable(cells: Cells, name: string): boolean {
@@ -95,7 +66,7 @@ function tablesOf(
   const [first = "", name = ""] = path;
   // A prompt's variable that takes the place of a shared one takes its spelling and type too.
   const isShared = keyId(first) === "variables" && !hasVariable(cells, name) && hasVariable(shared(), name);
-  const [keys, cell] = follow(setting, path, isShared ? shared() : cells, catalog.context.warn);
+  const [keys, cell] = follow(document, path, isShared ? shared() : cells, catalog.lint);
   const isText = keys.length === 1 && TEXT_KEYS.has(keys[0] ?? "");
   const existing = isText ? "" : cell && plainValue(cell);
   const merging = isText ? undefined : mergeCast(document.value, existing);
@@ -113,8 +84,16 @@ function tablesOf(
       },
     );
   }
-  if (document.value.trim() === "") reportEmpty(setting, keys, catalog);
+  // An unset `$X` in a deployment file gives an empty value, which nobody meant.
+  if (document.value.trim() === "" && keys.join() === "template") {
+    throw new ConfigValueError(`${document.variable} is empty, and would make "template" empty.`, {
+      at: placeOfVariable(document),
+      remedy: "Unset it, or set it to @str if empty text is meant.",
+    });
+  }
+  catalog.lint("override", document, keys);
   const { loader, source } = document;
+  const tier = isSecret ? "secret" : "local";
   const placement: Placement = {
     layer: kind === "overrides" ? kind : "environment",
     target,
@@ -122,11 +101,15 @@ function tablesOf(
   };
   // A prompt's own variable hides the shared one, so that is copied for `@merge` to add to.
   const entries = (merging && isShared && cell ? [writeMarks(existing), value] : [value]).map((one) => {
-    const table = tableWith(keys, one);
-    const tier = isSecret ? "secret" : "local";
-    const settings: Settings = { loader, source, tier, data: table, locate: () => document.at };
+    const settings: Settings = {
+      loader,
+      source,
+      tier,
+      data: tableWith(keys, one),
+      locate: () => document.at,
+    };
     checkBounds(settings, catalog.limits);
-    return entryOf({ settings, path: [], table, placement }, catalog.context);
+    return entryOf(wholeOf(settings, placement), catalog);
   });
   return tablesIn([DEFAULT_SECTION], entries).map((item) => ({ ...item, layer: "environment" }));
 }

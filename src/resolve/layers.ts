@@ -1,14 +1,13 @@
 import type { Split } from "../runtime/resolved.js";
 import { remedyForVariant, unknownVariant } from "../runtime/variants.js";
-import { ConfigValueError, PromptError, withFacts } from "../shared/errors.js";
+import { ConfigValueError, withFacts } from "../shared/errors.js";
 import { BoundedMap, once, remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, normalizeSegment, sectionsOf } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
+import { inBothSpellings } from "./data-files.js";
 import { layEnvironment } from "./environment-layer.js";
 import { Ancestry, lineageTables, templateIn } from "./lineage.js";
 import { type Cell, type Cells, liveCell, liveCells, merge, sinceReplaced } from "./merge.js";
-import { deletesTemplate, isRenderable } from "./presence.js";
-import { inBothSpellings } from "./spellings.js";
 import { readSplit } from "./split.js";
 import { type LayerTable, type MergedTemplate, tablesIn } from "./tables.js";
 
@@ -90,11 +89,12 @@ function mergerOf(catalog: Catalog, name: string, env: string): [merger: Merger,
   };
 
   const plain = mergeWith([]);
-  const variants = liveCells(liveCell(plain.cells, "variants")?.children).map(({ key }) => key);
+  const variantCells = liveCell(plain.cells, "variants")?.children;
+  const variants = liveCells(variantCells).map(({ key }) => key);
   const selecting = selectingCell(plain.cells.get("variant"), name, variants);
   const selected = typeof selecting?.value === "string" ? selecting.value : undefined;
   const splitCell = liveCell(plain.cells, "split");
-  const shares = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.context);
+  const shares = splitCell && readSplit(splitCell, variants, isShared(splitCell, name), catalog.lint);
   const isEnded =
     splitCell && selecting && selected !== undefined && outranks(selecting, splitCell, sections);
   const split = isEnded ? undefined : shares;
@@ -103,8 +103,7 @@ function mergerOf(catalog: Catalog, name: string, env: string): [merger: Merger,
     const variant = normalizeSegment(wanted) === DEFAULT_SECTION ? undefined : normalizeSegment(wanted);
     let merged = plain;
     if (variant !== undefined) {
-      if (!liveCell(liveCell(plain.cells, "variants")?.children, variant))
-        throw unknownVariant(name, wanted, variants);
+      if (!liveCell(variantCells, variant)) throw unknownVariant(name, wanted, variants);
       const own = ancestry.derive(
         name,
         ancestry.tablesOf(name, variant),
@@ -138,27 +137,6 @@ export function mergePrompt(catalog: Catalog, name: string, env: string, chosen?
   }
   catalog.tracker.dependOn(made[1]);
   return made[0](chosen);
-}
-
-/** Whether a name has a template in an environment. Its layers are merged only if one may take it away. */
-export function isPromptIn(
-  catalog: Catalog,
-  name: string,
-  env: string,
-  sections: readonly string[] = sectionsOf(env),
-): boolean {
-  if (!isRenderable(catalog, name, sections)) return false;
-  if (!deletesTemplate(catalog, name, sections)) return true;
-  try {
-    const { template, variants } = mergePrompt(catalog, name, env, DEFAULT_SECTION);
-    return (
-      template !== undefined || variants.some((variant) => mergePrompt(catalog, name, env, variant).template)
-    );
-  } catch (error) {
-    // A broken prompt counts, so that using it reports the error.
-    if (error instanceof PromptError) return true;
-    throw error;
-  }
 }
 
 /** The variables that all prompts in a namespace share, under the key `variables`. */

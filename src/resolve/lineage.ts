@@ -1,12 +1,11 @@
 import { LimitError, LoadError, withFacts } from "../shared/errors.js";
 import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
-import { parentRemedy } from "./absence.js";
+
 import type { Catalog } from "./catalog.js";
-import { type Cells, liveCell, merge, sinceReplaced, valueAt } from "./merge.js";
-import { findParent } from "./parents.js";
+import { type Cells, liveCell, merge, sinceReplaced, valueAt, variantTables } from "./merge.js";
+import { findParent, parentRemedy } from "./parents.js";
 import { type LayerTable, type MergedTemplate, type TemplateText, tablesIn } from "./tables.js";
-import { variantTables } from "./variants.js";
 
 /** A prompt's own tables, over its parents. */
 export interface Lineage {
@@ -91,42 +90,30 @@ export class Ancestry {
     const mine = own.map((item) => (inherited ? { ...item, inherited } : item));
     const size = parents.reduce((sum, parent) => sum + parent.size, own.length);
     const { limits } = this.catalog;
-    const at = cells.get("extends")?.from;
+    const from = cells.get("extends")?.from;
     // Parents that share parents double at each generation, and each table costs far more than a value.
-    if (at && size > limits.values / 100) {
+    if (from && size > limits.values / 100)
       throw new LimitError(
         `"${name}" inherits from too many tables.`,
         "values",
         limits,
-        at.locate("extends"),
+        from.locate("extends"),
       );
-    }
     const depth = Math.max(0, ...parents.map((parent) => parent.depth + 1));
-    if (at && depth > limits.depth) throw this.#tooDeep(at);
+    if (from && depth > limits.depth) throw this.#tooDeep(from);
     const tables = [
       ...giving.flatMap(([parent, gives]) => parent.decisive.map((item) => asInherited(item, gives))),
       ...mine,
     ];
     const last = ["template", "raw"].map((key) => tables.findLast(({ values }) => values[key] !== undefined));
     const decisive = tables.filter((table) => last.includes(table));
-    return {
-      parents: giving,
-      own: mine,
-      size,
-      decisive,
-      template: templateIn(merge(tables)),
-      inherited,
-      depth,
-    };
+    const template = templateIn(merge(tables));
+    return { parents: giving, own: mine, size, decisive, template, inherited, depth };
   }
 
   #tooDeep(from: LayerTable): LimitError {
-    return new LimitError(
-      '"extends" goes too many parents deep.',
-      "depth",
-      this.catalog.limits,
-      from.locate("extends"),
-    );
+    const { limits } = this.catalog;
+    return new LimitError('"extends" goes too many parents deep.', "depth", limits, from.locate("extends"));
   }
 
   #parentsOf(name: string, cells: Cells): Lineage[] {

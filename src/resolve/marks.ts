@@ -4,8 +4,8 @@ import { checkBounds } from "../shared/bounds.js";
 import { ConfigValueError, type Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { isTable, mapValues, type Table } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
 import { expectedOf, namedCast } from "./casts.js";
+import type { Lint } from "./lint-stages.js";
 
 // Marks become symbols as settings are read, so that no text from anywhere else can act as one.
 export const DELETE: unique symbol = Symbol("@del");
@@ -19,33 +19,19 @@ export class Computed {
 
 export const LITERAL = "@str ";
 const JINJA = "@jinja ";
-const FOREIGN_MARK =
+/** Our marks and Dynaconf's. */
+export const ANY_MARK =
   /^@(?:int|float|bool|json|none|format|merge|merge_unique|reset|insert|get|read_file|del|replace|jinja)(?:\s|$)/;
 
-export interface MarkContext {
+interface MarkContext {
   readonly settings: Settings;
-  readonly warn: Warn;
+  readonly lint: Lint;
   /** `@jinja` is for config alone: a variable's value is never rendered. */
   readonly isConfig: boolean;
 }
 
 export function replaces(table: Table): boolean {
   return REPLACE in table;
-}
-
-function misplaced(context: MarkContext, path: readonly string[], rule: string): ConfigValueError {
-  return new ConfigValueError(rule, {
-    at: context.settings.locate(path),
-    remedy: `If it is meant as text, put "${LITERAL}" before it.`,
-  });
-}
-
-function warnOfDynaconfMark(text: string, path: readonly string[], { warn, settings }: MarkContext): void {
-  if (!/^dynaconf_merge(?:_unique)?$/.test(text)) return;
-  warn("PROMPT_TAKEN_AS_WRITTEN", `"${text}" is no mark here, so it stays in the value.`, {
-    at: settings.locate(path),
-    remedy: 'Tables merge by themselves. In a list, write "@merge".',
-  });
 }
 
 /** What can only have been meant as a cast. A sentence such as "@json is a format" stays text. */
@@ -73,24 +59,28 @@ export function readCast(written: unknown, path: readonly string[], settings: Se
   );
 }
 
+/** Dynaconf's keys and list items of this kind mean nothing here. */
+function lintDynaconfMark(text: string, path: readonly string[], { lint, settings }: MarkContext): void {
+  if (text.startsWith("dynaconf_")) lint("nearMark", text, settings, path);
+}
+
 function readText(text: string, path: readonly string[], context: MarkContext): unknown {
-  warnOfDynaconfMark(text, path, context);
+  lintDynaconfMark(text, path, context);
   if (!text.startsWith("@")) return text;
   if (text.startsWith(LITERAL)) return text.slice(LITERAL.length);
-  if (text === "@del") throw misplaced(context, path, '"@del" removes a key, and cannot stand in a list.');
-  if (text === "@merge")
-    throw misplaced(context, path, '"@merge" may stand once, as an item of a key\'s list.');
-  const { settings } = context;
+  const { settings, lint, isConfig } = context;
+  const misplaced = (rule: string): ConfigValueError =>
+    new ConfigValueError(rule, {
+      at: settings.locate(path),
+      remedy: `If it is meant as text, put "${LITERAL}" before it.`,
+    });
+  if (text === "@del") throw misplaced('"@del" removes a key, and cannot stand in a list.');
+  if (text === "@merge") throw misplaced('"@merge" may stand once, as an item of a key\'s list.');
   if (text.startsWith(JINJA)) {
-    if (!context.isConfig) throw misplaced(context, path, '"@jinja" works in config values only.');
+    if (!isConfig) throw misplaced('"@jinja" works in config values only.');
     return new Computed({ text: text.slice(JINJA.length), locate: (line) => settings.locate(path, line) });
   }
-  if (FOREIGN_MARK.test(text)) {
-    context.warn("PROMPT_TAKEN_AS_WRITTEN", "This value starts like a mark, but is none, so it stays text.", {
-      at: settings.locate(path),
-      remedy: `Write the value itself, or put "${LITERAL}" before it.`,
-    });
-  }
+  lint("nearMark", text, settings, path);
   return text;
 }
 
@@ -128,7 +118,7 @@ export function splitReplace(
 /** A copy of a key's value with its marks made symbols. */
 export function readMarks(written: unknown, path: readonly string[], context: MarkContext): unknown {
   const value = readCast(written, path, context.settings);
-  warnOfDynaconfMark(path.at(-1) ?? "", path, context);
+  lintDynaconfMark(path.at(-1) ?? "", path, context);
   if (value === "@del") return DELETE;
   if (Array.isArray(value)) {
     const earlier = value.indexOf("@merge");
@@ -145,7 +135,7 @@ export function writeMarks(value: unknown): unknown {
   if (value === MERGE) return "@merge";
   if (value instanceof Computed) return JINJA + value.source.text;
   if (typeof value === "string")
-    return FOREIGN_MARK.test(value) || value.startsWith(LITERAL) ? LITERAL + value : value;
+    return ANY_MARK.test(value) || value.startsWith(LITERAL) ? LITERAL + value : value;
   if (Array.isArray(value)) return value.map(writeMarks);
   return isTable(value)
     ? {

@@ -1,5 +1,5 @@
 import { keyId } from "../shared/names.js";
-import { frozenCopy, isTable } from "../shared/values.js";
+import { frozenCopy, isTable, ownValue } from "../shared/values.js";
 import { DELETE, MERGE, REPLACE, replaces } from "./marks.js";
 import type { LayerTable } from "./tables.js";
 
@@ -87,6 +87,21 @@ export function merge(tables: readonly LayerTable[], base: Cells = NO_CELLS): Ce
 /** The tables after the last `"@replace"`, which is a table by itself. The layers under them are not its to drop. */
 export function sinceReplaced(tables: readonly LayerTable[]): LayerTable[] {
   return tables.slice(tables.findLastIndex(({ values }) => replaces(values)) + 1);
+}
+
+function drops(value: unknown): boolean {
+  return value === DELETE || (isTable(value) && replaces(value));
+}
+
+/** A variant's tables among a prompt's tables, from where it was last deleted or replaced. */
+export function variantTables(tables: readonly LayerTable[], name: string): LayerTable[] {
+  const start = tables.findLastIndex(({ variant, values }) => {
+    const { variants } = values;
+    return (
+      variant === undefined && [values, variants, isTable(variants) && ownValue(variants, name)].some(drops)
+    );
+  });
+  return tables.slice(start + 1).filter(({ variant }) => variant === name);
 }
 
 /** The cells whose keys have not been deleted. */

@@ -1,7 +1,9 @@
 // What the names under `extends` mean.
 
 import { valueFor } from "../shared/keys.js";
-import { findName, joinName, namespaceOf } from "../shared/names.js";
+import { rememberSearch } from "../shared/memo.js";
+import { DEFAULT_SECTION, findName, joinName, namespaceOf } from "../shared/names.js";
+import { didYouMean } from "../shared/suggest.js";
 import type { Catalog } from "./catalog.js";
 import type { LayerTable } from "./tables.js";
 
@@ -12,6 +14,21 @@ export function findParent(catalog: Catalog, child: string, written: string): st
     findName("", written, (name) => catalog.has(name)) ??
     findName(namespaceOf(child), written, (name) => name === child)
   );
+}
+
+/** The remedy for a parent that does not exist. */
+export function parentRemedy(catalog: Catalog, written: string): string {
+  const otherwise = "Name a prompt or a table of settings.";
+  const stemOf = (source: string): string => joinName("", source.replace(/^.*\/|\.\w+$/g, ""));
+  const search = (): string => {
+    const data = catalog.files.find(
+      ({ as, source }) => as === "data" && stemOf(source) === joinName("", written),
+    );
+    return data
+      ? `${data.source} is read as data. To extend its values, put them under ${DEFAULT_SECTION}.${written}.`
+      : didYouMean(written, catalog.targets(), otherwise);
+  };
+  return rememberSearch(catalog, written, search) ?? otherwise;
 }
 
 /** As settings files have them, in some sections or in all. */
@@ -36,5 +53,5 @@ export function parentsAmong(catalog: Catalog, tables: readonly LayerTable[]): S
     [values.extends]
       .flat()
       .flatMap((parent) => (typeof parent === "string" && findParent(catalog, target, parent)) || []);
-  return new Set(tables.flatMap(parentsOf));
+  return new Set(tables.filter(({ values }) => values.extends).flatMap(parentsOf));
 }

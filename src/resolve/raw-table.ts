@@ -1,10 +1,9 @@
-import type { NamedFiles, Provenance, Settings, TextFile } from "../load/documents.js";
-import { ConfigValueError, diagnostics, LoadError } from "../shared/errors.js";
+import type { NamedFiles, Provenance, Settings } from "../load/documents.js";
+import { ConfigValueError, diagnostics, LoadError, type Location } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
-import type { Cell } from "./merge.js";
-import type { LayerTable, Placement } from "./tables.js";
+
+import type { Placement } from "./tables.js";
 
 /** A table as the user wrote it, and what it was written for. */
 export interface RawTable {
@@ -14,14 +13,14 @@ export interface RawTable {
   readonly placement: Placement;
 }
 
-export interface ReadContext {
-  readonly warn: Warn;
-  /** Whether a file is one of a prompt's own text files, whose front matter it has already. */
-  isOwnText(prompt: string, source: string): boolean;
-  // Lint rules listen to these, for what is read only on demand and is not kept as it was written.
-  onTextFile?(file: TextFile, name: string, source: string): void;
-  onKey?(written: RawTable, key: string): void;
-  onSplit?(split: Cell, shares: ReadonlyMap<string, number>): void;
+/** Settings that are one table, as front matter is. */
+export function wholeOf(settings: Settings, placement: Placement): RawTable {
+  return { settings, path: [], table: settings.data as Table, placement };
+}
+
+/** Where a key of a raw table is written. */
+export function placeOf({ settings, path }: RawTable, key: string): Location {
+  return settings.locate([...path, key]);
 }
 
 /** Variables that code gives are values, with no marks in them. */
@@ -33,11 +32,6 @@ export function provenanceOf({ loader, source, tier }: Provenance): Provenance {
   return { loader, source, tier };
 }
 
-/** Values from `settings` that have no keys of ours to check. */
-export function literalTable(settings: Settings, placement: Placement, values: Table): LayerTable {
-  return { ...provenanceOf(settings), ...placement, values, locate: () => settings.locate([]) };
-}
-
 export function wrongType(
   written: RawTable,
   key: string,
@@ -45,7 +39,7 @@ export function wrongType(
   example: string,
 ): ConfigValueError {
   return new ConfigValueError(`"${key}" must be ${expected}, but is ${kindOf(written.table[key])}.`, {
-    at: written.settings.locate([...written.path, key]),
+    at: placeOf(written, key),
     remedy: `Write it like this: ${example}`,
   });
 }
@@ -57,7 +51,7 @@ export function placed<T>(written: RawTable, key: string, read: () => T): T {
   } catch (error) {
     const { isConfined, problem = "", remedy } = diagnostics.get(error as object) ?? {};
     if (!isConfined) throw error;
-    throw new LoadError(problem, { at: written.settings.locate([...written.path, key]), remedy });
+    throw new LoadError(problem, { at: placeOf(written, key), remedy });
   }
 }
 
@@ -71,7 +65,7 @@ export function readNamedFile<T>(
   const { files } = written.settings;
   const found = files && placed(written, key, () => read(files));
   if (found) return found;
-  const at = written.settings.locate([...written.path, key]);
+  const at = placeOf(written, key);
   if (!files) {
     throw new LoadError(`"${key}" names the file ${file}, which only a local file or code may do.`, {
       at,
@@ -88,7 +82,7 @@ const MODULE_REFERENCE = /* @__PURE__ */ once(
   () => /^([^\n{}]+\.[cm]?[jt]s)(?::([\p{L}_$][\p{L}\p{N}_$]*))?$/u,
 );
 
-export interface ModuleReference {
+interface ModuleReference {
   readonly file: string;
   readonly name: string | undefined;
 }
@@ -130,7 +124,7 @@ export function readExport(written: RawTable, key: string, module: Settings, nam
   return name.split(".").reduce((holder: unknown, part) => {
     if (isTable(holder) && Object.hasOwn(holder, part)) return holder[part];
     throw new LoadError(`${module.source} has no export "${name}".`, {
-      at: written.settings.locate([...written.path, key]),
+      at: placeOf(written, key),
       remedy: `It exports: ${Object.keys(module.data as Table).join(", ") || "nothing"}.`,
     });
   }, module.data);

@@ -1,18 +1,16 @@
-import type { CodeDocument, TextDocument, TextFile } from "../load/documents.js";
+import type { Provenance, TextFile } from "../load/documents.js";
 import { checkBounds } from "../shared/bounds.js";
-import { LoadError } from "../shared/errors.js";
+import { LoadError, type Location } from "../shared/errors.js";
 import { RESERVED_KEYS } from "../shared/keys.js";
-import type { Limits } from "../shared/limits.js";
 import { once } from "../shared/memo.js";
 import { DEFAULT_SECTION, keyId, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
+import type { Catalog, Text } from "./catalog.js";
 import { DELETE, readCast, readMarks, replaces, splitReplace } from "./marks.js";
-import { isFromCode, provenanceOf, type RawTable, type ReadContext, wrongType } from "./raw-table.js";
+import { isFromCode, placeOf, provenanceOf, type RawTable, wholeOf, wrongType } from "./raw-table.js";
 import { readTemplate, templateOfFile } from "./read-template.js";
 import { readVariableList, sectionWithin } from "./read-variables.js";
-import type { Entry, LayerTable, Placement, TemplateText } from "./tables.js";
-
-type Item = Entry | LayerTable;
+import type { Entry, Item, Placement, TemplateText } from "./tables.js";
 
 /** Keys that make a prompt what it is, so that no table for many prompts may hold them. */
 const STRUCTURAL = new Set(["template", "extends", "variants"]);
@@ -31,40 +29,41 @@ const EXPECTED: Readonly<Record<string, [fits: (value: unknown) => boolean, what
     responseschema: [isSchema, "a schema's name or a JSON Schema", 'response_schema = "Answer"'],
   };
 
-/** Why a reserved key cannot stand in this table, if it cannot. */
-function objectionTo(id: string, { settings, placement }: RawTable): string | undefined {
-  const { layer, variant } = placement;
-  if (settings.tier === "secret" && id !== "variables" && id !== "environments") {
+/** Where a reserved key stands, if it cannot stand there. */
+function forbiddenPlace(
+  id: string,
+  { settings, placement: { layer, variant } }: RawTable,
+): string | undefined {
+  if (settings.tier === "secret" && id !== "variables" && id !== "environments")
     return "in a secrets file, which holds config, variables and secrets only";
-  }
   if ((layer === "defaults" || layer === "overrides") && STRUCTURAL.has(id))
     return `among ${layer} for many prompts`;
   if (variant !== undefined && ["variants", "variant", "split"].includes(id)) return "in a variant";
-  if (layer === "environment" && ["extends", "variants", "environments"].includes(id)) {
+  if (layer === "environment" && ["extends", "variants", "environments"].includes(id))
     return "in an environment variable";
-  }
   return undefined;
 }
 
+/** A table's keys by their ids. It refuses one that stands twice or in the wrong place. */
 function spellingsOf(written: RawTable, table: Table): Map<string, string> {
   const spellings = new Map<string, string>();
   for (const key of Object.keys(table).filter((candidate) => table[candidate] !== undefined)) {
     const id = keyId(key);
-    const objection = RESERVED_KEYS.has(id) ? objectionTo(id, written) : undefined;
-    if (objection !== undefined || spellings.has(id)) {
-      const at = written.settings.locate([...written.path, key]);
-      throw objection
-        ? new LoadError(`"${key}" cannot stand ${objection}.`, {
-            at,
-            remedy:
-              written.settings.tier === "secret" || written.placement.layer === "environment"
-                ? "Set it in a shared or local settings file."
-                : "Set it in the prompt's own table.",
-          })
-        : new LoadError(`"${key}" and "${spellings.get(id)}" are one key.`, {
-            at,
-            remedy: "Remove one of them.",
-          });
+    const place = RESERVED_KEYS.has(id) && forbiddenPlace(id, written);
+    if (place) {
+      const isOutside = written.settings.tier === "secret" || written.placement.layer === "environment";
+      throw new LoadError(`"${key}" cannot stand ${place}.`, {
+        at: placeOf(written, key),
+        remedy: isOutside
+          ? "Set it in a shared or local settings file."
+          : "Set it in the prompt's own table.",
+      });
+    }
+    if (spellings.has(id)) {
+      throw new LoadError(`"${key}" and "${spellings.get(id)}" are one key.`, {
+        at: placeOf(written, key),
+        remedy: "Remove one of them.",
+      });
     }
     spellings.set(id, key);
   }
@@ -81,30 +80,19 @@ function innerTables(written: RawTable, key: string, table: unknown, example: st
   });
 }
 
-function environmentEntries(written: RawTable, key: string, context: ReadContext): Entry[] {
+function environmentEntries(written: RawTable, key: string, catalog: Catalog): Entry[] {
   const example = "environments = { production = { temperature = 0 } }";
   return innerTables(written, key, written.table[key], example).flatMap(([name, inner]) => {
+    catalog.lint("environment", inner, name);
     const section = sectionWithin(written.placement.section, normalizeSection(name));
-    if (section !== undefined)
-      return [entryOf({ ...inner, placement: { ...inner.placement, section } }, context)];
-    context.warn(
-      "PROMPT_IGNORED",
-      `"${name}" is not used, as it stands inside "${written.placement.section}".`,
-      {
-        at: written.settings.locate(inner.path),
-        remedy: `Move it to the ${DEFAULT_SECTION} section.`,
-      },
-    );
-    return [];
+    return section === undefined
+      ? []
+      : entryOf({ ...inner, placement: { ...inner.placement, section } }, catalog);
   });
 }
 
 /** Each variant's own table becomes an entry. What stays under `variants` only says which ones exist. */
-function readVariants(
-  written: RawTable,
-  key: string,
-  context: ReadContext,
-): { names: Table; entries: Entry[] } {
+function readVariants(written: RawTable, key: string, catalog: Catalog): { names: Table; entries: Entry[] } {
   const value = written.table[key];
   const example = "variants = { cot = { temperature = 0 } }";
   if (!isTable(value)) throw wrongType(written, key, "a table of tables", example);
@@ -125,51 +113,45 @@ function readVariants(
     names[variant] = replacing;
     return entryOf(
       { ...inner, table, placement: { ...inner.placement, layer: "variant", variant } },
-      context,
+      catalog,
     );
   });
   return { names, entries };
 }
 
-function frontMatterOf({ frontMatter }: TextFile, placement: Placement): RawTable {
-  return { settings: frontMatter, path: [], table: frontMatter.data as Table, placement };
-}
-
 /** The front matter of a file that `template` names lies just under the table that names it. */
-function namedFrontMatter(written: RawTable, file: TextFile, context: ReadContext): Item[] {
+function namedFrontMatter(written: RawTable, file: TextFile, catalog: Catalog): Item[] {
   const { placement, settings } = written;
-  const front = frontMatterOf(file, placement);
-  if (Object.keys(front.table).length === 0 || context.isOwnText(placement.target, front.settings.source))
-    return [];
+  const front = wholeOf(file.frontMatter, placement);
+  // A prompt has the front matter of its own text files already.
+  const isOwn = ({ source }: Text): boolean => source === front.settings.source;
+  if (Object.keys(front.table).length === 0 || catalog.textsOf(placement.target).some(isOwn)) return [];
   if (Object.keys(front.table).some((key) => keyId(key) === "template")) {
     throw new LoadError('A file that is named as a template cannot have a "template" key itself.', {
       at: front.settings.locate(["template"]),
       remedy: "Put the text below the front matter.",
     });
   }
-  return readTable({ ...front, settings: { ...front.settings, tier: settings.tier } }, context);
+  return readTable({ ...front, settings: { ...front.settings, tier: settings.tier } }, catalog);
 }
 
-function readValue(written: RawTable, key: string, context: ReadContext): unknown {
+function readValue(written: RawTable, key: string, { lint }: Catalog): unknown {
   const { settings, table } = written;
   const id = keyId(key);
   const path = [...written.path, key];
   const expected = Object.hasOwn(EXPECTED, id) ? EXPECTED[id] : undefined;
   const value = readCast(table[key], path, settings);
   if (expected && !expected[0](value)) throw wrongType(written, key, expected[1], expected[2]);
-  context.onKey?.(value === table[key] ? written : { ...written, table: { ...table, [key]: value } }, key);
+  lint("key", value === table[key] ? written : { ...written, table: { ...table, [key]: value } }, key);
   if (id === "tags" && typeof value === "string") return value.split(",").flatMap((tag) => tag.trim() || []);
   // A schema that states its type is whole. Merged with another, it would be neither.
   const isWhole = /^(?:input|response)schema$/.test(id) && isTable(value) && "type" in value;
-  return readMarks(isWhole ? { ...value, "@replace": true } : value, path, {
-    settings,
-    warn: context.warn,
-    isConfig: !RESERVED_KEYS.has(id),
-  });
+  const isConfig = !RESERVED_KEYS.has(id);
+  return readMarks(isWhole ? { ...value, "@replace": true } : value, path, { settings, lint, isConfig });
 }
 
 /** Reads one table into what it contributes, in merge order. `body` is the text below front matter. */
-function readTable(written: RawTable, context: ReadContext, body?: TemplateText): Item[] {
+function readTable(written: RawTable, catalog: Catalog, body?: TemplateText): Item[] {
   const { settings, placement, path } = written;
   const { mark, rest } = splitReplace(written.table, path, settings);
   const spellings = spellingsOf(written, rest);
@@ -181,22 +163,22 @@ function readTable(written: RawTable, context: ReadContext, body?: TemplateText)
   for (const [id, key] of spellings) {
     const name = RESERVED_KEYS.has(id) ? id : key;
     if (rest[key] === "@del" && id !== "environments") values[name] = DELETE;
-    else if (id === "environments") over.push(...environmentEntries(written, key, context));
+    else if (id === "environments") over.push(...environmentEntries(written, key, catalog));
     else if (id === "variables" && (!isTable(rest[key]) || isFromCode(settings))) {
-      over.unshift(...readVariableList(written, key, context.warn));
+      over.unshift(...readVariableList(written, key, catalog.lint));
     } else if (id === "variants") {
-      const { names, entries } = readVariants(written, key, context);
+      const { names, entries } = readVariants(written, key, catalog);
       values.variants = names;
       over.push(...entries);
     } else if (id === "template") {
-      const { template, file } = readTemplate(written, key, context);
+      const { template, file } = readTemplate(written, key, catalog.lint);
       values.template = template;
       templateFile = file?.frontMatter.source;
-      if (file) under.push(...namedFrontMatter(written, file, context));
-    } else values[name] = readValue(written, key, context);
+      if (file) under.push(...namedFrontMatter(written, file, catalog));
+    } else values[name] = readValue(written, key, catalog);
   }
 
-  const locate = (id: string): ReturnType<LayerTable["locate"]> => {
+  const locate = (id: string): Location => {
     const key = spellings.get(id);
     return settings.locate(key === undefined ? path : [...path, key]);
   };
@@ -213,31 +195,25 @@ function readTable(written: RawTable, context: ReadContext, body?: TemplateText)
   return [...under, { ...own, values, templateFile }, ...over];
 }
 
-export function entryOf(written: RawTable, context: ReadContext): Entry {
-  return {
-    ...provenanceOf(written.settings),
-    ...written.placement,
-    expand: once(() => readTable(written, context)),
-  };
+function lazyEntry(from: Provenance, placement: Placement, read: () => Item[]): Entry {
+  return { ...provenanceOf(from), ...placement, expand: once(read) };
 }
 
-export function entryOfCode(document: CodeDocument, context: ReadContext, limits: Limits): Entry {
-  const placement: Placement = { layer: "prompt", target: document.name, section: DEFAULT_SECTION };
-  const expand = once(() => {
-    const settings = document.read();
-    checkBounds(settings, limits);
-    return readTable({ settings, path: [], table: settings.data as Table, placement }, context);
-  });
-  return { ...provenanceOf(document), ...placement, expand };
+export function entryOf(written: RawTable, catalog: Catalog): Entry {
+  return lazyEntry(written.settings, written.placement, () => readTable(written, catalog));
 }
 
-export function entryOfText(document: TextDocument, context: ReadContext): Entry {
-  const { loader, source, tier, name: target, section } = document;
-  const expand = once(() => {
+export function entryOfText(document: Text, section: string, catalog: Catalog): Entry {
+  const { name, source } = document;
+  const placement: Placement = { layer: "prompt", target: name, section };
+  return lazyEntry(document, placement, () => {
+    if (document.kind === "code") {
+      const settings = document.read();
+      checkBounds(settings, catalog.limits);
+      return readTable(wholeOf(settings, placement), catalog);
+    }
     const file = document.read();
-    const placement: Placement = { layer: "prompt", target, section };
-    context.onTextFile?.(file, target, source);
-    return readTable(frontMatterOf(file, placement), context, templateOfFile(file, target));
+    catalog.lint("textFile", file, name, source);
+    return readTable(wholeOf(file.frontMatter, placement), catalog, templateOfFile(file, name));
   });
-  return { loader, source, tier, layer: "prompt", target, section, expand };
 }

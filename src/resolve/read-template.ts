@@ -2,14 +2,15 @@ import { type TextFile, templateSource } from "../load/documents.js";
 import { LoadError, placeInText } from "../shared/errors.js";
 import { namespaceOf, TEXT_EXTENSION } from "../shared/names.js";
 import { kindOf } from "../shared/values.js";
+import type { Lint } from "./lint-stages.js";
 import { LITERAL } from "./marks.js";
 import {
   findDottedModule,
   isDotted,
   parseModuleReference,
   placed,
+  placeOf,
   type RawTable,
-  type ReadContext,
   readExport,
   readNamedFile,
   wrongType,
@@ -38,7 +39,7 @@ function exportedTemplate(written: RawTable, key: string, file: string, name: st
   const text = readExport(written, key, module, name);
   if (typeof text !== "string") {
     throw new LoadError(`The export "${name}" of ${module.source} is ${kindOf(text)}, not a template.`, {
-      at: written.settings.locate([...written.path, key]),
+      at: placeOf(written, key),
       remedy: "Name an export that is a string.",
     });
   }
@@ -52,11 +53,11 @@ function exportedTemplate(written: RawTable, key: string, file: string, name: st
 export function readTemplate(
   written: RawTable,
   key: string,
-  context: ReadContext,
+  lint: Lint,
 ): { template: TemplateText | undefined; file?: TextFile } {
   const { settings, placement } = written;
   const value = written.table[key];
-  const path = [...written.path, key];
+
   if (value instanceof TemplateText) return { template: value };
   if (typeof value !== "string")
     throw wrongType(written, key, "text or a path", 'template = "Hello {{ user }}."');
@@ -66,23 +67,18 @@ export function readTemplate(
     const name = value.trim();
     const module = parseModuleReference(name);
     const exists = (): unknown => (module ? settings.files?.module(module.file) : settings.files?.text(name));
-    if (/\s/.test(name) && !placed(written, key, exists)) {
-      context.warn("PROMPT_TAKEN_AS_WRITTEN", "This template ends like a path, but no such file exists.", {
-        at: settings.locate(path),
-        remedy: "It is used as a sentence. If it is one, end it with a full stop; if not, correct the path.",
-      });
-    } else if (module?.name) {
-      return { template: exportedTemplate(written, key, module.file, module.name) };
-    } else {
+    // With a space in it and no such file, it is a sentence.
+    if (!/\s/.test(name) || placed(written, key, exists)) {
+      if (module?.name) return { template: exportedTemplate(written, key, module.file, module.name) };
       const file = readNamedFile(written, key, name, (files) => files.text(name));
       return { template: templateOfFile(file, placement.target), file };
     }
   }
   const dotted = placed(written, key, () => findDottedModule(settings, value.trim()));
   if (dotted) return { template: exportedTemplate(written, key, dotted.file, dotted.name ?? "default") };
-  context.onKey?.(written, key);
+  lint("key", written, key);
   const source = templateSource(isLiteral ? value.slice(LITERAL.length) : value, (line, column) =>
-    settings.locate(path, line, column),
+    settings.locate([...written.path, key], line, column),
   );
   return { template: new TemplateText(source, namespaceOf(placement.target)) };
 }

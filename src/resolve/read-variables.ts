@@ -3,14 +3,15 @@ import { LoadError } from "../shared/errors.js";
 import { BUILT_IN_VARIABLES, USUAL_SECTIONS } from "../shared/keys.js";
 import { DEFAULT_SECTION, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
+import type { Lint } from "./lint-stages.js";
+
 import { readMarks } from "./marks.js";
 import {
   findDottedModule,
   isFromCode,
-  literalTable,
   parseModuleReference,
   placed,
+  provenanceOf,
   type RawTable,
   readExport,
   readNamedFile,
@@ -32,41 +33,32 @@ export function hasDefaultSection(data: Table): boolean {
   return Object.keys(data).some((key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]));
 }
 
+/** A table that gives variables and nothing else, and so has no keys of ours to check. */
+export function variablesTable(file: Settings, placement: Placement, variables: unknown): LayerTable {
+  return { ...provenanceOf(file), ...placement, values: { variables }, locate: () => file.locate([]) };
+}
+
+export function isVariableName(name: string): boolean {
+  return name !== "" && !BUILT_IN_VARIABLES.has(name);
+}
+
 /** A data file's content as the variable named after it: `companyInfo.json` is `company_info` and `companyInfo`. */
-export function variablesNamedAfter(stem: string, file: Settings, warn: Warn): Table {
+export function variablesNamedAfter(stem: string, file: Settings, lint: Lint): Table {
   const name = normalizeSegment(stem);
-  if (BUILT_IN_VARIABLES.has(name) || name === "") {
-    warn("PROMPT_IGNORED", `This data file is not used, since a variable cannot be named "${name}".`, {
-      at: { file: file.source },
-      remedy: "Rename the file.",
-    });
-    return {};
-  }
+  lint("dataFile", file, name);
+  if (!isVariableName(name)) return {};
   return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(stem)
     ? { [name]: file.data, [stem]: file.data }
     : { [name]: file.data };
 }
 
-function warnOfUnlayered(file: Settings, data: Table, warn: Warn): void {
-  for (const [key, table] of Object.entries(data)) {
-    if (!isTable(table) || !isUsualSection(key, table)) continue;
-    if (!Object.keys(table).some((name) => Object.hasOwn(data, name))) continue;
-    warn("PROMPT_TAKEN_AS_WRITTEN", `"${key}" is taken as a variable, not as an environment.`, {
-      at: file.locate([key]),
-      remedy: 'To layer this file, put its other values under "default".',
-    });
-  }
-}
-
 /** The variables of a whole file: layered when it has a `default` section, else literal. */
-export function spreadFile(stem: string, file: Settings, placement: Placement, warn: Warn): LayerTable[] {
+export function spreadFile(stem: string, file: Settings, placement: Placement, lint: Lint): LayerTable[] {
   const { data } = file;
-  if (!isTable(data)) {
-    return [literalTable(file, placement, { variables: variablesNamedAfter(stem, file, warn) })];
-  }
+  if (!isTable(data)) return [variablesTable(file, placement, variablesNamedAfter(stem, file, lint))];
   if (!hasDefaultSection(data)) {
-    warnOfUnlayered(file, data, warn);
-    return [literalTable(file, placement, { variables: data })];
+    lint("variablesFile", file, data);
+    return [variablesTable(file, placement, data)];
   }
 
   const isDefault = (key: string): number => Number(normalizeSection(key) === DEFAULT_SECTION);
@@ -74,22 +66,17 @@ export function spreadFile(stem: string, file: Settings, placement: Placement, w
     .sort((a, b) => isDefault(b) - isDefault(a))
     .flatMap((key) => {
       if (!isTable(data[key])) {
-        throw new LoadError(
-          `"${key}" is ${kindOf(data[key])}, but stands beside the sections of this file.`,
-          {
-            at: file.locate([key]),
-            remedy: 'Move it under "default".',
-          },
-        );
+        const problem = `"${key}" is ${kindOf(data[key])}, but stands beside the sections of this file.`;
+        throw new LoadError(problem, { at: file.locate([key]), remedy: 'Move it under "default".' });
       }
       const section = sectionWithin(placement.section, normalizeSection(key));
       if (section === undefined) return [];
-      const variables = readMarks(data[key], [key], { settings: file, warn, isConfig: false });
-      return [literalTable(file, { ...placement, section }, { variables })];
+      const variables = readMarks(data[key], [key], { settings: file, lint, isConfig: false });
+      return [variablesTable(file, { ...placement, section }, variables)];
     });
 }
 
-function readReference(written: RawTable, key: string, reference: string, warn: Warn): LayerTable[] {
+function readReference(written: RawTable, key: string, reference: string, lint: Lint): LayerTable[] {
   const { settings, placement } = written;
   // What a local or secret file brings in is as private as that file.
   const asPrivate = (file: Settings): Settings =>
@@ -103,35 +90,31 @@ function readReference(written: RawTable, key: string, reference: string, warn: 
   if (file === undefined) {
     const stem = reference.replace(/^.*[\\/]|\.[^.]*$/g, "");
     const data = readNamedFile(written, key, reference, (files) => files.data(reference));
-    return spreadFile(stem, asPrivate(data), placement, warn);
+    return spreadFile(stem, asPrivate(data), placement, lint);
   }
   const module = readNamedFile(written, key, file, (files) => files.module(file));
   const { default: main, ...named } = module.data as Table;
   const value =
     name === undefined ? { ...(isTable(main) && main), ...named } : readExport(written, key, module, name);
   const variables = isTable(value) ? value : { [String(name).replace(/.*\./, "")]: value };
-  return [literalTable(asPrivate(module), placement, { variables })];
+  return [variablesTable(asPrivate(module), placement, variables)];
 }
 
 /** Reads a `variables` key that is a list of tables, files and modules, or one file or module. */
-export function readVariableList(written: RawTable, key: string, warn: Warn): LayerTable[] {
+export function readVariableList(written: RawTable, key: string, lint: Lint): LayerTable[] {
   const { settings, placement } = written;
   const path = [...written.path, key];
   return [written.table[key]].flat().flatMap((item) => {
     // Variables always merge with the earlier ones, so this mark has nothing to add.
     if (item === "@merge") return [];
-    if (typeof item === "string") return readReference(written, key, item, warn);
+    if (typeof item === "string") return readReference(written, key, item, lint);
     if (!isTable(item)) {
-      throw wrongType(
-        written,
-        key,
-        "a table, or a list of tables, files and modules",
-        'variables = ["company.yaml"]',
-      );
+      const expected = "a table, or a list of tables, files and modules";
+      throw wrongType(written, key, expected, 'variables = ["company.yaml"]');
     }
     const variables = isFromCode(settings)
       ? item
-      : readMarks(item, path, { settings, warn, isConfig: false });
-    return [literalTable(settings, placement, { variables })];
+      : readMarks(item, path, { settings, lint, isConfig: false });
+    return [variablesTable(settings, placement, variables)];
   });
 }

@@ -6,11 +6,11 @@ import {
   type SharedVariables,
 } from "../runtime/resolved.js";
 import type { Places } from "../runtime/snapshot.js";
-import { META_KEYS, RESERVED_KEYS } from "../shared/keys.js";
+import { BUILT_IN_VARIABLES, META_KEYS, RESERVED_KEYS } from "../shared/keys.js";
 import { once, remember } from "../shared/memo.js";
-import { keyId } from "../shared/names.js";
-import { leavesOf, type Table } from "../shared/values.js";
-import { flattened } from "./flatten.js";
+import { keyId, normalizeSegment } from "../shared/names.js";
+import { isTable, leavesOf, type Table } from "../shared/values.js";
+
 import type { MergedPrompt } from "./layers.js";
 import { Computed, DELETE } from "./marks.js";
 import {
@@ -61,6 +61,28 @@ function configOf(cells: Cells, formulas: Map<Computed, Formula>): Table {
 function templateOf({ owner, text, raw, parent }: MergedTemplate): ResolvedTemplate {
   const { source, namespace, body } = text;
   return { owner, text: source.text, namespace, raw, body, parent: parent && templateOf(parent) };
+}
+
+/** Variables, and each nested key by its bare name where no other key, variable or `others` has that name. */
+export function flattened(variables: Table, others?: Cells): Table {
+  const nested = new Map<string, unknown[]>();
+  const visit = (value: unknown): void => {
+    if (!isTable(value)) return;
+    for (const [key, item] of Object.entries(value)) {
+      nested.set(key, [...(nested.get(key) ?? []).slice(0, 1), item]);
+      visit(item);
+    }
+  };
+  for (const [name, value] of Object.entries(variables)) {
+    // A data file is offered under two spellings of its name, and its keys are no less unique for that.
+    const isSecondSpelling =
+      name !== normalizeSegment(name) && Object.hasOwn(variables, normalizeSegment(name));
+    if (!isSecondSpelling) visit(value);
+  }
+  const unique = [...nested].flatMap(([key, values]) =>
+    values.length === 1 && !BUILT_IN_VARIABLES.has(key) && !liveCell(others, key) ? [[key, values[0]]] : [],
+  );
+  return { ...Object.fromEntries(unique), ...variables };
 }
 
 function tableOf(cells: readonly Cell[], finish?: FinishLeaf): Table {

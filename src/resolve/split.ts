@@ -3,15 +3,15 @@ import { ConfigValueError, withFacts } from "../shared/errors.js";
 import { DEFAULT_SECTION, normalizeSegment } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { compareText } from "../shared/values.js";
+import type { Lint } from "./lint-stages.js";
 import { type Cell, liveCells } from "./merge.js";
-import type { ReadContext } from "./raw-table.js";
 
 /** Checks a merged `split` table. Undefined when it is shared, and names a variant that this prompt lacks. */
 export function readSplit(
   cell: Cell,
   variants: readonly string[],
   isShared: boolean,
-  context: ReadContext,
+  lint: Lint,
 ): Split | undefined {
   const arms = new Map<string, number>();
   for (const { key, value, from } of liveCells(cell.children)) {
@@ -39,6 +39,6 @@ export function readSplit(
       remedy: 'To turn a split off, write split = "@del".',
     });
   }
-  context.onSplit?.(cell, arms);
+  lint("split", cell, arms);
   return [...arms].filter(([, share]) => share > 0).sort(([a], [b]) => compareText(a, b));
 }

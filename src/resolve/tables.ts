@@ -49,17 +49,18 @@ export interface LayerTable extends Provenance, Placement {
   locate(id: string): Location;
 }
 
-/** Contributions that have not been read yet. Those of other environments never need to be. */
+/** Tables that have not been read yet. Those of other environments never need to be. */
 export interface Entry extends Provenance, Placement {
-  expand(): readonly (Entry | LayerTable)[];
+  expand(): readonly Item[];
 }
 
-type Items = readonly (Entry | LayerTable)[];
+/** A table, read or not. */
+export type Item = Entry | LayerTable;
 
-const indexes = new WeakMap<Items, Map<string, number[]>>();
+const indexes = new WeakMap<readonly Item[], Map<string, number[]>>();
 
 /** The items that may hold something for a section and a variant. A prompt may have thousands of either. */
-function candidatesIn(items: Items, section: string, variant: string | undefined): Items {
+function candidatesIn(items: readonly Item[], section: string, variant: string | undefined): readonly Item[] {
   if (items.length < 16) return items;
   const index = remember(indexes, items, () => {
     const places = new Map<string, number[]>();
@@ -71,37 +72,36 @@ function candidatesIn(items: Items, section: string, variant: string | undefined
   return [...new Set(keys)]
     .flatMap((key) => index.get(key) ?? [])
     .sort((a, b) => a - b)
-    .map((place) => items[place] as Items[number]);
+    .map((place) => items[place] as Item);
 }
 
-function tablesTo(section: string, variant: string | undefined, items: Items): LayerTable[] {
+function tablesOfSection(section: string, variant: string | undefined, items: readonly Item[]): LayerTable[] {
   return candidatesIn(items, section, variant).flatMap((item) => {
-    if ("values" in item)
-      return item.section === section && [variant, undefined].includes(item.variant) ? [item] : [];
+    if (item.variant !== undefined && item.variant !== variant) return [];
+    if ("values" in item) return item.section === section ? [item] : [];
     // A prompt's default table may itself have parts for an environment or a variant.
-    const mayHold =
-      [section, DEFAULT_SECTION].includes(item.section) && [variant, undefined].includes(item.variant);
-    return mayHold ? tablesTo(section, variant, item.expand()) : [];
+    const mayHold = item.section === section || item.section === DEFAULT_SECTION;
+    return mayHold ? tablesOfSection(section, variant, item.expand()) : [];
   });
 }
 
-/** The tables to some sections, a prompt's own and those of one variant. A section outranks the entries' order. */
+/** The tables of some sections, a prompt's own and those of one variant. A section outranks the entries' order. */
 export function tablesIn(
   sections: readonly string[],
-  entries: readonly Entry[],
+  entries: readonly Item[],
   variant?: string,
 ): LayerTable[] {
-  return sections.flatMap((section) => tablesTo(section, variant, entries));
+  return sections.flatMap((section) => tablesOfSection(section, variant, entries));
 }
 
-/** The tables to every section, in the entries' order. `onError` is called with each entry that cannot be read. */
+/** The tables of every section, in the entries' order. `onError` is called with each entry that cannot be read. */
 export function allTables(
-  items: readonly (Entry | LayerTable)[],
+  items: readonly Item[],
   onError: (error: unknown, entry: Entry) => void,
 ): LayerTable[] {
   return items.flatMap((item) => {
     if ("values" in item) return [item];
-    let inner: readonly (Entry | LayerTable)[] = [];
+    let inner: readonly Item[] = [];
     try {
       inner = item.expand();
     } catch (error) {

@@ -3,20 +3,21 @@ import { LoadError } from "../shared/errors.js";
 import { RESERVED_KEYS } from "../shared/keys.js";
 import { asNamespace, joinName, keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
-import type { Warn } from "../shared/warnings.js";
+import type { Catalog } from "./catalog.js";
+
 import type { Root } from "./classify.js";
 import type { KnownNames } from "./known-names.js";
 import { type RawTable, wrongType } from "./raw-table.js";
 import type { Layer } from "./tables.js";
 
 /** What a table in a section turned out to be. */
-export interface Found extends RawTable {
+export interface PlacedTable extends RawTable {
   /** `inner` is a table inside a mixin: that mixin's config, and also a mixin of its own. */
   readonly role: "prompt" | "mixin" | "inner" | "shared" | "secrets";
 }
 
 /** The keys that a namespace or prompt holds for all at or under its name. */
-function sharedTable(outer: RawTable, key: string, isPrompt: boolean): Found | undefined {
+function sharedTable(outer: RawTable, key: string, isPrompt: boolean): PlacedTable | undefined {
   const { settings, placement, table } = outer;
   const id = keyId(key);
   const value = table[key];
@@ -39,36 +40,31 @@ function sharedTable(outer: RawTable, key: string, isPrompt: boolean): Found | u
   return { settings, role: "secrets", path, table: value, placement };
 }
 
-/** A namespace's plain values are defaults for all its prompts, though one named like a prompt may be meant for that one. */
-function checkedDefaults(written: RawTable, names: KnownNames, warn: Warn): Table {
-  const { settings, path, table, placement } = written;
-  const kept = Object.entries(table).filter(([key, value]) => {
-    const name = names.child(placement.target, key);
-    if (isTable(value) || RESERVED_KEYS.has(keyId(key)) || joinName("", key) === "" || !names.has(name))
-      return true;
-    // In YAML, that is the prompt's table with nothing in it yet.
-    if (value === null) return false;
-    warn(
-      "PROMPT_TAKEN_AS_WRITTEN",
-      `"${key}" is taken as a config key of many prompts, not as the prompt of that name.`,
-      {
-        at: settings.locate([...path, key]),
-        remedy: `For that prompt's text, write ${key}.template. For a config key, write defaults.${key}.`,
-      },
-    );
-    return true;
-  });
-  return Object.fromEntries(kept);
+/** Whether a plain value of a namespace has the name of a prompt or namespace inside it. */
+export function isNamedLikePrompt({ table, placement }: RawTable, key: string, names: KnownNames): boolean {
+  if (isTable(table[key]) || RESERVED_KEYS.has(keyId(key)) || joinName("", key) === "") return false;
+  return names.has(names.child(placement.target, key));
+}
+
+/** A namespace's plain values are defaults for all its prompts. */
+function defaultsOf(written: RawTable, { names, lint }: Catalog): PlacedTable {
+  // In YAML, a null is a prompt's table with nothing in it yet.
+  const kept = Object.entries(written.table).filter(
+    ([key, value]) => value !== null || !isNamedLikePrompt(written, key, names),
+  );
+  const defaults: PlacedTable = { ...written, table: Object.fromEntries(kept), role: "shared" };
+  lint("defaults", defaults, names);
+  return defaults;
 }
 
 /** Splits a section, or a table in one, into prompts, mixins and what is shared among prompts. */
 export function walk(
   settings: SettingsDocument,
   root: Root,
-  names: KnownNames,
-  warn: Warn,
+  catalog: Catalog,
   isInner = false,
-): Found[] {
+): PlacedTable[] {
+  const { names } = catalog;
   const { section, name, path, table } = root;
   const isSection = path.length === 1 && name === settings.namespace;
   const isPrompt = !isSection && names.prompts.has(name);
@@ -81,7 +77,7 @@ export function walk(
   });
 
   const own: Record<string, unknown> = { ...table };
-  const found: Found[] = [];
+  const found: PlacedTable[] = [];
   for (const key of isPrompt || isNamespace ? Object.keys(table) : []) {
     const shared = sharedTable(place("prompt", isPrompt ? name : asNamespace(name), table), key, isPrompt);
     if (!shared) continue;
@@ -93,16 +89,14 @@ export function walk(
     if (isPrompt && !names.has(child.name)) continue;
     // Under a namespace, `split` is the reserved key, unless a prompt has that name.
     if (keyId(key) === "split" && !names.has(child.name)) continue;
-    found.push(...walk(settings, { ...child, section, path: [...path, key] }, names, warn, isMixin));
+    found.push(...walk(settings, { ...child, section, path: [...path, key] }, catalog, isMixin));
     if (!isMixin) delete own[key];
   }
 
-  if (isPrompt) return [{ ...place("prompt", name, own), role: "prompt" }, ...found];
-  if (!isNamespace) return [{ ...place("prompt", name, own), role: isInner ? "inner" : "mixin" }, ...found];
+  const itself = (role: PlacedTable["role"]): PlacedTable => ({ ...place("prompt", name, own), role });
+  if (isPrompt) return [itself("prompt"), ...found];
+  if (!isNamespace) return [itself(isInner ? "inner" : "mixin"), ...found];
   if (Object.keys(own).length === 0) return found;
-  const plain = place("defaults", asNamespace(name), own);
-  const defaults: Found = { ...plain, table: checkedDefaults(plain, names, warn), role: "shared" };
-  return isSection
-    ? [defaults, ...found]
-    : [defaults, { ...place("prompt", name, own), role: "inner" }, ...found];
+  const defaults = defaultsOf(place("defaults", asNamespace(name), own), catalog);
+  return isSection ? [defaults, ...found] : [defaults, itself("inner"), ...found];
 }

@@ -41,3 +41,19 @@ export class BoundedMap<K, V> extends Map<K, V> {
     return super.set(key, value);
   }
 }
+
+/** Each search for a near name reads all names, so a flood of typos gets only this many. */
+const MOST_SEARCHES = 50;
+
+const searches = /* @__PURE__ */ new WeakMap<object, Map<string, string | undefined>>();
+
+/** What `search` gives for a misspelt name among those of `owner`. Undefined after too many different names. */
+export function rememberSearch(
+  owner: object,
+  name: string,
+  search: () => string | undefined,
+): string | undefined {
+  const known = remember(searches, owner, () => new Map<string, string | undefined>());
+  if (!known.has(name) && known.size < MOST_SEARCHES) known.set(name, search());
+  return known.get(name);
+}

@@ -22,7 +22,7 @@ const marked = tablesOf(
 
 function contribution(table, index = 0) {
   const settings = settingsInCode("test", `layer ${index}`, table);
-  const values = readMarks(table, [], { settings, warn: () => expect.unreachable(), isConfig: true });
+  const values = readMarks(table, [], { settings, lint: () => expect.unreachable(), isConfig: true });
   return { ...settings, section: "default", values };
 }
 const mergeAll = (tables) => merge(tables.map(contribution));

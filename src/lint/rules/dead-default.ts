@@ -1,5 +1,6 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import { isPromptIn, type MergedPrompt, mergePrompt } from "../../resolve/layers.js";
+import { isPromptIn } from "../../resolve/is-prompt.js";
+import { type MergedPrompt, mergePrompt } from "../../resolve/layers.js";
 import type { Cell } from "../../resolve/merge.js";
 import { configCells } from "../../resolve/resolve.js";
 import { unlessBroken } from "../../runtime/reach.js";

@@ -5,15 +5,16 @@ import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 
 /** `reply.production.md` beside `reply.md` is a prompt of its own, and changes nothing in production. */
-export function* dottedEnv({ sections, files }: Catalog): Warnings {
-  const sources = once(() => new Set(files.map(({ source }) => source)));
-  for (const { as, source } of files) {
-    const [, env] = (as === "prompt" && /\.([a-z]+)\.\w+$/.exec(source)) || [];
+export function* dottedEnv(catalog: Catalog): Warnings {
+  const { sections, documents } = catalog;
+  const files = once(() => new Map(catalog.files.map(({ source, as }) => [source, as])));
+  for (const { source } of documents) {
+    const env = /\.([a-z]+)\.\w+$/.exec(source)?.[1];
     if (env === undefined || env === DEFAULT_SECTION) continue;
     const isEnv = USUAL_SECTIONS.has(env) || sections.has(env) || env === "prod" || env === "dev";
     const dot = source.lastIndexOf(`.${env}.`);
     const [start, extension] = [source.slice(0, dot), source.slice(dot + 1 + env.length)];
-    if (!isEnv || !sources().has(start + extension)) continue;
+    if (!isEnv || files().get(source) !== "prompt" || !files().has(start + extension)) continue;
     yield {
       code: "PROMPT_DOTTED_ENV",
       problem: `This file is a prompt of its own, and not the text for "${env}".`,

@@ -2,7 +2,7 @@ import type { SettingsDocument } from "../../load/documents.js";
 import type { Catalog } from "../../resolve/catalog.js";
 import { holdsModelSettingBelow } from "../../resolve/classify.js";
 import { namesExtendedBySettings } from "../../resolve/parents.js";
-import type { Found } from "../../resolve/walk.js";
+import type { PlacedTable } from "../../resolve/walk.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { didYouMean } from "../../shared/suggest.js";
 import type { Warnings } from "../rule.js";
@@ -13,9 +13,9 @@ const MOST_SEARCHES = 20;
 /** An environment's table for a name that nothing else has. */
 export function* unmatchedTable(catalog: Catalog): Warnings {
   const extended = namesExtendedBySettings(catalog);
-  const isMatched = (name: string, found: readonly Found[]): boolean =>
+  const isMatched = (name: string, found: readonly PlacedTable[]): boolean =>
     extended.has(name) || found.some(({ placement }) => placement.section === DEFAULT_SECTION);
-  const isData = ({ settings, table }: Found): boolean =>
+  const isData = ({ settings, table }: PlacedTable): boolean =>
     catalog.readings.get(settings as SettingsDocument)?.as === "data" && !holdsModelSettingBelow(table);
   const unmatched = [...catalog.tables].flatMap(([name, found]) =>
     isMatched(name, found) ? [] : found.filter((one) => one.role === "mixin" && !isData(one)),

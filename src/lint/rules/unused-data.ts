@@ -1,5 +1,5 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import { flattened } from "../../resolve/flatten.js";
+import { flattened } from "../../resolve/resolve.js";
 import { TemplateText } from "../../resolve/tables.js";
 import type { Diagnostic } from "../../shared/errors.js";
 import { isTable } from "../../shared/values.js";

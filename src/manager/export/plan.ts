@@ -1,12 +1,12 @@
 import { templateSuffix } from "../../load/export-format.js";
+import { inBothSpellings } from "../../resolve/data-files.js";
 import { declaresPrompt } from "../../resolve/known-names.js";
 import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
-import { markedValue, merge } from "../../resolve/merge.js";
+import { markedValue, merge, variantTables } from "../../resolve/merge.js";
 import { parentsAmong } from "../../resolve/parents.js";
 import { needsEscape } from "../../resolve/read-template.js";
-import { inBothSpellings } from "../../resolve/spellings.js";
-import { allTables, type Entry, type LayerTable, TemplateText } from "../../resolve/tables.js";
-import { variantTables } from "../../resolve/variants.js";
+import { allTables, type Item, type LayerTable, TemplateText } from "../../resolve/tables.js";
+
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
@@ -17,7 +17,7 @@ import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
 /** A fault in a local or secret entry does not stop an export, which leaves them out. */
-function sharedTables(entries: readonly Entry[]): LayerTable[] {
+function sharedTables(entries: readonly Item[]): LayerTable[] {
   const all = allTables(entries, (error, entry) => {
     if (entry.tier === "shared") throw error;
   });
@@ -184,7 +184,7 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
   const { defaults = [], variables = [] } = purpose.isSelfContained ? catalog.options : {};
   const planner = new Planner(snapshot, purpose);
   const option = sharedTables(variables);
-  const written = [...sharedTables(defaults), ...sharedTables(catalog.allEntries()), ...option];
+  const written = [...sharedTables(defaults), ...sharedTables([...catalog.allEntries()]), ...option];
   const parents = parentsAmong(catalog, written);
   // A namespace's values are written as its defaults, and a table inside a mixin with that mixin.
   const needsTable = (name: string): boolean =>

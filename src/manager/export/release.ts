@@ -17,7 +17,7 @@ function privateFileIn({ tier, source, values: { template } }: LayerTable): stri
 
 /** A server does not follow the paths in a release, so it would lack such a file's values without a word. */
 function refuseNamedPrivateFiles({ catalog }: LoadedSnapshot): void {
-  const shared = catalog.allEntries().filter(({ tier }) => tier === "shared");
+  const shared = [...catalog.allEntries()].filter(({ tier }) => tier === "shared");
   const [file] = allTables(shared, () => undefined).flatMap((one) => privateFileIn(one) ?? []);
   if (file === undefined) return;
   throw new LoadError("A shared file names this local or secret one, which a release cannot hold.", {

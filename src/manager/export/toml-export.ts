@@ -14,7 +14,7 @@ export function planExport(snapshot: LoadedSnapshot, fileName: string): Export {
   }
   const folder = `${fileName.replace(/\.toml$/i, "")}.templates`;
   const onLoss = (problem: string, remedy: string): void =>
-    snapshot.catalog.context.warn("PROMPT_EXPORT", problem, { remedy });
+    snapshot.catalog.warn("PROMPT_EXPORT", problem, { remedy });
   const { root, templates } = plan(snapshot, { folder, isSelfContained: true, onLoss });
   const body = root.toText((path, value) =>
     onLoss(

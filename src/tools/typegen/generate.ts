@@ -58,7 +58,7 @@ export function declarationsOf(
     ...(camelCaseName(name) === name ? [] : [{ key: camelCaseName(name), type: promptType(name) }]),
   ]);
   for (const written of provided.unused()) {
-    catalog.context.warn("PROMPT_UNMATCHED", `--provided ${written} matches no variable of any prompt.`, {
+    catalog.warn("PROMPT_UNMATCHED", `--provided ${written} matches no variable of any prompt.`, {
       remedy: "Correct its spelling, or leave it out.",
     });
   }
