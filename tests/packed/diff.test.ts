@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { installedProject, run } from "../support/installed.js";
-import { writeFiles } from "../support/project.js";
+import { folderWith, writeFiles } from "../support/project.js";
 import { repositoryIn } from "../support/repository.js";
 import { runOnTerminal } from "../support/terminal.js";
 
@@ -101,8 +101,9 @@ test("--ref with --config reads the old files under the module's options, and wr
   });
   const { git } = repositoryIn(root);
   writeFiles(root, { "texts/schemas.ts": schema("number") });
-  const { status, stdout, stderr } = cli(["diff", "--ref", "HEAD", "--config", "src/app.mjs"]);
-  expect(status).toBe(0);
+  const env = { TMPDIR: folderWith({}) };
+  const { status, stdout, stderr } = cli(["diff", "--ref", "HEAD", "--config", "src/app.mjs"], { env });
+  expect([status, readdirSync(env.TMPDIR).filter((name) => name.startsWith("promptconf-"))]).toEqual([0, []]);
   expect(stdout).toMatch(/^changed a\n {2}response_schema\n.*- +"type": "string"\n +\+ +"type": "number"/s);
   expect(stderr).toMatch(/^note: .*src\/app.mjs.* defaults\.\n$/);
   expect(git("status", "--porcelain")).toBe(" M texts/schemas.ts\n");

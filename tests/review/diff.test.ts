@@ -4,6 +4,8 @@ import { pathToFileURL } from "node:url";
 import { describe, expect, test, vi } from "vitest";
 import { diffCommit, diffEnvironments, loadToday } from "../../src/tools/review/diff.js";
 import { Repository } from "../../src/tools/review/git.js";
+import { CommitLoad } from "../../src/tools/review/load-commit.js";
+import { OldTree } from "../../src/tools/review/old-tree.js";
 import { folderWith, writeFiles } from "../support/project.js";
 import { repositoryIn } from "../support/repository.js";
 
@@ -18,7 +20,12 @@ function sinceHead(options) {
   const application = applicationOf(options);
   const today = loadToday(application, true);
   const repository = new Repository(today.root);
-  return diffCommit(application, today, { repository, commit: repository.commitOf("HEAD") });
+  const tree = new OldTree(repository, repository.commitOf("HEAD"));
+  try {
+    return diffCommit(new CommitLoad(application, tree, today));
+  } finally {
+    tree.remove();
+  }
 }
 
 function afterEdit(files, edits, options = {}) {

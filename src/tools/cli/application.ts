@@ -3,7 +3,10 @@ import { relative, resolve, sep } from "node:path";
 import { enterReadOnlyMode } from "../../load/read-only.js";
 import { Core } from "../../manager/core.js";
 import type { Inside } from "../../manager/manager.js";
+import { warningsOfUnknown } from "../review/environments.js";
+import type { ReviewLoad } from "../review/load.js";
 import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
+import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
 /** The inside of the manager that the flags ask for. */
@@ -25,8 +28,14 @@ export async function applicationOf(flags: ManagerFlags): Promise<Inside> {
   return tree;
 }
 
-/** A file's path from the working directory, where an editor can open it. What is no file keeps its name. */
-export function fromHere(root: string, file: string): string {
-  const path = resolve(root, file);
-  return existsSync(path) ? relative(".", path).replaceAll(sep, "/") || file : file;
+export function warnOfUnknown({ core, snapshot }: ReviewLoad, envs: readonly string[] = []): void {
+  for (const warning of warningsOfUnknown(core, snapshot, envs)) printWarning(warning);
+}
+
+/** The same, with its file's path from the working directory, where an editor can open it. What is no file keeps its name. */
+export function fromHere<T extends { readonly file?: string }>(root: string, item: T): T {
+  const path = item.file && resolve(root, item.file);
+  return path && existsSync(path)
+    ? { ...item, file: relative(".", path).replaceAll(sep, "/") || item.file }
+    : item;
 }

@@ -1,7 +1,7 @@
-import { type Command, Option } from "commander";
-import { type CheckReport, check, stoppedBy } from "../review/check.js";
+import type { Command } from "commander";
+import { check, stoppedBy } from "../review/check.js";
 import type { Reported } from "../review/report.js";
-import { annotationOf } from "./annotations.js";
+import { annotationOf, type ReportFlags, wantsAnnotations, withReportFlags } from "./annotations.js";
 import { applicationOf, fromHere } from "./application.js";
 import { type Colours, coloursOf } from "./colour.js";
 import { type ContractFlags, contractOption } from "./contract.js";
@@ -10,10 +10,8 @@ import { counted, printJson, printStyled, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine, safeText } from "./safe-text.js";
 
-interface Flags extends ManagerFlags, ContractFlags {
+interface Flags extends ManagerFlags, ContractFlags, ReportFlags {
   readonly strict?: true;
-  readonly json?: true;
-  readonly github?: boolean;
 }
 
 const [SHOWN_BEFORE, SHOWN_AFTER] = [70, 40];
@@ -50,42 +48,28 @@ function reachOf({ prompts, environments, variants }: Reported, checked: readonl
   return prompts.length > 0 ? [`In ${parts.filter(Boolean).join("; ")}.`] : [];
 }
 
-function linesOf(diagnostic: Reported, report: CheckReport, colours: Colours): string[] {
-  const { severity, code, message, remedy, file, line, column } = diagnostic;
+function linesOf(finding: Reported, checked: readonly string[], colours: Colours): string[] {
+  const { severity, code, message, remedy, file, line, column } = finding;
   const { bold, dim, red, yellow } = colours;
   const paint = severity === "error" ? red : yellow;
   const place =
     file === undefined ? "" : `${[file, line, column].filter((part) => part !== undefined).join(":")}: `;
   return [
     `${bold(safeLine(place))}${bold(paint(severity))}: ${safeText(message)} ${dim(`[${code}]`)}`,
-    ...lineAndCaret(diagnostic, colours, paint),
+    ...lineAndCaret(finding, colours, paint),
     ...(remedy === undefined ? [] : [`  ${safeText(remedy)}`]),
-    ...reachOf(diagnostic, report.environments).map((reach) => `  ${dim(safeLine(reach))}`),
+    ...reachOf(finding, checked).map((reach) => `  ${dim(safeLine(reach))}`),
     "",
   ];
 }
 
-async function reportOf(flags: Flags): Promise<CheckReport> {
-  const report = await applicationOf(flags).then(
-    ({ core, env }) =>
-      check(core, {
-        envs: env === undefined ? undefined : [env],
-        contracts: flags.contract,
-        onProgress: reportProgress,
-      }),
-    stoppedBy,
-  );
-  const findings = report.findings.map((diagnostic) =>
-    diagnostic.file === undefined
-      ? diagnostic
-      : { ...diagnostic, file: fromHere(report.root, diagnostic.file) },
-  );
-  return { ...report, findings };
-}
-
 async function run(flags: Flags): Promise<void> {
-  const report = await reportOf(flags);
-  const { environments, prompts, findings, unchecked } = report;
+  const report = await applicationOf(flags).then(({ core, env }) => {
+    const envs = env === undefined ? undefined : [env];
+    return check(core, { envs, contracts: flags.contract, onProgress: reportProgress });
+  }, stoppedBy);
+  const { root, environments, prompts, unchecked } = report;
+  const findings = report.findings.map((finding) => fromHere(root, finding));
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const warnings = findings.length - errors;
   const ok = errors === 0 && !(flags.strict && warnings > 0);
@@ -93,31 +77,26 @@ async function run(flags: Flags): Promise<void> {
   if (flags.json) return printJson({ ok, errors, warnings, prompts, environments, unchecked, findings });
 
   const colours = coloursOf(process.stdout);
-  const annotations = (flags.github ?? process.env.GITHUB_ACTIONS === "true") ? findings : [];
+  const annotations = (wantsAnnotations(flags) ? findings : []).map((finding) =>
+    annotationOf(finding, [finding.message, finding.remedy ?? [], reachOf(finding, environments)].flat()),
+  );
   const outcome =
     findings.length === 0 ? "no problems" : `${counted(errors, "error")}, ${counted(warnings, "warning")}`;
   const where = environments.length > 0 ? ` in ${safeLine(someOf(environments, 8))}` : "";
   printStyled([
-    ...findings.flatMap((diagnostic) => linesOf(diagnostic, report, colours)),
-    ...annotations.map((diagnostic) =>
-      annotationOf(
-        diagnostic,
-        [diagnostic.message, diagnostic.remedy ?? [], reachOf(diagnostic, environments)].flat().join("\n"),
-      ),
-    ),
+    ...findings.flatMap((finding) => linesOf(finding, environments, colours)),
+    ...annotations,
     ...(unchecked.length > 0 ? [safeLine(`Not on this machine, so not checked: ${someOf(unchecked)}.`)] : []),
     `Checked ${counted(prompts, "prompt")}${where}: ${colours.bold(colours[ok ? "green" : "red"](outcome))}.`,
   ]);
 }
 
 export function addCheck(program: Command): void {
-  withManagerFlags(program.command("check"), "check this environment alone (default: all)")
-    .description("load and compile every prompt in every environment and variant, and report all faults")
+  const command = withManagerFlags(program.command("check"), "check this environment alone (default: all)")
+    .description("load and compile every prompt in every environment and variant, and report all errors")
     .addOption(contractOption())
-    .option("--strict", "fail on warnings too")
-    .addOption(new Option("--json", "print the report as JSON").conflicts("github"))
-    .option("--github", "also print GitHub annotations (default: when GITHUB_ACTIONS is true)")
-    .option("--no-github", "print no annotations")
+    .option("--strict", "fail on warnings too");
+  withReportFlags(command, "the report")
     .addHelpText("after", "\nExample:\n  promptconf check --strict --config src/prompts.ts")
     .action(run);
 }

@@ -4,9 +4,9 @@ import { readIfPresent, writeAtomically } from "../../load/files/write.js";
 import { LoadError } from "../../shared/errors.js";
 import { contractOf } from "../review/contract.js";
 import { loadToday } from "../review/diff.js";
-import { environmentsOf, warningsOfUnknown } from "../review/environments.js";
+import { environmentsOf } from "../review/environments.js";
 import { Provided } from "../typegen/provided.js";
-import { applicationOf } from "./application.js";
+import { applicationOf, warnOfUnknown } from "./application.js";
 import { type ManagerFlags, repeatable, withManagerFlags } from "./manager.js";
 import { counted, printWarning } from "./output.js";
 import { providedOption, type TypingFlags, typingOf } from "./typing-flags.js";
@@ -32,10 +32,14 @@ async function run(flags: Flags): Promise<void> {
     throw new UsageError("--out must name a .json file, such as prompts.contract.json.");
   const provided = new Provided(typingOf(flags).provided ?? []);
   const { core: application, env } = await applicationOf(flags);
-  const { core, snapshot } = loadToday(application, true);
+  const load = loadToday(application, true);
   const asked = env === undefined ? [] : [env];
-  for (const warning of warningsOfUnknown(core, snapshot, asked)) printWarning(warning);
-  const contract = contractOf(snapshot, [...environmentsOf(core, snapshot), ...asked], provided);
+  warnOfUnknown(load, asked);
+  const contract = contractOf(
+    load.snapshot,
+    [...environmentsOf(load.core, load.snapshot), ...asked],
+    provided,
+  );
   const count = Object.keys(contract.prompts).length;
   if (count === 0) {
     throw new LoadError("No contract is written, since the shared files hold no prompt.", {

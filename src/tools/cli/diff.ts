@@ -1,17 +1,16 @@
 import { type Command, Option } from "commander";
 import { describeBreaking } from "../review/contract.js";
 import { type DiffReport, diffCommit, diffEnvironments, loadToday } from "../review/diff.js";
-import { warningsOfUnknown } from "../review/environments.js";
 import { Repository } from "../review/git.js";
-import type { ReviewLoad } from "../review/load.js";
-import { type CaseChange, caseChanges } from "../test/text-changes.js";
-import { applicationOf, fromHere } from "./application.js";
+import { CommitLoad } from "../review/load-commit.js";
+import { OldTree } from "../review/old-tree.js";
+import { asDifference, type CaseChange, caseChanges } from "../test/case-changes.js";
+import { applicationOf, fromHere, warnOfUnknown } from "./application.js";
 import { coloursOf } from "./colour.js";
-import { asDifference } from "./diff-cases.js";
 import { markdownOf } from "./diff-markdown.js";
 import { DiffText } from "./diff-text.js";
 import { envOf, type ManagerFlags, withManagerFlags } from "./manager.js";
-import { counted, printJson, printStyled, printWarning, someOf } from "./output.js";
+import { counted, printJson, printStyled, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine } from "./safe-text.js";
 import { UsageError } from "./usage-error.js";
@@ -22,24 +21,20 @@ interface Flags extends ManagerFlags {
   readonly markdown?: true;
 }
 
-interface Sides {
+interface Compared extends DiffReport {
   readonly from: { readonly env: string } | { readonly ref: string; readonly commit: string };
   readonly to: { readonly env: string } | { readonly workTree: true };
   /** Since a commit, in a project that has cases. */
   readonly cases?: readonly CaseChange[] | undefined;
 }
 
-function warnOfUnknown({ core, snapshot }: ReviewLoad, envs: readonly string[]): void {
-  for (const warning of warningsOfUnknown(core, snapshot, envs)) printWarning(warning);
-}
-
-async function betweenEnvironments(from: string, to: string, flags: Flags): Promise<DiffReport & Sides> {
+async function betweenEnvironments(from: string, to: string, flags: Flags): Promise<Compared> {
   const load = loadToday((await applicationOf(flags)).core, false);
   warnOfUnknown(load, [from, to]);
   return { ...diffEnvironments(load, from, to, reportProgress), from: { env: from }, to: { env: to } };
 }
 
-async function sinceCommit(ref: string, flags: Flags): Promise<DiffReport & Sides> {
+async function sinceCommit(ref: string, flags: Flags): Promise<Compared> {
   const { core, env } = await applicationOf(flags);
   const today = loadToday(core, true);
   const repository = new Repository(today.root);
@@ -50,29 +45,26 @@ async function sinceCommit(ref: string, flags: Flags): Promise<DiffReport & Side
     );
   }
   const envs = env === undefined ? undefined : [env];
-  warnOfUnknown(today, envs ?? []);
+  warnOfUnknown(today, envs);
   const inCode = (["schemas", "defaults", "variables"] as const).filter((option) => core.options[option]);
-  const unseen = [...inCode, ...(core.registered.length > 0 ? ["registered prompts"] : [])];
-  if (unseen.length > 0)
+  const unseen = [...inCode, ...(core.registered.length > 0 ? ["registered prompts"] : [])].join(", ");
+  if (unseen)
     console.error(
-      `note: Both sides use today's ${flags.config}, so no change shows that it makes to ${unseen.join(", ")}.`,
+      `note: Both sides use today's ${flags.config}, so no change shows that it makes to ${unseen}.`,
     );
-  const report = diffCommit(core, today, { repository, commit, envs, onProgress: reportProgress });
-  const { cases, warnings } = await caseChanges(core, today, { repository, commit, envs }, report);
-  return {
-    ...report,
-    cases,
-    warnings: [...report.warnings, ...warnings],
-    from: { ref, commit },
-    to: { workTree: true },
-  };
+  const tree = new OldTree(repository, commit);
+  try {
+    const old = new CommitLoad(core, tree, today);
+    const report = diffCommit(old, envs, reportProgress);
+    const { cases, warnings } = await caseChanges(core, old, report, env);
+    const sides = { from: { ref, commit }, to: { workTree: true } } as const;
+    return { ...report, ...sides, cases, warnings: [...report.warnings, ...warnings] };
+  } finally {
+    tree.remove();
+  }
 }
 
-function reportOf(
-  from: string | undefined,
-  to: string | undefined,
-  flags: Flags,
-): Promise<DiffReport & Sides> {
+function compare(from: string | undefined, to: string | undefined, flags: Flags): Promise<Compared> {
   if (flags.ref !== undefined && from === undefined) return sinceCommit(flags.ref, flags);
   if (flags.ref === undefined && flags.env === undefined && from !== undefined && to !== undefined)
     return betweenEnvironments(envOf(from), envOf(to), flags);
@@ -81,16 +73,15 @@ function reportOf(
   );
 }
 
-function summaryOf({ prompts, from, environments, cases = [] }: DiffReport & Sides): string {
+function summaryOf({ prompts, from, environments, cases = [] }: Compared): string {
   const sides =
     "ref" in from ? `since ${from.ref} in ${environments.join(", ")}` : `from ${environments.join(" to ")}`;
   // A prompt that is added in one environment and changed in another has changed.
   const statuses = new Map<string, string>();
   for (const { name, variant, status } of prompts) {
     const earlier = statuses.get(name);
-    if (variant === undefined)
-      statuses.set(name, earlier === undefined || earlier === status ? status : "changed");
-    else if (earlier === undefined) statuses.set(name, "changed");
+    if (variant === undefined) statuses.set(name, (earlier ?? status) === status ? status : "changed");
+    else statuses.set(name, earlier ?? "changed");
   }
   const counts = ["changed", "added", "removed"].flatMap((status) => {
     const { length } = [...statuses.values()].filter((one) => one === status);
@@ -102,16 +93,14 @@ function summaryOf({ prompts, from, environments, cases = [] }: DiffReport & Sid
 }
 
 async function run(first: string | undefined, second: string | undefined, flags: Flags): Promise<void> {
-  const report = await reportOf(first, second, flags);
+  const report = await compare(first, second, flags);
   const { root, from, to, environments, broken, warnings, cases } = report;
   const prompts = report.prompts.map((difference) => ({
     ...difference,
-    changes: difference.changes.map((change) =>
-      change.file === undefined ? change : { ...change, file: fromHere(root, change.file) },
-    ),
+    changes: difference.changes.map((change) => fromHere(root, change)),
   }));
   const shown = [...prompts, ...(cases ?? []).map(asDifference)];
-  const breaking = report.breaking.map((one) => ({ ...one, file: one.file && fromHere(root, one.file) }));
+  const breaking = report.breaking.map((one) => fromHere(root, one));
   const notes = breaking.map((one) => safeLine(describeBreaking(one)));
   if (flags.json) printJson({ from, to, environments, prompts, broken, breaking, cases });
   else if (flags.markdown) printStyled(markdownOf(summaryOf(report), shown, environments, notes));

@@ -20,7 +20,7 @@ function samplesOf({ results }: Report): [CaseResult, ...CaseResult[]][] {
   return groupsOf(results, ({ prompt, name, env, variant }) => [prompt, name, env, variant]);
 }
 
-/** Samples that failed alike are told of once. */
+/** Samples that failed alike are reported once. */
 function distinctFailures(samples: readonly CaseResult[]): Failure[] {
   return [
     ...new Map(samples.flatMap(failuresOf).map((failure) => [JSON.stringify(failure), failure])).values(),
@@ -94,17 +94,14 @@ export function textOf(report: Report, colours: Colours): string[] {
 }
 
 export function annotationsOf(report: Report): string[] {
-  const annotation = ({ at, code, message, details }: Failure, title: string[]): string =>
-    annotationOf(
-      { severity: "error", code, message, ...at, prompts: [], environments: [], variants: [] },
-      [...title, message, ...details].join("\n"),
-    );
+  const annotation = ({ at, code, message, details }: Failure, ...title: string[]): string =>
+    annotationOf({ severity: "error", code, ...at }, [...title, message, ...details]);
   return [
     ...samplesOf(report).flatMap((samples) =>
       distinctFailures(samples).map((failure) =>
-        annotation(failure, [`${samples[0].prompt}: ${titleOf(samples[0])}`]),
+        annotation(failure, `${samples[0].prompt}: ${titleOf(samples[0])}`),
       ),
     ),
-    ...report.errors.map((error) => annotation(failureOf(error), [])),
+    ...report.errors.map((error) => annotation(failureOf(error))),
   ];
 }

@@ -17,6 +17,7 @@ import { planOf } from "../test/plan.js";
 import { placeOf, type Report, rowsOf } from "../test/report.js";
 import { type CaseResult, problemOf } from "../test/result.js";
 import { pruneReplies, runAll } from "../test/run-all.js";
+import { type ReportFlags, wantsAnnotations, withReportFlags } from "./annotations.js";
 import { applicationOf, fromHere } from "./application.js";
 import { coloursOf } from "./colour.js";
 import { envOf, type ManagerFlags, repeatable, withManagerFlags } from "./manager.js";
@@ -26,16 +27,14 @@ import { annotationsOf, textOf } from "./test-text.js";
 import { UsageError } from "./usage-error.js";
 import { keepFresh } from "./watch.js";
 
-interface Flags extends Omit<ManagerFlags, "env">, ModelFlags {
+interface Flags extends Omit<ManagerFlags, "env">, ModelFlags, ReportFlags {
   readonly env?: readonly string[];
   readonly variant?: readonly string[];
   readonly case?: readonly string[];
   readonly repeat?: number;
   readonly record?: true;
   readonly watch?: true;
-  readonly json?: true;
   readonly junit?: string;
-  readonly github?: boolean;
 }
 
 const INTERRUPTED = 130;
@@ -76,7 +75,7 @@ async function modelFor(flags: Flags): Promise<Model | undefined> {
 /** The same, with paths that an editor can open. */
 function fromWorkingFolder(root: string, { results, errors, unfinished }: Report): Report {
   const moved = <T extends { readonly at?: Location | undefined }>(item: T): T =>
-    item.at ? { ...item, at: { file: fromHere(root, item.at.file), line: item.at.line } } : item;
+    item.at ? { ...item, at: fromHere(root, { file: item.at.file, line: item.at.line }) } : item;
   const withProblem = <T extends Pick<CaseResult, "at" | "problem">>(item: T): T => ({
     ...moved(item),
     problem: item.problem && moved(item.problem),
@@ -161,7 +160,7 @@ async function run(names: readonly string[], flags: Flags, onTouch?: OnTouch): P
       results: results.map(({ replies: _replies, calls: _calls, ...shown }) => shown),
     });
   } else {
-    const annotations = (flags.github ?? process.env.GITHUB_ACTIONS === "true") ? annotationsOf(report) : [];
+    const annotations = wantsAnnotations(flags) ? annotationsOf(report) : [];
     printStyled([...annotations, ...textOf(report, coloursOf(process.stdout))]);
   }
   if (results.some(({ replies }) => replies.some(({ by }) => by?.includes("stand-in"))))
@@ -187,18 +186,13 @@ export function addTest(program: Command): void {
       "run each case so many times; with a model and no --record, on fresh replies",
       countOf,
     );
-  withModelFlags(command)
-    .addOption(
-      new Option("--watch", "run again whenever a file changes").conflicts([
-        "record",
-        "complete",
-        "provider",
-      ]),
-    )
-    .addOption(new Option("--json", "print the results as JSON").conflicts("github"))
+  const watch = new Option("--watch", "run again whenever a file changes").conflicts([
+    "record",
+    "complete",
+    "provider",
+  ]);
+  withReportFlags(withModelFlags(command).addOption(watch), "the results")
     .option("--junit <file>", "also write the results to this file, as JUnit XML")
-    .option("--github", "also print GitHub annotations (default: when GITHUB_ACTIONS is true)")
-    .option("--no-github", "print no annotations")
     .addHelpText(
       "after",
       "\nExample:\n  promptconf test\n  promptconf test support.triage --record --provider openai",

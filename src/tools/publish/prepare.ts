@@ -1,24 +1,24 @@
-import type { SourceContent, Tier } from "../../load/documents.js";
+import type { LocalSource, SourceContent, Tier } from "../../load/documents.js";
 import { checkContent } from "../../load/remote.js";
 import { versionOf } from "../../manager/compare.js";
 import type { Compilations } from "../../manager/compilations.js";
 import { ContractError } from "../../manager/contract/error.js";
 import { envsUnder } from "../../manager/contract/format.js";
-import { type Application, Core } from "../../manager/core.js";
+import type { Application, Core } from "../../manager/core.js";
 import { planRelease } from "../../manager/export/release.js";
 import { localPlatform } from "../../manager/local.js";
-import type { ManagerOptions, SecretsOptions } from "../../manager/options.js";
-import type { OpenPlatform } from "../../manager/platform.js";
+import type { ManagerOptions } from "../../manager/options.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { errorsIn, lintAll } from "../../manager/validate.js";
-import { unlessBroken } from "../../runtime/reach.js";
 import { LoadError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { decodeRelease, encodeRelease, type Release } from "../../stores/redis/release.js";
-import { Breaches, contractsFor } from "../review/contract.js";
+import { contractsFor, reportBreaches, reportBreakingChanges } from "../review/contract.js";
 import { environmentsOf } from "../review/environments.js";
-import { describeReported, type Reported } from "../review/report.js";
+import { LenientEngine } from "../review/lenient-engine.js";
+import { coreAside } from "../review/load.js";
+import { describeReported, Report, type Reported } from "../review/report.js";
 
 export interface Prepared extends Release {
   /** The environments that it was checked in. */
@@ -27,67 +27,49 @@ export interface Prepared extends Release {
   breakingSince(earlier: SourceContent): Reported[];
 }
 
-function platformOf(tiers: readonly Tier[]): OpenPlatform {
-  const platform = localPlatform();
-  return (options, warn) => {
-    const setup = platform(options, warn);
-    return {
-      ...setup,
-      // A publisher need not have the servers' secrets.
-      readSecret: (name) => unlessBroken(() => setup.readSecret(name)) ?? `<secret ${name}>`,
-      sources: setup.sources.map((source) => ({
+/** A manager on the application's files of some tiers. Unlike a review, it stops at a broken one. */
+function coreOn(tiers: readonly Tier[], application: Application, options: ManagerOptions): Core {
+  const open = localPlatform();
+  return coreAside(application, options, (...given) => {
+    const platform = open(...given);
+    const sources = platform.sources.map(
+      (source): LocalSource => ({
         name: source.name,
         load: (context) => source.load(context).filter(({ tier }) => tiers.includes(tier)),
-      })),
-    };
-  };
+      }),
+    );
+    return { ...platform, sources };
+  });
 }
 
-function askFor(secrets: SecretsOptions, name: string): string | null | undefined {
-  try {
-    return secrets.get?.(name);
-  } catch {
-    return undefined;
-  }
+/** A publisher need not have the servers' secrets, but it must have their filters. */
+function engineFor(snapshot: LoadedSnapshot): LenientEngine {
+  return new LenientEngine(snapshot, (unknownFilter) => {
+    throw unknownFilter;
+  });
 }
 
-/** A manager like the application's, on the files alone. */
-function coreOf(application: Application, tiers: readonly Tier[], more: ManagerOptions): Core {
-  const { secrets } = application.options;
-  const options = {
-    ...application.options,
-    ...more,
-    ...(secrets && { secrets: { ...secrets, get: (name: string) => askFor(secrets, name) } }),
-    sources: [],
-    watch: false,
-    autoExport: false,
-  };
-  const core = new Core(options, platformOf(tiers), () => ({}));
-  core.registered = application.registered;
-  core.validators = application.validators;
-  return core;
+function paragraphOf(envs: Iterable<string>, message: string): string {
+  return `\n\nIn ${[...envs].join(" and ")}:\n${message}`;
 }
 
-function refuseErrors(core: Core, snapshot: LoadedSnapshot, envs: readonly string[]): void {
+function refuseErrors(core: Core, engine: LenientEngine, envs: readonly string[]): void {
   const envsByMessage = new Map<string, Set<string>>();
   for (const env of envs) {
-    for (const { error } of errorsIn(core, snapshot.aside(env)))
+    for (const { error } of errorsIn(core, engine.environment(env)))
       remember(envsByMessage, error.message, () => new Set()).add(env);
   }
-  if (envsByMessage.size === 0) return;
-  const errors = [...envsByMessage].map(
-    ([message, where]) => `\n\nIn ${[...where].join(" and ")}:\n${message}`,
-  );
-  throw new LoadError(`The prompts have errors, so nothing was published.${errors.join("")}`);
+  const errors = [...envsByMessage].map(([message, where]) => paragraphOf(where, message)).join("");
+  if (errors) throw new LoadError(`The prompts have errors, so nothing was published.${errors}`);
 }
 
-function refuseBreaches(snapshot: LoadedSnapshot, envs: readonly string[], files?: readonly string[]): void {
-  const breaches = new Breaches("error");
-  for (const contract of contractsFor(snapshot, files))
-    breaches.addContract(contract, snapshot, envsUnder(contract, envs));
-  const found = breaches
-    .list()
-    .map((one) => `\n\nIn ${one.environments.join(" and ")}:\n${describeReported(one)}`);
+function refuseBreaches(engine: LenientEngine, envs: readonly string[], files?: readonly string[]): void {
+  const report = new Report();
+  for (const contract of contractsFor(engine.snapshot, files))
+    for (const env of envsUnder(contract, envs)) reportBreaches(report, contract, engine.environment(env));
+  const found = report
+    .list(engine.masker())
+    .map((one) => paragraphOf(one.environments, describeReported(one)));
   if (found.length > 0)
     throw new ContractError(`The prompts break the contract, so nothing was published.${found.join("")}`);
 }
@@ -100,8 +82,8 @@ function checkFiles(
   const files = core.snapshot.readAll();
   const envs = environmentsOf(core, files);
   lintAll(core, files);
-  refuseErrors(core, files, envs);
-  refuseBreaches(files, envs, contracts);
+  refuseErrors(core, engineFor(files), envs);
+  refuseBreaches(engineFor(files), envs, contracts);
   const hasFiles = files.load.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
   if (hasFiles && envs.some((env) => files.aside(env).names().length > 0))
     return { envs, compilations: files.compilations };
@@ -113,7 +95,7 @@ function checkFiles(
   );
 }
 
-/** A line for each prompt in each environment, which tells whether it is the same elsewhere. */
+/** For each prompt, a hash of what it is in all these environments. */
 function versionsIn(
   snapshot: LoadedSnapshot,
   envs: readonly string[],
@@ -122,7 +104,7 @@ function versionsIn(
   snapshot.compilations.adopt(compiled);
   const versions = new Map<string, string>();
   for (const env of envs) {
-    const environment = snapshot.aside(env);
+    const environment = engineFor(snapshot).environment(env);
     for (const name of environment.names())
       versions.set(name, sha256(`${versions.get(name)} ${env} ${versionOf(environment, name)}`));
   }
@@ -138,15 +120,17 @@ export function prepareRelease(
   options: ManagerOptions = {},
   contracts?: readonly string[],
 ): Prepared {
-  const { envs, compilations } = checkFiles(coreOf(application, ["shared", "secret"], options), contracts);
-  const shared = (): Core => coreOf(application, ["shared"], { ...options, onWarning: () => undefined });
+  const { envs, compilations } = checkFiles(coreOn(["shared", "secret"], application, options), contracts);
+  const quiet = { ...options, onWarning: () => undefined };
+  const shared = (): Core => coreOn(["shared"], application, quiet);
+  const serve = (core: Core, content: SourceContent): LoadedSnapshot =>
+    core.build([{ name: "release", content: checkContent(content, "release", compilations.options) }]);
   const plan = (files: LoadedSnapshot): [Release, Map<string, string>] => [
     encodeRelease(planRelease(files, "release")),
     versionsIn(files, envs, compilations),
   ];
   const [release, expected] = plan(shared().snapshot);
-  const content = checkContent(decodeRelease(release, "release"), "release", compilations.options);
-  const served = versionsIn(shared().build([{ name: "release", content }]), envs, compilations);
+  const served = versionsIn(serve(shared(), decodeRelease(release, "release")), envs, compilations);
   const changed = [...new Set([...expected.keys(), ...served.keys()])].filter(
     (name) => expected.get(name) !== served.get(name),
   );
@@ -157,16 +141,13 @@ export function prepareRelease(
   }
   const breakingSince = (earlier: SourceContent): Reported[] => {
     // With no file at all, since today's schema modules would hide that release's schemas.
-    const before = coreOf(application, [], { ...options, onWarning: () => undefined }).build([
-      { name: "release", content: checkContent(earlier, "release", compilations.options) },
-    ]);
+    const before = serve(coreOn([], application, quiet), earlier);
     const core = shared();
-    const after = core.snapshot;
-    const breaches = new Breaches("warning");
-    for (const snapshot of [before, after]) snapshot.compilations.adopt(compilations);
-    for (const env of environmentsOf(core, before, after))
-      breaches.addChange(before.aside(env), after.aside(env));
-    return breaches.list();
+    for (const snapshot of [before, core.snapshot]) snapshot.compilations.adopt(compilations);
+    const [was, is, report] = [engineFor(before), engineFor(core.snapshot), new Report()];
+    for (const env of environmentsOf(core, before, core.snapshot))
+      reportBreakingChanges(report, was.environment(env), is.environment(env));
+    return report.list(is.masker());
   };
   return { ...release, envs, breakingSince };
 }

@@ -1,7 +1,6 @@
 import { UnevenVariables } from "../../lint/rules/uneven-variables.js";
 import { UnstableCaches } from "../../lint/rules/unstable-cache.js";
 import { unusedData } from "../../lint/rules/unused-data.js";
-import type { Contract } from "../../manager/contract/format.js";
 import { envsUnder } from "../../manager/contract/format.js";
 import type { Application } from "../../manager/core.js";
 import { isSilenced } from "../../manager/load.js";
@@ -9,11 +8,12 @@ import { lintAll, variantsOf } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { namesInSchema } from "../../runtime/input.js";
 import { unlessBroken } from "../../runtime/reach.js";
-import { envsNamedBy } from "../../runtime/validator.js";
-import { diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
+import { type Diagnostic, diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { isBlock, TEXT_EXTENSION } from "../../shared/names.js";
 import { BrokenFiles } from "./broken-files.js";
-import { Breaches, contractsFor } from "./contract.js";
+import { contractsFor, reportBreaches } from "./contract.js";
+import { envsNamedIn } from "./environments.js";
+import { LenientEngine } from "./lenient-engine.js";
 import { ReviewLoad } from "./load.js";
 import { Report, type Reported } from "./report.js";
 import { ErrorSearch, type SearchOptions } from "./search.js";
@@ -25,7 +25,7 @@ export interface CheckReport {
   /** How many there are, blocks included. */
   readonly prompts: number;
   readonly findings: readonly Reported[];
-  /** The secrets, config keys and private files that this machine lacks, so that no rule could judge them. */
+  /** The secrets, config keys and private files that this machine lacks, so that no rule could check them. */
   readonly unchecked: readonly string[];
 }
 
@@ -42,90 +42,79 @@ function declaredBy(environment: Environment, name: string): string[] {
   });
 }
 
-function addWarnings(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySet<string>): void {
+/** The warnings of loading and linting, and those of unused data. `declared` has the variables of input schemas. */
+function warningsOf(load: ReviewLoad, search: ErrorSearch, declared: ReadonlySet<string>): Diagnostic[] {
   const { core, snapshot } = load;
-  const { report } = search;
-  const broken = [...load.errors, ...search.fileErrors];
-  const mayRead = new BrokenFiles(load, broken);
-  // A settings file with one bad template or table has still told all its names.
+  const mayRead = new BrokenFiles(load, [...load.errors, ...search.fileErrors]);
+  // A settings file with one bad template or table has still given all its names.
   const hasBadFrontMatter = (error: PromptError): boolean =>
     !(error instanceof TemplateError) && TEXT_EXTENSION.test(error.file ?? "");
-  const mayName = new BrokenFiles(load, [...load.errors, ...broken.filter(hasBadFrontMatter)]);
+  const mayName = new BrokenFiles(load, [...load.errors, ...search.fileErrors.filter(hasBadFrontMatter)]);
   // The search tries each prompt also in environments that only another's front matter has, or that no file has.
-  const known = new Set([
-    ...snapshot.catalog.contents.sections,
-    ...envsNamedBy([...snapshot.validators, ...core.validators]),
-    "development",
-    "production",
-  ]);
-  lintAll(core, snapshot);
-  for (const warning of load.warnings.map(diagnosticOf)) {
-    const { code, subject, unknownEnv = "" } = warning;
-    const isBeside = code === "PROMPT_UNMATCHED" ? mayName.coversName(subject) : known.has(unknownEnv);
-    if (!isBeside) report.add("warning", warning);
-  }
+  const known = new Set([...envsNamedIn(core, snapshot), "development", "production"]);
+  const isCertain = ({ code, subject, unknownEnv = "" }: Diagnostic): boolean =>
+    code === "PROMPT_UNMATCHED" ? !mayName.coversName(subject) : !known.has(unknownEnv);
   const isRead = (name: string): boolean =>
     search.engine.namesRead.has(name) || declared.has(name) || mayRead.coversName(name);
-  for (const warning of unusedData(snapshot.catalog, snapshot.options, isRead))
-    if (!isSilenced(snapshot.platform, warning)) report.add("warning", warning);
+  lintAll(core, snapshot);
+  return [
+    ...load.warnings.map(diagnosticOf).filter(isCertain),
+    ...unusedData(snapshot.catalog, snapshot.options, isRead).filter(
+      (one) => !isSilenced(snapshot.platform, one),
+    ),
+  ];
 }
 
-function checkLoaded(load: ReviewLoad, contracts: readonly Contract[], options: CheckOptions): CheckReport {
-  const broken = new BrokenFiles(load, load.errors);
+function checkLoaded(load: ReviewLoad, options: CheckOptions): CheckReport {
+  const { core, snapshot, root, errors } = load;
+  const contracts = contractsFor(snapshot, options.contracts);
+  const broken = new BrokenFiles(load, errors);
   const uneven = new UnevenVariables();
   const caches = new UnstableCaches();
   const declared = new Set<string>();
-  const search = new ErrorSearch(load.core, load.snapshot, {
+  const search = new ErrorSearch(core, snapshot, {
     ...options,
     isCertain: (error, prompt) => !broken.coversError(error, prompt),
     onPrompt: (environment, name, isSound) => {
-      // A block needs what the prompts that include it give, and those are judged themselves.
+      // A block needs what the prompts that include it give, and those are checked themselves.
       if (isSound && !isBlock(name)) {
         uneven.note(environment, name);
         for (const prompt of variantsOf(environment, name)) caches.note(prompt);
       }
       for (const variable of unlessBroken(() => declaredBy(environment, name)) ?? []) declared.add(variable);
     },
-  }).run();
-  for (const error of load.errors) search.report.add("error", diagnosticOf(error));
+  });
+  const { report, envs } = search;
+  for (const error of errors) report.add("error", diagnosticOf(error));
+  const engine = new LenientEngine(snapshot);
   // All that a broken settings file sets would seem to be gone.
-  for (const contract of load.errors.length === 0 ? contracts : []) {
-    const envs = options.envs ?? envsUnder(contract, search.envs);
-    new Breaches("error", search.report).addContract(contract, load.snapshot, envs);
-  }
-  addWarnings(load, search, declared);
+  for (const contract of errors.length === 0 ? contracts : [])
+    for (const env of options.envs ?? envsUnder(contract, envs))
+      reportBreaches(report, contract, engine.environment(env));
+  for (const warning of warningsOf(load, search, declared)) report.add("warning", warning);
   for (const { prompt, env, variant, ...warning } of [...uneven.warnings(), ...caches.warnings])
-    if (!broken.coversName(warning.subject) && !isSilenced(load.snapshot.platform, warning))
-      search.report.add("warning", warning, { prompt, env, variant });
-  const prompts = load.snapshot.catalog.names.prompts.size;
+    if (!broken.coversName(warning.subject) && !isSilenced(snapshot.platform, warning))
+      report.add("warning", warning, { prompt, env, variant });
+  const prompts = snapshot.names.prompts.size;
   // A misspelt glob would otherwise pass in CI for ever.
-  if (prompts === 0 && load.errors.length === 0) {
-    search.report.add("warning", {
+  if (prompts === 0 && errors.length === 0) {
+    report.add("warning", {
       code: "PROMPT_UNMATCHED",
       problem: "The files hold no prompt, so none was checked.",
       remedy: "Correct the paths or globs in --files or settingsFiles.",
     });
   }
-  return {
-    root: load.root,
-    environments: search.envs,
-    prompts,
-    findings: search.list(),
-    unchecked: [...load.lacking, ...search.unjudged].sort(),
-  };
+  const unchecked = [...load.lacking, ...search.unchecked].sort();
+  return { root, environments: envs, prompts, findings: search.list(), unchecked };
 }
 
 /** All the errors and warnings of an application's files, in every environment and variant. */
 export function check(application: Application, options: CheckOptions = {}): CheckReport {
-  let load: ReviewLoad;
-  let contracts: Contract[];
   try {
-    load = new ReviewLoad(application);
-    contracts = contractsFor(load.snapshot, options.contracts);
+    return checkLoaded(new ReviewLoad(application), options);
   } catch (error) {
     return stoppedBy(error);
   }
-  return checkLoaded(load, contracts, options);
 }
 
 /** The report of a check that could not begin, as when the options themselves are broken. */

@@ -1,22 +1,19 @@
 import { breachesOf, breachesOfTerms } from "../../manager/contract/breaches.js";
-import type { Terms } from "../../manager/contract/format.js";
-import { CONTRACT_FORMAT, type Contract } from "../../manager/contract/format.js";
+import { CONTRACT_FORMAT, type Contract, type Terms } from "../../manager/contract/format.js";
 import { termsOf } from "../../manager/contract/terms.js";
 import { readContract } from "../../manager/local.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import type { FoundError } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
 import { unlessBroken } from "../../runtime/reach.js";
-import { maskerOf } from "../../runtime/secrets.js";
 import { describeDiagnostic, diagnosticOf } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import { compareText, mapValues } from "../../shared/values.js";
 import type { Provided } from "../typegen/provided.js";
 import { LenientEngine } from "./lenient-engine.js";
-import { Report, type Reported } from "./report.js";
+import type { Report, Reported } from "./report.js";
 
-/** Where a prompt is first spoken of. A class has no place. */
+/** Where a prompt is first defined. A class has no place. */
 function placeOf(
   { snapshot, sections }: Environment<LoadedSnapshot>,
   name: string,
@@ -46,7 +43,7 @@ function recordedTerms(environment: Environment<LoadedSnapshot>, name: string, p
   };
 }
 
-/** What code can rely on today. It throws if a prompt cannot be told in one of `envs`. */
+/** What code can rely on today. It throws if a prompt is broken in one of `envs`. */
 export function contractOf(snapshot: LoadedSnapshot, envs: readonly string[], provided?: Provided): Contract {
   snapshot.catalog.requireAll();
   const environments = [...new Set([DEFAULT_SECTION, ...envs])];
@@ -79,42 +76,24 @@ export function contractsFor({ options, load }: LoadedSnapshot, files: readonly 
     : [];
 }
 
-/** Collects the changes that would fail a caller, each once however many environments and variants have it. */
-export class Breaches {
-  readonly #secrets = new Set<string>();
+/** Reports, as errors, the changes that would fail code with this contract. */
+export function reportBreaches(report: Report, contract: Contract, environment: Environment): void {
+  for (const name of Object.keys(contract.prompts))
+    for (const { error, prompt, variant } of breachesOf(contract, environment, name))
+      report.add("error", diagnosticOf(error), { prompt, variant, env: environment.env });
+}
 
-  constructor(
-    readonly severity: Reported["severity"],
-    readonly report: Report = new Report(),
-  ) {}
-
-  #add({ env, secretValues }: Environment, found: readonly FoundError[]): void {
-    for (const { error, prompt, variant } of found)
-      this.report.add(this.severity, diagnosticOf(error), { prompt, variant, env });
-    for (const secret of secretValues) this.#secrets.add(secret);
-  }
-
-  addContract(contract: Contract, snapshot: LoadedSnapshot, envs: readonly string[]): this {
-    const engine = new LenientEngine(snapshot);
-    for (const env of envs) {
-      const environment = engine.environment(env);
-      for (const name of Object.keys(contract.prompts))
-        this.#add(environment, breachesOf(contract, environment, name));
-    }
-    return this;
-  }
-
-  /** For code that works with `before`. `names` narrows the prompts. */
-  addChange(before: Environment<LoadedSnapshot>, after: Environment, names = before.listedNames()): this {
-    for (const name of names) {
-      const terms = unlessBroken(() => recordedTerms(before, name));
-      if (terms) this.#add(after, breachesOfTerms(after, name, [terms]));
-    }
-    return this;
-  }
-
-  list(mask: (text: string) => string = maskerOf(this.#secrets)): Reported[] {
-    return this.report.list(mask);
+/** Reports, as warnings, the changes that would fail code which works with `before`. */
+export function reportBreakingChanges(
+  report: Report,
+  before: Environment<LoadedSnapshot>,
+  after: Environment,
+  names = before.listedNames(),
+): void {
+  for (const name of names) {
+    const terms = unlessBroken(() => recordedTerms(before, name));
+    for (const { error, prompt, variant } of terms ? breachesOfTerms(after, name, [terms]) : [])
+      report.add("warning", diagnosticOf(error), { prompt, variant, env: after.env });
   }
 }
 

@@ -8,12 +8,17 @@ import { createWarning, type PromptWarning } from "../../shared/warnings.js";
 /** Nearly every application has these, under a name that starts so, though no file need name them. */
 const USUAL = { dev: "development", prod: "production" };
 
-/** The environments that files and validators name, the one in use, and the usual two. */
-export function environmentsOf(core: Core, ...snapshots: LoadedSnapshot[]): string[] {
-  const named = [
-    ...snapshots.flatMap((snapshot) => [...snapshot.catalog.contents.sections]),
-    ...envsNamedBy([...(core.options.validators ?? []), ...core.validators]),
+/** The environments that files and validators name. */
+export function envsNamedIn(core: Core, snapshot: LoadedSnapshot): string[] {
+  return [
+    ...snapshot.catalog.contents.sections,
+    ...envsNamedBy([...snapshot.validators, ...core.validators]),
   ];
+}
+
+/** The environments that are named, the one in use, and the usual two. */
+export function environmentsOf(core: Core, ...snapshots: LoadedSnapshot[]): string[] {
+  const named = snapshots.flatMap((snapshot) => envsNamedIn(core, snapshot));
   const usual = Object.entries(USUAL).flatMap(([start, env]) =>
     named.some((section) => section.startsWith(start)) ? [] : env,
   );

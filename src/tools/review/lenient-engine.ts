@@ -1,6 +1,7 @@
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Engine } from "../../runtime/environment.js";
 import { unlessBroken } from "../../runtime/reach.js";
+import { maskerOf } from "../../runtime/secrets.js";
 import type { CompiledTemplate, Filter, TemplateSource } from "../../runtime/template/contract.js";
 import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import { once, remember } from "../../shared/memo.js";
@@ -18,17 +19,27 @@ interface Attempt {
 export class LenientEngine implements Engine {
   /** The free names of all that it has compiled. */
   readonly namesRead = new Set<string>();
-  /** Is called with an unknown filter each time that its template is used. */
-  onUnknownFilter: (error: PromptError) => void = () => undefined;
-  readonly #attempts = new WeakMap<TemplateSource, Attempt>();
   readonly filters: Record<string, Filter>;
+  readonly #attempts = new WeakMap<TemplateSource, Attempt>();
+  readonly #secrets: ReadonlySet<string>[] = [];
 
-  constructor(readonly snapshot: LoadedSnapshot) {
+  constructor(
+    readonly snapshot: LoadedSnapshot,
+    /** Is called with an unknown filter each time that its template is used. */
+    readonly onUnknownFilter?: (error: PromptError) => void,
+  ) {
     this.filters = { ...snapshot.filters };
   }
 
   environment(env: string): StandIns {
-    return new StandIns(this.snapshot, env, "missing", this);
+    const environment = new StandIns(this.snapshot, env, "missing", this);
+    this.#secrets.push(environment.secretValues);
+    return environment;
+  }
+
+  /** Masks the secrets that its environments have met so far. */
+  masker(others: readonly string[] = []): (text: string) => string {
+    return maskerOf(new Set([others, ...this.#secrets].flatMap((secrets) => [...secrets])));
   }
 
   readSecret(name: string, sections: readonly string[]): unknown {
@@ -38,7 +49,7 @@ export class LenientEngine implements Engine {
   compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
     if (isRaw) return this.snapshot.compile(source, true);
     const { errors, compiled } = remember(this.#attempts, source, () => this.#attempt(source));
-    for (const error of errors) this.onUnknownFilter(error);
+    for (const error of errors) this.onUnknownFilter?.(error);
     return compiled();
   }
 

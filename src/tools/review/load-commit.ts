@@ -7,7 +7,7 @@ import { FileSource } from "../../load/files/file-source.js";
 import type { Application } from "../../manager/core.js";
 import { pathOf } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
-import { ReviewLoad } from "./load.js";
+import { isAbsence, ReviewLoad } from "./load.js";
 import type { OldTree } from "./old-tree.js";
 
 export function oldFiles(tree: OldTree, { disk, options }: FileSource): FileSource {
@@ -41,18 +41,31 @@ function oldOptions(tree: OldTree, { options }: Application, today: ReviewLoad):
 }
 
 /** The shared files as a commit has them, under the application's options of today. */
-export function loadCommit(application: Application, tree: OldTree, today: ReviewLoad): ReviewLoad {
-  return new ReviewLoad(application, {
-    options: oldOptions(tree, application, today),
-    isShared: true,
-    redirect: (files) => oldFiles(tree, files),
-  });
-}
+export class CommitLoad extends ReviewLoad {
+  constructor(
+    application: Application,
+    readonly tree: OldTree,
+    readonly today: ReviewLoad,
+  ) {
+    const options = oldOptions(tree, application, today);
+    super(application, { options, isShared: true, redirect: (files) => oldFiles(tree, files) });
+    // The commit may have one of them in plain text.
+    this.secrets.push(...today.secrets);
+  }
 
-/** The files of an old load that are today's after all, since they lie outside the repository. */
-export function filesOutside(tree: OldTree, { root, snapshot }: ReviewLoad): string[] {
-  return snapshot.catalog.files
-    .map(({ source }) => resolve(root, source))
-    .flatMap((path) => (existsSync(path) ? realpathSync.native(path) : []))
-    .filter((real) => tree.originalOf(real) === real);
+  /** What keeps a comparison with it from being exact. */
+  caveats(): string[] {
+    const [outside, ...more] = this.snapshot.catalog.files
+      .map(({ source }) => resolve(this.root, source))
+      .flatMap((path) => (existsSync(path) ? realpathSync.native(path) : []))
+      .filter((real) => this.tree.originalOf(real) === real);
+    const others = more.length > 0 ? ` and ${more.length} more` : "";
+    return [
+      // What was not there yet shows as added.
+      ...this.errors
+        .filter((error) => !isAbsence(error))
+        .map(({ message }) => `This was broken in the commit, so what it sets shows as new: ${message}`),
+      ...(outside ? [`git has no history of ${outside}${others}, so no change there shows.`] : []),
+    ];
+  }
 }

@@ -27,7 +27,16 @@ export function isAbsence(error: PromptError): boolean {
   return code === "ENOENT" || diagnosticOf(error).isAbsent === true;
 }
 
-/** The application's files, loaded aside: it goes on past broken ones, writes nothing, and asks no remote source. */
+/** A manager like the application's, on its files alone: it writes nothing, and asks no remote source. */
+export function coreAside(application: Application, options: ManagerOptions, open: OpenPlatform): Core {
+  const aside = { ...application.options, ...options, sources: [], watch: false, autoExport: false };
+  const core = new Core(aside, open, () => ({}));
+  core.registered = application.registered;
+  core.validators = application.validators;
+  return core;
+}
+
+/** The application's files, loaded aside. It goes on past broken ones. */
 export class ReviewLoad {
   readonly core: Core;
   readonly snapshot: LoadedSnapshot;
@@ -46,10 +55,7 @@ export class ReviewLoad {
   constructor(application: Application, how: LoadOptions = {}) {
     this.#how = how;
     const onWarning = (warning: PromptWarning): void => void this.warnings.push(warning);
-    const aside = { sources: [], watch: false, autoExport: false, onWarning };
-    this.core = new Core({ ...application.options, ...how.options, ...aside }, this.#platform, () => ({}));
-    this.core.registered = application.registered;
-    this.core.validators = application.validators;
+    this.core = coreAside(application, { ...how.options, onWarning }, this.#platform);
     this.snapshot = this.core.loaded = withCaseData(this.core.snapshot);
   }
 

@@ -21,11 +21,7 @@ export interface Reported {
 }
 
 /** Where a diagnostic showed. */
-export interface Sighting {
-  readonly prompt?: string;
-  readonly env?: string;
-  readonly variant?: string;
-}
+export type Sighting = Partial<Record<"prompt" | "env" | "variant", string>>;
 
 interface Collected extends Diagnostic, Pick<Reported, "severity"> {
   readonly sightings: Sighting[];

@@ -3,8 +3,8 @@ import { type Manager, TREE } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { errorsOfFiles, errorsOfPrompt, type FoundError } from "../../manager/validate.js";
 import type { Environment } from "../../runtime/environment.js";
-import { maskerOf } from "../../runtime/secrets.js";
 import {
+  type Diagnostic,
   diagnosticOf,
   MissingVariableError,
   type PromptError,
@@ -32,85 +32,65 @@ export interface SearchOptions {
   readonly isCertain?: (error: PromptError, prompt: string) => boolean;
 }
 
-/** A search through every environment and variant of one snapshot. It needs no secret. */
+function diagnosticsOf({ error, prompt, variant }: FoundError, environment: StandIns): Diagnostic[] {
+  if (error instanceof ValidationError)
+    return error.details.map((failure) => diagnosticOfRule(environment.prompt(prompt, variant), failure));
+  // A stand-in is text, where the real secret may be a table.
+  const isInSecret = error instanceof MissingVariableError && /^secrets\b/.test(error.missing[0] ?? "");
+  return isInSecret && environment.missingSecrets.size > 0 ? [] : [diagnosticOf(error)];
+}
+
+/** The errors in every environment and variant of one snapshot. It needs no secret. */
 export class ErrorSearch {
   readonly report = new Report();
-  /** The secrets and config keys that could not be judged, since this machine lacks them. */
-  readonly unjudged = new Set<string>();
+  /** The secrets and config keys that could not be checked, since this machine lacks them. */
+  readonly unchecked = new Set<string>();
   /** The errors of files that cannot be read or compiled at all. */
-  readonly fileErrors = new Set<PromptError>();
+  readonly fileErrors: readonly PromptError[];
   readonly envs: readonly string[];
   readonly engine: LenientEngine;
-  readonly #secretValues = new Set<string>();
 
-  constructor(
-    readonly core: Core,
-    readonly snapshot: LoadedSnapshot,
-    readonly options: SearchOptions = {},
-  ) {
-    this.envs = options.envs ?? environmentsOf(core, snapshot);
-    this.engine = new LenientEngine(snapshot);
-  }
-
-  run(): this {
-    const { core, snapshot, envs, options, engine } = this;
-    const { catalog } = snapshot;
+  constructor(core: Core, snapshot: LoadedSnapshot, options: SearchOptions = {}) {
+    const { envs = environmentsOf(core, snapshot), isCertain = () => true, onPrompt, onProgress } = options;
     let sighting: Sighting = {};
-    engine.onUnknownFilter = (error) => this.#add(error, sighting);
-    for (const { error } of finish(errorsOfFiles(engine.environment(DEFAULT_SECTION), []))) {
-      this.fileErrors.add(error);
-      this.#add(error);
-    }
+    const add = (error: PromptError): void => this.report.add("error", diagnosticOf(error), sighting);
+    this.envs = envs;
+    this.engine = new LenientEngine(snapshot, add);
+    this.fileErrors = finish(errorsOfFiles(this.engine.environment(DEFAULT_SECTION), [])).map(
+      ({ error }) => error,
+    );
+    this.fileErrors.forEach(add);
 
-    const { parents } = catalog.contents;
-    const ofFiles = new Set([...this.fileErrors].map(({ message }) => message));
-    const { size } = catalog.names.prompts;
+    const ofFiles = new Set(this.fileErrors.map(({ message }) => message));
+    const { size } = snapshot.names.prompts;
     for (const [round, env] of envs.entries()) {
-      const environment = engine.environment(env);
-      for (const [index, name] of environment.names().entries()) {
-        sighting = { prompt: name, env };
-        const found = errorsOfPrompt(core, environment, name, parents.has(name));
-        for (const one of found) {
-          if (ofFiles.has(one.error.message) || (options.isCertain?.(one.error, name) ?? true))
-            this.#judge(one, environment);
-        }
-        options.onPrompt?.(environment, name, found.length === 0);
-        options.onProgress?.(round * size + index + 1, envs.length * size);
+      const environment = this.engine.environment(env);
+      for (const [index, prompt] of environment.names().entries()) {
+        sighting = { prompt, env };
+        const found = errorsOfPrompt(
+          core,
+          environment,
+          prompt,
+          snapshot.catalog.contents.parents.has(prompt),
+        );
+        for (const one of found.filter(({ error }) => ofFiles.has(error.message) || isCertain(error, prompt)))
+          for (const diagnostic of diagnosticsOf(one, environment))
+            this.report.add("error", diagnostic, { prompt, env, variant: one.variant });
+        onPrompt?.(environment, prompt, found.length === 0);
+        onProgress?.(round * size + index + 1, envs.length * size);
       }
-      for (const secret of environment.secretValues) this.#secretValues.add(secret);
-      for (const name of environment.missingSecrets) this.unjudged.add(`secrets.${name}`);
-      for (const key of environment.excusedKeys) this.unjudged.add(`config.${key}`);
+      for (const name of environment.missingSecrets) this.unchecked.add(`secrets.${name}`);
+      for (const key of environment.excusedKeys) this.unchecked.add(`config.${key}`);
     }
-    return this;
   }
 
   list(): Reported[] {
-    return this.report.list(maskerOf([...this.snapshot.secretValues, ...this.#secretValues]));
-  }
-
-  #add(error: PromptError, sighting?: Sighting): void {
-    this.report.add("error", diagnosticOf(error), sighting);
-  }
-
-  #judge({ error, prompt: name, variant }: FoundError, environment: StandIns): void {
-    const sighting = { prompt: name, env: environment.env, variant };
-    if (error instanceof ValidationError) {
-      const prompt = environment.prompt(name, variant);
-      for (const failure of error.details)
-        this.report.add("error", diagnosticOfRule(prompt, failure), sighting);
-      return;
-    }
-    // A stand-in is text, where the real secret may be a table.
-    const isInSecret = error instanceof MissingVariableError && /^secrets\b/.test(error.missing[0] ?? "");
-    if (!(isInSecret && environment.missingSecrets.size > 0)) this.#add(error, sighting);
+    return this.report.list(this.engine.masker());
   }
 }
 
-/**
- * The errors of a manager in every environment and variant, each once. A secret that this machine lacks is none.
- * It throws if the manager cannot load at all.
- */
+/** The errors of a manager, each once. It throws if the manager cannot load at all. */
 export function errorsOf(manager: object, options?: SearchOptions): Reported[] {
   const { core } = (manager as Manager)[TREE]();
-  return new ErrorSearch(core, core.snapshot, options).run().list();
+  return new ErrorSearch(core, core.snapshot, options).list();
 }

@@ -50,9 +50,7 @@ const searched = new WeakMap<LoadedSnapshot, Reported[]>();
 
 function errorsFound(loaded: Loaded): Reported[] {
   const { core, snapshot } = loaded;
-  return remember(searched, snapshot, () =>
-    new ErrorSearch(core, snapshot, { envs: envsOf(loaded) }).run().list(),
-  );
+  return remember(searched, snapshot, () => new ErrorSearch(core, snapshot, { envs: envsOf(loaded) }).list());
 }
 
 function listed(reported: Reported, inUse: string, mask: Mask): ListedDiagnostic {

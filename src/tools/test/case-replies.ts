@@ -3,9 +3,9 @@ import { maskDeep } from "../../runtime/secrets.js";
 import { PromptError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import type { Table } from "../../shared/values.js";
-import { repliesPathOf } from "./cases.js";
+import { type Case, repliesPathOf } from "./cases.js";
 import type { CallOptions, Model } from "./model.js";
-import { type Request, requestOf, settledPart, type Target, targetMasker } from "./render.js";
+import { Renderer, type Request } from "./render.js";
 import { type Recorded, Replies, type Reply, requestId, type Slot } from "./replies.js";
 
 export interface ReplyOptions extends CallOptions {
@@ -37,72 +37,81 @@ function missingReply({ judge }: Slot, stale: Recorded | undefined, model: strin
   });
 }
 
+/** A rendered prompt, and the way to its reply. */
+export interface Question extends Request {
+  answer(): Promise<Recorded>;
+}
+
 /** Gets the replies for one run of a case, from the recording or from the model. */
 export class CaseReplies {
   readonly used: Recorded[] = [];
   /** How many of them the model was asked for. */
   calls = 0;
   readonly #store: Replies;
+  readonly #replays: boolean;
 
   constructor(
     disk: Disk,
-    readonly casesPath: string,
-    readonly target: Target,
+    readonly subject: Case,
+    readonly renderer: Renderer,
     readonly options: ReplyOptions,
   ) {
-    this.#store = new Replies(disk, repliesPathOf(casesPath));
+    this.#store = new Replies(disk, repliesPathOf(subject.path));
+    this.#replays = !options.model || options.record === true;
   }
 
-  get #replays(): boolean {
-    return !this.options.model || this.options.record === true;
+  /** Renders the case's prompt or, with `ofJudge`, a judge. */
+  async question(
+    prompt: string,
+    variant: string | undefined,
+    variables: Table,
+    ofJudge?: Pick<Slot, "judge" | "variant">,
+  ): Promise<Question> {
+    const { host, snapshot, env, today } = this.renderer;
+    const { sample = 1, latest } = this.options;
+    let request = await this.renderer.request(prompt, variant, variables);
+    const slot: Slot = {
+      ...(ofJudge ?? { variant: request.variant, judge: undefined }),
+      case: this.subject.name,
+      env,
+      sample: sample > 1 ? sample : undefined,
+    };
+    // A prompt that prints the date is replayed on the day of its recording, which would otherwise last one day.
+    const day = request.today && this.#replays ? this.#store.in(slot)?.today : undefined;
+    if (day !== undefined && day !== today && !latest?.has(this.#idOf(request))) {
+      const earlier = await new Renderer(host, snapshot, env, day).request(prompt, variant, variables);
+      if (this.#store.find(slot, earlier.key)) request = earlier;
+    }
+    return { ...request, answer: () => this.#replyTo(request, slot) };
   }
 
   #idOf({ key }: Request): string {
-    return requestId(this.casesPath, key, this.options.sample);
-  }
-
-  /** A prompt that prints the date is replayed on the day of its recording, which would otherwise last one day. */
-  async render(target: Target, variables: Table, slotOf: (request: Request) => Slot): Promise<Request> {
-    const request = await requestOf(target, variables);
-    const today = request.today && this.#replays ? this.#store.in(slotOf(request))?.today : undefined;
-    if (today === undefined || today === target.today || this.options.latest?.has(this.#idOf(request)))
-      return request;
-    const earlier = await requestOf({ ...target, today }, variables);
-    return this.#store.find(slotOf(earlier), earlier.key) ? earlier : request;
+    return requestId(this.subject.path, key, this.options.sample);
   }
 
   async #call(model: Model, request: Request, slot: Slot): Promise<Reply> {
-    const isShown = slot.judge === undefined;
-    const { onText, signal, finish, record } = this.options;
+    const { signal, finish, record } = this.options;
+    const onText = slot.judge === undefined ? this.options.onText : undefined;
     if (record) this.#store.checkWritable();
     const rendered = await request.real();
-    const mask = targetMasker(this.target);
-    const show = (text: string): void => onText?.(settledPart(this.target, mask(text)));
-    const reply = await model(rendered, { signal, finish, onText: isShown ? show : undefined });
+    const mask = this.renderer.masker();
+    const show = (text: string): void => onText?.(this.renderer.settledPart(mask(text)));
+    const reply = await model(rendered, { signal, finish, onText: show });
     this.calls++;
     const masked = { ...reply, ...maskDeep({ text: reply.text, tool_calls: reply.tool_calls }, mask) };
-    if (isShown) onText?.(masked.text);
+    onText?.(masked.text);
     return masked;
   }
 
-  async replyTo(request: Request, slot: Slot): Promise<Recorded> {
-    const { model, record, latest, calls = new Map() } = this.options;
-    const id = this.#idOf(request);
-    const known = this.#replays ? (latest?.get(id) ?? this.#store.find(slot, request.key)) : undefined;
-    const reply = known ?? (model && (await remember(calls, id, () => this.#call(model, request, slot))));
+  async #replyTo(request: Request, slot: Slot): Promise<Recorded> {
+    const { model, record, latest, skipsUnrecorded, calls = new Map() } = this.options;
     const { key, today, config } = request;
+    const id = this.#idOf(request);
+    const known = this.#replays ? (latest?.get(id) ?? this.#store.find(slot, key)) : undefined;
+    const reply = known ?? (model && (await remember(calls, id, () => this.#call(model, request, slot))));
     const name = typeof config.model === "string" ? config.model : undefined;
-    if (!reply)
-      throw this.options.skipsUnrecorded ? new NoReply() : missingReply(slot, this.#store.in(slot), name);
-    const entry = {
-      ...reply,
-      variant: undefined,
-      judge: undefined,
-      ...slot,
-      request: key,
-      model: name,
-      today,
-    };
+    if (!reply) throw skipsUnrecorded ? new NoReply() : missingReply(slot, this.#store.in(slot), name);
+    const entry = { ...reply, ...slot, request: key, model: name, today };
     if (record && this.#store.in(slot)?.request !== key) this.#store.store(entry);
     if (!known) latest?.set(id, entry);
     this.used.push(entry);

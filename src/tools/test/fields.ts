@@ -23,7 +23,7 @@ const MESSAGE_SHAPES = [
   ["id", "name", "arguments"],
 ];
 
-export function shapesFor({ jsonSchema, config }: Request): Shapes {
+function shapesFor({ jsonSchema, config }: Request): Shapes {
   const tools = asList(config.tools).map((tool) => asTable(asTable(tool).function ?? tool));
   return {
     messages: MESSAGE_SHAPES,
@@ -107,7 +107,8 @@ function objectionTo(
  * `not parsed.urgnet` would pass for ever. A field may be absent if a schema has it or, where none lists the fields,
  * if the expression tests for it.
  */
-export function checkFields(expression: Expression, scope: Table, shapes: Shapes): void {
+export function checkFields(expression: Expression, scope: Table, request: Request): void {
+  const shapes = shapesFor(request);
   const nodes = nodesOf(expression.root);
   const called = new Set(nodes.flatMap((node) => (node.typename === "Call" ? node.target : [])));
   const tested = nodes.flatMap(testedBy);

@@ -1,9 +1,12 @@
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import type { PromptNode } from "../../runtime/node.js";
 import { findJson } from "../../runtime/schema/find-json.js";
-import { type Location, PromptNotFoundError, ResponseError } from "../../shared/errors.js";
+import { ConfigValueError, type Location, PromptNotFoundError, ResponseError } from "../../shared/errors.js";
 import { findName, namespaceOf } from "../../shared/names.js";
+import { ANYTHING, checkOptions } from "../../shared/options.js";
 import { didYouMean, nearest } from "../../shared/suggest.js";
-import { isTable } from "../../shared/values.js";
+import { isTable, type Table } from "../../shared/values.js";
+import { REPLY_NAMES } from "./expression.js";
 
 export interface Verdict {
   readonly passed: boolean;
@@ -22,6 +25,24 @@ export function judgeNamed({ names }: LoadedSnapshot, prompt: string, written: s
     nearest(written, names.prompts),
     { at, remedy },
   );
+}
+
+/** The variables that a judge's template reads. It throws if they leave out what it is to judge, or one that is given. */
+export function variablesOfJudge(
+  { name, variables: needs }: PromptNode,
+  given: Table,
+  at: Location,
+): string[] {
+  const names = [...needs.required, ...needs.optional];
+  if (!names.some((one) => ["text", "messages", ...REPLY_NAMES].includes(one))) {
+    throw new ConfigValueError(`The judge "${name}" does not see what it is to judge.`, {
+      at,
+      remedy: "Print {{ reply }} or {{ text }} in its template.",
+    });
+  }
+  const rules = Object.fromEntries(names.map((one) => [one, ANYTHING]));
+  checkOptions(`the judge "${name}"`, given, rules, { locate: () => at });
+  return names;
 }
 
 /** Punctuation must follow, so that "No problems found" is no verdict. */

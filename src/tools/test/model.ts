@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { maskDeep, maskerOf } from "../../runtime/secrets.js";
 import type { RenderedPrompt } from "../../runtime/types.js";
@@ -51,9 +52,9 @@ export function apiKeys(): string[] {
 
 function retriesFor(error: unknown): number {
   const { status, statusCode, code, name, cause, error: body } = Object(error);
-  // Anthropic may tell of an overload inside a stream, where there is no status.
+  // Anthropic may report an overload inside a stream, where there is no status.
   const number = status ?? statusCode ?? (body?.error?.type === "overloaded_error" ? 529 : 0);
-  // An empty account is told with 429 too, and no wait mends that.
+  // An empty account gives 429 too, and no wait helps there.
   if (number === 429 || number === 529) return code === "insufficient_quota" ? 0 : 5;
   const isDropped = [error, cause, cause?.cause].some((one) =>
     /^(?:ECONNRESET|UND_ERR_SOCKET)$/.test(one?.code),
@@ -75,44 +76,35 @@ function waitAskedBy(error: unknown): number | undefined {
   ].find(Number.isFinite);
 }
 
-/** Does not wait for work that ignores the signal. */
-async function unlessAborted<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-  signal.throwIfAborted();
-  let abort = (): void => undefined;
-  const aborted = new Promise<never>((_resolve, reject) => {
-    abort = () => reject(signal.reason);
-  });
-  signal.addEventListener("abort", abort);
-  return Promise.race([aborted, work()]).finally(() => signal.removeEventListener("abort", abort));
-}
-
 function reasonOf(error: unknown): string {
   const { cause } = Object(error);
   const root = cause?.cause ?? cause;
   return messageOf(error) + (root ? ` (${messageOf(root) || root.code})` : "");
 }
 
-/** A model that makes a few calls at a time, each with a time limit, and tries again after a rate limit or a fault. */
+/** A model that makes a few calls at a time, each with a time limit, and tries again after a rate limit or a server error. */
 export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffMs = 500 }: Policy): Model {
   const waiting: (() => void)[] = [];
   let free = concurrency;
 
   async function timed(rendered: RenderedPrompt, { signal, onText }: CallOptions): Promise<Reply> {
-    const controller = new AbortController();
-    const abort = (): void => controller.abort(signal?.reason);
+    const call = new AbortController();
+    // The attempt may ignore its signal, so this does not wait for it.
+    const aborted = once(call.signal, "abort").then(() => Promise.reject(call.signal.reason));
+    const abort = (): void => call.abort(signal?.reason);
     const timer = setTimeout(() => {
       const remedy = "If it needs longer, raise --timeout.";
-      controller.abort(
-        new PromptError(`${by} gave no whole reply within ${timeoutMs / 1000} s.`, { remedy }),
-      );
+      call.abort(new PromptError(`${by} gave no whole reply within ${timeoutMs / 1000} s.`, { remedy }));
     }, timeoutMs);
     signal?.addEventListener("abort", abort);
     const start = performance.now();
     const mask = maskerOf(apiKeys());
     try {
-      const show = (text: string): void => void (controller.signal.aborted || onText?.(mask(text)));
-      const reply = await unlessAborted(controller.signal, () => attempt(rendered, controller.signal, show));
+      const show = (text: string): void => void (call.signal.aborted || onText?.(mask(text)));
+      const reply = await Promise.race([aborted, attempt(rendered, call.signal, show)]);
       return { ...maskDeep(reply, mask), ms: Math.round(performance.now() - start), by };
+    } catch (error) {
+      throw call.signal.aborted ? call.signal.reason : error;
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener("abort", abort);

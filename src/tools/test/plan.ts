@@ -67,24 +67,26 @@ export function planOf(core: Core, suite: Suite, selection: Selection): Plan {
       return [];
     }
   };
-  const unknownEnvs = new Map<string, string>();
-  const known = (written: string, at?: Location): string[] => {
-    const env = normalizeEnv(written);
-    const unusual = sectionsOf(env).filter((section) => !USUAL_SECTIONS.has(section));
-    const problem = remember(
-      unknownEnvs,
-      env,
-      () => warningsOfUnknown(core, snapshot, unusual)[0]?.message ?? "",
-    );
-    if (problem) throw new ConfigValueError(problem, { at });
-    return [env];
-  };
+  const problems = new Map<string, string>();
+  /** The environment, or none if it seems to be misspelt. */
+  const known = (written: string, at?: Location): string[] =>
+    attempt(() => {
+      const env = normalizeEnv(written);
+      const unusual = sectionsOf(env).filter((section) => !USUAL_SECTIONS.has(section));
+      const problem = remember(
+        problems,
+        env,
+        () => warningsOfUnknown(core, snapshot, unusual)[0]?.message ?? "",
+      );
+      if (problem) throw new ConfigValueError(problem, { at });
+      return [env];
+    });
 
   const tested = suite.prompts();
   const groups = selection.names.map((name) => attempt(() => promptsNamed(name, suite, tested)));
   const prompts = groups.length > 0 ? [...new Set(groups.flat())] : tested;
   const cases = prompts.flatMap((prompt) => attempt(() => suite.read(prompt)));
-  const envs = [...new Set(selection.envs.flatMap((env) => attempt(() => known(env))))];
+  const envs = [...new Set(selection.envs.flatMap((env) => known(env)))];
   const variants = [...new Set(selection.variants.map(normalizeSegment))];
   const named = variants.filter((variant) => variant !== DEFAULT_SECTION);
 
@@ -97,22 +99,16 @@ export function planOf(core: Core, suite: Suite, selection: Selection): Plan {
       ? variants.filter((one) => one === DEFAULT_SECTION || own.includes(one))
       : [variant];
   };
-  const jobs = cases
-    .filter(({ name }) => selection.cases.length === 0 || selection.cases.includes(name))
-    .flatMap((subject) =>
-      attempt(() => (subject.env === undefined ? envs : known(subject.env, subject.at))).flatMap((env) =>
-        variantsFor(subject, env).flatMap((variant) =>
-          Array.from({ length: selection.repeat }, (_none, index) => ({
-            subject,
-            env,
-            variant,
-            sample: index + 1,
-          })),
-        ),
-      ),
-    );
+  const jobs: Job[] = [];
+  for (const subject of cases.filter(
+    ({ name }) => selection.cases.length === 0 || selection.cases.includes(name),
+  ))
+    for (const env of subject.env === undefined ? envs : known(subject.env, subject.at))
+      for (const variant of variantsFor(subject, env))
+        for (let sample = 1; sample <= selection.repeat; sample++)
+          jobs.push({ subject, env, variant, sample });
 
-  // With an error, something has been said of why a case is missing.
+  // An error so far already explains why a case is missing.
   if (errors.length > 0) return { jobs, cases, errors };
   const missing = (problem: string, remedy: string): number =>
     errors.push(new PromptNotFoundError(problem, [], { remedy }));

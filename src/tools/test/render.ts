@@ -10,20 +10,22 @@ import { readsName } from "../../runtime/template/variables.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { normalizeSegment } from "../../shared/names.js";
+import { todayIn } from "../../shared/time-zone.js";
 import { canonicalJson, isTable, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
 import { StandIns } from "../review/stand-ins.js";
 
-/** The prompts on a given day, with `***` for each secret that this machine lacks, or for all of them. */
-class CaseEnvironment extends StandIns {
+/** The masker seeks a longer secret in pieces of at most this length. */
+const LONGEST_PIECE = 220;
+
+/** Stand-ins, on a given day. */
+class DatedStandIns extends StandIns {
   readonly #dated = new WeakMap<Table, Table>();
 
   constructor(
-    snapshot: LoadedSnapshot,
-    env: string,
     readonly today: string,
-    hasSecrets: boolean,
+    ...rest: ConstructorParameters<typeof StandIns>
   ) {
-    super(snapshot, env, hasSecrets ? "missing" : "all");
+    super(...rest);
   }
 
   override sharedVariables(namespace: string): Table {
@@ -37,55 +39,7 @@ class CaseEnvironment extends StandIns {
   }
 }
 
-const environments = new WeakMap<LoadedSnapshot, Map<string, CaseEnvironment>>();
-
-function environmentFor({ snapshot, env, today }: Target, hasSecrets: boolean): CaseEnvironment {
-  return remember(
-    remember(environments, snapshot, () => new Map()),
-    `${env} ${today} ${hasSecrets}`,
-    () => new CaseEnvironment(snapshot, env, today, hasSecrets),
-  );
-}
-
-/** What to render. */
-export interface Target {
-  /** Has the hooks and validators. */
-  readonly host: Host;
-  readonly snapshot: LoadedSnapshot;
-  readonly prompt: string;
-  readonly env: string;
-  readonly variant?: string | undefined;
-  readonly today: string;
-}
-
-export function nodeOf(target: Target, hasSecrets = false): PromptNode {
-  const { host, prompt, variant } = target;
-  const environment = environmentFor(target, hasSecrets);
-  const choice = variant === undefined ? undefined : { variant: normalizeSegment(variant) };
-  return new PromptNode({ host, name: environment.require(prompt), environment, choice });
-}
-
-/** Masks the secrets that these prompts have, and those that they have read so far. */
-export function targetMasker(target: Target): (text: string) => string {
-  const [safe, real] = [environmentFor(target, false), environmentFor(target, true)];
-  const [maskRead, maskKnown] = [
-    masker([...safe.secretsRead, ...real.secretsRead]),
-    maskerOf(real.secretValues),
-  ];
-  return (text) => maskKnown(maskRead(text));
-}
-
-/** The masker seeks a longer secret in pieces of at most this length. */
-const LONGEST_PIECE = 220;
-
-/** Cuts off the end of a text that is still coming, as far as it may be the start of a key or secret. */
-export function settledPart(target: Target, text: string): string {
-  const { secretsRead, secretValues } = environmentFor(target, true);
-  const phrases = [...secretsRead, ...secretValues].filter((secret) => /[^!-~]/.test(secret));
-  let end = text.length - Math.min(LONGEST_PIECE, Math.max(0, ...phrases.map(({ length }) => length)));
-  while (/[!-~]/.test(text.charAt(end - 1))) end--;
-  return text.slice(0, Math.max(0, end));
-}
+const environments = new WeakMap<LoadedSnapshot, Map<string, [StandIns, StandIns]>>();
 
 /** A machine without the secrets files lacks these keys altogether. */
 function withoutSecrets(config: Table): Table {
@@ -106,44 +60,83 @@ export interface Request
   readonly key: string;
   /** Present if the prompt reads it. */
   readonly today: string | undefined;
+  /** By the response schema, or else the one JSON value in the reply. */
   parse(reply: string): unknown;
   /** The same with the secrets that this machine has, for the model. */
   real(): Promise<RenderedPrompt>;
 }
 
-export async function requestOf(target: Target, variables: Table): Promise<Request> {
-  const environment = environmentFor(target, false);
-  const render = (hasSecrets: boolean): Promise<RenderedPrompt> =>
-    nodeOf(target, hasSecrets).renderAsync(structuredClone(variables));
-  // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets masked.
-  let isMasked = false;
-  const rendered = await render(false).catch((error: unknown) => {
-    if (!environment.hasReplaced) throw error;
-    isMasked = true;
-    return render(true);
-  });
-  const shown = rendered.toJSON();
-  const { text, messages } = isMasked ? shown : rendered;
-  const { name, variant, jsonSchema } = rendered;
-  const { config } = shown;
-  const templates = reachedFrom(environment.prompt(name, variant).template);
-  return {
-    text,
-    messages,
-    config,
-    variant,
-    jsonSchema,
-    dropped: shown.dropped ?? [],
-    key: sha256(canonicalJson({ messages, config: withoutSecrets(config), schema: jsonSchema })).slice(0, 24),
-    today: templates.some(({ template }) => readsName(template.compiled, "today")) ? target.today : undefined,
-    parse: (reply) => parsedReply(rendered, reply),
-    real: async () => (isMasked || !environment.hasReplaced ? rendered : render(true)),
-  };
-}
+/** Renders cases in one environment and on one day. `host` has the hooks and validators. */
+export class Renderer {
+  /** With `***` for all secrets. */
+  readonly #safe: StandIns;
+  /** With `***` only for those that this machine lacks. */
+  readonly #real: StandIns;
 
-/** By the response schema, or else the one JSON value in the reply. */
-function parsedReply(rendered: RenderedPrompt, reply: string): unknown {
-  return rendered.responseSchema === undefined
-    ? parseReply(reply, Schema.given({}, "Any JSON"))
-    : rendered.parse(reply);
+  constructor(
+    readonly host: Host,
+    readonly snapshot: LoadedSnapshot,
+    readonly env: string,
+    readonly today: string = todayIn(snapshot.timeZone),
+  ) {
+    const known = remember(environments, snapshot, () => new Map());
+    [this.#safe, this.#real] = remember(known, `${env} ${today}`, () => [
+      new DatedStandIns(today, snapshot, env, "all"),
+      new DatedStandIns(today, snapshot, env, "missing"),
+    ]);
+  }
+
+  node(prompt: string, variant?: string, environment = this.#safe): PromptNode {
+    const choice = variant === undefined ? undefined : { variant: normalizeSegment(variant) };
+    return new PromptNode({ host: this.host, name: environment.require(prompt), environment, choice });
+  }
+
+  async request(prompt: string, asked: string | undefined, variables: Table): Promise<Request> {
+    const render = (environment: StandIns): Promise<RenderedPrompt> =>
+      this.node(prompt, asked, environment).renderAsync(structuredClone(variables));
+    const safe = await render(this.#safe).catch((error: unknown): undefined => {
+      if (!this.#safe.hasReplaced) throw error;
+    });
+    // A schema or a sum may refuse a stand-in. The real result must do then, with its secrets masked.
+    const rendered = safe ?? (await render(this.#real));
+    const masked = rendered.toJSON();
+    const { text, messages } = safe ?? masked;
+    const { config, dropped = [] } = masked;
+    const { name, variant, jsonSchema } = rendered;
+    const templates = reachedFrom(this.#safe.prompt(name, variant).template);
+    return {
+      text,
+      messages,
+      config,
+      variant,
+      jsonSchema,
+      dropped,
+      key: sha256(canonicalJson({ messages, config: withoutSecrets(config), schema: jsonSchema })).slice(
+        0,
+        24,
+      ),
+      today: templates.some(({ template }) => readsName(template.compiled, "today")) ? this.today : undefined,
+      parse: (reply) =>
+        rendered.responseSchema === undefined
+          ? parseReply(reply, Schema.given({}, "Any JSON"))
+          : rendered.parse(reply),
+      real: async () => (safe && this.#safe.hasReplaced ? render(this.#real) : rendered),
+    };
+  }
+
+  /** Masks the secrets that these prompts have, and those that they have read so far. */
+  masker(): (text: string) => string {
+    const maskRead = masker([...this.#safe.secretsRead, ...this.#real.secretsRead]);
+    const maskKnown = maskerOf(this.#real.secretValues);
+    return (text) => maskKnown(maskRead(text));
+  }
+
+  /** Cuts off the end of a text that is still coming, as far as it may be the start of a key or secret. */
+  settledPart(text: string): string {
+    const { secretsRead, secretValues } = this.#real;
+    const phrases = [...secretsRead, ...secretValues].filter((secret) => /[^!-~]/.test(secret));
+    let end = text.length - Math.min(LONGEST_PIECE, Math.max(0, ...phrases.map(({ length }) => length)));
+    while (/[!-~]/.test(text.charAt(end - 1))) end--;
+    return text.slice(0, Math.max(0, end));
+  }
 }
