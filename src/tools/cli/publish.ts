@@ -9,7 +9,7 @@ import { describeBreaking } from "../review/contract.js";
 import type { Reported } from "../review/report.js";
 import { type ContractFlags, contractOption } from "./contract.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
-import { printWarning } from "./output.js";
+import { printWarning, someOf } from "./output.js";
 import {
   addressIn,
   type RedisFlags,
@@ -40,15 +40,11 @@ async function run(flags: Flags): Promise<void> {
   const address = addressIn(flags);
   enterReadOnlyMode(() => undefined);
   const { core, env } = insideOf(await managerOf(flags));
-  const release = prepareRelease(
-    core,
-    {
-      ...(env !== undefined && { env }),
-      onWarning: printWarning,
-    },
-    flags.contract,
-  );
+  const options = { ...(env !== undefined && { env }), onWarning: printWarning };
+  const release = prepareRelease(core, options, flags.contract);
   console.error(`Checked in ${release.envs.join(" and ")}.`);
+  if (release.unchecked.length > 0)
+    console.error(`note: Not on this machine, so not checked: ${someOf(release.unchecked)}.`);
   await withStore(address, async (store) => {
     if (!flags.contract) await warnOfBreaking(store, release);
     const moved = await publish(store, release, flags.message ?? "");

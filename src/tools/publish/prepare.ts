@@ -23,6 +23,8 @@ import { describeReported, Report, type Reported } from "../review/report.js";
 export interface Prepared extends Release {
   /** The environments that it was checked in. */
   readonly envs: readonly string[];
+  /** The config keys whose rules were passed over, since they need a secret that this machine lacks. */
+  readonly unchecked: readonly string[];
   /** The changes since another release that would fail code which works with that one. */
   breakingSince(earlier: SourceContent): Reported[];
 }
@@ -53,14 +55,19 @@ function paragraphOf(envs: Iterable<string>, message: string): string {
   return `\n\nIn ${[...envs].join(" and ")}:\n${message}`;
 }
 
-function refuseErrors(core: Core, engine: LenientEngine, envs: readonly string[]): void {
+/** Gives the config keys that could not be checked. */
+function refuseErrors(core: Core, engine: LenientEngine, envs: readonly string[]): string[] {
+  const unchecked = new Set<string>();
   const envsByMessage = new Map<string, Set<string>>();
   for (const env of envs) {
-    for (const { error } of errorsIn(core, engine.environment(env)))
+    const environment = engine.environment(env);
+    for (const { error } of errorsIn(core, environment))
       remember(envsByMessage, error.message, () => new Set()).add(env);
+    for (const key of environment.excusedKeys) unchecked.add(`config.${key}`);
   }
   const errors = [...envsByMessage].map(([message, where]) => paragraphOf(where, message)).join("");
   if (errors) throw new LoadError(`The prompts have errors, so nothing was published.${errors}`);
+  return [...unchecked].sort();
 }
 
 function refuseBreaches(engine: LenientEngine, envs: readonly string[], files?: readonly string[]): void {
@@ -78,15 +85,15 @@ function refuseBreaches(engine: LenientEngine, envs: readonly string[], files?: 
 function checkFiles(
   core: Core,
   contracts?: readonly string[],
-): { envs: string[]; compilations: Compilations } {
+): Pick<Prepared, "envs" | "unchecked"> & { compilations: Compilations } {
   const files = core.snapshot.readAll();
   const envs = environmentsOf(core, files);
   lintAll(core, files);
-  refuseErrors(core, engineFor(files), envs);
+  const unchecked = refuseErrors(core, engineFor(files), envs);
   refuseBreaches(engineFor(files), envs, contracts);
   const hasFiles = files.load.documents.some(({ tier, kind }) => tier === "shared" && kind !== "skipped");
   if (hasFiles && envs.some((env) => files.aside(env).names().length > 0))
-    return { envs, compilations: files.compilations };
+    return { envs, unchecked, compilations: files.compilations };
   throw new LoadError(
     "There are no prompts to publish, and this release would remove all from the servers.",
     {
@@ -120,7 +127,10 @@ export function prepareRelease(
   options: ManagerOptions = {},
   contracts?: readonly string[],
 ): Prepared {
-  const { envs, compilations } = checkFiles(coreOn(["shared", "secret"], application, options), contracts);
+  const { envs, unchecked, compilations } = checkFiles(
+    coreOn(["shared", "secret"], application, options),
+    contracts,
+  );
   const quiet = { ...options, onWarning: () => undefined };
   const shared = (): Core => coreOn(["shared"], application, quiet);
   const serve = (core: Core, content: SourceContent): LoadedSnapshot =>
@@ -149,5 +159,5 @@ export function prepareRelease(
       reportBreakingChanges(report, was.environment(env), is.environment(env));
     return report.list(is.masker());
   };
-  return { ...release, envs, breakingSince };
+  return { ...release, envs, unchecked, breakingSince };
 }

@@ -244,6 +244,16 @@ describe("the check before a publish", () => {
     expect(releaseOf(files, { secrets: { get: () => JSON.parse("{"), dir: "gone" } }).id).toBe(id);
   });
 
+  test("passes over the rules that need a secret which it lacks, as check does, and keeps the others", () => {
+    const files = { "prompts/a.md": "---\nauth: '@jinja {{ secrets.KEY }}'\n---\nx" };
+    const config = { api_key: { mustExist: true }, auth: { eq: "hunter2" } };
+    const validators = [new PromptValidator({ config })];
+    expect(releaseOf(files, { validators }).unchecked).toEqual(["config.api_key", "config.auth"]);
+    expect(() => releaseOf(files, { validators, secrets: { get: () => "other" } })).toThrow("config.auth");
+    validators.push(new PromptValidator({ config: { model: { mustExist: true } } }));
+    expect(() => releaseOf(files, { validators })).toThrow("config.model");
+  });
+
   test("takes a section that only works over another in the environment that layers them", () => {
     const files = { ...good, "prompts/b@production.md": "b", "prompts/a@eu.md": "{% include 'b' %}" };
     expect(() => releaseOf(files)).toThrow("In eu:");
