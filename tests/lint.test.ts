@@ -11,6 +11,7 @@ test("every rule is run by the registry or by check", () => {
     "lint/authoring.ts",
     "lint/files.ts",
     "lint/reading.ts",
+    "lint/sources.ts",
     "tools/review/check.ts",
   ].map((file) => readFileSync(new URL(file, source)));
   const rules = readdirSync(new URL("lint/rules", source)).map((file) => file.replace(/ts$/, "js"));
