@@ -7,7 +7,7 @@ import { folderWith } from "../support/project.js";
 /** Imports a new folder of these files, and opens the result. */
 export function imported(files, options = {}) {
   const [source, out] = [folderWith(files), folderWith(options.existing)];
-  const report = importPrompts([source], { out, ...options });
+  const { files: report } = importPrompts([source], { out, ...options });
   return {
     source,
     out,

@@ -5,15 +5,10 @@ import { remember } from "../../shared/memo.js";
 import { FORMATS } from "../import/formats/index.js";
 import { type ImportedFile, type ImportOptions, importPrompts } from "../import/index.js";
 import type { Finding } from "../import/source.js";
-import { candidatesIn } from "../import/sources.js";
 import { coloursOf } from "./colour.js";
 import { counted, printJson, printStyled, someOf } from "./output.js";
 import { safeLine } from "./safe-text.js";
 import { UsageError } from "./usage-error.js";
-
-interface Flags extends ImportOptions {
-  readonly json?: true;
-}
 
 /** A note that many files share is shown once. Errors come last, where they are seen. */
 function findingLines(files: readonly ImportedFile[]): string[] {
@@ -35,12 +30,12 @@ function findingLines(files: readonly ImportedFile[]): string[] {
   });
 }
 
-async function run(paths: string[], flags: Flags): Promise<void> {
+async function run(paths: string[], flags: ImportOptions & { json?: true }): Promise<void> {
   const missing = paths.find((path) => !existsSync(path));
   if (missing !== undefined) throw new UsageError(`There is no file or folder "${missing}".`);
   if (flags.out === "" || statSync(flags.out, { throwIfNoEntry: false })?.isFile())
     throw new UsageError("--out needs a folder.");
-  const files = importPrompts(paths, flags);
+  const { files, skipped } = importPrompts(paths, flags);
   if (files.length === 0)
     throw new LoadError(`No prompt of another tool was found in ${someOf(paths)}.`, {
       remedy: "For plain text, name its placeholders with --from. Jinja files need no import.",
@@ -50,8 +45,6 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const [whole, partial, failed] = [count("whole"), count("partial"), count("failed")];
   const ok = whole === files.length;
   if (!ok) process.exitCode = 1;
-  const taken = new Set(files.map(({ file }) => file));
-  const skipped = candidatesIn(paths, flags.out).flatMap(({ file }) => (taken.has(file) ? [] : file));
   if (flags.json) return printJson({ ok, whole, partial, failed, files, skipped });
   const colours = coloursOf(process.stdout);
   const outcome = ok ? "all whole" : `${whole} whole, ${partial} in part, ${failed} not at all`;

@@ -1,13 +1,6 @@
-import { posix } from "node:path";
 import type { Table } from "../../shared/values.js";
 import type { Source } from "./source.js";
-import { type Piece, quote } from "./templates/pieces.js";
-
-export interface Case {
-  readonly name: string;
-  readonly variables: Table;
-  readonly assert?: readonly string[];
-}
+import type { Piece } from "./templates/pieces.js";
 
 /** A prompt as a format has read it, before it is written in ours. */
 export interface Draft {
@@ -21,17 +14,9 @@ export interface Draft {
   readonly responseSchema?: Table;
   /** What changes no request and has no place here, such as the authors. It is kept in comments. */
   readonly remarks?: Table;
-  readonly cases?: readonly Case[];
+  readonly cases?: readonly { name: string; variables: Table; assert?: readonly string[] }[];
   /** The prompt that it is a variant of, and its name there. */
-  readonly variantOf?: readonly [Source, string];
-}
-
-/** The sources of one run, each with the path that it gets in the output folder, without the extension. */
-export type Outputs = ReadonlyMap<Source, string>;
-
-export function includeOf(from: Source, target: Source, outputs: Outputs, hasRoles = false): Piece {
-  const path = posix.relative(posix.dirname(outputs.get(from) as string), outputs.get(target) as string);
-  return { kind: "output", text: `{% include ${quote(path)} %}`, hasRoles };
+  readonly variantOf?: { readonly base: Source; readonly name: string };
 }
 
 export interface ImportFormat {
@@ -44,5 +29,5 @@ export interface ImportFormat {
   /** For a file that may hold many prompts: a source for each. */
   readonly entries?: (source: Source) => Source[];
   /** Reports what it cannot carry to the source, and throws a `PromptError` if that is everything. */
-  read(source: Source, outputs: Outputs): Draft;
+  read(source: Source): Draft;
 }

@@ -1,13 +1,14 @@
-import { asTable } from "../../../shared/json-schema.js";
+import { asList, asTable } from "../../../shared/json-schema.js";
 import { parseJson } from "../../../shared/parse-json.js";
-import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { listAt, misfit, tableAt } from "../data.js";
+import { isTable, type Table } from "../../../shared/values.js";
+import { dataOf, type Field } from "../field.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Source } from "../source.js";
 import { quote } from "../templates/pieces.js";
-import { fromMessages, fromPlaceholders, type Translate } from "./messages.js";
+import { fromPlaceholders } from "../templates/placeholders.js";
+import { fromMessages, type Translate } from "./messages.js";
 
-const PLACEHOLDER = /\{\{([\p{L}\p{N}_.-]+)\}\}/u;
+const PLACEHOLDER = /\{\{([\p{L}\p{N}_.-]+)\}\}/gu;
 /** In the order that GitHub tries them. All but the first ignore case. */
 const TESTS: Readonly<Record<string, (text: string) => string>> = {
   equals: (text) => `reply == ${quote(text)}`,
@@ -18,73 +19,76 @@ const TESTS: Readonly<Record<string, (text: string) => string>> = {
 
 const translate: Translate = (from) => {
   if (/\{\{ +[\w.-]+ *\}\}/.test(from.text))
-    from.source.lose(
-      from.lineAt(1),
+    from.lose(
       "GitHub's command does not fill a {{ name }} with spaces in it, so it stays text.",
       "If it is a variable, take it out of {% raw %}.",
     );
   return fromPlaceholders(from, PLACEHOLDER);
 };
 
-function assertionsFor(source: Source, evaluators: readonly unknown[], row: Table): string[] {
-  return evaluators.flatMap((evaluator, index) => {
-    const { name, string } = asTable(evaluator);
-    const [key, test] = Object.entries(TESTS).find(([key]) => (asTable(string)[key] ?? "") !== "") ?? [];
-    if (key === undefined || !test) {
-      source.lose(
-        ["evaluators", `${index}`],
-        `The evaluator "${name}" is no test of a string, so it is left out.`,
-        "Write a prompt that judges the reply, and name it in the cases.",
+/** An evaluator as an assertion for a row of test data, if it can be one. */
+function assertionOf(evaluator: Field): ((row: Table) => string) | [] {
+  const { name, string } = asTable(evaluator.value);
+  for (const [key, test] of Object.entries(TESTS)) {
+    const expected = asTable(string)[key] ?? "";
+    if (expected === "") continue;
+    return (row) =>
+      test(
+        String(expected).replace(PLACEHOLDER, (whole, name) =>
+          Object.hasOwn(row, name) ? String(row[name]) : whole,
+        ),
       );
-      return [];
-    }
-    const fill = (whole: string, variable: string): string =>
-      Object.hasOwn(row, variable) ? String(row[variable]) : whole;
-    return test(String(asTable(string)[key]).replace(new RegExp(PLACEHOLDER, "gu"), fill));
-  });
+  }
+  const remedy = "Write a prompt that judges the reply, and name it in the cases.";
+  evaluator.lose(`The evaluator "${name}" is no test of a string, so it is left out.`, remedy);
+  return [];
 }
 
-function replySchemaOf(source: Source, written: unknown): Table {
-  const parsed = typeof written === "string" ? parseJson(written) : isTable(written) ? written : undefined;
-  if (parsed === undefined) throw misfit(source, ["jsonSchema"], "valid JSON", written);
-  const { schema } = asTable(parsed);
-  if (!isTable(schema)) throw misfit(source, ["jsonSchema", "schema"], "a JSON Schema", schema);
-  return schema;
+function casesOf(testData: Field, evaluators: Field): NonNullable<Draft["cases"]> {
+  const rows = testData.items().map(({ value }) => asTable(value));
+  const assertions = evaluators.items().flatMap(assertionOf);
+  if (assertions.length > 0 && rows.length > 0)
+    evaluators.note("Its cases test the model's reply.", "Run promptconf test --record once.");
+  else if (assertions.length > 0) {
+    const problem = "With no test data there is no case, so the evaluators are kept as a comment.";
+    evaluators.note(problem, "Write a case for them.");
+  }
+  return rows.map((row, index) => ({
+    name: `case ${index + 1}`,
+    variables: row,
+    ...(assertions.length > 0 && { assert: assertions.map((assertion) => assertion(row)) }),
+  }));
+}
+
+function replySchemaOf(field: Field): Table {
+  const { value } = field;
+  const parsed = typeof value === "string" ? parseJson(value) : isTable(value) ? value : undefined;
+  if (parsed === undefined) throw field.mustBe("valid JSON");
+  const schema = field.with(parsed).get("schema");
+  if (!isTable(schema.value)) throw schema.mustBe("a JSON Schema");
+  return schema.value;
 }
 
 function read(source: Source): Draft {
-  const data = tableAt(source, [], source.settings().data);
-  const { description, model, modelParameters, responseFormat, jsonSchema, ...others } = data;
-  const { messages, testData, evaluators: listed, ...remarks } = others;
-  const evaluators = listAt(source, ["evaluators"], listed);
-  const body = fromMessages(source, ["messages"], messages, translate);
-  const rows = listAt(source, ["testData"], testData).map(asTable);
-  if (rows.length === 0 && assertionsFor(source, evaluators, {}).length > 0)
-    source.note(
-      ["evaluators"],
-      "With no test data there is no case, so the evaluators are kept as a comment.",
-      "Write a case for them.",
-    );
-  const cases = rows.map((row, index) => {
-    const assert = assertionsFor(source, evaluators, row);
-    if (assert.length > 0)
-      source.note(["evaluators"], "Its cases test the model's reply.", "Run promptconf test --record once.");
-    return { name: `case ${index + 1}`, variables: row, ...(assert.length > 0 && { assert }) };
-  });
-  const format = responseFormat === "json_object" ? { type: responseFormat } : undefined;
+  const data = dataOf(source);
+  const { description, model, modelParameters, responseFormat, jsonSchema, ...others } = data.table();
+  const { messages, testData, evaluators, ...remarks } = others;
+  const body = fromMessages(data.get("messages"), translate);
+  const cases = casesOf(data.get("testData"), data.get("evaluators"));
+  const hasSchema = responseFormat === "json_schema";
   return {
     body,
     description,
     config: {
       model,
-      ...tableAt(source, ["modelParameters"], modelParameters),
-      ...withoutUndefined({ responseFormat: format }),
+      ...data.get("modelParameters").table(),
+      ...(responseFormat === "json_object" && { responseFormat: { type: responseFormat } }),
     },
-    responseSchema: responseFormat === "json_schema" ? replySchemaOf(source, jsonSchema) : undefined,
+    responseSchema: hasSchema ? replySchemaOf(data.get("jsonSchema")) : undefined,
     remarks: {
       ...remarks,
-      jsonSchema: responseFormat === "json_schema" ? undefined : jsonSchema,
-      evaluators: evaluators.filter((evaluator) => rows.length === 0 || !asTable(evaluator).string),
+      jsonSchema: hasSchema ? undefined : jsonSchema,
+      evaluators: asList(evaluators).filter((evaluator) => cases.length === 0 || !asTable(evaluator).string),
     },
     cases,
   };

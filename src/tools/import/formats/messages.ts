@@ -1,9 +1,10 @@
 import { PromptError } from "../../../shared/errors.js";
 import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table } from "../../../shared/values.js";
-import { excerptAt, hasData, isEmpty, misfit, tableAt } from "../data.js";
+import { dataOf, type Field, hasData, withoutEmpty } from "../field.js";
 import type { Draft, ImportFormat } from "../format.js";
-import { type Excerpt, lineOfOffset, type Path, type Source } from "../source.js";
+import { Excerpt, type Place } from "../place.js";
+import { type Source, variableAt } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";
 import { layout } from "../templates/layout.js";
 import {
@@ -13,46 +14,24 @@ import {
   marker,
   media,
   type Piece,
-  print,
   quote,
   roleMarker,
   tag,
+  tagName,
   text,
 } from "../templates/pieces.js";
+import { fromPlaceholders } from "../templates/placeholders.js";
 
 export type Translate = (from: Excerpt) => Piece[];
 
-/** A template that is only text and placeholders. The first group of `placeholder` is the name. */
-export function fromPlaceholders(from: Excerpt, placeholder = /\{\{\s*([\p{L}\p{N}_-]+)\s*\}\}/u): Piece[] {
-  let offset = 0;
-  return from.text.split(placeholder).map((part, index) => {
-    offset = from.text.indexOf(part, offset);
-    return index % 2 === 0
-      ? text(part)
-      : print(from.source.variable(part, from.lineAt(lineOfOffset(from.text, offset))));
-  });
-}
-
-/** One expression for a template of text and values. */
-function asExpression(given: readonly Piece[]): string | undefined {
-  const codes = joined(given).map((piece) =>
+function image(url: Excerpt, translate: Translate): Piece {
+  const pieces = joined(translate(url));
+  const codes = pieces.map((piece) =>
     piece.kind === "text" ? quote(piece.text) : /^\{\{ (.*) \}\}$/s.exec(piece.text)?.[1],
   );
-  return codes.includes(undefined) ? undefined : codes.join(" ~ ") || '""';
-}
-
-function image(from: Excerpt, translate: Translate): Piece {
-  const pieces = translate(from);
-  const url = asExpression(pieces);
-  return url
-    ? media(url)
-    : lost(
-        from,
-        1,
-        layout(pieces),
-        "This image's URL has tags in it.",
-        "Build it with {% set %}, and give it to {% media %}.",
-      );
+  if (!codes.includes(undefined)) return media(codes.join(" ~ ") || '""');
+  const remedy = "Build it with {% set %}, and give it to {% media %}.";
+  return lost(url, layout(pieces), "This image's URL has tags in it.", remedy);
 }
 
 /** The URL of an image or a document, in OpenAI's shape or Anthropic's, and the keys that do not go into it. */
@@ -61,39 +40,34 @@ function linkOf({ image_url: link, source, ...others }: Table): [unknown, Table]
   return [type === "base64" ? `data:${media_type};base64,${data}` : url, { ...others, ...options }];
 }
 
-function partOf(source: Source, at: Path, part: unknown, translate: Translate): Piece[] {
-  const {
-    type,
-    text: written,
-    cache_control: cache,
-    ...rest
-  } = isTable(part) ? part : ({ text: part } as Table);
+function partOf(part: Field, translate: Translate): Piece[] {
+  const given: Table = isTable(part.value) ? part.value : { text: part.value };
+  const { type, text: written, cache_control: cache, ...rest } = given;
   const [url, others] = linkOf(rest);
   if (url === undefined && written === undefined) {
     const what = type === undefined ? `with ${Object.keys(rest).join(" and ")}` : `of type "${type}"`;
-    const remedy = "Use {% media %} or {% messages %}.";
-    return [lost(source.excerpt(at, ""), 1, `a part ${what}`, `A part ${what} is left out.`, remedy)];
+    return [
+      lost(part, `a part ${what}`, `A part ${what} is left out.`, "Use {% media %} or {% messages %}."),
+    ];
   }
   for (const [key, value] of Object.entries(others))
     if (key !== "detail" || value !== "auto")
-      source.lose(at, `The part's "${key}" is left out.`, "Add it where you call the model.");
+      part.lose(`The part's "${key}" is left out.`, "Add it where you call the model.");
+  const pieces =
+    url === undefined
+      ? translate(part.with(given).get("text").excerpt())
+      : [image(part.with(url).excerpt(), translate)];
   const { ttl } = asTable(cache);
-  return [
-    ...(url === undefined
-      ? translate(excerptAt(source, [...at, "text"], written))
-      : [image(excerptAt(source, at, url), translate)]),
-    ...(cache ? [tag(ttl ? `cache ${quote(String(ttl))}` : "cache")] : []),
-  ];
+  return cache ? [...pieces, tag(ttl ? `cache ${quote(String(ttl))}` : "cache")] : pieces;
 }
 
 /** Only an image or a cache mark keeps two texts of a message apart. */
-export function joinParts(source: Source, path: Path, parts: readonly Piece[][]): Piece[] {
+export function joinParts(place: Place, parts: readonly Piece[][]): Piece[] {
   const isBorder = (piece: Piece | undefined): boolean =>
-    piece?.kind !== "text" && /^\{% (?:media|cache)/.test(piece?.text ?? "");
+    !!piece && ["media", "cache"].includes(tagName(piece));
   return parts.flatMap((pieces, index) => {
     if (index === 0 || isBorder(pieces[0]) || isBorder(parts[index - 1]?.at(-1))) return pieces;
-    source.note(
-      path,
+    place.note(
       "Neighbouring text parts become one, with a line break between them.",
       "Look if that reads well.",
     );
@@ -102,29 +76,25 @@ export function joinParts(source: Source, path: Path, parts: readonly Piece[][])
 }
 
 /** A message's text, or its parts. */
-export function contentOf(source: Source, path: Path, content: unknown, translate: Translate): Piece[] {
-  if (!Array.isArray(content)) return translate(excerptAt(source, path, content ?? ""));
-  const parts = content.map((part, index) => partOf(source, [...path, `${index}`], part, translate));
-  return joinParts(source, path, parts);
+export function contentOf(content: Field, translate: Translate): Piece[] {
+  if (!Array.isArray(content.value)) return translate(content.excerpt(""));
+  const parts = content.items().map((part) => partOf(part, translate));
+  return joinParts(content, parts);
 }
 
 /** A list of `{ role, content }`. */
-export function fromMessages(source: Source, path: Path, messages: unknown, translate: Translate): Piece[] {
-  if (!Array.isArray(messages)) throw misfit(source, path, "a list of messages", messages);
-  return messages.flatMap((message, index) => {
-    const at = [...path, `${index}`];
-    const { role, parts, content = parts, name, type, ...others } = tableAt(source, at, message);
-    if (type === "placeholder")
-      return history(source.variable(excerptAt(source, [...at, "name"], name).text, source.lineOf(at)));
-    for (const [key] of Object.entries(others).filter(([key, value]) => key !== "id" && !isEmpty(value)))
-      source.lose(
-        [...at, key],
-        `The message's "${key}" is left out.`,
-        "Insert such messages with {% messages list %}.",
-      );
-    if (!content) source.note(at, "An empty message is dropped.", "Give it text if it must be sent.");
-    const start = roleMarker(source.excerpt(at, ""), 1, role, name);
-    return [...start, ...contentOf(source, [...at, "content"], content, translate), text("\n")];
+export function fromMessages(messages: Field, translate: Translate): Piece[] {
+  if (!Array.isArray(messages.value)) throw messages.mustBe("a list of messages");
+  return messages.items().flatMap((message) => {
+    const { id, role, parts, content = parts, name, type, ...others } = message.table();
+    if (type === "placeholder") return history(variableAt(message, message.get("name").excerpt().text));
+    for (const key of Object.keys(withoutEmpty(others)))
+      message
+        .get(key)
+        .lose(`The message's "${key}" is left out.`, "Insert such messages with {% messages list %}.");
+    if (!content) message.note("An empty message is dropped.", "Give it text if it must be sent.");
+    const start = roleMarker(message, role, name);
+    return [...start, ...contentOf(message.get("content", "parts"), translate), text("\n")];
   });
 }
 
@@ -135,25 +105,24 @@ export const isChat = (value: unknown): boolean => isMessage(asList(value)[0]);
 
 /** promptfoo's templates are nunjucks, which is Jinja but for a few corners. */
 function promptfoo(from: Excerpt): Piece[] {
-  const { source } = from;
   if (from.text.startsWith("file://"))
-    source.lose(from.lineAt(1), "This file is not read.", "Import it too, and {% include %} it.");
+    from.lose("This file is not read.", "Import it too, and {% include %} it.");
   try {
     const pieces = fromJinja(from);
     if (pieces.some(({ kind }) => kind !== "text"))
-      source.note(
-        from.lineAt(1),
+      from.note(
         "This is read as Jinja: a list or an object prints as JSON, an empty one is false, and an absent value is an error.",
         'Add | join(",") or | default("") where that matters.',
       );
     return pieces;
   } catch (error) {
     if (!(error instanceof PromptError)) throw error;
-    source.lose(
-      error.line ?? 1,
-      "This is not Jinja that runs here, so only its {{name}} placeholders are carried.",
-      "Rewrite the other tags, which are now text.",
-    );
+    from.source.content
+      .atLine(error.line ?? 1)
+      .lose(
+        "This is not Jinja that runs here, so only its {{name}} placeholders are carried.",
+        "Rewrite the other tags, which are now text.",
+      );
     return fromPlaceholders(from);
   }
 }
@@ -163,18 +132,17 @@ function read(source: Source): Draft {
   const outsideStrings = source.text.replace(/"(?:\\.|[^"\\\n])*"/g, "");
   const tagAt = /\.json$/i.test(source.file) ? outsideStrings.search(/\{[{%]/) : -1;
   if (tagAt >= 0)
-    throw source.error(
-      lineOfOffset(outsideStrings, tagAt),
-      "This is a template that makes JSON, and not a list of messages.",
-      'Write "{{ x }}" for {{ x | dump }}, and { "type": "placeholder", "name": "history" } for a loop over messages.',
-    );
-  const { data } = source.settings();
-  if (!isTable(data)) return { body: fromMessages(source, [], data, promptfoo) };
-  const { system, messages, name, description, version, tags, metadata, ...config } = data;
-  const first = system
-    ? [marker("system"), ...contentOf(source, ["system"], system, promptfoo), text("\n")]
-    : [];
-  const body = [...first, ...fromMessages(source, ["messages"], messages, promptfoo)];
+    throw new Excerpt(source, outsideStrings)
+      .slice(tagAt)
+      .error(
+        "This is a template that makes JSON, and not a list of messages.",
+        'Write "{{ x }}" for {{ x | dump }}, and { "type": "placeholder", "name": "history" } for a loop over messages.',
+      );
+  const data = dataOf(source);
+  if (!isTable(data.value)) return { body: fromMessages(data, promptfoo) };
+  const { system, messages, name, description, version, tags, metadata, ...config } = data.value;
+  const first = system ? [marker("system"), ...contentOf(data.get("system"), promptfoo), text("\n")] : [];
+  const body = [...first, ...fromMessages(data.get("messages"), promptfoo)];
   return { body, description, version, tags, config, remarks: { name, metadata } };
 }
 
@@ -182,6 +150,6 @@ export const MESSAGES: ImportFormat = {
   name: "messages",
   extension: /\.(?:json|ya?ml)$/i,
   recognizes: (source) =>
-    hasData(source, (data) => [data, asTable(data).messages].some(isChat), /\brole["']?\s*:/),
+    hasData(source, /\brole["']?\s*:/, (data) => [data, asTable(data).messages].some(isChat)),
   read,
 };

@@ -1,7 +1,5 @@
-import { asList } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { misfit } from "../data.js";
-import type { Path, Source } from "../source.js";
+import type { Field } from "../field.js";
 
 const SCALARS = ["string", "number", "integer", "boolean", "null"];
 
@@ -18,40 +16,39 @@ function nullable(schema: Table): Table {
     : schema;
 }
 
-function expand(source: Source, path: Path, value: unknown): Table {
+function ofKind(kind: string, field: Field): Table {
+  if (kind === "object") return expand(field);
+  if (kind === "array") return { type: kind, items: expand(field) };
+  if (kind === "enum" && Array.isArray(field.value)) return { enum: field.value };
+  throw field.mustBe("an (array), an (object), or an (enum) with a list");
+}
+
+function expand(field: Field): Table {
+  const { value } = field;
   if (typeof value === "string") {
     const [type, description] = described(value);
     if (!SCALARS.includes(type) && type !== "any") {
       const remedy = `Export ${type} from a schemas.ts among your prompts, and name it in input_schema or response_schema.`;
-      source.lose(
-        path,
-        `The schema "${type}" is defined in code, so nothing is checked in its place.`,
-        remedy,
-      );
+      field.lose(`The schema "${type}" is defined in code, so nothing is checked in its place.`, remedy);
     }
     return withoutUndefined({ type: SCALARS.includes(type) ? type : undefined, description });
   }
-  if (!isTable(value) && value !== null) throw misfit(source, path, "a type or a table of fields", value);
+  if (!isTable(value) && value !== null) throw field.mustBe("a type or a table of fields");
   const properties: [string, Table][] = [];
   const required: string[] = [];
   let additionalProperties: Table | false = false;
-  for (const [key, field] of Object.entries(value ?? {})) {
-    const inner = (): Table => expand(source, [...path, key], field);
+  for (const key of Object.keys(value ?? {})) {
+    const inner = field.get(key);
     if (key === "(*)") {
-      additionalProperties = inner();
+      additionalProperties = expand(inner);
       continue;
     }
     const [, name = key, optional, bracket] = /^([^(]*?)(\?)?(?:\((.*)\))?$/s.exec(key) ?? [];
     const [kind, description] = described(bracket ?? "object");
-    if (!["array", "object", "enum"].includes(kind) || (kind === "enum" && !Array.isArray(field)))
-      throw misfit(source, [...path, key], "an (array), an (object), or an (enum) with a list", field);
-    const schema =
-      kind === "array" ? { type: kind, items: inner() } : kind === "enum" ? { enum: asList(field) } : inner();
+    const schema = ofKind(kind, inner);
     const { type, ...details } = optional ? nullable(schema) : schema;
-    properties.push([
-      name,
-      withoutUndefined({ type, description, ...details, ...(description && { description }) }),
-    ]);
+    const ordered = { type, description, ...details, ...(description && { description }) };
+    properties.push([name, withoutUndefined(ordered)]);
     if (!optional) required.push(name);
   }
   return {
@@ -63,10 +60,11 @@ function expand(source: Source, path: Path, value: unknown): Table {
 }
 
 /** Dotprompt's short form as a JSON Schema. It takes a JSON Schema too. */
-export function fromPicoschema(source: Source, path: Path, value: unknown): Table | undefined {
+export function fromPicoschema(field: Field): Table | undefined {
+  const { value } = field;
   if (!value) return undefined;
   if (isTable(value) && [...SCALARS, "object", "array"].includes(value.type as string)) return value;
   if (isTable(value) && isTable(value.properties)) return { ...value, type: "object" };
-  const schema = expand(source, path, value);
+  const schema = expand(field);
   return schema.type === undefined ? undefined : schema;
 }

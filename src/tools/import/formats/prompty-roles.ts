@@ -1,7 +1,9 @@
-import { type Excerpt, freeName } from "../source.js";
+import type { Excerpt, Place } from "../place.js";
+import { freeName } from "../source.js";
 import {
   chosenRole,
   history,
+  isAlone,
   isBlank,
   joined,
   lost,
@@ -14,6 +16,7 @@ import {
   roleMarker,
   spokenBy,
   tag,
+  tagName,
   text,
 } from "../templates/pieces.js";
 
@@ -32,36 +35,30 @@ function linesOf(pieces: readonly Piece[]): Piece[][] {
   for (const piece of joined(pieces)) {
     for (const part of piece.kind === "text" ? piece.text.split(/(?<=\n)/).map(text) : [piece]) {
       lines.at(-1)?.push(part);
-      if ((part.kind === "text" && part.text.endsWith("\n")) || (part.kind === "tag" && part.isAlone))
-        lines.push([]);
+      if ((part.kind === "text" && part.text.endsWith("\n")) || isAlone(part)) lines.push([]);
     }
   }
   return lines;
 }
 
+/** The text of pieces, with a NUL for each that is no text. */
+const outlineOf = (pieces: readonly Piece[]): string =>
+  pieces.map((piece) => (piece.kind === "text" ? piece.text : "\0")).join("");
+
 /** Version 1 sends `![alt](url)` as an image. */
-function withImages(from: Excerpt, number: number, line: readonly Piece[]): Piece[] {
+function withImages(place: Place, line: readonly Piece[]): Piece[] {
   const values = line.filter(({ kind }) => kind !== "text");
   const restore = (part: string): Piece[] =>
     part.split(/(\0)/).map((one) => (one === "\0" ? (values.shift() as Piece) : text(one)));
-  const parts = line
-    .map((piece) => (piece.kind === "text" ? piece.text : "\0"))
-    .join("")
-    .split(/(!\[[^\]]*\])\(([^)"]*)\)/);
+  const parts = outlineOf(line).split(/(!\[[^\]]*\])\(([^)"]*)\)/);
   return parts.flatMap((part, index) => {
-    const pieces = restore(index % 3 === 2 ? part.trim().replace(/ .*/, "") : part).filter(
-      (piece) => piece.text !== "",
-    );
-    if (index % 3 !== 2) return index % 3 === 0 ? pieces : [];
+    const isUrl = index % 3 === 2;
+    const pieces = joined(restore(isUrl ? part.trim().replace(/ .*/, "") : part));
+    if (!isUrl) return index % 3 === 0 ? pieces : [];
     const codes = pieces.map((piece) => (piece.kind === "text" ? quote(piece.text) : printedBy(piece)));
     if (!codes.includes(undefined) && /^(?:http|data|\0)/.test(part.trim())) return media(codes.join(" ~ "));
-    return lost(
-      from,
-      number,
-      "an image",
-      "This image is a local file, which a template cannot read.",
-      "Pass it as a data: URL to {% media %}.",
-    );
+    const problem = "This image is a local file, which a template cannot read.";
+    return lost(place, "an image", problem, "Pass it as a data: URL to {% media %}.");
   });
 }
 
@@ -69,28 +66,24 @@ function withImages(from: Excerpt, number: number, line: readonly Piece[]): Piec
 export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1, kinds }: Dialect): Piece[] {
   const roles = isVersion1 ? "system|user|assistant|function|tools" : "system|user|assistant|developer";
   const roleLine = new RegExp(String.raw`^\s*#?\s*(${roles})(?:\[(\w+\s*=[^\]]*)\])?\s*:\s*$`, "i");
-  const markerFor = (written: string, number: number): Piece[] => {
+  const markerFor = (written: string, place: Place): Piece[] => {
     const [, role, attributes = ""] = roleLine.exec(written) ?? [];
     const pairs = [...attributes.matchAll(/(\w+)\s*=\s*"?([^",]*)/g)];
     if (pairs.some(([, key]) => key !== "name"))
-      from.source.note(
-        from.lineAt(number),
-        "A role's attributes other than its name are left out.",
-        "Keep them in your code.",
-      );
-    return roleMarker(from, number, role, pairs.find(([, key]) => key === "name")?.[2]?.trim());
+      place.note("A role's attributes other than its name are left out.", "Keep them in your code.");
+    return roleMarker(place, role, pairs.find(([, key]) => key === "name")?.[2]?.trim());
   };
 
-  const convert = (line: readonly Piece[], number: number): Piece[] => {
+  const convert = (line: readonly Piece[], place: Place): Piece[] => {
     const shown = line.filter((piece) => piece.kind !== "tag" && !isBlank(piece));
-    const whole = shown.map((piece) => (piece.kind === "text" ? piece.text : "\0")).join("");
+    const whole = outlineOf(shown);
     /** Puts `by` in the place of what the line shows, and keeps its tags. */
     const replaced = (by: (piece: Piece) => Piece[]): Piece[] =>
       line.flatMap((piece) => (shown.includes(piece) ? by(piece) : isBlank(piece) ? [] : piece));
     const once = (by: Piece[]): Piece[] => replaced((piece) => (piece === shown[0] ? by : []));
     if (shown.length > 0 && shown.every((piece) => piece.kind === "text" && roleLine.test(piece.text)))
-      return replaced((piece) => markerFor(piece.text, number));
-    if (roleLine.test(whole)) return once(markerFor(whole, number));
+      return replaced((piece) => markerFor(piece.text, place));
+    if (roleLine.test(whole)) return once(markerFor(whole, place));
     if (isVersion1 && whole.trim() === "![thread]") return once([history("thread or []")]);
     const role = shown.map(printedBy).find((code) => code !== undefined);
     if (role !== undefined && /role/i.test(role) && /^\s*#?\s*\0\s*:\s*$/.test(whole)) {
@@ -107,7 +100,7 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
         text("\n"),
       ]);
     }
-    return (isVersion1 && whole.includes("![") ? withImages(from, number, line) : line).map((piece) => {
+    return (isVersion1 && whole.includes("![") ? withImages(place, line) : line).map((piece) => {
       const name = printedBy(piece) ?? "";
       if (kinds.get(name) === "thread") return history(`${name} or []`);
       return ["image", "file", "audio"].includes(kinds.get(name) as string) ? media(name) : piece;
@@ -131,17 +124,17 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
     const list = historyAt(index);
     if (list) skipTo = index + 4;
     // Prompty lets a message of the list be the system's.
-    const result = list ? [history(`${list} trusted`)] : index < skipTo ? [] : convert(line, number);
-    number += line.reduce(
-      (sum, piece) =>
-        sum + piece.text.split("\n").length - 1 + Number(piece.kind === "tag" && piece.isAlone === true),
-      0,
-    );
+    const result = list
+      ? [history(`${list} trusted`)]
+      : index < skipTo
+        ? []
+        : convert(line, from.atLine(number));
+    for (const piece of line) number += piece.text.split("\n").length - 1 + Number(isAlone(piece));
     return result;
   });
   const lastRole = (before: readonly Piece[]): string =>
     (before.findLast(({ kind }) => kind === "role") ?? marker("system")).text.slice(2, -2);
   // A template that extends another writes nothing of its own outside its blocks.
-  const isChild = converted.some((piece) => piece.kind === "tag" && /^\{%[-+]?\s*extends\b/.test(piece.text));
+  const isChild = converted.some((piece) => tagName(piece) === "extends");
   return resumed(isChild ? converted : spokenBy("system", converted), lastRole);
 }

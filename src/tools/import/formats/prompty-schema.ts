@@ -1,6 +1,6 @@
 import { asTable } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
-import { isEmpty } from "../data.js";
+import { isEmpty } from "../field.js";
 
 const TYPES = new Map(
   Object.entries({

@@ -1,9 +1,11 @@
 import { dirname, join } from "node:path";
 import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, mapValues, type Table, withoutUndefined } from "../../../shared/values.js";
-import { isEmpty, readReferenced, splitSource } from "../data.js";
+import { type Field, isEmpty, splitSource } from "../field.js";
+import { readReferenced } from "../files.js";
 import type { Draft, ImportFormat } from "../format.js";
-import { type Excerpt, Source } from "../source.js";
+import type { Excerpt } from "../place.js";
+import { Source } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";
 import { ESCAPED, fromMustache } from "../templates/mustache.js";
 import type { Piece } from "../templates/pieces.js";
@@ -14,29 +16,24 @@ import { configOf, MODEL_KEYS, resolved, toolsOf } from "./prompty-settings.js";
 
 const FRONT_MATTER = /^\s*(?:---|\+\+\+)[ \t]*\n((?:.*\n)*?)[ \t]*(?:---|\+\+\+)(?!-)\s*/d;
 
-function translate(body: Excerpt, template: unknown, known: Table): Piece[] {
-  const { source } = body;
-  const { format, type, parser } = asTable(template);
+function translate(body: Excerpt, template: Field, known: Table): Piece[] {
+  const { format, type, parser }: Table = isTable(template.value)
+    ? template.value
+    : { format: template.value };
   const kindOf = (value: unknown): unknown => (isTable(value) ? value.kind : value);
-  const language = kindOf(format ?? type ?? (isTable(template) ? undefined : template)) ?? "jinja2";
+  const language = kindOf(format ?? type) ?? "jinja2";
   if (!/^prompty/.test(String(kindOf(parser) ?? "prompty")))
-    source.lose(
-      ["template"],
+    template.lose(
       "The parser is defined in code, so Prompty's own role lines are assumed.",
       "Check the roles.",
     );
   if (language === "mustache") {
-    if (ESCAPED.test(body.text))
-      source.note(
-        body.lineAt(1),
-        "Prompty's Mustache escapes HTML in values, as in &amp;. Here they stay as they are.",
-        "Add | escape if you want that.",
-      );
+    const problem = "Prompty's Mustache escapes HTML in values, as in &amp;. Here they stay as they are.";
+    if (ESCAPED.test(body.text)) body.note(problem, "Add | escape if you want that.");
     return fromMustache(body, known);
   }
   if (language !== "jinja2" && language !== "nunjucks")
-    throw source.error(
-      ["template"],
+    throw template.error(
       `The template language "${language}" is defined in code.`,
       "Rewrite the template in Jinja.",
     );
@@ -49,29 +46,27 @@ function translate(body: Excerpt, template: unknown, known: Table): Piece[] {
 }
 
 /** Version 1 takes the model's settings from a base, where it has none of its own. */
-function inheritedConfig(source: Source, base: unknown): Table {
-  const text = typeof base === "string" ? readReferenced(source, ["base"], base) : undefined;
+function inheritedConfig(base: Field): Table {
+  const { source, value: name } = base;
+  const text = typeof name === "string" && readReferenced(base, name);
   if (typeof text !== "string") return {};
-  const parent = new Source(join(dirname(source.file), String(base)), source.root, text);
+  const parent = new Source(join(dirname(source.file), String(name)), source.root, text);
   const { data } = splitSource(parent, FRONT_MATTER);
-  const config = configOf(parent, data.model);
-  if (data.base || !parent.isWhole)
-    source.lose(
-      ["base"],
-      `Not all settings of ${base} are taken over.`,
-      "Compare the result with that file.",
-    );
+  const config = configOf(data.get("model"));
+  if (data.table().base || !parent.isWhole)
+    base.lose(`Not all settings of ${name} are taken over.`, "Compare the result with that file.");
   return config;
 }
 
 function read(source: Source): Draft {
   const { data, body } = splitSource(source, FRONT_MATTER);
-  const { description, version, tags, model, inputs, outputs, inputSchema, outputSchema, ...others } = data;
+  const { description, version, tags, model, inputs, outputs, inputSchema, outputSchema, ...others } =
+    data.table();
   const { tools, template, sample: written, base, kind: _, metadata, ...remarks } = others;
-  const at = (key: string, value: unknown): unknown => resolved(source, [key], value);
-  const declared = propertiesOf(at("inputs", inputs ?? inputSchema));
+  const input = data.get("inputs", "inputSchema");
+  const declared = propertiesOf(resolved(input));
   const isVersion1 =
-    ["sample", "base", "authors"].some((key) => key in data) ||
+    ["sample", "base", "authors"].some((key) => key in data.table()) ||
     ["api", "configuration", "parameters"].some((key) => key in asTable(model)) ||
     declared.some(([, property]) => "type" in property);
 
@@ -83,7 +78,7 @@ function read(source: Source): Draft {
   const file = typeof written === "string" && !written.includes("${") ? `\${file:${written}}` : written;
   const sample = {
     ...valuesOf((property) => property.example ?? property.sample),
-    ...asTable(at("sample", file)),
+    ...asTable(resolved(data.get("sample").with(file))),
   };
   // Prompty hardly checks types, so a file's own values often contradict them.
   const properties = declared.map(([name, property]): [string, Table] => {
@@ -106,34 +101,26 @@ function read(source: Source): Draft {
   const needed = [...asList(known.required), ...(isVersion1 ? expected : [])];
   const lacking = needed.filter((name) => !Object.hasOwn({ ...variables, ...sample }, String(name)));
   if (!isEmpty(sample) && lacking.length > 0)
-    source.note(
-      ["inputs"],
-      `The sample has no ${lacking.join(" or ")}, so its case fails.`,
-      "Add that to the case.",
-    );
-  const pieces = translate(body, template, { ...known, required: needed });
+    input.note(`The sample has no ${lacking.join(" or ")}, so its case fails.`, "Add that to the case.");
+  const pieces = translate(body, data.get("template"), { ...known, required: needed });
 
   const kinds = new Map(declared.map(([name, { kind }]) => [name, kind]));
   if ([...kinds.values()].includes("thread"))
-    source.note(
-      ["inputs"],
-      "A thread is now a list of { role, content }.",
-      'Give its parts as { type: "text", text }.',
-    );
-  const functions = toolsOf(source, at("tools", tools));
-  const replies = objectOf(propertiesOf(at("outputs", outputs ?? outputSchema)));
+    input.note("A thread is now a list of { role, content }.", 'Give its parts as { type: "text", text }.');
+  const functions = toolsOf(data.get("tools"));
+  const replies = objectOf(propertiesOf(resolved(data.get("outputs", "outputSchema"))));
   const { tags: listed, ...otherMetadata } = asTable(metadata);
   const chat = withRoles(body, pieces, { isVersion1, kinds });
   // Version 2 specifies true, false and nothing, as here.
-  if (isVersion1) reportPrinted(source, [written ? "sample" : "inputs"], chat, { ...variables, ...sample });
+  if (isVersion1) reportPrinted(written ? data.get("sample") : input, chat, { ...variables, ...sample });
   return {
     body: chat,
-    description: at("description", description),
+    description: resolved(data.get("description")),
     version,
     tags: tags ?? listed,
     config: {
-      ...inheritedConfig(source, base),
-      ...withoutUndefined(configOf(source, model)),
+      ...inheritedConfig(data.get("base")),
+      ...withoutUndefined(configOf(data.get("model"))),
       ...(functions.length > 0 && { tools: functions }),
     },
     variables,

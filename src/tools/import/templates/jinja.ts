@@ -3,9 +3,9 @@ import type { Location } from "../../../shared/errors.js";
 import { asList, asTable } from "../../../shared/json-schema.js";
 import { DEFAULT_LIMITS } from "../../../shared/limits.js";
 import { ownValue, type Table } from "../../../shared/values.js";
-import type { Excerpt } from "../source.js";
+import { Excerpt } from "../place.js";
 import { layout } from "./layout.js";
-import { joined, type Piece, text } from "./pieces.js";
+import { joined, type Piece, scan, text } from "./pieces.js";
 
 const INSIDE = String.raw`(?:"(?:\\[\s\S]|[^"\\])*"|'(?:\\[\s\S]|[^'\\])*'|\{[^{}"']*\}|(?!\{[^{}"']*\})[^"'])*?`;
 const RAW = String.raw`(?:\s*\{%-|\{%\+?)\s*raw\s*(?:-%\}\s*|%\})([\s\S]*?)(?:\s*\{%-|\{%\+?)\s*endraw\s*(?:-%\}\s*|\+?%\})`;
@@ -19,20 +19,10 @@ const OPTIONS = {
 } as const;
 
 /** Jinja stays as it was written. It is cut into pieces, so that its text can be searched and escaped. */
-function splitJinja(template: string): Piece[] {
-  const pieces: Piece[] = [];
-  let end = 0;
-  for (const { 0: whole, 1: raw, index } of template.matchAll(TAG)) {
-    pieces.push(text(template.slice(end, index)));
-    if (raw !== undefined) pieces.push(text(raw));
-    else
-      pieces.push({
-        kind: whole.startsWith("{{") ? "output" : "tag",
-        text: whole.replace(/^(\{\{[-+]?)[ \t]*(.*?)[ \t]*(-?\}\})$/s, "$1 $2 $3"),
-      });
-    end = index + whole.length;
-  }
-  return joined([...pieces, text(template.slice(end))]);
+function pieceOf([whole, raw]: RegExpExecArray): Piece {
+  if (raw !== undefined) return text(raw);
+  if (!whole.startsWith("{{")) return { kind: "tag", text: whole };
+  return { kind: "output", text: whole.replace(/^(\{\{[-+]?)[ \t]*(.*?)[ \t]*(-?\}\})$/s, "$1 $2 $3") };
 }
 
 /** A variable or member that is printed or looped over, perhaps through filters, and has no default. */
@@ -63,20 +53,16 @@ function lenient(pieces: readonly Piece[], needed: ReadonlySet<string>, known: T
 /** Throws a `TemplateError`, with the line in the source, if it cannot run here. `known` is a schema of the variables. */
 export function fromJinja(from: Excerpt, known?: Table): Piece[] {
   const { source } = from;
-  const pieces = splitJinja(from.text.replaceAll("\r\n", "\n"));
-  const locate = (line: number): Location => ({ file: source.file, line: from.lineAt(line) });
+  const pieces = joined(scan(new Excerpt(source, from.text.replaceAll("\r\n", "\n")), TAG, pieceOf));
+  const locate = (line: number): Location => ({ file: source.file, line: from.atLine(line).line() });
   const { reads } = compileTemplate({ text: layout(pieces), locate }, OPTIONS).outline;
   for (const { name } of reads) source.variables.set(name, name);
   if (!known) return pieces;
   if (reads.length > 0)
-    source.note(
-      from.lineAt(1),
+    from.note(
       "Values print as JSON, not as Python's True, None or ['a']. An absent value without a default is an error.",
       'Pass text where that matters, and add | default("") to what may be absent.',
     );
-  return lenient(
-    pieces,
-    new Set(reads.filter(({ isRequired }) => isRequired).map(({ name }) => name)),
-    known,
-  );
+  const needed = new Set(reads.filter(({ isRequired }) => isRequired).map(({ name }) => name));
+  return lenient(pieces, needed, known);
 }

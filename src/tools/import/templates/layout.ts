@@ -1,5 +1,5 @@
 import { SPACES } from "../../../runtime/template/whitespace.js";
-import { joined, nestingOf, type Piece, quote } from "./pieces.js";
+import { endsMessage, isAlone, joined, nestingOf, type Piece, quote } from "./pieces.js";
 
 /** What Jinja or the search for markers would read. */
 const SYNTAX = /\{[{%#]|<\||\|>/g;
@@ -29,7 +29,6 @@ function escaped(text: string, isBeforeTag: boolean): string {
   return written.join("");
 }
 
-const isAlone = (piece: Piece | undefined): boolean => piece?.kind === "tag" && piece.isAlone === true;
 const startsWith = (piece: Piece | undefined, start: RegExp): boolean =>
   piece?.kind === "text" && start.test(piece.text);
 
@@ -65,20 +64,21 @@ function leadingTags(pieces: readonly Piece[]): Set<number> {
 export function layout(given: readonly Piece[]): string {
   const pieces = joined(given);
   const leading = leadingTags(pieces);
-  const ownsLine = (piece: Piece | undefined): boolean => piece?.kind === "role" || piece?.kind === "history";
   const written: string[] = [];
   for (const [index, piece] of pieces.entries()) {
     const [last, next] = [written.at(-1) ?? "\n", pieces[index + 1]];
     if (piece.kind === "text") {
-      const content = ownsLine(pieces[index - 1]) ? piece.text.replace(/^[ \t]*\n|^[ \t]+/, "") : piece.text;
-      if (content !== "") written.push(escaped(content, next !== undefined && !ownsLine(next)));
-    } else if (ownsLine(piece)) {
+      const content = endsMessage(pieces[index - 1])
+        ? piece.text.replace(/^[ \t]*\n|^[ \t]+/, "")
+        : piece.text;
+      if (content !== "") written.push(escaped(content, next !== undefined && !endsMessage(next)));
+    } else if (endsMessage(piece)) {
       written.push(`${last.endsWith("\n") ? "" : "\n"}${piece.text}\n`);
     } else if (leading.has(index)) {
       // Behind other white space, a dash would take more than the one line break.
       if (/\S\n$/.test(written.slice(-2).join(""))) written.push(`${piece.text.replace(/^../, "$&-")}\n`);
       else written[written.length - 1] = `${last.slice(0, -1)}${piece.text}\n`;
-    } else if (isAlone(piece) && next && !ownsLine(next) && !startsWith(next, SPACE)) {
+    } else if (isAlone(piece) && next && !endsMessage(next) && !startsWith(next, SPACE)) {
       written.push(`${piece.text.replace(/..$/, "-$&")}\n`);
     } else written.push(piece.text);
   }

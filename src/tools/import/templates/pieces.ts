@@ -1,4 +1,6 @@
-import type { Excerpt } from "../source.js";
+import { posix } from "node:path";
+import type { Excerpt, Place } from "../place.js";
+import type { Source } from "../source.js";
 
 /** A template on its way to Jinja. `layout` writes a list of them. */
 export type Piece =
@@ -11,15 +13,11 @@ export type Piece =
   /** A marker, or `{% messages %}`. */
   | { readonly kind: "role" | "history"; readonly text: string };
 
-const ROLES: ReadonlyMap<string, string> = new Map([
-  ...["system", "developer", "user", "assistant"].map((name) => [name, name] as const),
-  ...["model", "ai"].map((name) => [name, "assistant"] as const),
-  ["human", "user"],
-]);
+const ROLE_ALIASES = new Map(Object.entries({ model: "assistant", ai: "assistant", human: "user" }));
 
 export const text = (content: string): Piece => ({ kind: "text", text: content });
 export const print = (code: string): Piece => ({ kind: "output", text: `{{ ${code} }}` });
-export const tag = (code: string, isAlone = false): Piece => ({
+export const tag = (code: string, isAlone?: boolean): Piece => ({
   kind: "tag",
   text: `{% ${code} %}`,
   isAlone,
@@ -28,9 +26,30 @@ export const media = (code: string): Piece => ({ kind: "output", text: `{% media
 export const history = (code: string): Piece => ({ kind: "history", text: `{% messages ${code} %}` });
 export const marker = (role: string): Piece => ({ kind: "role", text: `<|${role}|>` });
 
-export function comment(content: string, isAlone = false): Piece {
+export function comment(content: string, isAlone?: boolean): Piece {
   const padded = content.replaceAll("#}", "# }").replace(/^(?!\s)|(?<!\s)$/g, " ");
   return { kind: "tag", text: `{#${padded}#}`, isAlone };
+}
+
+export function include(from: Source, target: Source, hasRoles = false): Piece {
+  const path = posix.relative(posix.dirname(from.output), target.output);
+  return { kind: "output", text: `{% include ${quote(path)} %}`, hasRoles };
+}
+
+/** Translates each match of a global pattern. What is between them is text, unless `between` says otherwise. */
+export function scan(
+  from: Excerpt,
+  pattern: RegExp,
+  translate: (match: RegExpExecArray, place: Place) => Piece,
+  between = (rest: Excerpt): Piece[] => [text(rest.text)],
+): Piece[] {
+  let end = 0;
+  const pieces = [...from.text.matchAll(pattern)].flatMap((match) => {
+    const before = from.slice(end, match.index);
+    end = match.index + match[0].length;
+    return [...between(before), translate(match, from.slice(match.index))];
+  });
+  return [...pieces, ...between(from.slice(end))];
 }
 
 /** A Jinja string. Python reads JSON's escapes too. */
@@ -44,29 +63,26 @@ export function notImported(what: string): string {
 }
 
 /** Reports a part of a template, and returns what takes its place. */
-export function lost(from: Excerpt, line: number, written: string, problem: string, remedy: string): Piece {
-  from.source.lose(from.lineAt(line), problem, remedy);
+export function lost(place: Place, written: string, problem: string, remedy: string): Piece {
+  place.lose(problem, remedy);
   return print(notImported(written));
 }
 
 /** The marker for a role of any tool. */
-export function roleMarker(from: Excerpt, line: number, role: unknown, name?: unknown): Piece[] {
-  const ours = ROLES.get(String(role).toLowerCase());
-  if (ours === undefined) {
+export function roleMarker(place: Place, role: unknown, name?: unknown): Piece[] {
+  const written = String(role).toLowerCase();
+  const ours = ROLE_ALIASES.get(written) ?? written;
+  if (!["system", "developer", "user", "assistant"].includes(ours)) {
     const remedy = "Use another role, or insert the message with {% messages list %}.";
     return [
       marker("user"),
-      lost(from, line, `role ${role}`, `There is no marker for the role "${role}".`, remedy),
+      lost(place, `role ${role}`, `There is no marker for the role "${role}".`, remedy),
     ];
   }
   if (name === undefined || name === null) return [marker(ours)];
   if (/^[\p{L}\p{M}\p{N}_.-]+$/u.test(String(name))) return [marker(`${ours} ${name}`)];
   const remedy = `Choose one, as in <|${ours} ada|>.`;
-  from.source.lose(
-    from.lineAt(line),
-    "A speaker's name must be one fixed word, so this one is left out.",
-    remedy,
-  );
+  place.lose("A speaker's name must be one fixed word, so this one is left out.", remedy);
   return [marker(ours)];
 }
 
@@ -85,25 +101,34 @@ export function printedBy(piece: Piece): string | undefined {
   return /^\{\{-?\s*(.*?)(?: \| default\(""\))?\s*-?\}\}$/s.exec(piece.text)?.[1];
 }
 
+/** Such as `if` or `endfor`. It is empty for a piece that is no `{% %}`. */
+export function tagName({ kind, text: written }: Piece): string {
+  return (kind !== "text" && /^\{%[-+]?\s*(\w+)/.exec(written)?.[1]) || "";
+}
+
+export function isAlone(piece: Piece | undefined): boolean {
+  return piece?.kind === "tag" && piece.isAlone === true;
+}
+
+/** Whether it is a marker or `{% messages %}`. */
+export function endsMessage(piece: Piece | undefined): boolean {
+  return piece?.kind === "role" || piece?.kind === "history";
+}
+
 export function isBlank(piece: Piece): boolean {
   return piece.kind === "text" && piece.text.trim() === "";
 }
 
 export function hasRoles(pieces: readonly Piece[]): boolean {
-  return pieces.some(
-    (piece) =>
-      piece.kind === "role" || piece.kind === "history" || (piece.kind === "output" && piece.hasRoles),
-  );
+  return pieces.some((piece) => endsMessage(piece) || (piece.kind === "output" && piece.hasRoles));
 }
 
 /** The pieces with a marker for `role` before them, unless another message starts before they can write anything. */
 export function spokenBy(role: string, pieces: readonly Piece[]): Piece[] {
-  const first = pieces.findIndex((piece) =>
+  const first = pieces.find((piece) =>
     piece.kind === "tag" ? !/^\{(?:#|%[-+]?\s*(?:set|endif)\b)/.test(piece.text) : !isBlank(piece),
   );
-  const kind = pieces[first]?.kind;
-  if (kind === undefined || kind === "role" || kind === "history") return [...pieces];
-  return [marker(role), ...pieces];
+  return !first || endsMessage(first) ? [...pieces] : [marker(role), ...pieces];
 }
 
 /** Gives what follows each `{% messages %}` a speaker. `roleAfter` gets the pieces before it. */
@@ -129,7 +154,19 @@ export function joined(pieces: readonly Piece[]): Piece[] {
 
 /** 1 for a tag that opens a block, -1 for one that closes it, and 0 for all else. */
 export function nestingOf(piece: Piece): number {
-  const [, end, name] =
-    /^\{%[-+]?\s*(end)?(if|for|with|filter)\b/.exec(piece.kind === "tag" ? piece.text : "") ?? [];
+  const [name, end] = /^(end)?(?:if|for|with|filter)$/.exec(tagName(piece)) ?? [];
   return name === undefined ? 0 : end ? -1 : 1;
+}
+
+/** The blank lines around a template, which our files drop, and what is between them. */
+export function edgesOf(pieces: readonly Piece[]): [start: string, inner: Piece[], end: string] {
+  const inner = joined(pieces);
+  const cut = (index: number, edge: RegExp): string => {
+    const piece = inner[index];
+    if (piece?.kind !== "text") return "";
+    inner[index] = text(piece.text.replace(edge, ""));
+    return edge.exec(piece.text)?.[0] ?? "";
+  };
+  const end = cut(inner.length - 1, /\n[ \t\n]*$/);
+  return [cut(0, /^[ \t\n]*\n/), joined(inner), end];
 }

@@ -1,6 +1,7 @@
 import { asList, asTable } from "../../../shared/json-schema.js";
 import { isTable, jsonOf, mapValues, ownValue, type Table } from "../../../shared/values.js";
-import { type Excerpt, freeName, isIdentifier, type Path, type Source } from "../source.js";
+import type { Place } from "../place.js";
+import { freeName, isIdentifier, type Source, variableAt } from "../source.js";
 import { type Piece, print, printedBy, quote } from "./pieces.js";
 
 /** A value that a Handlebars or Mustache template reads, and what its schema says of it. */
@@ -13,16 +14,6 @@ export interface Value {
   readonly isPresent: boolean;
   /** The code of each value on its path that may be null. */
   readonly nullable?: readonly string[];
-}
-
-/** What a first pass over the template has found. */
-export interface Usage {
-  /** The variables that it reads, which no loop variable may hide. */
-  readonly names: Set<string>;
-  /** The paths that it prints, and so takes for text, numbers or booleans. */
-  readonly printed: Set<string>;
-  /** For each path, whether all that is done with it points to a list. */
-  readonly lists: Map<string, boolean>;
 }
 
 const LIST = { type: ["array", "null"] };
@@ -65,49 +56,49 @@ export function accessor(key: string): string {
 }
 
 /** Reports each value of the file itself that is printed as it is, and that Python would have spelled otherwise. */
-export function reportPrinted(
-  source: Source,
-  at: Path,
-  body: readonly Piece[],
-  values: Table,
-  prefix = "",
-): void {
+export function reportPrinted(place: Place, body: readonly Piece[], values: Table, prefix = ""): void {
   const printed = new Set(body.map(printedBy));
   for (const [key, value] of Object.entries(values)) {
     const path = prefix + key;
     if (printed.has(path) && typeof value !== "string" && typeof value !== "number" && jsonOf(value) !== "[]")
-      source.lose(
-        at,
+      place.lose(
         `"${path}" is no text, and prints as JSON here, not as Python's True, None or ['a'].`,
         "Keep that, or give it as text.",
       );
-    if (isTable(value)) reportPrinted(source, at, body, value, `${path}.`);
+    if (isTable(value)) reportPrinted(place, body, value, `${path}.`);
   }
 }
 
-/** Translates twice, since how a value is best written depends on what the rest of the template does with it. */
-export function inTwoPasses<Result>({ source }: Excerpt, translate: (usage: Usage) => Result): Result {
-  const usage: Usage = { names: new Set(), printed: new Set(), lists: new Map() };
-  const earlier = source.findings.length;
-  translate(usage);
-  source.findings.push(...source.findings.splice(earlier).filter(({ severity }) => severity === "error"));
-  for (const [name, isList] of usage.lists) if (isList && usage.names.has(name)) source.lists.add(name);
-  return translate(usage);
-}
-
-/** Writes reads that give nothing for an absent value, as plainly as the schema and the tests around them allow. */
+/**
+ * What Handlebars and Mustache share. It writes reads that give nothing for an absent value, as plainly as the schema and
+ * the tests around them allow.
+ */
 export class Values {
   readonly root: Value;
+  /** The variables and functions that the template reads, which no loop variable may hide. */
+  readonly names = new Set<string>();
+  /** The paths that it prints, and so takes for text, numbers or booleans. */
+  private readonly printed = new Set<string>();
+  /** For each path, whether all that is done with it points to a list. */
+  private readonly lists = new Map<string, boolean>();
   private guarded: readonly string[] = [];
   private locals: readonly string[] = [];
   private depth = 0;
 
   constructor(
-    private readonly from: Excerpt,
+    private readonly language: "Handlebars" | "Mustache",
     schema: Table,
-    private readonly usage: Usage,
   ) {
     this.root = { code: "", path: "", schema, isPresent: true };
+  }
+
+  /** Translates twice, since how a value is best written depends on what the rest of the template does with it. */
+  inTwoPasses<Result>(source: Source, translate: () => Result): Result {
+    const earlier = source.findings.length;
+    translate();
+    source.findings.push(...source.findings.splice(earlier).filter(({ severity }) => severity === "error"));
+    for (const [name, isList] of this.lists) if (isList && this.names.has(name)) source.lists.add(name);
+    return translate();
   }
 
   isPresent(value: Value): boolean {
@@ -119,21 +110,25 @@ export class Values {
   }
 
   /** Whether it is there, and not null. */
-  private isSolid(value: Value): boolean {
+  private isNonNull(value: Value): boolean {
     const types = [value.schema.type ?? "null"].flat();
     return value === this.root || this.isGuarded(value) || (value.isPresent && !types.includes("null"));
   }
 
-  member(parent: Value, key: string, line: number): Value {
+  /** What `keys` lead to, one below the other. */
+  read(holder: Value, keys: readonly string[], place: Place): Value {
+    return keys.reduce((value, key) => this.member(value, key, place), holder);
+  }
+
+  private member(parent: Value, key: string, place: Place): Value {
     const schema = asTable(ownValue(asTable(parent.schema.properties), key));
     const isRequired = asList(parent.schema.required).includes(key);
     if (parent === this.root) {
-      const name = this.from.source.variable(key, this.from.lineAt(line));
-      this.usage.names.add(name);
-      const isList = this.from.source.lists.has(name);
+      const name = variableAt(place, key);
+      this.names.add(name);
+      const isList = place.source.lists.has(name);
       if (isList)
-        this.from.source.note(
-          this.from.lineAt(line),
+        place.note(
           `"${name}" is taken for a list, and input_schema refuses anything else.`,
           "If it is none, declare its type in the source, or rewrite the loop.",
         );
@@ -152,16 +147,15 @@ export class Values {
       code: this.holder(parent, key === "length" ? "| default({})" : "or {}") + accessor(key),
       path: `${parent.path}.${key}`,
       schema: isLength ? { type: "number" } : schema,
-      isPresent: (isRequired || isLength) && this.isSolid(parent),
+      isPresent: (isRequired || isLength) && this.isNonNull(parent),
       nullable:
-        this.isSolid(parent) || parent.path.endsWith("]") ? [] : [...(parent.nullable ?? []), parent.code],
+        this.isNonNull(parent) || parent.path.endsWith("]") ? [] : [...(parent.nullable ?? []), parent.code],
     };
   }
 
   /** Records whether a use of a value points to a list. A variable of no known type whose uses all do is taken for one. */
   useAsList(value: Value, isList: boolean): void {
-    const { lists } = this.usage;
-    lists.set(value.path, isList && typeOf(value) === undefined && lists.get(value.path) !== false);
+    this.lists.set(value.path, isList && typeOf(value) === undefined && this.lists.get(value.path) !== false);
   }
 
   /** Code for a value whose members can be read. */
@@ -171,32 +165,35 @@ export class Values {
 
   /** Code for a list or table to loop over. */
   orElse(value: Value, empty: string): string {
-    return this.isSolid(value) ? value.code : `${value.code} or ${empty}`;
+    return this.isNonNull(value) ? value.code : `${value.code} or ${empty}`;
   }
 
-  print(value: Value, line: number, language: string): Piece {
-    const { source } = this.from;
-    const type = typeOf(value);
-    const itemType = typeOf({ ...value, path: "", schema: asTable(value.schema.items) });
-    this.usage.printed.add(value.path);
+  print(value: Value, place: Place): Piece {
+    const isList = typeOf(value) === "array";
+    const type = typeOf(isList ? { ...value, path: "", schema: asTable(value.schema.items) } : value);
+    const isNested = type === "object" || type === "array";
+    this.printed.add(value.path);
     this.useAsList(value, false);
-    if (type === "object" || (type === "array" && (itemType === "object" || itemType === "array"))) {
-      const problem = `${language} prints "${value.path}" as "[object Object]" or flattened. Here it prints as JSON.`;
-      source.lose(this.from.lineAt(line), problem, "Keep that, or print its parts.");
-    } else if (type === undefined || (type === "array" && itemType === undefined)) {
-      source.note(
-        this.from.lineAt(line),
-        `A value with no declared type is taken for text, a number or a boolean. A list or an object would print as JSON, where ${language} prints "a,b" or "[object Object]".`,
+    if (isNested) {
+      const problem = `${this.language} prints "${value.path}" as "[object Object]" or flattened. Here it prints as JSON.`;
+      place.lose(problem, "Keep that, or print its parts.");
+    } else if (type === undefined)
+      place.note(
+        `A value with no declared type is taken for text, a number or a boolean. A list or an object would print as JSON, where ${this.language} prints "a,b" or "[object Object]".`,
         'If you pass a list, add | join(",").',
       );
-    }
-    if (type === "array" && itemType !== "object" && itemType !== "array")
-      return print(`${this.isSolid(value) ? value.code : `(${value.code} or [])`} | join(",")`);
-    return print(this.isPresent(value) ? value.code : `${value.code} | default("")`);
+    if (isList && !isNested)
+      return print(`${this.isNonNull(value) ? value.code : `(${value.code} or [])`} | join(",")`);
+    return print(this.orEmpty(value));
+  }
+
+  /** Code that gives an empty text for an absent value. */
+  orEmpty(value: Value): string {
+    return this.isPresent(value) ? value.code : `${value.code} | default("")`;
   }
 
   isPrinted({ path }: Value): boolean {
-    return this.usage.printed.has(path);
+    return this.printed.has(path);
   }
 
   /** JavaScript's truth, but for lists. Only an empty object is false in Jinja and true there. */
@@ -219,7 +216,7 @@ export class Values {
 
   /** A name for a local that hides no other. It is taken until the end of the loop that it is made in. */
   local(wanted: string): string {
-    const isTaken = (name: string): boolean => this.usage.names.has(name) || this.locals.includes(name);
+    const isTaken = (name: string): boolean => this.names.has(name) || this.locals.includes(name);
     const name = freeName(isIdentifier(wanted) ? wanted : "item", isTaken);
     this.locals = [...this.locals, name];
     return name;
