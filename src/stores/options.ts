@@ -52,23 +52,9 @@ export const STORE_RULES: Readonly<Record<keyof StoreOptions | "timeout", Rule>>
 };
 
 /** Each section to read, `default` first, with its name in the store, where letter case counts. */
-export function foldersBySection({ environments }: StoreOptions): Map<string, string> {
+export function foldersOf(
+  environments: StoreOptions["environments"] = [],
+): [section: string, folder: string][] {
   const names = [DEFAULT_SECTION, ...namesIn(environments)];
-  return new Map(names.map((name) => [normalizeSection(name), name]));
-}
-
-/** It fails as the first in the list did, and not the quickest, so that an outage reads the same at each try. */
-export async function allInOrder<T>(reads: readonly Promise<T>[]): Promise<T[]> {
-  return (await Promise.allSettled(reads)).map((result) => {
-    if (result.status === "rejected") throw result.reason;
-    return result.value;
-  });
-}
-
-/** Reads all sections at once. */
-export function readEach<T>(
-  folders: ReadonlyMap<string, string>,
-  read: (folder: string, section: string) => Promise<T>,
-): Promise<T[]> {
-  return allInOrder([...folders].map(([section, folder]) => read(folder, section)));
+  return [...new Map(names.map((name) => [normalizeSection(name), name]))];
 }

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Source, SourceContent } from "../load/documents.js";
-import { LoadError, messageOf, SourceError } from "../shared/errors.js";
+import { LoadError, messageOf } from "../shared/errors.js";
+import type { Reading } from "./source.js";
 
-const TIMEOUT_MS = 15_000;
 const THROTTLED_WAIT_MS = 1000;
 
 /** What the SDKs of AWS, Azure and Google put on an error. */
@@ -18,14 +17,6 @@ export interface SdkError {
 export interface Service {
   isThrottling(error: SdkError): boolean;
   remedyFor(error: SdkError, subject: string): string;
-}
-
-/** One read of a whole store. */
-export interface Reading {
-  readonly signal: AbortSignal;
-  readonly timeout: number;
-  /** Makes one call of the SDK, and again while it is throttled. `subject` names what is read, in an error. */
-  call<T>(subject: string, work: () => Promise<T>): Promise<T>;
 }
 
 /** For the `catch` around an `import()`. A bundler lets a package be absent only if it sees both together. */
@@ -48,37 +39,47 @@ function describe(error: SdkError): string {
   return `${status}${typeof code === "string" ? code : name}${firstLine ? `: ${firstLine}` : ""}`;
 }
 
-/** A source that reads through a cloud's SDK. */
-export function sdkSource(
-  name: string,
-  { poll, timeout = TIMEOUT_MS, retries, cache }: Pick<Source, "poll" | "timeout" | "retries" | "cache">,
+/** Makes one call of an SDK, and again while it is throttled. `subject` names what is read, in an error. */
+export async function callSdk<T>(
   service: Service,
-  read: (reading: Reading) => Promise<SourceContent>,
-): Source {
-  function load({ signal }: { readonly signal: AbortSignal }): Promise<SourceContent> {
-    // Half of the time is kept back, so that the error can say "throttled" and not "no answer".
-    const patientUntil = performance.now() + timeout / 2;
-
-    async function call<T>(subject: string, work: () => Promise<T>): Promise<T> {
-      for (;;) {
-        signal.throwIfAborted();
-        try {
-          return await work();
-        } catch (thrown) {
-          const error: SdkError = typeof thrown === "object" && thrown ? thrown : new Error(String(thrown));
-          if (!service.isThrottling(error) || performance.now() > patientUntil) {
-            throw new SourceError(name, `${subject} could not be read (${describe(error)}).`, {
-              remedy: service.remedyFor(error, subject),
-            });
-          }
-        }
-        // An SDK gives up after a few tries. To start the whole read again would only add to the load.
-        await sleep(Math.random() * THROTTLED_WAIT_MS, undefined, { signal });
-      }
+  reading: Reading,
+  subject: string,
+  work: () => Promise<T>,
+): Promise<T> {
+  const { signal, startedAt, timeout } = reading;
+  for (;;) {
+    signal.throwIfAborted();
+    try {
+      return await work();
+    } catch (thrown) {
+      const error: SdkError = typeof thrown === "object" && thrown ? thrown : new Error(String(thrown));
+      // Half of the time is kept back, so that the error can say "throttled" and not "no answer".
+      if (!service.isThrottling(error) || performance.now() > startedAt + timeout / 2)
+        throw reading.error(
+          `${subject} could not be read (${describe(error)}).`,
+          service.remedyFor(error, subject),
+        );
     }
-
-    return read({ signal, timeout, call });
+    // An SDK gives up after a few tries. To start the whole read again would only add to the load.
+    await sleep(Math.random() * THROTTLED_WAIT_MS, undefined, { signal });
   }
+}
 
-  return { name, poll, timeout, retries, cache, load };
+/** The errors that AWS services share. `remedyForDenial` names the permission to read a subject. */
+export function awsService(remedyForDenial: (subject: string) => string): Service {
+  return {
+    isThrottling: ({ name }) => name === "ThrottlingException",
+    remedyFor({ name = "", message = "" }, subject) {
+      if (name === "ThrottlingException") return "Poll less often, or raise the service's quota.";
+      if (/InvalidKeyId|DecryptionFailure/.test(name) || /\bkms\b/i.test(message))
+        return "Check that its KMS key is enabled, and allow kms:Decrypt on it.";
+      if (name === "AccessDeniedException") return remedyForDenial(subject);
+      if (name === "ResourceNotFoundException")
+        return "Store a value in it, or ask for a version that it has.";
+      if (/marked (?:for )?delet/i.test(message)) return "Restore it, or stop reading it.";
+      if (/Credentials|Signature|Token|UnrecognizedClient/.test(name) && name !== "InvalidNextToken")
+        return "Check the AWS credentials.";
+      return "Check the region and the endpoint, and that it can be reached.";
+    },
+  };
 }

@@ -1,14 +1,13 @@
 import type * as Aws from "@aws-sdk/client-secrets-manager";
 import type { Source } from "../../load/documents.js";
-import { ConfigValueError, SourceError } from "../../shared/errors.js";
+import { ConfigValueError } from "../../shared/errors.js";
 import { checkOptions, isText, type Rule, TEXT } from "../../shared/options.js";
 import { parseJsonTable } from "../../shared/parse-json.js";
 import type { Table } from "../../shared/values.js";
-import { awsService } from "../aws.js";
-import { foldersBySection, hasMethods, readEach, trimSlashes } from "../options.js";
-import { missingSdk, type Reading, type SdkError, sdkSource } from "../sdk.js";
-import { documentsOfSecret } from "../secret-documents.js";
-import { afterPrefix, contentOf, SECRET_STORE_RULES, type SecretStoreOptions } from "./options.js";
+import { hasMethods, trimSlashes } from "../options.js";
+import { awsService, callSdk, missingSdk, type SdkError } from "../sdk.js";
+import { type Reading, readTables, storeSource } from "../source.js";
+import { afterPrefix, SECRET_STORE_RULES, type SecretStoreOptions } from "./options.js";
 
 export interface AwsSecretsSourceOptions extends SecretStoreOptions {
   /** Your `SecretsManagerClient`. It is never destroyed. */
@@ -56,38 +55,31 @@ export function awsSecretsSource(options: AwsSecretsSourceOptions): Source {
     });
   }
   const client = options.client as unknown as Aws.SecretsManagerClient;
-  const name = `aws-secrets ${secretId}`;
-  const folders = foldersBySection({ environments: environments ?? [] });
-  const idOf = (folder: string): string => (environments ? `${trimSlashes(secretId)}/${folder}` : secretId);
 
-  async function readSecret(id: string, { call, signal }: Reading): Promise<Table | undefined> {
+  async function readSecret(id: string, reading: Reading): Promise<Table | undefined> {
     const sdk = await loadSdk();
     const input = { SecretId: id, VersionId: versionId, VersionStage: versionStage };
-    const secret = await call(id, () =>
-      client.send(new sdk.GetSecretValueCommand(input), { abortSignal: signal }).catch(unlessAbsent),
+    const secret = await callSdk(SERVICE, reading, id, () =>
+      client.send(new sdk.GetSecretValueCommand(input), { abortSignal: reading.signal }).catch(unlessAbsent),
     );
     if (!secret) return undefined;
     const data = parseJsonTable(secret.SecretString ?? new TextDecoder().decode(secret.SecretBinary));
-    if (!data) {
-      throw new SourceError(name, `The secret ${id} holds no JSON object.`, {
-        remedy: 'Store it as keys and values, such as {"CRM_TOKEN": "…"}.',
-      });
-    }
+    const remedy = 'Store it as keys and values, such as {"CRM_TOKEN": "…"}.';
+    if (!data) throw reading.error(`The secret ${id} holds no JSON object.`, remedy);
     const entries = Object.entries(data).map(([key, value]) => [afterPrefix(key, prefix, delimiter), value]);
     return Object.fromEntries(entries.filter(([key]) => key !== undefined));
   }
 
-  return sdkSource(name, options, SERVICE, async (reading) => {
-    const secrets = await readEach(folders, async (folder, section) => {
-      const data = await readSecret(idOf(folder), reading);
-      return data && documentsOfSecret(idOf(folder), section, data, delimiter);
-    });
-    if (secrets.every((documents) => documents === undefined)) {
-      throw new SourceError(name, `There is no secret ${[...folders.values()].map(idOf).join(" or ")}.`, {
-        remedy: 'Create one, or check "secretId" and the client\'s region.',
-      });
-    }
-    const documents = secrets.flatMap((found) => found ?? []);
-    return contentOf(documents, environments ? folders.keys() : undefined);
-  });
+  return storeSource(`aws-secrets ${secretId}`, options, (reading) =>
+    readTables(reading, {
+      delimiter,
+      idOf: (folder) => (environments ? `${trimSlashes(secretId)}/${folder}` : secretId),
+      read: (id) => readSecret(id, reading),
+      nothingFound: (ids) =>
+        reading.error(
+          `There is no secret ${ids}.`,
+          'Create one, or check "secretId" and the client\'s region.',
+        ),
+    }),
+  );
 }

@@ -1,10 +1,10 @@
 import type { Source } from "../../load/documents.js";
 import { checkOptions, type Rule } from "../../shared/options.js";
 import { hasMethods } from "../options.js";
-import type { SdkError } from "../sdk.js";
+import { callSdk, type SdkError } from "../sdk.js";
 import { isNamedSecret } from "../settings.js";
 import { SECRET_LIST_RULES, type SecretListOptions } from "./options.js";
-import { type SecretValue, secretListSource } from "./secret-list.js";
+import { NOT_FOUND, type SecretList, type SecretValue, secretListSource, THE_LIST } from "./secret-list.js";
 
 export interface AzureKeyVaultSourceOptions extends SecretListOptions {
   /** Your `SecretClient`, from `@azure/keyvault-secrets`. */
@@ -36,7 +36,7 @@ function remedyFor({ statusCode }: SdkError): string {
 }
 
 function lackIn(error: SdkError): SecretValue {
-  if (error.code === "SecretNotFound") return { lack: "is not there, or lacks that version" };
+  if (error.code === "SecretNotFound") return NOT_FOUND;
   if (error.statusCode === 403 && /disabled secret/i.test(error.message ?? "")) return DISABLED;
   throw error;
 }
@@ -50,37 +50,35 @@ function spellings(path: readonly string[]): (readonly string[])[] {
 /** The secrets of an Azure Key Vault, with `--` between the levels of a name. */
 export function azureKeyVaultSource(options: AzureKeyVaultSourceOptions): Source {
   checkOptions("azureKeyVaultSource()", options, RULES);
-  const { client, prefix } = options;
+  const { client } = options;
   // Known from the last listing. To ask for one would log a denial at each poll.
   let disabled = new Set<string>();
 
-  return secretListSource(
-    {
-      name: `azure-key-vault ${client.vaultUrl}${prefix ? ` (${prefix})` : ""}`,
-      delimiter: "--",
-      fold: (name) => name.toLowerCase(),
-      spellings,
-      isThrottling: ({ statusCode }) => statusCode === 429,
-      remedyFor,
-      list: ({ call, signal }) =>
-        call("The list of secrets", async () => {
-          const secrets = [];
-          // A managed secret is the private key of a certificate.
-          for await (const secret of client.listPropertiesOfSecrets({ abortSignal: signal }))
-            if (!secret.managed) secrets.push(secret);
-          disabled = new Set(secrets.filter(({ enabled }) => enabled === false).map(({ name }) => name));
-          return secrets.map(({ name }) => name);
-        }),
-      read: (name, version, { call, signal }) =>
-        call(name, async () => {
-          if (version === undefined && disabled.has(name)) return DISABLED;
-          const answer = client.getSecret(name, { version, abortSignal: signal });
-          return answer.then(
-            ({ value }) => value ?? Promise.reject(new Error("the answer has no value")),
-            lackIn,
-          );
-        }),
+  async function list(abortSignal: AbortSignal): Promise<string[]> {
+    const secrets = [];
+    // A managed secret is the private key of a certificate.
+    for await (const secret of client.listPropertiesOfSecrets({ abortSignal }))
+      if (!secret.managed) secrets.push(secret);
+    disabled = new Set(secrets.filter(({ enabled }) => enabled === false).map(({ name }) => name));
+    return secrets.map(({ name }) => name);
+  }
+
+  const store: SecretList = {
+    name: `azure-key-vault ${client.vaultUrl}`,
+    delimiter: "--",
+    fold: (name) => name.toLowerCase(),
+    spellings,
+    isThrottling: ({ statusCode }) => statusCode === 429,
+    remedyFor,
+    list: (reading) => callSdk(store, reading, THE_LIST, () => list(reading.signal)),
+    async read(name, version, { signal }) {
+      if (version === undefined && disabled.has(name)) return DISABLED;
+      const answer = client.getSecret(name, { version, abortSignal: signal });
+      return answer.then(
+        ({ value }) => value ?? Promise.reject(new Error("the answer has no value")),
+        lackIn,
+      );
     },
-    options,
-  );
+  };
+  return secretListSource(store, options);
 }

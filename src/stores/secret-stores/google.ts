@@ -4,9 +4,10 @@ import { messageOf } from "../../shared/errors.js";
 import { checkOptions, type Rule } from "../../shared/options.js";
 import { parseJsonTable } from "../../shared/parse-json.js";
 import { hasMethods } from "../options.js";
-import type { Reading, SdkError } from "../sdk.js";
+import { callSdk, type SdkError } from "../sdk.js";
+import type { Reading } from "../source.js";
 import { SECRET_LIST_RULES, type SecretListOptions } from "./options.js";
-import { type SecretValue, secretListSource } from "./secret-list.js";
+import { NOT_FOUND, type SecretList, type SecretValue, secretListSource, THE_LIST } from "./secret-list.js";
 
 type Page = readonly [
   secrets: readonly { name?: string | null }[],
@@ -66,7 +67,7 @@ function remedyFor({ code }: SdkError): string {
 }
 
 function lackIn(error: SdkError): SecretValue {
-  if (error.code === "NOT_FOUND") return { lack: "is not there, or lacks that version" };
+  if (error.code === "NOT_FOUND") return NOT_FOUND;
   // A disabled KMS key has this code too, and is an outage.
   if (error.code === "FAILED_PRECONDITION" && /is in (?:DISABLED|DESTROYED) state/.test(error.message ?? ""))
     return { lack: "has that version disabled or destroyed" };
@@ -82,53 +83,44 @@ function textIn([{ payload }]: Accessed): SecretValue {
 /** The secrets of a project in Google Secret Manager, with `__` between the levels of a name. */
 export function googleSecretsSource(options: GoogleSecretsSourceOptions): Source {
   checkOptions("googleSecretsSource()", options, RULES);
-  const { client, project, prefix } = options;
+  const { client, project } = options;
   const parent = project.replace(/^(?:projects\/)?/, "projects/");
 
-  function ask<T>(
-    { call, timeout }: Reading,
-    subject: string,
-    work: (settings: object) => Promise<T>,
+  async function ask<T>(
+    method: "listSecrets" | "accessSecretVersion",
+    request: object,
+    { timeout }: Reading,
   ): Promise<T> {
-    return call(subject, async () => {
-      // Without credentials, the SDK's other methods leave a rejection unhandled, which ends the process.
-      await client.initialize();
-      // It takes no signal, and would go on trying for ten minutes.
-      return work({ timeout, retry: null, autoPaginate: false });
-    });
+    // Without credentials, the SDK's other methods leave a rejection unhandled, which ends the process.
+    await client.initialize();
+    // It takes no signal, and would go on trying for ten minutes.
+    const answer = client[method](request, { timeout, retry: null, autoPaginate: false });
+    return (answer as Promise<T>).catch(rethrowWithStatus);
   }
 
-  async function list(reading: Reading): Promise<string[]> {
-    const names: string[] = [];
-    for (let request: Page[1] = { parent }; request; ) {
-      const asked: object = request;
-      const [secrets, next] = await ask(reading, "The list of secrets", (settings) =>
-        (client.listSecrets(asked, settings) as Promise<Page>).catch(rethrowWithStatus),
-      );
-      names.push(...secrets.map(({ name }) => String(name).replace(/^.*\//, "")));
-      request = next;
-    }
-    return names;
-  }
-
-  return secretListSource(
-    {
-      name: `google-secrets ${parent}${prefix ? ` (${prefix})` : ""}`,
-      delimiter: "__",
-      fold: (name) => name,
-      spellings: (path) => [path],
-      isThrottling: ({ code }) => code === "RESOURCE_EXHAUSTED",
-      remedyFor,
-      list,
-      read(name, version, reading) {
-        const request = { name: `${parent}/secrets/${name}/versions/${version ?? "latest"}` };
-        return ask(reading, name, (settings) =>
-          (client.accessSecretVersion(request, settings) as Promise<Accessed>)
-            .catch(rethrowWithStatus)
-            .then(textIn, lackIn),
+  const store: SecretList = {
+    name: `google-secrets ${parent}`,
+    delimiter: "__",
+    fold: (name) => name,
+    spellings: (path) => [path],
+    isThrottling: ({ code }) => code === "RESOURCE_EXHAUSTED",
+    remedyFor,
+    async list(reading) {
+      const names: string[] = [];
+      for (let next: Page[1] = { parent }; next; ) {
+        const request: object = next;
+        const page = await callSdk(store, reading, THE_LIST, () =>
+          ask<Page>("listSecrets", request, reading),
         );
-      },
+        names.push(...page[0].map(({ name }) => String(name).replace(/^.*\//, "")));
+        next = page[1];
+      }
+      return names;
     },
-    options,
-  );
+    read(name, version, reading) {
+      const request = { name: `${parent}/secrets/${name}/versions/${version ?? "latest"}` };
+      return ask<Accessed>("accessSecretVersion", request, reading).then(textIn, lackIn);
+    },
+  };
+  return secretListSource(store, options);
 }

@@ -1,5 +1,4 @@
-import type { Source, SourceContent, SourceDocument } from "../../load/documents.js";
-import { DEFAULT_SECTION } from "../../shared/names.js";
+import type { Source } from "../../load/documents.js";
 import { isString, listOf, type Rule, TEXT, tableOf } from "../../shared/options.js";
 import { isSegment, STORE_RULES } from "../options.js";
 
@@ -50,22 +49,4 @@ export function afterPrefix(
   if (prefix && rest.startsWith(delimiter)) return rest.slice(delimiter.length) || undefined;
   // "shop" must not take in the secrets of "shopfront" or "shop-staging".
   return (!/[a-z\d]$/i.test(prefix) && rest) || undefined;
-}
-
-const LIKELY_ENVIRONMENT = /^(?:default|development|staging|production)$/i;
-
-/** Without `environments`, `production--a--model` would be the setting of a prompt that is not there, and do nothing. */
-export function contentOf(
-  documents: readonly SourceDocument[],
-  sections: Iterable<string> | undefined,
-  warnings: readonly string[] = [],
-): SourceContent {
-  if (sections) return { documents, environments: [...sections], warnings };
-  const level = documents
-    .flatMap(({ data }) => Object.keys(data[DEFAULT_SECTION] ?? {}))
-    .find((key) => LIKELY_ENVIRONMENT.test(key));
-  if (level === undefined) return { documents, warnings };
-  const warning = `A name starts with "${level}", which is read as a prompt or folder, and not as an environment.
-Give the option "environments", or a "prefix" that takes that level off.`;
-  return { documents, warnings: [...warnings, warning] };
 }

@@ -23,11 +23,6 @@ export interface Parameter {
   readonly path: readonly string[];
 }
 
-export interface SectionParameters {
-  readonly section: string;
-  readonly parameters: readonly Parameter[];
-}
-
 const WHOLE_TABLES = new Set(["split", "inputschema", "responseschema"]);
 
 /** A path, or the split, schema or named secret that it is in: their parts cannot come as separate layers. */
@@ -112,7 +107,7 @@ If every value is JSON, give ssmSource() the option json: true. If the quotes ar
 
 /** Turns the sections' parameters, `default` first, into documents: one for each, so that `inspect` can name it. */
 export function contentOfParameters(
-  sections: readonly SectionParameters[],
+  sections: readonly { section: string; parameters: readonly Parameter[] }[],
   { namespace, namespaces = [], json = false }: Pick<SsmSourceOptions, "namespace" | "namespaces" | "json">,
 ): SourceContent {
   // The recursive read of an environment meets every namespace's parameters too.
