@@ -1,9 +1,10 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConfigValueError } from "../shared/errors.js";
-import { isText, type Rule } from "../shared/options.js";
+import { isString, isText, type Rule } from "../shared/options.js";
 import { isUrl, kindOf } from "../shared/values.js";
 
+export const STRING: Rule = [isString, "text"];
 export const COUNT: Rule = [
   (value) => Number.isInteger(value) && Number(value) >= 0,
   "a whole number from 0",

@@ -1,5 +1,5 @@
 export { type Chain, chain } from "./chains/chain.js";
-export { ChainError } from "./chains/chain-error.js";
+export { ChainError } from "./chains/run.js";
 export type {
   ChainOptions,
   ChainResult,

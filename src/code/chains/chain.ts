@@ -33,20 +33,16 @@ const OPTIONS: Readonly<Record<string, Rule>> = {
   signal: [(value) => typeof Object(value).throwIfAborted === "function", "an AbortSignal"],
 };
 
-const linksOf = new WeakMap<object, readonly Link[]>();
-
 function describe(links: readonly Link[]): string {
-  const steps = links.map(({ name, target }) => {
-    const inner = "renderAsync" in target ? (target as PromptNode).name : describe(target);
-    return name === inner ? name : `${name}: ${inner}`;
+  const steps = links.map(({ name, node, inner }) => {
+    const own = node?.name ?? describe(inner);
+    return name === own ? name : `${name}: ${own}`;
   });
   return `chain(${steps.join(" -> ")})`;
 }
 
-function targetOf(prompt: unknown, position: number): PromptNode | readonly Link[] {
+function nodeOf(prompt: unknown, position: number): PromptNode {
   const given: object = Object(prompt);
-  const links = linksOf.get(given);
-  if (links) return links;
   if (DEFINITION in given) return standaloneNode(given);
   if (typeof Reflect.get(given, NESTED) === "function") return given as PromptNode;
   throw new ConfigValueError(`Step ${position} of this chain is ${kindOf(prompt)}, not a prompt.`, {
@@ -54,27 +50,27 @@ function targetOf(prompt: unknown, position: number): PromptNode | readonly Link
   });
 }
 
-function linkOf(step: unknown, index: number): Link {
-  const hasOptions = isTable(step) && Object.hasOwn(step, "prompt");
-  if (hasOptions) checkOptions(`step ${index + 1}`, step, STEP);
-  const { prompt, name, before, after } = (hasOptions ? step : { prompt: step }) as unknown as StepOptions;
-  const target = targetOf(prompt, index + 1);
-  return { name: name ?? ("renderAsync" in target ? target.name : describe(target)), target, before, after };
-}
-
 class Sequence {
   readonly #links: readonly Link[];
 
-  constructor(links: readonly Link[]) {
-    this.#links = links;
-    linksOf.set(this, links);
+  constructor(steps: readonly unknown[]) {
+    this.#links = steps.map((step, index) => {
+      const hasOptions = isTable(step) && Object.hasOwn(step, "prompt");
+      if (hasOptions) checkOptions(`step ${index + 1}`, step, STEP);
+      const { prompt, name, before, after } = (hasOptions
+        ? step
+        : { prompt: step }) as unknown as StepOptions;
+      const [node, inner] =
+        prompt instanceof Sequence ? [undefined, prompt.#links] : [nodeOf(prompt, index + 1), []];
+      return { name: name ?? node?.name ?? describe(inner), node, inner, before, after };
+    });
   }
 
   async invoke(variables: unknown, complete: Complete, options: ChainOptions = {}): Promise<ChainResult> {
     checkValue("The second argument of invoke(), which calls the model,", complete, FUNCTION);
     checkOptions("invoke()", options, OPTIONS);
     const run = new Run(complete, options.maxSteps ?? DEFAULT_MAX_STEPS, options.signal);
-    return run.through(this.#links, copyVariables(variables));
+    return run.start(this.#links, copyVariables(variables));
   }
 
   toString(): string {
@@ -96,5 +92,5 @@ export function chain<const Steps extends readonly Step[]>(
 ): Chain<VariablesOf<Steps>, ResultOf<Steps>> {
   if (steps.length === 0)
     throw new ConfigValueError("A chain needs at least one step.", { remedy: "Write chain(first, second)." });
-  return new Sequence(steps.map(linkOf)) as never;
+  return new Sequence(steps) as never;
 }

@@ -1,21 +1,37 @@
+import { NESTED } from "../../runtime/definition.js";
 import type { PromptNode } from "../../runtime/node.js";
 import { settledVariables } from "../../runtime/pending.js";
+import { unlessBroken } from "../../runtime/reach.js";
+import { ANY_OWNER, runInScope } from "../../runtime/scope.js";
 import { runAwaiting } from "../../runtime/steps.js";
 import type { RenderedPrompt } from "../../runtime/types.js";
-import { ResponseError } from "../../shared/errors.js";
+import { PromptError, ResponseError } from "../../shared/errors.js";
 import { ANYTHING, BOOLEAN, checkOptions, TABLE, TEXT } from "../../shared/options.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { isTable, kindOf, type Table } from "../../shared/values.js";
-import { ChainError } from "./chain-error.js";
-import { managedEnvOf, withClassesIn } from "./environment.js";
-import type { ChainResult, Complete, StepCallback, StepChange, StepRecord } from "./types.js";
+import { isStandalone } from "../classes/standalone.js";
+import type { ChainResult, Complete, StepChange, StepOptions, StepRecord } from "./types.js";
 
-/** A step, checked. */
-export interface Link {
+/** A chain went past its step limit, or a callback asked for what cannot be done. */
+export class ChainError extends PromptError {
+  override readonly name: string = "ChainError";
+  override readonly code: string = "ERR_PROMPT_CHAIN";
+  /** The calls that were made. Not enumerable, so logs do not spill them. */
+  declare readonly steps: readonly StepRecord[];
+
+  constructor(problem: string, remedy: string, steps: readonly StepRecord[]) {
+    super(problem, { remedy });
+    Object.defineProperty(this, "steps", { value: Object.freeze([...steps]) });
+  }
+}
+
+/** A step that has been checked. */
+export interface Link extends Pick<StepOptions, "before" | "after"> {
   readonly name: string;
-  readonly target: PromptNode | readonly Link[];
-  readonly before: StepCallback | undefined;
-  readonly after: StepCallback | undefined;
+  /** Undefined for a nested chain. */
+  readonly node: PromptNode | undefined;
+  /** The steps of a nested chain. */
+  readonly inner: readonly Link[];
 }
 
 const CHANGE = { goto: TEXT, stop: BOOLEAN, variables: TABLE, result: ANYTHING };
@@ -29,10 +45,16 @@ function resultOf(rendered: RenderedPrompt, reply: unknown, name: string): unkno
   });
 }
 
+/** The environment that a node would render in now. Undefined for a class with no manager, and for a broken prompt. */
+function managedEnvOf(node: PromptNode): string | undefined {
+  const environment = unlessBroken(() => node[NESTED](() => undefined).prompt.environment);
+  return environment && !isStandalone(environment.snapshot.owner) ? environment.env : undefined;
+}
+
 /** A class has no manager to tell it the environment, so it takes that of the first step that has one. */
 function firstEnvIn(links: readonly Link[]): string | undefined {
-  for (const { target } of links) {
-    const env = "renderAsync" in target ? managedEnvOf(target) : firstEnvIn(target);
+  for (const { node, inner } of links) {
+    const env = node ? managedEnvOf(node) : firstEnvIn(inner);
     if (env !== undefined) return env;
   }
   return undefined;
@@ -51,7 +73,7 @@ export class Run {
     readonly signal: AbortSignal | undefined,
   ) {}
 
-  async through(links: readonly Link[], variables: Table): Promise<ChainResult> {
+  async start(links: readonly Link[], variables: Table): Promise<ChainResult> {
     this.#env = firstEnvIn(links);
     await this.#add(variables);
     await this.#follow(links);
@@ -85,37 +107,36 @@ export class Run {
     this.#variables = Object.freeze({ ...this.#variables, __result__: result });
   }
 
-  #error(problem: string, remedy: string): ChainError {
-    return new ChainError(problem, remedy, this.#steps);
+  #fail(problem: string, remedy: string): never {
+    throw new ChainError(problem, remedy, this.#steps);
   }
 
   #count(name: string): void {
-    if (++this.#started <= this.maxSteps) return;
-    throw this.#error(
-      `The chain has taken ${this.maxSteps} steps, and "${name}" would be one more.`,
-      "Have a callback stop the loop, or raise maxSteps.",
-    );
+    const problem = `The chain has taken ${this.maxSteps} steps, and "${name}" would be one more.`;
+    if (++this.#started > this.maxSteps)
+      this.#fail(problem, "Have a callback stop the loop, or raise maxSteps.");
   }
 
   async #follow(links: readonly Link[]): Promise<void> {
     for (let index = 0; index < links.length; ) {
       const link = links[index] as Link;
-      const { name, target } = link;
-      if ("renderAsync" in target) this.#count(name);
-      const early = await this.#consult(link, "before", links);
+      const { name, node, inner } = link;
+      if (node) this.#count(name);
+      const skipTo = await this.#runCallback(link, "before", links);
+      if (skipTo === undefined) await (node ? this.#call(name, node) : this.#follow(inner));
       // A nested chain counts by its own steps, but a callback that skips it could loop without reaching one.
-      if (early !== undefined && !("renderAsync" in target)) this.#count(name);
-      if (early === undefined)
-        await ("renderAsync" in target ? this.#call(name, target) : this.#follow(target));
-      index = early ?? (await this.#consult(link, "after", links)) ?? index + 1;
+      else if (!node) this.#count(name);
+      index = skipTo ?? (await this.#runCallback(link, "after", links)) ?? index + 1;
     }
   }
 
   async #call(name: string, prompt: PromptNode): Promise<void> {
     const render = (): Promise<RenderedPrompt> => prompt.renderAsync(this.#variables);
-    // A scope slows every promise in the process from then on, so a node gets none.
+    // Only classes with no manager follow this scope. It slows every promise in the process, so a node gets none.
     const env = managedEnvOf(prompt) === undefined ? this.#env : undefined;
-    const rendered = await this.#unlessAborted(() => withClassesIn(env, render));
+    const rendered = await this.#unlessAborted(() =>
+      env === undefined ? render() : runInScope(ANY_OWNER, env, render),
+    );
     const { complete, signal } = this;
     const reply = await this.#unlessAborted(() => complete(rendered, { name, signal }));
     const result = resultOf(rendered, reply, name);
@@ -125,23 +146,21 @@ export class Run {
   }
 
   /** Runs a callback, and gives the index to go on at if it jumps or stops. */
-  async #consult(link: Link, when: "before" | "after", links: readonly Link[]): Promise<number | undefined> {
+  async #runCallback(
+    link: Link,
+    when: "before" | "after",
+    links: readonly Link[],
+  ): Promise<number | undefined> {
     const { name, [when]: callback } = link;
     if (!callback) return undefined;
-    const variables = this.#variables;
-    const context = {
-      name,
-      variables,
-      result: variables.__result__,
-      steps: [...this.#steps],
-      signal: this.signal,
-    };
+    const [variables, steps] = [this.#variables, [...this.#steps]];
+    const context = { name, variables, result: variables.__result__, steps, signal: this.signal };
     const returned: unknown = await this.#unlessAborted(() => callback(context));
     if (returned === undefined || returned === null) return undefined;
 
     const who = `The ${when} callback of "${name}"`;
     if (!isTable(returned))
-      throw this.#error(
+      this.#fail(
         `${who} returned ${kindOf(returned)}.`,
         "Return { goto, stop, variables, result }, or nothing.",
       );
@@ -151,17 +170,17 @@ export class Run {
     if (change.variables) await this.#add(change.variables);
     if ("result" in change) this.#setResult(change.result);
     if (goto === undefined) return stop ? links.length : undefined;
-    if (stop) throw this.#error(`${who} both jumps and stops.`, "Return one of goto and stop.");
+    if (stop) this.#fail(`${who} both jumps and stops.`, "Return one of goto and stop.");
 
     const names = links.map((other) => other.name);
-    if (!names.includes(goto)) {
-      const remedy = didYouMean(goto, names, `Its steps are: ${names.join(", ")}.`);
-      throw this.#error(`${who} jumps to "${goto}", which is no step of its chain.`, remedy);
-    }
-    if (names.indexOf(goto) === names.lastIndexOf(goto)) return names.indexOf(goto);
-    throw this.#error(
-      `${who} jumps to "${goto}", which names several steps.`,
-      "Tell them apart: { name, prompt }.",
-    );
+    const jump = `${who} jumps to "${goto}", which`;
+    if (!names.includes(goto))
+      this.#fail(
+        `${jump} is no step of its chain.`,
+        didYouMean(goto, names, `Its steps are: ${names.join(", ")}.`),
+      );
+    if (names.indexOf(goto) !== names.lastIndexOf(goto))
+      this.#fail(`${jump} names several steps.`, "Tell them apart: { name, prompt }.");
+    return names.indexOf(goto);
   }
 }

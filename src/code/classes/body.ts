@@ -6,8 +6,8 @@ import type { Output } from "../../runtime/template/contract.js";
 import { LimitError, messageOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { withoutUndefined } from "../../shared/values.js";
 import { piecesOf } from "../parts/compose.js";
-import { outputOf } from "../parts/pieces.js";
-import { type Composite, NO_SCOPE, PIECES, type Piece, type Scope } from "../parts/scope.js";
+import { outputOf, type Piece } from "../parts/pieces.js";
+import { type Composite, NO_SCOPE, PIECES, type Scope } from "../parts/scope.js";
 import type { Prompt } from "./prompt.js";
 
 /** A class's `body`, as a whole prompt for the core and as a part for other code. */

@@ -73,13 +73,6 @@ function sourceIn(label: string, text: string): TemplateSource {
   return templateSource(text, (line, column) => placeInText(label, text, line, column));
 }
 
-/** The source of a class and of those that it extends. Fingerprints are hashes of it, so it must never change. */
-function classSource(prompt: Prompt, base: object, label: string): TemplateSource {
-  return remember(classTexts, prompt.constructor, () =>
-    sourceIn(label, lineageOf(prompt.constructor, base).map(sourceOf).join("\n")),
-  );
-}
-
 function templateFile(path: string, label: string): TemplateFile {
   const named = openReader().filesFrom();
   const isPrompt = TEXT_EXTENSION.test(path);
@@ -93,12 +86,12 @@ function templateFile(path: string, label: string): TemplateFile {
 }
 
 /** The file that a template names. Undefined if it is the text itself. */
-function pathOf(template: string | URL, type: Class, base: object, label: string): string | undefined {
+function pathOf(template: string | URL, type: Class, label: string): string | undefined {
   if (isUrl(template)) return absolutePath(label, template);
   if (!mayNameFile(template)) return undefined;
   const written = template.trim();
   if (isAbsolute(written) || written.startsWith("file:")) return absolutePath(label, written);
-  const folder = folderOfTemplate(type, base, written);
+  const folder = folderOfTemplate(type, written);
   const path = folder && resolve(folder, written);
   // As in settings, words that end like a path are a sentence, unless there is such a file.
   const maybeSentence = /\s/.test(written) && !/^\.{1,2}[\\/]/.test(written);
@@ -109,11 +102,11 @@ function pathOf(template: string | URL, type: Class, base: object, label: string
   });
 }
 
-function templateOf(
-  template: string | URL,
-  path: string | undefined,
-  label: string,
-): TemplateSource | TemplateFile {
+function templateOf(template: Prompt["template"], type: Class, label: string): TemplateSource | TemplateFile {
+  // For a body, it is the source of the class and its parents. Fingerprints are hashes of that, so it must never change.
+  if (template === undefined)
+    return remember(classTexts, type, () => sourceIn(label, lineageOf(type).map(sourceOf).join("\n")));
+  const path = pathOf(template, type, label);
   if (path !== undefined) return remember(files, path, () => templateFile(path, label));
   return remember(texts, `${label}\0${template}`, () => sourceIn(`${label}.template`, String(template)));
 }
@@ -126,11 +119,8 @@ function modelOf(prompt: Prompt, label: string): Table {
   if (configured === undefined) return { model };
   if (configured !== model) {
     const problem = `${label} has the field "model", but the model in its config is used.`;
-    emitOnce(
-      createWarning("PROMPT_IGNORED", problem, {
-        remedy: "Set it in one place, also in the classes that it extends.",
-      }),
-    );
+    const remedy = "Set it in one place, also in the classes that it extends.";
+    emitOnce(createWarning("PROMPT_IGNORED", problem, { remedy }));
   }
   return {};
 }
@@ -153,16 +143,16 @@ function settingsOf(prompt: Prompt, label: string): Table {
   };
 }
 
-/** What a manager needs of an instance. `base` is the class that all prompts extend. */
-export function definitionOf(prompt: Prompt, base: object): Definition {
+/** What a manager needs of an instance. */
+export function definitionOf(prompt: Prompt): Definition {
   const label = labelOf(prompt);
   checkFields(prompt, label);
   const { template, isBlock = false } = prompt;
-  const common = { label, isBlock, settings: () => settingsOf(prompt, label) };
-  return template === undefined
-    ? { ...common, source: () => classSource(prompt, base, label), body: bodyOf(prompt, label) }
-    : {
-        ...common,
-        source: () => templateOf(template, pathOf(template, prompt.constructor, base, label), label),
-      };
+  return {
+    label,
+    isBlock,
+    settings: () => settingsOf(prompt, label),
+    source: () => templateOf(template, prompt.constructor, label),
+    ...(template === undefined && { body: bodyOf(prompt, label) }),
+  };
 }

@@ -7,14 +7,13 @@ import { DEFINITION } from "../../runtime/definition.js";
 import { ConfigValueError, LoadError } from "../../shared/errors.js";
 import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
-import { findName, normalizeSegment } from "../../shared/names.js";
+import { DEFAULT_SECTION, findName, normalizeSegment } from "../../shared/names.js";
 import { TEXT } from "../../shared/options.js";
 import { compareText, isUrl } from "../../shared/values.js";
 import { absolutePath, checkValue } from "../arguments.js";
 import { openDisk } from "../disk.js";
 
 const MODULE = /(?<!\.d)\.[cm]?[jt]s$/i;
-const BASE = "default";
 
 interface Found {
   readonly type: { readonly name: string; readonly promptName?: unknown; readonly variantName?: unknown };
@@ -59,7 +58,7 @@ function grouped(classes: readonly Found[]): Map<string, Map<string, Found>> {
   const prompts = new Map<string, Map<string, Found>>();
   for (const found of classes) {
     const { type, file } = found;
-    const written = Object.hasOwn(type, "variantName") ? type.variantName : BASE;
+    const written = Object.hasOwn(type, "variantName") ? type.variantName : DEFAULT_SECTION;
     checkValue(`${file}: ${type.name}.promptName`, type.promptName, TEXT);
     checkValue(`${file}: ${type.name}.variantName`, written, TEXT);
     const name = findName("", String(type.promptName), () => true) ?? String(type.promptName);
@@ -70,7 +69,7 @@ function grouped(classes: readonly Found[]): Map<string, Map<string, Found>> {
       () => found,
     );
     if (earlier.type === type) continue;
-    const what = variant === BASE ? `"${name}"` : `the variant "${variant}" of "${name}"`;
+    const what = variant === DEFAULT_SECTION ? `"${name}"` : `the variant "${variant}" of "${name}"`;
     throw new LoadError(`${type.name} and ${earlier.type.name} in ${earlier.file} are both ${what}.`, {
       at: { file },
       remedy: "Give one of them another promptName or variantName.",
@@ -78,14 +77,10 @@ function grouped(classes: readonly Found[]): Map<string, Map<string, Found>> {
   }
   for (const [name, variants] of prompts) {
     const [{ type, file }] = [...variants.values()] as [Found];
-    if (variants.has(BASE)) continue;
-    throw new LoadError(
-      `${type.name} is a variant of "${name}", but no module that was found exports that.`,
-      {
-        at: { file },
-        remedy: "Export the class that has this promptName, from a module that the glob matches.",
-      },
-    );
+    if (variants.has(DEFAULT_SECTION)) continue;
+    const problem = `${type.name} is a variant of "${name}", but no module that was found exports that.`;
+    const remedy = "Export the class that has this promptName, from a module that the glob matches.";
+    throw new LoadError(problem, { at: { file }, remedy });
   }
   return prompts;
 }
@@ -111,7 +106,7 @@ export async function discover(
 
   const prompts = grouped(classes);
   for (const [name, found] of prompts) {
-    const { [BASE]: base, ...variants } = Object.fromEntries(
+    const { [DEFAULT_SECTION]: base, ...variants } = Object.fromEntries(
       [...found].map(([key, { type }]) => [key, type]),
     );
     (manager as Manager).register(name, base, { variants });

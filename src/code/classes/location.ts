@@ -1,5 +1,6 @@
 import { dirname, isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
+import { DEFINITION } from "../../runtime/definition.js";
 
 // JavaScript cannot ask a class for its module, but the call stack shows it while the class's constructor runs.
 
@@ -10,9 +11,9 @@ export interface Class {
 /** For each class that has been made, the folders of it and of those above it, as far as they could be told. */
 const located = new WeakMap<Class, ReadonlyMap<Class, string | undefined>>();
 
-/** A class and those that it extends, short of `base`, the most derived last. */
-export function lineageOf(type: Class, base: object): Class[] {
-  return type === base ? [] : [...lineageOf(Object.getPrototypeOf(type), base), type];
+/** A class and those that it extends, short of `Prompt`, the most derived last. */
+export function lineageOf(type: Class): Class[] {
+  return Object.hasOwn(type, DEFINITION) ? [] : [...lineageOf(Object.getPrototypeOf(type)), type];
 }
 
 export function sourceOf(type: Class): string {
@@ -43,7 +44,7 @@ function folderAt(site: NodeJS.CallSite): string | undefined {
 /** Notes where a class and those above it are. The constructor of `base` must call it. */
 export function locateClass(type: Class, base: object): void {
   if (located.has(type)) return;
-  const lineage = lineageOf(type, base);
+  const lineage = lineageOf(type);
   const sites = callersOf(base, lineage.length);
   const folders = new Map<Class, string | undefined>();
   for (const owner of lineage) {
@@ -57,9 +58,9 @@ export function locateClass(type: Class, base: object): void {
 }
 
 /** The folder of the class that gave `path` as the template. Undefined if that is in any doubt. */
-export function folderOfTemplate(type: Class, base: object, path: string): string | undefined {
+export function folderOfTemplate(type: Class, path: string): string | undefined {
   const folders = new Set<string | undefined>();
-  for (const owner of lineageOf(type, base).reverse()) {
+  for (const owner of lineageOf(type).reverse()) {
     const source = sourceOf(owner);
     const isWrittenHere = ['"', "'", "`"].some((quote) => source.includes(quote + path + quote));
     if (isWrittenHere || /\btemplate\b/.test(source)) folders.add(located.get(type)?.get(owner));

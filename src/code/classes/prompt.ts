@@ -69,12 +69,12 @@ export abstract class Prompt<Vars extends object = PromptVariables, Reply = unkn
   static {
     Object.defineProperty(Prompt.prototype, DEFINITION, {
       value(this: Prompt): unknown {
-        return definitionOf(this, Prompt);
+        return definitionOf(this);
       },
     });
     Object.defineProperty(Prompt, DEFINITION, {
       value(this: new () => Prompt): unknown {
-        return definitionOf(instanceOf(this), Prompt);
+        return definitionOf(instanceOf(this));
       },
     });
   }

@@ -1,7 +1,6 @@
 import { compileRaw, compileTemplate } from "../../compiler/compile.js";
 import { Manager, TREE } from "../../manager/manager.js";
 import type { OpenPlatform } from "../../manager/platform.js";
-import { DEFINITION } from "../../runtime/definition.js";
 import type { PromptNode } from "../../runtime/node.js";
 import { ANY_OWNER } from "../../runtime/scope.js";
 import type { CompiledTemplate, Compiler } from "../../runtime/template/contract.js";
@@ -9,6 +8,7 @@ import { ConfigValueError } from "../../shared/errors.js";
 import { BoundedMap, remember } from "../../shared/memo.js";
 import { normalizeSegment } from "../../shared/names.js";
 import { emitOnce } from "../disk.js";
+import { lineageOf } from "./location.js";
 
 const nothing = (): undefined => undefined;
 
@@ -47,10 +47,8 @@ export function isStandalone(host: object): boolean {
 
 /** The name of a prompt's class, or of the nearest one above it that has a name. */
 export function labelOf(prompt: object): string {
-  let owner = typeof prompt === "function" ? prompt : prompt.constructor;
-  while (normalizeSegment(owner.name) === "") owner = Object.getPrototypeOf(owner);
-  // A build may have renamed the base class.
-  return Object.hasOwn(owner, DEFINITION) ? "Prompt" : owner.name;
+  const lineage = lineageOf(typeof prompt === "function" ? prompt : prompt.constructor);
+  return lineage.findLast(({ name }) => normalizeSegment(name) !== "")?.name ?? "Prompt";
 }
 
 /** The node of a `Prompt` class or instance, in a manager of its own. */

@@ -13,7 +13,8 @@ import { Rows } from "../providers/rows.js";
 import { checkedMessage, printed } from "./engine.js";
 import { enter } from "./nesting.js";
 import { NodeSet } from "./node-set.js";
-import { isComposite, PIECES, type Piece, type Scope } from "./scope.js";
+import type { Piece } from "./pieces.js";
+import { isComposite, PIECES, type Scope } from "./scope.js";
 
 const CLOSING_TAG = /<(?=\s*\/\s*([\p{L}\p{M}\p{N}_.:-]+))/gu;
 const ROLE_IN_SOURCE = /<\|(?:system|developer|user|assistant)|\{%[-+]?\s*messages\b/;

@@ -2,9 +2,8 @@ import { runNow, type Steps } from "../../runtime/steps.js";
 import { TemplateError } from "../../shared/errors.js";
 import type { Message, Role } from "../../shared/messages.js";
 import { piecesOf } from "./compose.js";
-import { partsGiven } from "./given.js";
-import { contentOf } from "./pieces.js";
-import { type Composite, isMessage, NO_SCOPE, PIECES, type Piece, type Scope } from "./scope.js";
+import { contentOf, isMessage, type Piece, partsGiven } from "./pieces.js";
+import { type Composite, NO_SCOPE, PIECES, type Scope } from "./scope.js";
 import type { Part } from "./types.js";
 
 /** A message whose parts are rendered with the prompt that it stands in. */

@@ -6,8 +6,7 @@ import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import type { Steps } from "../../runtime/steps.js";
 import { LimitError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
-import type { Table } from "../../shared/values.js";
-import { withoutUndefined } from "../../shared/values.js";
+import { type Table, withoutUndefined } from "../../shared/values.js";
 import { isStandalone } from "../classes/standalone.js";
 import type { Scope } from "./scope.js";
 

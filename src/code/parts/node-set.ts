@@ -2,7 +2,7 @@ import { ConfigValueError, LoadError, type Location } from "../../shared/errors.
 import { checkOptions, FUNCTION, type Rule } from "../../shared/options.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { compareText, isTable, isUrl, kindOf } from "../../shared/values.js";
-import { absolutePath, checkValue } from "../arguments.js";
+import { absolutePath, checkValue, STRING } from "../arguments.js";
 import { openReader } from "../disk.js";
 
 /** An item that the default format can print. Any other key is yours, to sort or filter by. */
@@ -53,13 +53,8 @@ function readEntries(path: string): Entry<unknown>[] {
 function defaultLine({ item, at }: Entry<unknown>, number: number): string {
   const { label = "", content } = (isPrintable(item) ? { content: item } : Object(item)) as NodeSetItem;
   if (!isPrintable(content) || !isPrintable(label ?? "")) {
-    throw new ConfigValueError(
-      `Item ${number} of a NodeSet needs text as its "content", and as any "label".`,
-      {
-        at: at(),
-        remedy: `${SHAPE} For other items, give a format.`,
-      },
-    );
+    const problem = `Item ${number} of a NodeSet needs text as its "content", and as any "label".`;
+    throw new ConfigValueError(problem, { at: at(), remedy: `${SHAPE} For other items, give a format.` });
   }
   const mark = `${number}. `;
   const text = `${(label ?? "") === "" ? "" : `**${label}** -- `}${content}`.trimEnd();
@@ -152,7 +147,7 @@ export class NodeSet<Item = NodeSetItem> implements Iterable<Item> {
     const { format } = this.#options;
     const lines = this.#entries().map((entry, index) => {
       const line = format ? format(entry.item, index + 1) : defaultLine(entry, index + 1);
-      checkValue("What a NodeSet's format returns", line, [(value) => typeof value === "string", "text"]);
+      checkValue("What a NodeSet's format returns", line, STRING);
       return line;
     });
     return lines.join("\n");

@@ -1,10 +1,31 @@
 import type { Output } from "../../runtime/template/contract.js";
-import { TemplateError } from "../../shared/errors.js";
+import { ConfigValueError, TemplateError } from "../../shared/errors.js";
 import { type ContentPart, type Message, type TextPart, textOfMessages } from "../../shared/messages.js";
 import { frozenCopy } from "../../shared/values.js";
-import { isMessage, type Piece } from "./scope.js";
+import type { Part } from "./types.js";
+
+/** What parts come down to, in order: messages, or the content of one. */
+export type Piece = Message | Message["content"];
 
 const BLANK_LINE = "\n\n";
+
+export function isMessage(piece: Piece): piece is Message {
+  return typeof piece !== "string" && "role" in piece;
+}
+
+/** The parts that a call such as `user(…)` means. Numbers and lists are parts, so two habits would garble the text. */
+export function partsGiven(given: readonly Part[]): readonly Part[] {
+  const [first, index, list] = given;
+  if (Array.isArray(first) && "raw" in first) {
+    throw new ConfigValueError("A section or a message is not a template tag.", {
+      remedy: "Put brackets around the string: user(`…`).",
+    });
+  }
+  // `items.map(p.item)` also passes the index and the whole list.
+  const isMapped =
+    given.length === 3 && typeof index === "number" && Array.isArray(list) && list[index] === first;
+  return isMapped ? given.slice(0, 1) : given;
+}
 
 /** The content of one message: text, or parts when there is media or a cache mark. */
 export function contentOf(pieces: readonly Message["content"][]): Message["content"] {

@@ -2,12 +2,9 @@ import { templateOutput } from "../../runtime/output.js";
 import type { Prompt as BoundPrompt } from "../../runtime/prompt.js";
 import type { Steps } from "../../runtime/steps.js";
 import type { Output } from "../../runtime/template/contract.js";
-import type { Message } from "../../shared/messages.js";
 import type { Table } from "../../shared/values.js";
+import type { Piece } from "./pieces.js";
 import type { SectionFormat } from "./types.js";
-
-/** What parts come down to, in order: messages, or the content of one. */
-export type Piece = Message | Message["content"];
 
 /** Where a part stands in one render. All that belongs to a call is here, and none of it on a part. */
 export interface Scope {
@@ -48,8 +45,4 @@ export interface Composite {
 
 export function isComposite(value: object): value is Composite {
   return PIECES in value;
-}
-
-export function isMessage(piece: Piece): piece is Message {
-  return typeof piece !== "string" && "role" in piece;
 }

@@ -1,10 +1,9 @@
 import { runAwaiting, runNow, type Steps } from "../../runtime/steps.js";
 import { checkOptions, type Rule } from "../../shared/options.js";
-import { COUNT, checkValue } from "../arguments.js";
+import { COUNT, checkValue, STRING } from "../arguments.js";
 import { piecesOf } from "./compose.js";
-import { partsGiven } from "./given.js";
 import { activeTemplate, printIn } from "./in-template.js";
-import { textsOf } from "./pieces.js";
+import { partsGiven, textsOf } from "./pieces.js";
 import { type Composite, NO_SCOPE, PIECES, type Scope } from "./scope.js";
 import type { Part, Section, SectionFormat } from "./types.js";
 
@@ -22,6 +21,8 @@ const INDENT: Rule = [
   (value) => (typeof value === "string" ? /^[ \t]*$/.test(value) : COUNT[0](value)),
   "a number of spaces, or white space",
 ];
+
+type RenderOptions = Parameters<Section["render"]>[0];
 
 interface Layout {
   readonly format?: SectionFormat;
@@ -81,7 +82,7 @@ export class NamedSection implements Section, Composite {
       return `${"#".repeat(Math.min(depth, DEEPEST_HEADING))} ${heading}${content && `\n\n${content}`}`;
     }
     const text = format({ name, content, depth });
-    checkValue("What a section's renderer returns", text, [(value) => typeof value === "string", "text"]);
+    checkValue("What a section's renderer returns", text, STRING);
     return text;
   }
 
@@ -90,16 +91,16 @@ export class NamedSection implements Section, Composite {
     return text === "" ? [] : [text];
   }
 
-  #alone(options: { readonly format?: SectionFormat | undefined } = {}): Steps<string> {
+  #alone(options: RenderOptions = {}): Steps<string> {
     checkOptions("render() of a section", options, { format: FORMAT });
     return this.#text({ ...NO_SCOPE, format: options.format ?? "xml" });
   }
 
-  render(options?: { readonly format?: SectionFormat | undefined }): string {
+  render(options?: RenderOptions): string {
     return runNow(this.#alone(options));
   }
 
-  async renderAsync(options?: { readonly format?: SectionFormat | undefined }): Promise<string> {
+  async renderAsync(options?: RenderOptions): Promise<string> {
     return runAwaiting(this.#alone(options));
   }
 

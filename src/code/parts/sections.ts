@@ -1,4 +1,4 @@
-import { partsGiven } from "./given.js";
+import { partsGiven } from "./pieces.js";
 import { NamedSection } from "./section.js";
 import type { Part, Section } from "./types.js";
 

@@ -16,10 +16,12 @@ interface Layout {
 
 const isFilled = (cell: string): boolean => cell.trim() !== "";
 
+/** How the first rows read with one delimiter. */
 interface Trial {
   readonly delimiter: string;
   readonly title: Title | undefined;
   readonly width: number;
+  /** The share of the rows that are as wide as the header. */
   readonly share: number;
 }
 
@@ -58,7 +60,6 @@ function* rowsOf(text: string, delimiter: string): Generator<Row> {
   }
 }
 
-/** How the first rows read with one delimiter. */
 function trial(text: string, delimiter: string, header: Layout["header"]): Trial {
   const rows: Row[] = [];
   for (const row of rowsOf(text, delimiter)) if (row.used === 0 || rows.push(row) === SAMPLED_ROWS) break;

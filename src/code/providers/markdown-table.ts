@@ -2,8 +2,7 @@ import { ConfigValueError } from "../../shared/errors.js";
 import { checkOptions, type Rule } from "../../shared/options.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { COUNT, checkValue, NAMES } from "../arguments.js";
-import { Rows } from "./rows.js";
-import { tableText } from "./table-text.js";
+import { Rows, tableText } from "./rows.js";
 
 const ROW: Rule = [
   (value) => Object.prototype.toString.call(value) === "[object Object]",

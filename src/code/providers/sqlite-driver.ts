@@ -2,39 +2,33 @@ import { join } from "node:path";
 import { requireInstalled } from "../../load/installed.js";
 import { LoadError } from "../../shared/errors.js";
 
-interface Query {
+/** What the two drivers have in common. */
+interface Statement {
   columns(): readonly { readonly name: string }[];
   iterate(...params: unknown[]): Iterable<unknown[]>;
 }
 
-/** A read-only connection, whose rows are lists and whose integers are bigints. */
-export interface Connection {
-  prepare(sql: string): Query;
-  close(): void;
-}
-
-interface Database<Statement> {
-  prepare(sql: string): Query & Statement;
-  close(): void;
-}
-
-type BetterSqlite = new (path: string, options: object) => Database<{ raw(): { safeIntegers(): Query } }>;
+type Database<Methods> = new (
+  path: string,
+  options: object,
+) => { prepare(sql: string): Statement & Methods; close(): void };
 
 interface NodeSqlite {
-  readonly DatabaseSync: new (
-    path: string,
-    options: object,
-  ) => Database<{ setReturnArrays(on: boolean): void; setReadBigInts(on: boolean): void }>;
+  readonly DatabaseSync: Database<{ setReturnArrays(on: boolean): void; setReadBigInts(on: boolean): void }>;
   readonly StatementSync: { readonly prototype: object };
 }
 
+/** Opens a read-only connection, whose rows are lists and whose integers are bigints. */
 type Driver = (path: string) => Connection;
+export type Connection = InstanceType<Database<unknown>>;
 
 /** How long to wait for a writer's lock, in milliseconds. */
 const timeout = 5000;
 
 function betterSqlite(): Driver {
-  const Better = requireInstalled("better-sqlite3", join(process.cwd(), "index.js")) as BetterSqlite;
+  const Better = requireInstalled("better-sqlite3", join(process.cwd(), "index.js")) as Database<{
+    raw(): { safeIntegers(): Statement };
+  }>;
   // Its binary is loaded only now, and may be missing or built for another Node.
   new Better(":memory:", {}).close();
   return (path) => {
@@ -48,7 +42,7 @@ function nodeSqlite(): Driver | undefined {
   if (!sqlite || !("setReturnArrays" in sqlite.StatementSync.prototype)) return undefined;
   return (path) => {
     const database = new sqlite.DatabaseSync(path, { readOnly: true, timeout });
-    const prepare = (sql: string): Query => {
+    const prepare = (sql: string): Statement => {
       const statement = database.prepare(sql);
       statement.setReturnArrays(true);
       statement.setReadBigInts(true);

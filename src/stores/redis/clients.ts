@@ -1,5 +1,6 @@
 import { SourceError } from "../../shared/errors.js";
 import type { RedisClient } from "./address.js";
+import type { Session } from "./session.js";
 
 /** What we use of a node-redis client, standalone or cluster. */
 export interface Client {
@@ -18,12 +19,6 @@ export interface Client {
     cursor: string,
     options: { MATCH: string; COUNT: number },
   ): Promise<{ cursor: string | number; keys: string[] }>;
-}
-
-/** How a session ends its clients' sockets, and learns that one has failed. */
-interface Control {
-  readonly signal: AbortSignal;
-  lost(error: unknown): void;
 }
 
 interface Options {
@@ -57,18 +52,18 @@ export function isSentinel(client: object): boolean {
   return "getSentinelNode" in client;
 }
 
-/** Makes the signal close a socket for good. Closing its client does not stop a socket that is still connecting. */
-function controlled({ signal, lost }: Control, socket: object | undefined): object {
+/** Makes the session's signal close a socket for good. Closing its client does not stop a socket that is still connecting. */
+function controlled(session: Session, socket: object | undefined): object {
   return {
     ...socket,
     // This is asked when a socket fails. A cluster of versions 5.0 to 5.8 has no event for that.
     reconnectStrategy(_retries: number, cause: unknown): false {
-      lost(cause);
+      session.lose(cause);
       return false;
     },
     // A cluster may go on to its next root node, and Node connects a socket whose signal is aborted already.
     get signal(): AbortSignal {
-      return signal.aborted ? AbortSignal.timeout(0) : signal;
+      return session.signal.aborted ? AbortSignal.timeout(0) : session.signal;
     },
   };
 }
@@ -84,12 +79,12 @@ export function optionsOf(
 }
 
 /** A copy of the user's client, not yet connected. */
-export function copyOf(client: RedisClient, control: Control): Client {
+export function copyOf(client: RedisClient, session: Session): Client {
   // `duplicate` replaces a nested option whole, which would lose the user's address and TLS settings.
   const { socket, defaults }: Options = optionsOf(client) ?? {};
   const sockets = isCluster(client)
-    ? { defaults: { ...defaults, socket: controlled(control, defaults?.socket) } }
-    : { socket: controlled(control, socket) };
+    ? { defaults: { ...defaults, socket: controlled(session, defaults?.socket) } }
+    : { socket: controlled(session, socket) };
   return client.duplicate({ ...PLAIN, ...sockets } as never) as Client;
 }
 
@@ -105,21 +100,21 @@ export async function importRedis(source: string): Promise<typeof import("redis"
 }
 
 /** A new client, not yet connected. */
-export async function clientFor(url: URL, source: string, control: Control): Promise<Client> {
-  const redis = await importRedis(source);
+export async function clientFor(url: URL, session: Session): Promise<Client> {
+  const redis = await importRedis(session.name);
   // Hosted services route TLS by the name, which Node sends only when told to. An address may not be sent.
   const isNamed = url.protocol === "rediss:" && !/^[\d.]+$|^\[/.test(url.hostname);
   const options = {
     url: url.href,
     // Every server and proxy speaks RESP 2. It is the default before version 6, and naming it makes version 5 send HELLO.
     ...("DEFAULT_RESP" in redis && { RESP: 2 }),
-    socket: controlled(control, isNamed ? { servername: url.hostname } : {}),
+    socket: controlled(session, isNamed ? { servername: url.hostname } : {}),
     commandOptions: { timeout: 0 },
   };
   // Before version 4, which brought `createCluster`, a client connects as soon as it is made.
   const client = "createCluster" in redis && redis.createClient(options);
   if (isUsable(client)) return client as Client;
-  throw new SourceError(source, `It needs the package ${NEEDED}, but an older one is installed.`, {
+  throw new SourceError(session.name, `It needs the package ${NEEDED}, but an older one is installed.`, {
     remedy: "Run `npm install redis@latest`.",
   });
 }

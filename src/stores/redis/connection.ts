@@ -65,11 +65,8 @@ export class Connection {
     const connect = async (): Promise<Client> => {
       // Subscribing comes before the first read, so that no change falls between the two.
       if (subscription) {
-        const refusal = await session.subscribe(
-          await session.connect(),
-          subscription.channel,
-          subscription.onMessage,
-        );
+        const { channel, onMessage } = subscription;
+        const refusal = await session.subscribe(await session.connect(), channel, onMessage);
         this.refusal = refusal ? withoutArguments(messageOf(refusal)) : undefined;
       }
       const client = await session.connect();

@@ -37,13 +37,9 @@ export function decodeRelease({ id, text }: Release, source: string): SourceCont
     });
   }
   if (format !== FORMAT) {
-    throw new SourceError(
-      source,
-      `The release ${id} has format ${format}, but this version reads ${FORMAT}.`,
-      {
-        remedy: "Upgrade promptconf here, or roll back to an earlier release.",
-      },
-    );
+    const remedy = "Upgrade promptconf here, or roll back to an earlier release.";
+    const problem = `The release ${id} has format ${format}, but this version reads ${FORMAT}.`;
+    throw new SourceError(source, problem, { remedy });
   }
   const document = { source: `release ${id}`, data: settings, files: templates };
   return { replacesFiles: true, documents: [document], schemas } as SourceContent;

@@ -28,9 +28,7 @@ export class Session {
     if (isSentinel(this.server)) this.#primary ??= primaryOf(this.server as RedisClient, this);
     const server = (await this.#primary) ?? this.server;
     const lost = (error: unknown): void => this.lose(error);
-    const control = { signal, lost };
-    const client =
-      server instanceof URL ? await clientFor(server, this.name, control) : copyOf(server, control);
+    const client = server instanceof URL ? await clientFor(server, this) : copyOf(server, this);
     // While it connects, a cluster tells of each root node that is down, which is no loss if another answers.
     client.on("error", isCluster(client) ? () => undefined : lost);
     if (signal.aborted) void close(client);

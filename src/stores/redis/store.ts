@@ -52,13 +52,8 @@ export class Store {
   async state(): Promise<State> {
     const [layout, current, moves] = await this.#get(["format", "current", "moves"]);
     if ((layout ?? LAYOUT) !== LAYOUT) {
-      throw new SourceError(
-        this.name,
-        `The project has format ${layout}, but this version reads ${LAYOUT}.`,
-        {
-          remedy: "Upgrade promptconf here.",
-        },
-      );
+      const problem = `The project has format ${layout}, but this version reads ${LAYOUT}.`;
+      throw new SourceError(this.name, problem, { remedy: "Upgrade promptconf here." });
     }
     if (!/^(?:0|[1-9]\d{0,6})$/.test(moves ?? "0")) {
       throw new SourceError(this.name, 'The project is corrupt: its field "moves" is no count.', {
