@@ -1,41 +1,42 @@
 import {
   type ContentPart,
-  type MediaPart,
+  isInstruction,
   type Message,
+  partsOf,
   type ToolCall,
   textOfMessage,
 } from "../shared/messages.js";
 import { parseJson } from "../shared/parse-json.js";
-import { withoutBlankText } from "./claude.js";
+import type { Table } from "../shared/values.js";
+import { cacheControl, withoutBlankText } from "./claude.js";
 import {
   argumentsObject,
   blocksOf,
-  callIdOf,
   contentOf,
   isEmpty,
   lastMarkedPart,
-  partsOf,
-  runsOf,
+  type Run,
   textOnly,
 } from "./conversation.js";
-import { isImage, type Media, readMedia, unsupportedMedia } from "./media.js";
-import { detailsOf, isBookkeeping, isInstruction, ownBlocksOf, withFields } from "./native.js";
+import { isImage, type Media, unsupportedMedia } from "./media.js";
+import { detailsOf, isBookkeeping, ownBlocksOf, withFields } from "./native.js";
 import { unasked } from "./tool-pairs.js";
+import { splitTurns, type TurnRules } from "./turns.js";
 
 /** What the SDK tells the model of a call that was denied with no reason. */
 export const DENIED = "Tool call execution denied.";
 
-export interface Marked {
+interface Marked {
   providerOptions?: Record<string, Record<string, Record<string, string>>>;
 }
 
 /** What depends on the model that will be called. */
-export interface Target {
-  /** The options that put a cache mark on a part or a message. */
-  mark(part: ContentPart | undefined): Marked;
-  readonly isClaude: boolean | undefined;
+export interface Target extends TurnRules {
+  readonly isClaude?: boolean;
   /** Of the model's interface, if known. From 4 on, all media are files, and the SDK warns of the other kinds. */
   readonly version: number | undefined;
+  /** Whether OpenAI gets cache marks too. */
+  readonly hasBreakpoints: boolean;
 }
 
 type Text = { type: "text"; text: string } & Marked;
@@ -65,37 +66,38 @@ export type ModelMessage =
   | { role: "assistant"; content: (Text | Call)[] }
   | { role: "tool"; content: Result[] };
 
-function readableMedia(part: MediaPart): Exclude<Media, { at: "upload" }> {
-  const media = readMedia(part);
-  if (media.at === "upload") throw unsupportedMedia(media, "Give an https: or data: URL.");
-  return media;
+function cached(part: ContentPart | undefined, { hasBreakpoints }: Target): Marked {
+  if (!part?.cache) return {};
+  const openai = hasBreakpoints && { openai: { promptCacheBreakpoint: { mode: "explicit" } } };
+  return { providerOptions: { anthropic: { cacheControl: { ...cacheControl(part) } }, ...openai } };
 }
 
-function contentPart(part: ContentPart, { version = 4 }: Target): object {
-  if (part.type === "text") return { type: "text", text: part.text };
-  const media = readableMedia(part);
-  const [data, mediaType] = [media.at === "url" ? media.url : media.base64, media.mimeType];
+/** Its URL, or its base64. */
+function dataOf(media: Media): string {
+  if (media.at === "upload") throw unsupportedMedia(media, "Give an https: or data: URL.");
+  return media.at === "url" ? media.url : media.base64;
+}
+
+function attachment(media: Media, { version = 4 }: Target): Attachment {
+  const [data, mediaType] = [dataOf(media), media.mimeType];
   if (version < 4 && isImage(media)) return { type: "image", image: data, ...(mediaType && { mediaType }) };
   return { type: "file", data, mediaType: mediaType ?? "image/*" };
 }
 
-function resultItem(part: ContentPart, target: Target): object {
-  if (part.type === "text") return { type: "text", text: part.text };
-  const media = readableMedia(part);
-  if ((target.version ?? 3) >= 4) {
-    const data =
-      media.at === "url" ? { type: "url", url: new URL(media.url) } : { type: "data", data: media.base64 };
-    return { ...contentPart(part, target), data };
-  }
+function resultItem(media: Media, target: Target): object {
+  const [data, isLink] = [dataOf(media), media.at === "url"];
+  const tagged = isLink ? { type: "url", url: new URL(data) } : { type: "data", data };
+  if ((target.version ?? 3) >= 4) return { ...attachment(media, target), data: tagged };
   const kind = isImage(media) ? "image" : "file";
-  if (media.at === "url") return { type: `${kind}-url`, url: media.url };
-  return { type: `${kind}-data`, data: media.base64, mediaType: media.mimeType };
+  return isLink
+    ? { type: `${kind}-url`, url: data }
+    : { type: `${kind}-data`, data, mediaType: media.mimeType };
 }
 
 function outputOf(message: Message, target: Target): object {
   const { form } = detailsOf(message);
   if (form === "list" || partsOf(message).some(({ type }) => type === "media"))
-    return { type: "content", value: blocksOf(message, { part: (part) => resultItem(part, target) }) };
+    return { type: "content", value: blocksOf(message, { media: (media) => resultItem(media, target) }) };
   const text = textOfMessage(message);
   if (form === "denied") return { type: "execution-denied", ...(text !== DENIED && { reason: text }) };
   const value = form === "json" ? parseJson(text) : undefined;
@@ -108,56 +110,59 @@ function resultParts(message: Message, target: Target): object[] {
   if (!message.name) throw unasked(message);
   const written = {
     type: "tool-result",
-    toolCallId: callIdOf(message),
+    toolCallId: message.toolCallId,
     toolName: message.name,
     output: outputOf(message, target),
-    ...target.mark(lastMarkedPart(message)),
+    ...cached(lastMarkedPart(message), target),
   };
   return [withFields(written, detailsOf(message).fields)];
 }
 
 function callPart(call: ToolCall): object {
-  const input = argumentsObject(call);
-  const isWrapped = detailsOf(call).form === "custom";
-  return {
-    type: "tool-call",
-    toolCallId: call.id,
-    toolName: call.name,
-    input: isWrapped ? input.input : input,
-  };
+  const given = argumentsObject(call);
+  const input = detailsOf(call).form === "custom" ? given.input : given;
+  return { type: "tool-call", toolCallId: call.id, toolName: call.name, input };
 }
 
 /** A system message holds only a string, so a cache mark inside one splits it. */
-export function systemMessages(message: Message, { mark }: Target): object[] {
+function systemMessages(message: Message, target: Target): object[] {
   const { fields } = detailsOf(message);
-  return partsOf(message)
-    .filter((part) => fields || !isEmpty(part))
-    .map((part) =>
-      withFields({ role: "system", content: textOnly(part, message).text, ...mark(part) }, fields),
-    );
+  const write = (part: ContentPart): object =>
+    withFields({ role: "system", content: textOnly(part, message), ...cached(part, target) }, fields);
+  return partsOf(message).flatMap((part) => (fields || !isEmpty(part) ? write(part) : []));
 }
 
-export function modelMessages(turns: readonly Message[], target: Target): object[] {
-  const writer = {
-    part: (part: ContentPart): object => contentPart(part, target),
-    mark: target.mark,
+function turnMessages(run: Run<Message>, target: Target): object[] {
+  const [first] = run;
+  const { role } = first;
+  const { fields, outer, form } = detailsOf(first);
+  if (isInstruction(first)) return systemMessages(first, target);
+  if (role === "tool") {
+    const content = run.flatMap((message) => resultParts(message, target));
+    return [withFields({ role, content }, isBookkeeping(first) ? fields : outer)];
+  }
+  // Callers rely on an assistant's content being a list. Only what fromAISDK read as a string stays one.
+  const write = role === "assistant" && form !== "string" ? blocksOf : contentOf;
+  const said = write(first, {
+    media: (one) => attachment(one, target),
+    mark: (one) => cached(one, target),
     call: callPart,
-  };
-  const write = ([first, ...others]: [Message, ...Message[]]): object[] => {
-    const { role } = first;
-    const { fields, outer, form } = detailsOf(first);
-    if (isInstruction(first)) return systemMessages(first, target);
-    if (role === "tool") {
-      const content = [first, ...others].flatMap((message) => resultParts(message, target));
-      return [withFields({ role, content }, isBookkeeping(first) ? fields : outer)];
-    }
-    // Callers rely on an assistant's content being a list. Only what fromAISDK read as a string stays one.
-    const written = role === "assistant" && form !== "string" ? blocksOf : contentOf;
-    const said = written(first, writer);
-    const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
-    return [withFields({ role, content }, fields)];
-  };
+  });
+  const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
+  return [withFields({ role, content }, fields)];
+}
+
+/** The fields of a request that hold its messages. */
+export function messageFields(messages: readonly Message[], target: Target): Table {
   const wereOne = (earlier: Message, later: Message): boolean =>
     earlier.role === "tool" && later.role === "tool" && detailsOf(later).joins === true;
-  return runsOf(turns, wereOne).flatMap(write);
+  // A call may wait for approval, and the SDK itself refuses one that waits for nothing.
+  const { instructions, turns } = splitTurns(messages, { ...target, mayWait: () => true }, wereOne);
+  const system = instructions.flatMap((message) => systemMessages(message, target));
+  return {
+    ...(system.length > 0 && { system }),
+    messages: turns.flatMap((run) => turnMessages(run, target)),
+    // Only the template, or history that it marks as trusted, can have put one there.
+    ...(turns.some(([first]) => isInstruction(first)) && { allowSystemInMessages: true }),
+  };
 }

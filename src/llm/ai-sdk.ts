@@ -3,22 +3,13 @@ import loadChecker from "../runtime/schema/checker.cjs";
 import { libraries } from "../runtime/schema/libraries.js";
 import type { StandardSchema } from "../runtime/schema/standard.js";
 import { asTable } from "../shared/json-schema.js";
-import type { ContentPart, Message } from "../shared/messages.js";
 import { ANYTHING } from "../shared/options.js";
-import {
-  type Marked,
-  type ModelMessage,
-  modelMessages,
-  type SystemMessage,
-  systemMessages,
-  type Target,
-} from "./ai-sdk-messages.js";
-import { type ModelRules, rulesFor, versionOf } from "./ai-sdk-models.js";
-import { cacheControl, limitCacheMarks } from "./claude.js";
+import { type ModelMessage, messageFields, type SystemMessage } from "./ai-sdk-messages.js";
+import { claudeRules, limitCacheMarks } from "./claude.js";
 import type { Appendable } from "./conversation.js";
-import { type Draft, FROM_MESSAGES, FROM_SCHEMA, ownCopy } from "./draft.js";
-import { fieldsOf } from "./fields.js";
-import { isInstruction } from "./native.js";
+import { ANTHROPIC_DIALECT, COMPATIBLE_DIALECT, GEMINI_DIALECT, OPENAI_DIALECT } from "./dialects.js";
+import { type Draft, ownCopy } from "./draft.js";
+import { OPENAI_PAIRS, ownerOf, pairRulesFor } from "./openai.js";
 import {
   buildRequest,
   modelIn,
@@ -29,10 +20,8 @@ import {
 } from "./request.js";
 import { building, SendError } from "./send-error.js";
 import type { Dialect } from "./strict-schema.js";
-import { toolChoice } from "./tool-choice.js";
-import { withPairedCalls } from "./tool-pairs.js";
-import { type FunctionTool, readTools, unlessEmpty } from "./tools.js";
-import { splitInstructions, withoutBlanks } from "./turns.js";
+import type { FunctionTool } from "./tools.js";
+import type { TurnRules } from "./turns.js";
 
 export interface AISDKOptions<Model> extends RequestOptions {
   /** A provider, such as `openai`, which is called with `config.model`; or the model itself. Default: `config.model`. */
@@ -78,36 +67,64 @@ function sdkTool({ about, schema, parameters, strict }: FunctionTool): [string, 
       schema.check(withoutAbsentNulls(value, schema.jsonSchema)),
     jsonSchema: { input: json, output: json },
   } as const;
-  return [
-    name,
-    { ...described, inputSchema: { "~standard": standard }, ...(strict !== undefined && { strict }) },
-  ];
-}
-
-function sdkTools(list: unknown, _key: string, dialect: Dialect): unknown {
-  const { functions } = readTools(list, { dialect, extras: [], isOwn: () => false });
-  return functions.length > 0 ? Object.fromEntries(functions.map(sdkTool)) : undefined;
+  const tool = { ...described, inputSchema: { "~standard": standard } };
+  return [name, strict === undefined ? tool : { ...tool, strict }];
 }
 
 const AI_SDK: Omit<Provider, "dialect"> = {
   builder: "toAISDK",
   api: "ai-sdk",
   ownOptions: { model: ANYTHING },
-  // Tools that run are added in code, and the SDK ignores a choice without any.
-  hasTools: (): boolean => true,
-  fields: fieldsOf(
+  fields: [
     `model maxOutputTokens temperature topP topK presencePenalty frequencyPenalty stopSequences seed
-    maxRetries timeout activeTools providerOptions reasoning`,
-    {
-      reasoning_effort: "reasoning",
-      tools: ["tools", sdkTools],
-      tool_choice: [
-        "toolChoice",
-        toolChoice({ mode: (mode) => mode, named: (toolName) => ({ type: "tool", toolName }) }),
-      ],
-    },
-  ),
+    maxRetries timeout activeTools providerOptions reasoning tools toolChoice`,
+    { reasoning_effort: "reasoning" },
+  ],
+  tools: { write: (functions) => Object.fromEntries(functions.map(sdkTool)) },
+  toolChoice: { named: (toolName) => ({ type: "tool", toolName }) },
+  // Tools that run are added in code, and the SDK ignores a choice without any.
+  hasTools: () => true,
 };
+
+interface ModelRules extends TurnRules {
+  /** OpenAI's form, within the limits of the model's vendor. */
+  readonly dialect: Dialect;
+  readonly isClaude?: boolean;
+}
+
+/** The SDK passes on much that a provider refuses, so whose rules hold is read from the model's id or object. */
+function rulesFor(model: unknown): ModelRules {
+  const { provider = "", modelId = model } = Object(model);
+  const id = typeof modelId === "string" ? modelId : "";
+  const words = `${provider} ${id}`;
+  const enforces = (keyword: string, value: unknown): boolean =>
+    OPENAI_DIALECT.enforces(keyword, value) && ANTHROPIC_DIALECT.enforces(keyword, value);
+  if (/anthropic|claude/.test(words))
+    return {
+      ...claudeRules(id),
+      dialect: { ...ANTHROPIC_DIALECT, requiresAll: true, enforces },
+      isClaude: true,
+    };
+  if (/gemini|^google/.test(words))
+    return {
+      dialect: { ...COMPATIBLE_DIALECT, toolName: GEMINI_DIALECT.toolName },
+      lateInstructions: "none",
+    };
+  const owner = ownerOf(id);
+  const anyOrder = { lateInstructions: "any", takesBlanks: true } as const;
+  if (owner === "openai" || (!owner && /^azure/.test(words)))
+    return { ...OPENAI_PAIRS, ...anyOrder, dialect: OPENAI_DIALECT };
+  if (provider || owner)
+    return { ...pairRulesFor("other", OPENAI_PAIRS), ...anyOrder, dialect: COMPATIBLE_DIALECT };
+  // An id that tells nothing may yet be given to any provider.
+  return { dialect: { ...OPENAI_DIALECT, toolName: undefined, enforces }, lateInstructions: "after user" };
+}
+
+/** The version of the SDK's interface for models: 3 for ai 6, and 4 for ai 7. Undefined for an id. */
+function versionOf(model: unknown): number | undefined {
+  const { specificationVersion: version } = Object(model);
+  return typeof version === "string" ? Number(version.slice(1)) : undefined;
+}
 
 function checkReasoning(effort: unknown, model: unknown): undefined {
   const isOld = (versionOf(model) ?? 4) < 4;
@@ -127,45 +144,17 @@ function guardReasoning(draft: Draft, prompt: string): void {
   checkReasoning(effort, given);
   const prepareStep = ({ model }: { model: unknown }): undefined =>
     building(AI_SDK.builder, prompt, () => checkReasoning(effort, model));
-  if (typeof given === "string") draft.replace("prepareStep", prepareStep);
-}
-
-function putMessages(draft: Draft, messages: readonly Message[], rules: ModelRules): void {
-  const said = rules.refusesBlanks ? withoutBlanks(messages) : messages;
-  // A call may wait for approval, and the SDK itself refuses one that waits for nothing.
-  const paired = withPairedCalls(said, { ...rules.pairs, mayWait: () => true });
-  const { instructions, turns } = splitInstructions(paired, rules.late);
-  const hasBreakpoints = draft.get("providerOptions.openai.promptCacheOptions") !== undefined;
-  const openai = hasBreakpoints && { openai: { promptCacheBreakpoint: { mode: "explicit" } } };
-  const target: Target = {
-    mark: (part: ContentPart | undefined): Marked =>
-      part?.cache
-        ? { providerOptions: { anthropic: { cacheControl: { ...cacheControl(part) } }, ...openai } }
-        : {},
-    isClaude: rules.isClaude,
-    version: versionOf(draft.get("model")),
-  };
-  draft.put(
-    "system",
-    unlessEmpty(instructions.flatMap((message) => systemMessages(message, target))),
-    FROM_MESSAGES,
-  );
-  draft.put("messages", modelMessages(turns, target), FROM_MESSAGES);
-  // Only the template, or history that it marks as trusted, can have put one there.
-  if (turns.some(isInstruction)) draft.put("allowSystemInMessages", true, FROM_MESSAGES);
-  limitCacheMarks(draft.body, "cacheControl", (item) => asTable(item.providerOptions).anthropic);
+  if (typeof given === "string") draft.body.prepareStep = prepareStep;
 }
 
 function output<Reply>(rendered: Rendered<Reply>, { name, schema }: ResponseFormat): Output<Reply> {
   return {
     name: "object",
     responseFormat: Promise.resolve({ type: "json", name, schema: ownCopy(schema) }),
-    parseCompleteOutput: async ({ text }: { text: string }): Promise<Reply> => rendered.parse(text),
+    parseCompleteOutput: async ({ text }) => rendered.parse(text),
     // streamText holds text back until this gives something new, and a cut-off reply is never guessed at.
-    parsePartialOutput: async ({ text }: { text: string }): Promise<{ partial: string }> => ({
-      partial: text,
-    }),
-    createElementStreamTransform: (): undefined => undefined,
+    parsePartialOutput: async ({ text }) => ({ partial: text }),
+    createElementStreamTransform: () => undefined,
   };
 }
 
@@ -182,12 +171,15 @@ export function toAISDK<Reply, Model = string>(
       ? (given ?? id)
       : typeof id === "string" && Reflect.apply(given, undefined, [id]);
   const rules = rulesFor(chosen);
-  return buildRequest({ ...AI_SDK, dialect: rules.dialect }, rendered, options, (draft, messages, format) => {
-    if (given === undefined || typeof given === "function") draft.requireSetting("model");
-    draft.replace("model", chosen);
+  const required = given === undefined || typeof given === "function" ? ["model"] : [];
+  const provider = { ...AI_SDK, dialect: rules.dialect, required };
+  return buildRequest(provider, rendered, options, (draft, messages, format) => {
+    draft.body.model = chosen;
     guardReasoning(draft, rendered.name);
-    putMessages(draft, messages, rules);
-    draft.put("output", format && output(rendered, format), FROM_SCHEMA);
+    const hasBreakpoints = draft.get("providerOptions.openai.promptCacheOptions") !== undefined;
+    draft.putMessages(messageFields(messages, { ...rules, version: versionOf(chosen), hasBreakpoints }));
+    limitCacheMarks(draft.body, "cacheControl", (item) => asTable(item.providerOptions).anthropic);
+    if (format) draft.putSchema({ output: output(rendered, format) });
     if (format?.strict === false)
       draft.put("providerOptions.openai.strictJsonSchema", false, "the strict option");
   });

@@ -1,32 +1,20 @@
-import { type ContentPart, type Message, type ToolCall, textOfMessage } from "../shared/messages.js";
 import {
-  type CacheControl,
-  CLAUDE_PAIRS,
-  cacheControl,
-  lateInstructionsOf,
-  limitCacheMarks,
-  withoutBlankText,
-} from "./claude.js";
-import {
-  type Appendable,
-  argumentsObject,
-  blocksOf,
-  callIdOf,
-  isSameUserTurn,
-  lastMarkedPart,
-  runsOf,
-  textOnly,
-} from "./conversation.js";
+  type ContentPart,
+  isInstruction,
+  type Message,
+  type ToolCall,
+  textOfMessage,
+} from "../shared/messages.js";
+import type { Table } from "../shared/values.js";
+import { type CacheControl, cacheControl, claudeRules, limitCacheMarks, withoutBlankText } from "./claude.js";
+import { type Appendable, argumentsObject, blocksOf, lastMarkedPart, type Run } from "./conversation.js";
 import { ANTHROPIC_DIALECT } from "./dialects.js";
-import { FROM_MESSAGES, FROM_SCHEMA } from "./draft.js";
-import { boolean, fieldsOf } from "./fields.js";
-import { isImage, type Media, readMedia, textOfMedia, unsupportedMedia } from "./media.js";
-import { detailsOf, isInstruction, withFields } from "./native.js";
+import { boolean } from "./fields.js";
+import { isImage, type Media, textOfMedia, unsupportedMedia } from "./media.js";
+import { detailsOf, withFields } from "./native.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";
-import { hasType, toolChoice } from "./tool-choice.js";
-import { withPairedCalls } from "./tool-pairs.js";
-import { readTools, unlessEmpty } from "./tools.js";
-import { splitInstructions, withoutBlanks } from "./turns.js";
+import { type FunctionTool, hasType } from "./tools.js";
+import { isSameUserTurn, splitTurns } from "./turns.js";
 
 const IMAGE_TYPES = ["image/jpeg", "image/png", "image/gif", "image/webp"] as const;
 
@@ -66,46 +54,36 @@ export interface AnthropicRequest {
   output_config?: { format?: { type: "json_schema"; schema: Record<string, unknown> } };
 }
 
-function anthropicTools(list: unknown): unknown {
-  const { functions, own } = readTools(list, {
-    dialect: ANTHROPIC_DIALECT,
-    extras: ["allowed_callers", "cache_control", "defer_loading", "eager_input_streaming", "input_examples"],
-    isOwn: hasType,
-  });
-  const declared = functions.map(({ about, parameters, strict, extras }) => ({
-    ...about,
-    input_schema: parameters,
-    ...(strict !== undefined && { strict }),
-    ...extras,
-  }));
-  return unlessEmpty([...declared, ...own]);
+function anthropicTool({ about, parameters, strict, extras }: FunctionTool): object {
+  return { ...about, input_schema: parameters, ...(strict !== undefined && { strict }), ...extras };
 }
 
 const ANTHROPIC: Provider = {
   builder: "toAnthropic",
   api: "anthropic",
   dialect: ANTHROPIC_DIALECT,
-  fields: fieldsOf(
+  required: ["model", "max_tokens"],
+  fields: [
     `model max_tokens temperature top_p top_k stop_sequences cache_control container diagnostics inference_geo
-    metadata output_config service_tier speed thinking user_profile_id workspace_id`,
+    metadata output_config service_tier speed thinking user_profile_id workspace_id tools tool_choice`,
+    { reasoning_effort: "output_config.effort", user: "metadata.user_id" },
     {
-      reasoning_effort: "output_config.effort",
-      user: "metadata.user_id",
-      tools: ["tools", anthropicTools],
-      tool_choice: [
-        "tool_choice",
-        toolChoice({
-          mode: (mode) => ({ type: mode === "required" ? "any" : mode }),
-          named: (name) => ({ type: "tool", name }),
-          isOwn: hasType,
-        }),
-      ],
       parallel_tool_calls: [
         "tool_choice.disable_parallel_tool_use",
-        (value: unknown, key: string): unknown => (boolean(value, key) ? undefined : true),
+        (...given) => (boolean(...given) ? undefined : true),
       ],
     },
-  ),
+  ],
+  tools: {
+    extras: ["allowed_callers", "cache_control", "defer_loading", "eager_input_streaming", "input_examples"],
+    isOwn: hasType,
+    write: (functions, own) => [...functions.map(anthropicTool), ...own],
+  },
+  toolChoice: {
+    isOwn: hasType,
+    mode: (mode) => ({ type: mode === "required" ? "any" : mode }),
+    named: (name) => ({ type: "tool", name }),
+  },
 };
 
 function mediaBlock(media: Media): MediaBlock {
@@ -134,18 +112,17 @@ function callBlock(call: ToolCall): CallBlock {
   return { type: "tool_use", id: call.id, name: call.name, input: argumentsObject(call) };
 }
 
-function contentBlocks(message: Message): (Block | CallBlock)[] {
-  const takesMedia = message.role === "user" || message.role === "tool";
-  const part = (one: ContentPart): Block =>
-    takesMedia && one.type === "media"
-      ? mediaBlock(readMedia(one))
-      : { type: "text", text: textOnly(one, message).text };
-  // A mark goes on a result as a whole, not on a block inside it.
-  const mark = message.role === "tool" ? undefined : cached;
-  return withoutBlankText(blocksOf<Block | CallBlock>(message, { part, mark, call: callBlock }));
+function contentBlocks(message: Message): Table[] {
+  const blocks = blocksOf(message, {
+    media: message.role === "user" || message.role === "tool" ? mediaBlock : undefined,
+    // A mark goes on a result as a whole, not on a block inside it.
+    mark: message.role === "tool" ? undefined : cached,
+    call: callBlock,
+  });
+  return withoutBlankText(blocks);
 }
 
-function resultBlock(message: Message): object {
+function resultBlock(message: Message): Table {
   const { form, fields } = detailsOf(message);
   const isText =
     form === "string" || form === "absent" || (typeof message.content === "string" && form !== "list");
@@ -157,7 +134,7 @@ function resultBlock(message: Message): object {
   const blank = isError ? { content: "Error" } : form !== "absent" && { content: isText ? "" : [] };
   const written = {
     type: "tool_result",
-    tool_use_id: callIdOf(message),
+    tool_use_id: message.toolCallId,
     ...(isBlank ? blank : { content: said }),
     ...(isError && { is_error: true }),
     ...cached(lastMarkedPart(message)),
@@ -165,27 +142,19 @@ function resultBlock(message: Message): object {
   return withFields(written, fields);
 }
 
-function turn([first, ...others]: [Message, ...Message[]], isLast: boolean): object {
+function turn(run: Run<Message>, isLast: boolean): object {
+  const [first] = run;
+  const { content, toolCalls, native } = first;
   const role = isInstruction(first) ? "system" : first.role === "tool" ? "user" : first.role;
-  const { content: given, toolCalls, native } = first;
-  const isText =
-    typeof given === "string" &&
-    first.role !== "tool" &&
-    !toolCalls?.length &&
-    !native &&
-    others.length === 0;
   // A reply for the model to continue may not end in white space.
   const trims = isLast && role === "assistant";
-  if (isText) return { role, content: trims ? given.trimEnd() : given };
-  const blocks = [first, ...others].flatMap((one) =>
-    one.role === "tool" ? resultBlock(one) : contentBlocks(one),
-  );
+  const isPlain = run.length === 1 && first.role !== "tool" && !toolCalls?.length && !native;
+  if (isPlain && typeof content === "string") return { role, content: trims ? content.trimEnd() : content };
+  const blocks = run.flatMap<Table>((one) => (one.role === "tool" ? resultBlock(one) : contentBlocks(one)));
   const last = blocks.at(-1);
   if (trims && last && "text" in last)
     blocks[blocks.length - 1] = { ...last, text: String(last.text).trimEnd() };
-  return role === "system"
-    ? withFields({ role, content: blocks }, detailsOf(first).fields)
-    : { role, content: blocks };
+  return withFields({ role, content: blocks }, role === "system" ? native?.fields : undefined);
 }
 
 function belongTogether(earlier: Message, later: Message): boolean {
@@ -195,22 +164,17 @@ function belongTogether(earlier: Message, later: Message): boolean {
 /** A result as a request for Anthropic's Messages API. */
 export function toAnthropic(rendered: Rendered, options: RequestOptions = {}): AnthropicRequest {
   return buildRequest(ANTHROPIC, rendered, options, (draft, messages, format) => {
-    draft.requireSetting("model");
-    draft.requireSetting("max_tokens");
     if (draft.get("tool_choice") && !draft.get("tool_choice.type"))
       draft.put("tool_choice.type", "auto", "the default");
     // With no calls at all, this choice has no field for parallel ones.
-    if (draft.get("tool_choice.type") === "none") draft.replace("tool_choice", { type: "none" });
-    const paired = withPairedCalls(withoutBlanks(messages), CLAUDE_PAIRS);
-    const { instructions, turns } = splitInstructions(paired, lateInstructionsOf(String(draft.get("model"))));
-    const runs = runsOf(turns, belongTogether);
-    draft.put("system", unlessEmpty(instructions.flatMap(contentBlocks)), FROM_MESSAGES);
-    draft.put(
-      "messages",
-      runs.map((run, index) => turn(run, index === runs.length - 1)),
-      FROM_MESSAGES,
-    );
-    draft.put("output_config.format", format && { type: "json_schema", schema: format.schema }, FROM_SCHEMA);
+    if (draft.get("tool_choice.type") === "none") draft.body.tool_choice = { type: "none" };
+    const rules = claudeRules(String(draft.get("model")));
+    const { instructions, turns } = splitTurns(messages, rules, belongTogether);
+    const system = instructions.flatMap(contentBlocks);
+    const written = turns.map((run) => turn(run, run === turns.at(-1)));
+    draft.putMessages({ ...(system.length > 0 && { system }), messages: written });
+    if (format)
+      draft.putSchema({ output_config: { format: { type: "json_schema", schema: format.schema } } });
     limitCacheMarks(draft.body, "cache_control", (item) => item);
   });
 }

@@ -1,21 +1,18 @@
 // The rules of Anthropic's API that hold whether its own SDK or the AI SDK sends the request.
 import { asList, asTable } from "../shared/json-schema.js";
-import type { ContentPart, ToolCall } from "../shared/messages.js";
+import type { ContentPart } from "../shared/messages.js";
 import type { Table } from "../shared/values.js";
-import type { PairRules } from "./tool-pairs.js";
-import type { LateInstructions } from "./turns.js";
+import type { TurnRules } from "./turns.js";
 
 const MOST_MARKS = 4;
 /** Opus 4.8 was the first to take a system message after a turn. */
 const OLDER_MODEL = /claude-(?:[23]|instant|(?:haiku|sonnet)-4|opus-4(?![-.][89]\b))/;
 
-export const CLAUDE_PAIRS: PairRules = {
-  accepts: ({ id, name }: ToolCall, isRepeated: boolean): boolean =>
-    !isRepeated && /^[\w-]+$/.test(id) && /^[\w-]{1,128}$/.test(name),
-};
-
-export function lateInstructionsOf(model: string): LateInstructions {
-  return OLDER_MODEL.test(model) ? "none" : "after user";
+export function claudeRules(model: string): TurnRules {
+  return {
+    accepts: ({ id, name }, isRepeated) => !isRepeated && /^[\w-]+$/.test(id) && /^[\w-]{1,128}$/.test(name),
+    lateInstructions: OLDER_MODEL.test(model) ? "none" : "after user",
+  };
 }
 
 export interface CacheControl {
@@ -28,10 +25,10 @@ export function cacheControl({ cacheTtl }: ContentPart): CacheControl {
 }
 
 /** A block of only white space is refused, so it joins the text beside it, if there is some. */
-export function withoutBlankText<Block extends object>(blocks: readonly Block[]): Block[] {
-  const textOf = (block: { type?: unknown; text?: unknown } | undefined): string | undefined =>
+export function withoutBlankText(blocks: readonly Table[]): Table[] {
+  const textOf = (block?: Table): string | undefined =>
     block?.type === "text" ? String(block.text) : undefined;
-  const joined: Block[] = [];
+  const joined: Table[] = [];
   for (const block of blocks) {
     const [before, text] = [textOf(joined.at(-1)), textOf(block)];
     const joins = before !== undefined && text !== undefined && !(before.trim() && text.trim());

@@ -1,17 +1,14 @@
-import type { ContentPart, Message, TextPart, ToolCall } from "../shared/messages.js";
+import { type ContentPart, type Message, partsOf, type ToolCall } from "../shared/messages.js";
 import { parseJsonTable } from "../shared/parse-json.js";
-import { ownCopy } from "./draft.js";
-import { arranged, detailsOf, withFields, writePart } from "./native.js";
+import type { Table } from "../shared/values.js";
+import { type Media, readMedia } from "./media.js";
+import { arranged, detailsOf, nativePart, withFields } from "./native.js";
 import { SendError } from "./send-error.js";
 
 /** A request's list of messages. What a reply adds to it has types that only the SDK knows. */
 export type Appendable<Item> = Item[] & { push(...fromReply: object[]): number };
 
 const STRING_OR_NUMERAL = /"[^"\\]*(?:\\.[^"\\]*)*"|[\d.eE+-]+/g;
-
-export function partsOf({ content }: Message): readonly ContentPart[] {
-  return typeof content === "string" ? [{ type: "text", text: content }] : content;
-}
 
 /** The part whose cache mark stands for the whole message. */
 export function lastMarkedPart(message: Message): ContentPart | undefined {
@@ -24,40 +21,46 @@ export function isEmpty(part: ContentPart): boolean {
 }
 
 /** For a message that may hold no media. */
-export function textOnly(part: ContentPart, { role }: Message): TextPart {
-  if (part.type === "text") return part;
-  throw new SendError(
-    `this API takes no media in a message of the role ${role}`,
-    "Put it in a user message.",
-  );
+export function textOnly(part: ContentPart, { role }: Message): string {
+  if (part.type === "text") return part.text;
+  const problem = `this API takes no media in a message of the role ${role}`;
+  throw new SendError(problem, "Put it in a user message.");
 }
 
 export function plainTextOf(message: Message): string {
-  return partsOf(message)
-    .map((part) => textOnly(part, message).text)
-    .join("");
+  return partsOf(message).reduce((text, part) => text + textOnly(part, message), "");
 }
 
 /** How an API writes the pieces of a message. A part that came from it is written as it came. */
-export interface Writer<Block> {
-  part(part: ContentPart): Block;
+export interface Writer {
+  /** Default: `{ type: "text", text }`. */
+  text?(text: string): object;
+  /** Absent where the message may hold none. */
+  media?(media: Media): object;
   /** The fields that say a part's cache mark. */
   mark?(part: ContentPart): object;
   /** Absent where calls are not among the blocks. */
-  call?(call: ToolCall): Block;
+  call?(call: ToolCall): object;
 }
 
-export function blocksOf<Block extends object>(message: Message, writer: Writer<Block>): Block[] {
-  const { part: write, mark, call } = writer;
-  const parts = partsOf(message).map((part) =>
-    isEmpty(part) ? undefined : withFields(writePart(part, write), part.cache && mark && { ...mark(part) }),
-  );
-  const calls = call && message.toolCalls?.map((one) => withFields(call(one), detailsOf(one).fields));
-  return arranged(message, parts, calls);
+export function callsOf({ toolCalls }: Message, write: (call: ToolCall) => object): object[] | undefined {
+  return toolCalls?.map((call) => withFields(write(call), detailsOf(call).fields));
+}
+
+export function blocksOf(message: Message, writer: Writer): Table[] {
+  const write = (part: ContentPart): object => {
+    if (part.type === "media" && writer.media) return writer.media(readMedia(part));
+    const text = textOnly(part, message);
+    return writer.text?.(text) ?? { type: "text", text };
+  };
+  const marked = (part: ContentPart): object =>
+    withFields(nativePart(part) ?? write(part), part.cache && (writer.mark?.(part) as Table));
+  const parts = partsOf(message).map((part) => (isEmpty(part) ? undefined : marked(part)));
+  return arranged(message, parts, writer.call && callsOf(message, writer.call));
 }
 
 /** A string stays one, unless there is more to say. */
-export function contentOf<Block extends object>(message: Message, writer: Writer<Block>): string | Block[] {
+export function contentOf(message: Message, writer: Writer): string | Table[] {
   const { content, toolCalls, native } = message;
   if (typeof content === "string" && !native?.blocks && !(writer.call && toolCalls?.length)) return content;
   const blocks = blocksOf(message, writer);
@@ -71,46 +74,24 @@ export function withNameInText(message: Message): Message {
   const { name, content, ...rest } = message;
   if (typeof content === "string") return { ...rest, content: `${name}: ${content}` };
   const [first, ...others] = content;
-  return {
-    ...rest,
-    content:
-      first?.type === "text"
-        ? [{ ...first, text: `${name}: ${first.text}` }, ...others]
-        : [{ type: "text", text: `${name}:` }, ...content],
-  };
+  if (first?.type !== "text") return { ...rest, content: [{ type: "text", text: `${name}:` }, ...content] };
+  return { ...rest, content: [{ ...first, text: `${name}: ${first.text}` }, ...others] };
 }
 
-/** The messages in runs, each of which the API takes as one. */
-export function runsOf(
-  messages: readonly Message[],
-  belong: (earlier: Message, later: Message) => boolean,
-): [Message, ...Message[]][] {
-  const runs: [Message, ...Message[]][] = [];
-  for (const message of messages) {
+export type Run<Item> = [Item, ...Item[]];
+
+/** The items in runs of neighbours that belong together, such as the messages that an API takes as one. */
+export function runsOf<Item>(
+  items: readonly Item[],
+  belong: (earlier: Item, later: Item, run: readonly Item[]) => boolean,
+): Run<Item>[] {
+  const runs: Run<Item>[] = [];
+  for (const item of items) {
     const run = runs.at(-1);
-    const last = run?.at(-1);
-    if (run && last && belong(last, message)) run.push(message);
-    else runs.push([message]);
+    if (run && belong(run.at(-1) as Item, item, run)) run.push(item);
+    else runs.push([item]);
   }
   return runs;
-}
-
-/** Where results stand in the user's turn, those of parallel calls must arrive together, and text may join them. */
-export function isSameUserTurn(earlier: Message, later: Message): boolean {
-  if (earlier.role === "tool" && later.role === "tool") return true;
-  return (
-    detailsOf(later).joins === true &&
-    [earlier, later].every(({ role }) => role === "tool" || role === "user")
-  );
-}
-
-export function callIdOf({ toolCallId }: Message): string {
-  if (toolCallId) return toolCallId;
-  throw new SendError("a tool message has no toolCallId", "Give it the id of the call that it answers.");
-}
-
-export function argumentsText(call: ToolCall): string {
-  return typeof call.arguments === "string" ? call.arguments : JSON.stringify(ownCopy(call.arguments));
 }
 
 /** The SDKs write numbers with `JSON.stringify`, so one that would lose digits there keeps them as a string. */
@@ -129,9 +110,4 @@ export function argumentsObject({ id, arguments: given }: ToolCall): Record<stri
     `the arguments of the tool call "${id}" are not a JSON object`,
     "Repair them, or take the call and its result out of the history.",
   );
-}
-
-/** The free text of a call to one of OpenAI's custom tools. Undefined for any other call. */
-export function customInputOf(call: ToolCall): string | undefined {
-  return detailsOf(call).form === "custom" ? String(argumentsObject(call).input) : undefined;
 }

@@ -1,18 +1,37 @@
+import { asTable, referencedBy, requiredOf, subschemasOf } from "../shared/json-schema.js";
 import type { Table } from "../shared/values.js";
-import { recursiveReference } from "./recursion.js";
-import type { Dialect } from "./strict-schema.js";
+import type { Dialect, Obstacle } from "./strict-schema.js";
 
-const FORMATS = "date-time time date duration email hostname ipv4 ipv6 uuid".split(" ");
+const FORMATS = ["date-time", "time", "date", "duration", "email", "hostname", "ipv4", "ipv6", "uuid"];
 const BOUNDS = ["minimum", "maximum", "minItems", "maxItems"];
-const OPENAI_KEYWORDS = [
-  ...BOUNDS,
-  ..."exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength".split(" "),
-];
+const MORE_BOUNDS = ["exclusiveMinimum", "exclusiveMaximum", "multipleOf", "minLength", "maxLength"];
 const LOOKAROUND = /\(\?<?[=!]/;
 /** Any group but a plain one, word boundaries, back references, Unicode classes, long repeats and long patterns. */
 const COMPLEX_PATTERN = /\(\?[^:]|\\[bBkpP1-9]|\{(?:\d*,)?\d{3}|^.{200}/s;
 /** OpenAI's strict mode refuses these in the strings that it makes the model write. */
 const UNQUOTABLE = /["\n\r]/;
+
+/** The first `$ref` that leads back to itself. With `isRequiredOnly`, a way through an optional property does not count. */
+function recursionIn(root: Table, isRequiredOnly: boolean): Obstacle | undefined {
+  const referencesIn = (given: unknown): string[] => {
+    const { $ref, $defs: _definitions, ...schema } = asTable(given);
+    if (typeof $ref === "string") return [$ref];
+    const properties = requiredOf(schema).map((name) => asTable(schema.properties)[name]);
+    const followed = isRequiredOnly ? { ...schema, properties, additionalProperties: undefined } : schema;
+    return subschemasOf(followed).flatMap(([, inner]) => referencesIn(inner));
+  };
+  const leadsBack = (start: string): boolean => {
+    const reached = new Set(referencesIn(referencedBy({ $ref: start }, root)));
+    for (const $ref of reached)
+      for (const next of referencesIn(referencedBy({ $ref }, root))) reached.add(next);
+    return reached.has(start);
+  };
+  const at = ["#", ...Object.keys(asTable(root.$defs)).map((name) => `#/$defs/${name}`)].find(leadsBack);
+  if (!at) return undefined;
+  const path = at === "#" ? "" : at;
+  if (isRequiredOnly) return ["recursion through required properties", path, "Make one of them optional"];
+  return ["recursion", path, "Write out the levels that you need"];
+}
 
 /** OpenAI's strict form, for the other servers that speak its API. They do not share its limits on names and literals. */
 export const COMPATIBLE_DIALECT: Dialect = {
@@ -22,7 +41,7 @@ export const COMPATIBLE_DIALECT: Dialect = {
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "format") return FORMATS.includes(String(value));
     if (keyword === "pattern") return !LOOKAROUND.test(String(value));
-    return keyword === "enum" || OPENAI_KEYWORDS.includes(keyword);
+    return keyword === "enum" || BOUNDS.includes(keyword) || MORE_BOUNDS.includes(keyword);
   },
 };
 
@@ -40,10 +59,7 @@ export const OPENAI_DIALECT: Dialect = {
 export const ANTHROPIC_DIALECT: Dialect = {
   isClosed: true,
   requiresAll: false,
-  refusedRecursion(schema: Table): [string, string, string] | undefined {
-    const at = recursiveReference(schema, false);
-    return at ? ["recursion", at === "#" ? "" : at, "Write out the levels that you need"] : undefined;
-  },
+  refusedRecursion: (schema) => recursionIn(schema, false),
   toolName: [/^[\w-]{1,128}$/, "up to 128 letters, digits, _ and -"],
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "format") return value === "uri" || FORMATS.includes(String(value));
@@ -56,12 +72,7 @@ export const ANTHROPIC_DIALECT: Dialect = {
 export const GEMINI_DIALECT: Dialect = {
   isClosed: false,
   requiresAll: false,
-  refusedRecursion(schema: Table): [string, string, string] | undefined {
-    const at = recursiveReference(schema, true);
-    return at
-      ? ["recursion through required properties", at === "#" ? "" : at, "Make one of them optional"]
-      : undefined;
-  },
+  refusedRecursion: (schema) => recursionIn(schema, true),
   toolName: [/^[a-zA-Z_][\w.:-]{0,127}$/, "a letter or _, then up to 127 letters, digits, _, ., : and -"],
   enforces(keyword: string, value: unknown): boolean {
     if (keyword === "enum") return [value].flat().every((item) => ["string", "number"].includes(typeof item));

@@ -1,10 +1,6 @@
-import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
-import { nestedAt, valueAt } from "./native.js";
+import { canonicalJson, isTable, mapValues, ownValue, type Table, tableWith } from "../shared/values.js";
+import { valueAt } from "./native.js";
 import { SendError } from "./send-error.js";
-
-/** Sources for `put`, besides config keys. */
-export const FROM_MESSAGES = "the messages";
-export const FROM_SCHEMA = "the response schema";
 
 /**
  * Config is frozen and shared between requests, and some SDKs write to what they are given. Half an emoji, which
@@ -27,34 +23,31 @@ export function ownCopy<Value>(value: Value): Value {
 
 /** A request in the making. What is put in it never overwrites what is there. */
 export class Draft {
-  #body: Table = {};
+  /** A copy of all that was put in, so a builder may revise what it has read. */
+  body: Record<string, unknown> = {};
   readonly #sources: { readonly field: string; readonly source: string }[] = [];
-
-  get body(): Table {
-    return this.#body;
-  }
 
   /** The value at a dotted path. */
   get(path: string): unknown {
-    return valueAt(this.#body, path);
-  }
-
-  requireSetting(path: string): void {
-    if (this.get(path) !== undefined) return;
-    throw new SendError(
-      `its config has no "${path}"`,
-      `Set it in the prompt or in a defaults table, or with node.with({ ${path}: … }).`,
-    );
-  }
-
-  /** For a builder that revises a top-level field which it has read. */
-  replace(field: string, value: unknown): void {
-    this.#body = { ...this.#body, [field]: value };
+    return valueAt(this.body, path);
   }
 
   /** Merges in a value at a dotted path, unless it is undefined. `source` names it in errors. */
   put(path: string, value: unknown, source: string): void {
     if (value === undefined) return;
+    this.#merge(tableWith(path.split("."), value), source);
+    this.#sources.push({ field: path, source });
+  }
+
+  putMessages(fields: Table): void {
+    this.#merge(fields, "the messages");
+  }
+
+  putSchema(fields: Table): void {
+    this.#merge(fields, "the response schema");
+  }
+
+  #merge(fields: Table, source: string): void {
     const merged = (old: unknown, added: unknown, at: string): unknown => {
       if (old === undefined) return added;
       if (isTable(old) && isTable(added)) {
@@ -71,8 +64,6 @@ export class Draft {
         "Keep one of them, or name the other in the omit option.",
       );
     };
-    const nested = nestedAt(path, ownCopy(value));
-    this.#body = merged(this.#body, nested, "") as Table;
-    this.#sources.push({ field: path, source });
+    this.body = merged(this.body, ownCopy(fields), "") as Table;
   }
 }

@@ -2,28 +2,24 @@ import { keyId } from "../shared/names.js";
 import { BOOLEAN, isText, oneOrMore, type Rule, TEXT } from "../shared/options.js";
 import { isTable, kindOf } from "../shared/values.js";
 import { SendError } from "./send-error.js";
-import type { Dialect } from "./strict-schema.js";
+import { convertToolChoice, convertTools, type ToolRules } from "./tools.js";
 
 /** Checks a config value, and gives it in the provider's form. Undefined sends nothing. */
-export type Convert = (value: unknown, key: string, dialect: Dialect) => unknown;
+type Convert = (value: unknown, key: string, rules: ToolRules) => unknown;
 
-/** Where a config key goes in a request. */
-export interface Field {
-  /** The key as suggestions spell it. */
-  readonly name: string;
-  /** Dotted. */
-  readonly path: string;
-  readonly convert: Convert;
-}
+/** Config keys that get a dotted path, and perhaps a conversion. */
+export type Moved = Readonly<Record<string, string | readonly [path: string, convert: Convert]>>;
 
-/** By `keyId`. */
-export type Fields = ReadonlyMap<string, Field>;
+/** A provider's config keys. A string lists, with spaces between, those that keep their name. */
+export type FieldList = readonly (string | Moved)[];
+
+/** Where each config key goes in a request, by `keyId`. `name` is how suggestions spell it, and `path` is dotted. */
+export type Fields = ReadonlyMap<string, { name: string; path: string; convert: Convert }>;
 
 const asIs: Convert = (value: unknown): unknown => value;
 
-type Check = (value: unknown, key: string) => unknown;
-
-function expecting([fits, expected]: Rule): Check {
+/* @__NO_SIDE_EFFECTS__ */
+function expecting([fits, expected]: Rule): Convert {
   return (value: unknown, key: string): unknown => {
     if (fits(value)) return value;
     throw new SendError(
@@ -37,7 +33,7 @@ const text = expecting(TEXT);
 const number = expecting([Number.isFinite, "a finite number"]);
 const whole = expecting([Number.isInteger, "a whole number"]);
 const texts = expecting([oneOrMore(isText), "text or a list of texts"]);
-export const boolean: Check = expecting(BOOLEAN);
+export const boolean: Convert = expecting(BOOLEAN);
 
 /** The settings that several providers have, each under all the names that they give it. */
 const COMMON: readonly (readonly [names: string, convert: Convert])[] = [
@@ -50,31 +46,23 @@ const COMMON: readonly (readonly [names: string, convert: Convert])[] = [
   ["frequency_penalty", number],
   ["seed", whole],
   ["n candidate_count", whole],
-  ["stop stop_sequences", (value: unknown, key: string): unknown => [texts(value, key)].flat()],
+  ["stop stop_sequences", (...given): unknown => [texts(...given)].flat()],
   ["reasoning_effort effort thinking_level", text],
   ["response_format", expecting([isTable, 'a table, such as { type: "json_object" }'])],
+  ["tools", convertTools],
+  ["tool_choice", convertToolChoice],
 ];
 
-/**
- * A provider's fields. `own` lists, with spaces between, those that keep their name. `moved` gives the
- * others a path, and perhaps a conversion. A common setting is checked, and known by all its names.
- */
-/* @__NO_SIDE_EFFECTS__ */
-export function fieldsOf(
-  own: string,
-  moved: Readonly<Record<string, string | readonly [path: string, convert: Convert]>>,
-): Fields {
-  const kept = own.split(/\s+/).map((name) => [name, name] as const);
-  const fields = new Map<string, Field>();
-  for (const [written, target] of [...kept, ...Object.entries(moved)]) {
+/** A common setting is checked, and known by all its names. */
+export function indexFields(list: FieldList): Fields {
+  const targetsOf = (group: string | Moved): [string, Moved[string]][] =>
+    typeof group === "string" ? group.split(/\s+/).map((name) => [name, name]) : Object.entries(group);
+  const entries = list.flatMap(targetsOf).flatMap(([written, target]) => {
     const [path, finish] = typeof target === "string" ? [target, asIs] : target;
-    const [names, check] = COMMON.find(([all]) => all.split(" ").map(keyId).includes(keyId(written))) ?? [
-      written,
-      asIs,
-    ];
-    const convert = (value: unknown, key: string, dialect: Dialect): unknown =>
-      finish(check(value, key, dialect), key, dialect);
-    for (const name of names.split(" ")) fields.set(keyId(name), { name, path, convert });
-  }
-  return fields;
+    const common = COMMON.find(([all]) => all.split(" ").map(keyId).includes(keyId(written)));
+    const [names, check] = common ?? [written, asIs];
+    const convert: Convert = (value, key, rules) => finish(check(value, key, rules), key, rules);
+    return names.split(" ").map((name) => [keyId(name), { name, path, convert }] as const);
+  });
+  return new Map(entries);
 }

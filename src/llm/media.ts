@@ -1,4 +1,5 @@
 import type { MediaPart } from "../shared/messages.js";
+import { ownValue, type Table } from "../shared/values.js";
 import { percentDecoded, textOfBase64 } from "./bytes.js";
 import { SendError } from "./send-error.js";
 
@@ -8,55 +9,51 @@ export type Media =
   | { readonly at: "url"; readonly mimeType: string | undefined; readonly url: string }
   | { readonly at: "upload"; readonly mimeType: string | undefined; readonly id: string };
 
-const MIME_TYPES = new Map(
-  Object.entries({
-    png: "image/png",
-    jpg: "image/jpeg",
-    jpeg: "image/jpeg",
-    gif: "image/gif",
-    webp: "image/webp",
-    heic: "image/heic",
-    pdf: "application/pdf",
-    json: "application/json",
-    txt: "text/plain",
-    md: "text/markdown",
-    csv: "text/csv",
-    html: "text/html",
-    tsv: "text/tab-separated-values",
-    xml: "text/xml",
-    rtf: "application/rtf",
-    doc: "application/msword",
-    xls: "application/vnd.ms-excel",
-    ppt: "application/vnd.ms-powerpoint",
-    docx: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
-    xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    pptx: "application/vnd.openxmlformats-officedocument.presentationml.presentation",
-    odt: "application/vnd.oasis.opendocument.text",
-    m4a: "audio/mp4",
-    aac: "audio/aac",
-    mp3: "audio/mpeg",
-    wav: "audio/wav",
-    ogg: "audio/ogg",
-    flac: "audio/flac",
-    mp4: "video/mp4",
-    mov: "video/quicktime",
-    webm: "video/webm",
-  }),
-);
+const MIME_TYPES: Table = {
+  png: "image/png",
+  jpg: "image/jpeg",
+  jpeg: "image/jpeg",
+  gif: "image/gif",
+  webp: "image/webp",
+  heic: "image/heic",
+  pdf: "application/pdf",
+  json: "application/json",
+  txt: "text/plain",
+  md: "text/markdown",
+  csv: "text/csv",
+  html: "text/html",
+  tsv: "text/tab-separated-values",
+  xml: "text/xml",
+  rtf: "application/rtf",
+  doc: "application/msword",
+  xls: "application/vnd.ms-excel",
+  ppt: "application/vnd.ms-powerpoint",
+  docx: "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+  xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+  pptx: "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+  odt: "application/vnd.oasis.opendocument.text",
+  m4a: "audio/mp4",
+  aac: "audio/aac",
+  mp3: "audio/mpeg",
+  wav: "audio/wav",
+  ogg: "audio/ogg",
+  flac: "audio/flac",
+  mp4: "video/mp4",
+  mov: "video/quicktime",
+  webm: "video/webm",
+};
 
 /** How the base64 of each format starts. */
 const SIGNATURES = { iVBOR: "png", "/9j/": "jpg", R0lG: "gif", UklGR: "webp", JVBER: "pdf" };
 
 export function typeOfName(name: string): string | undefined {
-  return MIME_TYPES.get(/\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "");
+  return ownValue(MIME_TYPES, /\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "") as string | undefined;
 }
 
 export function typeOfBase64(data: string): string {
   const [, extension] = Object.entries(SIGNATURES).find(([start]) => data.startsWith(start)) ?? [];
   return typeOfName(`.${extension}`) ?? "application/octet-stream";
 }
-
-export const GIVE_TYPE = 'Give its type, as in {% media url, "application/pdf" %}.';
 
 function essence(mimeType: string | undefined): string | undefined {
   const type = mimeType?.split(";")[0]?.trim().toLowerCase();
@@ -108,7 +105,7 @@ export function dataUrl({ mimeType, base64 }: Extract<Media, { at: "inline" }>):
 
 /** OpenAI wants a name for an inline file, and reads the format from it. */
 export function fileName(mimeType: string): string {
-  const [extension] = [...MIME_TYPES].find(([, type]) => type === mimeType) ?? [];
+  const extension = Object.keys(MIME_TYPES).find((known) => MIME_TYPES[known] === mimeType);
   return extension ? `file.${extension}` : "file";
 }
 

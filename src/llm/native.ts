@@ -2,7 +2,14 @@
 // says and never replaces it, so a change made by mapText or a hook is what gets sent.
 
 import { asList, asTable } from "../shared/json-schema.js";
-import type { ContentPart, Message, Native, ToolCall } from "../shared/messages.js";
+import {
+  type ContentPart,
+  isInstruction,
+  type Message,
+  type Native,
+  type ToolCall,
+} from "../shared/messages.js";
+import { listOf } from "../shared/options.js";
 import { isTable, mapValues, ownValue, type Table, tableWith, valueAtPath } from "../shared/values.js";
 import { textOfBase64 } from "./bytes.js";
 import { SendError } from "./send-error.js";
@@ -47,10 +54,6 @@ type Holder = Message | ContentPart | ToolCall;
 /** Items and blocks that speak with the authority of the system, whatever message holds them. */
 const INSTRUCTING = /system|developer|additional_tools|configuration_update|tool_addition|tool_removal/;
 
-export function isInstruction({ role }: Message): boolean {
-  return role === "system" || role === "developer";
-}
-
 export function instructs({ role, type }: Table): boolean {
   return [role, type].some((word) => typeof word === "string" && INSTRUCTING.test(word));
 }
@@ -70,10 +73,6 @@ export function ownBlocksOf({ native }: Message): Table[] {
 
 export function valueAt(table: unknown, path: string): unknown {
   return valueAtPath(table, path.split("."));
-}
-
-export function nestedAt(path: string, value: unknown): Table {
-  return tableWith(path.split("."), value);
 }
 
 /** `written`, with what `fields` adds to it at any depth. */
@@ -96,25 +95,20 @@ function payloadOf(part: ContentPart): unknown {
   return data && form === "text" ? textOfBase64(data) : data;
 }
 
-/** A part as its SDK had it, or else as `write` gives it. */
-export function writePart<Part extends ContentPart, Block>(part: Part, write: (part: Part) => Block): Block {
+/** A part as its SDK had it. Undefined for one that came from no SDK, or in the usual shape. */
+export function nativePart(part: ContentPart): Table | undefined {
   const { at, fields } = detailsOf(part);
   const payload = at && payloadOf(part);
-  return at && payload !== undefined ? (withFields(nestedAt(at, payload), fields) as Block) : write(part);
+  return at && payload !== undefined ? withFields(tableWith(at.split("."), payload), fields) : undefined;
 }
 
 /** The written parts and calls of a message, in their order among its own blocks. Undefined ones are left out. */
-export function arranged<Block>(
-  message: Message,
-  parts: readonly (Block | undefined)[],
-  calls: readonly Block[] = [],
-): Block[] {
-  if (!message.native?.blocks) return parts.concat(calls).filter((block) => block !== undefined);
+export function arranged(message: Message, parts: (object | undefined)[], calls: object[] = []): Table[] {
+  const { blocks } = detailsOf(message);
   const rest = { part: parts.values(), call: calls.values() };
-  const placed = message.native.blocks.map((slot) =>
-    typeof slot === "string" ? rest[slot].next().value : (slot as Block),
-  );
-  return [...placed, ...rest.part, ...rest.call].filter((block) => block !== undefined);
+  const placed = blocks?.map((slot) => (typeof slot === "string" ? rest[slot].next().value : slot));
+  const all = placed ? [...placed, ...rest.part, ...rest.call] : parts.concat(calls);
+  return all.filter((block) => block !== undefined) as Table[];
 }
 
 /** History may come from a browser, so `native` is checked like the rest of it. */
@@ -123,12 +117,8 @@ function checkOwn(holder: Holder, message: Message): void {
   if (Number(version) > NATIVE_VERSION)
     throw new SendError("its history was converted by a newer promptconf", "Upgrade promptconf here too.");
   const isSlot = (slot: unknown): boolean => slot === "part" || slot === "call" || isTable(slot);
-  if (
-    ![fields, outer].every(isTable) ||
-    typeof at !== "string" ||
-    !Array.isArray(blocks) ||
-    !blocks.every(isSlot)
-  )
+  const isSound = [fields, outer].every(isTable) && typeof at === "string" && listOf(isSlot)(blocks);
+  if (!isSound)
     throw new SendError("the native field of a message is damaged", "Store it as the converter gave it.");
   if (!isInstruction(message) && [fields, outer, ...blocks].map(asTable).some(instructs)) {
     throw new SendError(
@@ -158,9 +148,10 @@ function checkForeign(holder: Holder, message: Message, api: Api): void {
   }
 }
 
-/** A tool message that answers no call, such as the AI SDK's approvals. */
+/** A tool message of the AI SDK that answers no call, such as an approval. */
 export function isBookkeeping(message: Message): boolean {
-  return message.role === "tool" && !message.toolCallId && ownBlocksOf(message).length > 0;
+  const { role, toolCallId, native } = message;
+  return role === "tool" && !toolCallId && native?.api === "ai-sdk" && ownBlocksOf(message).length > 0;
 }
 
 /** The messages with no `native` but this API's. One that held nothing else is left out. */

@@ -1,18 +1,20 @@
-import type { ContentPart, ToolCall } from "../shared/messages.js";
-import { COMPATIBLE_DIALECT } from "./dialects.js";
-import type { Draft } from "./draft.js";
-import type { Provider } from "./request.js";
-import type { PairRules } from "./tool-pairs.js";
+import type { Message, ToolCall } from "../shared/messages.js";
+import type { Table } from "../shared/values.js";
+import { argumentsObject, type Writer } from "./conversation.js";
+import { COMPATIBLE_DIALECT, OPENAI_DIALECT } from "./dialects.js";
+import { ownCopy } from "./draft.js";
+import { detailsOf } from "./native.js";
+import { buildRequest, modelIn, type Provider, type Rendered, type RequestOptions } from "./request.js";
+import { type PairRules, withPairedCalls } from "./tool-pairs.js";
 
 /** The fields that both of OpenAI's APIs have. */
 export const OPENAI_FIELDS = `model temperature top_p top_logprobs metadata moderation parallel_tool_calls
-  prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier service_tier store stream_options user`;
+  prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier service_tier store stream_options user
+  tools tool_choice`;
 
 export interface Breakpoint {
   prompt_cache_breakpoint?: { mode: "explicit" };
 }
-
-export type MarkCache = (part: ContentPart) => Breakpoint;
 
 export interface OpenAISettings {
   model: string;
@@ -58,15 +60,33 @@ export function pairRulesFor(owner: Owner, own: PairRules): PairRules {
   return { ...(owner ? { isLoose: true } : own), takesOrphans: true, mayWait: (): boolean => true };
 }
 
-/** What replaces OpenAI's own rules for another vendor's model. */
-export const COMPATIBLE: Pick<Provider, "dialect" | "hasTools"> = {
-  dialect: COMPATIBLE_DIALECT,
-  hasTools: (): boolean => true,
-};
+/** What differs between OpenAI's two APIs. */
+export interface OpenAIApi extends Omit<Provider, "dialect"> {
+  readonly pairs: PairRules;
+  /** The fields of a request that hold its messages. */
+  messages(messages: readonly Message[], mark: Writer["mark"], owner: Owner): Table;
+  /** Those that hold its response schema. */
+  schema(format: NamedSchema): Table;
+}
 
-/** Older models refuse breakpoints, and cache by themselves. Only those that take them have `prompt_cache_options`. */
-export function cacheMarker(draft: Draft): MarkCache {
-  const isWanted = draft.get("prompt_cache_options") !== undefined;
-  return ({ cache }: ContentPart): Breakpoint =>
-    cache && isWanted ? { prompt_cache_breakpoint: { mode: "explicit" } } : {};
+export function buildForOpenAI<Request>(api: OpenAIApi, result: Rendered, options: RequestOptions): Request {
+  const owner = ownerOf(modelIn(result));
+  // Another vendor's model is exempt from OpenAI's limits on schemas and tools.
+  const exempt = owner === "other" && { dialect: COMPATIBLE_DIALECT, hasTools: () => true };
+  const provider = { dialect: OPENAI_DIALECT, ...api, ...exempt };
+  return buildRequest(provider, result, options, (draft, messages, format) => {
+    // Older models refuse breakpoints, and cache by themselves. Only those that take them have `prompt_cache_options`.
+    const takesMarks = draft.get("prompt_cache_options") !== undefined;
+    const mark = (): Breakpoint => ({ prompt_cache_breakpoint: { mode: "explicit" } });
+    const paired = withPairedCalls(messages, pairRulesFor(owner, api.pairs));
+    draft.putMessages(api.messages(paired, takesMarks ? mark : undefined, owner));
+    if (format) draft.putSchema(api.schema(format));
+  });
+}
+
+/** What a call says: JSON text, or for a custom tool, free text. */
+export function callInputOf(call: ToolCall): { arguments: string } | { input: string } {
+  if (detailsOf(call).form === "custom") return { input: String(argumentsObject(call).input) };
+  const { arguments: given } = call;
+  return { arguments: typeof given === "string" ? given : JSON.stringify(ownCopy(given)) };
 }

@@ -2,6 +2,7 @@ import type { JsonSchema } from "../runtime/schema/standard.js";
 import type { RenderedData, RenderedPrompt } from "../runtime/types.js";
 import { ConfigValueError } from "../shared/errors.js";
 import { valueFor } from "../shared/keys.js";
+import { remember } from "../shared/memo.js";
 import type { Message } from "../shared/messages.js";
 import { keyId } from "../shared/names.js";
 import { BOOLEAN, checkOptions, isString, listOf, type OptionRules, type Rule } from "../shared/options.js";
@@ -9,11 +10,12 @@ import { nearest } from "../shared/suggest.js";
 import { isTable, isThenable, kindOf } from "../shared/values.js";
 import { createWarning, emitWarning } from "../shared/warnings.js";
 import { Draft } from "./draft.js";
-import type { Fields } from "./fields.js";
+import { type FieldList, type Fields, indexFields } from "./fields.js";
 import { type Api, messagesFor } from "./native.js";
 import { secretKeys } from "./secret-keys.js";
 import { building, SendError } from "./send-error.js";
 import { type Dialect, rewriteSchema } from "./strict-schema.js";
+import type { ToolRules } from "./tools.js";
 
 /** What every request builder takes. Keys match in any spelling, and need not be in the config. */
 export interface RequestOptions {
@@ -41,14 +43,15 @@ export interface ResponseFormat {
   readonly strict: boolean;
 }
 
-export interface Provider {
+export interface Provider extends ToolRules {
   /** The exported function, for errors. */
   readonly builder: string;
   readonly api: Api;
-  readonly fields: Fields;
+  readonly fields: FieldList;
+  /** The settings that the config must have. Default: `model`. */
+  readonly required?: readonly string[];
   /** Whether a request has tools. Default: it has a list of them. */
   hasTools?(draft: Draft): boolean;
-  readonly dialect: Dialect;
   /** The dotted prefix under which a key is passed through. */
   readonly settingsAt?: string;
   readonly ownOptions?: OptionRules;
@@ -70,15 +73,10 @@ function unmapped(key: string, fields: Fields): SendError {
     const remedy = `Streaming changes what the SDK returns, so ask for it in the call, and pass ${omit}.`;
     return new SendError(problem, remedy, key);
   }
-  const [near] = nearest(
-    key,
-    [...fields.values()].map(({ name }) => name),
-  );
-  return new SendError(
-    problem,
-    `${near ? `Did you mean "${near}"? ` : ""}Pass ${omit} to leave it out, or name it in passThrough to send it as it is.`,
-    key,
-  );
+  const names = [...fields.values()].map(({ name }) => name);
+  const [near] = nearest(key, names);
+  const remedy = `Pass ${omit} to leave it out, or name it in passThrough to send it as it is.`;
+  return new SendError(problem, near ? `Did you mean "${near}"? ${remedy}` : remedy, key);
 }
 
 const warned = new Set<string>();
@@ -87,12 +85,8 @@ const warned = new Set<string>();
  * Shared defaults give tool settings to prompts with no tools too, which providers refuse. Yet the application may
  * add tools to the request, so a setting that would then matter never goes in silence.
  */
-function isKeptWithoutTools(
-  key: string,
-  value: unknown,
-  { api, builder }: Provider,
-  prompt: string,
-): boolean {
+function isKeptWithoutTools(key: string, value: unknown, provider: Provider, prompt: string): boolean {
+  const { api, builder } = provider;
   const remedy = `If your code adds the tools, add "${key}" there too, or name it in passThrough.`;
   const mode = isTable(value) ? (value.mode ?? value.type) : value;
   if (mode === "auto" || mode === true) return false;
@@ -114,9 +108,11 @@ export function modelIn(rendered: Rendered | undefined): unknown {
   return valueFor(rendered?.config ?? {}, "model");
 }
 
+const indexed = new WeakMap<FieldList, Fields>();
+
 function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provider): Draft {
   const draft = new Draft();
-  const { fields } = provider;
+  const fields = remember(indexed, provider.fields, indexFields);
   const omitted = options.omit?.map(keyId) ?? [];
   const isAboutTools = (key: string): boolean => ["toolchoice", "paralleltoolcalls"].includes(keyId(key));
   // Those keys come last, when the tools are known.
@@ -136,7 +132,7 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
     if (passed !== undefined) draft.put(`${provider.settingsAt ?? ""}${passed}`, value, source);
     else if (!field) throw unmapped(key, fields);
     else {
-      const converted = field.convert(value, key, provider.dialect);
+      const converted = field.convert(value, key, provider);
       const isIdle = isAboutTools(key) && !(provider.hasTools?.(draft) ?? draft.get("tools"));
       if (!isIdle || isKeptWithoutTools(key, value, provider, rendered.name))
         draft.put(field.path, converted, source);
@@ -145,20 +141,14 @@ function mapConfig(rendered: Rendered, options: RequestOptions, provider: Provid
   return draft;
 }
 
-function responseFormat(
-  rendered: Rendered,
-  options: RequestOptions,
-  dialect: Dialect,
-): ResponseFormat | undefined {
-  const { responseSchema, jsonSchema } = rendered;
-  if (!responseSchema || options.omit?.some((key) => keyId(key) === "responseschema")) return undefined;
+function responseFormat(rendered: Rendered, dialect: Dialect, strict = true): ResponseFormat {
+  const { jsonSchema } = rendered;
   if (!jsonSchema) {
     throw new SendError(
       "its response schema cannot be written as a JSON Schema",
       'Use zod 4 or a schema that follows Standard JSON Schema, or pass { omit: ["response_schema"] }.',
     );
   }
-  const { strict = true } = options;
   const subject = {
     label: "its response schema",
     wayOut: 'pass { strict: false } to send it as written, or { omit: ["response_schema"] } to send none',
@@ -184,7 +174,14 @@ export function buildRequest<Request>(
     if (messages.length === 0)
       throw new SendError("it rendered no message", "Check the conditions in its template.");
     const draft = mapConfig(rendered, options, provider);
-    finish(draft, messages, responseFormat(rendered, options, provider.dialect));
+    const hasSchema = rendered.responseSchema && !options.omit?.map(keyId).includes("responseschema");
+    const format = hasSchema ? responseFormat(rendered, provider.dialect, options.strict) : undefined;
+    const missing = (provider.required ?? ["model"]).find((key) => draft.get(key) === undefined);
+    if (missing) {
+      const remedy = `Set it in the prompt or in a defaults table, or with node.with({ ${missing}: … }).`;
+      throw new SendError(`its config has no "${missing}"`, remedy);
+    }
+    finish(draft, messages, format);
     return draft.body as Request;
   });
 }

@@ -13,6 +13,9 @@ import {
 import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
 import { SendError } from "./send-error.js";
 
+/** What a provider cannot enforce, where it is, and what to do about it. */
+export type Obstacle = [problem: string, path: string, change: string];
+
 /** The part of JSON Schema that a provider enforces. */
 export interface Dialect {
   /** Whether it takes a constraint. Any other is told to the model in the description. */
@@ -22,7 +25,7 @@ export interface Dialect {
   /** The root is an object, and every property is required, so an optional one becomes nullable. */
   readonly requiresAll: boolean;
   /** Where a schema holds itself in a way that the provider does not take. */
-  refusedRecursion?(schema: Table): [problem: string, path: string, change: string] | undefined;
+  refusedRecursion?(schema: Table): Obstacle | undefined;
   /** A tool's parameters may be a union or an intersection. */
   readonly takesUnions?: boolean;
   readonly refusedInKeys?: RegExp;
@@ -41,12 +44,19 @@ const DEEPEST = 200;
 const NOTES = ["description", "title", "default", "examples", "deprecated", "readOnly", "writeOnly"];
 const BOOKKEEPING = ["$schema", "$id", "id", "$comment", "$defs", "definitions"];
 const SHAPE =
-  "type description title properties required additionalProperties items prefixItems anyOf oneOf".split(" ");
+  /* @__PURE__ */ `type description title properties required additionalProperties items prefixItems
+  anyOf oneOf $ref`.split(/\s+/);
 
 const isNote = (keyword: string): boolean => NOTES.includes(keyword) || BOOKKEEPING.includes(keyword);
 
 function only(schema: Table, isKept: (keyword: string, value: unknown) => boolean): Table {
   return Object.fromEntries(Object.entries(schema).filter(([keyword, value]) => isKept(keyword, value)));
+}
+
+/** A description that also tells the model of keywords which the provider does not take. */
+export function describedWith(description: unknown, told: Table): string {
+  const lines = [description, Object.keys(told).length > 0 && `JSON Schema: ${JSON.stringify(told)}`];
+  return lines.filter(Boolean).join("\n");
 }
 
 /** Providers want a type even where other keywords imply it. */
@@ -68,8 +78,15 @@ function orNull(schema: Table): Table {
   };
 }
 
-class Rewriter {
-  readonly definitions = new Map<string, Table>();
+/** The keys of both. Where they differ, `join` decides. */
+function both(a: Table, b: Table, join: (first: unknown, second: unknown, key: string) => unknown): Table {
+  const differ = (key: string): boolean =>
+    Object.hasOwn(a, key) && canonicalJson(a[key]) !== canonicalJson(b[key]);
+  return { ...a, ...mapValues(b, (value, key) => (differ(key) ? join(a[key], value, key) : value)) };
+}
+
+export class Rewriter {
+  readonly #definitions = new Map<string, Table>();
   readonly #names = new Map<string, string>();
   #depth = 0;
 
@@ -79,7 +96,7 @@ class Rewriter {
     readonly subject: Subject,
   ) {}
 
-  error(problem: string, path: string, change: string): SendError {
+  #error(...[problem, path, change]: Obstacle): SendError {
     const { label, wayOut } = this.subject;
     return new SendError(
       `${label} has ${problem} at ${path || "its root"}, which the provider cannot enforce`,
@@ -88,26 +105,18 @@ class Rewriter {
   }
 
   /** One schema that says what this one, its `$ref` and its `allOf` say together. */
-  flattened(given: unknown, path: string, followed: readonly unknown[] = []): Table {
+  flattened(given: unknown, path = "", followed: readonly unknown[] = []): Table {
     if (given === false || followed.includes(given))
-      throw this.error("a schema that no value can fit", path, "Remove it");
+      throw this.#error("a schema that no value can fit", path, "Remove it");
     const { $ref, allOf, ...own } = asTable(given);
     if ($ref !== undefined && referencedBy({ $ref }, this.root) === undefined)
-      throw this.error("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
-    const both = (a: Table, b: Table, join: (x: unknown, y: unknown, key: string) => unknown): Table => ({
-      ...a,
-      ...mapValues(b, (value, key) =>
-        !Object.hasOwn(a, key) || canonicalJson(a[key]) === canonicalJson(value)
-          ? value
-          : join(a[key], value, key),
-      ),
-    });
+      throw this.#error("a $ref that is no path within it", path, 'Refer to "#/$defs/…"');
     const joinKeyword = (first: unknown, second: unknown, keyword: string): unknown => {
       if (isNote(keyword)) return first;
       if (keyword === "required") return [...new Set([...asList(first), ...asList(second)])];
       if (keyword === "properties")
         return both(asTable(first), asTable(second), (x, y) => ({ allOf: [x, y] }));
-      throw this.error(`an intersection whose parts differ in "${keyword}"`, path, "Write it as one schema");
+      throw this.#error(`an intersection whose parts differ in "${keyword}"`, path, "Write it as one schema");
     };
     return partsOf({ $ref, allOf }, this.root).reduce(
       (sofar: Table, part) => both(sofar, this.flattened(part, path, [...followed, given]), joinKeyword),
@@ -124,7 +133,7 @@ class Rewriter {
       name = pointer.slice(pointer.lastIndexOf("/") + 1).replace(/[^\w-]/g, "_");
       while ([...this.#names.values()].includes(name)) name += "_";
       this.#names.set(pointer, name);
-      this.definitions.set(name, this.rewrite(this.flattened({ $ref: pointer }, path), path));
+      this.#definitions.set(name, this.#rewrite(this.flattened({ $ref: pointer }, path), path));
     }
     return { $ref: `#/$defs/${name}` };
   }
@@ -136,19 +145,19 @@ class Rewriter {
     const required = requiredOf(schema);
     const names = propertyNamesOf(schema);
     if (names.some((name) => this.dialect.refusedInKeys?.test(name)))
-      throw this.error("a key with a quote or a line break", path, "Rename it");
+      throw this.#error("a key with a quote or a line break", path, "Rename it");
     const allowed = asTable(propertyNames).enum;
     const isComplete = Array.isArray(allowed) && allowed.every((name) => names.includes(name));
     // Closing a record would leave the model only `{}` to answer with.
     const isRecord = names.length === 0 && Boolean(others ?? !schema.properties);
     const wantsOthers = isRecord || Object.keys(asTable(others)).length > 0;
     if (isClosed && (patternProperties || (wantsOthers && !isComplete)))
-      throw this.error("an object with keys that it does not list", path, "Use a list of { key, value }");
+      throw this.#error("an object with keys that it does not list", path, "Use a list of { key, value }");
     const property = (name: string): [string, Table] => {
-      const inner = this.rewrite(ownValue(listed, name) ?? others, path ? `${path}.${name}` : name);
+      const inner = this.#rewrite(ownValue(listed, name) ?? others, path ? `${path}.${name}` : name);
       return [name, requiresAll && !required.includes(name) ? orNull(inner) : inner];
     };
-    const rest = isClosed ? false : isTable(others) ? this.rewrite(others, `${path}.*`) : others;
+    const rest = isClosed ? false : isTable(others) ? this.#rewrite(others, `${path}.*`) : others;
     return {
       properties: Object.fromEntries(names.map(property)),
       required: requiresAll ? names : required,
@@ -159,11 +168,11 @@ class Rewriter {
   #array(schema: Table, path: string): Table {
     const { items } = schema;
     const { tuple } = itemsOf(schema);
-    if (tuple === undefined) return { items: this.rewrite(items, `${path}[]`) };
-    if (this.dialect.isClosed) throw this.error("a tuple", path, "Use an object");
+    if (tuple === undefined) return { items: this.#rewrite(items, `${path}[]`) };
+    if (this.dialect.isClosed) throw this.#error("a tuple", path, "Use an object");
     return {
-      prefixItems: tuple.map((item, index) => this.rewrite(item, `${path}[${index}]`)),
-      ...(isTable(items) && { items: this.rewrite(items, `${path}[]`) }),
+      prefixItems: tuple.map((item, index) => this.#rewrite(item, `${path}[${index}]`)),
+      ...(isTable(items) && { items: this.#rewrite(items, `${path}[]`) }),
     };
   }
 
@@ -171,14 +180,14 @@ class Rewriter {
     const types = typesOf(schema);
     if (schema.anyOf || schema.oneOf) {
       if ((schema.anyOf && schema.oneOf) || schema.properties || schema.items || schema.required)
-        throw this.error("a union beside other keywords", path, "Write each branch in full");
+        throw this.#error("a union beside other keywords", path, "Write each branch in full");
       const inherited = only(schema, (keyword) => keyword === "type");
       const branch = (part: unknown): Table =>
-        this.rewrite(isTable(part) && !part.$ref ? { ...inherited, ...part } : part, path);
+        this.#rewrite(isTable(part) && !part.$ref ? { ...inherited, ...part } : part, path);
       return { anyOf: asList(schema.anyOf ?? schema.oneOf).map(branch) };
     }
     if (types.length === 0 && this.dialect.isClosed)
-      throw this.error("a value of any type", path, "Give it a type");
+      throw this.#error("a value of any type", path, "Give it a type");
     return {
       ...(types.length > 0 && { type: types.length === 1 ? types[0] : types }),
       ...(types.includes("object") && this.#object(schema, path)),
@@ -189,18 +198,12 @@ class Rewriter {
   /** The constraints that the provider takes, and a description that tells of the rest. */
   #constraints(schema: Table): Table {
     // zod gives every integer the bounds of a safe one, which would only be noise.
-    const said = only(
-      schema,
-      (keyword, value) =>
-        ![...SHAPE, ...BOOKKEEPING, "$ref"].includes(keyword) &&
-        !(typeof value === "number" && Math.abs(value) === Number.MAX_SAFE_INTEGER && keyword !== "default"),
-    );
+    const isConstraint = (keyword: string, value: unknown): boolean =>
+      !(SHAPE.includes(keyword) || BOOKKEEPING.includes(keyword)) &&
+      !(typeof value === "number" && Math.abs(value) === Number.MAX_SAFE_INTEGER && keyword !== "default");
+    const said = only(schema, isConstraint);
     const told = only(said, (keyword, value) => !this.dialect.enforces(keyword, value));
-    const lines = [
-      schema.description,
-      Object.keys(told).length > 0 && `JSON Schema: ${JSON.stringify(told)}`,
-    ];
-    const description = lines.filter(Boolean).join("\n");
+    const description = describedWith(schema.description, told);
     return {
       ...only(schema, (keyword) => keyword === "title"),
       ...only(said, (keyword) => !Object.hasOwn(told, keyword)),
@@ -208,10 +211,10 @@ class Rewriter {
     };
   }
 
-  rewrite(given: unknown, path: string): Table {
+  #rewrite(given: unknown, path: string): Table {
     // An intersection is written out in full, which never ends when it holds itself.
     if (++this.#depth > DEEPEST)
-      throw this.error(
+      throw this.#error(
         "endless or very deep nesting",
         `${path.slice(0, 40)}…`,
         "Recurse through a plain $ref",
@@ -226,7 +229,7 @@ class Rewriter {
       const [keyword, ...more] = Object.keys(given).filter((key) => !isNote(key));
       const [sole, ...others] = asList(given.allOf);
       if (keyword === "allOf" && more.length + others.length === 0 && isTable(sole))
-        return this.rewrite({ ...sole, ...only(given, isNote) }, path);
+        return this.#rewrite({ ...sole, ...only(given, isNote) }, path);
       if (keyword === "$ref" && more.length === 0) {
         const [reference, notes] = [this.#reference(given, path), this.#constraints(given)];
         // Providers refuse any keyword beside a $ref.
@@ -237,23 +240,20 @@ class Rewriter {
     const schema = constant === undefined ? rest : { ...rest, enum: [constant] };
     return { ...this.#shape(schema, path), ...this.#constraints(schema) };
   }
-}
 
-/** One schema that says what a part of `root`, its `$ref` and its `allOf` say together. */
-export function flattenSchema(part: unknown, root: JsonSchema, dialect: Dialect, subject: Subject): Table {
-  return new Rewriter(root, dialect, subject).flattened(part, "");
+  whole(): JsonSchema {
+    const schema = this.#rewrite(this.flattened(this.root), "");
+    if (this.dialect.requiresAll && schema.type !== "object")
+      throw this.#error("something other than one object", "", "Wrap it in an object");
+    const $defs = Object.fromEntries(this.#definitions);
+    const whole = this.#definitions.size === 0 ? schema : { ...schema, $defs };
+    const recursion = this.dialect.refusedRecursion?.(whole);
+    if (recursion) throw this.#error(...recursion);
+    return whole;
+  }
 }
 
 /** A schema in a provider's dialect. What it cannot hold is an error, or where `parse` can check it, a description. */
 export function rewriteSchema(written: JsonSchema, dialect: Dialect, subject: Subject): JsonSchema {
-  const root = withoutNullable(written);
-  const rewriter = new Rewriter(root, dialect, subject);
-  const schema = rewriter.rewrite(rewriter.flattened(root, ""), "");
-  if (dialect.requiresAll && schema.type !== "object")
-    throw rewriter.error("something other than one object", "", "Wrap it in an object");
-  const { definitions } = rewriter;
-  const whole = definitions.size === 0 ? schema : { ...schema, $defs: Object.fromEntries(definitions) };
-  const recursion = dialect.refusedRecursion?.(whole);
-  if (recursion) throw rewriter.error(...recursion);
-  return whole;
+  return new Rewriter(withoutNullable(written), dialect, subject).whole();
 }

@@ -1,6 +1,5 @@
 import type { Message, ToolCall } from "../shared/messages.js";
-import { callIdOf } from "./conversation.js";
-import { detailsOf, isBookkeeping, ownBlocksOf } from "./native.js";
+import { isBookkeeping, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
 
 /** What an API asks of the calls and results in a history. */
@@ -43,7 +42,9 @@ function renamed(call: ToolCall, used: Map<string, number>): ToolCall {
 
 /** Some models use an id again, so the nearest turn counts. Gemini's results may have only a name. */
 function callFor(result: Message, waiting: readonly Asked[]): Asked | undefined {
-  const id = callIdOf(result);
+  const id = result.toolCallId;
+  if (!id)
+    throw new SendError("a tool message has no toolCallId", "Give it the id of the call that it answers.");
   let matches = waiting.filter(({ call }) => call.id === id);
   if (matches.length === 0) matches = waiting.filter(({ call }) => call.name === result.name);
   return matches.find(({ turn }) => turn === matches.at(-1)?.turn);
@@ -80,13 +81,11 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
       const { id: toolCallId, name } = asked.sent;
       // A spread that adds a key is several times slower.
       (rules.isLoose ? turn : asked.turn).results.push(Object.assign({}, result, { toolCallId, name }));
-    } else if (
-      rules.takesOrphans ||
-      isBookkeeping(result) ||
-      (result.native && known.has(result.toolCallId))
-    ) {
-      turn.results.push({ name: known.get(result.toolCallId), ...result });
-    } else throw unasked(result);
+      return;
+    }
+    const isApisOwn = isBookkeeping(result) || (result.native && known.has(result.toolCallId));
+    if (!rules.takesOrphans && !isApisOwn) throw unasked(result);
+    turn.results.push({ name: known.get(result.toolCallId), ...result });
   };
 
   let previous: Message | undefined;
@@ -116,9 +115,4 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
   const paired: Message[] = [];
   for (const { said, results } of turns) for (const message of said.concat(results)) paired.push(message);
   return paired;
-}
-
-/** OpenAI lets the model go on while such a call runs. */
-export function isAsync(call: ToolCall): boolean {
-  return detailsOf(call).fields?.async === true;
 }

@@ -1,9 +1,9 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
-import { asTable, requiredOf, subschemasOf, unionsOf } from "../shared/json-schema.js";
-import { canonicalJson, isTable, ownValue, type Table } from "../shared/values.js";
+import { asTable, requiredOf, schemasIn, unionsOf } from "../shared/json-schema.js";
+import { canonicalJson, ownValue, type Table } from "../shared/values.js";
 import { ownCopy } from "./draft.js";
 import { SendError } from "./send-error.js";
-import { type Dialect, flattenSchema, rewriteSchema } from "./strict-schema.js";
+import { type Dialect, describedWith, Rewriter, rewriteSchema } from "./strict-schema.js";
 
 /** An object with the properties of every branch. The union itself is told in the description. */
 function withoutUnion(schema: Table, flatten: (branch: unknown) => Table): Table {
@@ -17,24 +17,13 @@ function withoutUnion(schema: Table, flatten: (branch: unknown) => Table): Table
     return [name, distinct.length === 1 ? distinct[0] : { anyOf: distinct }];
   };
   const isCommon = (name: string): boolean => branches.every((branch) => requiredOf(branch).includes(name));
+  const merged = Object.fromEntries(lists.flatMap(Object.keys).map(property));
   return {
     ...rest,
-    properties: {
-      ...Object.fromEntries(lists.flatMap(Object.keys).map(property)),
-      ...asTable(rest.properties),
-    },
+    properties: { ...merged, ...asTable(rest.properties) },
     required: [...new Set([...requiredOf(rest), ...branches.flatMap(requiredOf).filter(isCommon)])],
-    description: [rest.description, `JSON Schema: ${JSON.stringify({ anyOf, oneOf })}`]
-      .filter(Boolean)
-      .join("\n"),
+    description: describedWith(rest.description, { anyOf, oneOf }),
   };
-}
-
-/** OpenAI refuses a list with no `items`, where other validators take any. */
-function addItems(schema: unknown): void {
-  if (!isTable(schema)) return;
-  if ([schema.type].flat().includes("array") && !("items" in schema)) Object.assign(schema, { items: {} });
-  for (const [, inner] of subschemasOf(schema)) addItems(inner);
 }
 
 /** A tool's schema in a form that the provider takes. It often comes from an MCP server, and is not the user's to change. */
@@ -46,7 +35,7 @@ export function toolParameters(
 ): JsonSchema {
   const label = `the tool "${name}"`;
   const subject = { label, wayOut: isStrict ? "take strict off the tool" : "put it in a property" };
-  const flatten = (part: unknown): Table => flattenSchema(part, written, dialect, subject);
+  const flatten = (part: unknown): Table => new Rewriter(written, dialect, subject).flattened(part);
   if (!dialect.isClosed || dialect.takesUnions)
     return isStrict ? rewriteSchema(written, dialect, subject) : written;
   const root = written.allOf ? flatten(written) : written;
@@ -59,6 +48,8 @@ export function toolParameters(
   const whole = object.properties || object.$ref ? object : { ...object, properties: {} };
   if (isStrict) return rewriteSchema(whole, dialect, subject);
   const copy = ownCopy(whole);
-  addItems(copy);
+  // OpenAI refuses a list with no `items`, where other validators take any.
+  for (const [, part] of schemasIn(copy))
+    if ([asTable(part).type].flat().includes("array")) (part as { items?: unknown }).items ??= {};
   return copy;
 }

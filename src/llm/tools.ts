@@ -19,18 +19,23 @@ export interface FunctionTool {
   readonly extras: Table;
 }
 
+/** How an API writes `tools` and `tool_choice`. */
 export interface ToolRules {
   readonly dialect: Dialect;
-  /** The provider's own fields of a function tool. */
-  readonly extras: readonly string[];
-  /** Whether an entry that is no plain function, such as a web search, has this provider's shape. */
-  isOwn(entry: Table): boolean;
-}
-
-export interface Tools {
-  readonly functions: readonly FunctionTool[];
-  /** To be sent as written. */
-  readonly own: readonly Table[];
+  readonly tools: {
+    /** The provider's own fields of a function. */
+    readonly extras?: readonly string[];
+    /** Whether an entry that is no plain function, such as a web search, has this provider's shape. */
+    isOwn?(entry: Table): boolean;
+    write(functions: FunctionTool[], own: Table[]): object;
+  };
+  readonly toolChoice: {
+    /** Default: the word itself. */
+    mode?(mode: "auto" | "none" | "required"): unknown;
+    named(name: string): unknown;
+    /** Whether a choice that only one provider has is this one's, and is sent as written. */
+    isOwn?(choice: Table): boolean;
+  };
 }
 
 const SHAPE = "A tool is { name, description?, parameters?, strict? }, where parameters is a JSON Schema.";
@@ -53,12 +58,12 @@ function isFunction(entry: Table): boolean {
   return entry.type === "function" || (entry.type == null && "name" in entry);
 }
 
-function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTool {
+function readFunction(entry: Table, place: string, { dialect, tools }: ToolRules): FunctionTool {
   const { type: _type, name, description, strict, ...rest } = entry;
   if (typeof name !== "string" || name === "") throw new SendError(`${place} has no name`, SHAPE);
   if (typeof (description ?? "") !== "string" || typeof (strict ?? false) !== "boolean")
     throw new SendError(`the tool "${name}" has a description or a strict of the wrong type`, SHAPE);
-  const [pattern, allowed] = rules.dialect.toolName ?? [];
+  const [pattern, allowed] = dialect.toolName ?? [];
   // Under another name, the application would not know the call for its own.
   if (pattern?.test(name) === false)
     throw new SendError(
@@ -66,17 +71,16 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
       `Rename it: a name is ${allowed}. If your server takes it, pass { passThrough: ["tools"] }.`,
     );
   const schemaKey = Object.keys(rest).find((key) => PARAMETERS.includes(keyId(key))) ?? "parameters";
-  const extra = ([key, value]: [string, unknown]): [string, unknown][] => {
-    const known = rules.extras.find((field) => keyId(field) === keyId(key));
-    if (known) return [[known, value]];
-    if (FOR_THE_CLIENT.includes(keyId(key))) return [];
-    throw new SendError(
-      `it has no place for "${key}" in the tool "${name}"`,
-      didYouMean(key, ["description", "parameters", "strict", ...rules.extras], SHAPE),
-    );
-  };
   const { [schemaKey]: definition, ...others } = rest;
-  const extras = Object.fromEntries(Object.entries(others).flatMap(extra));
+  const extras: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(others)) {
+    const known = tools.extras?.find((field) => keyId(field) === keyId(key));
+    if (known) extras[known] = value;
+    else if (!FOR_THE_CLIENT.includes(keyId(key))) {
+      const remedy = didYouMean(key, ["description", "parameters", "strict", ...(tools.extras ?? [])], SHAPE);
+      throw new SendError(`it has no place for "${key}" in the tool "${name}"`, remedy);
+    }
+  }
   const schema = Schema.given(definition ?? NO_PARAMETERS, `The schema of the tool "${name}"`);
   const { $schema: _draft, ...written } = schema.requireJsonSchema();
   const parameters = { type: "object", ...written };
@@ -85,21 +89,21 @@ function readFunction(entry: Table, place: string, rules: ToolRules): FunctionTo
   return {
     about: { name, ...(typeof description === "string" && { description }) },
     schema,
-    parameters: toolParameters(parameters, name, strict === true, rules.dialect),
+    parameters: toolParameters(parameters, name, strict === true, dialect),
     strict: typeof strict === "boolean" ? strict : undefined,
     extras,
   };
 }
 
-/** Reads `config.tools`. */
-export function readTools(list: unknown, rules: ToolRules): Tools {
+/** Converts `tools`, in our shape or any provider's, to one provider's. */
+export function convertTools(list: unknown, _key: string, rules: ToolRules): unknown {
   if (!Array.isArray(list)) throw new SendError(`its tools are ${kindOf(list)}, not a list`, SHAPE);
   const functions: FunctionTool[] = [];
   const own: Table[] = [];
   for (const [index, entry] of list.entries()) {
     const place = `tools[${index}]`;
     if (!isTable(entry)) throw new SendError(`${place} is ${kindOf(entry)}`, SHAPE);
-    if (!isFunction(entry) && !("function" in entry) && rules.isOwn(entry)) {
+    if (!isFunction(entry) && !("function" in entry) && rules.tools.isOwn?.(entry)) {
       own.push(entry);
       continue;
     }
@@ -112,10 +116,31 @@ export function readTools(list: unknown, rules: ToolRules): Tools {
       functions.push(tool);
     }
   }
-  return { functions, own };
+  // Providers refuse an empty list.
+  return functions.length + own.length > 0 ? rules.tools.write(functions, own) : undefined;
 }
 
-/** Providers refuse an empty list of tools. */
-export function unlessEmpty<Item>(list: Item[]): Item[] | undefined {
-  return list.length > 0 ? list : undefined;
+function namedIn({ type, ...rest }: Table): unknown {
+  const isPlain = [undefined, "function", "tool"].includes(type as string) && Object.keys(rest).length === 1;
+  if (!isPlain) return undefined;
+  return isTable(rest.function) ? rest.function.name : (rest.name ?? rest.toolName);
+}
+
+/** Converts `tool_choice` likewise. */
+export function convertToolChoice(choice: unknown, key: string, { toolChoice }: ToolRules): unknown {
+  const word = isTable(choice) && Object.keys(choice).length === 1 ? choice.type : choice;
+  const mode = word === "any" ? "required" : word;
+  if (mode === "auto" || mode === "none" || mode === "required") return toolChoice.mode?.(mode) ?? mode;
+  const name = isTable(choice) ? namedIn(choice) : undefined;
+  if (typeof name === "string") return toolChoice.named(name);
+  if (isTable(choice) && toolChoice.isOwn?.(choice)) return choice;
+  throw new SendError(
+    `the config key "${key}" is no choice of tool that this API has`,
+    'Write "auto", "none", "required" or { name: "my_tool" }.',
+  );
+}
+
+/** OpenAI's and Anthropic's own tools and choices all have a `type`. */
+export function hasType({ type }: Table): boolean {
+  return typeof type === "string";
 }

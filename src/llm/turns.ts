@@ -1,8 +1,15 @@
 // The repairs for APIs that take the opening instructions apart from the turns, and refuse blank ones.
-import type { Message } from "../shared/messages.js";
-import { lastMarkedPart, partsOf, withNameInText } from "./conversation.js";
-import { detailsOf, isInstruction, ownBlocksOf } from "./native.js";
+import { isInstruction, type Message, partsOf } from "../shared/messages.js";
+import { lastMarkedPart, type Run, runsOf, withNameInText } from "./conversation.js";
+import { detailsOf, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
+import { type PairRules, withPairedCalls } from "./tool-pairs.js";
+
+export interface TurnRules extends PairRules {
+  /** Which system messages the API takes after the first turn. */
+  readonly lateInstructions: "any" | "after user" | "none";
+  readonly takesBlanks?: boolean;
+}
 
 function saysNothing(message: Message): boolean {
   if (typeof message.content === "string") return message.content.trim() === "";
@@ -20,22 +27,20 @@ function isBlank(message: Message): boolean {
 }
 
 /** Leaves out blank messages. The cache mark of one goes to the message before it. */
-export function withoutBlanks(messages: readonly Message[]): Message[] {
+function withoutBlanks(messages: readonly Message[]): Message[] {
   const kept: Message[] = [];
   for (const message of messages) {
     if (!isBlank(message)) {
       kept.push(message);
       continue;
     }
-    const before = kept.at(-1);
     const mark = lastMarkedPart(message);
-    if (before && mark) {
-      const { cache, cacheTtl } = mark;
-      const content = partsOf(before).map((part, index, all) =>
-        index === all.length - 1 ? { ...part, cache, cacheTtl } : part,
-      );
-      kept[kept.length - 1] = { ...before, content };
-    }
+    const before = mark && kept.pop();
+    if (!before) continue;
+    const content = partsOf(before).map((part, index, all) =>
+      index === all.length - 1 ? { ...part, cache: mark.cache, cacheTtl: mark.cacheTtl } : part,
+    );
+    kept.push({ ...before, content });
   }
   const lastRole = (list: readonly Message[]): unknown => list.findLast((one) => !isInstruction(one))?.role;
   // Without it, the model would carry on its own last reply.
@@ -44,37 +49,37 @@ export function withoutBlanks(messages: readonly Message[]): Message[] {
   return kept;
 }
 
-/** Which system messages an API takes after the first turn. */
-export type LateInstructions = "any" | "after user" | "none";
+/** Where results stand in the user's turn, those of parallel calls must arrive together, and text may join them. */
+export function isSameUserTurn(earlier: Message, later: Message): boolean {
+  if (earlier.role === "tool" && later.role === "tool") return true;
+  const isInUserTurn = ({ role }: Message): boolean => role === "tool" || role === "user";
+  return detailsOf(later).joins === true && isInUserTurn(earlier) && isInUserTurn(later);
+}
 
-/** System text that may not stand where it is joins the opening, where it would be if the history were empty. */
-export function splitInstructions(
+/**
+ * The opening instructions, and the turns: runs of messages that `belong` together. System text that may not stand
+ * where it is joins the opening, where it would be if the history were empty.
+ */
+export function splitTurns(
   given: readonly Message[],
-  late: LateInstructions,
-): { instructions: Message[]; turns: Message[] } {
+  rules: TurnRules,
+  belong: (earlier: Message, later: Message) => boolean,
+): { instructions: Message[]; turns: Run<Message>[] } {
+  const messages = withPairedCalls(rules.takesBlanks ? given : withoutBlanks(given), rules);
+  if (messages.every(isInstruction))
+    throw new SendError("it has only system text, and this API needs a turn", "Add a <|user|> message.");
   const instructions: Message[] = [];
   const turns: Message[] = [];
-  let pending: Message[] = [];
-  let previous: Message | undefined;
-  const place = (next: Message | undefined): void => {
+  const runs = runsOf(messages.map(withNameInText), (a, b) => isInstruction(a) === isInstruction(b));
+  for (const [index, run] of runs.entries()) {
+    const [previous, next] = [runs[index - 1]?.at(-1), runs[index + 1]?.[0]];
     const isAfterUser = previous?.role !== "assistant" && (next?.role ?? "assistant") === "assistant";
-    const mayStay = late === "any" || (late === "after user" && isAfterUser);
-    for (const message of pending) {
-      const stays = previous ? mayStay || isDirective(message) : isDirective(message) && saysNothing(message);
-      (stays ? turns : instructions).push(message);
-    }
-    pending = [];
-  };
-  for (const message of given.map(withNameInText)) {
-    if (isInstruction(message)) pending.push(message);
-    else {
-      if (pending.length > 0) place(message);
-      turns.push(message);
-      previous = message;
-    }
+    const mayStay =
+      rules.lateInstructions === "any" || (rules.lateInstructions === "after user" && isAfterUser);
+    const stays = (message: Message): boolean =>
+      previous ? mayStay || isDirective(message) : isDirective(message) && saysNothing(message);
+    for (const message of run)
+      (isInstruction(message) && !stays(message) ? instructions : turns).push(message);
   }
-  if (!previous)
-    throw new SendError("it has only system text, and this API needs a turn", "Add a <|user|> message.");
-  place(undefined);
-  return { instructions, turns };
+  return { instructions, turns: runsOf(turns, belong) };
 }

@@ -27,6 +27,12 @@ export function subschemasOf(schema: Table): [path: string, schema: unknown][] {
   });
 }
 
+/** A schema and each one inside it, at any depth, with its dotted path. A schema comes before those that it holds. */
+export function* schemasIn(schema: unknown, path = "schema"): Generator<[path: string, schema: unknown]> {
+  yield [path, schema];
+  for (const [step, inner] of subschemasOf(asTable(schema))) yield* schemasIn(inner, `${path}.${step}`);
+}
+
 function decoded(part: string): string {
   try {
     return decodeURIComponent(part);

@@ -64,6 +64,20 @@ export interface Message {
   readonly native?: Native;
 }
 
+export function isInstruction({ role }: Pick<Message, "role">): boolean {
+  return role === "system" || role === "developer";
+}
+
+export function partsOf({ content }: Message): readonly ContentPart[] {
+  return typeof content === "string" ? [{ type: "text", text: content }] : content;
+}
+
+/** The parts, with a cache mark on the last. */
+export function withCacheMark(parts: readonly ContentPart[], cacheTtl: Part["cacheTtl"]): ContentPart[] {
+  const mark = { cache: true, ...(cacheTtl && { cacheTtl }) } as const;
+  return parts.map((part, index) => (index === parts.length - 1 ? { ...part, ...mark } : part));
+}
+
 /** The text of a message, without its media. */
 export function textOfMessage({ content }: Message): string {
   if (typeof content === "string") return content;

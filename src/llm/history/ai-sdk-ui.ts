@@ -3,31 +3,14 @@
 import { asTable } from "../../shared/json-schema.js";
 import { type Table, withoutUndefined } from "../../shared/values.js";
 import { DENIED } from "../ai-sdk-messages.js";
-import { roleOf, ShapeError, tablesAt, textAt } from "./reading.js";
+import { type SdkObject, ShapeError } from "./sdk-object.js";
 
 const FOR_THE_PAGE = /^(?:data|source)-/;
 
-function isTool(part: Table): boolean {
-  return part.type === "dynamic-tool" || textAt(part, "type").startsWith("tool-");
-}
-
-function contentPart(part: Table): Table {
+function contentPart({ data: part }: SdkObject): Table {
   const { type, text, kind, mediaType, filename, url, providerReference: reference } = part;
   const data = reference ? { type: "reference", reference } : url;
-  return withoutUndefined({
-    type,
-    text,
-    kind,
-    mediaType,
-    filename,
-    data,
-    providerOptions: part.providerMetadata,
-  });
-}
-
-function aboutCall(part: Table): Table {
-  const toolName = part.type === "dynamic-tool" ? part.toolName : textAt(part, "type").slice("tool-".length);
-  return { toolCallId: textAt(part, "toolCallId"), toolName };
+  return { type, text, kind, mediaType, filename, data, providerOptions: part.providerMetadata };
 }
 
 /** Undefined while the tool has not answered. */
@@ -42,76 +25,61 @@ function outputOf({ state, output = null, errorText, approval, providerExecuted 
   return approved === false ? withoutUndefined({ type: "execution-denied", reason }) : undefined;
 }
 
-/** What a tool part adds to the assistant's message, and to the tool message after it. */
-function toolParts(part: Table): [said: Table[], answered: Table[]] {
-  const { providerExecuted, callProviderMetadata: ofCall, resultProviderMetadata: ofResult } = part;
-  const about = aboutCall(part);
-  const providerOptions = ofCall ?? (part.state === "output-error" ? ofResult : undefined);
-  const said: Table[] = [
-    { type: "tool-call", ...about, input: part.input ?? part.rawInput, providerExecuted, providerOptions },
-  ];
-  const answered: Table[] = [];
+/** A tool part adds to what the assistant has `said`, and to what the tool message after it has `answered`. */
+function addToolPart(part: Table, toolCallId: string, said: Table[], answered: Table[]): void {
   const {
-    id: approvalId,
-    approved,
-    reason,
-    requestReason,
-    isAutomatic,
-    signature,
-    inputSchemaInput,
-  } = asTable(part.approval);
-  if (approvalId) {
-    const request = {
-      approvalId,
-      toolCallId: about.toolCallId,
-      reason: requestReason,
-      isAutomatic,
-      signature,
-      inputSchemaInput,
-    };
-    said.push({ type: "tool-approval-request", ...request });
-  }
+    type,
+    state,
+    providerExecuted,
+    callProviderMetadata: ofCall,
+    resultProviderMetadata: ofResult,
+  } = part;
+  const toolName = type === "dynamic-tool" ? part.toolName : String(type).slice("tool-".length);
+  const providerOptions = ofCall ?? (state === "output-error" ? ofResult : undefined);
+  const input = part.input ?? part.rawInput;
+  said.push({ type: "tool-call", toolCallId, toolName, input, providerExecuted, providerOptions });
+  const { id: approvalId, approved, reason, ...approval } = asTable(part.approval);
+  const { requestReason, isAutomatic, signature, inputSchemaInput } = approval;
+  const request = { approvalId, toolCallId, reason: requestReason, isAutomatic, signature, inputSchemaInput };
+  if (approvalId) said.push({ type: "tool-approval-request", ...request });
   if (approved != null)
     answered.push({ type: "tool-approval-response", approvalId, approved, reason, providerExecuted });
   const output = outputOf(part);
-  const result = { type: "tool-result", ...about, output };
-  if (output && providerExecuted && part.state !== "approval-responded")
+  const result = { type: "tool-result", toolCallId, toolName, output };
+  if (output && providerExecuted && state !== "approval-responded")
     said.push({ ...result, providerOptions: ofResult ?? ofCall });
   else if (output) answered.push({ ...result, providerOptions: ofCall });
-  return [said.map(withoutUndefined), answered.map(withoutUndefined)];
 }
 
 /** `isPast` says that the user has spoken since, so that a call which still waits for approval never ran. */
-export function modelMessagesOf(message: Table, isPast: boolean): Table[] {
-  const all = tablesAt(message, "parts");
-  if (message.role === "model" || all.some((part) => !("type" in part)))
+export function modelMessagesOf(message: SdkObject, isPast: boolean): Table[] {
+  const all = message.list("parts");
+  if (message.data.role === "model" || all.some(({ data }) => !("type" in data)))
     throw new ShapeError("it is for fromGemini()");
-  const role = roleOf(message, "system", "user", "assistant");
-  const parts = all.filter((part) => !FOR_THE_PAGE.test(textAt(part, "type")));
-  if (role === "user") return [{ role, content: parts.map(contentPart) }];
+  const role = message.roleAmong("system", "user", "assistant");
+  const parts = all.filter((part) => !FOR_THE_PAGE.test(part.text("type")));
+  if (role === "user") return [{ role, content: parts.map(contentPart).map(withoutUndefined) }];
   if (role === "system") {
-    const texts = parts.filter(({ type }) => type === "text");
-    const options = Object.assign({}, ...texts.map((part) => part.providerMetadata));
-    const content = texts.map((part) => textAt(part, "text")).join("");
+    const texts = parts.filter(({ data }) => data.type === "text");
+    const options = Object.assign({}, ...texts.map(({ data }) => data.providerMetadata));
+    const content = texts.map((part) => part.text("text")).join("");
     return [{ role, content, ...(Object.keys(options).length > 0 && { providerOptions: options }) }];
   }
-  const newStep = (): [{ role: string; content: Table[] }, { role: string; content: Table[] }] => [
-    { role, content: [] },
-    { role: "tool", content: [] },
-  ];
-  let step = newStep();
-  const messages = [...step];
+  const messages: { role: string; content: Table[] }[] = [];
+  const start = (role: string, content: Table[] = []): Table[] => {
+    messages.push({ role, content });
+    return content;
+  };
+  let [said, answered] = [start(role), start("tool")];
   for (const part of parts) {
-    if (part.type === "step-start" || part.type === "steering-message") {
-      if (part.parts) messages.push({ role: "user", content: tablesAt(part, "parts").map(contentPart) });
-      step = newStep();
-      messages.push(...step);
-    } else if (!isTool(part)) step[0].content.push(contentPart(part));
-    else if (part.state !== "input-streaming" && !(isPast && part.state === "approval-requested")) {
-      const [said, answered] = toolParts(part);
-      step[0].content.push(...said);
-      step[1].content.push(...answered);
-    }
+    const [type, { state, parts: steering }] = [part.text("type"), part.data];
+    if (type === "step-start" || type === "steering-message") {
+      if (steering) start("user", part.list("parts").map(contentPart));
+      [said, answered] = [start(role), start("tool")];
+    } else if (type !== "dynamic-tool" && !type.startsWith("tool-")) said.push(contentPart(part));
+    else if (state !== "input-streaming" && !(isPast && state === "approval-requested"))
+      addToolPart(part.data, part.text("toolCallId"), said, answered);
   }
-  return messages.filter(({ content }) => content.length > 0);
+  const filled = messages.filter(({ content }) => content.length > 0);
+  return filled.map(({ role, content }) => ({ role, content: content.map(withoutUndefined) }));
 }

@@ -1,102 +1,60 @@
 import type { Message } from "../../shared/messages.js";
-import type { Table } from "../../shared/values.js";
-import type { Details } from "../native.js";
-import {
-  argumentsOf,
-  eachMessage,
-  mediaPart,
-  messagesOf,
-  messageWith,
-  nativeOf,
-  optionalTextAt,
-  type Piece,
-  roleOf,
-  tablesAt,
-  textAt,
-  textPart,
-  withCacheMark,
-  without,
-} from "./reading.js";
+import { readEach } from "./read-each.js";
+import { type Piece, SdkObject } from "./sdk-object.js";
 
-const API = "anthropic";
-
-function mediaOf(block: Table): Piece {
-  const isImage = block.type === "image";
-  const mimeType = optionalTextAt(block, "source.media_type");
-  switch (textAt(block, "source.type")) {
-    case "base64":
-      return { part: mediaPart(API, block, "source.data", mimeType, "base64") };
-    case "text":
-      return { part: mediaPart(API, block, "source.data", "text/plain", "text") };
-    case "url":
-      return { part: mediaPart(API, block, "source.url", isImage ? undefined : "application/pdf") };
-    case "file":
-      return { part: mediaPart(API, block, "source.file_id", isImage ? "image/*" : undefined, "upload") };
-    default:
-      return { block };
-  }
+function mediaOf(block: SdkObject): Piece {
+  const isImage = block.data.type === "image";
+  const mimeType = block.optionalText("source.media_type");
+  const kind = block.text("source.type");
+  if (kind === "base64") return block.toMedia("source.data", mimeType, "base64");
+  if (kind === "text") return block.toMedia("source.data", "text/plain", "text");
+  if (kind === "url") return block.toMedia("source.url", isImage ? undefined : "application/pdf");
+  return kind === "file" ? block.toMedia("source.file_id", isImage ? "image/*" : undefined, "upload") : block;
 }
 
-function resultOf(block: Table): Message {
-  const { content, is_error: isFlagged, status } = block;
-  const details: Details = {
-    form: content === undefined ? "absent" : typeof content === "string" ? undefined : "list",
-    fields: without(block, `type tool_use_id content${isFlagged === true ? " is_error" : ""}`),
-  };
+function resultOf(block: SdkObject): Message {
+  const { content, is_error: isFlagged, status } = block.data;
+  const form = content === undefined ? "absent" : typeof content === "string" ? undefined : "list";
+  const rest = block.without(`type tool_use_id content${isFlagged === true ? " is_error" : ""}`);
   return {
-    ...messageWith(API, "tool", [{ content: content ?? "" }, "content"], pieceOf, details),
-    toolCallId: textAt(block, "tool_use_id"),
+    ...rest.toMessage("tool", content == null ? "" : block.content("content", pieceOf), { form }),
+    toolCallId: block.text("tool_use_id"),
     ...((isFlagged === true || status === "failed") && { isError: true }),
   };
 }
 
-function pieceOf(block: Table): Piece {
-  switch (textAt(block, "type")) {
-    case "text": {
-      // Blank text is never sent by itself, whatever else it carries.
-      const text = textAt(block, "text");
-      return {
-        part: text.trim()
-          ? textPart(API, without(block, "parsed_output parsed"), "text")
-          : { type: "text", text },
-      };
-    }
-    case "image":
-    case "document":
-      return mediaOf(block);
-    case "tool_use": {
-      const call = {
-        id: textAt(block, "id"),
-        name: textAt(block, "name"),
-        arguments: argumentsOf(block.input),
-      };
-      return { call: { ...call, ...nativeOf(API, { fields: without(block, "type id name input") }) } };
-    }
-    case "tool_result":
-      return { result: resultOf(block) };
-    default:
-      return { block };
+function pieceOf(block: SdkObject): Piece {
+  const type = block.text("type");
+  if (type === "image" || type === "document") return mediaOf(block);
+  if (type === "tool_result") return resultOf(block);
+  if (type === "tool_use") {
+    const call = { id: block.text("id"), name: block.text("name"), arguments: block.arguments("input") };
+    return { ...call, ...block.without("type id name input").toNative() };
   }
+  if (type !== "text") return block;
+  // Blank text is never sent by itself, whatever else it carries.
+  const text = block.text("text");
+  return text.trim() ? block.without("parsed_output parsed").toText("text") : { type, text };
 }
 
-function markedPieceOf(block: Table): Piece {
-  const piece = withCacheMark(block, "cache_control", pieceOf);
-  if (!("result" in piece) || typeof block.content !== "string" || typeof piece.result.content === "string")
-    return piece;
-  // The mark made a list of the text.
-  return { result: { ...piece.result, ...nativeOf(API, { ...piece.result.native, form: "string" }) } };
+function markedPieceOf(block: SdkObject): Piece {
+  const piece = block.readMarked("cache_control", pieceOf);
+  // A mark makes a list of a result's text.
+  const wasText = "role" in piece && typeof block.data.content === "string" && Array.isArray(piece.content);
+  return wasText ? { ...piece, ...block.toNative({ fields: piece.native?.fields, form: "string" }) } : piece;
 }
 
-function read(message: Table): Message[] {
-  const role = roleOf(message, "system", "user", "assistant");
+function read(message: SdkObject): Message[] {
+  const role = message.roleAmong("system", "user", "assistant");
+  const { content } = message.data;
   // A reply also has an id, its usage and more, which a request refuses.
-  const fields = role === "system" ? without(message, "role content") : {};
-  const { content = role === "system" ? [] : undefined } = message;
-  if (typeof content === "string") return [{ role, content, ...nativeOf(API, { fields }) }];
-  return messagesOf(API, role, tablesAt({ content }, "content").map(markedPieceOf), fields);
+  const rest = role === "system" ? message.without("role content") : new SdkObject(message.api, {});
+  if (typeof content === "string") return [rest.toMessage(role, content)];
+  const blocks = content === undefined && role === "system" ? [] : message.list("content");
+  return rest.toMessages(role, blocks.map(markedPieceOf));
 }
 
 /** Plain messages from those of Anthropic's Messages API: a request's, and whole replies. */
 export function fromAnthropic(messages: readonly object[]): Message[] {
-  return eachMessage(API, messages, read);
+  return readEach("anthropic", messages, read);
 }
