@@ -1,5 +1,5 @@
 // The repairs for APIs that take the opening instructions apart from the turns, and refuse blank ones.
-import { isInstruction, type Message, partsOf } from "../shared/messages.js";
+import { isInstruction, type Message, partsOf, withCacheMark } from "../shared/messages.js";
 import { lastMarkedPart, type Run, runsOf, withNameInText } from "./conversation.js";
 import { detailsOf, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
@@ -36,11 +36,7 @@ function withoutBlanks(messages: readonly Message[]): Message[] {
     }
     const mark = lastMarkedPart(message);
     const before = mark && kept.pop();
-    if (!before) continue;
-    const content = partsOf(before).map((part, index, all) =>
-      index === all.length - 1 ? { ...part, cache: mark.cache, cacheTtl: mark.cacheTtl } : part,
-    );
-    kept.push({ ...before, content });
+    if (before) kept.push({ ...before, content: withCacheMark(partsOf(before), mark.cacheTtl) });
   }
   const lastRole = (list: readonly Message[]): unknown => list.findLast((one) => !isInstruction(one))?.role;
   // Without it, the model would carry on its own last reply.

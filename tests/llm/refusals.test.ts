@@ -31,6 +31,15 @@ describe("blank content", () => {
     ]);
   });
 
+  test("its cache mark does not shorten the one that it joins", () => {
+    const history = [
+      user([text("Q", { cache: true, cacheTtl: "1h" })]),
+      assistant([text(" ", { cache: true })]),
+    ];
+    const [{ content }] = toAnthropic(withHistory(history)).messages;
+    expect(content[0].cache_control).toEqual({ type: "ephemeral", ttl: "1h" });
+  });
+
   test("a blank question is an error, since the model would continue its own reply", () => {
     for (const build of [toAnthropic, toGemini, toAISDK])
       expect(refusalOf(() => build(withHistory([Q, A, user(" ")])))).toContain("last user message is blank");
