@@ -1,5 +1,12 @@
-import { canonicalJson, isTable, mapValues, ownValue, type Table, tableWith } from "../shared/values.js";
-import { valueAt } from "./native.js";
+import {
+  canonicalJson,
+  isTable,
+  mapValues,
+  ownValue,
+  type Table,
+  tableWith,
+  valueAtPath,
+} from "../shared/values.js";
 import { SendError } from "./send-error.js";
 
 /**
@@ -25,18 +32,16 @@ export function ownCopy<Value>(value: Value): Value {
 export class Draft {
   /** A copy of all that was put in, so a builder may revise what it has read. */
   body: Record<string, unknown> = {};
-  readonly #sources: { readonly field: string; readonly source: string }[] = [];
+  readonly #sources: [source: string, fields: Table][] = [];
 
   /** The value at a dotted path. */
   get(path: string): unknown {
-    return valueAt(this.body, path);
+    return valueAtPath(this.body, path.split("."));
   }
 
   /** Merges in a value at a dotted path, unless it is undefined. `source` names it in errors. */
   put(path: string, value: unknown, source: string): void {
-    if (value === undefined) return;
-    this.#merge(tableWith(path.split("."), value), source);
-    this.#sources.push({ field: path, source });
+    if (value !== undefined) this.#merge(tableWith(path.split("."), value), source);
   }
 
   putMessages(fields: Table): void {
@@ -48,22 +53,19 @@ export class Draft {
   }
 
   #merge(fields: Table, source: string): void {
-    const merged = (old: unknown, added: unknown, at: string): unknown => {
+    const merged = (old: unknown, added: unknown, path: string[]): unknown => {
       if (old === undefined) return added;
-      if (isTable(old) && isTable(added)) {
-        const inner = (item: unknown, key: string): unknown =>
-          merged(ownValue(old, key), item, at === "" ? key : `${at}.${key}`);
-        return { ...old, ...mapValues(added, inner) };
-      }
+      if (isTable(old) && isTable(added))
+        return {
+          ...old,
+          ...mapValues(added, (item, key) => merged(ownValue(old, key), item, [...path, key])),
+        };
       if (canonicalJson(old) === canonicalJson(added)) return old;
-      const rival = this.#sources.findLast(
-        ({ field }) => `${at}.`.startsWith(`${field}.`) || field.startsWith(`${at}.`),
-      );
-      throw new SendError(
-        `${rival?.source} and ${source} give "${at}" different values`,
-        "Keep one of them, or name the other in the omit option.",
-      );
+      const [rival] = this.#sources.findLast(([, earlier]) => valueAtPath(earlier, path) !== undefined) ?? [];
+      const problem = `${rival} and ${source} give "${path.join(".")}" different values`;
+      throw new SendError(problem, "Keep one of them, or name the other in the omit option.");
     };
-    this.body = merged(this.body, ownCopy(fields), "") as Table;
+    this.body = merged(this.body, ownCopy(fields), []) as Table;
+    this.#sources.push([source, fields]);
   }
 }

@@ -105,6 +105,13 @@ test("a key that is passed through keeps its name, and cannot replace the messag
   expect(refusalOf(passed)).toContain('give "messages" different values');
 });
 
+test("a conflict names the key that gave the other value, and none that only shares its table", () => {
+  const limits = withConfig({ logprobs: true, max_output_tokens: 9 });
+  expect(refusalOf(() => toGemini(limits))).toContain('"max_tokens" and the config key "max_output_tokens"');
+  const typed = nodeOf("Hi", { response_mime_type: "text/plain" }).withSchema({ type: "string" }).render();
+  expect(refusalOf(() => toGemini(typed))).toContain('"response_mime_type" and the response schema');
+});
+
 test("a setting that a provider lacks is refused", () => {
   expect(refusalOf(() => toOpenAIChat(withConfig({ top_k: 3 })))).toContain('"top_k"');
   expect(refusalOf(() => toOpenAIResponses(withConfig({ stop: "x" })))).toContain('"stop"');
