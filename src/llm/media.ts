@@ -43,15 +43,22 @@ const MIME_TYPES: Table = {
   webm: "video/webm",
 };
 
-/** How the base64 of each format starts. */
-const SIGNATURES = { iVBOR: "png", "/9j/": "jpg", R0lG: "gif", UklGR: "webp", JVBER: "pdf" };
+/** How the base64 of each format starts. WebP, WAV and AVI all start with RIFF, and differ from the ninth byte. */
+const SIGNATURES = {
+  png: /^iVBOR/,
+  jpg: /^\/9j\//,
+  gif: /^R0lG/,
+  pdf: /^JVBER/,
+  webp: /^UklGR.{7}RUJQ/,
+  wav: /^UklGR.{7}QVZF/,
+};
 
 export function typeOfName(name: string): string | undefined {
   return ownValue(MIME_TYPES, /\.(\w+)$/.exec(name)?.[1]?.toLowerCase() ?? "") as string | undefined;
 }
 
 export function typeOfBase64(data: string): string {
-  const [, extension] = Object.entries(SIGNATURES).find(([start]) => data.startsWith(start)) ?? [];
+  const [extension] = Object.entries(SIGNATURES).find(([, start]) => start.test(data)) ?? [];
   return typeOfName(`.${extension}`) ?? "application/octet-stream";
 }
 

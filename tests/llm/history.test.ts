@@ -167,6 +167,16 @@ test("bytes and URL objects survive JSON", () => {
   expect(toAISDK(untrusted(history)).messages[0].content.at(-1)).toStrictEqual(tagged);
 });
 
+test.each([
+  ["WEBP", "image/webp"],
+  ["WAVE", "audio/wav"],
+  ["AVI ", "application/octet-stream"],
+])("RIFF bytes of the kind %s, with no full type, are %s", (kind, type) => {
+  const data = Buffer.from(`RIFF\xff\x10\x00\x7f${kind}fmt `, "latin1");
+  const [{ content }] = fromAISDK([{ role: "user", content: [{ type: "file", mediaType: "audio", data }] }]);
+  expect(content[0].url).toBe(`data:${type};base64,${data.toString("base64")}`);
+});
+
 test("a system message of the AI SDK keeps its mark and its options", () => {
   const providerOptions = { anthropic: { cacheControl: { type: "ephemeral" } }, openai: { a: 1 } };
   const system = { role: "system", content: "Rules.", providerOptions };
