@@ -1,9 +1,25 @@
 import type { JsonSchema } from "../runtime/schema/standard.js";
-import { asTable, requiredOf, schemasIn, unionsOf } from "../shared/json-schema.js";
+import { asTable, referencedBy, requiredOf, schemasIn, unionsOf } from "../shared/json-schema.js";
+import { remember } from "../shared/memo.js";
 import { canonicalJson, ownValue, type Table } from "../shared/values.js";
 import { ownCopy } from "./draft.js";
 import { SendError } from "./send-error.js";
 import { type Dialect, describedWith, Rewriter, rewriteSchema } from "./strict-schema.js";
+
+/** The root's branches are about to be merged, so what a `$ref` points at inside one gets a place in `$defs`. */
+function withStableReferences(written: JsonSchema): JsonSchema {
+  if (!(written.allOf ?? written.anyOf ?? written.oneOf)) return written;
+  const copy = ownCopy(written);
+  const names = new Map<unknown, string>();
+  const moved: Record<string, unknown> = {};
+  for (const part of Array.from(schemasIn(copy), ([, one]) => asTable(one))) {
+    if (!/^#\/(?:all|any|one)Of\//.test(String(part.$ref))) continue;
+    const name = remember(names, part.$ref, () => `branch_part_${names.size + 1}`);
+    moved[name] = referencedBy(part, copy);
+    Object.assign(part, { $ref: `#/$defs/${name}` });
+  }
+  return names.size === 0 ? written : { ...copy, $defs: { ...asTable(copy.$defs), ...moved } };
+}
 
 /** An object with the properties of every branch. The union itself is told in the description. */
 function withoutUnion(schema: Table, flatten: (branch: unknown) => Table): Table {
@@ -35,10 +51,11 @@ export function toolParameters(
 ): JsonSchema {
   const label = `the tool "${name}"`;
   const subject = { label, wayOut: isStrict ? "take strict off the tool" : "put it in a property" };
-  const flatten = (part: unknown): Table => new Rewriter(written, dialect, subject).flattened(part);
   if (!dialect.isClosed || dialect.takesUnions)
     return isStrict ? rewriteSchema(written, dialect, subject) : written;
-  const root = written.allOf ? flatten(written) : written;
+  const stable = withStableReferences(written);
+  const flatten = (part: unknown): Table => new Rewriter(stable, dialect, subject).flattened(part);
+  const root = stable.allOf ? flatten(stable) : stable;
   if (isStrict && unionsOf(root).length > 0)
     throw new SendError(
       `${label} is strict, and has a union as its parameters`,

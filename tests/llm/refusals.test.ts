@@ -202,6 +202,26 @@ describe("tools", () => {
     );
   });
 
+  test.each([
+    ["anyOf", false],
+    ["oneOf", false],
+    ["allOf", false],
+    ["allOf", true],
+  ])("a $ref into a branch of %s still has its target (strict: %s)", (keyword, strict) => {
+    const city = { type: "string", description: "A city." };
+    const branches = [
+      object({ from: city }),
+      object({ to: { $ref: `#/${keyword}/0/properties/from` } }, { required: ["to"] }),
+    ];
+    const tools = [{ name: "f", strict, parameters: { [keyword]: branches } }];
+    const rendered = withConfig({ tools });
+    for (const sent of [
+      toAnthropic(rendered).tools[0].input_schema,
+      toOpenAIResponses(rendered).tools[0].parameters,
+    ])
+      expect(sent.$defs[sent.properties.to.$ref.replace("#/$defs/", "")]).toEqual(city);
+  });
+
   test("a name must be one that the provider takes", () => {
     for (const build of BUILDERS) {
       const rendered = withConfig({ model: "gpt-5", tools: [{ name: "orders.find by id" }] });
