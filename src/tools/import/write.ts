@@ -3,7 +3,7 @@ import { writeMarks } from "../../resolve/marks.js";
 import { mistakeInJsonSchema } from "../../runtime/schema/mistakes.js";
 import { asTable } from "../../shared/json-schema.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS } from "../../shared/keys.js";
-import { isBlock, keyId } from "../../shared/names.js";
+import { isBlock, joinName, keyId } from "../../shared/names.js";
 import {
   canonicalJson,
   isTable,
@@ -15,7 +15,7 @@ import {
 import { isEmpty, withoutEmpty } from "./field.js";
 import type { Draft } from "./format.js";
 import { Excerpt, type Place } from "./place.js";
-import type { Source } from "./source.js";
+import { freeName, type Source } from "./source.js";
 import { layout } from "./templates/layout.js";
 import { quote } from "./templates/pieces.js";
 import { inputSchemaOf, renamed, withEmptyDefaults } from "./variables.js";
@@ -140,15 +140,19 @@ function overrides(base: Table, own: Table): Table {
 
 /** The files for a prompt and its variants. A variant with other text gets a block. */
 export function filesOf(prompt: Converted, variants: readonly Converted[]): OutputFile[] {
-  const { output } = prompt.source;
+  const { output, siblings } = prompt.source;
   const files: OutputFile[] = [];
   const tables = variants.map((variant) => {
     const table = overrides(prompt.frontMatter, variant.frontMatter);
     const text = promptFile(variant, {});
     if (text === `${prompt.body}\n`) return [variant.variantOf?.name, table];
     const { dir, base } = posix.parse(variant.source.output);
-    files.push({ path: posix.join(dir, `_${base}.md`), text, from: variant });
-    return [variant.variantOf?.name, { template: `{% include ${quote(`_${base}`)} %}`, ...table }];
+    const nameOf = (path: string): string => joinName("", ...path.split("/"));
+    const isTaken = (name: string): boolean =>
+      siblings.some((one) => nameOf(one.output) === nameOf(posix.join(dir, name)));
+    const block = freeName(`_${base}`, isTaken);
+    files.push({ path: posix.join(dir, `${block}.md`), text, from: variant });
+    return [variant.variantOf?.name, { template: `{% include ${quote(block)} %}`, ...table }];
   });
   const frontMatter = { ...prompt.frontMatter, ...withoutEmpty({ variants: Object.fromEntries(tables) }) };
   files.push({ path: `${output}.md`, text: promptFile(prompt, frontMatter), from: prompt });
