@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { asList, asTable } from "../../../shared/json-schema.js";
+import { asList, asTable, fitsType } from "../../../shared/json-schema.js";
 import { isTable, mapValues, type Table, withoutUndefined } from "../../../shared/values.js";
 import { type Field, isEmpty, splitSource } from "../field.js";
 import { readReferenced } from "../files.js";
@@ -82,11 +82,8 @@ function read(source: Source): Draft {
   };
   // Prompty hardly checks types, so a file's own values often contradict them.
   const properties = declared.map(([name, property]): [string, Table] => {
-    const { type = [] } = schemaOfProperty(property);
     const fits = (value: unknown): boolean =>
-      value === undefined ||
-      [type].flat().includes(schemaOf(value).type ?? "null") ||
-      (type === "integer" && Number.isInteger(value));
+      value === undefined || fitsType(value, schemaOfProperty(property));
     return [name, fits(sample[name]) && fits(variables[name]) ? property : { ...property, kind: "any" }];
   });
   const schema = objectOf(
