@@ -106,7 +106,7 @@ function readPrompt(source: Source): Draft {
     withHistory(source, hasRoles(pieces) ? spokenBy("user", pieces) : pieces),
     () => "assistant",
   );
-  const names = [...source.variables.values(), ...Object.keys(variables)];
+  const names = [...source.variables.keys(), ...Object.keys(variables)];
   const functions = asList(toolDefs)
     .filter(isTable)
     .map(({ name, description, inputSchema }) =>
