@@ -1,10 +1,11 @@
 import { basename, dirname, join } from "node:path";
-import { asList, asTable } from "../../../shared/json-schema.js";
+import { asList, asTable, propertyNamesOf } from "../../../shared/json-schema.js";
 import { isTable, type Table, withoutUndefined } from "../../../shared/values.js";
 import { type Field, isEmpty, splitSource } from "../field.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Source } from "../source.js";
-import { fromHandlebars, fromPartial, HISTORY_SHAPE, historyName } from "../templates/handlebars.js";
+import { fromHandlebars, fromPartial } from "../templates/handlebars.js";
+import { HISTORY_SHAPE } from "../templates/handlebars-scope.js";
 import {
   edgesOf,
   hasRoles,
@@ -20,17 +21,14 @@ import { fromPicoschema } from "./picoschema.js";
 
 const FRONT_MATTER = /^(?:(?:#[^\n]*|[ \t]*)\n)*---\s*\n([\s\S]*?)\n---\s*\n/d;
 
-const hasHistory = (pieces: readonly Piece[]): boolean => pieces.some(({ kind }) => kind === "history");
-
 /** With no {{history}}, Dotprompt puts the conversation before a last user message, or else at the end. */
-function withHistory(source: Source, pieces: readonly Piece[]): readonly Piece[] {
-  if (hasHistory(pieces)) return pieces;
+function withHistory(source: Source, pieces: readonly Piece[], inputs: readonly string[]): readonly Piece[] {
   const last = pieces.findLastIndex(({ kind }) => kind === "role");
   const isCertain =
     last >= 0 &&
     pieces.slice(0, last).reduce((sum, piece) => sum + nestingOf(piece), 0) === 0 &&
     !pieces.some((piece) => piece.kind === "output" && piece.hasRoles);
-  if (isCertain && historyName(source) === "history") {
+  if (isCertain && !inputs.includes("history")) {
     source.content.note("Earlier messages are now the variable history.", HISTORY_SHAPE);
     const at = pieces[last]?.text === marker("user").text ? last : pieces.length;
     return pieces.toSpliced(at, 0, history("history or []"));
@@ -101,19 +99,20 @@ function readPrompt(source: Source): Draft {
   // Dotprompt trims a template only below front matter.
   const template =
     body.text === source.text ? body : body.slice(body.text.search(/\S|$/), body.text.trimEnd().length);
-  const { pieces } = fromHandlebars(template, withDefaults(schema, variables));
-  const chat = resumed(
-    withHistory(source, hasRoles(pieces) ? spokenBy("user", pieces) : pieces),
-    () => "assistant",
-  );
+  const { pieces, reads } = fromHandlebars(template, withDefaults(schema, variables));
   const names = [...source.variables.keys(), ...Object.keys(variables)];
+  const turns = hasRoles(pieces) ? spokenBy("user", pieces) : pieces;
+  const chat = reads.history
+    ? turns
+    : withHistory(source, turns, [...names, ...propertyNamesOf(schema ?? {})]);
+  if (reads.history || chat !== turns) names.push(reads.history ?? "history");
   const functions = asList(toolDefs)
     .filter(isTable)
     .map(({ name, description, inputSchema }) =>
       withoutUndefined({ name, description, parameters: inputSchema }),
     );
   return {
-    body: chat,
+    body: resumed(chat, () => "assistant"),
     description,
     version,
     config: {
@@ -123,7 +122,7 @@ function readPrompt(source: Source): Draft {
       toolChoice: toolChoice ?? asTable(config).toolChoice,
     },
     variables,
-    inputSchema: allowing(inputs, schema, hasHistory(chat) ? [...names, historyName(source)] : names),
+    inputSchema: allowing(inputs, schema, names),
     responseSchema: fromPicoschema(outputs.get("schema")),
     remarks: { ...remarks, tools, ...forGenkit, input: otherInput, output: otherOutput },
     variantOf: variantOf(source),

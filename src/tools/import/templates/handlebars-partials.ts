@@ -60,6 +60,8 @@ function withArguments(node: AST.PartialStatement, scope: Scope, reads: Reads, p
     }
     if (value.code !== name) bindings.push(`${name} = ${reads.tellsNull ? exact(value) : value.code}`);
   }
+  const history = reads.history && scope.readHistory(node);
+  if (history !== reads.history) bindings.push(`${reads.history} = ${history}`);
   for (const global of reads.globals) {
     scope.reads.globals.add(global);
     scope.values.read(scope.values.root, [global.replace(/^@/, "")], scope.at(node));

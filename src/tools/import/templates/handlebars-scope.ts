@@ -1,5 +1,6 @@
+import { asTable } from "../../../shared/json-schema.js";
 import type { Excerpt, Place } from "../place.js";
-import { isIdentifier } from "../source.js";
+import { freeName, isIdentifier } from "../source.js";
 import { type AST, type Call, is, type Located, literalOf, nameOf, option } from "./handlebars-syntax.js";
 import { lost, notImported, type Piece, quote } from "./pieces.js";
 import { typeOf, type Value, type Values } from "./values.js";
@@ -15,6 +16,8 @@ export class Reads {
   readonly globals = new Set<string>();
   /** Whether null and an absent value can give different text. */
   tellsNull = false;
+  /** The variable that it takes the conversation so far from, if it does. */
+  history: string | undefined;
 }
 
 export const computed = (code: string, type?: string): Value => ({
@@ -24,6 +27,7 @@ export const computed = (code: string, type?: string): Value => ({
   isPresent: true,
 });
 
+export const HISTORY_SHAPE = 'Pass them as { role, content }, with "assistant" for "model".';
 const COUNTERS = ["index", "first", "last", "key"];
 const INLINE_HELPERS = ["json", "role", "history", "section", "media", "lookup", "log"];
 export const NULL = computed("none", "string");
@@ -92,6 +96,17 @@ export class Scope {
   member(holder: Value, keys: readonly string[], node: Located): Value {
     if (holder === this.values.root && keys[0] !== undefined) this.reads.names.add(keys[0]);
     return holder === ABSENT ? ABSENT : this.values.read(holder, keys, this.at(node));
+  }
+
+  /** The variable for the conversation so far: `history`, unless that is an input's name. */
+  readHistory(node: Located): string {
+    const { names, root } = this.values;
+    const isInput = (name: string): boolean => names.has(name) || name in asTable(root.schema.properties);
+    const name = isInput("history") ? freeName("messages", isInput) : "history";
+    const problem = `Earlier messages are now the variable ${name}, and are sent only where {% messages %} stands.`;
+    this.at(node).note(problem, HISTORY_SHAPE);
+    this.reads.history = name;
+    return name;
   }
 
   /** `@index` and its like. A partial gets those of its caller's loop as variables. */

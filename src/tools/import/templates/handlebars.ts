@@ -2,7 +2,7 @@ import { unlessBroken } from "../../../runtime/reach.js";
 import { remember } from "../../../shared/memo.js";
 import type { Table } from "../../../shared/values.js";
 import type { Excerpt } from "../place.js";
-import { freeName, type Source } from "../source.js";
+import type { Source } from "../source.js";
 import { partial, type Translation } from "./handlebars-partials.js";
 import { ABSENT, NULL, Scope } from "./handlebars-scope.js";
 import { type AST, is, literalOf, lostBreak, nameOf, option, parseHandlebars } from "./handlebars-syntax.js";
@@ -21,18 +21,6 @@ import {
   text,
 } from "./pieces.js";
 import { negated, typeOf, type Value, Values } from "./values.js";
-
-export const HISTORY_SHAPE = 'Pass them as { role, content }, with "assistant" for "model".';
-
-/** The variable that holds the conversation so far: `history`, unless that is an input's name. */
-export function historyName(source: Source): string {
-  const hasInput = (name: string): boolean =>
-    new RegExp(
-      String.raw`^\s+${name}\??[:(]|\{\{[^{}]*\w[ .(=/]${name}\b|\{\{\s*${name}\.|\{\{\s*(?!history)${name}\b`,
-      "m",
-    ).test(source.text);
-  return hasInput("history") ? freeName("messages", hasInput) : "history";
-}
 
 function role(node: AST.MustacheStatement, scope: Scope): Piece[] {
   const fixed = literalOf(node.params[0]);
@@ -53,12 +41,7 @@ function inline(node: AST.MustacheStatement, scope: Scope): Piece[] {
   const [helper, place] = [scope.helperOf(node), scope.at(node)];
   if (helper === "role" && params[0]) return role(node, scope);
   if (helper === "log") return [comment(scope.written(node))];
-  if (helper === "history") {
-    const name = historyName(place.source);
-    const problem = `Earlier messages are now the variable ${name}, and are sent only where {% messages %} stands.`;
-    place.note(problem, HISTORY_SHAPE);
-    return [history(`${name} or []`)];
-  }
+  if (helper === "history") return [history(`${scope.readHistory(node)} or []`)];
   if (helper === "section" && params[0]) {
     const remedy = "Print what belongs there, such as {{ response_schema }}.";
     place.lose("There are no sections for the framework to fill.", remedy);
