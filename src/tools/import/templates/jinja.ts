@@ -8,7 +8,7 @@ import { layout } from "./layout.js";
 import { joined, type Piece, scan, text } from "./pieces.js";
 
 const INSIDE = String.raw`(?:"(?:\\[\s\S]|[^"\\])*"|'(?:\\[\s\S]|[^'\\])*'|\{[^{}"']*\}|(?!\{[^{}"']*\})[^"'])*?`;
-const RAW = String.raw`(?:\s*\{%-|\{%\+?)\s*raw\s*(?:-%\}\s*|%\})([\s\S]*?)(?:\s*\{%-|\{%\+?)\s*endraw\s*(?:-%\}\s*|\+?%\})`;
+const RAW = String.raw`(?:\s*\{%-|\{%\+?)\s*(raw|verbatim)\s*(?:-%\}\s*|%\})([\s\S]*?)(?:\s*\{%-|\{%\+?)\s*end\1\s*(?:-%\}\s*|\+?%\})`;
 const TAG = new RegExp(String.raw`${RAW}|\{#[\s\S]*?#\}|\{%${INSIDE}%\}|\{\{${INSIDE}\}\}|\{[{%#]`, "g");
 const OPTIONS = {
   undefined: "strict",
@@ -19,7 +19,7 @@ const OPTIONS = {
 } as const;
 
 /** Jinja stays as it was written. It is cut into pieces, so that its text can be searched and escaped. */
-function pieceOf([whole, raw]: RegExpExecArray): Piece {
+function pieceOf([whole, , raw]: RegExpExecArray): Piece {
   if (raw !== undefined) return text(raw);
   if (!whole.startsWith("{{")) return { kind: "tag", text: whole };
   return { kind: "output", text: whole.replace(/^(\{\{[-+]?)[ \t]*(.*?)[ \t]*(-?\}\})$/s, "$1 $2 $3") };
