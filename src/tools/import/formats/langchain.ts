@@ -5,7 +5,7 @@ import { readReferenced } from "../files.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Excerpt } from "../place.js";
 import { freeName, type Source, variableAt } from "../source.js";
-import { history, lost, type Piece, roleMarker, tag, text } from "../templates/pieces.js";
+import { history, joined, lost, type Piece, roleMarker, tag, text } from "../templates/pieces.js";
 import { reportPrinted } from "../templates/values.js";
 import { type Node, nodeAt } from "./langchain-nodes.js";
 import { fromTemplate } from "./langchain-templates.js";
@@ -81,24 +81,36 @@ function fewShot(node: Node, scope: Scope): Piece[] {
   // LangChain puts the examples into the template, and then fills that in.
   const isFString = (args.get("template_format").value ?? "f-string") === "f-string";
   const unescaped = (written: string): string => (isFString ? written.replace(/([{}])\1/g, "$1") : written);
+  const hasPlaceholder = (written: string): boolean =>
+    isFString ? /[{}]/.test(written.replace(/\{\{|\}\}/g, "")) : /\{[{%#]/.test(written);
   const asRead = (value: unknown): unknown => {
-    const written = typeof value === "string" ? value : JSON.stringify(value);
-    if (isFString ? /[{}]/.test(written.replace(/\{\{|\}\}/g, "")) : /\{[{%#]/.test(written))
+    if (hasPlaceholder(typeof value === "string" ? value : JSON.stringify(value)))
       args
         .get("examples")
         .lose("An example holds a placeholder, which is no longer filled.", "Move it into the template.");
     return typeof value === "string" ? unescaped(value) : value;
   };
   const each = (example: Piece[]): Piece[] => {
-    const problem = "LangChain reads the braces in an example twice. Here they are read once.";
-    if (isFString && example.some((piece) => piece.kind === "text" && /[{}]/.test(piece.text)))
-      args.get("example_prompt").note(problem, "Look at the braces.");
+    const pieces = joined(example);
+    if (isFString && pieces.some((piece) => piece.kind === "text" && hasPlaceholder(piece.text)))
+      args
+        .get("example_prompt")
+        .note(
+          "LangChain reads the braces in an example twice. Here a single one stays text.",
+          "Look at the braces.",
+        );
     return [
-      ...example.map((piece) => (piece.kind === "text" ? text(unescaped(piece.text)) : piece)),
+      ...pieces.map((piece) => (piece.kind === "text" ? text(unescaped(piece.text)) : piece)),
       ...after,
     ];
   };
-  return [...prefix, ...(hasPrefix ? [separator] : []), ...examples(args, scope, each, asRead), ...suffix];
+  const isOnlyPrefix = !hasSuffix && canonicalJson(args.get("examples").value) === "[]";
+  return [
+    ...prefix,
+    ...(hasPrefix && !isOnlyPrefix ? [separator] : []),
+    ...examples(args, scope, each, asRead),
+    ...suffix,
+  ];
 }
 
 function message({ type, args }: Node, speaker: string, scope: Scope): Piece[] {
