@@ -1,3 +1,4 @@
+import { unlessBroken } from "../../../runtime/reach.js";
 import { asList, asTable } from "../../../shared/json-schema.js";
 import type { Table } from "../../../shared/values.js";
 import { dataOf, hasData } from "../field.js";
@@ -5,7 +6,7 @@ import type { Draft, ImportFormat } from "../format.js";
 import type { Excerpt, Place } from "../place.js";
 import { Source } from "../source.js";
 import { fromMustache } from "../templates/mustache.js";
-import { include, lost, type Piece, scan } from "../templates/pieces.js";
+import { edgesOf, include, lost, type Piece, scan, text } from "../templates/pieces.js";
 import { fromPlaceholders } from "../templates/placeholders.js";
 import { fromMessages, isChat } from "./messages.js";
 
@@ -44,16 +45,25 @@ function entries(source: Source): Source[] {
   });
 }
 
-function reference([written, name, key, wanted]: RegExpExecArray, place: Place): Piece {
+/** The text of another prompt, with its references as they are. Its own import reports what is wrong with it. */
+function piecesOf(other: Source): Piece[] {
+  const { content } = new Source(other.file, other.root, String(dataOf(other).get("prompt").value));
+  return unlessBroken(() => fromText(content)) ?? [];
+}
+
+function reference([written, name, key, wanted]: RegExpExecArray, place: Place): Piece[] {
   const target = place.source.siblings.find((other) => {
-    if (!other.entry && !LANGFUSE.recognizes?.(other)) return false;
-    const prompt = asTable(dataOf(other).value);
+    const isOurs = other.entry || LANGFUSE.recognizes?.(other);
+    const prompt = asTable(isOurs && unlessBroken(() => dataOf(other).value));
     const choices = key === "label" ? labelsOf(prompt) : [String(prompt.version)];
     return prompt.name === name && choices.includes(wanted);
   });
-  if (target) return include(place.source, target);
+  if (target) {
+    const [start, , end] = edgesOf(piecesOf(target));
+    return [text(start), include(place.source, target), text(end)];
+  }
   const problem = `The prompt "${name}" with the ${key} ${wanted} is not among those that are imported.`;
-  return lost(place, written, problem, "Write an {% include %} there.");
+  return [lost(place, written, problem, "Write an {% include %} there.")];
 }
 
 const fromText = (from: Excerpt): Piece[] =>

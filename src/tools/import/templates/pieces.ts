@@ -40,14 +40,14 @@ export function include(from: Source, target: Source, hasRoles = false): Piece {
 export function scan(
   from: Excerpt,
   pattern: RegExp,
-  translate: (match: RegExpExecArray, place: Place) => Piece,
+  translate: (match: RegExpExecArray, place: Place) => Piece | Piece[],
   between = (rest: Excerpt): Piece[] => [text(rest.text)],
 ): Piece[] {
   let end = 0;
   const pieces = [...from.text.matchAll(pattern)].flatMap((match) => {
     const before = from.slice(end, match.index);
     end = match.index + match[0].length;
-    return [...between(before), translate(match, from.slice(match.index))];
+    return [...between(before), translate(match, from.slice(match.index))].flat();
   });
   return [...pieces, ...between(from.slice(end))];
 }
