@@ -48,9 +48,10 @@ function firstMention(source: Source, key: string): Place {
 
 function withoutSecrets(source: Source, table: Table): Table {
   const clean = (value: unknown, key = ""): unknown => {
-    if (Array.isArray(value)) return value.map((item) => clean(item));
-    if (isTable(value)) return withoutSecrets(source, value);
-    if (typeof value !== "string" || !SECRET.test(key)) return value;
+    if (!SECRET.test(key) || ![value].flat().some((item) => typeof item === "string")) {
+      if (Array.isArray(value)) return value.map((item) => clean(item));
+      return isTable(value) ? withoutSecrets(source, value) : value;
+    }
     const remedy = "Give it to your SDK's client, or keep it in .secrets.toml.";
     firstMention(source, key).lose(`"${key}" may be a secret, so it is left out.`, remedy);
     return undefined;
