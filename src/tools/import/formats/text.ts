@@ -1,6 +1,8 @@
 import { withoutCode } from "../../../lint/text.js";
 import { PromptError } from "../../../shared/errors.js";
-import type { Table } from "../../../shared/values.js";
+import { isModelSetting } from "../../../shared/keys.js";
+import { keyId } from "../../../shared/names.js";
+import { mapValues, type Table } from "../../../shared/values.js";
 import { splitSource } from "../field.js";
 import type { Draft, ImportFormat } from "../format.js";
 import type { Excerpt } from "../place.js";
@@ -61,6 +63,8 @@ function fromCommand(from: Excerpt): Piece[] {
   return fromText(from, ALL_ARGUMENTS, ONE_ARGUMENT);
 }
 
+const isSetting = (key: string): boolean => isModelSetting(keyId(key));
+
 /** The front matter of a command or an editor's prompt file is often not valid YAML. */
 function splitLeniently(source: Source): { data: Table; above: Piece[]; body: Excerpt } {
   try {
@@ -71,7 +75,7 @@ function splitLeniently(source: Source): { data: Table; above: Piece[]; body: Ex
     const [whole = "", block = ""] = FRONT_MATTER.exec(source.text) ?? [];
     source.dataText = "";
     source.report(
-      /^(?:model|temperature|max_tokens):/m.test(block) ? "error" : "note",
+      block.match(/^[\w-]+(?=:)/gm)?.some(isSetting) ? "error" : "note",
       error.line ?? 1,
       "The front matter is not valid YAML, so it is kept as a comment.",
       "Move the settings that you need into front matter.",
@@ -83,8 +87,13 @@ function splitLeniently(source: Source): { data: Table; above: Piece[]; body: Ex
 function textFormat(name: string, translate: (from: Excerpt) => Piece[]): ImportFormat {
   const read = (source: Source): Draft => {
     const { data, above, body } = splitLeniently(source);
-    const { description, version, tags, model, temperature, max_tokens, ...remarks } = data;
-    const config = { model, temperature, max_tokens };
+    const { description, version, tags, model, temperature, ...others } = data;
+    const config = {
+      model,
+      temperature,
+      ...mapValues(others, (value, key) => (isSetting(key) ? value : undefined)),
+    };
+    const remarks = mapValues(others, (value, key) => (isSetting(key) ? undefined : value));
     return { body: [...above, ...translate(body)], description, version, tags, config, remarks };
   };
   return { name, extension: EXTENSION, read };
