@@ -17,7 +17,7 @@ import type { Draft } from "./format.js";
 import { Excerpt, type Place } from "./place.js";
 import { freeName, type Source } from "./source.js";
 import { layout } from "./templates/layout.js";
-import { quote } from "./templates/pieces.js";
+import { endsMessage, hasRoles, type Piece, quote, tagName } from "./templates/pieces.js";
 import { inputSchemaOf, renamed, withEmptyDefaults } from "./variables.js";
 import { asComment, SECRET, toYaml, withComments } from "./yaml.js";
 
@@ -102,8 +102,23 @@ function bodyOf({ output }: Source, draft: Draft): string {
   return `{# No text yet. #}${isBlock(posix.basename(output)) ? "" : "\n<|system|>"}`;
 }
 
+/** A message's text is trimmed, also where media stands before or after it. */
+function noteSpaceAtMedia(source: Source, body: readonly Piece[]): void {
+  // A NUL stands for media, and a bar for the border of a message.
+  const outline = body.map((piece) => {
+    if (piece.kind === "text") return piece.text.replace(/\S/g, "x");
+    return tagName(piece) === "media" ? "\0" : endsMessage(piece) ? "|" : piece.kind === "tag" ? "" : "x";
+  });
+  if (hasRoles(body) && /x\s+\0[\s\0]*\||\|[\s\0]*\0\s+x/.test(`|${outline.join("")}|`))
+    source.content.note(
+      "White space is dropped between a message's text and the media before or after it.",
+      "The two are still separate parts, so usually nothing needs doing.",
+    );
+}
+
 export function convert(source: Source, read: Draft): Converted {
   const draft = withEmptyDefaults(source, read);
+  noteSpaceAtMedia(source, draft.body);
   const converted = {
     source,
     variantOf: draft.variantOf,
