@@ -1,6 +1,6 @@
 import type { CompileWarning } from "../../runtime/template/contract.js";
 import { EngineError } from "../../runtime/template/engine-error.js";
-import { unicodePattern } from "../../runtime/template/pattern.js";
+import { lazyPattern } from "../../runtime/template/pattern.js";
 import { nearest } from "../../shared/suggest.js";
 
 /** A role marker, with the offsets of its whole line. */
@@ -13,7 +13,9 @@ interface Marker {
 
 const ROLES = ["system", "developer", "user", "assistant"];
 const FOREIGN_ROLES = ["tool", "function", "human", "ai", "model", "bot"];
-const MARKER = unicodePattern(() => `^<\\|(${ROLES.join("|")})(?:[ \\t]+([\\p{L}\\p{M}\\p{N}_.-]+))?\\|>$`);
+const MARKER = lazyPattern(
+  () => new RegExp(`^<\\|(${ROLES.join("|")})(?:[ \\t]+([\\p{L}\\p{M}\\p{N}_.-]+))?\\|>$`, "u"),
+);
 const MARKER_LIKE = /^<\|\s*\/?([a-z]+)(?:[\s:][^|]*)?\|>$/i;
 const HALF_MARKER = new RegExp(`^<(?:\\|(?:${ROLES.join("|")})[>|]|(?:${ROLES.join("|")})\\|>)$`);
 const MARKER_START = /<[a-z]{0,9}\|/g;

@@ -1,6 +1,6 @@
 import type { CompileOptions, CompileWarning, Syntax } from "../../runtime/template/contract.js";
 import { EngineError } from "../../runtime/template/engine-error.js";
-import { unicodePattern } from "../../runtime/template/pattern.js";
+import { lazyPattern } from "../../runtime/template/pattern.js";
 import { skipSpace, stripEnd } from "../../runtime/template/whitespace.js";
 import { markersIn } from "./markers.js";
 import { readString } from "./string-literal.js";
@@ -37,7 +37,7 @@ const WORDS: readonly (readonly [Token["type"], RegExp])[] = [
   ["symbol", /[a-z_]\w*(?![\w\x80-\uffff])/iy],
   ["operator", /[=!]==?|[<>]=?|\/\/|\*\*|[-+*/%~[\](){}=.:|,]/y],
 ];
-const ANY_NAME = unicodePattern(() => "[\\p{XID_Start}_]\\p{XID_Continue}*", "y");
+const ANY_NAME = lazyPattern(() => /[\p{XID_Start}_]\p{XID_Continue}*/uy);
 const CLOSERS = new Map(Object.entries({ "(": ")", "[": "]", "{": "}" }));
 
 function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {

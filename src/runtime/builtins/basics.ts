@@ -4,7 +4,7 @@ import { assemble } from "../chat/assemble.js";
 import { readHistory } from "../chat/history.js";
 import { judgeByVariables } from "../template/failure.js";
 import { features } from "../template/features.js";
-import { Secrets } from "../template/frame.js";
+import { SECRETS } from "../template/frame.js";
 import { visitLinkedReads } from "../template/variables.js";
 import { METHODS_OF_DICTS, METHODS_OF_LISTS } from "./collection-methods.js";
 import { GLOBAL_FUNCTIONS } from "./globals.js";
@@ -33,7 +33,7 @@ export function installLinks(): void {
 }
 
 export function installSecrets(): void {
-  features.secrets ??= new Secrets();
+  features.secrets = SECRETS;
 }
 
 export function installBasics(): void {

@@ -3,34 +3,31 @@ import { EngineValue, type Keywords } from "../template/kinds.js";
 import { isMissing, tolerateMissing } from "../template/missing.js";
 import { current, spend, spendOnReading, spendOnText } from "../template/state.js";
 
-type Implementation = (...args: never[]) => unknown;
+/** The named arguments that a last `...` passes. */
+export type Named = ReadonlyMap<string, unknown>;
+
+/** Written as a method, so that one with `...` may declare its list and its `Named`. */
+export type Implementation<Value> = { run(value: Value, ...args: unknown[]): unknown }["run"];
 
 /**
  * Built-ins by signature, such as `"length count(value)"` or `"indent(value, width?)"`. Before the bracket stand
  * its names. `?` marks an optional parameter, `~` one that may get a missing value, and a last `...` passes the
  * remaining arguments as a list, and then the remaining named ones.
  */
-export type Definitions = Readonly<Record<string, Implementation>>;
-
-interface Parameter {
-  readonly name: string;
-  readonly isOptional: boolean;
-  readonly mayBeMissing: boolean;
-}
+export type Definitions<Value = unknown> = Readonly<Record<string, Implementation<Value>>>;
 
 /** A filter, test, method or global that takes its arguments as Python would. */
 export class Builtin extends EngineValue {
-  readonly description = "a function";
-  override readonly advice = "To call it, add (). If you meant a variable of that name, pass it to render.";
-  private readonly name: string;
-  private readonly parameters: readonly Parameter[];
+  private readonly parameters: readonly { name: string; isOptional: boolean; mayBeMissing: boolean }[];
   private readonly fewest: number;
   private readonly takesRest: boolean;
-  private readonly run: (...args: unknown[]) => unknown;
 
-  constructor(name: string, signature: string, run: Implementation) {
-    super();
-    this.name = name;
+  constructor(
+    private readonly name: string,
+    signature: string,
+    private readonly run: (...args: unknown[]) => unknown,
+  ) {
+    super("a function", "To call it, add (). If you meant a variable of that name, pass it to render.");
     this.parameters = (signature.match(/~?\w+\??/g) ?? []).map((word) => ({
       name: word.replace(/[~?]/g, ""),
       isOptional: word.endsWith("?"),
@@ -38,7 +35,6 @@ export class Builtin extends EngineValue {
     }));
     this.fewest = this.parameters.filter(({ isOptional }) => !isOptional).length;
     this.takesRest = signature.endsWith("...");
-    this.run = run as (...args: unknown[]) => unknown;
   }
 
   /** Whether it only tests the value that it is applied to. */
@@ -48,10 +44,8 @@ export class Builtin extends EngineValue {
 
   /** Whether an argument may name a member to read, or another filter or test. */
   get takesNames(): boolean {
-    return (
-      /^(?:map|select|reject|attr)$/.test(this.name) ||
-      this.parameters.some(({ name }) => name === "attribute")
-    );
+    const hasAttribute = this.parameters.some(({ name }) => name === "attribute");
+    return hasAttribute || ["map", "select", "reject", "attr"].includes(this.name);
   }
 
   /** Puts the arguments in the order of the parameters. The compiler calls it too, to find a misfit early. */
@@ -76,7 +70,6 @@ export class Builtin extends EngineValue {
   }
 
   override call(args: unknown[], keywords?: Keywords): unknown {
-    const render = current();
     const arranged = this.arrange(args, keywords);
     for (let index = 0; index < arranged.length; index++) {
       const value = arranged[index];
@@ -86,7 +79,7 @@ export class Builtin extends EngineValue {
     }
     const result = this.run(...arranged);
     if (typeof result === "string" && result !== args[0]) {
-      render.checkText(result.length);
+      current().checkText(result.length);
       spendOnText(result.length);
     }
     spend(1);
@@ -101,13 +94,11 @@ export class Builtin extends EngineValue {
   }
 }
 
-export function define(definitions: Definitions): ReadonlyMap<string, Builtin> {
+export function define(definitions: Definitions = {}): Map<string, Builtin> {
   const builtins = new Map<string, Builtin>();
-  for (const [signature, run] of Object.entries(definitions)) {
-    const bracket = signature.indexOf("(");
-    for (const name of signature.slice(0, bracket).split(" ")) {
-      builtins.set(name, new Builtin(name, signature.slice(bracket + 1, -1), run));
-    }
+  for (const [key, run] of Object.entries(definitions)) {
+    const [names = "", signature = ""] = key.split(/[()]/);
+    for (const name of names.split(" ")) builtins.set(name, new Builtin(name, signature, run));
   }
   return builtins;
 }

@@ -5,11 +5,9 @@ import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { asString } from "../template/kinds.js";
 import { current } from "../template/state.js";
-import { attributeReader } from "./attributes.js";
-import type { Definitions } from "./builtin.js";
+import type { Definitions, Named } from "./builtin.js";
 import { applyFilter, FILTERS, findTest, TESTS } from "./installed.js";
-
-type Named = ReadonlyMap<string, unknown>;
+import { attributeReader } from "./keys.js";
 
 /** As in Jinja2, anything false, such as none, counts as an empty list here. */
 function itemsIfAny(value: unknown): unknown[] {
@@ -28,13 +26,15 @@ function map(value: unknown, [name, ...args]: unknown[], named: Named): unknown[
   return own(itemsIfAny(value).map(attributeReader(named.get("attribute"), named.get("default"))));
 }
 
+/** The items that pass a test, or that fail it. The first of `given` names the test. */
 function choose(
   keeps: boolean,
   value: unknown,
   attribute: unknown,
-  [name, ...args]: unknown[],
+  given: unknown[],
   named: Named,
 ): unknown[] {
+  const [name, ...args] = given;
   const read = attributeReader(attribute);
   const test = name === undefined ? undefined : findTest(asString(name));
   const passes = (tested: unknown): boolean => isTruthy(test ? test.call([tested, ...args], named) : tested);
@@ -43,16 +43,13 @@ function choose(
 
 export const BY_NAME_FILTERS: Definitions = {
   "map(value, ...)": map,
-  "select(value, ...)": (value: unknown, args: unknown[], named: Named): unknown[] =>
-    choose(true, value, null, args, named),
-  "reject(value, ...)": (value: unknown, args: unknown[], named: Named): unknown[] =>
-    choose(false, value, null, args, named),
+  "select(value, ...)": (value, args: unknown[], named: Named) => choose(true, value, null, args, named),
+  "reject(value, ...)": (value, args: unknown[], named: Named) => choose(false, value, null, args, named),
   "selectattr(value, attribute, ...)": /* @__PURE__ */ choose.bind(undefined, true),
   "rejectattr(value, attribute, ...)": /* @__PURE__ */ choose.bind(undefined, false),
 };
 
-export const BY_NAME_TESTS: Definitions = {
-  "filter(value)": (name: string): boolean =>
-    FILTERS.has(name) || Object.hasOwn(current().options.filters, asString(name)),
-  "test(value)": (name: string): boolean => TESTS.has(name),
+export const BY_NAME_TESTS: Definitions<string> = {
+  "filter(value)": (name) => FILTERS.has(name) || Object.hasOwn(current().options.filters, asString(name)),
+  "test(value)": (name) => TESTS.has(name),
 };

@@ -1,20 +1,21 @@
 import { Dict, entriesOf, keyIn, listOf, own, tuple, unpack } from "../template/collections.js";
 import { equals } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, isMapping, type Keywords } from "../template/kinds.js";
+import { asInteger, isMapping } from "../template/kinds.js";
 import { tolerateMissing } from "../template/missing.js";
 import { checkChangeable, readEntry, readMember } from "../template/sandbox.js";
 import { checkItems, spend } from "../template/state.js";
-import type { Definitions } from "./builtin.js";
-import { sorted } from "./ordering.js";
+import type { Definitions, Implementation, Named } from "./builtin.js";
+import { sorted } from "./keys.js";
 
 const WORK_PER_APPEND = 8;
 
-/** Makes a method that changes its list or dict. Like Python's, it gives none unless it has something to give. */
-function changing<Value, Rest extends unknown[]>(
-  change: (value: Value, ...rest: Rest) => unknown,
-): (value: Value, ...rest: Rest) => unknown {
-  return (value: Value, ...rest: Rest): unknown => change(checkChangeable(value), ...rest) ?? null;
+/** Like Python's, a method that changes its list or dict gives none unless it has something to give. */
+function methods<Value>(reading: Definitions, changing: Definitions<Value>): Definitions<Value> {
+  const all: Record<string, Implementation<Value>> = { ...reading };
+  for (const [signature, change] of Object.entries(changing))
+    all[signature] = (value, ...args) => change(checkChangeable(value), ...args) ?? null;
+  return all;
 }
 
 function insert(list: unknown[], index: number, item: unknown): void {
@@ -31,7 +32,7 @@ function append(list: unknown[], item: unknown): void {
   insert(list, list.length, item);
 }
 
-function indexOf(list: unknown[], item: unknown): number {
+function indexOf(list: unknown, item: unknown): number {
   const index = listOf(list).findIndex((other) => equals(other, item));
   if (index < 0) throw new EngineError("The list does not hold that item.", 'Test it with "in" first.');
   return index;
@@ -50,48 +51,45 @@ function refill(list: unknown[], items: readonly unknown[]): void {
   for (const item of items) list.push(item);
 }
 
-export const METHODS_OF_LISTS: Definitions = {
-  "index(value, item)": indexOf,
-  "count(value, item)": (list: unknown[], item: unknown): number =>
-    listOf(list).filter((other) => equals(other, item)).length,
-  "copy(value)": listOf,
-  "append(value, item)": /* @__PURE__ */ changing(append),
-  "insert(value, index, item)": /* @__PURE__ */ changing(
-    (list: unknown[], index: unknown, item: unknown): void => insert(list, asInteger(index), item),
-  ),
-  "extend(value, items)": /* @__PURE__ */ changing((list: unknown[], items: unknown): void => {
-    for (const item of listOf(items)) insert(list, list.length, item);
-  }),
-  "pop(value, index?)": /* @__PURE__ */ changing((list: unknown[], index: unknown = -1): unknown =>
-    takeAt(list, asInteger(index)),
-  ),
-  "remove(value, item)": /* @__PURE__ */ changing((list: unknown[], item: unknown): void => {
-    takeAt(list, indexOf(list, item));
-  }),
-  "clear(value)": /* @__PURE__ */ changing((list: unknown[]): void => refill(list, [])),
-  "reverse(value)": /* @__PURE__ */ changing((list: unknown[]): void => refill(list, listOf(list).reverse())),
-  "sort(value, reverse?)": /* @__PURE__ */ changing((list: unknown[], reverse: unknown): void =>
-    refill(
-      list,
-      sorted(list, (item) => item, reverse),
-    ),
-  ),
-};
+export const METHODS_OF_LISTS: Definitions = /* @__PURE__ */ methods<unknown[]>(
+  {
+    "index(value, item)": indexOf,
+    "count(value, item)": (list, item) => listOf(list).filter((other) => equals(other, item)).length,
+    "copy(value)": listOf,
+  },
+  {
+    "append(value, item)": append,
+    "insert(value, index, item)": (list, index, item) => insert(list, asInteger(index), item),
+    "extend(value, items)": (list, items) => {
+      for (const item of listOf(items)) insert(list, list.length, item);
+    },
+    "pop(value, index?)": (list, index = -1) => takeAt(list, asInteger(index)),
+    "remove(value, item)": (list, item) => void takeAt(list, indexOf(list, item)),
+    "clear(value)": (list) => refill(list, []),
+    "reverse(value)": (list) => refill(list, listOf(list).reverse()),
+    "sort(value, reverse?)": (list, reverse) =>
+      refill(
+        list,
+        sorted(list, (item) => item, reverse),
+      ),
+  },
+);
+
+/** The entries of a dict, or the pairs in a list. */
+export function pairsIn(source: unknown): (readonly unknown[])[] {
+  return isMapping(source) ? entriesOf(source) : listOf(source).map((pair) => unpack(pair, 2));
+}
 
 /** Python's `dict(...)`: from another dict or from pairs, and from named arguments. */
-export function dictOf(sources: readonly unknown[], named?: Keywords): Dict {
+export function dictOf(sources: readonly unknown[], named: Named): Dict {
   if (sources.length > 1)
     throw new EngineError("Expected one dict or list of pairs, but got several.", "Give one.");
   const dict = new Dict();
-  for (const source of sources) {
-    const pairs = isMapping(source) ? entriesOf(source) : listOf(source).map((pair) => unpack(pair, 2));
-    for (const [key, value] of pairs) dict.set(key, value);
-  }
-  for (const [key, value] of named ?? []) dict.set(key, value);
+  for (const [key, value] of [...sources.flatMap(pairsIn), ...named]) dict.set(key, value);
   return dict;
 }
 
-export function pairsOf(dict: unknown): unknown[][] {
+export function itemTuples(dict: unknown): unknown[][] {
   return own(tolerateMissing(dict) ? [] : entriesOf(dict).map(tuple));
 }
 
@@ -109,23 +107,25 @@ function takeEntry(dict: Dict, given: unknown, fallback?: unknown): unknown {
   return entry;
 }
 
-export const METHODS_OF_DICTS: Definitions = {
-  "items(value)": pairsOf,
-  "keys(value)": (dict: unknown): unknown[] => own(entriesOf(dict).map(([key]) => key)),
-  "values(value)": (dict: unknown): unknown[] => own(entriesOf(dict).map(([, value]) => value)),
-  "get(value, key, ~default?)": entryOr,
-  "copy(value)": (dict: unknown): Dict => new Dict(entriesOf(dict)),
-  "update(value, ...)": /* @__PURE__ */ changing((dict: Dict, sources: unknown[], named: Keywords): void => {
-    for (const [key, value] of dictOf(sources, named)) dict.set(key, value);
-  }),
-  "setdefault(value, key, default?)": /* @__PURE__ */ changing(
-    (dict: Dict, key: unknown, fallback: unknown): unknown =>
+export const METHODS_OF_DICTS: Definitions = /* @__PURE__ */ methods<Dict>(
+  {
+    "items(value)": itemTuples,
+    "keys(value)": (dict) => own(entriesOf(dict).map(([key]) => key)),
+    "values(value)": (dict) => own(entriesOf(dict).map(([, value]) => value)),
+    "get(value, key, ~default?)": entryOr,
+    "copy(value)": (dict) => new Dict(entriesOf(dict)),
+  },
+  {
+    "update(value, ...)": (dict, sources: unknown[], named: Named) => {
+      for (const [key, value] of dictOf(sources, named)) dict.set(key, value);
+    },
+    "setdefault(value, key, default?)": (dict, key, fallback) =>
       readEntry(dict.set(key, entryOr(dict, key, fallback)), key),
-  ),
-  "pop(value, key, default?)": /* @__PURE__ */ changing(takeEntry),
-  "popitem(value)": /* @__PURE__ */ changing((dict: Dict): unknown => {
-    const key = listOf(dict).at(-1);
-    return tuple([key, takeEntry(dict, key)]);
-  }),
-  "clear(value)": /* @__PURE__ */ changing((dict: Dict): void => dict.clear()),
-};
+    "pop(value, key, default?)": takeEntry,
+    "popitem(value)": (dict) => {
+      const key = listOf(dict).at(-1);
+      return tuple([key, takeEntry(dict, key)]);
+    },
+    "clear(value)": (dict) => dict.clear(),
+  },
+);

@@ -20,7 +20,7 @@ export interface Spec {
   readonly fewestDigits?: number;
 }
 
-const RADIXES = /* @__PURE__ */ new Map(/* @__PURE__ */ Object.entries({ b: 2, o: 8, d: 10, x: 16 }));
+const RADIXES: Readonly<Record<string, number>> = { b: 2, o: 8, d: 10, x: 16 };
 
 export function badFormat(problem: string): EngineError {
   return new EngineError(`The format ${problem}.`, "Formats are Python's: check it against its arguments.");
@@ -64,7 +64,7 @@ function formatNumber(value: unknown, spec: Spec): string {
   const isPlainWhole =
     ["", "n"].includes(spec.type) && spec.precision === undefined && Number.isInteger(number);
   const type = isPlainWhole ? "d" : spec.type.toLowerCase();
-  const radix = RADIXES.get(type);
+  const radix = RADIXES[type];
   const isNegative = number < 0 || (radix === undefined && Object.is(number, -0));
   const sign = isNegative ? "-" : spec.sign.replace("-", "");
   const prefix = sign + (radix !== undefined && radix !== 10 && spec.isAlternate ? `0${type}` : "");

@@ -13,13 +13,12 @@ const FIELD = /^([^.[!:]*)((?:\.[^.[!:]+|\[[^\]]+\])*)(?:!([rsa]))?(?::(.*))?$/s
 
 /** Replaces each match, and stops as soon as the result is too long. */
 function expand(format: string, pattern: RegExp, write: (match: RegExpExecArray) => string): string {
-  const render = current();
   let result = "";
   let end = 0;
   for (const match of format.matchAll(pattern)) {
     result += format.slice(end, match.index) + write(match);
     end = match.index + match[0].length;
-    render.checkText(result.length);
+    current().checkText(result.length);
     spend(4);
   }
   return result + format.slice(end);
@@ -113,10 +112,8 @@ export function formatBraces(format: string, args: readonly unknown[], named: un
     if (name === undefined) throw badFormat("has a brace that starts no field; write {{ or }} for a brace");
     let value = argument(name);
     for (const [, attribute, item = ""] of path.matchAll(/\.([^.[]+)|\[([^\]]+)\]/g)) {
-      value = found(
-        readMember(value, attribute ?? (/^\d+$/.test(item) ? Number(item) : item)),
-        attribute ?? item,
-      );
+      const key = attribute ?? (/^\d+$/.test(item) ? Number(item) : item);
+      value = found(readMember(value, key), attribute ?? item);
     }
     if (conversion !== undefined) value = convert(value, conversion);
     const filled = expand(spec, BRACES, write);

@@ -1,22 +1,13 @@
 import type { Dict } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, BoundMethod, EngineValue, type Keywords, mismatch } from "../template/kinds.js";
+import { asInteger, boundMethod, EngineValue, mismatch } from "../template/kinds.js";
 import { spendOnItems } from "../template/state.js";
-import type { Definitions } from "./builtin.js";
+import type { Definitions, Named } from "./builtin.js";
 import { dictOf } from "./collection-methods.js";
 
 class Namespace extends EngineValue {
-  readonly description = "a namespace";
-  override readonly advice = "Use one of its attributes.";
-  readonly attributes: Dict;
-
-  constructor(attributes: Dict) {
-    super();
-    this.attributes = attributes;
-  }
-
-  override member(name: string): unknown {
-    return this.attributes.get(name);
+  constructor(readonly attributes: Dict) {
+    super("a namespace", "Use one of its attributes.", (name) => attributes.get(name));
   }
 }
 
@@ -28,32 +19,23 @@ export function setAttribute(target: unknown, name: string, value: unknown): voi
   target.attributes.set(name, value);
 }
 
-class Cycler extends EngineValue {
-  readonly description = "a cycler";
-  override readonly advice = "Use its current or next().";
-  private readonly items: readonly unknown[];
-  private position = 0;
-
-  constructor(items: readonly unknown[]) {
-    super();
-    if (items.length === 0) throw new EngineError("A cycler has no items.", "Give it at least one.");
-    this.items = items;
-  }
-
-  override member(name: string): unknown {
-    if (name === "current") return this.items[this.position % this.items.length];
-    if (name === "next") return new BoundMethod(() => this.items[this.position++ % this.items.length]);
-    if (name !== "reset") return undefined;
-    return new BoundMethod(() => {
-      this.position = 0;
-      return null;
-    });
-  }
+function cycler(items: unknown[]): EngineValue {
+  if (items.length === 0) throw new EngineError("A cycler has no items.", "Give it at least one.");
+  let position = 0;
+  const reset = (): null => {
+    position = 0;
+    return null;
+  };
+  return new EngineValue("a cycler", "Use its current or next().", (name) => {
+    if (name === "next") return boundMethod(() => items[position++ % items.length]);
+    if (name === "reset") return boundMethod(reset);
+    return name === "current" ? items[position % items.length] : undefined;
+  });
 }
 
-function joiner(separator: unknown = ", "): BoundMethod {
+function joiner(separator: unknown = ", "): EngineValue {
   let calls = 0;
-  return new BoundMethod(() => (calls++ === 0 ? "" : separator));
+  return boundMethod(() => (calls++ === 0 ? "" : separator));
 }
 
 function range(first: unknown, second: unknown, third: unknown = 1): number[] {
@@ -70,7 +52,7 @@ function range(first: unknown, second: unknown, third: unknown = 1): number[] {
 export const GLOBAL_FUNCTIONS: Definitions = {
   "range(start, stop?, step?)": range,
   "dict(...)": dictOf,
-  "namespace(...)": (sources: unknown[], named: Keywords): Namespace => new Namespace(dictOf(sources, named)),
-  "cycler(...)": (items: unknown[]): Cycler => new Cycler(items),
+  "namespace(...)": (sources: unknown[], named: Named) => new Namespace(dictOf(sources, named)),
+  "cycler(...)": cycler,
   "joiner(sep?)": joiner,
 };

@@ -51,7 +51,7 @@ export function modulo(left: unknown, right: unknown): unknown {
 
 /** An item of the caller's list as the value of a local, where `undefined` would mean "not set yet". */
 export function held(item: unknown, name: string): unknown {
-  return item === undefined ? new Missing("value", name, () => "The list holds undefined there.") : item;
+  return item === undefined ? new Missing("value", name, "The list holds undefined there.") : item;
 }
 
 /** Adds the entries of `**dict` to the named arguments. */

@@ -1,17 +1,18 @@
-import { entriesOf, isIterable, listOf, unpack } from "../template/collections.js";
+import { entriesOf, isIterable } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { isMapping } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
-import { patternOf } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { joinTexts, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
+import { pairsIn } from "./collection-methods.js";
 import { escapeHtml, unescapeHtml } from "./entities.js";
 import { splitAt } from "./strings.js";
 import { urlize } from "./urlize.js";
 
-const SPACE_RUN = /* @__PURE__ */ patternOf(() => `[${SPACES}]+`);
+const SPACE_RUN = /* @__PURE__ */ lazyPattern(() => new RegExp(`[${SPACES}]+`));
 const SPANS = [
   ["<!--", "-->"],
   ["<", ">"],
@@ -33,11 +34,8 @@ function stripTags(value: unknown): string {
   let text = toText(value);
   // As nested calls, webpack's minifier inlines these into invalid code.
   for (const [opener, closer] of SPANS) text = removeSpans(text, opener, closer);
-  return unescapeHtml(
-    splitAt(text, SPACE_RUN)
-      .filter((word) => word !== "")
-      .join(" "),
-  );
+  const words = splitAt(text, SPACE_RUN()).filter((word) => word !== "");
+  return unescapeHtml(words.join(" "));
 }
 
 function quote(value: unknown): string {
@@ -48,11 +46,8 @@ function quote(value: unknown): string {
 function urlEncode(value: unknown): string {
   const hasPairs = isMapping(value) || (typeof value === "object" && value !== null && isIterable(value));
   if (!hasPairs) return quote(value).replaceAll("%2F", "/");
-  const pairs = isMapping(value) ? entriesOf(value) : listOf(value).map((pair) => unpack(pair, 2));
-  return joinTexts(
-    pairs.map((pair) => pair.map(quote).join("=").replaceAll("%20", "+")),
-    "&",
-  );
+  const fields = pairsIn(value).map((pair) => pair.map(quote).join("=").replaceAll("%20", "+"));
+  return joinTexts(fields, "&");
 }
 
 function xmlAttributes(value: unknown, startsWithSpace: unknown = true): string {

@@ -27,13 +27,12 @@ export type Group = { readonly [Kind in keyof typeof TABLES]?: Definitions };
 const groups = new Set<Group>();
 
 /** A name always means the same built-in, so one table can serve every manager in a process. */
-export function install(wanted: readonly Group[]): typeof TABLES {
+export function install(wanted: readonly Group[]): void {
   for (const group of wanted.filter((one) => !groups.has(one))) {
     groups.add(group);
     for (const [kind, table] of Object.entries(TABLES))
-      for (const [name, builtin] of define(group[kind as keyof Group] ?? {})) table.set(name, builtin);
+      for (const [name, builtin] of define(group[kind as keyof Group])) table.set(name, builtin);
   }
-  return TABLES;
 }
 
 export function findFilter(name: string, own: Readonly<Record<string, Filter>>): Filter | Builtin {
@@ -47,10 +46,8 @@ export function findFilter(name: string, own: Readonly<Record<string, Filter>>):
 export function findTest(name: string): Builtin {
   const test = TESTS.get(name);
   if (test) return test;
-  throw new EngineError(
-    `There is no test "${name}".`,
-    didYouMean(name, TESTS.keys(), "See the template reference."),
-  );
+  const remedy = didYouMean(name, TESTS.keys(), "See the template reference.");
+  throw new EngineError(`There is no test "${name}".`, remedy);
 }
 
 export function applyFilter(name: string, args: unknown[], keywords?: Keywords): unknown {

@@ -16,10 +16,9 @@ import { member } from "../template/members.js";
 import { Missing, tolerateMissing } from "../template/missing.js";
 import { checkItems, spend } from "../template/state.js";
 import { joinTexts, toText } from "../template/text.js";
-import { attributeReader } from "./attributes.js";
 import type { Definitions } from "./builtin.js";
-import { pairsOf } from "./collection-methods.js";
-import { caseFolder, type Key, sorted } from "./ordering.js";
+import { itemTuples } from "./collection-methods.js";
+import { attributeReader, type KeyReader, keyReader, sorted } from "./keys.js";
 
 /** One result of `groupby`: a pair whose halves also have names. */
 class Group extends Tuple {
@@ -33,11 +32,7 @@ class Group extends Tuple {
 }
 
 function noItem(which: string): Missing {
-  return new Missing(
-    "value",
-    `the ${which} item`,
-    () => "The list is empty. Test it first, or add a default.",
-  );
+  return new Missing("value", `the ${which} item`, "The list is empty. Test it first, or add a default.");
 }
 
 function pick(value: unknown, which: string, index: (length: number) => number): unknown {
@@ -56,11 +51,6 @@ function first(value: unknown): unknown {
   return item;
 }
 
-function keyReader(isCaseSensitive: unknown, attribute: unknown, fallback?: unknown): Key {
-  const [fold, read] = [caseFolder(isCaseSensitive), attributeReader(attribute, fallback)];
-  return (item: unknown): unknown => fold(read(item));
-}
-
 function sort(value: unknown, reverse: unknown, isCaseSensitive: unknown, attribute: unknown): unknown[] {
   const attributes = typeof attribute === "string" ? attribute.split(",") : [attribute];
   const readers = attributes.map((one) => keyReader(isCaseSensitive, one));
@@ -71,11 +61,11 @@ function dictSort(
   value: unknown,
   isCaseSensitive: unknown,
   by: unknown = "key",
-  reverse: unknown = false,
+  reverse?: unknown,
 ): unknown[] {
   if (by !== "key" && by !== "value")
     throw new EngineError("dictsort cannot sort by that.", 'Use "key" or "value".');
-  return sorted(pairsOf(value), keyReader(isCaseSensitive, by === "key" ? 0 : 1), reverse);
+  return sorted(itemTuples(value), keyReader(isCaseSensitive, by === "key" ? 0 : 1), reverse);
 }
 
 function unique(value: unknown, isCaseSensitive: unknown, attribute: unknown): unknown[] {
@@ -93,25 +83,18 @@ function unique(value: unknown, isCaseSensitive: unknown, attribute: unknown): u
   return own(listOf(value).filter((item) => isNew(keyOf(item))));
 }
 
-function extreme(
-  which: string,
-  direction: number,
-): (value: unknown, isCaseSensitive: unknown, attribute: unknown) => unknown {
-  return (value: unknown, isCaseSensitive: unknown, attribute: unknown): unknown => {
-    const keyOf = keyReader(isCaseSensitive, attribute);
-    const items = listOf(value);
-    if (items.length === 0) return noItem(which);
-    return items.reduce((best, item) => (direction * compare(keyOf(item), keyOf(best)) > 0 ? item : best));
-  };
+function extreme(value: unknown, keyOf: KeyReader, which: "smallest" | "largest"): unknown {
+  const direction = which === "largest" ? 1 : -1;
+  const items = listOf(value);
+  if (items.length === 0) return noItem(which);
+  return items.reduce((best, item) => (direction * compare(keyOf(item), keyOf(best)) > 0 ? item : best));
 }
 
 function groupBy(value: unknown, attribute: unknown, fallback: unknown, isCaseSensitive: unknown): unknown[] {
-  const [keyOf, nameOf] = [
-    keyReader(isCaseSensitive, attribute, fallback),
-    attributeReader(attribute, fallback),
-  ];
+  const keyOf = keyReader(isCaseSensitive, attribute, fallback);
+  const nameOf = attributeReader(attribute, fallback);
   const groups: Group[] = [];
-  for (const item of sorted(listOf(value), keyOf, false)) {
+  for (const item of sorted(listOf(value), keyOf)) {
     const open = groups.at(-1);
     if (open && equals(keyOf(open.list[0]), keyOf(item))) open.list.push(item);
     else groups.push(Object.assign(new Group(), [nameOf(item), own([item])]));
@@ -152,27 +135,24 @@ function columns(value: unknown, slices: unknown, fill: unknown = null): unknown
 export const LIST_FILTERS: Definitions = {
   "length count(value)": lengthOf,
   "list(value)": listOf,
-  "items(value)": pairsOf,
+  "items(value)": itemTuples,
   "first(value)": first,
-  "last(value)": (value: unknown): unknown => pick(value, "last", (length) => length - 1),
-  "random(value)": (value: unknown): unknown =>
-    pick(value, "random", (length) => Math.floor(Math.random() * length)),
-  "reverse(value)": (value: unknown): unknown =>
+  "last(value)": (value) => pick(value, "last", (length) => length - 1),
+  "random(value)": (value) => pick(value, "random", (length) => Math.floor(Math.random() * length)),
+  "reverse(value)": (value) =>
     typeof value === "string" ? slice(value, null, null, -1) : listOf(value).reverse(),
-  "join(value, d?, attribute?)": (
-    value: unknown,
-    separator: unknown = "",
-    attribute: unknown = null,
-  ): string => joinTexts(listOf(value).map(attributeReader(attribute)).map(toText), toText(separator)),
-  "sum(value, attribute?, start?)": (value: unknown, attribute: unknown, start: unknown = 0): unknown =>
+  "join(value, d?, attribute?)": (value, separator = "", attribute = null) =>
+    joinTexts(listOf(value).map(attributeReader(attribute)).map(toText), toText(separator)),
+  "sum(value, attribute?, start?)": (value, attribute, start = 0) =>
     listOf(value).map(attributeReader(attribute)).reduce(add, start),
-  "attr(value, name)": (value: unknown, name: unknown): unknown =>
-    member(isMapping(value) ? null : value, asString(name), "attr(name)"),
+  "attr(value, name)": (value, name) => member(isMapping(value) ? null : value, asString(name), "attr(name)"),
   "sort(value, reverse?, case_sensitive?, attribute?)": sort,
   "dictsort(value, case_sensitive?, by?, reverse?)": dictSort,
   "unique(value, case_sensitive?, attribute?)": unique,
-  "min(value, case_sensitive?, attribute?)": /* @__PURE__ */ extreme("smallest", -1),
-  "max(value, case_sensitive?, attribute?)": /* @__PURE__ */ extreme("largest", 1),
+  "min(value, case_sensitive?, attribute?)": (value, isCaseSensitive, attribute) =>
+    extreme(value, keyReader(isCaseSensitive, attribute), "smallest"),
+  "max(value, case_sensitive?, attribute?)": (value, isCaseSensitive, attribute) =>
+    extreme(value, keyReader(isCaseSensitive, attribute), "largest"),
   "groupby(value, attribute, default?, case_sensitive?)": groupBy,
   "batch(value, linecount, fill_with?)": batch,
   "slice(value, slices, fill_with?)": columns,

@@ -3,7 +3,7 @@ import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, asNumber, isNumeric, kindOf, mismatch } from "../template/kinds.js";
 import { refuseMissing } from "../template/missing.js";
-import { unicodePattern } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { spend } from "../template/state.js";
 import { ownText } from "../template/text.js";
 import type { Definitions } from "./builtin.js";
@@ -11,11 +11,9 @@ import { fixed, scaled } from "./decimals.js";
 import { strip } from "./strings.js";
 
 const FLOAT = /^[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)$/;
-const RADIX_PREFIXES = /* @__PURE__ */ new Map(
-  /* @__PURE__ */ Object.entries({ "0b": 2, "0o": 8, "0x": 16 }),
-);
-const DIGIT = /* @__PURE__ */ unicodePattern(() => "\\p{Nd}");
-const OTHER_DIGIT = /* @__PURE__ */ unicodePattern(() => "(?!\\d)\\p{Nd}", "g");
+const RADIX_PREFIXES: Readonly<Record<string, number>> = { "0b": 2, "0o": 8, "0x": 16 };
+const DIGIT = /* @__PURE__ */ lazyPattern(() => /\p{Nd}/u);
+const OTHER_DIGIT = /* @__PURE__ */ lazyPattern(() => /(?!\d)\p{Nd}/gu);
 const MOST_DIGITS = 4300;
 
 /** Unicode keeps each script's digits in a row, from zero to nine. */
@@ -28,7 +26,7 @@ function asciiDigit(digit: string): string {
 
 function numeral(text: string): string {
   spend(text.length / 4);
-  return strip(text, null, "both").toLowerCase().replace(OTHER_DIGIT(), asciiDigit);
+  return strip(text).toLowerCase().replace(OTHER_DIGIT(), asciiDigit);
 }
 
 /** An object that prints as text, such as a database's decimal, converts as that text. */
@@ -48,7 +46,7 @@ function toFloat(given: unknown): number | undefined {
 function parseWhole(given: string, base: number): Numeric | undefined {
   const text = numeral(given).replace(/(?<=[\da-z])_(?=[\da-z])/g, "");
   const unsigned = text.replace(/^[-+]/, "");
-  const announced = RADIX_PREFIXES.get(unsigned.slice(0, 2));
+  const announced = RADIX_PREFIXES[unsigned.slice(0, 2)];
   const radix = base || (announced ?? 10);
   const digits = announced === radix ? unsigned.slice(2) : unsigned;
   if (digits === "" || digits.length > MOST_DIGITS) return undefined;
@@ -60,12 +58,8 @@ function parseWhole(given: string, base: number): Numeric | undefined {
 
 function toWhole(given: unknown, fallback: unknown = 0, base: unknown = 10): unknown {
   const value = convertible(given);
-  const exact =
-    typeof value === "string"
-      ? parseWhole(value, asInteger(base))
-      : typeof value === "bigint"
-        ? value
-        : undefined;
+  if (typeof value === "bigint") return value;
+  const exact = typeof value === "string" ? parseWhole(value, asInteger(base)) : undefined;
   if (exact !== undefined) return exact;
   const float = toFloat(value);
   return float !== undefined && Number.isFinite(float) ? narrow(BigInt(Math.trunc(float))) : fallback;
@@ -98,9 +92,9 @@ function fileSize(value: unknown, binary: unknown = false): string {
 }
 
 export const NUMBER_FILTERS: Definitions = {
-  "abs(value)": (value: unknown): Numeric => (asNumber(value) < 0 ? negate(value) : positive(value)),
+  "abs(value)": (value) => (asNumber(value) < 0 ? negate(value) : positive(value)),
   "int(value, default?, base?)": toWhole,
-  "float(value, default?)": (value: unknown, fallback: unknown = 0): unknown => toFloat(value) ?? fallback,
+  "float(value, default?)": (value, fallback = 0) => toFloat(value) ?? fallback,
   "round(value, precision?, method?)": round,
   "filesizeformat(value, binary?)": fileSize,
 };

@@ -3,16 +3,14 @@
 import { entriesOf, lengthOf, listOf, Tuple } from "../template/collections.js";
 import { isMapping, kindOf } from "../template/kinds.js";
 import { refuseMissing } from "../template/missing.js";
-import { unicodePattern } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { checkNesting, spend } from "../template/state.js";
 import { joinTexts, repeatText, toText } from "../template/text.js";
-import { sorted } from "./ordering.js";
+import { sorted } from "./keys.js";
 import { splitAt, splitLines } from "./strings.js";
 
-const ESCAPES = /* @__PURE__ */ new Map(
-  /* @__PURE__ */ Object.entries({ "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" }),
-);
-const UNPRINTABLE = /* @__PURE__ */ unicodePattern(() => "(?! )[\\\\\\p{C}\\p{Z}]", "g");
+const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+const UNPRINTABLE = /* @__PURE__ */ lazyPattern(() => /(?! )[\\\p{C}\p{Z}]/gu);
 const PAGE_WIDTH = 80;
 
 /** A list or dict: its brackets, and each item with what stands before it. */
@@ -31,15 +29,13 @@ function escapeCharacter(character: string): string {
 function quoted(text: string): string {
   const quote = text.includes("'") && !text.includes('"') ? '"' : "'";
   spend(1 + text.length / 4);
-  const escaped = text.replace(UNPRINTABLE(), (found) => ESCAPES.get(found) ?? escapeCharacter(found));
+  const escaped = text.replace(UNPRINTABLE(), (found) => ESCAPES[found] ?? escapeCharacter(found));
   return quote + escaped.replaceAll(quote, `\\${quote}`) + quote;
 }
 
 function containerOf(value: unknown, sortsKeys: boolean): Container | undefined {
   if (isMapping(value)) {
-    const entries = sortsKeys
-      ? sorted(entriesOf(value), ([key]) => [typeof key, key], false)
-      : entriesOf(value);
+    const entries = sortsKeys ? sorted(entriesOf(value), ([key]) => [typeof key, key]) : entriesOf(value);
     return { open: "{", close: "}", items: entries.map(([key, item]) => [`${repr(key)}: `, item]) };
   }
   if (!Array.isArray(value)) return undefined;
@@ -97,14 +93,9 @@ export function prettyPrint(value: unknown, column = 0, reserved = 0): string {
   const container = containerOf(value, true);
   if (!container) return flat;
   const { open, close, items } = container;
-  const lines = items.map(
-    ([prefix, item], index) =>
-      prefix +
-      prettyPrint(
-        item,
-        column + 1 + lengthOf(prefix),
-        index === items.length - 1 ? reserved + close.length : 1,
-      ),
-  );
+  const lines = items.map(([prefix, item], index) => {
+    const after = index === items.length - 1 ? reserved + close.length : 1;
+    return prefix + prettyPrint(item, column + 1 + lengthOf(prefix), after);
+  });
   return open + joinTexts(lines, `,\n${repeatText(" ", column + 1)}`) + close;
 }

@@ -1,12 +1,12 @@
 import { charactersOf, cut, lengthOf, listOf, own, slice, tuple } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, asString, isMapping, type Keywords, mismatch } from "../template/kinds.js";
-import { patternOf, unicodePattern } from "../template/pattern.js";
+import { asInteger, asString, isMapping, mismatch } from "../template/kinds.js";
+import { lazyPattern } from "../template/pattern.js";
 import { checkItems, spend } from "../template/state.js";
 import { joinTexts, repeatText } from "../template/text.js";
 import { SPACES, stripStart } from "../template/whitespace.js";
-import type { Definitions } from "./builtin.js";
+import type { Definitions, Implementation } from "./builtin.js";
 import { formatBraces } from "./format.js";
 import {
   capitalize,
@@ -20,9 +20,9 @@ import {
   strip,
 } from "./strings.js";
 
-const CASED_RUN = /* @__PURE__ */ unicodePattern(() => "\\p{Cased}+", "g");
-const SAME_CASE_RUN = /* @__PURE__ */ unicodePattern(() => "(\\p{Uppercase}+)|\\p{Lowercase}+", "g");
-const SPACE_RUN = /* @__PURE__ */ patternOf(() => `([${SPACES}]+)`);
+const CASED_RUN = /* @__PURE__ */ lazyPattern(() => /\p{Cased}+/gu);
+const SAME_CASE_RUN = /* @__PURE__ */ lazyPattern(() => /(\p{Uppercase}+)|\p{Lowercase}+/gu);
+const SPACE_RUN = /* @__PURE__ */ lazyPattern(() => new RegExp(`([${SPACES}]+)`));
 
 function reversed(text: string): string {
   return slice(text, null, null, -1) as string;
@@ -49,13 +49,10 @@ function split(text: string, separator: unknown = null, limit: unknown = -1): st
   const most = asInteger(limit) < 0 ? Number.POSITIVE_INFINITY : asInteger(limit);
   if (separator !== null) {
     const pieces = splitAt(text, asSeparator(separator));
-    return listed(
-      pieces.length > most
-        ? [...pieces.slice(0, most), pieces.slice(most).join(asString(separator))]
-        : pieces,
-    );
+    if (pieces.length > most) pieces.push(pieces.splice(most).join(asString(separator)));
+    return listed(pieces);
   }
-  const pieces = splitAt(stripStart(text), SPACE_RUN);
+  const pieces = splitAt(stripStart(text), SPACE_RUN());
   const words = pieces.slice(0, most * 2).filter((_, index) => index % 2 === 0);
   return listed([...words, pieces.slice(most * 2).join("")].filter((word) => word !== ""));
 }
@@ -66,7 +63,11 @@ function splitFromEnd(text: string, separator: unknown = null, limit: unknown = 
 }
 
 /** The part that a search looks at, and where it starts. Undefined when the bounds leave not even an empty part. */
-function searched(text: string, start: unknown, end: unknown): { part: string; offset: number } | undefined {
+function searched(
+  text: string,
+  start: unknown = null,
+  end: unknown = null,
+): { part: string; offset: number } | undefined {
   if (start === null && end === null) return { part: text, offset: 0 };
   const characters = charactersOf(text);
   const absolute = (bound: number): number => (bound < 0 ? Math.max(0, bound + characters.length) : bound);
@@ -75,10 +76,8 @@ function searched(text: string, start: unknown, end: unknown): { part: string; o
   return offset > stop ? undefined : { part: cut(characters, offset, stop), offset };
 }
 
-type Search<Result> = (text: string, wanted: unknown, start?: unknown, end?: unknown) => Result;
-
-function finder(method: "indexOf" | "lastIndexOf", mustFind: boolean): Search<number> {
-  return (text: string, wanted: unknown, start: unknown = null, end: unknown = null): number => {
+function finder(method: "indexOf" | "lastIndexOf", mustFind: boolean): Implementation<string> {
+  return (text, wanted, start, end) => {
     const range = searched(text, start, end);
     const index = range?.part[method](asString(wanted)) ?? -1;
     if (range && index >= 0) return range.offset + lengthOf(range.part.slice(0, index));
@@ -88,12 +87,11 @@ function finder(method: "indexOf" | "lastIndexOf", mustFind: boolean): Search<nu
   };
 }
 
-function affixTest(method: "startsWith" | "endsWith"): Search<boolean> {
-  return (text: string, wanted: unknown, start: unknown = null, end: unknown = null): boolean => {
+function affixTest(method: "startsWith" | "endsWith"): Implementation<string> {
+  return (text, wanted, start, end) => {
     const part = searched(text, start, end)?.part;
-    return (Array.isArray(wanted) ? listOf(wanted) : [wanted]).some((affix) =>
-      part?.[method](asString(affix)),
-    );
+    const affixes = Array.isArray(wanted) ? listOf(wanted) : [wanted];
+    return affixes.some((affix) => part?.[method](asString(affix)));
   };
 }
 
@@ -128,85 +126,72 @@ function expandTabs(text: string, size: unknown = 8): string {
   return joinTexts(pieces, "");
 }
 
-function matching(source: string): (text: string) => boolean {
-  const pattern = unicodePattern(() => `^${source}$`);
-  return (text: string): boolean => pattern().test(text);
+function matching(build: () => RegExp): (text: string) => boolean {
+  const pattern = lazyPattern(build);
+  return (text) => pattern().test(text);
 }
 
-export const TEXT_METHODS: Definitions = {
-  "isalpha(value)": /* @__PURE__ */ matching("\\p{L}+"),
-  "isalnum(value)": /* @__PURE__ */ matching("[\\p{L}\\p{N}]+"),
-  "isdecimal(value)": /* @__PURE__ */ matching("\\p{Nd}+"),
-  "isdigit(value)": /* @__PURE__ */ matching("[\\p{Nd}²³¹⁰⁴-⁹₀-₉①-⑨]+"),
-  "isnumeric(value)": /* @__PURE__ */ matching("[\\p{N}零一二三四五六七八九十百千万亿]+"),
-  "isspace(value)": (text: string): boolean => text !== "" && stripStart(text) === "",
-  "isascii(value)": /* @__PURE__ */ matching("\\p{ASCII}*"),
+export const TEXT_METHODS: Definitions<string> = {
+  "isalpha(value)": /* @__PURE__ */ matching(() => /^\p{L}+$/u),
+  "isalnum(value)": /* @__PURE__ */ matching(() => /^[\p{L}\p{N}]+$/u),
+  "isdecimal(value)": /* @__PURE__ */ matching(() => /^\p{Nd}+$/u),
+  "isdigit(value)": /* @__PURE__ */ matching(() => /^[\p{Nd}²³¹⁰⁴-⁹₀-₉①-⑨]+$/u),
+  "isnumeric(value)": /* @__PURE__ */ matching(() => /^[\p{N}零一二三四五六七八九十百千万亿]+$/u),
+  "isspace(value)": (text) => text !== "" && stripStart(text) === "",
+  "isascii(value)": /* @__PURE__ */ matching(() => /^\p{ASCII}*$/u),
   "isprintable(value)": /* @__PURE__ */ matching(
-    "[^\\p{C}\\p{Zl}\\p{Zp}\\xa0\\u1680\\u2000-\\u200a\\u202f\\u205f\\u3000]*",
+    () => /^[^\p{C}\p{Zl}\p{Zp}\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]*$/u,
   ),
-  "isidentifier(value)": /* @__PURE__ */ matching("[\\p{XID_Start}_]\\p{XID_Continue}*"),
-  "upper(value)": (text: string): string => text.toUpperCase(),
-  "lower(value)": (text: string): string => text.toLowerCase(),
+  "isidentifier(value)": /* @__PURE__ */ matching(() => /^[\p{XID_Start}_]\p{XID_Continue}*$/u),
+  "upper(value)": (text) => text.toUpperCase(),
+  "lower(value)": (text) => text.toLowerCase(),
   "casefold(value)": caseFold,
   "swapcase(value)": swapCase,
   "capitalize(value)": capitalize,
   "title(value)": title,
   "islower(value)": isLowerCase,
   "isupper(value)": isUpperCase,
-  "istitle(value)": (text: string): boolean => text.search(CASED_RUN()) >= 0 && title(text) === text,
-  "strip(value, chars?)": (text: string, chars: unknown = null): string => strip(text, chars, "both"),
-  "lstrip(value, chars?)": (text: string, chars: unknown = null): string => strip(text, chars, "start"),
-  "rstrip(value, chars?)": (text: string, chars: unknown = null): string => strip(text, chars, "end"),
-  "removeprefix(value, prefix)": (text: string, prefix: unknown): string =>
+  "istitle(value)": (text) => text.search(CASED_RUN()) >= 0 && title(text) === text,
+  "strip(value, chars?)": strip,
+  "lstrip(value, chars?)": (text, chars) => strip(text, chars, "start"),
+  "rstrip(value, chars?)": (text, chars) => strip(text, chars, "end"),
+  "removeprefix(value, prefix)": (text, prefix) =>
     text.startsWith(asString(prefix)) ? text.slice(asString(prefix).length) : text,
-  "removesuffix(value, suffix)": (text: string, suffix: unknown): string =>
+  "removesuffix(value, suffix)": (text, suffix) =>
     text.endsWith(asString(suffix)) ? text.slice(0, text.length - asString(suffix).length) : text,
   "split(value, sep?, maxsplit?)": split,
   "rsplit(value, sep?, maxsplit?)": splitFromEnd,
-  "splitlines(value, keepends?)": (text: string, keepsEnds: unknown): string[] =>
-    listed(splitLines(text, isTruthy(keepsEnds))),
-  "partition(value, sep)": (text: string, sep: unknown): unknown[] =>
+  "splitlines(value, keepends?)": (text, keepsEnds) => listed(splitLines(text, isTruthy(keepsEnds))),
+  "partition(value, sep)": (text, sep) =>
     tuple(partition(text, asSeparator(sep), text.indexOf(asString(sep))) ?? [text, "", ""]),
-  "rpartition(value, sep)": (text: string, sep: unknown): unknown[] =>
+  "rpartition(value, sep)": (text, sep) =>
     tuple(partition(text, asSeparator(sep), text.lastIndexOf(asString(sep))) ?? ["", "", text]),
-  "join(value, items)": (text: string, items: unknown): string =>
-    joinTexts(listOf(items).map(asString), text),
-  "replace(value, old, new, count?)": (
-    text: string,
-    old: unknown,
-    wanted: unknown,
-    count: unknown = -1,
-  ): string => replace(text, asString(old), asString(wanted), asInteger(count)),
+  "join(value, items)": (text, items) => joinTexts(listOf(items).map(asString), text),
+  "replace(value, old, new, count?)": (text, old, wanted, count = -1) =>
+    replace(text, asString(old), asString(wanted), asInteger(count)),
   "startswith(value, prefix, start?, end?)": /* @__PURE__ */ affixTest("startsWith"),
   "endswith(value, suffix, start?, end?)": /* @__PURE__ */ affixTest("endsWith"),
   "find(value, sub, start?, end?)": /* @__PURE__ */ finder("indexOf", false),
   "rfind(value, sub, start?, end?)": /* @__PURE__ */ finder("lastIndexOf", false),
   "index(value, sub, start?, end?)": /* @__PURE__ */ finder("indexOf", true),
   "rindex(value, sub, start?, end?)": /* @__PURE__ */ finder("lastIndexOf", true),
-  "count(value, sub, start?, end?)": (
-    text: string,
-    sub: unknown,
-    start: unknown = null,
-    end: unknown = null,
-  ): number => {
+  "count(value, sub, start?, end?)": (text, sub, start, end) => {
     const part = searched(text, start, end)?.part;
     if (part === undefined) return 0;
     return sub === "" ? lengthOf(part) + 1 : splitAt(part, asString(sub)).length - 1;
   },
-  "center(value, width, fillchar?)": (text: string, width: unknown, fill: unknown = " "): string =>
-    center(text, width, asFill(fill)),
-  "ljust(value, width, fillchar?)": (text: string, width: unknown, fill: unknown = " "): string =>
+  "center(value, width, fillchar?)": (text, width, fill = " ") => center(text, width, asFill(fill)),
+  "ljust(value, width, fillchar?)": (text, width, fill = " ") =>
     pad(text, asInteger(width), asFill(fill), () => 0),
-  "rjust(value, width, fillchar?)": (text: string, width: unknown, fill: unknown = " "): string =>
+  "rjust(value, width, fillchar?)": (text, width, fill = " ") =>
     pad(text, asInteger(width), asFill(fill), (added) => added),
-  "zfill(value, width)": (text: string, width: unknown): string => {
+  "zfill(value, width)": (text, width) => {
     const sign = /^[-+]/.test(text) ? text.charAt(0) : "";
     return sign + pad(text.slice(sign.length), asInteger(width) - sign.length, "0", (added) => added);
   },
   "expandtabs(value, tabsize?)": expandTabs,
-  "format(value, ...)": (text: string, args: unknown[], named: Keywords): string =>
-    formatBraces(text, args, named),
-  "format_map(value, mapping)": (text: string, mapping: unknown): string => {
+  "format(value, ...)": formatBraces,
+  "format_map(value, mapping)": (text, mapping) => {
     if (!isMapping(mapping)) throw mismatch("a dict", mapping);
     return formatBraces(text, [], mapping);
   },

@@ -2,14 +2,16 @@
 
 import { charactersOf, cut, itemsOf, lengthOf } from "../template/collections.js";
 import { asInteger, asString } from "../template/kinds.js";
-import { patternOf, unicodePattern } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { current, mostPieces, spend, spendOnPieces } from "../template/state.js";
 import { repeatText } from "../template/text.js";
 import { stripEnd, stripStart } from "../template/whitespace.js";
 
-type Side = "start" | "end" | "both";
-
-export function strip(text: string, characters: unknown, side: Side): string {
+export function strip(
+  text: string,
+  characters: unknown = null,
+  side: "start" | "end" | "both" = "both",
+): string {
   if (characters === null) {
     const rest = side === "end" ? text : stripStart(text);
     const stripped = side === "start" ? rest : stripEnd(rest);
@@ -32,11 +34,8 @@ export function splitAt(text: string, separator: string | RegExp): string[] {
   return pieces;
 }
 
-const LOWER = /* @__PURE__ */ unicodePattern(() => "\\p{Lowercase}");
-const UPPER = /* @__PURE__ */ unicodePattern(() => "\\p{Uppercase}");
-const TITLE = /* @__PURE__ */ unicodePattern(() => "\\p{Lt}");
-const LINE_BREAKS = "\\n-\\r\\x1c-\\x1e\\x85\\u2028\\u2029";
-const LINE_END = /* @__PURE__ */ patternOf(() => `(\\r\\n|[${LINE_BREAKS}])`);
+// biome-ignore lint/suspicious/noControlCharactersInRegex: Python ends a line at these too
+const LINE_END = /(\r\n|[\n-\r\x1c-\x1e\x85\u2028\u2029])/;
 
 export function splitLines(text: string, keepsEnds = false): string[] {
   const pieces = splitAt(text, LINE_END);
@@ -77,6 +76,10 @@ export function capitalize(text: string): string {
   const [capital = "", ...rest] = GEORGIAN.test(first) ? first : first.toUpperCase();
   return capital + rest.join("").toLowerCase() + text.toLowerCase().slice(first.toLowerCase().length);
 }
+
+const LOWER = /* @__PURE__ */ lazyPattern(() => /\p{Lowercase}/u);
+const UPPER = /* @__PURE__ */ lazyPattern(() => /\p{Uppercase}/u);
+const TITLE = /* @__PURE__ */ lazyPattern(() => /\p{Lt}/u);
 
 export function isLowerCase(text: string): boolean {
   return LOWER().test(text) && !UPPER().test(text) && !TITLE().test(text);

@@ -3,15 +3,17 @@ import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, asString } from "../template/kinds.js";
 import { isMissing } from "../template/missing.js";
-import { patternOf, unicodePattern } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { spend } from "../template/state.js";
 import { joinTexts, repeatText, toJson, toText } from "../template/text.js";
 import { SPACES } from "../template/whitespace.js";
 import type { Definitions } from "./builtin.js";
 import { capitalize, center, replace, splitAt, splitLines, strip } from "./strings.js";
 
-const TITLE_WORD = /* @__PURE__ */ patternOf(() => `([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu");
-const WORD = /* @__PURE__ */ unicodePattern(() => "[\\p{L}\\p{N}_]+");
+const TITLE_WORD = /* @__PURE__ */ lazyPattern(
+  () => new RegExp(`([^-({[<${SPACES}])([^-({[<${SPACES}]*)`, "gu"),
+);
+const WORD = /* @__PURE__ */ lazyPattern(() => /[\p{L}\p{N}_]+/u);
 const WIDEST_JSON_INDENT = 10;
 
 function asIndent(width: unknown): string {
@@ -20,13 +22,11 @@ function asIndent(width: unknown): string {
 
 function indent(value: unknown, width: unknown = 4, first: unknown = false, blank: unknown = false): string {
   const margin = asIndent(width);
-  const isIndented = (line: string, index: number): boolean =>
-    index === 0 ? isTruthy(first) : line !== "" || isTruthy(blank);
-  const lines = splitLines(`${toText(value)}\n`);
-  return joinTexts(
-    lines.map((line, index) => (isIndented(line, index) ? margin + line : line)),
-    "\n",
-  );
+  const lines = splitLines(`${toText(value)}\n`).map((line, index) => {
+    const isIndented = index === 0 ? isTruthy(first) : line !== "" || isTruthy(blank);
+    return isIndented ? margin + line : line;
+  });
+  return joinTexts(lines, "\n");
 }
 
 function truncate(
@@ -55,8 +55,8 @@ function title(value: unknown): string {
   const text = toText(value);
   spend(text.length);
   return text.replace(
-    TITLE_WORD,
-    (_, first: string, rest: string) => first.toUpperCase() + rest.toLowerCase(),
+    TITLE_WORD(),
+    (_, head: string, rest: string) => head.toUpperCase() + rest.toLowerCase(),
   );
 }
 
@@ -67,27 +67,19 @@ function json(value: unknown, width: unknown, ensureAscii: unknown = false): str
 }
 
 export const TEXT_FILTERS: Definitions = {
-  "default d(~value, ~default_value?, boolean?)": (
-    value: unknown,
-    fallback: unknown = "",
-    ifFalse: unknown = false,
-  ): unknown => (isMissing(value) || (isTruthy(ifFalse) && !isTruthy(value)) ? fallback : value),
+  "default d(~value, ~default_value?, boolean?)": (value, fallback = "", ifFalse = false) =>
+    isMissing(value) || (isTruthy(ifFalse) && !isTruthy(value)) ? fallback : value,
   "string safe(value)": toText,
-  "upper(value)": (value: unknown): string => toText(value).toUpperCase(),
-  "lower(value)": (value: unknown): string => toText(value).toLowerCase(),
-  "capitalize(value)": (value: unknown): string => capitalize(toText(value)),
+  "upper(value)": (value) => toText(value).toUpperCase(),
+  "lower(value)": (value) => toText(value).toLowerCase(),
+  "capitalize(value)": (value) => capitalize(toText(value)),
   "title(value)": title,
-  "trim(value, chars?)": (value: unknown, chars: unknown = null): string =>
-    strip(toText(value), chars, "both"),
-  "center(value, width?)": (value: unknown, width: unknown = 80): string => center(toText(value), width, " "),
-  "replace(value, old, new, count?)": (
-    value: unknown,
-    old: unknown,
-    wanted: unknown,
-    count: unknown,
-  ): string => replace(toText(value), toText(old), toText(wanted), asInteger(count ?? -1)),
+  "trim(value, chars?)": (value, chars) => strip(toText(value), chars),
+  "center(value, width?)": (value, width = 80) => center(toText(value), width, " "),
+  "replace(value, old, new, count?)": (value, old, wanted, count) =>
+    replace(toText(value), toText(old), toText(wanted), asInteger(count ?? -1)),
   "indent(value, width?, first?, blank?)": indent,
   "truncate(value, length?, killwords?, end?, leeway?)": truncate,
-  "wordcount(value)": (value: unknown): number => splitAt(toText(value), WORD()).length - 1,
+  "wordcount(value)": (value) => splitAt(toText(value), WORD()).length - 1,
   "tojson dump(value, indent?, ensure_ascii?)": json,
 };

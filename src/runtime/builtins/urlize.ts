@@ -1,23 +1,22 @@
 import { charactersOf, cut, lengthOf, listOf } from "../template/collections.js";
 import { isTruthy } from "../template/compare.js";
 import { asInteger, asString } from "../template/kinds.js";
-import { unicodePattern } from "../template/pattern.js";
+import { lazyPattern } from "../template/pattern.js";
 import { spend } from "../template/state.js";
 import { joinTexts } from "../template/text.js";
 import { escapeHtml } from "./entities.js";
 import { splitAt } from "./strings.js";
 
 const LETTERS = "\\p{L}\\p{N}_";
-const hosts = (): string[] => [
-  `(?:https?://|www\\.)(?:[${LETTERS}%-]+\\.)*(?:[a-z]{2,63}|xn--[${LETTERS}%]{2,59})`,
-  `(?:[${LETTERS}%-]{2,63}\\.)+(?:com|net|int|edu|gov|org|info|mil)`,
-  "https?://(?:\\d{1,3}(?:\\.\\d{1,3}){3}|\\[(?:[\\da-f]{0,4}:){2}[\\da-f:]{0,30}\\])",
-];
-const WEB_ADDRESS = /* @__PURE__ */ unicodePattern(
-  () => `^(?:${hosts().join("|")})(?::\\d{1,5})?(?:[/?#].*)?$`,
-  "i",
-);
-const MAIL_ADDRESS = /* @__PURE__ */ unicodePattern(() => `^.+@[${LETTERS}][${LETTERS}.-]*\\.[${LETTERS}]+$`);
+const WEB_ADDRESS = /* @__PURE__ */ lazyPattern(() => {
+  const hosts = [
+    `(?:https?://|www\\.)(?:[${LETTERS}%-]+\\.)*(?:[a-z]{2,63}|xn--[${LETTERS}%]{2,59})`,
+    `(?:[${LETTERS}%-]{2,63}\\.)+(?:com|net|int|edu|gov|org|info|mil)`,
+    "https?://(?:\\d{1,3}(?:\\.\\d{1,3}){3}|\\[(?:[\\da-f]{0,4}:){2}[\\da-f:]{0,30}\\])",
+  ];
+  return new RegExp(`^(?:${hosts.join("|")})(?::\\d{1,5})?(?:[/?#].*)?$`, "iu");
+});
+const MAIL_ADDRESS = /* @__PURE__ */ lazyPattern(() => /^.+@[\p{L}\p{N}_][\p{L}\p{N}_.-]*\.[\p{L}\p{N}_]+$/u);
 const BRACKETS = [
   ["(", ")"],
   ["&lt;", "&gt;"],

@@ -1,28 +1,26 @@
 import { charactersOf, cut, lengthOf } from "../template/collections.js";
+import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
-import { unicodePattern } from "../template/pattern.js";
+import { asInteger, asString } from "../template/kinds.js";
+import { lazyPattern } from "../template/pattern.js";
 import { spend } from "../template/state.js";
+import { joinTexts } from "../template/text.js";
 import { stripStart } from "../template/whitespace.js";
-import { splitAt } from "./strings.js";
+import { splitAt, splitLines } from "./strings.js";
 
 const GAP = /([\t-\r ]+)/;
 const LETTER = "[\\p{L}_]";
 const WORD = "[\\p{L}\\p{N}_]";
 const BEFORE_DASH = "[\\p{L}\\p{N}_!\"'&.,?]";
 /** Inside a word, a line may break after a hyphen between letters, and on both sides of a dash like `--`. */
-const BREAK_IN_WORD = /* @__PURE__ */ unicodePattern(() =>
-  [
+const BREAK_IN_WORD = /* @__PURE__ */ lazyPattern(() => {
+  const places = [
     `(?<=${LETTER}{2}-|${LETTER}-${LETTER}-)(?=${LETTER}-?${LETTER})`,
     `(?<=${BEFORE_DASH})(?=-{2,}${WORD})`,
     `(?=${WORD})(?<=${BEFORE_DASH}-{2,})`,
-  ].join("|"),
-);
-
-interface WrapOptions {
-  readonly width: number;
-  readonly breaksLongWords: boolean;
-  readonly breaksOnHyphens: boolean;
-}
+  ];
+  return new RegExp(places.join("|"), "u");
+});
 
 function isBlank(chunk: string | undefined): boolean {
   return chunk !== undefined && stripStart(chunk) === "";
@@ -37,7 +35,12 @@ function cutWord(word: string, room: number, atHyphen: boolean): [string, string
 }
 
 /** Breaks one paragraph into lines where Python's `textwrap` would. */
-export function wrap(paragraph: string, { width, breaksLongWords, breaksOnHyphens }: WrapOptions): string[] {
+function wrap(
+  paragraph: string,
+  width: number,
+  breaksLongWords: boolean,
+  breaksOnHyphens: boolean,
+): string[] {
   if (width <= 0)
     throw new EngineError("The width of wordwrap is not positive.", "Give a width of 1 or more.");
   spend(paragraph.length);
@@ -65,4 +68,17 @@ export function wrap(paragraph: string, { width, breaksLongWords, breaksOnHyphen
     if (line.length > 0) lines.push(line.join(""));
   }
   return lines;
+}
+
+export function wordwrap(
+  value: unknown,
+  width: unknown = 79,
+  longWords: unknown = true,
+  lineEnd: unknown = null,
+  hyphens: unknown = true,
+): string {
+  const options = [asInteger(width), isTruthy(longWords), isTruthy(hyphens)] as const;
+  const separator = asString(lineEnd ?? "\n");
+  const paragraphs = splitLines(asString(value)).map((line) => joinTexts(wrap(line, ...options), separator));
+  return joinTexts(paragraphs, separator);
 }

@@ -45,48 +45,27 @@ export function renderBlock(
 }
 
 /** `super` in a block, or `self.name`. */
-class BlockReference extends EngineValue {
-  readonly description = "a block";
-  override readonly advice = "To render it, add ().";
-
-  constructor(
-    private readonly frame: Frame,
-    private readonly name: string,
-  ) {
-    super();
-  }
-
-  override member(name: string): unknown {
-    return name === "super" ? versionOf(this.frame, this.name, this.frame.level + 1) : undefined;
-  }
-
-  override call(args: unknown[]): unknown {
+function versionOf(frame: Frame, name: string, level: number): EngineValue | undefined {
+  const owner = ownersOf(frame, name)[level];
+  if (!owner) return undefined;
+  const member = (key: string): unknown => (key === "super" ? versionOf(frame, name, level + 1) : undefined);
+  return new EngineValue("a block", "To render it, add ().", member, (args) => {
     if (args.length > 0) throw new EngineError("A block takes no arguments.", "Use a macro instead.");
     const sink = new Sink();
-    return sink.finish(runBlock(this.frame, this.name, sink, ""));
-  }
-}
-
-function versionOf(frame: Frame, name: string, level: number): BlockReference | undefined {
-  const owner = ownersOf(frame, name)[level];
-  return owner && new BlockReference(new Frame(owner, frame.context, level), name);
+    return sink.finish(runBlock(new Frame(owner, frame.context, level), name, sink, ""));
+  });
 }
 
 export function superBlock(frame: Frame, name: string): unknown {
-  const remedy = (): string => `No parent has a block "${name}".`;
-  return versionOf(frame, name, frame.level + 1) ?? new Missing("value", "super", remedy);
+  return (
+    versionOf(frame, name, frame.level + 1) ??
+    new Missing("value", "super", `No parent has a block "${name}".`)
+  );
 }
 
 /** `self` */
 export class Blocks extends EngineValue {
-  readonly description = "the template's blocks";
-  override readonly advice = "Render one: self.name().";
-
-  constructor(private readonly frame: Frame) {
-    super();
-  }
-
-  override member(name: string): unknown {
-    return versionOf(this.frame, name, 0);
+  constructor(frame: Frame) {
+    super("the template's blocks", "Render one: self.name().", (name) => versionOf(frame, name, 0));
   }
 }

@@ -108,11 +108,8 @@ export function renderParent(frame: Frame, parent: Template, sink: Sink, text: s
 
 /** The macros and top-level names of an imported template. */
 class Module extends EngineValue {
-  readonly description = "an imported template";
-  override readonly advice = "Call one of its macros, or use {% include %} for its text.";
-
   constructor(readonly names: Locals = new Map()) {
-    super();
+    super("an imported template", "Call one of its macros, or use {% include %} for its text.");
   }
 
   override member(name: string): unknown {

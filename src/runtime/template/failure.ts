@@ -91,15 +91,16 @@ function withoutSecrets(text: string): string {
   return [...(current().secretsRead ?? [])].reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
 }
 
-function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, start: number): PromptError {
+function missingError(missing: Missing, frame: Frame, start: number): PromptError {
+  const { kind } = missing;
+  const remedy = typeof missing.remedy === "function" ? missing.remedy() : missing.remedy;
   const { source } = frame.template.compiled;
   // Only the name of a secret or a prompt can be computed; the others are as written.
-  const name = kind === "secret" || kind === "prompt" ? withoutSecrets(rawName) : rawName;
+  const name = kind === "secret" || kind === "prompt" ? withoutSecrets(missing.name) : missing.name;
   const offset = offsetOfName(source.text, start, name);
   const at = locate(source, offset);
-  if (kind === "secret")
-    return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy: remedy?.() });
-  const advice = withoutSecrets(remedy?.() ?? "Give it a value, or a default.");
+  if (kind === "secret") return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy });
+  const advice = withoutSecrets(remedy ?? "Give it a value, or a default.");
   if (kind === "prompt") return new TemplateError(`There is no prompt "${name}".`, { at, remedy: advice });
   const names = [
     ...new Set([name, ...(current().template.compiled.isStrict ? alsoMissing(frame, offset) : [])]),
@@ -107,7 +108,7 @@ function missingError({ kind, name: rawName, remedy }: Missing, frame: Frame, st
   const noun = `${kind === "variable" ? "variable" : "value"}${names.length > 1 ? "s" : ""}`;
   return new MissingVariableError(`Missing ${noun}: ${names.join(", ")}.`, names, {
     at,
-    remedy: kind === "variable" ? remedyFor(names, frame.template, remedy?.()) : advice,
+    remedy: kind === "variable" ? remedyFor(names, frame.template, remedy) : advice,
   });
 }
 

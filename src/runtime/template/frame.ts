@@ -35,18 +35,19 @@ export function withLocals(context: Context, locals: Locals): Context {
 const SECRET_REMEDY =
   "Supply it with the secrets.get option, in the [default.secrets] table of .secrets.toml, as a file in secrets.dir, or from the environment by listing it in secrets.env.";
 
-export class Secrets extends EngineValue {
-  readonly description = "the secrets";
-  override readonly advice = "They cannot be listed or printed together. Read one by name: secrets.API_KEY.";
-
-  override member(name: string): unknown {
-    const render = current();
-    const secret = render.options.readSecret(name);
-    render.secretsRead ??= new Set();
-    if (typeof secret === "string" && secret !== "") render.secretsRead.add(secret);
-    return secret ?? new Missing("secret", name, () => SECRET_REMEDY);
-  }
+function readSecret(name: string): unknown {
+  const render = current();
+  const secret = render.options.readSecret(name);
+  render.secretsRead ??= new Set();
+  if (typeof secret === "string" && secret !== "") render.secretsRead.add(secret);
+  return secret ?? new Missing("secret", name, SECRET_REMEDY);
 }
+
+export const SECRETS: EngineValue = /* @__PURE__ */ new EngineValue(
+  "the secrets",
+  "They cannot be listed or printed together. Read one by name: secrets.API_KEY.",
+  readSecret,
+);
 
 /** Stands for `prompts` until the compiled code that reads it adds its locals. */
 export const PROMPTS: unique symbol = Symbol("prompts");

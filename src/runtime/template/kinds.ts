@@ -3,35 +3,30 @@ import { Missing, refuseMissing } from "./missing.js";
 
 export type Keywords = ReadonlyMap<string, unknown> | undefined;
 
-/** A value that the engine made, such as `loop` or a macro. A template reaches only what it offers here. */
-export abstract class EngineValue {
-  /** For errors: "a macro". */
-  abstract readonly description: string;
-  /** What to do instead of printing it or computing with it. */
-  readonly advice?: string;
+type Call = (args: unknown[], keywords?: Keywords) => unknown;
 
-  /** Undefined when there is no such member. */
-  member(_name: string): unknown {
-    return undefined;
+/** A value that the engine made, such as `loop` or a macro. A template reaches only what it offers here. */
+export class EngineValue {
+  constructor(
+    /** For errors: "a macro". */
+    readonly description: string,
+    /** What to do instead of printing it or computing with it. */
+    readonly advice: string,
+    member?: (name: string) => unknown,
+    call?: Call,
+  ) {
+    if (member) this.member = member;
+    if (call) this.call = call;
   }
 
-  call?(args: unknown[], keywords: Keywords): unknown;
+  /** Undefined when there is no such member. */
+  member?(name: string): unknown;
+  call?(args: unknown[], keywords?: Keywords): unknown;
 }
 
 /** A method with the value that it was read from. */
-export class BoundMethod extends EngineValue {
-  readonly description = "a method";
-  override readonly advice = "To call it, add ().";
-  private readonly run: (args: unknown[], keywords: Keywords) => unknown;
-
-  constructor(run: (args: unknown[], keywords: Keywords) => unknown) {
-    super();
-    this.run = run;
-  }
-
-  override call(args: unknown[], keywords: Keywords): unknown {
-    return this.run(args, keywords);
-  }
+export function boundMethod(call: Call): EngineValue {
+  return new EngineValue("a method", "To call it, add ().", undefined, call);
 }
 
 type Kind =

@@ -1,39 +1,27 @@
 import { equals } from "./compare.js";
 import { EngineError } from "./engine-error.js";
-import { BoundMethod, EngineValue, type Keywords } from "./kinds.js";
+import { boundMethod, EngineValue, type Keywords } from "./kinds.js";
 
 /** The members of `loop` that are never missing, and that compiled code reads directly. */
 export const LOOP_COUNTERS: ReadonlySet<string> = /* @__PURE__ */ new Set(
   /* @__PURE__ */ "index index0 revindex revindex0 first last length depth depth0".split(" "),
 );
 
-type Recursion = (items: unknown, depth0: number) => unknown;
-
 /** The `loop` variable. A loop's filter runs as late as it can, since the body may change what it tests. */
 export class Loop extends EngineValue {
-  readonly description = "the loop";
-  override readonly advice = "Use one of its members, such as loop.index.";
   index0 = -1;
-  readonly depth0: number;
-  private readonly source: readonly unknown[];
-  private readonly test: ((item: unknown) => boolean) | undefined;
-  private readonly recursion: Recursion | undefined;
   private readonly accepted: unknown[] = [];
   private tested = 0;
   private total: number | undefined;
   private lastSeen: unknown[] | undefined;
 
   constructor(
-    source: readonly unknown[],
-    test?: (item: unknown) => boolean,
-    recursion?: Recursion,
-    depth0 = 0,
+    private readonly source: readonly unknown[],
+    private readonly test?: (item: unknown) => boolean,
+    private readonly recursion?: (items: unknown, depth0: number) => unknown,
+    readonly depth0 = 0,
   ) {
-    super();
-    this.source = source;
-    this.test = test;
-    this.recursion = recursion;
-    this.depth0 = depth0;
+    super("the loop", "Use one of its members, such as loop.index.");
   }
 
   /** The items so far, with at least `count` of them if there are that many. */
@@ -91,8 +79,8 @@ export class Loop extends EngineValue {
     if (LOOP_COUNTERS.has(name)) return Reflect.get(this, name);
     if (name === "previtem") return this.upTo(0)[this.index0 - 1];
     if (name === "nextitem") return this.upTo(this.index + 1)[this.index];
-    if (name === "cycle") return new BoundMethod((choices) => this.cycle(choices));
-    return name === "changed" ? new BoundMethod((values) => this.changed(values)) : undefined;
+    if (name === "cycle") return boundMethod((choices) => this.cycle(choices));
+    return name === "changed" ? boundMethod((values) => this.changed(values)) : undefined;
   }
 
   override call(args: unknown[], keywords: Keywords): unknown {

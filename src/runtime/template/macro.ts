@@ -1,3 +1,4 @@
+import { ownValue } from "../../shared/values.js";
 import { Dict, tuple } from "./collections.js";
 import { EngineError } from "./engine-error.js";
 import { EngineValue, type Keywords } from "./kinds.js";
@@ -5,51 +6,32 @@ import { Missing } from "./missing.js";
 import { current } from "./state.js";
 
 /** Which of the special names the macro's body reads. */
-interface Extras {
-  readonly caller: boolean;
-  readonly varargs: boolean;
-  readonly kwargs: boolean;
-}
+type Extras = Readonly<Record<"caller" | "varargs" | "kwargs", boolean>>;
 
 /** Gets the arguments, with undefined for one that was left out. */
 type MacroBody = (args: unknown[], caller: unknown, varargs: unknown, kwargs: unknown) => unknown;
 
-const NO_CALLER = /* @__PURE__ */ new Missing(
-  "value",
-  "caller",
-  () => "Use the macro in a {% call %} block.",
-);
+const NO_CALLER = /* @__PURE__ */ new Missing("value", "caller", "Use the macro in a {% call %} block.");
 
 export function missingArgument(name: string, macro: string): Missing {
-  return new Missing("value", name, () => `Pass it to ${macro}(), or give that parameter a default.`);
+  return new Missing("value", name, `Pass it to ${macro}(), or give that parameter a default.`);
 }
 
 export class Macro extends EngineValue {
-  readonly description = "a macro";
-  override readonly advice = "To call it, add ().";
-  private readonly name: string;
-  private readonly parameters: readonly string[];
-  private readonly extras: Extras;
-  private readonly body: MacroBody;
-
-  constructor(name: string, parameters: readonly string[], extras: Extras, body: MacroBody) {
-    super();
-    this.name = name;
-    this.parameters = parameters;
-    this.extras = extras;
-    this.body = body;
+  constructor(
+    private readonly name: string,
+    private readonly parameters: readonly string[],
+    private readonly extras: Extras,
+    private readonly body: MacroBody,
+  ) {
+    super("a macro", "To call it, add ().");
   }
 
   override member(name: string): unknown {
+    if (name === "name") return this.name;
+    if (name === "arguments") return tuple(this.parameters);
     const { caller, varargs, kwargs } = this.extras;
-    const facts = {
-      name: this.name,
-      arguments: tuple(this.parameters),
-      caller,
-      catch_varargs: varargs,
-      catch_kwargs: kwargs,
-    };
-    return new Map(Object.entries(facts)).get(name);
+    return ownValue({ caller, catch_varargs: varargs, catch_kwargs: kwargs }, name);
   }
 
   override call(args: unknown[], keywords: Keywords): unknown {
@@ -65,10 +47,9 @@ export class Macro extends EngineValue {
     const [stray] = named.keys();
     if (stray !== undefined && !extras.kwargs) throw this.misfit(`${stray}`);
     if (args.length > parameters.length && !extras.varargs) throw this.misfit(undefined);
-    const render = current();
-    render.enter();
+    current().enter();
     const result = this.body(values, caller, extras.varargs && tuple(args.slice(parameters.length)), named);
-    render.leave();
+    current().leave();
     return result;
   }
 

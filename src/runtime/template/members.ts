@@ -2,7 +2,7 @@ import { didYouMean } from "../../shared/suggest.js";
 import { isIterable } from "./collections.js";
 import { EngineError } from "./engine-error.js";
 import { type Callable, DICT_METHODS, LIST_METHODS, STRING_METHODS } from "./features.js";
-import { BoundMethod, describe, EngineValue, isMapping, type Keywords, kindOf } from "./kinds.js";
+import { boundMethod, describe, EngineValue, isMapping, type Keywords, kindOf } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
 import { admit, call, readEntry, readMember } from "./sandbox.js";
 
@@ -16,10 +16,10 @@ function methodsOf(value: unknown): ReadonlyMap<string, Callable> {
 }
 
 /** The bound method of a string or a list. A dict's are only called, so `order.items` is always the key. */
-function methodOf(value: unknown, key: unknown): BoundMethod | undefined {
+function methodOf(value: unknown, key: unknown): EngineValue | undefined {
   const method =
     typeof value === "string" || Array.isArray(value) ? methodsOf(value).get(key as string) : undefined;
-  return method && new BoundMethod((args, keywords) => method.call([value, ...args], keywords));
+  return method && boundMethod((args, keywords) => method.call([value, ...args], keywords));
 }
 
 function absent(value: unknown, key: unknown, label: string): Missing {

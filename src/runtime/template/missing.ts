@@ -9,31 +9,25 @@ type MissingKind = "variable" | "member" | "value" | "secret" | "prompt" | "blan
 
 /** Jinja's `Undefined`. It can be tested and passed around, and fails when it is used. */
 export class Missing {
-  readonly kind: MissingKind;
-  readonly name: string;
-  /** Worked out only if it comes to an error. */
-  readonly remedy: (() => string) | undefined;
-
-  constructor(kind: MissingKind, name: string, remedy?: () => string) {
-    this.kind = kind;
-    this.name = name;
-    this.remedy = remedy;
-  }
+  constructor(
+    readonly kind: MissingKind,
+    readonly name: string,
+    /** A function is called only if it comes to an error. */
+    readonly remedy?: string | (() => string),
+  ) {}
 }
 
+/** Thrown when a missing value is used. `failure` makes the public error of it. */
 export class MissingValueError extends EngineError {
-  readonly missing: Missing;
-
-  constructor(missing: Missing) {
+  constructor(readonly missing: Missing) {
     super(`"${missing.name}" is missing.`, "");
-    this.missing = missing;
   }
 }
 
 export const BLANK: Missing = /* @__PURE__ */ new Missing(
   "blank",
   "the else of an inline if",
-  () => "Add an else.",
+  "Add an else.",
 );
 const HOLE = /* @__PURE__ */ new Missing("value", "an item of the list");
 

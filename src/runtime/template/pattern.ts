@@ -1,16 +1,8 @@
-/**
- * A Unicode pattern that is built when it is first used. As a literal, each `\p{…}` in it would add a good part
- * of a millisecond to the start of every process. `source` is a function, as in `patternOf`.
- */
-export function unicodePattern(source: () => string, flags = ""): () => RegExp {
+/** A pattern that is built when it is first used: each `\p{…}` costs a good part of a millisecond, and a bundler can drop it. */
+export function lazyPattern(build: () => RegExp): () => RegExp {
   let pattern: RegExp | undefined;
-  return (): RegExp => {
-    pattern ??= new RegExp(source(), `${flags}u`);
+  return () => {
+    pattern ??= build();
     return pattern;
   };
-}
-
-/** A pattern that a bundler can drop when it is unused. It would keep an argument with `${…}` in it. */
-export function patternOf(source: () => string, flags = ""): RegExp {
-  return new RegExp(source(), flags);
 }

@@ -4,37 +4,22 @@ import { asString, EngineValue } from "./kinds.js";
 import { member } from "./members.js";
 import { Missing } from "./missing.js";
 
-/** `prompts`, or a name under it that is not rendered yet: it may be a namespace as well as a prompt. */
-class PromptPath extends EngineValue {
-  readonly description = "a namespace of prompts";
-  override readonly advice = "It cannot be listed or printed. Name one prompt in full: prompts.support.tone.";
-  private readonly frame: Frame;
-  private readonly locals: Locals;
-  private readonly name: string;
+const ADVICE = "It cannot be listed or printed. Name one prompt in full: prompts.support.tone.";
 
-  constructor(frame: Frame, locals: Locals, name: string) {
-    super();
-    this.frame = frame;
-    this.locals = locals;
-    this.name = name;
-  }
+function under(namespace: string, key: unknown): string {
+  return namespace === "" ? asString(key) : `${namespace}.${asString(key)}`;
+}
 
-  step(key: string): PromptPath {
-    return new PromptPath(this.frame, this.locals, this.name === "" ? key : `${this.name}.${key}`);
-  }
-
-  settle(renders: boolean): unknown {
-    const { frame, name } = this;
-    if (name === "") return this;
-    const template = frame.template.resolve("prompt", name);
-    if (template) return renders ? embed(template, frame, this.locals) : this;
-    if (frame.template.isNamespace(name)) return this;
-    return new Missing("prompt", name, () => frame.template.advise("prompt", name) ?? "Check its name.");
-  }
-
-  override member(key: string): unknown {
-    return this.step(key).settle(true);
-  }
+/** What a name under `prompts` means: a prompt's output, or a namespace that has more of them. */
+function promptAt(name: string, frame: Frame, locals: Locals, renders: boolean): unknown {
+  const { template } = frame;
+  const prompt = name === "" ? undefined : template.resolve("prompt", name);
+  if (prompt && renders) return embed(prompt, frame, locals);
+  if (!prompt && name !== "" && !template.isNamespace(name))
+    return new Missing("prompt", name, () => template.advise("prompt", name) ?? "Check its name.");
+  return new EngineValue("a namespace of prompts", ADVICE, (key) =>
+    promptAt(under(name, key), frame, locals, true),
+  );
 }
 
 /**
@@ -50,10 +35,8 @@ export function readPrompts(
   renders: boolean,
 ): unknown {
   if (root !== PROMPTS) return keys.reduce((value, key) => member(value, key, label), root);
-  const pathOf = (names: readonly unknown[]): PromptPath =>
-    names.reduce<PromptPath>((above, key) => above.step(asString(key)), new PromptPath(frame, locals, ""));
-  const found = pathOf(keys).settle(renders);
+  const found = promptAt(keys.reduce(under, ""), frame, locals, renders);
   if (!(found instanceof Missing) || keys.at(-1) !== "length") return found;
-  const text = pathOf(keys.slice(0, -1)).settle(true);
+  const text = promptAt(keys.slice(0, -1).reduce(under, ""), frame, locals, true);
   return typeof text === "string" ? member(text, "length", label) : found;
 }

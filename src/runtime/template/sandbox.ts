@@ -99,7 +99,7 @@ export function readMember(value: unknown, key: unknown): unknown {
     case "list":
       return readItem(value as string | unknown[], key);
     case "engine":
-      return typeof key === "string" ? (value as EngineValue).member(key) : undefined;
+      return typeof key === "string" ? (value as EngineValue).member?.(key) : undefined;
     case "function":
       throw new EngineError(
         "A template cannot read the members of a function.",
@@ -160,7 +160,7 @@ function notCallable(callee: unknown): EngineError {
     Object.hasOwn(INSTEAD_OF_PYTHON, callee.name)
   ) {
     const remedy = `Templates have no ${callee.name}(). Write ${INSTEAD_OF_PYTHON[callee.name]}.`;
-    refuseMissing(new Missing("variable", callee.name, () => remedy));
+    refuseMissing(new Missing("variable", callee.name, remedy));
   }
   return mismatch("a function or a macro", callee, "Remove the brackets.");
 }
