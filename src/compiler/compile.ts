@@ -1,5 +1,5 @@
 import * as runtime from "../runtime/builtins/helpers.js";
-import type { Compilation, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
+import type { CompiledTemplate, CompileOptions, TemplateSource } from "../runtime/template/contract.js";
 import { asOverrun, EngineError } from "../runtime/template/engine-error.js";
 import { errorOf, locate } from "../runtime/template/place.js";
 import type { Program } from "../runtime/template/program.js";
@@ -9,6 +9,14 @@ import { foreignRemedy } from "./syntax/foreign.js";
 import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
+import type { Uses } from "./uses.js";
+
+/** A template that has just been compiled, with what it takes to put it in a bundle. */
+export interface Compilation extends CompiledTemplate {
+  /** The body of a function that takes the runtime as `rt` and returns `program`. */
+  readonly code: string;
+  readonly uses: Uses;
+}
 
 export function compileBody(
   source: TemplateSource,
@@ -19,14 +27,13 @@ export function compileBody(
 ): Compilation {
   const emitter = new Emitter(filters);
   const code = emitter.compileProgram(body);
-  const { uses } = emitter.expressions;
   const program: Program = new Function("rt", code)(runtime);
   const { calls, names, ...surveyed } = survey(body, source.text, filters);
   const forLint = tokens && {
     warnings: tokens.warnings,
     syntax: { text: tokens.stretches, markers: tokens.markers, calls, names },
   };
-  return { source, isStrict, code, uses, program, ...surveyed, ...forLint };
+  return { source, isStrict, code, uses: emitter.uses, program, ...surveyed, ...forLint };
 }
 
 /** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */
@@ -37,8 +44,10 @@ export function compileTemplate(source: TemplateSource, options: CompileOptions)
     return compileBody(source, body, options.filters, options.undefined === "strict", tokens);
   } catch (thrown) {
     const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);
-    if (error) error.remedy = foreignRemedy(source.text, error.offset ?? 0) ?? error.remedy;
-    throw error ? errorOf(error, locate(source, error.offset ?? 0), options.limits) : thrown;
+    if (!error) throw thrown;
+    const { offset = 0 } = error;
+    error.remedy = foreignRemedy(source.text, offset) ?? error.remedy;
+    throw errorOf(error, locate(source, offset), options.limits);
   }
 }
 

@@ -1,5 +1,3 @@
-import nunjucks from "nunjucks/src/compiler.js";
-import type { CompileOptions } from "../runtime/template/contract.js";
 import { EngineError } from "../runtime/template/engine-error.js";
 import { ExpressionCompiler, literal } from "./expressions.js";
 import { Scope } from "./scope.js";
@@ -10,8 +8,7 @@ import { assignedIn, mayExtend, namesOf } from "./syntax/tree.js";
  * nunjucks' compiler, with our functions, scopes and assignments. In the code that it writes, `f` is the frame,
  * `r` the render, `s` the sink, `o` the text since the sink's last piece, and `p` the offset that is running.
  */
-export class Emitter extends nunjucks.Compiler {
-  readonly expressions: ExpressionCompiler;
+export class Emitter extends ExpressionCompiler {
   readonly blocks = new Map<string, { body: Body; colno: number }>();
   /** Where the first `extends` stands, once it has been met. */
   extendsAt: number | undefined;
@@ -24,11 +21,6 @@ export class Emitter extends nunjucks.Compiler {
   loop: string | undefined;
   /** How many bodies are open whose output becomes a value, and is not printed where they stand. */
   private captures = 0;
-
-  constructor(filters: CompileOptions["filters"]) {
-    super();
-    this.expressions = new ExpressionCompiler(filters, () => this._tmpid());
-  }
 
   /** The body of a function that takes the runtime as `rt`, and returns a `Program`. */
   compileProgram(body: Body): string {
@@ -44,32 +36,36 @@ export class Emitter extends nunjucks.Compiler {
     }
     this._emitLine("]) };");
     if (this.roles > 0) start("s.hasRoles = true;");
-    preamble(`"use strict";\n${this.expressions.preamble()}`);
+    preamble(`"use strict";\n${this.preamble()}`);
     return this.getCode();
   }
 
   /** Returns a way to add code at its start. */
   private emitSection(body: Body, scope: Scope, offset: number): (code: string) => void {
-    const { expressions } = this;
     this._emitLine("(f, s, o) => {");
     const [declare, start] = [this.reserve(), this.reserve()];
     this.emitGuarded(offset, () => {
       this.emitScoped(body, scope);
-      if (scope.isTopLevel && this.extendsAt !== undefined) {
+      if (scope.isTopLevel && this.extendsAt !== undefined)
         this._emitLine(
-          `p = ${this.extendsAt}; if (parent) return ${expressions.use("renderParent", "f", "parent", "s", "o")};`,
+          `p = ${this.extendsAt}; if (parent) return ${this.use("renderParent", "f", "parent", "s", "o")};`,
         );
-      }
       this._emitLine("r.checkText(o.length); return o;");
     });
     this._emitLine("}");
-    declare(`const r = ${expressions.use("current")}; let ${["parent", ...scope.free.values()]};`);
+    declare(`const r = ${this.use("current")}; let ${["parent", ...scope.free.values()]};`);
     return start;
   }
 
   /** Outside its blocks, a template that has extended another writes nothing. */
-  mayBeMuted(scope: Scope): boolean {
+  private mayBeMuted(scope: Scope): boolean {
     return this.extendsAt !== undefined && scope.block === undefined && this.captures === 0;
+  }
+
+  /** For output that is more than text, and so must not be dropped in silence. */
+  refuseIfMuted(what: string, scope: Scope, offset: number): void {
+    const problem = `After {% extends %}, ${what} outside a block would be lost.`;
+    if (this.mayBeMuted(scope)) throw new EngineError(problem, "Move it into a block.", offset);
   }
 
   emitWrite(code: string, scope: Scope): void {
@@ -112,25 +108,25 @@ export class Emitter extends nunjucks.Compiler {
   }
 
   evaluate(node: Expression, scope: Scope): string {
-    return this.located(node, this.expressions.value(node, scope));
+    return this.located(node, this.value(node, scope));
   }
 
   /** The inside of a function, whose errors are given their place. */
   emitGuarded(offset: number, emitInside: () => void): void {
-    const [outer, loop] = [this.expressions.temporaries, this.loop];
+    const [outer, loop] = [this.temporaries, this.loop];
     this.loop = undefined;
-    this.expressions.temporaries = ["t"];
+    this.temporaries = ["t"];
     const declare = this.reserve();
     this._emitLine("try {");
     emitInside();
-    this._emitLine(`} catch (e) { throw ${this.expressions.use("failure", "e", "f", "p")}; }`);
-    declare(`let p = ${offset}, ${this.expressions.temporaries};`);
-    [this.expressions.temporaries, this.loop] = [outer, loop];
+    this._emitLine(`} catch (e) { throw ${this.use("failure", "e", "f", "p")}; }`);
+    declare(`let p = ${offset}, ${this.temporaries};`);
+    [this.temporaries, this.loop] = [outer, loop];
   }
 
   /** Statements that write to an output of their own. `deliver` gets the code for that output. */
   emitCaptured(emitInside: () => void, deliver: (output: string) => string): void {
-    this._emitLine(`{ const s = new ${this.expressions.use("Sink")}; let o = "";`);
+    this._emitLine(`{ const s = new ${this.use("Sink")}; let o = "";`);
     emitInside();
     this._emitLine(`${deliver("s.finish(o)")}; }`);
   }
@@ -154,7 +150,7 @@ export class Emitter extends nunjucks.Compiler {
   }
 
   localsIf(isWanted: boolean, scope: Scope): string {
-    return isWanted ? this.expressions.locals(scope) : "undefined";
+    return isWanted ? this.locals(scope) : "undefined";
   }
 
   emitStore(name: string, code: string, scope: Scope, offset: number): void {
@@ -167,24 +163,21 @@ export class Emitter extends nunjucks.Compiler {
   }
 
   emitAssignment(target: Target, code: string, scope: Scope): void {
-    const { expressions } = this;
     if (target.typename === "Name") {
       this.emitStore(target.name, code, scope, target.colno);
     } else if (target.typename === "Attribute") {
-      this._emitLine(
-        `${expressions.use("setAttribute", expressions.name(target.name, scope), literal(target.attribute), code)};`,
-      );
+      const namespace = this.name(target.name, scope);
+      this._emitLine(`${this.use("setAttribute", namespace, literal(target.attribute), code)};`);
     } else {
       const items = this._tmpid();
-      this._emitLine(`const ${items} = [...${expressions.use("unpack", code, target.items.length)}];`);
+      this._emitLine(`const ${items} = [...${this.use("unpack", code, target.items.length)}];`);
       for (const [index, item] of target.items.entries()) this.emitItem(item, `${items}[${index}]`, scope);
     }
   }
 
   /** Assigns an item of a list, which the caller may have left `undefined`. */
   private emitItem(target: Target, code: string, scope: Scope): void {
-    const value =
-      target.typename === "Name" ? this.expressions.use("held", code, literal(target.name)) : code;
+    const value = target.typename === "Name" ? this.use("held", code, literal(target.name)) : code;
     this.emitAssignment(target, value, scope);
   }
 

@@ -6,6 +6,7 @@ import type { Expression, ExpressionOf } from "./syntax/nodes.js";
 import { argumentsOf, chainOf, isName, labelOf, operandsOf, textOfLiteral } from "./syntax/tree.js";
 
 type Mention = Pick<Reference, "kind" | "name" | "optional" | "followed"> & { readonly offset: number };
+type TemplateUse = { withContext: boolean; isOptional?: boolean; isParent?: boolean };
 
 /** Walks expressions for the names that they read and the templates that they name. */
 export class ExpressionSurvey {
@@ -17,7 +18,6 @@ export class ExpressionSurvey {
   readonly names: WrittenName[] = [];
   /** The names of imported templates, whose members are macros. */
   readonly modules = new Set<string>();
-  private readonly filters: CompileOptions["filters"];
   under: readonly number[] = [];
   block: string | undefined;
   readsSuper = false;
@@ -27,9 +27,7 @@ export class ExpressionSurvey {
   /** The furthest offset that was visited. */
   reached = 0;
 
-  constructor(filters: CompileOptions["filters"]) {
-    this.filters = filters;
-  }
+  constructor(private readonly filters: CompileOptions["filters"]) {}
 
   protected read(written: WrittenName, isRequired: boolean, known: Knowledge, isCalled = false): void {
     const { name } = written;
@@ -80,18 +78,12 @@ export class ExpressionSurvey {
     visit: (known: Knowledge) => void,
     after?: number,
   ): Knowledge {
-    const inside = known.with(
-      [],
-      outcomes.flatMap((outcome) => presentWhen(...outcome).map(labelOf)),
-    );
+    const present = outcomes.flatMap((outcome) => presentWhen(...outcome));
+    const inside = known.with([], present);
     const facts = outcomes.map((outcome) => decidedBy(...outcome));
     const isDecided = facts.every((fact) => fact?.every(([name]) => !known.bound.has(name)));
-    this.conditionally(
-      from,
-      isDecided ? facts.flatMap((fact) => fact ?? []) : undefined,
-      () => visit(inside),
-      after,
-    );
+    const when = isDecided ? facts.flatMap((fact) => fact ?? []) : undefined;
+    this.conditionally(from, when, () => visit(inside), after);
     return inside;
   }
 
@@ -136,18 +128,10 @@ export class ExpressionSurvey {
     }
   }
 
-  private applied(
-    { typename, name, target, args }: ExpressionOf<"Filter" | "Test">,
-    known: Knowledge,
-    isTested: boolean,
-  ): void {
-    const builtin =
-      typename === "Test"
-        ? TESTS.get(name)
-        : Object.hasOwn(this.filters, name)
-          ? undefined
-          : FILTERS.get(name);
-    const acceptsMissing = builtin?.acceptsMissing ?? false;
+  private applied(node: ExpressionOf<"Filter" | "Test">, known: Knowledge, isTested: boolean): void {
+    const { typename, name, target, args } = node;
+    const isUsers = typename === "Filter" && Object.hasOwn(this.filters, name);
+    const acceptsMissing = !isUsers && (typename === "Test" ? TESTS : FILTERS).get(name)?.acceptsMissing;
     this.expression(target, known, acceptsMissing);
     for (const argument of argumentsOf(args)) {
       // A default matters only when the value is missing.
@@ -201,23 +185,15 @@ export class ExpressionSurvey {
     for (const argument of argumentsOf(args)) this.expression(argument, known);
   }
 
-  template(
-    node: Expression,
-    known: Knowledge,
-    isOptional: boolean,
-    withContext: boolean,
-    isParent = false,
-  ): void {
+  /** The name of a template in an include, import or extends tag. */
+  template(node: Expression, known: Knowledge, use: TemplateUse): void {
     if (node.typename === "Conditional" && node.otherwise) {
+      const when = (isTrue: boolean, value: Expression): void => {
+        this.branch([[node.test, isTrue]], value.colno, known, (inside) => this.template(value, inside, use));
+      };
       this.expression(node.test, known, true);
-      for (const [value, isTrue] of [
-        [node.value, true],
-        [node.otherwise, false],
-      ] as const) {
-        this.branch([[node.test, isTrue]], value.colno, known, (inside) =>
-          this.template(value, inside, isOptional, withContext, isParent),
-        );
-      }
+      when(true, node.value);
+      when(false, node.otherwise);
       return;
     }
     const choices = node.typename === "List" || node.typename === "Tuple" ? node.items : [node];
@@ -228,8 +204,8 @@ export class ExpressionSurvey {
       this.hasComputedLink ||= name === undefined;
       if (name === undefined) continue;
       names.push(name);
-      this.mention("include", name, isOptional || choices.length > 1, choice.colno);
+      this.mention("include", name, use.isOptional || choices.length > 1, choice.colno);
     }
-    if (withContext && names.length > 0) this.link("include", names, known, isParent);
+    if (use.withContext && names.length > 0) this.link("include", names, known, use.isParent);
   }
 }

@@ -1,13 +1,15 @@
+import nunjucks from "nunjucks/src/compiler.js";
 import { Builtin } from "../runtime/builtins/builtin.js";
 import type * as runtime from "../runtime/builtins/helpers.js";
 import { findFilter, findTest } from "../runtime/builtins/installed.js";
 import type { CompileOptions } from "../runtime/template/contract.js";
 import { EngineError } from "../runtime/template/engine-error.js";
 import { LOOP_COUNTERS } from "../runtime/template/loop.js";
+import { remember } from "../shared/memo.js";
 import type { Local, Scope } from "./scope.js";
 import type { Arguments, Expression, ExpressionOf } from "./syntax/nodes.js";
 import { chainOf, isName, labelOf, textOfLiteral } from "./syntax/tree.js";
-import { UsesRecord } from "./uses.js";
+import { Uses } from "./uses.js";
 
 type Helper = keyof typeof runtime;
 
@@ -32,21 +34,18 @@ export const literal: (value: unknown) => string = (value) => JSON.stringify(val
  * Turns expressions into JavaScript. The code may use `f` (the frame) and `t`, a scratch variable that is
  * always read before anything else can run.
  */
-export class ExpressionCompiler {
-  private readonly filters: CompileOptions["filters"];
-  private readonly newId: () => string;
-  private readonly constants = new Map<string, string>();
-  readonly uses = new UsesRecord();
+export class ExpressionCompiler extends nunjucks.Compiler {
+  readonly uses = new Uses();
   /** Variables that the function being compiled has to declare. */
-  temporaries: string[] = [];
+  protected temporaries: string[] = [];
+  private readonly constants = new Map<string, string>();
 
-  constructor(filters: CompileOptions["filters"], newId: () => string) {
-    this.filters = filters;
-    this.newId = newId;
+  constructor(private readonly filters: CompileOptions["filters"]) {
+    super();
   }
 
   /** The declarations of all that the code takes from the runtime. */
-  preamble(): string {
+  protected preamble(): string {
     const constants = [...this.constants].map(([code, id]) => `const ${id} = ${code};\n`);
     return `const { ${[...this.uses.helpers].join(", ")} } = rt;\n${constants.join("")}`;
   }
@@ -60,10 +59,9 @@ export class ExpressionCompiler {
     return name;
   }
 
-  private constant(code: string): string {
-    const id = this.constants.get(code) ?? this.newId();
-    this.constants.set(code, id);
-    return id;
+  /** The variable that holds a built-in filter or test, which is looked up once. */
+  private builtin(table: "FILTERS" | "TESTS", name: string): string {
+    return remember(this.constants, `${this.helper(table)}.get(${literal(name)})`, () => this._tmpid());
   }
 
   value(node: Expression, scope: Scope): string {
@@ -84,8 +82,7 @@ export class ExpressionCompiler {
       case "Slice":
         return this.use(
           "slice",
-          value(node.target),
-          ...node.bounds.map((bound) => (bound ? value(bound) : "null")),
+          ...[node.target, ...node.bounds].map((part) => (part ? value(part) : "null")),
         );
       case "Call":
         return this.call(node, scope);
@@ -132,8 +129,7 @@ export class ExpressionCompiler {
       if (name === "self") return `new ${this.use("Blocks", "f")}`;
       if (name === "super" && scope.block !== undefined)
         return this.use("superBlock", "f", literal(scope.block));
-      const id = scope.free.get(name) ?? this.newId();
-      scope.free.set(name, id);
+      const id = remember(scope.free, name, () => this._tmpid());
       this.uses.variables.add(name);
       // A child's macro sees what the parent sets between two calls, unless the top level has read that name.
       const operator = scope.isInChild && !scope.isTopLevel ? "??" : "??=";
@@ -143,16 +139,11 @@ export class ExpressionCompiler {
 
   /** The locals, to hand to another template. */
   locals(scope: Scope): string {
-    const names = scope
-      .names()
-      .filter(
-        (name) =>
-          !MACRO_EXTRAS.includes(name) ||
-          scope.candidates(name).some(({ isRead, isAlwaysSet }) => isRead || !isAlwaysSet),
-      );
-    const entries = names.map(
-      (name) => `[${literal(name)}, ${this.firstSet(scope.candidates(name), () => "undefined")}]`,
-    );
+    const entries = scope.names().flatMap((name) => {
+      const locals = scope.candidates(name);
+      const isUnused = MACRO_EXTRAS.includes(name) && locals.every((one) => one.isAlwaysSet && !one.isRead);
+      return isUnused ? [] : `[${literal(name)}, ${this.firstSet(locals, () => "undefined")}]`;
+    });
     return `new Map([${entries}])`;
   }
 
@@ -161,15 +152,8 @@ export class ExpressionCompiler {
     if (isName(root, "prompts")) {
       for (const key of keys) this.uses.member(key);
       const path = `[${keys.map((key) => this.value(key, scope))}]`;
-      return this.use(
-        "readPrompts",
-        this.name("prompts", scope),
-        "f",
-        this.locals(scope),
-        path,
-        literal(labelOf(node)),
-        renders,
-      );
+      const [value, locals] = [this.name("prompts", scope), this.locals(scope)];
+      return this.use("readPrompts", value, "f", locals, path, literal(labelOf(node)), renders);
     }
     if (node.typename === "Member") return this.member(node, scope);
     return node.typename === "Symbol" ? this.name(node.value, scope) : this.value(node, scope);
@@ -190,39 +174,29 @@ export class ExpressionCompiler {
   }
 
   /** The list of plain arguments, and the map of named ones if there are any. */
-  private arguments(args: Arguments, scope: Scope, leading: string[], named: string[] = []): string[] {
+  private arguments(args: Arguments, scope: Scope, leading: string[], caller?: string): string {
     const positional = [...leading, ...args.positional.map((argument) => this.value(argument, scope))];
     if (args.spread) positional.push(`...${this.use("listOf", this.value(args.spread, scope))}`);
-    const pairs = [
-      ...args.keywords.map(([name, value]) => `[${literal(name)}, ${this.value(value, scope)}]`),
-      ...named,
-    ];
+    const pairs = args.keywords.map(([name, value]) => `[${literal(name)}, ${this.value(value, scope)}]`);
+    if (caller) pairs.push(`["caller", ${caller}]`);
     const keywords = `new Map([${pairs}])`;
     if (args.spreadKeywords)
-      return [
-        `[${positional}]`,
-        this.use("spreadKeywords", keywords, this.value(args.spreadKeywords, scope)),
-      ];
-    return pairs.length > 0 ? [`[${positional}]`, keywords] : [`[${positional}]`];
+      return `[${positional}], ${this.use("spreadKeywords", keywords, this.value(args.spreadKeywords, scope))}`;
+    return pairs.length > 0 ? `[${positional}], ${keywords}` : `[${positional}]`;
   }
 
   /** `caller` is the variable that holds the body of a call block. */
   call({ target, args, colno }: ExpressionOf<"Call">, scope: Scope, caller?: string): string {
-    const given = this.arguments(args, scope, [], caller ? [`["caller", ${caller}]`] : []);
+    const given = this.arguments(args, scope, [], caller);
     if (isName(target, "super") && scope.block === undefined && scope.candidates("super").length === 0) {
-      if (given.join() !== "[]")
+      if (given !== "[]")
         throw new EngineError("super() takes no arguments.", "Use {% set %} before it.", colno);
       return this.use("superPrompt", "f", this.locals(scope));
     }
-    if (target.typename !== "Member") return this.use("call", this.value(target, scope), ...given);
+    if (target.typename !== "Member") return this.use("call", this.value(target, scope), given);
     this.uses.member(target.key);
-    return this.use(
-      "callMember",
-      this.value(target.target, scope),
-      this.value(target.key, scope),
-      literal(labelOf(target)),
-      ...given,
-    );
+    const [holder, key] = [this.value(target.target, scope), this.value(target.key, scope)];
+    return this.use("callMember", holder, key, literal(labelOf(target)), given);
   }
 
   /** Finds a filter or a test, and checks the arguments of a built-in one. */
@@ -242,11 +216,8 @@ export class ExpressionCompiler {
   }
 
   private isMarkup(node: Expression): boolean {
-    return (
-      node.typename === "Filter" &&
-      MARKUP_FILTERS.includes(node.name) &&
-      !Object.hasOwn(this.filters, node.name)
-    );
+    if (node.typename !== "Filter") return false;
+    return MARKUP_FILTERS.includes(node.name) && !Object.hasOwn(this.filters, node.name);
   }
 
   private filter(node: ExpressionOf<"Filter">, scope: Scope): string {
@@ -254,8 +225,8 @@ export class ExpressionCompiler {
     const target = this.value(node.target, scope);
     if (isBuiltin && ["escape", "e"].includes(node.name) && this.isMarkup(node.target)) return target;
     const given = this.arguments(node.args, scope, [target]);
-    if (!isBuiltin) return this.use("applyFilter", literal(node.name), ...given);
-    return `${this.constant(`${this.helper("FILTERS")}.get(${literal(node.name)})`)}.call(${given})`;
+    if (!isBuiltin) return this.use("applyFilter", literal(node.name), given);
+    return `${this.builtin("FILTERS", node.name)}.call(${given})`;
   }
 
   private test(node: ExpressionOf<"Test">, scope: Scope): string {
@@ -263,14 +234,14 @@ export class ExpressionCompiler {
     if (node.name === "escaped" && this.isMarkup(node.target))
       return `(${this.value(node.target, scope)}, true)`;
     const target = this.chain(node.target, scope, node.name !== "defined" && node.name !== "undefined");
-    return `${this.constant(`${this.helper("TESTS")}.get(${literal(node.name)})`)}.call(${this.arguments(node.args, scope, [target])})`;
+    return `${this.builtin("TESTS", node.name)}.call(${this.arguments(node.args, scope, [target])})`;
   }
 
   private comparison({ first, rest }: ExpressionOf<"Compare">, scope: Scope): string {
     let left = this.value(first, scope);
     const links = rest.map(([operator, operand], index) => {
       // An operand in the middle of a chain is computed once.
-      const kept = index < rest.length - 1 ? this.newId() : undefined;
+      const kept = index < rest.length - 1 ? this._tmpid() : undefined;
       const right = this.value(operand, scope);
       const operands = [left, kept ? `${kept} = ${right}` : right];
       if (kept) this.temporaries.push(kept);

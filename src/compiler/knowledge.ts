@@ -1,5 +1,6 @@
 import type { Surroundings } from "../runtime/template/program.js";
 import type { Expression } from "./syntax/nodes.js";
+import { labelOf } from "./syntax/tree.js";
 
 /** What is known about names at one point of a template. */
 export class Knowledge {
@@ -27,26 +28,16 @@ export class Knowledge {
 }
 
 /** Tests that a missing value fails. */
-const PRESENCE_TESTS = [
-  "defined",
-  "string",
-  "number",
-  "integer",
-  "float",
-  "boolean",
-  "mapping",
-  "true",
-  "false",
-  "callable",
-  "none",
-];
+const PRESENCE_TESTS = "defined string number integer float boolean mapping true false callable none".split(
+  " ",
+);
 
 /** The names, and `prompts.x` chains, that cannot be missing when a test comes out a certain way. */
-export function presentWhen(test: Expression, isTrue: boolean): Expression[] {
+export function presentWhen(test: Expression, isTrue: boolean): string[] {
   switch (test.typename) {
     case "Symbol":
     case "Member":
-      return isTrue ? [test] : [];
+      return isTrue ? [labelOf(test)] : [];
     case "Not":
       return presentWhen(test.target, !isTrue);
     case "And":

@@ -10,22 +10,20 @@ export interface Local {
 
 /** The names of a template's root, or of a block, loop, macro, `with` or captured body. */
 export class Scope {
-  readonly outer: Scope | undefined;
-  /** The block that it is in. */
-  readonly block: string | undefined;
   /** The variables that cache free names, shared by all scopes of one compiled function. */
   readonly free: Map<string, string>;
-  /** Whether it is in a template that may extend another, and outside its blocks. */
-  readonly isInChild: boolean;
   readonly locals = new Map<string, Local>();
   /** In the filters of a `set` or `filter` block: the variable that holds the block's output. */
   captured: string | undefined;
 
-  constructor(outer?: Scope, block?: string, isInChild = outer?.isInChild ?? false) {
-    this.outer = outer;
-    this.block = block ?? outer?.block;
+  constructor(
+    readonly outer?: Scope,
+    /** The block that it is in. */
+    readonly block: string | undefined = outer?.block,
+    /** Whether it is in a template that may extend another, and outside its blocks. */
+    readonly isInChild: boolean = outer?.isInChild ?? false,
+  ) {
     this.free = outer?.free ?? new Map();
-    this.isInChild = isInChild;
   }
 
   get isTopLevel(): boolean {

@@ -1,16 +1,19 @@
 import type { Builtin } from "../runtime/builtins/builtin.js";
-import type { Uses } from "../runtime/template/contract.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
 import { textOfLiteral } from "./syntax/tree.js";
 
 /** Notes what compiled code may ask of the runtime. Where a name is only known at run time, it may be any. */
-export class UsesRecord implements Uses {
+export class Uses {
   readonly helpers = new Set<string>();
+  /** The built-in filters and tests that it applies itself. */
   readonly filters = new Set<string>();
   readonly tests = new Set<string>();
   readonly members = new Set<string>();
+  /** Arguments that may name a member, filter or test, as in `map("upper")`. */
   readonly names = new Set<string>();
+  /** The free names that it reads, which may mean the engine's globals. */
   readonly variables = new Set<string>();
+  /** Whether it has any chat structure, and whether that includes `{% messages %}`. */
   hasChat = false;
   hasHistory = false;
   hasComputedMember = false;

@@ -78,7 +78,7 @@ export function wideOutlineOf(text: string, options: CompileOptions): WideOutlin
 
     override template(...given: Parameters<Survey["template"]>): void {
       super.template(...given);
-      const [node, known, ignoresMissing, withContext, isParent] = given;
+      const [node, known, { isOptional: ignoresMissing, withContext, isParent }] = given;
       if (node.typename === "Conditional" && node.otherwise) return;
       const choices = node.typename === "List" || node.typename === "Tuple" ? node.items : [node];
       const isOptional = ignoresMissing || choices.length > 1;

@@ -173,14 +173,8 @@ export class ExpressionParser extends TokenReader {
 
   parseOneFilter(target: Expression): Expression {
     const nameAt = this.current.colno;
-    return {
-      typename: "Filter",
-      colno: target.colno,
-      target,
-      name: this.takeDottedName(),
-      nameAt,
-      args: this.parseArguments(),
-    };
+    const name = this.takeDottedName();
+    return { typename: "Filter", colno: target.colno, name, nameAt, target, args: this.parseArguments() };
   }
 
   private parseTest(target: Expression): Expression {

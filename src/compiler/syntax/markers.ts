@@ -5,8 +5,9 @@ import { nearest } from "../../shared/suggest.js";
 
 /** A role marker, with the offsets of its whole line. */
 interface Marker {
-  /** The role, and after a space the speaker's name if there is one. */
-  readonly label: string;
+  readonly role: string;
+  /** The speaker's, as in `<|user ada|>`. */
+  readonly name: string | undefined;
   readonly start: number;
   readonly end: number;
 }
@@ -59,24 +60,17 @@ function checkNearMarker(line: string, offset: number): CompileWarning | undefin
   const remedy = start.includes("{")
     ? "A value cannot choose a role: insert the messages with {% messages list %}."
     : "A marker needs a line of its own.";
-  return {
-    problem: `${start} is sent as text here, and starts no message.`,
-    remedy: `${remedy} ${AS_TEXT}`,
-    offset,
-  };
+  const problem = `${start} is sent as text here, and starts no message.`;
+  return { problem, remedy: `${remedy} ${AS_TEXT}`, offset };
 }
 
 /** The markers in one stretch of plain text. Lines are judged as written, before any white space is stripped. */
 export function markersIn(text: string, from: number, to: number, warnings: CompileWarning[]): Marker[] {
   const markers: Marker[] = [];
-  const stretch = text.slice(from, to);
-  for (const { index } of stretch.matchAll(MARKER_START)) {
+  for (const { index } of text.slice(from, to).matchAll(MARKER_START)) {
     const offset = from + index;
-    const before =
-      text
-        .slice(Math.max(0, offset - LONGEST_MARKER_LINE), offset)
-        .split("\n")
-        .at(-1) ?? "";
+    const earlier = text.slice(Math.max(0, offset - LONGEST_MARKER_LINE), offset);
+    const before = earlier.slice(earlier.lastIndexOf("\n") + 1);
     const after = text.slice(offset, offset + LONGEST_MARKER_LINE).split("\n", 1)[0] ?? "";
     if (before.length + after.length >= LONGEST_MARKER_LINE) continue;
     const line = (before + after).trim();
@@ -87,8 +81,7 @@ export function markersIn(text: string, from: number, to: number, warnings: Comp
       if (warning && warnings.length === 0) warnings.push(warning);
       continue;
     }
-    const label = name === undefined ? role : `${role} ${name}`;
-    markers.push({ label, start: offset - before.length, end: Math.min(to, offset + after.length + 1) });
+    markers.push({ role, name, start: offset - before.length, end: Math.min(to, offset + after.length + 1) });
   }
   return markers;
 }

@@ -4,11 +4,11 @@ import { AS_TEXT, type Token, type TokenStream } from "./tokenizer.js";
 
 /** nunjucks' parser, with errors that say what was expected and a bound on nesting. */
 export class TokenReader extends nunjucks.Parser {
-  private levelsLeft: number;
-
-  constructor(tokens: TokenStream, depth: number) {
+  constructor(
+    tokens: TokenStream,
+    private levelsLeft: number,
+  ) {
     super(tokens);
-    this.levelsLeft = depth;
   }
 
   /** The next token of a tag. There always is one, since the tokenizer refuses a tag that is not closed. */

@@ -5,25 +5,14 @@ import { skipSpace, stripEnd } from "../../runtime/template/whitespace.js";
 import { markersIn } from "./markers.js";
 import { readString } from "./string-literal.js";
 
+type Word = "symbol" | "string" | "int" | "float" | "operator";
+
 export interface Token {
-  readonly type:
-    | "data"
-    | "marker"
-    | "block-start"
-    | "block-end"
-    | "variable-start"
-    | "variable-end"
-    | "symbol"
-    | "string"
-    | "int"
-    | "float"
-    | "operator";
+  readonly type: "data" | "marker" | `${"block" | "variable"}-${"start" | "end"}` | Word;
   readonly value: string;
   /** The offset in the text. */
   readonly colno: number;
 }
-
-type WhitespaceOptions = Pick<CompileOptions, "trimBlocks" | "lstripBlocks">;
 
 export const AS_TEXT = "To keep braces as text, put them between {% raw %} and {% endraw %}.";
 
@@ -31,7 +20,7 @@ const OPENING = /\{([{%#])([-+]?)/g;
 const RAW = /\s*(raw|verbatim)\s*(-?)%\}/y;
 const BLOCK_END = /([-+]?)%\}/y;
 const VARIABLE_END = /(-?)\}\}/y;
-const WORDS: readonly (readonly [Token["type"], RegExp])[] = [
+const WORDS: readonly (readonly [Word, RegExp])[] = [
   ["float", /(?<!\.)\d+(?:_\d+)*(?:(?:\.\d+(?:_\d+)*)?e[-+]?\d+(?:_\d+)*|\.\d+(?:_\d+)*)/iy],
   ["int", /0b(?:_?[01])+|0o(?:_?[0-7])+|0x(?:_?[\da-f])+|[1-9](?:_?\d)*|0(?:_?0)*/iy],
   ["symbol", /[a-z_]\w*(?![\w\x80-\uffff])/iy],
@@ -52,14 +41,13 @@ export class TokenStream {
   readonly stretches: Syntax["text"][number][] = [];
   readonly markers: Syntax["markers"][number][] = [];
   private readonly tokens: Token[] = [];
-  private readonly text: string;
-  private readonly options: WhitespaceOptions;
   private offset = 0;
   private taken = 0;
 
-  constructor(text: string, options: WhitespaceOptions) {
-    this.text = text;
-    this.options = options;
+  constructor(
+    private readonly text: string,
+    private readonly options: Pick<CompileOptions, "trimBlocks" | "lstripBlocks">,
+  ) {
     while (this.offset < text.length) this.readStretch();
   }
 
@@ -83,10 +71,10 @@ export class TokenStream {
     const start = opening?.index ?? text.length;
     for (const marker of markersIn(text, this.offset, start, this.warnings)) {
       this.stretches.push([this.offset, marker.start]);
-      this.markers.push({ role: marker.label.split(" ")[0] as string, start: marker.start, end: marker.end });
+      this.markers.push({ role: marker.role, start: marker.start, end: marker.end });
       this.add("data", text.slice(this.offset, marker.start), this.offset);
       this.add("block-start", "{%", marker.start);
-      this.add("marker", marker.label, marker.start);
+      this.add("marker", marker.name ? `${marker.role} ${marker.name}` : marker.role, marker.start);
       this.add("block-end", "%}", marker.start);
       this.offset = marker.end;
     }
@@ -127,11 +115,8 @@ export class TokenStream {
     if (!opening) return false;
     const [whole, tag, sign] = opening;
     this.leaveTag(this.offset + whole.length, sign, false);
-    const closing = matchAt(
-      new RegExp(`\\{%([-+]?)\\s*end${tag}\\s*([-+]?)%\\}`, "g"),
-      this.text,
-      this.offset,
-    );
+    const endTag = new RegExp(`\\{%([-+]?)\\s*end${tag}\\s*([-+]?)%\\}`, "g");
+    const closing = matchAt(endTag, this.text, this.offset);
     if (!closing) throw new EngineError(`This {% ${tag} %} is never closed.`, `Add {% end${tag} %}.`, start);
     this.readText(closing.index, closing[1] ?? "", true);
     this.leaveTag(closing.index + closing[0].length, closing[2], this.options.trimBlocks);

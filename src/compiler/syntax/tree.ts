@@ -10,34 +10,15 @@ export function argumentsOf({ positional, keywords, spread, spreadKeywords }: Ar
 
 /** The expressions right under one. */
 export function operandsOf(node: Expression): readonly Expression[] {
-  switch (node.typename) {
-    case "List":
-    case "Tuple":
-      return node.items;
-    case "Dict":
-      return node.pairs.flat();
-    case "Member":
-      return [node.target, node.key];
-    case "Slice":
-      return present([node.target, ...node.bounds]);
-    case "Call":
-    case "Filter":
-    case "Test":
-      return [node.target, ...argumentsOf(node.args)];
-    case "Binary":
-    case "And":
-    case "Or":
-      return [node.left, node.right];
-    case "Sign":
-    case "Not":
-      return [node.target];
-    case "Compare":
-      return [node.first, ...node.rest.map(([, operand]) => operand)];
-    case "Conditional":
-      return present([node.test, node.value, node.otherwise]);
-    default:
-      return [];
-  }
+  if ("items" in node) return node.items;
+  if ("pairs" in node) return node.pairs.flat();
+  if ("left" in node) return [node.left, node.right];
+  if ("rest" in node) return [node.first, ...node.rest.map(([, operand]) => operand)];
+  if ("test" in node) return present([node.test, node.value, node.otherwise]);
+  if ("key" in node) return [node.target, node.key];
+  if ("bounds" in node) return present([node.target, ...node.bounds]);
+  if ("args" in node) return [node.target, ...argumentsOf(node.args)];
+  return "target" in node ? [node.target] : [];
 }
 
 export function namesOf(target: Target | undefined): string[] {
@@ -45,7 +26,7 @@ export function namesOf(target: Target | undefined): string[] {
   return target?.typename === "Name" ? [target.name] : [];
 }
 
-export function tagsIn(body: Body): Tag[] {
+function tagsIn(body: Body): Tag[] {
   return body.filter((node) => node.typename === "Tag");
 }
 

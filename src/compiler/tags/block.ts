@@ -27,7 +27,7 @@ export function blockTag(parser: TemplateParser, token: Token): Tag {
         throw new EngineError("A required block has content.", "Leave it empty.", colno);
       out.blocks.set(name, { body, colno });
       const locals = out.localsIf(isScoped, scope);
-      const code = out.expressions.use("renderBlock", "f", literal(name), isRequired, locals, "s", "o");
+      const code = out.use("renderBlock", "f", literal(name), isRequired, locals, "s", "o");
       out.emitWrite(`(p = ${colno}, ${code})`, scope);
     },
     survey(survey, known) {
@@ -59,10 +59,8 @@ export function extendsTag(parser: TemplateParser, { colno }: Token): Tag {
           colno,
         );
       out.extendsAt ??= colno;
-      out._emitLine(
-        `parent = ${out.expressions.use("extend", "f", out.evaluate(template, scope), "parent")};`,
-      );
+      out._emitLine(`parent = ${out.use("extend", "f", out.evaluate(template, scope), "parent")};`);
     },
-    survey: (survey, known) => survey.template(template, known, false, true, true),
+    survey: (survey, known) => survey.template(template, known, { withContext: true, isParent: true }),
   };
 }

@@ -21,11 +21,8 @@ export class OptionalPart {
   parseArguments(parser: TemplateParser): void {
     while (!parser.isAt("block-end") && !parser.isAt("symbol", "trusted")) {
       const { value: key, colno } = parser.current;
-      if (
-        !parser.isAt("symbol", "priority", "name") ||
-        !parser.isBefore("operator", "=") ||
-        this.given.has(key)
-      )
+      const isKnown = parser.isAt("symbol", "priority", "name") && parser.isBefore("operator", "=");
+      if (!isKnown || this.given.has(key))
         throw new EngineError(
           "An optional part takes a priority and a name, once each.",
           'Write optional priority=5 name="notes", or leave either out.',
@@ -40,22 +37,19 @@ export class OptionalPart {
 
   emitAround(out: Emitter, scope: Scope, emitInside: () => void): void {
     const { kind, offset } = this;
-    if (out.mayBeMuted(scope)) {
-      const problem = "After {% extends %}, an optional part outside a block would be lost.";
-      throw new EngineError(problem, "Move it into a block.", offset);
-    }
+    out.refuseIfMuted("an optional part", scope, offset);
     const [priority, name] = [this.given.get("priority"), this.given.get("name")];
     // The name notes no place of its own, so that an error in the priority points at that.
     const values = [
       literal(kind),
       priority ? out.evaluate(priority, scope) : `(p = ${offset}, 0)`,
-      name ? out.expressions.value(name, scope) : "null",
+      name ? out.value(name, scope) : "null",
     ];
-    out._emitLine(`o = ${out.expressions.use("openOptional", "f", offset, "s", "o", ...values)};`);
+    out._emitLine(`o = ${out.use("openOptional", "f", offset, "s", "o", ...values)};`);
     // A `break` or `continue` leaves the part too, and must close it.
     out._emitLine("try {");
     emitInside();
-    out._emitLine(`} finally { o = ${out.expressions.use("closeOptional", "s", "o")}; }`);
+    out._emitLine(`} finally { o = ${out.use("closeOptional", "s", "o")}; }`);
   }
 
   survey(survey: Survey, known: Knowledge): void {
@@ -83,9 +77,7 @@ export function budgetTag(parser: TemplateParser, { colno }: Token): Tag {
   const tokens = parser.parseConditional();
   return {
     compile: (out, scope) =>
-      out._emitLine(
-        `o = ${out.expressions.use("setBudget", "f", colno, "s", "o", out.evaluate(tokens, scope))};`,
-      ),
+      out._emitLine(`o = ${out.use("setBudget", "f", colno, "s", "o", out.evaluate(tokens, scope))};`),
     survey: (survey, known) => survey.operand(tokens, known, "budget"),
   };
 }

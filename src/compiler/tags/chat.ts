@@ -9,11 +9,8 @@ import { labelOf } from "../syntax/tree.js";
 import { OptionalPart } from "./budget.js";
 
 function emitStructure(out: Emitter, scope: Scope, offset: number, code: string): void {
-  if (out.mayBeMuted(scope)) {
-    const problem = "After {% extends %}, chat structure outside a block would be lost.";
-    throw new EngineError(problem, "Move it into a block.", offset);
-  }
-  out.expressions.uses.hasChat = true;
+  out.refuseIfMuted("chat structure", scope, offset);
+  out.uses.hasChat = true;
   out._emitLine(`p = ${offset}; o = ${code};`);
 }
 
@@ -41,15 +38,13 @@ export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
       colno,
     );
   isTrusted ||= parser.skipSymbol("trusted");
-  const label = literal(
-    list.typename === "Symbol" || list.typename === "Member" ? labelOf(list) : "messages",
-  );
+  const label = literal(["Symbol", "Member"].includes(list.typename) ? labelOf(list) : "messages");
   return {
     compile(out, scope) {
       out.roles++;
-      out.expressions.uses.hasHistory = true;
+      out.uses.hasHistory = true;
       const messages = out.evaluate(list, scope);
-      const at = `() => ${out.expressions.use("locate", "f.template.compiled.source", colno)}`;
+      const at = `() => ${out.use("locate", "f.template.compiled.source", colno)}`;
       const emit = (): void =>
         emitStructure(out, scope, colno, `s.addHistory(o, ${messages}, ${label}, ${isTrusted}, ${at})`);
       if (optional) optional.emitAround(out, scope, emit);
@@ -64,16 +59,15 @@ export function messagesTag(parser: TemplateParser, { colno }: Token): Tag {
 
 export function mediaTag(parser: TemplateParser, { colno }: Token): Tag {
   const url = parser.parseConditional();
-  const urlAndType = [url];
-  if (parser.skipOperator(",")) urlAndType.push(parser.parseConditional());
+  const type = parser.skipOperator(",") ? parser.parseConditional() : undefined;
   return {
     compile(out, scope) {
-      const values = urlAndType.map((value) => out.evaluate(value, scope));
-      emitStructure(out, scope, colno, `s.add(o, ${out.expressions.use("mediaPart", ...values)})`);
+      const values = (type ? [url, type] : [url]).map((value) => out.evaluate(value, scope));
+      emitStructure(out, scope, colno, `s.add(o, ${out.use("mediaPart", ...values)})`);
     },
     survey(survey, known) {
       survey.operand(url, known, "media");
-      for (const value of urlAndType.slice(1)) survey.expression(value, known);
+      if (type) survey.expression(type, known);
     },
   };
 }

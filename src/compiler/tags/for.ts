@@ -6,7 +6,7 @@ import { Scope } from "../scope.js";
 import type { Statement, Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
-import { labelOf, namesOf } from "../syntax/tree.js";
+import { namesOf } from "../syntax/tree.js";
 
 function printsValue(node: Statement): boolean {
   return node.typename === "Output" && node.children.some(({ typename }) => typename !== "TemplateData");
@@ -31,7 +31,7 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     out.emitGuarded(colno, () => {
       out.emitBinding(target, "item", scope);
       // An item that passes is counted by the loop itself.
-      out._emitLine(`if ${out.located(test, out.expressions.truth(test, scope))} return true;`);
+      out._emitLine(`if ${out.located(test, out.truth(test, scope))} return true;`);
       out._emitLine("r.step(0); return false;");
     });
     out._emitLine("};");
@@ -42,7 +42,7 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     const [items, index, loopId, label] = [out._tmpid(), out._tmpid(), out._tmpid(), out._tmpid()];
     // As in Jinja2, `else` runs unless some step has reached the end of the body.
     const finished = otherwise.length > 0 ? out._tmpid() : undefined;
-    out._emitLine(`{ const ${items} = ${out.expressions.use("itemsOf", itemsCode)}; let ${index} = 0;`);
+    out._emitLine(`{ const ${items} = ${out.use("itemsOf", itemsCode)}; let ${index} = 0;`);
     if (finished) out._emitLine(`let ${finished};`);
     const testId = emitTest(out, outer);
     const scope = new Scope(outer);
@@ -58,7 +58,7 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     out.loop = outerLoop;
     out._emitLine(finished ? `${finished} = true; }` : "}");
     if (loop.isRead || test) {
-      const create = `const ${loopId} = new ${out.expressions.use("Loop", items, testId, ...recursion)};`;
+      const create = `const ${loopId} = new ${out.use("Loop", items, testId, ...recursion)};`;
       open(`${create} ${label}: for (; ${loopId}.advance(); ${index}++) { const item = ${loopId}.item;`);
     } else
       open(`${label}: for (; ${index} < ${items}.length; ${index}++) { const item = ${items}[${index}];`);
@@ -96,7 +96,7 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
       const inside = known.with(namesOf(target));
       survey.repeatedly(() => {
         if (test) survey.expression(test, inside, true);
-        survey.body(body, inside.with(["loop"], test ? presentWhen(test, true).map(labelOf) : []));
+        survey.body(body, inside.with(["loop"], test ? presentWhen(test, true) : []));
       });
       survey.conditionally(survey.reached + 1, undefined, () => survey.body(otherwise, known.with([])));
     },

@@ -25,7 +25,7 @@ export function ifTag(parser: TemplateParser, token: Token): Tag {
       const label = out._tmpid();
       out._emitLine(`${label}: {`);
       for (const { test, body } of branches) {
-        out._emitLine(`if ${out.located(test, out.expressions.truth(test, scope))} {`);
+        out._emitLine(`if ${out.located(test, out.truth(test, scope))} {`);
         out.emitStatements(body, scope);
         out._emitLine(`break ${label}; }`);
       }
@@ -44,13 +44,8 @@ export function ifTag(parser: TemplateParser, token: Token): Tag {
         if (failed.length === 0) survey.expression(test, known, true);
         else {
           const index = survey.conditions.length;
-          rest = survey.branch(
-            failed,
-            test.colno,
-            rest,
-            (inside) => survey.expression(test, inside, true),
-            after,
-          );
+          const visitTest = (inside: Knowledge): void => survey.expression(test, inside, true);
+          rest = survey.branch(failed, test.colno, rest, visitTest, after);
           after = index;
         }
         ends.push(visit([[test, true]], body));

@@ -22,9 +22,9 @@ export function includeTag(parser: TemplateParser): Tag {
   return {
     compile(out, scope) {
       const [name, locals] = [out.evaluate(template, scope), out.localsIf(withContext, scope)];
-      out._emitLine(`o = ${out.expressions.use("include", "f", name, isOptional, locals, "s", "o")};`);
+      out._emitLine(`o = ${out.use("include", "f", name, isOptional, locals, "s", "o")};`);
     },
-    survey: (survey, known) => survey.template(template, known, isOptional, withContext),
+    survey: (survey, known) => survey.template(template, known, { withContext, isOptional }),
   };
 }
 
@@ -50,15 +50,14 @@ export function importTag(parser: TemplateParser, { value, colno }: Token): Tag 
     compile(out, scope) {
       const module = out._tmpid();
       const [name, locals] = [out.evaluate(template, scope), out.localsIf(withContext, scope)];
-      out._emitLine(`const ${module} = ${out.expressions.use("importModule", "f", name, locals)};`);
+      out._emitLine(`const ${module} = ${out.use("importModule", "f", name, locals)};`);
       for (const [exported, local] of names) {
-        const code =
-          exported === undefined ? module : out.expressions.use("exported", module, literal(exported));
+        const code = exported === undefined ? module : out.use("exported", module, literal(exported));
         out.emitStore(local, code, scope, colno);
       }
     },
     survey(survey, known) {
-      survey.template(template, known, false, withContext);
+      survey.template(template, known, { withContext });
       known.bind(assigns);
       for (const name of assigns) survey.modules.add(name);
     },

@@ -14,6 +14,10 @@ import { autoescapeTag, withTag } from "./with.js";
 /** Gets the parser after the tag's name, and reads up to the last `%}`. `print` gives what `{{ }}` does. */
 type ParseTag = (parser: TemplateParser, token: Token) => Tag | Output;
 
+const printTag: ParseTag = (parser, { colno }) => {
+  return { typename: "Output", colno, children: parser.parseListed(() => parser.parseConditional()) };
+};
+
 /** Jinja2's tags, and ours for chat and budgets. */
 export const TAGS: ReadonlyMap<string, ParseTag> = new Map<string, ParseTag>([
   ["if", ifTag],
@@ -30,14 +34,7 @@ export const TAGS: ReadonlyMap<string, ParseTag> = new Map<string, ParseTag>([
   ["include", includeTag],
   ["import", importTag],
   ["from", importTag],
-  [
-    "print",
-    (parser, { colno }) => ({
-      typename: "Output",
-      colno,
-      children: parser.parseListed(() => parser.parseConditional()),
-    }),
-  ],
+  ["print", printTag],
   ["autoescape", autoescapeTag],
   ["messages", messagesTag],
   ["media", mediaTag],

@@ -30,7 +30,6 @@ function parseParameters(parser: TemplateParser): Macro["parameters"] {
 
 /** Returns the variable that holds the macro. */
 function emitMacro({ name, parameters, body }: Macro, out: Emitter, outer: Scope, offset: number): string {
-  const { expressions } = out;
   const id = out._tmpid();
   const names = parameters.map((parameter) => parameter.name);
   const special = new Scope(outer);
@@ -42,7 +41,7 @@ function emitMacro({ name, parameters, body }: Macro, out: Emitter, outer: Scope
     out.declare(names, scope, true);
     const ids = names.map((parameter) => scope.locals.get(parameter)?.id);
     for (const [index, local] of ids.entries()) {
-      const absent = expressions.use("missingArgument", literal(names[index]), literal(name));
+      const absent = out.use("missingArgument", literal(names[index]), literal(name));
       out._emitLine(`${local} = args[${index}] === undefined ? ${absent} : args[${index}];`);
     }
     for (const [index, { fallback }] of parameters.entries()) {
@@ -58,9 +57,7 @@ function emitMacro({ name, parameters, body }: Macro, out: Emitter, outer: Scope
   // The template that calls it may have imported it, and have no marker of its own.
   const start = out.roles > rolesBefore ? " r.hasRoles = true;" : "";
   const head = `(args, ${extras.map(([, local]) => local.id)}) => {${start}`;
-  open(
-    `const ${id} = new ${expressions.helper("Macro")}(${literal(name)}, ${literal(names)}, ${literal(flags)}, ${head}`,
-  );
+  open(`const ${id} = new ${out.helper("Macro")}(${[name, names, flags].map(literal).join(", ")}, ${head}`);
   out._emitLine("});");
   return id;
 }
@@ -96,7 +93,7 @@ export function callTag(parser: TemplateParser, token: Token): Tag {
   return {
     compile(out, scope) {
       const caller = emitMacro(macro, out, scope, token.colno);
-      out._emitLine(`o = s.print(o, ${out.located(call, out.expressions.call(call, scope, caller))});`);
+      out._emitLine(`o = s.print(o, ${out.located(call, out.call(call, scope, caller))});`);
     },
     survey(survey, known) {
       survey.expression(call, known);

@@ -94,31 +94,6 @@ export interface CompiledTemplate {
   wasRendered?: true;
 }
 
-/** What compiled code may ask of the runtime. */
-export interface Uses {
-  readonly helpers: ReadonlySet<string>;
-  /** The built-in filters and tests that it applies itself. */
-  readonly filters: ReadonlySet<string>;
-  readonly tests: ReadonlySet<string>;
-  readonly members: ReadonlySet<string>;
-  /** Arguments that may name a member, filter or test, as in `map("upper")`. */
-  readonly names: ReadonlySet<string>;
-  /** The free names that it reads, which may mean the engine's globals. */
-  readonly variables: ReadonlySet<string>;
-  /** Whether it has any chat structure, and whether that includes `{% messages %}`. */
-  readonly hasChat: boolean;
-  readonly hasHistory: boolean;
-  readonly hasComputedMember: boolean;
-  readonly hasComputedName: boolean;
-}
-
-/** A template that has just been compiled, with what it takes to put it in a bundle. */
-export interface Compilation extends CompiledTemplate {
-  /** The body of a function that takes the runtime as `rt` and returns `program`. */
-  readonly code: string;
-  readonly uses: Uses;
-}
-
 /** Turns text into code. A bundle has no compiler, and looks up what one made earlier. */
 export interface Compiler {
   compileTemplate(source: TemplateSource, options: CompileOptions): CompiledTemplate;

@@ -1,11 +1,11 @@
 import type { Part } from "../../bundle/format.js";
 import * as PARTS from "../../bundle/parts.js";
+import type { Uses } from "../../compiler/uses.js";
 import type { Document } from "../../load/documents.js";
 import type * as basics from "../../runtime/builtins/basics.js";
 import { dictMethods, globalFunctions, listMethods } from "../../runtime/builtins/basics.js";
 import { type Definitions, define } from "../../runtime/builtins/builtin.js";
 import * as GROUPS from "../../runtime/builtins/groups.js";
-import type { Uses } from "../../runtime/template/contract.js";
 
 function used(
   all: readonly Uses[],

@@ -1,10 +1,11 @@
 import { basename, isAbsolute, relative, resolve, sep } from "node:path";
 import type { StoredNames } from "../../bundle/format.js";
+import type { Compilation } from "../../compiler/compile.js";
 import type { Document, NamedFiles, Settings, TextFile } from "../../load/documents.js";
 import { SECRETS_FILE } from "../../load/files/scan.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { Platform } from "../../manager/platform.js";
-import type { Compilation, TemplateSource } from "../../runtime/template/contract.js";
+import type { TemplateSource } from "../../runtime/template/contract.js";
 import { LoadError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import type { Table } from "../../shared/values.js";

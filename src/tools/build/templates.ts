@@ -1,9 +1,10 @@
-import { compileRaw } from "../../compiler/compile.js";
+import { type Compilation, compileRaw } from "../../compiler/compile.js";
+import type { Uses } from "../../compiler/uses.js";
 import { Computed } from "../../resolve/marks.js";
 import { type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import type { Snapshot } from "../../runtime/snapshot.js";
-import type { Compilation, TemplateSource, Uses } from "../../runtime/template/contract.js";
+import type { TemplateSource } from "../../runtime/template/contract.js";
 import { remember } from "../../shared/memo.js";
 import { leavesOf } from "../../shared/values.js";
 
