@@ -130,6 +130,18 @@ describe("secrets", () => {
     }
   });
 
+  test.each([
+    "{{ secrets.ID }}{% include secrets.URL %}",
+    "{{ secrets.ID }}{% include secrets.URL | upper %}",
+    "{{ secrets.ID }}{{ prompts[secrets.TABLE.url] }}",
+    "{% include 'at ' ~ secrets.LONG %}",
+    "{% include 'x' ~ secrets.ID %}",
+  ])("show no part of themselves in the error of %s", (text) => {
+    const url = "db://4711:tiger@host";
+    const secrets = { ID: "4711", URL: url, TABLE: { url }, LONG: "tiger".repeat(50) };
+    expect(errorOf(text, {}, { secrets }).message).toMatch(/"(at |x)?\*\*\*"/);
+  });
+
   const listings = [
     "{{ X }}",
     "{{ X | tojson }}",

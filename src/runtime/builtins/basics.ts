@@ -4,7 +4,7 @@ import { assemble } from "../chat/assemble.js";
 import { readHistory } from "../chat/history.js";
 import { judgeByVariables } from "../template/failure.js";
 import { features } from "../template/features.js";
-import { SECRETS } from "../template/frame.js";
+import { maskSecrets, SECRETS } from "../template/secrets.js";
 import { visitLinkedReads } from "../template/variables.js";
 import { METHODS_OF_DICTS, METHODS_OF_LISTS } from "./collection-methods.js";
 import { GLOBAL_FUNCTIONS } from "./globals.js";
@@ -34,6 +34,7 @@ export function installLinks(): void {
 
 export function installSecrets(): void {
   features.secrets = SECRETS;
+  features.maskSecrets = maskSecrets;
 }
 
 export function installBasics(): void {

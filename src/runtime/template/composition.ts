@@ -3,6 +3,7 @@ import { lineageOf } from "./blocks.js";
 import { listOf } from "./collections.js";
 import type { Template } from "./contract.js";
 import { EngineError } from "./engine-error.js";
+import { withoutSecrets } from "./failure.js";
 import { Context, Frame, type Locals, withLocals } from "./frame.js";
 import { EngineValue, mismatch } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
@@ -59,8 +60,10 @@ function demand(frame: Frame, names: unknown): Template {
   const choices = choicesOf(names);
   const found = find(frame, choices);
   if (found) return found;
+  // A secret that is cut short could no longer be found.
+  const shown = choices.map((name) => JSON.stringify(withoutSecrets(name).slice(0, 200)));
   throw new EngineError(
-    `There is no template ${choices.map((name) => JSON.stringify(name.slice(0, 200))).join(" or ") || "in an empty list"}.`,
+    `There is no template ${shown.join(" or ") || "in an empty list"}.`,
     frame.template.advise("include", choices[0] ?? "") ??
       "Give a prompt's name, or its path in a scanned folder.",
   );

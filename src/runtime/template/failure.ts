@@ -87,8 +87,10 @@ function offsetOfName(text: string, offset: number, name: string): number {
   return offset + Math.max(0, index);
 }
 
-function withoutSecrets(text: string): string {
-  return [...(current().secretsRead ?? [])].reduce((rest, secret) => rest.replaceAll(secret, "***"), text);
+/** For any text of an error that a value may have got into. */
+export function withoutSecrets(text: string): string {
+  const { secretsRead } = current();
+  return secretsRead ? features.maskSecrets(text, [...secretsRead]) : text;
 }
 
 function missingError(missing: Missing, frame: Frame, start: number): PromptError {

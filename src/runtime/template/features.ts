@@ -23,6 +23,7 @@ interface Features {
   judgeByVariables?: () => Judge;
   visitLinkedReads: typeof visitReads;
   secrets: EngineValue;
+  maskSecrets(text: string, read: readonly unknown[]): string;
 }
 
 export const features = {} as Features;

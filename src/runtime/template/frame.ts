@@ -1,8 +1,6 @@
 import type { Template, Variables } from "./contract.js";
 import { features, GLOBALS } from "./features.js";
-import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
-import { current } from "./state.js";
 
 /** The locals at some point of a template. One that is not set yet is undefined. */
 export type Locals = ReadonlyMap<string, unknown>;
@@ -31,23 +29,6 @@ export class Context {
 export function withLocals(context: Context, locals: Locals): Context {
   return new Context(context.variables, context, new Map(locals));
 }
-
-const SECRET_REMEDY =
-  "Supply it with the secrets.get option, in the [default.secrets] table of .secrets.toml, as a file in secrets.dir, or from the environment by listing it in secrets.env.";
-
-function readSecret(name: string): unknown {
-  const render = current();
-  const secret = render.options.readSecret(name);
-  render.secretsRead ??= new Set();
-  if (typeof secret === "string" && secret !== "") render.secretsRead.add(secret);
-  return secret ?? new Missing("secret", name, SECRET_REMEDY);
-}
-
-export const SECRETS: EngineValue = /* @__PURE__ */ new EngineValue(
-  "the secrets",
-  "They cannot be listed or printed together. Read one by name: secrets.API_KEY.",
-  readSecret,
-);
 
 /** Stands for `prompts` until the compiled code that reads it adds its locals. */
 export const PROMPTS: unique symbol = Symbol("prompts");

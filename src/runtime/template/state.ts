@@ -21,7 +21,7 @@ export class Render {
   /** The templates that are being rendered inside each other, outermost first. */
   chain: Template[] | undefined = undefined;
   /** To be kept out of errors. */
-  secretsRead: Set<string> | undefined = undefined;
+  secretsRead: Set<unknown> | undefined = undefined;
   /** The last text that was split into code points, since a loop may index it again and again. */
   lastSplit: { readonly text: string; readonly characters: readonly string[] } | undefined = undefined;
   /** Whether a macro that has markers was called, even if it reached none. */
