@@ -1,7 +1,7 @@
 import { add, multiply } from "../template/arithmetic.js";
 import {
   charactersOf,
-  isIterable,
+  isCollection,
   itemsOf,
   lengthOf,
   listOf,
@@ -11,7 +11,7 @@ import {
 } from "../template/collections.js";
 import { compare, equals } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, asString, isMapping, isNumeric, kindOf } from "../template/kinds.js";
+import { asInteger, asString, isMapping, isNumeric } from "../template/kinds.js";
 import { member } from "../template/members.js";
 import { Missing, tolerateMissing } from "../template/missing.js";
 import { checkItems, spend } from "../template/state.js";
@@ -45,9 +45,8 @@ function pick(value: unknown, which: string, index: (length: number) => number):
 function first(value: unknown): unknown {
   const source = value as Partial<Iterator<unknown>>;
   // An iterator that cannot be closed is read to its end, so that any first use leaves it empty.
-  if (kindOf(value) !== "instance" || !isIterable(source) || (source.next && !source.return))
-    return pick(value, "first", () => 0);
-  const [item = noItem("first")] = value as Iterable<unknown>;
+  if (!isCollection(value) || (source.next && !source.return)) return pick(value, "first", () => 0);
+  const [item = noItem("first")] = value;
   return item;
 }
 

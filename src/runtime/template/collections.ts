@@ -1,5 +1,5 @@
 import { EngineError } from "./engine-error.js";
-import { asInteger, isNumeric, kindOf, mismatch } from "./kinds.js";
+import { asInteger, isMapping, isNumeric, kindOf, mismatch } from "./kinds.js";
 import { tolerateMissing } from "./missing.js";
 import {
   checkItems,
@@ -84,19 +84,33 @@ export function isIterable(value: object): value is Iterable<unknown> {
   return Symbol.iterator in value;
 }
 
-/** The pairs of a dict, a Map, or an object's own fields. A field that holds `undefined` is absent. */
-export function entriesOf(value: unknown): [unknown, unknown][] {
-  const kind = kindOf(value);
-  if (kind !== "map" && kind !== "record" && kind !== "instance") throw mismatch("a dict", value);
-  // The fields of a collection such as `Headers` are not what it holds.
-  if (kind === "instance" && isIterable(value as object))
-    throw mismatch("a dict", value, "If it gives pairs, convert it: dict(value).");
-  const entries = kind === "map" ? [...(value as Map<unknown, unknown>)] : Object.entries(value as object);
+/** Whether it is an iterable that is no list, Set or dict, such as a generator or `Headers`. */
+export function isCollection(value: unknown): value is Iterable<unknown> {
+  return kindOf(value) === "instance" && isIterable(value as object);
+}
+
+/** The pairs of a Map, or an object's own fields. A field that holds `undefined` is absent. */
+export function fieldsOf(value: object): [unknown, unknown][] {
+  const entries = kindOf(value) === "map" ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
   spend(entries.length);
   return entries.filter(([, item]) => item !== undefined);
 }
 
-function drain(iterable: Iterable<unknown>): unknown[] {
+/** The same for any value that a template takes for a dict. */
+export function entriesOf(value: unknown): [unknown, unknown][] {
+  if (!isMapping(value) && kindOf(value) !== "instance") throw mismatch("a dict", value);
+  // The fields of a collection such as `Headers` are not what it holds.
+  if (isCollection(value)) throw mismatch("a dict", value, "If it gives pairs, convert it: dict(value).");
+  return fieldsOf(value as object);
+}
+
+/** The items of a list, Set or other iterable. It may be the caller's own array, so it is read-only. */
+export function drain(iterable: Iterable<unknown>): readonly unknown[] {
+  if (Array.isArray(iterable)) return iterable;
+  if (kindOf(iterable) === "set") {
+    spend((iterable as Set<unknown>).size);
+    return [...iterable];
+  }
   const items: unknown[] = [];
   for (const item of iterable) {
     checkItems(items.push(item));
@@ -107,29 +121,17 @@ function drain(iterable: Iterable<unknown>): unknown[] {
   return items;
 }
 
-/** What a loop over the value goes through. It may be the caller's own array, so it is read-only. */
+/** What a loop over the value goes through. */
 export function itemsOf(value: unknown): readonly unknown[] {
   if (Array.isArray(value)) return value;
   if (tolerateMissing(value)) return [];
-  if (typeof value === "string") return drain(value);
   const kind = kindOf(value);
-  if (kind === "set") {
-    spend((value as Set<unknown>).size);
-    return [...(value as Set<unknown>)];
-  }
-  if (kind === "instance" && isIterable(value as object)) return drain(value as Iterable<unknown>);
-  if (kind === "record" || kind === "map") return entriesOf(value).map(([key]) => key);
+  if (kind === "string" || kind === "set" || isCollection(value)) return drain(value as Iterable<unknown>);
+  if (kind === "record" || kind === "map") return fieldsOf(value as object).map(([key]) => key);
+  const wanted = "a list, a dict or a string";
   if (kind === "instance")
-    throw mismatch(
-      "a list, a dict or a string",
-      value,
-      "For its fields use items(); for its text, the string filter.",
-    );
-  throw mismatch(
-    "a list, a dict or a string",
-    value,
-    value === null ? "Write (value or []) to allow none." : undefined,
-  );
+    throw mismatch(wanted, value, "For its fields use items(); for its text, the string filter.");
+  throw mismatch(wanted, value, value === null ? "Write (value or []) to allow none." : undefined);
 }
 
 /** The same as a new list, for work that goes through all of it. */
@@ -185,6 +187,5 @@ export function slice(
   else spendOnItems(count);
   const picked: unknown[] = [];
   for (let index = from; stride > 0 ? index < to : index > to; index += stride) picked.push(items[index]);
-
   return typeof value === "string" ? picked.join("") : sequenceLike(value, picked);
 }

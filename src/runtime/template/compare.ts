@@ -52,9 +52,8 @@ function equalObjects(left: unknown, right: unknown, depth: number): boolean {
   if (kind === "date") return Number(left) === Number(right);
   if (kind !== "set") return false;
   const others = right as Set<unknown>;
-  return (
-    itemsOf(left).length === others.size && itemsOf(left).every((item) => others.has(keyIn(others, item)))
-  );
+  const items = itemsOf(left);
+  return items.length === others.size && items.every((item) => others.has(keyIn(others, item)));
 }
 
 export function equals(left: unknown, right: unknown, depth = 0): boolean {

@@ -1,10 +1,4 @@
-import {
-  MissingSecretError,
-  MissingVariableError,
-  messageOf,
-  PromptError,
-  TemplateError,
-} from "../../shared/errors.js";
+import { MissingVariableError, messageOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { nearest } from "../../shared/suggest.js";
 import { isTruthy } from "./compare.js";
@@ -69,13 +63,10 @@ function remedyFor(names: readonly string[], template: Template, known: string |
   if (known) return known;
   const hints = names.flatMap((name) => {
     const [near] = nearest(name, passed);
-    return [
-      template.advise("variable", name) ?? [],
-      near === undefined ? [] : `Did you mean "${near}" for "${name}"?`,
-    ].flat();
+    return [template.advise("variable", name), near && `Did you mean "${near}" for "${name}"?`];
   });
   const general = `Pass ${names.length > 1 ? "them" : "it"} to render, or give a default: {{ ${first} | default("") }}.`;
-  return [...new Set(hints), general].join("\n");
+  return [...new Set(hints), general].filter(Boolean).join("\n");
 }
 
 /** Where in its tag a name stands, since a tag may span lines. */
@@ -94,24 +85,21 @@ export function withoutSecrets(text: string): string {
 }
 
 function missingError(missing: Missing, frame: Frame, start: number): PromptError {
-  const { kind } = missing;
-  const remedy = typeof missing.remedy === "function" ? missing.remedy() : missing.remedy;
   const { source } = frame.template.compiled;
   // Only the name of a secret or a prompt can be computed; the others are as written.
-  const name = kind === "secret" || kind === "prompt" ? withoutSecrets(missing.name) : missing.name;
+  const name = missing.toError ? withoutSecrets(missing.name) : missing.name;
   const offset = offsetOfName(source.text, start, name);
   const at = locate(source, offset);
-  if (kind === "secret") return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy });
-  const advice = withoutSecrets(remedy ?? "Give it a value, or a default.");
-  if (kind === "prompt") return new TemplateError(`There is no prompt "${name}".`, { at, remedy: advice });
-  const names = [
-    ...new Set([name, ...(current().template.compiled.isStrict ? alsoMissing(frame, offset) : [])]),
-  ];
-  const noun = `${kind === "variable" ? "variable" : "value"}${names.length > 1 ? "s" : ""}`;
-  return new MissingVariableError(`Missing ${noun}: ${names.join(", ")}.`, names, {
-    at,
-    remedy: kind === "variable" ? remedyFor(names, frame.template, remedy) : advice,
-  });
+  if (missing.toError) return missing.toError(name, at);
+  const others = current().template.compiled.isStrict ? alsoMissing(frame, offset) : [];
+  const names = [...new Set([name, ...others])];
+  const isVariable = missing.kind === "variable";
+  const noun = `${isVariable ? "variable" : "value"}${names.length > 1 ? "s" : ""}`;
+  const known = typeof missing.remedy === "function" ? missing.remedy() : missing.remedy;
+  const remedy = isVariable
+    ? remedyFor(names, frame.template, known)
+    : withoutSecrets(known ?? "Give it a value, or a default.");
+  return new MissingVariableError(`Missing ${noun}: ${names.join(", ")}.`, names, { at, remedy });
 }
 
 /** The public error for whatever was thrown while the code at `offset` ran. */

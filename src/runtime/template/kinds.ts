@@ -46,8 +46,15 @@ type Kind =
   | "instance";
 
 /** Whether this is `Object.prototype`, of any realm. */
-export function isRootPrototype(prototype: object): boolean {
+function isRootPrototype(prototype: object): boolean {
   return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, "isPrototypeOf");
+}
+
+/** The object itself, or the prototype of one of its classes, that has a member. What `Object` provides does not count. */
+export function ownerOf(value: object, key: string): object | undefined {
+  let owner: object | null = value;
+  while (owner && !Object.hasOwn(owner, key)) owner = Object.getPrototypeOf(owner);
+  return owner && !isRootPrototype(owner) ? owner : undefined;
 }
 
 // Tags rather than `instanceof`, which fails for objects of another realm, such as Jest's.

@@ -23,7 +23,7 @@ function methodOf(value: unknown, key: unknown): EngineValue | undefined {
 }
 
 function absent(value: unknown, key: unknown, label: string): Missing {
-  return new Missing("member", label, () => {
+  return new Missing("value", label, () => {
     const owner = `It was read from ${describe(value)}.`;
     const otherwise = `Add it, or allow for its absence: {{ ${label} | default("") }}.`;
     if (!isMapping(value) || typeof key !== "string") return `${owner} ${otherwise}`;

@@ -1,11 +1,12 @@
+import type { Location, PromptError } from "../../shared/errors.js";
 import { EngineError } from "./engine-error.js";
 import { current } from "./state.js";
 
 /**
- * What is missing: a `variable` that the caller could pass, a `member` of a value, another `value` (such as
- * an argument), a `secret`, a `prompt`, or the `blank` that an inline `if` gives when it has no `else`.
+ * What is missing: a `variable` that the caller could pass, another `value` (such as a member or an argument),
+ * or the `blank` that an inline `if` gives when it has no `else`.
  */
-type MissingKind = "variable" | "member" | "value" | "secret" | "prompt" | "blank";
+type MissingKind = "variable" | "value" | "blank";
 
 /** Jinja's `Undefined`. It can be tested and passed around, and fails when it is used. */
 export class Missing {
@@ -14,6 +15,8 @@ export class Missing {
     readonly name: string,
     /** A function is called only if it comes to an error. */
     readonly remedy?: string | (() => string),
+    /** For a secret or a prompt, which fails in its own way whatever the `undefined` option says. */
+    readonly toError?: (name: string, at: Location) => PromptError,
   ) {}
 }
 
@@ -44,8 +47,7 @@ export function refuseMissing(value: unknown): void {
 /** For uses that `undefined: "empty"` allows. Returns whether the value is missing. */
 export function tolerateMissing(value: unknown): value is Missing | undefined {
   if (!isMissing(value)) return false;
-  const { kind } = value ?? HOLE;
-  if (kind !== "blank" && (current().template.compiled.isStrict || kind === "secret" || kind === "prompt"))
-    refuseMissing(value);
+  const { kind, toError } = value ?? HOLE;
+  if (toError || (kind !== "blank" && current().template.compiled.isStrict)) refuseMissing(value);
   return true;
 }

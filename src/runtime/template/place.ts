@@ -9,16 +9,11 @@ import type { Limits } from "../../shared/limits.js";
 import type { TemplateSource } from "./contract.js";
 import { type EngineError, Overrun } from "./engine-error.js";
 
-interface Place {
-  readonly line: number;
-  readonly column: number;
-}
-
 /** Turns offsets into lines and columns. For rising offsets, it reads the text only once. */
-export function placesIn(text: string): (offset: number) => Place {
+export function placesIn(text: string): (offset: number) => { line: number; column: number } {
   let line = 1;
   let start = 0;
-  return (offset: number): Place => {
+  return (offset) => {
     if (offset < start) [line, start] = [1, 0];
     for (let end = text.indexOf("\n", start); end >= 0 && end < offset; end = text.indexOf("\n", start)) {
       line++;

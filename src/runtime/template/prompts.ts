@@ -1,4 +1,6 @@
+import { TemplateError } from "../../shared/errors.js";
 import { embed } from "./composition.js";
+import { withoutSecrets } from "./failure.js";
 import { type Frame, type Locals, PROMPTS } from "./frame.js";
 import { asString, EngineValue } from "./kinds.js";
 import { member } from "./members.js";
@@ -16,7 +18,10 @@ function promptAt(name: string, frame: Frame, locals: Locals, renders: boolean):
   const prompt = name === "" ? undefined : template.resolve("prompt", name);
   if (prompt && renders) return embed(prompt, frame, locals);
   if (!prompt && name !== "" && !template.isNamespace(name))
-    return new Missing("prompt", name, () => template.advise("prompt", name) ?? "Check its name.");
+    return new Missing("value", name, undefined, (shown, at) => {
+      const remedy = withoutSecrets(template.advise("prompt", name) ?? "Check its name.");
+      return new TemplateError(`There is no prompt "${shown}".`, { at, remedy });
+    });
   return new EngineValue("a namespace of prompts", ADVICE, (key) =>
     promptAt(under(name, key), frame, locals, true),
   );

@@ -2,7 +2,7 @@
 
 import { charactersOf, Dict, entriesOf, isOwned, keyIn, lengthOf, Tuple } from "./collections.js";
 import { EngineError } from "./engine-error.js";
-import { describe, EngineValue, isRootPrototype, type Keywords, kindOf, mismatch } from "./kinds.js";
+import { describe, EngineValue, type Keywords, kindOf, mismatch, ownerOf } from "./kinds.js";
 import { Missing, refuseMissing, tolerateMissing } from "./missing.js";
 import { checkNesting } from "./state.js";
 
@@ -55,9 +55,8 @@ function isPlatformPrototype(prototype: object): boolean {
 /** A field, getter or method of an instance, from itself or its classes. */
 function readProperty(value: object, key: string): unknown {
   if (NEVER_ON_OBJECTS.has(key)) return undefined;
-  let holder: object | null = value;
-  while (holder !== null && !Object.hasOwn(holder, key)) holder = Object.getPrototypeOf(holder);
-  if (holder === null || isRootPrototype(holder)) return undefined;
+  const holder = ownerOf(value, key);
+  if (!holder) return undefined;
   const found: unknown = Reflect.get(value, key);
   if (typeof found === "function" && (isPlatformPrototype(holder) || ArrayBuffer.isView(value))) {
     const isReader = kindOf(value) === "date" ? DATE_READER : HARMLESS_METHOD;

@@ -1,3 +1,4 @@
+import { type Location, MissingSecretError, type PromptError } from "../../shared/errors.js";
 import { masker, secretTexts } from "../secrets.js";
 import { EngineValue } from "./kinds.js";
 import { Missing } from "./missing.js";
@@ -6,12 +7,16 @@ import { current } from "./state.js";
 const REMEDY =
   "Supply it with the secrets.get option, in the [default.secrets] table of .secrets.toml, as a file in secrets.dir, or from the environment by listing it in secrets.env.";
 
+function missingSecret(name: string, at: Location): PromptError {
+  return new MissingSecretError(`The secret "${name}" is missing.`, { at, remedy: REMEDY });
+}
+
 function readSecret(name: string): unknown {
   const render = current();
   const secret = render.options.readSecret(name);
   render.secretsRead ??= new Set();
   render.secretsRead.add(secret);
-  return secret ?? new Missing("secret", name, REMEDY);
+  return secret ?? new Missing("value", name, undefined, missingSecret);
 }
 
 export const SECRETS: EngineValue = /* @__PURE__ */ new EngineValue(

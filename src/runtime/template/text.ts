@@ -1,18 +1,14 @@
-import { entriesOf, isIterable, itemsOf } from "./collections.js";
+import { drain, fieldsOf, isIterable } from "./collections.js";
 import { EngineError } from "./engine-error.js";
-import { isRootPrototype, kindOf, mismatch } from "./kinds.js";
+import { kindOf, mismatch, ownerOf } from "./kinds.js";
 import { refuseMissing, tolerateMissing } from "./missing.js";
 import { checkNesting, current, spendOnText } from "./state.js";
-
-/** Python writes at least two digits in an exponent. */
-function padExponent(text: string): string {
-  return text.replace(/(e[-+])(\d)$/, "$10$2");
-}
 
 function numberText(value: number): string {
   if (Number.isInteger(value)) return `${value}`;
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : `${value < 0 ? "-" : ""}inf`;
-  return Math.abs(value) < 1e-4 ? padExponent(value.toExponential()) : `${value}`;
+  // Python writes at least two digits in an exponent.
+  return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : `${value}`;
 }
 
 function dateText(date: Date): string {
@@ -22,15 +18,9 @@ function dateText(date: Date): string {
 
 /** What an object says of itself, if it has a better `toString` than `Object`'s. */
 export function ownText(value: object): string | undefined {
-  for (
-    let holder = value;
-    holder !== null && !isRootPrototype(holder);
-    holder = Object.getPrototypeOf(holder)
-  ) {
-    if (Object.hasOwn(holder, "toString"))
-      return typeof value.toString === "function" ? `${value.toString()}` : undefined;
-  }
-  return undefined;
+  return ownerOf(value, "toString") && typeof value.toString === "function"
+    ? `${value.toString()}`
+    : undefined;
 }
 
 /** A node or a library's schema would print as a label or as its insides, which nobody means. */
@@ -119,11 +109,11 @@ export function toJson(root: unknown, indent = ""): string {
     const inner = outer && outer + indent;
     return counted(brackets.charAt(0)) + inner + items.join(`,${inner}`) + outer + brackets.charAt(1);
   };
-  const list = (value: unknown): string =>
-    container(value, "[]", () => Array.from(itemsOf(value), (item) => write(isLeftOut(item) ? null : item)));
-  const dict = (value: unknown): string =>
+  const list = (value: Iterable<unknown>): string =>
+    container(value, "[]", () => Array.from(drain(value), (item) => write(isLeftOut(item) ? null : item)));
+  const dict = (value: object): string =>
     container(value, "{}", () =>
-      entriesOf(value)
+      fieldsOf(value)
         .filter(([, item]) => !isLeftOut(item))
         .map(([key, item]) => `${write(key === null ? "null" : toText(key))}:${indent && " "}${write(item)}`),
     );
@@ -146,10 +136,10 @@ export function toJson(root: unknown, indent = ""): string {
     switch (kindOf(value)) {
       case "list":
       case "set":
-        return list(value);
+        return list(value as Iterable<unknown>);
       case "record":
       case "map":
-        return dict(value);
+        return dict(value as object);
       case "instance":
         return instance(value as object);
       case "engine":
