@@ -55,11 +55,11 @@ export interface SaveOutcome {
 
 /** The name of each SDK, and the call that takes its request. */
 export const SDKS = {
-  openai: ["OpenAI Chat", "openai.chat.completions.create"],
-  responses: ["OpenAI Responses", "openai.responses.create"],
-  anthropic: ["Anthropic", "anthropic.messages.create"],
-  gemini: ["Gemini", "ai.models.generateContent"],
-  ai: ["AI SDK", "generateText"],
+  openai: { name: "OpenAI Chat", call: "openai.chat.completions.create" },
+  responses: { name: "OpenAI Responses", call: "openai.responses.create" },
+  anthropic: { name: "Anthropic", call: "anthropic.messages.create" },
+  gemini: { name: "Gemini", call: "ai.models.generateContent" },
+  ai: { name: "AI SDK", call: "generateText" },
 } as const;
 export type Sdk = keyof typeof SDKS;
 
@@ -260,4 +260,17 @@ export interface RunEvent {
   readonly from?: number;
   readonly text?: string;
   readonly result?: ShownResult;
+}
+
+/** What each route under /api/ takes, and what it answers. One that is asked without a request is a GET. */
+export interface Routes {
+  catalog: [request: undefined, answer: Catalog];
+  commits: [request: undefined, answer: ListedCommit[]];
+  problems: [request: Pick<CasesRequest, "drafts"> | undefined, answer: ListedDiagnostic[]];
+  preview: [request: PreviewRequest, answer: Preview];
+  cases: [request: CasesRequest, answer: CaseList];
+  check: [request: RunRequest, answer: ShownResult[]];
+  open: [request: Pick<OpenFile, "file">, answer: OpenFile];
+  save: [request: SaveRequest, answer: SaveOutcome];
+  keep: [request: KeepRequest, answer: ShownCase];
 }

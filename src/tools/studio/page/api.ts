@@ -1,21 +1,25 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { currentToken } from "./token.js";
+import type { Routes } from "../protocol.js";
+import { ValueStore } from "./store.js";
+import { token } from "./token.js";
 
 const LONGEST_PAUSE_MS = 300;
 
-export interface Reply<T> {
-  /** The latest answer. It stays while the next is on its way, and when that fails. */
+export interface Answer<T> {
+  /** The latest one. It stays while the next is on its way, and when that fails. */
   readonly data?: T;
   /** The question that was answered last. */
   readonly question?: string;
   readonly error?: string;
 }
 
-export async function send(path: string, signal?: AbortSignal, request?: object): Promise<Response> {
-  const token = currentToken();
-  const response = await fetch(`/api/${path}`, {
+export async function send(route: string, request?: object, signal?: AbortSignal): Promise<Response> {
+  const response = await fetch(`/api/${route}`, {
     signal,
-    headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
+    headers: {
+      "Content-Type": "application/json",
+      ...(token.value && { Authorization: `Bearer ${token.value}` }),
+    },
     ...(request && { method: "POST", body: JSON.stringify(request) }),
   }).catch(() => {
     throw new Error("The studio does not answer. Start it again, and this page will follow.");
@@ -24,12 +28,16 @@ export async function send(path: string, signal?: AbortSignal, request?: object)
   return response;
 }
 
-export async function ask<T>(path: string, signal?: AbortSignal, request?: object): Promise<T> {
-  return (await send(path, signal, request)).json();
+export async function ask<Route extends keyof Routes>(
+  route: Route,
+  request: Routes[Route][0],
+  signal?: AbortSignal,
+): Promise<Routes[Route][1]> {
+  return (await send(route, request, signal)).json();
 }
 
 /** A value, once it has stayed the same for a moment. */
-export function useSettled<T>(value: T, milliseconds: number): T {
+export function useDebounced<T>(value: T, milliseconds: number): T {
   const [settled, setSettled] = useState(value);
   useEffect(() => {
     const timer = setTimeout(() => setSettled(value), milliseconds);
@@ -38,13 +46,13 @@ export function useSettled<T>(value: T, milliseconds: number): T {
   return settled;
 }
 
-/** Calls `load` whenever the question changes. A reply to an earlier question is dropped. */
-export function useReply<T>(
+/** Calls `load` whenever the question changes. An answer to an earlier question is dropped. */
+export function useAnswer<T>(
   question: string | undefined,
   load: (signal: AbortSignal) => Promise<T>,
-): Reply<T> {
-  const [reply, setReply] = useState<Reply<T>>({});
-  // It waits as long as the last reply took, so that typing cannot pile up renders of a slow prompt.
+): Answer<T> {
+  const [answer, setAnswer] = useState<Answer<T>>({});
+  // It waits as long as the last answer took, so that typing cannot pile up renders of a slow prompt.
   const pause = useRef(0);
   useEffect(() => {
     if (question === undefined) return;
@@ -57,35 +65,25 @@ export function useReply<T>(
       );
       if (controller.signal.aborted) return;
       pause.current = Math.min(performance.now() - start, LONGEST_PAUSE_MS);
-      setReply(({ data }) => ({ question, data, ...outcome }));
+      setAnswer(({ data }) => ({ question, data, ...outcome }));
     }, pause.current);
     return () => {
       clearTimeout(timer);
       controller.abort();
     };
   }, [question]);
-  return reply;
+  return answer;
 }
 
-/** Names the state of the files, and changes when one is saved. */
-export function useVersion(): { readonly version?: string; readonly isLost: boolean } {
-  const [state, setState] = useState<ReturnType<typeof useVersion>>({ isLost: false });
-  useEffect(() => {
-    let events: EventSource | undefined;
-    // A browser allows a server only six connections, so a hidden tab gives its own up.
-    const follow = (): void => {
-      events?.close();
-      if (document.hidden) return;
-      events = new EventSource("/api/versions");
-      events.onmessage = ({ data }) => setState({ version: data, isLost: false });
-      events.onerror = () => setState(({ version }) => ({ version, isLost: true }));
-    };
-    follow();
-    document.addEventListener("visibilitychange", follow);
-    return () => {
-      events?.close();
-      document.removeEventListener("visibilitychange", follow);
-    };
-  }, []);
-  return state;
+/** Its version names the state of the files, and changes when one is saved. */
+export const connection = new ValueStore<{ version?: string; isLost?: boolean }>({});
+let events: EventSource | undefined;
+
+/** A browser allows a server only six connections, so a hidden tab gives its own up. */
+export function connect(): void {
+  events?.close();
+  if (document.hidden) return;
+  events = new EventSource("/api/versions");
+  events.onmessage = ({ data }) => connection.set({ version: data });
+  events.onerror = () => connection.set({ ...connection.value, isLost: true });
 }

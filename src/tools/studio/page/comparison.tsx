@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { type Piece, paired, type Stretch, stretchesOf } from "./differences.js";
-import { FIRST_CHARACTERS, Long, LongText } from "./long.js";
-import { counted } from "./words.js";
+import { counted } from "../../../shared/counted.js";
+import { Button } from "./controls.js";
+import { type Pair, type Piece, paired, type Stretch, stretchesOf } from "./differences.js";
+import { LongList, LongText } from "./text.js";
 
 const CONTEXT = 4;
 
@@ -14,79 +15,61 @@ export interface Passage {
   readonly text: string;
 }
 
-function SameLines({ text }: { text: string }): VNode {
+function onBothSides(text: string): VNode {
   return (
-    <Long count={text.length} step={FIRST_CHARACTERS} noun="character">
-      {(shown) => (
-        <div class="row same">
-          <div class="text">{text.slice(0, shown)}</div>
-          <div class="text" aria-hidden="true">
-            {text.slice(0, shown)}
-          </div>
-        </div>
-      )}
-    </Long>
+    <div class="row same">
+      <div class="text">{text}</div>
+      <div class="text" aria-hidden="true">
+        {text}
+      </div>
+    </div>
   );
 }
 
 /** Lines that both sides have. The middle of a long run is folded away. */
-function Same({ text }: { text: string }): VNode {
+function EqualLines({ text }: { text: string }): VNode {
   const [isOpen, setOpen] = useState(false);
   const lines = useMemo(() => text.split(/(?<=\n)/), [text]);
-  if (isOpen || lines.length <= CONTEXT * 4) return <SameLines text={text} />;
+  if (isOpen || lines.length <= CONTEXT * 4) return <LongText text={text} wrap={onBothSides} />;
+  const folded = counted(lines.length - CONTEXT * 2, "equal line");
   return (
     <>
-      <SameLines text={lines.slice(0, CONTEXT).join("")} />
-      <button type="button" class="more" onClick={() => setOpen(true)}>
-        Show {counted(lines.length - CONTEXT * 2, "equal line")}
-      </button>
-      <SameLines text={lines.slice(-CONTEXT).join("")} />
+      <LongText text={lines.slice(0, CONTEXT).join("")} wrap={onBothSides} />
+      <Button class="more" label={`Show ${folded}`} onClick={() => setOpen(true)} />
+      <LongText text={lines.slice(-CONTEXT).join("")} wrap={onBothSides} />
     </>
   );
 }
 
-function Changed({ pieces, Mark }: { pieces: readonly Piece[]; Mark: "del" | "ins" }): VNode {
-  if (pieces.length === 0) return <div class="gap" />;
-  return (
-    <div class={`text ${Mark === "del" ? "first" : "second"}`}>
-      {pieces.map(({ text, isChanged }, index) =>
-        isChanged ? (
-          <Mark key={index}>
-            <LongText text={text} />
-          </Mark>
-        ) : (
-          <LongText key={index} text={text} />
-        ),
-      )}
-    </div>
-  );
+function ChangedLines({ pieces, side }: { pieces: readonly Piece[]; side: "first" | "second" }): VNode {
+  const Mark = side === "first" ? "del" : "ins";
+  const shown = ({ text, isChanged }: Piece): VNode => {
+    const content = <LongText text={text} />;
+    return isChanged ? <Mark>{content}</Mark> : content;
+  };
+  return <div class={pieces.length === 0 ? "gap" : `text ${side}`}>{pieces.map(shown)}</div>;
 }
 
-function StretchRow({ stretch }: { stretch: Stretch }): VNode {
-  if ("same" in stretch) return <Same text={stretch.same} />;
+function rowOf(stretch: Stretch): VNode {
+  if ("same" in stretch) return <EqualLines text={stretch.same} />;
   return (
     <div class="row">
-      <Changed pieces={stretch.first} Mark="del" />
-      <Changed pieces={stretch.second} Mark="ins" />
+      <ChangedLines pieces={stretch.first} side="first" />
+      <ChangedLines pieces={stretch.second} side="second" />
     </div>
   );
 }
 
-function PairCard({ first, second }: { first: Passage | undefined; second: Passage | undefined }): VNode {
+function PairCard({ pair }: { pair: Pair<Passage> }): VNode {
+  const [first, second] = pair;
   const stretches = useMemo(() => stretchesOf(first?.text, second?.text), [first?.text, second?.text]);
   const role = (first ?? second)?.role;
   return (
     <section class={role ? "card message paired" : "card source paired"} data-role={role}>
       <div class={first?.label === second?.label ? "row same" : "row"}>
-        {[first, second].map((side, index) =>
-          side ? <h2 key={index}>{side.label}</h2> : <div key={index} />,
-        )}
+        {pair.map((side) => (side ? <h2>{side.label}</h2> : <div />))}
       </div>
-      <Long count={stretches.length} step={200} noun="passage">
-        {(shown) =>
-          stretches.slice(0, shown).map((stretch, index) => <StretchRow key={index} stretch={stretch} />)
-        }
-      </Long>
+      <LongList items={stretches} first={200} noun="passage" each={rowOf} />
     </section>
   );
 }
@@ -96,11 +79,7 @@ export function Comparison({ first, second }: Record<"first" | "second", readonl
   return (
     <>
       {pairs.every(([a, b]) => a?.text === b?.text) && <p class="note">The two sides are the same.</p>}
-      <Long count={pairs.length} step={100} noun="message">
-        {(shown) =>
-          pairs.slice(0, shown).map(([a, b], index) => <PairCard key={index} first={a} second={b} />)
-        }
-      </Long>
+      <LongList items={pairs} first={100} noun="message" each={(pair) => <PairCard pair={pair} />} />
     </>
   );
 }

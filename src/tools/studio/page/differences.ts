@@ -12,35 +12,40 @@ export interface Piece {
 /** Some lines that both sides have, or those that one has in place of the other's. */
 export type Stretch = { readonly same: string } | { readonly first: Piece[]; readonly second: Piece[] };
 
+export type Pair<T> = [first: T | undefined, second: T | undefined];
+
+/** Pairs the items that are equal by the first test. Those between them go on to the next test, or stay alone. */
+function pairedBy<T>(
+  first: T[],
+  second: T[],
+  [comparator, ...looser]: ((a: T, b: T) => boolean)[],
+): Pair<T>[] {
+  if (!comparator)
+    return [...first.map((a): Pair<T> => [a, undefined]), ...second.map((b): Pair<T> => [undefined, b])];
+  const pairs: Pair<T>[] = [];
+  let [onlyFirst, onlySecond] = [0, 0];
+  for (const { added, removed, count } of diffArrays(first, second, {
+    comparator,
+    maxEditLength: MOST_EDITS,
+  }) ?? []) {
+    if (removed) onlyFirst += count;
+    else if (added) onlySecond += count;
+    else {
+      pairs.push(...pairedBy(first.splice(0, onlyFirst), second.splice(0, onlySecond), looser));
+      for (let done = 0; done < count; done++) pairs.push([first.shift(), second.shift()]);
+      [onlyFirst, onlySecond] = [0, 0];
+    }
+  }
+  return [...pairs, ...pairedBy(first, second, looser)];
+}
+
 /** Pairs two lists' items of one kind, in order. Those that are equal anchor the rest. */
-export function paired<T extends { readonly kind: string; readonly text: string }>(
+export function paired<T extends Record<"kind" | "text", string>>(
   first: readonly T[],
   second: readonly T[],
-): [T | undefined, T | undefined][] {
-  type Pairs = [T | undefined, T | undefined][];
-  const alone = (a: T[], b: T[]): Pairs => [
-    ...a.map((one): Pairs[number] => [one, undefined]),
-    ...b.map((one): Pairs[number] => [undefined, one]),
-  ];
-  const pairBy =
-    (comparator: (a: T, b: T) => boolean, rest: typeof alone) =>
-    (a: T[], b: T[]): Pairs => {
-      const pairs: Pairs = [];
-      let [doneA, doneB, atA, atB] = [0, 0, 0, 0];
-      for (const { added, removed, count } of diffArrays(a, b, { comparator, maxEditLength: MOST_EDITS }) ??
-        []) {
-        if (!added && !removed) {
-          pairs.push(...rest(a.slice(doneA, atA), b.slice(doneB, atB)));
-          for (let index = 0; index < count; index++) pairs.push([a[atA + index], b[atB + index]]);
-          [doneA, doneB] = [atA + count, atB + count];
-        }
-        if (!added) atA += count;
-        if (!removed) atB += count;
-      }
-      return [...pairs, ...rest(a.slice(doneA), b.slice(doneB))];
-    };
-  const byKind = pairBy((a, b) => a.kind === b.kind, alone);
-  return pairBy((a, b) => a.kind === b.kind && a.text === b.text, byKind)([...first], [...second]);
+): Pair<T>[] {
+  const isSameKind = (a: T, b: T): boolean => a.kind === b.kind;
+  return pairedBy([...first], [...second], [(a, b) => isSameKind(a, b) && a.text === b.text, isSameKind]);
 }
 
 /** Joins changed words across the spaces between them, so that a new phrase reads as one. */
@@ -58,14 +63,11 @@ function joined(pieces: readonly Piece[]): Piece[] {
 function changed(first: string, second: string): Stretch {
   const words =
     first && second ? diffWordsWithSpace(first, second, { maxEditLength: MOST_WORD_EDITS }) : undefined;
-  const side = (text: string, other: "added" | "removed"): Piece[] =>
-    words
-      ? joined(
-          words
-            .filter((word) => !word[other])
-            .map((word) => ({ text: word.value, isChanged: word.added || word.removed })),
-        )
-      : [{ text, isChanged: true }].filter(() => text !== "");
+  const side = (text: string, other: "added" | "removed"): Piece[] => {
+    if (!words) return text === "" ? [] : [{ text, isChanged: true }];
+    const own = words.filter((word) => !word[other]);
+    return joined(own.map(({ value, added, removed }) => ({ text: value, isChanged: added || removed })));
+  };
   return { first: side(first, "added"), second: side(second, "removed") };
 }
 

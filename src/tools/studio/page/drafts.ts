@@ -1,5 +1,6 @@
 import type { Drafts, OpenFile } from "../protocol.js";
-import { readStored, storedKeys, writeStored } from "./stored.js";
+import { readStored, storedKeys, writeStored } from "./storage.js";
+import { Store } from "./store.js";
 
 /** An unsaved text, and the file as it was when the editing began. */
 export interface Draft {
@@ -8,9 +9,10 @@ export interface Draft {
 }
 
 /** The unsaved work of one project. Each key press goes to the browser's storage, which its other tabs follow. */
-export class DraftStore extends EventTarget {
-  /** A new object after each change. */
-  texts: Drafts = {};
+export class DraftStore extends Store {
+  files: readonly string[] = [];
+  /** A new object after each change. Undefined without a draft. */
+  texts: Drafts | undefined;
   /** The drafts that the storage had no room for. */
   readonly unstored = new Set<string>();
   readonly #drafts = new Map<string, Draft>();
@@ -22,10 +24,6 @@ export class DraftStore extends EventTarget {
     this.#read();
     addEventListener("storage", () => this.#read());
     addEventListener("beforeunload", (event) => this.unstored.size > 0 && event.preventDefault());
-  }
-
-  get files(): string[] {
-    return Object.keys(this.texts);
   }
 
   get(file: string): Draft | undefined {
@@ -40,21 +38,22 @@ export class DraftStore extends EventTarget {
     else this.#drafts.delete(file);
     if (writeStored("localStorage", this.#prefix + file, draft) || !draft) this.unstored.delete(file);
     else this.unstored.add(file);
-    this.#changed();
+    this.changed();
   }
 
   #read(): void {
-    for (const file of this.#drafts.keys()) if (!this.unstored.has(file)) this.#drafts.delete(file);
+    for (const file of this.files) if (!this.unstored.has(file)) this.#drafts.delete(file);
     for (const key of storedKeys("localStorage", this.#prefix)) {
       const draft = readStored<Draft>("localStorage", key);
       if (draft?.base && !this.unstored.has(draft.base.file)) this.#drafts.set(draft.base.file, draft);
     }
-    this.#changed();
+    this.changed();
   }
 
-  #changed(): void {
-    const files = [...this.#drafts.keys()].sort();
-    this.texts = Object.fromEntries(files.map((file) => [file, this.#drafts.get(file)?.text ?? ""]));
-    this.dispatchEvent(new Event("change"));
+  protected override changed(): void {
+    this.files = [...this.#drafts.keys()].sort();
+    const texts = this.files.map((file) => [file, this.get(file)?.text]);
+    this.texts = texts.length > 0 ? Object.fromEntries(texts) : undefined;
+    super.changed();
   }
 }

@@ -1,46 +1,19 @@
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { counted } from "../../../shared/counted.js";
 import { textOfMessages } from "../../../shared/messages.js";
 import type { Output, Preview } from "../protocol.js";
-import { counted, labelOf } from "./words.js";
+import { Copy } from "./controls.js";
+import { labelOf } from "./place.js";
 
 const SHORT_HASH = 10;
 
-export function Copy({
-  text,
-  what,
-  children,
-}: {
-  text: string;
-  what: string;
-  children: string | VNode;
-}): VNode {
-  const [outcome, setOutcome] = useState("");
-  useEffect(() => {
-    const timer = setTimeout(setOutcome, 1500, "");
-    return () => clearTimeout(timer);
-  }, [outcome]);
-  const copy = (): unknown =>
-    navigator.clipboard.writeText(text).then(
-      () => setOutcome("Copied"),
-      () => setOutcome("Not copied"),
-    );
-  return (
-    <button type="button" class="copy" title={`Copy the ${what}`} onClick={copy}>
-      {children}
-      <span role="status">{outcome}</span>
-    </button>
-  );
-}
-
 function Digest({ what, value }: { what: string; value: string }): VNode {
-  return (
-    <Copy text={value} what={what}>
-      <span class="digest">
-        {what} <code>{value.slice(0, SHORT_HASH)}</code>
-      </span>
-    </Copy>
+  const label = (
+    <span class="digest">
+      {what} <code>{value.slice(0, SHORT_HASH)}</code>
+    </span>
   );
+  return <Copy text={value} what={what} label={label} />;
 }
 
 function OutputFacts({ output, base }: { output: Output; base: Output | undefined }): VNode {
@@ -61,27 +34,20 @@ function OutputFacts({ output, base }: { output: Output; base: Output | undefine
       {dropped.length > 0 && <span>Left out to fit the budget: {dropped.join(", ")}</span>}
       {hash === undefined ? <span>hash withheld</span> : <Digest what="hash" value={hash} />}
       <Digest what="fingerprint" value={fingerprint} />
-      <Copy text={textOfMessages(messages)} what="text">
-        Copy text
-      </Copy>
+      <Copy text={textOfMessages(messages)} what="text" label="Copy text" />
     </>
   );
 }
 
 /** The heading of each side: what it is, and its tokens and hashes. */
-export function Facts({
-  sides,
-  withOutput,
-}: {
-  sides: readonly Preview[];
-  withOutput: boolean;
-}): VNode | null {
+export function Facts(props: { sides: readonly Preview[]; withOutput: boolean }): VNode | null {
+  const { sides, withOutput } = props;
   const isPair = sides.length > 1;
   if (!isPair && !(withOutput && sides[0]?.output)) return null;
   return (
     <div class={isPair ? "facts pair" : "facts"}>
       {sides.map((side, index) => (
-        <div key={index} class={index === 0 ? "first" : "second"}>
+        <div class={index === 0 ? "first" : "second"}>
           {(isPair || side.variant) && <h2>{labelOf(side)}</h2>}
           {withOutput && side.output && <OutputFacts output={side.output} base={sides[0]?.output} />}
         </div>

@@ -1,33 +1,45 @@
 import type { VNode } from "preact";
 import { useId } from "preact/hooks";
 import type { Field } from "../protocol.js";
-import { type Entry, read } from "./entries.js";
-import { plainly } from "./words.js";
+import { Button, Help, type Option, Select, TextArea } from "./controls.js";
+import { type Entry, type Form, parseEntry } from "./form-state.js";
+import { asText, shortened } from "./text.js";
 
 const LONGEST_PLACEHOLDER = 120;
 
-function written(value: unknown, format: Field["format"], indent?: number): string {
-  return format === "text" ? plainly(value) : JSON.stringify(value, null, indent);
+function placeholderOf(value: unknown, format: Field["format"]): string {
+  if (value === undefined) return "";
+  // An indent of one, folded away, leaves the spaces at which a line can wrap.
+  const text = format === "text" ? asText(value) : JSON.stringify(value, null, 1);
+  return shortened(text.replace(/\n */g, " "), LONGEST_PLACEHOLDER);
 }
 
-interface Props {
-  readonly field: Field;
-  readonly entry: Entry;
-  readonly useSamples: boolean;
-  onChange(entry: Entry): void;
+function optionsOf(choices: readonly unknown[], fallback: unknown): Option[] {
+  const none = fallback === undefined ? "Not given" : `Not given (${asText(fallback)})`;
+  return [["", none], ...choices.map((choice): Option => [JSON.stringify(choice), asText(choice)])];
 }
 
-export function FieldInput({ field, entry, useSamples, onChange }: Props): VNode {
+export function FieldInput({ field, form }: { field: Field; form: Form }): VNode {
   const id = useId();
   const { name, choices, stored, sample, isRequired } = field;
+  const { entries, useSamples } = form.state;
+  const entry = entries.find((one) => one.name === name) ?? { name, text: "", format: field.format };
   const { text, format } = entry;
-  const { mistake } = read(entry);
+  const { mistake } = parseEntry(entry);
   const fallback = stored ?? (isRequired && useSamples ? sample : undefined);
-  // An indent of one, folded away, leaves the spaces at which a line can wrap.
-  const shown = fallback === undefined ? "" : written(fallback, format, 1).replace(/\n */g, " ");
-  const placeholder = shown.length > LONGEST_PLACEHOLDER ? `${shown.slice(0, LONGEST_PLACEHOLDER)}…` : shown;
   const state = stored === undefined ? (isRequired ? "required" : "optional") : "has a value";
+  const isJson = format === "json";
   const offersChoices = choices && (text === "" || choices.some((one) => JSON.stringify(one) === text));
+  const offersSample =
+    isJson && text === "" && !offersChoices && stored === undefined && typeof sample === "object";
+
+  const change = (changes: Partial<Entry>): void =>
+    form.change({ entries: [...entries.filter((one) => one !== entry), { ...entry, ...changes }] });
+  const editSample = (): void => {
+    change({ text: JSON.stringify(sample, null, 2) });
+    document.getElementById(id)?.focus();
+  };
+  const input = { id, value: text, "aria-describedby": `${id}-state ${id}-help` };
   return (
     <div class="field">
       <div class="field-head">
@@ -36,66 +48,40 @@ export function FieldInput({ field, entry, useSamples, onChange }: Props): VNode
           {[field.type, state].filter(Boolean).join(", ")}
         </span>
         {!offersChoices && (
-          <button
-            type="button"
+          <Button
             class="switch"
+            label="JSON"
             aria-label={`${name} as JSON`}
-            aria-pressed={format === "json"}
-            onClick={() => onChange({ ...entry, format: format === "json" ? "text" : "json" })}
-          >
-            JSON
-          </button>
+            aria-pressed={isJson}
+            onClick={() => change({ format: isJson ? "text" : "json" })}
+          />
         )}
       </div>
       {offersChoices ? (
-        <select
-          id={id}
-          aria-describedby={`${id}-state ${id}-help`}
-          value={text}
-          onChange={(event) => onChange({ name, text: event.currentTarget.value, format: "json" })}
-        >
-          <option value="">
-            {fallback === undefined ? "Not given" : `Not given (${plainly(fallback)})`}
-          </option>
-          {choices.map((choice) => (
-            <option key={JSON.stringify(choice)} value={JSON.stringify(choice)}>
-              {plainly(choice)}
-            </option>
-          ))}
-        </select>
+        <Select
+          {...input}
+          options={optionsOf(choices, fallback)}
+          onChange={(text) => change({ text, format: "json" })}
+        />
       ) : (
-        <textarea
-          id={id}
+        <TextArea
+          {...input}
           class={format}
           dir="auto"
-          spellcheck={false}
-          aria-describedby={`${id}-state ${id}-help`}
           aria-invalid={mistake !== undefined}
-          placeholder={placeholder}
-          value={text}
-          onInput={(event) => onChange({ ...entry, text: event.currentTarget.value })}
+          placeholder={placeholderOf(fallback, format)}
+          onChange={(text) => change({ text })}
         />
       )}
-      <p id={`${id}-help`} class={mistake ? "help fault" : "help"}>
-        {mistake ?? field.description}
-      </p>
-      {format === "json" &&
-        text === "" &&
-        !offersChoices &&
-        stored === undefined &&
-        typeof sample === "object" && (
-          <button
-            type="button"
-            class="link"
-            aria-label={`Edit the sample of ${name}`}
-            onClick={() => {
-              onChange({ ...entry, text: written(sample, format, 2) });
-              document.getElementById(id)?.focus();
-            }}
-          >
-            Edit the sample
-          </button>
-        )}
+      <Help id={`${id}-help`} mistake={mistake} text={field.description} />
+      {offersSample && (
+        <Button
+          class="link"
+          label="Edit the sample"
+          aria-label={`Edit the sample of ${name}`}
+          onClick={editSample}
+        />
+      )}
     </div>
   );
 }

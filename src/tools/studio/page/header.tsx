@@ -1,38 +1,15 @@
 import type { VNode } from "preact";
 import { useLayoutEffect } from "preact/hooks";
+import { counted } from "../../../shared/counted.js";
 import type { ShownDiagnostic } from "../protocol.js";
-import { useStored } from "./stored.js";
-import { counted } from "./words.js";
+import { connection } from "./api.js";
+import { useStudio } from "./context.js";
+import { Button, Select } from "./controls.js";
+import { editFile, go, treeOpen } from "./place.js";
+import { useStored } from "./storage.js";
+import { useStore } from "./store.js";
 
-interface Props {
-  readonly project: string | undefined;
-  readonly problems: readonly ShownDiagnostic[] | undefined;
-  readonly isLost: boolean;
-  readonly showsProblems: boolean;
-  readonly isTreeOpen: boolean;
-  /** How many files have a draft. */
-  readonly unsaved: number;
-  onUnsaved(): void;
-  onTree(): void;
-  onProblems(): void;
-}
-
-function ThemePicker(): VNode {
-  const [theme, setTheme] = useStored("localStorage", "theme", "auto");
-  useLayoutEffect(() => document.documentElement.setAttribute("data-theme", theme), [theme]);
-  return (
-    <select
-      aria-label="Theme"
-      title="Theme"
-      value={theme}
-      onChange={(event) => setTheme(event.currentTarget.value)}
-    >
-      <option value="auto">Auto</option>
-      <option value="light">Light</option>
-      <option value="dark">Dark</option>
-    </select>
-  );
-}
+const THEMES = Object.entries({ auto: "Auto", light: "Light", dark: "Dark" });
 
 function verdictOn(problems: readonly ShownDiagnostic[] | undefined): [tone: string, text: string] {
   if (!problems) return ["", "Checking…"];
@@ -41,30 +18,40 @@ function verdictOn(problems: readonly ShownDiagnostic[] | undefined): [tone: str
   return problems.length > 0 ? ["warning", counted(problems.length, "warning")] : ["", "No problems"];
 }
 
-export function Header(props: Props): VNode {
-  const [tone, verdict] = verdictOn(props.problems);
+export function Header(): VNode {
+  const { catalog, problems, place, draftStore, isReadOnly } = useStudio();
+  const { isLost } = useStore(connection).value;
+  const isTreeOpen = useStore(treeOpen).value;
+  const [theme, setTheme] = useStored("localStorage", "theme", "auto");
+  useLayoutEffect(() => document.documentElement.setAttribute("data-theme", theme), [theme]);
+  const [tone, verdict] = verdictOn(problems);
+  const unsaved = isReadOnly ? [] : draftStore.files;
+  const editNext = (): void => editFile(unsaved.find((file) => file !== place.file) ?? place.file);
+  const showsProblems = place.view === "problems";
+  const toggleProblems = (): void => go({ view: showsProblems ? undefined : "problems" }, true);
   return (
     <header class="top">
-      <button type="button" class="tree-toggle" aria-expanded={props.isTreeOpen} onClick={props.onTree}>
-        Prompts
-      </button>
+      <Button
+        class="tree-toggle"
+        label="Prompts"
+        aria-expanded={isTreeOpen}
+        onClick={() => treeOpen.set(!isTreeOpen)}
+      />
       <p class="brand">
         <img src="/icon.svg" alt="" width={22} height={22} />
         <b>promptconf studio</b>
-        <span class="quiet">{props.project}</span>
+        <span class="quiet">{catalog.project}</span>
       </p>
-      <p role="status" class={props.isLost ? "live lost" : "live"}>
-        {props.isLost ? "Stopped" : "Live"}
+      <p role="status" class={isLost ? "live lost" : "live"}>
+        {isLost ? "Stopped" : "Live"}
       </p>
-      {props.unsaved > 0 && (
-        <button type="button" class="warning unsaved" onClick={props.onUnsaved}>
-          {counted(props.unsaved, "unsaved file")}
-        </button>
+      {unsaved.length > 0 && (
+        <Button class="warning unsaved" label={counted(unsaved.length, "unsaved file")} onClick={editNext} />
       )}
-      <button type="button" class={tone} aria-pressed={props.showsProblems} onClick={props.onProblems}>
+      <Button class={tone} aria-pressed={showsProblems} onClick={toggleProblems}>
         <span aria-live="polite">{verdict}</span>
-      </button>
-      <ThemePicker />
+      </Button>
+      <Select aria-label="Theme" title="Theme" options={THEMES} value={theme} onChange={setTheme} />
     </header>
   );
 }

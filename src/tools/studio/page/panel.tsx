@@ -1,116 +1,110 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { Output, Preview } from "../protocol.js";
+import { type Preview, SDKS } from "../protocol.js";
 import { Comparison, type Passage } from "./comparison.js";
-import { ConfigTable, configDiffers } from "./config-table.js";
+import { ConfigTable, configRows } from "./config-table.js";
+import { Button, Copy } from "./controls.js";
 import { Facts } from "./facts.js";
-import { Messages, passagesOf } from "./messages.js";
-import type { Tab } from "./pickers.js";
-import type { Go } from "./place.js";
-import { ProblemCard } from "./problems.js";
-import { RequestCard } from "./request.js";
-import { Sources } from "./sources.js";
-import { labelOf } from "./words.js";
+import { Messages, passageOf } from "./messages.js";
+import { labelOf, openProblems } from "./place.js";
+import { ProblemCard } from "./problem-card.js";
+import { SourceCard } from "./sources.js";
+import type { Tab } from "./tabs.js";
+import { LongBlock } from "./text.js";
 
 interface Props {
   readonly tab: Tab;
   /** One, or two that are compared. */
   readonly sides: readonly Preview[];
-  /** The prompt has one in some environment, variant or branch, which this render need not meet. */
-  readonly hasError: boolean;
-  readonly go: Go;
 }
 
 function passagesIn({ output, sources }: Preview, tab: Tab): Passage[] | undefined {
-  if (tab === "preview") return output && passagesOf(output.messages);
-  return sources?.map(({ name, file, text }, index) => ({
-    kind: index === 0 ? "" : name,
-    label: file,
-    text,
-  }));
+  if (tab === "preview") return output?.messages.map(passageOf);
+  return sources?.map(({ name, file, text }, index) => ({ kind: index > 0 ? name : "", label: file, text }));
 }
 
-export function differingTabs([a, b]: readonly Preview[]): Tab[] {
-  if (!a || !b) return [];
-  const texts = (side: Preview, tab: Tab): string =>
-    JSON.stringify(passagesIn(side, tab)?.map(({ kind, text }) => [kind, text]));
-  const tabs: Tab[] = ["preview", "config", "template"];
-  return tabs.filter((tab) => (tab === "config" ? configDiffers(a, b) : texts(a, tab) !== texts(b, tab)));
+export function differingTabs(sides: readonly Preview[]): Tab[] {
+  if (sides.length < 2) return [];
+  const differs = (tab: Tab): boolean => {
+    if (tab === "config") return configRows(sides).some((row) => row.differs);
+    const [a, b] = sides.map((side) => passagesIn(side, tab)?.map(({ kind, text }) => [kind, text]));
+    return JSON.stringify(a) !== JSON.stringify(b);
+  };
+  return (["preview", "config", "template"] as const).filter(differs);
 }
 
 function Notes({ sides }: Pick<Props, "sides">): VNode {
-  const outputs = sides.flatMap(({ output }): Output | [] => output ?? []);
   const missing = sides.find(({ missingSecret }) => missingSecret)?.missingSecret;
   const sampled = [...new Set(sides.flatMap(({ sampled }) => sampled ?? []))];
+  const hasSecrets = sides.some(({ output }) => output && output.hash === undefined);
   return (
     <div class="notes">
       {sampled.length > 0 && <p class="note">Samples stand in for {sampled.join(", ")}.</p>}
       {missing && <p class="note">{missing} Your application needs it to render this prompt.</p>}
-      {outputs.some(({ hash }) => hash === undefined) && (
-        <p class="note">Secrets are shown as ***, and tokens are counted as shown.</p>
-      )}
+      {hasSecrets && <p class="note">Secrets are shown as ***, and tokens are counted as shown.</p>}
     </div>
   );
 }
 
-function Body({ tab, sides }: Pick<Props, "tab" | "sides">): VNode | null {
-  if (tab === "config") return <ConfigTable sides={sides} />;
-  if (tab === "request") {
-    return (
-      <div class="columns">
-        {sides.map((side, index) => (
-          <RequestCard key={index} side={side} />
-        ))}
+/** What an application would pass to an SDK. */
+function requestCard({ output }: Preview): VNode {
+  if (!output?.request) return <div />;
+  const { sdk, text = "", omitted = [], problem } = output.request;
+  if (problem) return <ProblemCard problem={problem} />;
+  return (
+    <section class="card source request">
+      <div class="card-head">
+        <h2>{SDKS[sdk].call}(…)</h2>
+        <Copy text={text} what="request" label="Copy request" />
       </div>
-    );
-  }
-  const [a, b] = sides.map((side) => passagesIn(side, tab));
-  if (a && b) return <Comparison first={a} second={b} />;
-  const shown = sides.find((side) => passagesIn(side, tab));
+      <LongBlock class="text" text={text} />
+      {omitted.length > 0 && (
+        <p class="note">Left out, as secret or unknown to this SDK: {omitted.join(", ")}.</p>
+      )}
+    </section>
+  );
+}
+
+function Body({ tab, sides }: Props): VNode | null {
+  if (tab === "config") return <ConfigTable sides={sides} />;
+  if (tab === "request") return <div class="columns">{sides.map(requestCard)}</div>;
+  const [first, second] = sides.map((side) => passagesIn(side, tab));
+  if (first && second) return <Comparison first={first} second={second} />;
+  const shown = first ? sides[0] : second && sides[1];
   if (!shown) return null;
+  const { output, sources, problem } = shown;
   return (
     <>
       {sides.length > 1 && <p class="note">Only {labelOf(shown)} can be shown.</p>}
-      {tab === "preview" ? (
-        <Messages messages={shown.output?.messages ?? []} />
-      ) : (
-        <Sources sources={shown.sources ?? []} problem={shown.problem} />
-      )}
+      {tab === "preview" && output && <Messages messages={output.messages} />}
+      {tab === "template" && sources?.map((source) => <SourceCard source={source} problem={problem} />)}
     </>
   );
 }
 
-/** The open tab, under whatever is wrong. */
-export function Panel({ tab, sides, hasError, go }: Props): VNode {
-  const texts = sides.map(({ problem }) => JSON.stringify(problem));
-  const failed = sides.filter(
-    ({ problem }, index) => problem && texts.indexOf(texts[index] as string) === index,
-  );
-  const isShared = sides.length === 1 || texts[0] === texts[1];
+/** The open tab, under whatever is wrong. `hasError` is true also for one that this render does not meet. */
+export function Panel({ tab, sides, hasError }: Props & { hasError: boolean }): VNode {
+  const [first, second = first] = sides.map(({ problem }) => JSON.stringify(problem ?? null));
+  const isShared = first === second;
+  const cards = sides.slice(0, isShared ? 1 : 2).flatMap(({ problem, sources, ...side }) => {
+    const where = isShared ? undefined : labelOf(side);
+    return problem ? <ProblemCard problem={problem} sources={sources} where={where} /> : [];
+  });
   const alert = useRef<HTMLDivElement>(null);
   useEffect(() => {
     // What is being typed must stay in sight, so only a mistake from a save moves the page.
     const isTyping = document.hasFocus() && document.activeElement?.closest(".form, .editor");
-    if (failed.length > 0 && !isTyping) alert.current?.scrollIntoView({ block: "nearest" });
-  }, [texts.join()]);
+    if (cards.length > 0 && !isTyping) alert.current?.scrollIntoView({ block: "nearest" });
+  }, [first, second]);
   return (
     <>
       <div ref={alert} role="alert" class="stack">
-        {failed.map((side) => (
-          <ProblemCard
-            key={labelOf(side)}
-            problem={side.problem as NonNullable<Preview["problem"]>}
-            sources={side.sources}
-            where={isShared ? undefined : labelOf(side)}
-          />
-        ))}
+        {cards}
       </div>
-      {failed.length === 0 && hasError && (
+      {cards.length === 0 && hasError && (
         <p class="note error">
           This renders, but has a fault in another environment, variant or branch.{" "}
-          <button type="button" class="link" onClick={() => go({ view: "problems" }, true)}>
-            Show it
-          </button>
+          <Button class="link" label="Show it" onClick={openProblems} />
         </p>
       )}
       {tab !== "config" && <Facts sides={sides} withOutput={tab === "preview"} />}

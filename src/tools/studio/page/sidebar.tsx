@@ -1,31 +1,31 @@
 import type { VNode } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { ListedPrompt } from "../protocol.js";
+import { counted } from "../../../shared/counted.js";
+import { useStudio } from "./context.js";
+import { ErrorFlag } from "./controls.js";
+import { openPrompt, treeOpen } from "./place.js";
 import { matching, type Row, rowsOf } from "./tree-rows.js";
-import { counted } from "./words.js";
 
-interface Props {
-  readonly prompts: readonly ListedPrompt[] | undefined;
-  readonly selected: string | undefined;
-  readonly broken: ReadonlySet<string>;
-  onChoose(name: string): void;
-  onOpen(isOpen: boolean): void;
-}
+const TAKES_TYPING = "input:not([type=checkbox]), textarea, select, [contenteditable]";
 
-function isTyping({ target }: Event): boolean {
-  return (
-    target instanceof HTMLElement &&
-    target.matches("input:not([type=checkbox]), textarea, select, [contenteditable]")
+function choose(name: string): void {
+  openPrompt(name);
+  // In a narrow window, the tree closes, and would take the focus with it.
+  requestAnimationFrame(
+    () => document.activeElement?.checkVisibility() || document.querySelector("main")?.focus(),
   );
 }
 
-export function Sidebar({ prompts, selected, broken, onChoose, onOpen }: Props): VNode {
+export function Sidebar({ selected }: { selected: string | undefined }): VNode {
+  const { catalog, problems } = useStudio();
+  const { prompts } = catalog;
+  const broken = useMemo(() => new Set(problems?.flatMap((problem) => problem.prompts)), [problems]);
   const [query, setQuery] = useState("");
   const [closed, setClosed] = useState<ReadonlySet<string>>(new Set());
   const [focused, setFocused] = useState<string>();
   const search = useRef<HTMLInputElement>(null);
   const tree = useRef<HTMLDivElement>(null);
-  const found = useMemo(() => matching(prompts ?? [], query), [prompts, query]);
+  const found = useMemo(() => matching(prompts, query), [prompts, query]);
   const rows = useMemo(() => rowsOf(found, closed), [found, closed]);
   const tabStop = rows.find(({ id }) => id === focused) ?? rows.find(({ id }) => id === selected) ?? rows[0];
 
@@ -36,15 +36,16 @@ export function Sidebar({ prompts, selected, broken, onChoose, onOpen }: Props):
     setClosed(new Set());
   };
   const activate = ({ id, prompt }: Row): void => {
-    if (prompt) onChoose(id);
+    if (prompt) choose(id);
     else setClosed(new Set(closed.has(id) ? [...closed].filter((other) => other !== id) : [...closed, id]));
   };
 
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
-      if (event.key !== "/" || event.ctrlKey || event.metaKey || isTyping(event)) return;
+      const isTyping = event.target instanceof HTMLElement && event.target.matches(TAKES_TYPING);
+      if (event.key !== "/" || event.ctrlKey || event.metaKey || isTyping) return;
       event.preventDefault();
-      onOpen(true);
+      treeOpen.set(true);
       const focus = (): void => search.current?.select();
       // In a narrow window, the box is only there once the tree has opened.
       if (search.current?.checkVisibility()) focus();
@@ -55,7 +56,7 @@ export function Sidebar({ prompts, selected, broken, onChoose, onOpen }: Props):
   }, []);
   useEffect(() => {
     elementOf(rows.find(({ id }) => id === selected))?.scrollIntoView({ block: "nearest" });
-  }, [selected, prompts === undefined]);
+  }, [selected]);
 
   const onSearchKey = (event: KeyboardEvent): void => {
     const first = rows.find(({ prompt }) => prompt);
@@ -121,16 +122,12 @@ export function Sidebar({ prompts, selected, broken, onChoose, onOpen }: Props):
             onKeyDown={(event) => onRowKey(event, row, index)}
           >
             <span>{row.label}</span>
-            {isBroken(row) && (
-              <span class="flag" role="img" aria-label="has an error">
-                !
-              </span>
-            )}
+            {isBroken(row) && <ErrorFlag />}
           </div>
         ))}
       </div>
       <p class="count quiet" role="status">
-        {prompts && `${query === "" ? "" : `${found.length} of `}${counted(prompts.length, "prompt")}`}
+        {`${query === "" ? "" : `${found.length} of `}${counted(prompts.length, "prompt")}`}
       </p>
     </nav>
   );

@@ -1,21 +1,15 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { ShownDiagnostic, SourceText } from "../protocol.js";
-import { Long, LongText } from "./long.js";
+import { LongList, LongText } from "./text.js";
 
 const LONGEST_COLOURED = 2000;
+const TAG = /(\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|^\s*<\|.*\|>\s*$)/;
 
 /** Tags and role markers stand out from the prose. */
 export function coloured(line: string): ComponentChildren {
   if (line.length > LONGEST_COLOURED) return <LongText text={line} />;
-  return line.split(/(\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}|^\s*<\|.*\|>\s*$)/).map((piece, index) =>
-    index % 2 === 0 ? (
-      piece
-    ) : (
-      <span key={index} class={piece.startsWith("{#") ? "quiet" : "tag"}>
-        {piece}
-      </span>
-    ),
-  );
+  const tag = (text: string): VNode => <span class={text.startsWith("{#") ? "quiet" : "tag"}>{text}</span>;
+  return line.split(TAG).map((piece, index) => (index % 2 === 0 ? piece : tag(piece)));
 }
 
 export function Line(props: { number?: number; hasError?: boolean; children: ComponentChildren }): VNode {
@@ -27,20 +21,16 @@ export function Line(props: { number?: number; hasError?: boolean; children: Com
   );
 }
 
-function SourceCard({
-  source,
-  problem,
-}: {
-  source: SourceText;
-  problem: ShownDiagnostic | undefined;
-}): VNode {
+/** A template, numbered as in its file. */
+export function SourceCard({ source, problem }: { source: SourceText; problem?: ShownDiagnostic }): VNode {
   const { file, firstLine, text } = source;
-  const lines = text.split("\n");
-  const wrong = problem?.file === file ? problem.line : undefined;
   const lineAt = (line: string, index: number): VNode => {
     const number = firstLine === undefined ? undefined : firstLine + index;
     return (
-      <Line key={index} number={number} hasError={number !== undefined && number === wrong}>
+      <Line
+        number={number}
+        hasError={number !== undefined && problem?.file === file && problem.line === number}
+      >
         {coloured(line)}
       </Line>
     );
@@ -48,26 +38,7 @@ function SourceCard({
   return (
     <section class="card source">
       <h2>{file}</h2>
-      <Long count={lines.length} step={500} noun="line">
-        {(shown) => lines.slice(0, shown).map(lineAt)}
-      </Long>
+      <LongList items={text.split("\n")} first={500} noun="line" each={lineAt} />
     </section>
-  );
-}
-
-/** A prompt's template and those that it includes, numbered as in their files. */
-export function Sources({
-  sources,
-  problem,
-}: {
-  sources: readonly SourceText[];
-  problem?: ShownDiagnostic;
-}): VNode {
-  return (
-    <>
-      {sources.map((source, index) => (
-        <SourceCard key={index} source={source} problem={problem} />
-      ))}
-    </>
   );
 }

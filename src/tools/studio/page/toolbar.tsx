@@ -1,78 +1,97 @@
 import type { ComponentChildren, VNode } from "preact";
-import type { Catalog, ListedCommit, Preview, Selection } from "../protocol.js";
-import { ask, useReply } from "./api.js";
-import { RivalPicker, SidePicker } from "./pickers.js";
-import type { Go, Place } from "./place.js";
-import { AS_SAVED } from "./words.js";
+import type { ListedCommit, Preview, Selection } from "../protocol.js";
+import { ask, useAnswer } from "./api.js";
+import { useStudio } from "./context.js";
+import { Button, type Option, Select } from "./controls.js";
+import { AS_SAVED, go, type Place } from "./place.js";
 
-const NO_RIVAL: Place = { vs: undefined, vsVariant: undefined, ref: undefined };
+const NO_COMPARISON: Place = { vs: undefined, vsVariant: undefined, ref: undefined };
 
-interface Props {
-  readonly catalog: Catalog;
-  readonly own: Selection;
-  /** Those of the work tree. */
-  readonly previews: readonly Preview[];
-  readonly place: Place;
-  readonly go: Go;
-  readonly hasDrafts: boolean;
-  readonly isEditing: boolean;
-  readonly focusCount: number;
-  readonly children: ComponentChildren;
+/** An empty value stands for none. */
+function Picker(props: {
+  label: string;
+  options: readonly Option[];
+  value?: string;
+  onChange(value?: string): void;
+}): VNode {
+  const { label, options, value = "", onChange } = props;
+  return (
+    // biome-ignore lint/a11y/noLabelWithoutControl: Select is one.
+    <label>
+      <span>{label}</span>
+      <Select options={options} value={value} onChange={(chosen) => onChange(chosen || undefined)} />
+    </label>
+  );
+}
+
+/** Chooses the environment and variant of one side. */
+function SidePicker(props: { side: Selection; preview?: Preview; isSecond?: boolean }): VNode {
+  const { envs } = useStudio().catalog;
+  const { side, preview, isSecond } = props;
+  const variants = preview?.variants ?? [];
+  const choose = (env?: string, variant?: string): void =>
+    go(isSecond ? { vs: env, vsVariant: variant } : { env, variant });
+  return (
+    <div class="side">
+      <Picker
+        label={isSecond ? "Second environment" : "Environment"}
+        options={envs}
+        value={side.env}
+        onChange={(env) => choose(env, side.variant)}
+      />
+      {(variants.length > 0 || side.variant !== undefined) && (
+        <Picker
+          label={isSecond ? "Second variant" : "Variant"}
+          options={[["", "As configured"], "default", ...variants]}
+          value={side.variant}
+          onChange={(variant) => choose(side.env, variant)}
+        />
+      )}
+    </div>
+  );
+}
+
+function optionOf({ ref, subject }: ListedCommit): Option {
+  return [ref, ref === "HEAD" ? "Last commit" : `${ref}: ${subject}`];
 }
 
 /** Another variant if there is one, else the environment that most likely matters. */
-function rivalOf({ env }: Selection, preview: Preview | undefined, envs: readonly string[]): Place {
+function likelySecondSide({ env }: Selection, preview: Preview | undefined, envs: readonly string[]): Place {
   const variant = preview?.variant ? "default" : preview?.variants?.[0];
   if (variant !== undefined) return { vs: env, vsVariant: variant };
   const others = envs.filter((other) => other !== env);
   return { vs: others.find((other) => other === "production") ?? others[0] ?? env };
 }
 
-/** Chooses what is shown, and what it is compared with. */
-export function Toolbar(props: Props): VNode {
-  const { catalog, own, previews, place, go, hasDrafts, isEditing, focusCount, children } = props;
-  const { envs, access } = catalog;
-  const [a, b] = previews;
-  const { vs, vsVariant, ref } = place;
-  const isComparing = vs !== undefined || ref !== undefined;
+/** Chooses what is shown, and what it is compared with. `previews` are those of the work tree. */
+export function Toolbar(props: { previews: readonly Preview[]; children: ComponentChildren }): VNode {
+  const { catalog, own, selections, place, drafts, isReadOnly, isEditing, focusCount } = useStudio();
+  const [first, second] = props.previews;
+  const isComparing = selections.length > 1;
   const question = isComparing || isEditing ? `${focusCount} ${isComparing}` : undefined;
-  const { data: commits = [] } = useReply(question, (signal) => ask<ListedCommit[]>("commits", signal));
-  const compareWith = (version: string | undefined): void =>
-    go({ ...NO_RIVAL, ...(version ? { ref: version } : rivalOf(own, a, envs)) });
+  const { data: commits = [] } = useAnswer(question, (signal) => ask("commits", undefined, signal));
+  const saved: Option[] = drafts || place.ref === AS_SAVED ? [[AS_SAVED, "The saved files"]] : [];
+  const versions: Option[] = [["", "Environment or variant"], ...saved, ...commits.map(optionOf)];
+
+  const compareWith = (ref?: string): void =>
+    go({ ...NO_COMPARISON, ...(ref ? { ref } : likelySecondSide(own, first, catalog.envs)) });
   // Somebody who edits wants to see what they have changed.
-  const earlier = isEditing ? (commits[0]?.ref ?? (hasDrafts ? AS_SAVED : undefined)) : undefined;
+  const earlier = isEditing ? (commits[0]?.ref ?? (drafts && AS_SAVED)) : undefined;
+  const toggleComparing = (): void => (isComparing ? go(NO_COMPARISON) : compareWith(earlier));
+  const toggleEditing = (): void => go({ edit: isEditing ? undefined : "1", file: undefined });
   return (
     <div class="sides">
-      <SidePicker selection={own} envs={envs} variants={a?.variants ?? []} onChange={go} />
-      {isComparing && <RivalPicker value={ref} {...{ commits, hasDrafts }} onChange={compareWith} />}
-      {vs !== undefined && ref === undefined && (
-        <SidePicker
-          isSecond
-          selection={{ env: vs, variant: vsVariant }}
-          envs={envs}
-          variants={b?.variants ?? []}
-          onChange={({ env, variant }) => go({ vs: env, vsVariant: variant })}
-        />
+      <SidePicker side={own} preview={first} />
+      {isComparing && (versions.length > 1 || place.ref) && (
+        <div class="side">
+          <Picker label="Compare with" options={versions} value={place.ref} onChange={compareWith} />
+        </div>
       )}
+      {selections[1] && !place.ref && <SidePicker isSecond side={selections[1]} preview={second} />}
       <div class="side">
-        <button
-          type="button"
-          aria-pressed={isComparing}
-          onClick={() => (isComparing ? go(NO_RIVAL) : compareWith(earlier))}
-        >
-          Compare
-        </button>
-        {access !== "read-only" && (
-          <button
-            id="edit"
-            type="button"
-            aria-pressed={isEditing}
-            onClick={() => go({ edit: isEditing ? undefined : "1", file: undefined })}
-          >
-            Edit
-          </button>
-        )}
-        {children}
+        <Button label="Compare" aria-pressed={isComparing} onClick={toggleComparing} />
+        {!isReadOnly && <Button id="edit" label="Edit" aria-pressed={isEditing} onClick={toggleEditing} />}
+        {props.children}
       </div>
     </div>
   );

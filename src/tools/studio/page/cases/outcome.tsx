@@ -1,10 +1,15 @@
 import type { VNode } from "preact";
-import type { ShownResult } from "../../protocol.js";
-import { Copy } from "../facts.js";
-import { Long, LongText } from "../long.js";
-import { ProblemCard } from "../problems.js";
-import { counted } from "../words.js";
-import { isRunning, type Run } from "./runs.js";
+import { counted } from "../../../../shared/counted.js";
+import type { Job, RunRequest, ShownResult } from "../../protocol.js";
+import { ask, useAnswer, useDebounced } from "../api.js";
+import { useStudio } from "../context.js";
+import { Copy } from "../controls.js";
+import { ProblemCard } from "../problem-card.js";
+import { useStore } from "../store.js";
+import { LongBlock, LongText } from "../text.js";
+import { isRunning, keyOf, type Run } from "./runs.js";
+
+const CHECK_DELAY_MS = 200;
 
 /** What is known of one case on one side. */
 export interface Outcome {
@@ -22,6 +27,19 @@ const VERDICTS = {
   outdated: "Outdated",
   running: "Running…",
 };
+
+/** Follows the runs, and checks each job on its latest reply, which costs nothing. */
+export function useOutcomes(request: RunRequest): { outcomeOf(job: Job): Outcome; error?: string } {
+  const { version, focusCount, runs } = useStudio();
+  const { latest, ended } = useStore(runs);
+  const question = useDebounced(JSON.stringify([version, focusCount, request, ended]), CHECK_DELAY_MS);
+  const { data: checks, error } = useAnswer(question, async (signal) => {
+    const results = await ask("check", request, signal);
+    return new Map(request.jobs.map((job, index) => [keyOf(request, job), results[index]]));
+  });
+  const outcomeAt = (key: string): Outcome => ({ run: latest.get(key), check: checks?.get(key) });
+  return { error, outcomeOf: (job) => outcomeAt(keyOf(request, job)) };
+}
 
 function isOutdated({ run, check }: Outcome): boolean {
   return run?.result !== undefined && check !== undefined && run.result.stamp !== check.stamp;
@@ -47,43 +65,36 @@ export function Verdict({ outcome }: { outcome: Outcome }): VNode {
   return <span class={`verdict ${verdict ?? ""}`}>{verdict && VERDICTS[verdict]}</span>;
 }
 
-function Assertions({ assertions }: Pick<ShownResult, "assertions">): VNode {
+function shownAssertion({ text, status, values, problem }: ShownResult["assertions"][number]): VNode {
   return (
-    <ul class="card assertions" aria-label="Assertions">
-      {assertions.map(({ text, status, values, problem }, index) => (
-        <li key={index} class={status}>
-          <span class="mark" role="img" aria-label={status}>
-            {MARKS[status]}
-          </span>
-          <div>
-            <code>{text}</code>
-            {status === "skipped" && <p>Needs a reply.</p>}
-            {problem && <p>{problem}</p>}
-            {values.map(([name, value]) => (
-              <p key={name}>
-                <code>{name}</code> was{" "}
-                <Long count={value.length} step={300} noun="character">
-                  {(shown) => <code>{value.slice(0, shown)}</code>}
-                </Long>
-              </p>
-            ))}
-          </div>
-        </li>
-      ))}
-    </ul>
+    <li class={status}>
+      <span class="mark" role="img" aria-label={status}>
+        {MARKS[status]}
+      </span>
+      <div>
+        <code>{text}</code>
+        {status === "skipped" && <p>Needs a reply.</p>}
+        {problem && <p>{problem}</p>}
+        {values.map(([name, value]) => (
+          <p key={name}>
+            <code>{name}</code> was{" "}
+            <LongText text={value} first={300} wrap={(start) => <code>{start}</code>} />
+          </p>
+        ))}
+      </div>
+    </li>
   );
 }
 
-function factsOf({ model, reply }: ShownResult, isRecorded: boolean): string {
+function factsOf({ model, reply }: ShownResult, isRecorded: boolean | undefined): string {
   const { by, ms, tokens } = reply ?? {};
-  return [
+  const facts = [
     isRecorded && "recorded",
     [model, by].filter(Boolean).join(" through "),
     typeof ms === "number" && `${(ms / 1000).toFixed(1)} s`,
     typeof tokens === "number" && counted(tokens, "token"),
-  ]
-    .filter(Boolean)
-    .join(" · ");
+  ];
+  return facts.filter(Boolean).join(" · ");
 }
 
 /** A reply, which is only ever text, and the result of each assertion. */
@@ -93,40 +104,38 @@ export function OutcomeView({ outcome }: { outcome: Outcome }): VNode {
   const run = check?.reply && judgedOf(outcome) === check && !outcome.run?.halted ? undefined : outcome.run;
   const isOld = run !== undefined && isOutdated(outcome);
   const answered = run ? run.result : check;
+  const reply = answered?.reply;
   const judged = run?.halted ? undefined : judgedOf(outcome);
-  const text = answered?.reply?.text ?? run?.text;
+  const text = reply?.text ?? run?.text ?? "";
   return (
     <div class="outcome" aria-busy={isRunning(run)}>
       {judged?.problem && <ProblemCard problem={judged.problem} />}
-      {(isRunning(run) || text || answered?.reply) && (
+      {(isRunning(run) || text || reply) && (
         <section class={isOld ? "card message reply outdated" : "card message reply"} data-role="assistant">
           <div class="card-head">
             <h2>reply</h2>
-            {answered?.reply && (
-              <Copy text={text ?? ""} what="reply">
-                Copy
-              </Copy>
-            )}
+            {reply && <Copy text={text} what="reply" label="Copy" />}
           </div>
-          <div class={isRunning(run) ? "text streaming" : "text"}>
-            <LongText text={text ?? ""} />
-          </div>
-          {answered?.reply?.toolCalls.map((call, index) => (
-            <p key={index} class="attachment">
-              <LongText text={`tool call: ${call.name}(${JSON.stringify(call.arguments)})`} />
-            </p>
+          <LongBlock class={isRunning(run) ? "text streaming" : "text"} text={text} />
+          {reply?.toolCalls.map((call) => (
+            <LongBlock
+              class="attachment"
+              text={`tool call: ${call.name}(${JSON.stringify(call.arguments)})`}
+            />
           ))}
-          {answered?.reply && (
-            <p class="note">{factsOf(answered, !isOld && Boolean(check?.reply?.isRecorded))}</p>
-          )}
-          {answered?.reply?.stopped && (
-            <p class="note warning">The provider stopped this reply early ({answered.reply.stopped}).</p>
+          {reply && <p class="note">{factsOf(answered, !isOld && check?.reply?.isRecorded)}</p>}
+          {reply?.stopped && (
+            <p class="note warning">The provider stopped this reply early ({reply.stopped}).</p>
           )}
           {isOld && <p class="note warning">The prompt or its input has changed since this reply.</p>}
         </section>
       )}
       {run?.halted && <p class="note error">{run.halted}</p>}
-      {judged && judged.assertions.length > 0 && <Assertions assertions={judged.assertions} />}
+      {judged && judged.assertions.length > 0 && (
+        <ul class="card assertions" aria-label="Assertions">
+          {judged.assertions.map(shownAssertion)}
+        </ul>
+      )}
     </div>
   );
 }

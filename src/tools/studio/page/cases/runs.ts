@@ -1,5 +1,6 @@
 import type { Job, RunEvent, RunRequest, ShownResult } from "../../protocol.js";
 import { send } from "../api.js";
+import { Store } from "../store.js";
 
 /** One call to the model, for one case or the form, on one side. */
 export interface Run {
@@ -14,6 +15,10 @@ export function isRunning(run: Run | undefined): boolean {
   return run !== undefined && !run.result && !run.halted;
 }
 
+export function keyOf({ name, sides }: RunRequest, job: Job): string {
+  return JSON.stringify([name, sides[job.side], job.case]);
+}
+
 async function* eventsOf({ body }: Response): AsyncGenerator<RunEvent> {
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
@@ -25,8 +30,9 @@ async function* eventsOf({ body }: Response): AsyncGenerator<RunEvent> {
 }
 
 /** Replies are paid for, so runs go on while another prompt is open. After a refresh, the server still has them. */
-export class RunStore extends EventTarget {
-  readonly #runs = new Map<string, Run>();
+export class RunStore extends Store {
+  /** By `keyOf`. */
+  readonly latest = new Map<string, Run>();
   /** Rises whenever a call ends, after which a check may give another result. */
   ended = 0;
   readonly #stops = new Map<AbortController, string>();
@@ -34,14 +40,6 @@ export class RunStore extends EventTarget {
   constructor() {
     super();
     addEventListener("beforeunload", (event) => this.#stops.size > 0 && event.preventDefault());
-  }
-
-  #keyOf({ name, sides }: RunRequest, job: Job): string {
-    return JSON.stringify([name, sides[job.side], job.case]);
-  }
-
-  get(request: RunRequest, job: Job): Run | undefined {
-    return this.#runs.get(this.#keyOf(request, job));
   }
 
   isBusy(prompt: string): boolean {
@@ -52,32 +50,30 @@ export class RunStore extends EventTarget {
     for (const [controller, name] of this.#stops) if (name === prompt) controller.abort();
   }
 
-  #set(key: string, run: Run): void {
-    this.#runs.set(key, run);
-    this.dispatchEvent(new Event("change"));
-  }
-
   async start(request: RunRequest): Promise<void> {
-    const jobs = request.jobs.filter((job) => !isRunning(this.get(request, job)));
-    const keys = jobs.map((job) => this.#keyOf(request, job));
+    const { latest } = this;
+    const jobs = request.jobs.filter((job) => !isRunning(latest.get(keyOf(request, job))));
+    const keys = jobs.map((job) => keyOf(request, job));
     const open = new Set(keys);
     const controller = new AbortController();
     let halted = "The studio stopped before the reply was whole.";
     this.#stops.set(controller, request.name);
-    for (const key of keys) this.#set(key, { text: "" });
+    for (const key of keys) latest.set(key, { text: "" });
+    this.changed();
     try {
-      const response = await send("run", controller.signal, { ...request, jobs });
+      const response = await send("run", { ...request, jobs }, controller.signal);
       for await (const { job, from, text = "", result } of eventsOf(response)) {
         const key = keys[job] as string;
         if (result && open.delete(key)) this.ended++;
-        this.#set(key, { text: (this.#runs.get(key)?.text ?? "").slice(0, from) + text, result });
+        latest.set(key, { text: (latest.get(key)?.text ?? "").slice(0, from) + text, result });
+        this.changed();
       }
     } catch (error) {
       if (controller.signal.aborted) halted = "Stopped.";
       else if (!(error instanceof TypeError)) halted = (error as Error).message;
     }
     this.#stops.delete(controller);
-    for (const key of open) this.#set(key, { text: this.#runs.get(key)?.text ?? "", halted });
-    this.dispatchEvent(new Event("change"));
+    for (const key of open) latest.set(key, { text: latest.get(key)?.text ?? "", halted });
+    this.changed();
   }
 }

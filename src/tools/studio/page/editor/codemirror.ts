@@ -4,7 +4,7 @@ import { jinjaCompletionSource, jinjaLanguage } from "@codemirror/lang-jinja";
 import { syntaxHighlighting } from "@codemirror/language";
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
 import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
-import { Annotation, EditorState, type Extension, type Text } from "@codemirror/state";
+import { Annotation, EditorState, type Text } from "@codemirror/state";
 import {
   EditorView,
   highlightActiveLine,
@@ -14,18 +14,21 @@ import {
 } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { minimalSetup } from "codemirror";
-import { remember } from "../../../../shared/memo.js";
 import { TEXT_EXTENSION } from "../../../../shared/names.js";
 import type { ShownDiagnostic } from "../../protocol.js";
 import { settings } from "./languages.js";
 
+// One editor for all files. This module loads when editing begins.
+
 /** Marks a change that was not typed here. */
 const FROM_OUTSIDE = Annotation.define<true>();
 
-export interface EditorHost {
-  onChange(text: string): void;
+interface OpenText {
+  readonly file: string;
+  readonly text: string;
   /** Offered inside tags. */
-  variables(): readonly string[];
+  readonly variables: readonly string[];
+  onChange(text: string): void;
 }
 
 function rangeOf(doc: Text, { line = 1, column }: ShownDiagnostic): { from: number; to: number } {
@@ -44,85 +47,70 @@ function changeBetween(old: string, text: string): { from: number; to: number; i
   return { from, to: old.length - tail, insert: text.slice(from, text.length - tail) };
 }
 
-/** One editor for all files, each with its own cursor and undo history. This module loads when editing begins. */
-export class Editor {
-  readonly #view = new EditorView({ state: EditorState.create({ extensions: Editor.#nonce() }) });
-  readonly #states = new Map<string, EditorState>();
-  #file = "";
-  #host: EditorHost | undefined;
+const nonce = EditorView.cspNonce.of(document.querySelector<HTMLElement>("link[nonce]")?.nonce ?? "");
+const view = new EditorView({ extensions: nonce });
+/** Each file has its own cursor and undo history. */
+const states = new Map<string, EditorState>();
+let open: OpenText = { file: "", text: "", variables: [], onChange: () => undefined };
 
-  static #nonce(): Extension {
-    return EditorView.cspNonce.of(document.querySelector<HTMLElement>("link[nonce]")?.nonce ?? "");
-  }
+const complete: CompletionSource = (context) => {
+  const variables = open.variables.map((label) => ({ label, type: "variable", boost: 1 }));
+  return jinjaCompletionSource({ variables })(context);
+};
 
-  #extensionsFor(file: string): Extension {
-    const complete: CompletionSource = (context) => {
-      const variables = this.#host?.variables().map((label) => ({ label, type: "variable", boost: 1 }));
-      return jinjaCompletionSource({ variables })(context);
-    };
-    const isTemplate = TEXT_EXTENSION.test(file);
-    // Writers type apostrophes and brackets as prose. `%}` is not closed either, since typing it would leave a second one.
-    const pairs = EditorState.languageData.of(() => [{ closeBrackets: { brackets: ["{"] } }]);
-    return [
-      Editor.#nonce(),
-      isTemplate
-        ? [pairs, jinjaLanguage, closeBrackets(), autocompletion({ override: [complete], icons: false })]
-        : settings,
-      minimalSetup,
-      syntaxHighlighting(classHighlighter),
-      lineNumbers(),
-      highlightActiveLine(),
-      highlightActiveLineGutter(),
-      highlightSelectionMatches({ minSelectionLength: 3 }),
-      search({ top: true }),
-      keymap.of(searchKeymap),
-      EditorView.lineWrapping,
-      EditorView.perLineTextDirection.of(true),
-      EditorView.contentAttributes.of({ "aria-label": file, spellcheck: String(isTemplate) }),
-      EditorView.updateListener.of(({ transactions, state }) => {
-        if (transactions.some((one) => one.docChanged && !one.annotation(FROM_OUTSIDE)))
-          this.#host?.onChange(state.doc.toString());
-      }),
-    ];
-  }
+function stateFor({ file, text }: OpenText): EditorState {
+  const isTemplate = TEXT_EXTENSION.test(file);
+  // Writers type apostrophes and brackets as prose. `%}` is not closed either, since typing it would leave a second one.
+  const pairs = EditorState.languageData.of(() => [{ closeBrackets: { brackets: ["{"] } }]);
+  const extensions = [
+    nonce,
+    isTemplate
+      ? [pairs, jinjaLanguage, closeBrackets(), autocompletion({ override: [complete], icons: false })]
+      : settings,
+    minimalSetup,
+    syntaxHighlighting(classHighlighter),
+    lineNumbers(),
+    highlightActiveLine(),
+    highlightActiveLineGutter(),
+    highlightSelectionMatches({ minSelectionLength: 3 }),
+    search({ top: true }),
+    keymap.of(searchKeymap),
+    EditorView.lineWrapping,
+    EditorView.perLineTextDirection.of(true),
+    EditorView.contentAttributes.of({ "aria-label": file, spellcheck: String(isTemplate) }),
+    EditorView.updateListener.of(({ transactions, state }) => {
+      if (transactions.some((one) => one.docChanged && !one.annotation(FROM_OUTSIDE)))
+        open.onChange(state.doc.toString());
+    }),
+  ];
+  return EditorState.create({ doc: text, extensions });
+}
 
-  /** Shows a file with this text. A text from outside is one step that can be undone. */
-  show(parent: HTMLElement, file: string, text: string, host: EditorHost): void {
-    const view = this.#view;
-    this.#host = host;
-    if (view.dom.parentElement !== parent) parent.append(view.dom);
-    if (file !== this.#file) {
-      this.#states.set(this.#file, view.state);
-      this.#file = file;
-      const create = (): EditorState =>
-        EditorState.create({ doc: text, extensions: this.#extensionsFor(file) });
-      view.setState(remember(this.#states, file, create));
-      view.dispatch({ scrollIntoView: true });
-    }
-    const old = view.state.doc.toString();
-    if (old !== text) {
-      const annotations = [FROM_OUTSIDE.of(true), isolateHistory.of("full")];
-      view.dispatch({ changes: changeBetween(old, text), annotations });
-    }
+/** Shows a file with its text. A text from outside is one step that can be undone. */
+export function show(parent: HTMLElement, next: OpenText): void {
+  const last = open;
+  open = next;
+  if (view.dom.parentElement !== parent) parent.append(view.dom);
+  if (next.file !== last.file) {
+    states.set(last.file, view.state);
+    view.setState(states.get(next.file) ?? stateFor(next));
+    view.dispatch({ scrollIntoView: true });
   }
+  const old = view.state.doc.toString();
+  const annotations = [FROM_OUTSIDE.of(true), isolateHistory.of("full")];
+  if (old !== next.text) view.dispatch({ changes: changeBetween(old, next.text), annotations });
+}
 
-  mark(problems: readonly ShownDiagnostic[]): void {
-    const { state } = this.#view;
-    const marks = problems
-      .filter(({ line }) => line !== undefined)
-      .map(
-        (problem): Diagnostic => ({
-          ...rangeOf(state.doc, problem),
-          severity: problem.severity,
-          message: [problem.summary, problem.remedy].filter(Boolean).join("\n"),
-        }),
-      );
-    this.#view.dispatch(setDiagnostics(state, marks));
-  }
+export function mark(problems: readonly ShownDiagnostic[]): void {
+  const markOf = (problem: ShownDiagnostic): Diagnostic => ({
+    ...rangeOf(view.state.doc, problem),
+    severity: problem.severity,
+    message: [problem.summary, problem.remedy].filter(Boolean).join("\n"),
+  });
+  view.dispatch(setDiagnostics(view.state, problems.filter(({ line }) => line !== undefined).map(markOf)));
+}
 
-  focus(at?: ShownDiagnostic): void {
-    const view = this.#view;
-    if (at) view.dispatch({ selection: { anchor: rangeOf(view.state.doc, at).from }, scrollIntoView: true });
-    view.focus();
-  }
+export function focus(at?: ShownDiagnostic): void {
+  if (at) view.dispatch({ selection: { anchor: rangeOf(view.state.doc, at).from }, scrollIntoView: true });
+  view.focus();
 }

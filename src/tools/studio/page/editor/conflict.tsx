@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { OpenFile } from "../../protocol.js";
 import { Comparison, type Passage } from "../comparison.js";
+import { Button } from "../controls.js";
 import type { Draft } from "../drafts.js";
 import { merged } from "./merge.js";
 
@@ -20,29 +21,20 @@ export function Conflict({ draft, disk, onSettle }: Props): VNode {
     [draft, disk],
   );
   const side = (text: string): Passage[] => [{ kind: "", label: "", text: text.trimEnd() }];
+  const advice =
+    both === undefined
+      ? "You both changed the same lines, so choose the version to go on with."
+      : "The other change is in different lines, so you can have both.";
   return (
     <section class="banner warning" role="alert">
       <h2>This file was {isGone ? "deleted" : "changed"} on disk while you were editing it</h2>
       <p>
-        {isGone && "Keep your version to make the file again."}
-        {!isGone && both !== undefined && "The other change is in different lines, so you can have both."}
-        {!isGone &&
-          both === undefined &&
-          "You both changed the same lines, so choose the version to go on with."}{" "}
-        Nothing is written until you save.
+        {isGone ? "Keep your version to make the file again." : advice} Nothing is written until you save.
       </p>
       <p class="actions">
-        {both !== undefined && (
-          <button type="button" class="primary" onClick={() => onSettle(both)}>
-            Combine both
-          </button>
-        )}
-        <button type="button" onClick={() => onSettle(draft.text)}>
-          Keep mine
-        </button>
-        <button type="button" onClick={() => onSettle(disk.text)}>
-          {isGone ? "Discard mine" : "Use the disk's"}
-        </button>
+        {both !== undefined && <Button class="primary" label="Combine both" onClick={() => onSettle(both)} />}
+        <Button label="Keep mine" onClick={() => onSettle(draft.text)} />
+        <Button label={isGone ? "Discard mine" : "Use the disk's"} onClick={() => onSettle(disk.text)} />
       </p>
       {!isGone && (
         <details open class="result">

@@ -1,75 +1,39 @@
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ShownDiagnostic } from "../../protocol.js";
-import type { DraftStore } from "../drafts.js";
+import { useStudio } from "../context.js";
+import { Button } from "../controls.js";
 import { shortcutOf, useShortcut } from "../shortcuts.js";
-import { useSubscription } from "../subscription.js";
-import type { Editor } from "./codemirror.js";
 import { Conflict } from "./conflict.js";
 import { useFile } from "./use-file.js";
 
-let shared: Editor | undefined;
-
-function useEditor(): { editor?: Editor; loadError?: string } {
-  const [state, setState] = useState<ReturnType<typeof useEditor>>({ editor: shared });
-  useEffect(() => {
-    import("./codemirror.js").then(
-      ({ Editor }) => {
-        shared ??= new Editor();
-        setState({ editor: shared });
-      },
-      () => setState({ loadError: "The editor did not load. Refresh the page." }),
-    );
-  }, []);
-  return state;
-}
-
 interface Props {
+  /** Undefined until it has loaded. */
+  readonly editor: typeof import("./codemirror.js") | undefined;
   readonly file: string;
-  readonly version: string | undefined;
-  readonly drafts: DraftStore;
   readonly problems: readonly ShownDiagnostic[];
   readonly variables: readonly string[];
 }
 
-function ProblemLines({ problems, editor }: Pick<Props, "problems"> & { editor: Editor | undefined }): VNode {
-  return (
-    <ul class="problem-lines" aria-label="Problems in this file" aria-live="polite">
-      {problems.map((problem, index) => (
-        <li key={index}>
-          <button type="button" class={problem.severity} onClick={() => editor?.focus(problem)}>
-            <b>{problem.line === undefined ? "File" : `Line ${problem.line}`}</b>
-            <span>
-              {problem.summary} <span class="quiet">{problem.remedy}</span>
-            </span>
-          </button>
-        </li>
-      ))}
-    </ul>
-  );
-}
-
-export function FileEditor({ file, version, drafts, problems, variables }: Props): VNode {
-  useSubscription(drafts);
-  const { editor, loadError } = useEditor();
-  const { disk, openError, saveError, needsUtf8, isSaving, wasSaved, save } = useFile(file, version, drafts);
+export function FileEditor({ editor, file, problems, variables }: Props): VNode {
+  const drafts = useStudio().draftStore;
+  const { disk, openError, saveError, needsUtf8, isSaving, wasSaved, save } = useFile(file);
   const [wasDropped, setDropped] = useState(false);
   const parent = useRef<HTMLDivElement>(null);
   const draft = drafts.get(file);
-  const base = draft?.base ?? disk;
-  const isReady = editor !== undefined && base !== undefined;
+  // The file as it was seen last.
+  const latest = disk ?? draft?.base;
+  const isReady = editor !== undefined && latest !== undefined;
   const hasConflict = draft && disk && !isSaving && draft.base.revision !== disk.revision;
-  const error = loadError ?? saveError ?? openError;
+  const error = saveError ?? openError;
 
   useLayoutEffect(() => {
-    if (!base || !parent.current) return;
-    editor?.show(parent.current, file, drafts.get(file)?.text ?? base.text, {
-      onChange: (text) => {
-        drafts.set(drafts.get(file)?.base ?? disk ?? base, text);
-        setDropped(false);
-      },
-      variables: () => variables,
-    });
+    if (!isReady || !parent.current) return;
+    const onChange = (text: string): void => {
+      drafts.set(drafts.get(file)?.base ?? latest, text);
+      setDropped(false);
+    };
+    editor.show(parent.current, { file, text: (drafts.get(file) ?? latest).text, variables, onChange });
   });
   useEffect(() => void (isReady && editor.mark(problems)), [isReady, JSON.stringify(problems)]);
   useEffect(() => {
@@ -79,8 +43,8 @@ export function FileEditor({ file, version, drafts, problems, variables }: Props
   useShortcut("s", () => hasConflict || save());
 
   const settle = (text: string): void => {
-    if (base) drafts.set(disk ?? base, text);
-    setDropped(text === (disk ?? base)?.text);
+    if (latest) drafts.set(latest, text);
+    setDropped(text === latest?.text);
     editor?.focus();
   };
   const status = (): string => {
@@ -98,31 +62,36 @@ export function FileEditor({ file, version, drafts, problems, variables }: Props
           <p>{error}</p>
           {needsUtf8 && (
             <p class="actions">
-              <button type="button" onClick={() => save(true)}>
-                Save as UTF-8
-              </button>
+              <Button label="Save as UTF-8" onClick={() => save(true)} />
             </p>
           )}
         </section>
       )}
       <div ref={parent} class="code" />
-      <ProblemLines problems={problems} editor={editor} />
+      <ul class="problem-lines" aria-label="Problems in this file" aria-live="polite">
+        {problems.map((problem) => (
+          <li>
+            <Button class={problem.severity} onClick={() => editor?.focus(problem)}>
+              <b>{problem.line === undefined ? "File" : `Line ${problem.line}`}</b>
+              <span>
+                {problem.summary} <span class="quiet">{problem.remedy}</span>
+              </span>
+            </Button>
+          </li>
+        ))}
+      </ul>
       <div class="editor-foot">
         <p role="status" class={draft ? "unsaved" : "quiet"}>
           {status()}
         </p>
-        <button type="button" disabled={!draft} onClick={() => settle((disk ?? base)?.text ?? "")}>
-          Discard
-        </button>
-        <button
-          type="button"
+        <Button label="Discard" disabled={!draft} onClick={() => settle(latest?.text ?? "")} />
+        <Button
           class="primary"
+          label="Save"
           title={shortcutOf("S")}
           disabled={!draft || hasConflict === true}
           onClick={() => save().then(() => editor?.focus())}
-        >
-          Save
-        </button>
+        />
       </div>
     </>
   );

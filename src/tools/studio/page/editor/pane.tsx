@@ -1,20 +1,18 @@
 import type { VNode } from "preact";
-import type { Catalog, ShownDiagnostic } from "../../protocol.js";
-import type { DraftStore } from "../drafts.js";
-import type { Go } from "../place.js";
-import { Unlock } from "../unlock.js";
+import type { ShownDiagnostic } from "../../protocol.js";
+import { useAnswer } from "../api.js";
+import { useStudio } from "../context.js";
+import { Button, Dot, ErrorFlag } from "../controls.js";
+import { go } from "../place.js";
+import { Unlock } from "../token.js";
 import { FileEditor } from "./file-editor.js";
 
-interface Props {
-  readonly access: Catalog["access"];
-  readonly file: string | undefined;
-  /** Those of the open prompt. Undefined while they are not known. */
-  readonly files: readonly string[] | undefined;
+/** What the editor needs to know of the open prompt. */
+export interface Subject {
+  readonly name: string;
+  readonly files: readonly string[];
   readonly variables: readonly string[];
   readonly problems: readonly ShownDiagnostic[];
-  readonly version: string | undefined;
-  readonly drafts: DraftStore;
-  readonly go: Go;
 }
 
 /** A file's name, with its folders only where another has the same. */
@@ -23,58 +21,58 @@ function shortName(file: string, all: readonly string[]): string {
   return all.some((other) => other !== file && nameOf(other) === nameOf(file)) ? file : nameOf(file);
 }
 
-export function EditorPane({ access, file, files, variables, problems, version, drafts, go }: Props): VNode {
-  const all = [...new Set([...(files ?? []), ...drafts.files, ...(file ? [file] : [])])];
-  const problemsIn = (one: string): ShownDiagnostic[] => [
-    ...new Map(
-      problems
-        .filter((problem) => problem.file === one)
-        .map((found) => [`${found.line} ${found.summary}`, found]),
-    ).values(),
-  ];
-  const close = (): void => {
-    go({ edit: undefined, file: undefined });
-    document.getElementById("edit")?.focus();
+function close(): void {
+  go({ edit: undefined, file: undefined });
+  document.getElementById("edit")?.focus();
+}
+
+export function EditorPane({ subject }: { subject: Subject | undefined }): VNode {
+  const { catalog, place, problems: listed = [], draftStore } = useStudio();
+  const { file } = place;
+  const { files = [], variables = [], problems: own = [] } = subject ?? {};
+  const isLocked = catalog.access !== "open";
+  const { data: editor, error } = useAnswer(isLocked ? undefined : "editor", () => import("./codemirror.js"));
+  const all = [...new Set([...files, ...draftStore.files, ...(file ? [file] : [])])];
+  // Under the list of problems, nothing keeps the prompt's own up to date.
+  const problems = [...listed, ...(place.view === "problems" ? [] : own)];
+  const problemsIn = (one: string): ShownDiagnostic[] => {
+    const found = problems.filter((problem) => problem.file === one);
+    return [...new Map(found.map((problem) => [`${problem.line} ${problem.summary}`, problem])).values()];
+  };
+  const body = (): VNode | undefined => {
+    if (isLocked) return <Unlock />;
+    if (error)
+      return (
+        <p class="banner error" role="alert">
+          The editor did not load. Refresh the page.
+        </p>
+      );
+    if (file) return <FileEditor key={file} {...{ editor, file, variables }} problems={problemsIn(file)} />;
+    return (
+      subject && <p class="banner">This prompt comes from code or a store, so it has no file to edit.</p>
+    );
   };
   return (
     <section class="editor" aria-label="Editor">
       <div class="editor-head">
         <nav aria-label="Files">
           {all.map((one) => (
-            <button
-              key={one}
-              type="button"
-              title={one}
-              aria-current={one === file}
-              onClick={() => go({ file: one })}
-            >
+            <Button key={one} title={one} aria-current={one === file} onClick={() => go({ file: one })}>
               {shortName(one, all)}
-              {drafts.get(one) && <span class="dot" role="img" aria-label="unsaved" />}
-              {problemsIn(one).some(({ severity }) => severity === "error") && (
-                <span class="flag" role="img" aria-label="has an error">
-                  !
-                </span>
-              )}
-            </button>
+              {draftStore.get(one) && <Dot label="unsaved" />}
+              {problemsIn(one).some(({ severity }) => severity === "error") && <ErrorFlag />}
+            </Button>
           ))}
         </nav>
-        <button
-          type="button"
+        <Button
           class="close"
+          label="×"
           aria-label="Close the editor"
           title="Close the editor"
           onClick={close}
-        >
-          ×
-        </button>
+        />
       </div>
-      {access !== "open" && <Unlock />}
-      {access === "open" && file !== undefined && (
-        <FileEditor key={file} {...{ file, version, drafts, variables }} problems={problemsIn(file)} />
-      )}
-      {access === "open" && file === undefined && files && (
-        <p class="banner">This prompt comes from code or a store, so it has no file to edit.</p>
-      )}
+      {body()}
     </section>
   );
 }

@@ -1,9 +1,9 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { OpenFile, SaveOutcome } from "../../protocol.js";
+import type { OpenFile } from "../../protocol.js";
 import { ask } from "../api.js";
-import type { DraftStore } from "../drafts.js";
+import { useStudio } from "../context.js";
 
-export interface FileState {
+interface FileState {
   /** What the disk holds. Absent until it is known. */
   readonly disk?: OpenFile;
   readonly openError?: string;
@@ -15,11 +15,8 @@ export interface FileState {
 }
 
 /** Follows a file on the disk, and saves its draft. */
-export function useFile(
-  file: string,
-  version: string | undefined,
-  drafts: DraftStore,
-): FileState & { save(asUtf8?: boolean): Promise<void> } {
+export function useFile(file: string): FileState & { save(asUtf8?: boolean): Promise<void> } {
+  const { version, draftStore: drafts } = useStudio();
   const [state, setState] = useState<FileState>({});
   const saves = useRef({ isBusy: false, done: 0 });
 
@@ -34,7 +31,7 @@ export function useFile(
       if (draft && [draft.text, draft.base.text].includes(disk.text)) drafts.set(disk, draft.text);
       setState((last) => ({ ...last, disk, openError: undefined }));
     };
-    ask<OpenFile>("open", controller.signal, { file }).then(take, ({ message }: Error) => {
+    ask("open", { file }, controller.signal).then(take, ({ message }: Error) => {
       if (!controller.signal.aborted) setState((last) => ({ ...last, openError: message }));
     });
     return () => controller.abort();
@@ -47,11 +44,10 @@ export function useFile(
     setState(({ disk }) => ({ disk, isSaving: true }));
     try {
       const request = { ...draft.base, text: draft.text, asUtf8 };
-      const { saved, conflict, unencodable } = await ask<SaveOutcome>("save", undefined, request);
+      const { saved, conflict, unencodable } = await ask("save", request);
+      const base = conflict?.text === draft.base.text ? conflict : saved;
       // What was typed meanwhile is still a draft.
-      if (saved) drafts.set(saved, drafts.get(file)?.text ?? saved.text);
-      else if (conflict?.text === draft.base.text)
-        drafts.set(conflict, drafts.get(file)?.text ?? conflict.text);
+      if (base) drafts.set(base, drafts.get(file)?.text ?? base.text);
       setState(({ disk }) => ({
         disk: saved ?? conflict ?? disk,
         wasSaved: saved !== undefined,
