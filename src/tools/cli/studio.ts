@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Server } from "node:net";
 import { basename } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { enterReadOnlyMode } from "../../load/read-only.js";
@@ -23,11 +23,24 @@ function portOf(text: string): number {
   throw new InvalidArgumentError("It must be a whole number from 0 to 65535.");
 }
 
+/** Listens on the loopback address, and gives the port. Unless one is asked for, any will do if the default is taken. */
+async function listen(server: Server, port: number | undefined): Promise<number> {
+  try {
+    await once(server.listen(port ?? DEFAULT_PORT, "127.0.0.1"), "listening");
+    return (server.address() as AddressInfo).port;
+  } catch (error) {
+    if (port === undefined) return listen(server, ANY_PORT);
+    const { code } = error as NodeJS.ErrnoException;
+    const why = code === "EADDRINUSE" ? "is in use" : `cannot be opened (${code})`;
+    throw new UsageError(`Port ${port} ${why}. Choose another, or pass --port 0 for any free one.`);
+  }
+}
+
 async function runStudio(flags: Flags): Promise<void> {
-  const [{ serve }, { Workspace }, { Access }] = await Promise.all([
+  const [{ studioServer }, { Workspace }, { randomBytes }] = await Promise.all([
     import("../studio/server.js"),
     import("../studio/workspace.js"),
-    import("../studio/access.js"),
+    import("node:crypto"),
   ]);
   // Before the model's module runs, since it may import the application's.
   enterReadOnlyMode(() => undefined);
@@ -39,21 +52,13 @@ async function runStudio(flags: Flags): Promise<void> {
     model: call && { call, name: flags.provider ?? basename(flags.complete ?? "") },
   });
   await workspace.start();
-  const access = new Access(flags.readOnly === true);
-  const server = await serve(
-    workspace,
-    access,
-    flags.port === undefined ? [DEFAULT_PORT, ANY_PORT] : [flags.port],
-  ).catch((error: NodeJS.ErrnoException) => {
-    if (error.syscall !== "listen") throw error;
-    const why = error.code === "EADDRINUSE" ? "is in use" : `cannot be opened (${error.code})`;
-    throw new UsageError(`Port ${flags.port} ${why}. Choose another, or pass --port 0 for any free one.`);
-  });
+  const token = flags.readOnly ? undefined : randomBytes(24).toString("base64url");
+  const server = studioServer(workspace, token);
+  const address = `http://127.0.0.1:${await listen(server, flags.port)}/`;
   const stopped = Promise.race(["SIGINT", "SIGTERM", "SIGHUP"].map((signal) => once(process, signal)));
   if (workspace.failure) printNotice(`error: ${workspace.masker()(messageOf(workspace.failure))}`);
-  const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
   // A fragment is sent to no server, and so is in no log.
-  if (access.token) printNotice(`To edit and run, open this link:\n\n  ${address}#token=${access.token}\n`);
+  if (token) printNotice(`To edit and run, open this link:\n\n  ${address}#token=${token}\n`);
   printNotice("To look only, open the address below. Press Ctrl+C to stop the studio.");
   printLines([address]);
   await stopped;

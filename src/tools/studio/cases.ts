@@ -9,12 +9,11 @@ import { createWarning, type PromptWarning, type Warn } from "../../shared/warni
 import { type Assertion, type Case, Suite } from "../test/cases.js";
 import { Expression } from "../test/expression.js";
 import { judgeNamed } from "../test/judge.js";
-import { shownDiagnostic } from "./diagnostic.js";
+import { HttpError } from "./http.js";
+import { type Mask, shownValue } from "./masking.js";
 import { formVariables } from "./preview.js";
-import type { CaseList, CasesRequest, KeepRequest, ShownCase, ShownDiagnostic } from "./protocol.js";
-import { HttpError } from "./requests.js";
-import { type Mask, shownValue } from "./secrets.js";
-import { loadedOf, type Workspace } from "./workspace.js";
+import type { CaseList, CasesRequest, KeepRequest, ShownCase } from "./protocol.js";
+import type { Workspace } from "./workspace.js";
 import { withList } from "./yaml-edit.js";
 
 const suites = new WeakMap<LoadedSnapshot, Suite>();
@@ -34,7 +33,7 @@ export class CaseFile {
     workspace: Workspace,
     readonly request: CasesRequest,
   ) {
-    const { snapshot } = workspace.loaded ?? loadedOf(workspace.view(request));
+    const { snapshot } = workspace.loaded ?? workspace.loadOf(request);
     const prompt = findName("", request.name, (name) => snapshot.names.prompts.has(name));
     if (prompt === undefined)
       throw new PromptError("Cases need a saved prompt.", { remedy: "Save it first." });
@@ -53,7 +52,7 @@ export class CaseFile {
   }
 
   /** The error of an assertion that shows before it is run. */
-  mistakeIn(assertion: Assertion): PromptError | undefined {
+  errorIn(assertion: Assertion): PromptError | undefined {
     try {
       if ("expression" in assertion) new Expression(assertion.expression, assertion.at, this.suite.snapshot);
       else judgeNamed(this.suite.snapshot, this.prompt, assertion.judge, assertion.at);
@@ -78,23 +77,19 @@ function shownCase({ name, variables, env, variant, assertions }: Case, mask: Ma
 
 export function casesOf(workspace: Workspace, request: CasesRequest): CaseList {
   const mask = workspace.masker();
-  const shown = (error: unknown, severity?: ShownDiagnostic["severity"]): ShownDiagnostic =>
-    workspace.files.marked(shownDiagnostic(error, mask, severity));
   let source: CaseFile | undefined;
   try {
     source = new CaseFile(workspace, request);
     const warnings: PromptWarning[] = [];
     const cases = source.read((...warning) => void warnings.push(createWarning(...warning)));
-    const errors = cases.flatMap(({ assertions }) =>
-      assertions.flatMap((one) => source?.mistakeIn(one) ?? []),
-    );
-    return {
-      file: source.file,
-      cases: cases.map((one) => shownCase(one, mask)),
-      problems: [...errors.map((one) => shown(one)), ...warnings.map((one) => shown(one, "warning"))],
-    };
+    const errors = cases.flatMap(({ assertions }) => assertions).flatMap((one) => source?.errorIn(one) ?? []);
+    const problems = [
+      ...errors.map((one) => workspace.shown(one, "error", mask)),
+      ...warnings.map((one) => workspace.shown(one, "warning", mask)),
+    ];
+    return { file: source.file, cases: cases.map((one) => shownCase(one, mask)), problems };
   } catch (error) {
-    return { file: source?.file, cases: [], problems: [shown(error)] };
+    return { file: source?.file, cases: [], problems: [workspace.shown(error)] };
   }
 }
 
@@ -129,7 +124,7 @@ export function keepCase(workspace: Workspace, request: KeepRequest): ShownCase 
   const { limits } = suite.snapshot;
   const list = cases.length > 0 ? (YAML.parse(opened.text, limits) as Table[]) : [];
   const written = list[index] ?? { name: title };
-  const variables = formVariables(loadedOf(workspace.view(request)).snapshot, request);
+  const variables = formVariables(workspace.loadOf(request).snapshot, request);
   const entry = withoutUndefined({
     ...written,
     variables: Object.keys(variables).length > 0 ? variables : undefined,
@@ -148,9 +143,9 @@ export function keepCase(workspace: Workspace, request: KeepRequest): ShownCase 
     throw new HttpError(400, "The form holds a secret, which must not go into a case file.");
   const kept = suite.parse(prompt, text).find(({ name }) => name === title) as Case;
   for (const assertion of kept.assertions) {
-    const mistake = source.mistakeIn(assertion);
-    if (!mistake) continue;
-    const { problem, remedy = "" } = diagnosticOf(mistake);
+    const error = source.errorIn(assertion);
+    if (!error) continue;
+    const { problem, remedy = "" } = diagnosticOf(error);
     throw new HttpError(400, `${lineOf(assertion)}\n${problem} ${remedy}`);
   }
   const { saved, unencodable } = files.save({ ...opened, text });

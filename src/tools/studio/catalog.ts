@@ -7,9 +7,9 @@ import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, isBlock } from "../../shared/names.js";
 import { environmentsOf } from "../review/environments.js";
 import { ErrorSearch, type Reported } from "../review/search.js";
-import { excerptOf, shownDiagnostic } from "./diagnostic.js";
-import type { Catalog, Drafts, ListedDiagnostic, ListedPrompt, ShownDiagnostic } from "./protocol.js";
-import { type Mask, withStandIns } from "./secrets.js";
+import { withStandIns } from "../review/stand-ins.js";
+import { excerptOf, type Mask, type Severity, shownDiagnostic } from "./masking.js";
+import type { Catalog, Drafts, ListedDiagnostic, ListedPrompt } from "./protocol.js";
 import type { Loaded, Workspace } from "./workspace.js";
 
 /** The one in use first. */
@@ -26,7 +26,7 @@ export function catalogOf(workspace: Workspace, access: Catalog["access"]): Cata
     projectId: sha256(process.cwd()).slice(0, 12),
     access,
     model: workspace.options.model?.name,
-    failure: failure ? workspace.files.marked(shownDiagnostic(failure, mask)) : undefined,
+    failure: failure ? workspace.shown(failure) : undefined,
   };
   if (!loaded) return { ...shared, env: DEFAULT_SECTION, envs: [], prompts: [] };
 
@@ -54,41 +54,35 @@ function errorsFound(loaded: Loaded): Reported[] {
 }
 
 function listed(reported: Reported, inUse: string, mask: Mask): ListedDiagnostic {
-  const { severity, message, file, line, column, excerpt, remedy, prompts, environments, variants } =
-    reported;
-  // The lists are those of all its prompts together, so a variant is only sure to belong to a lone one.
-  const variant = prompts.length === 1 && !variants.includes(DEFAULT_SECTION) ? variants[0] : undefined;
+  const { severity, message, remedy, column, excerpt, prompts, environments, variants } = reported;
   return {
-    severity,
-    summary: mask(message),
-    file,
-    line,
-    column,
+    ...shownDiagnostic({ problem: message, at: reported, remedy }, mask, severity),
     // Its line comes masked, which may have moved what the column points at.
     excerpt: excerptOf({ excerpt, column: excerpt?.includes(MASK) ? undefined : column }, mask),
-    remedy: remedy && mask(remedy),
     prompts,
     envs: environments.toSorted((a, b) => Number(b === inUse) - Number(a === inUse)),
-    variant,
+    // The lists are those of all its prompts together, so a variant is only sure to belong to a lone one.
+    variant: prompts.length === 1 && !variants.includes(DEFAULT_SECTION) ? variants[0] : undefined,
   };
 }
 
 /** Every error in every environment and variant, once each, and then the warnings. */
 export function problemsOf(workspace: Workspace, drafts?: Drafts): ListedDiagnostic[] {
-  const { mishap, isModuleStale, options } = workspace;
-  const view = workspace.view({ drafts });
-  const { loaded, failure } = view;
-  const alone = (thrown: unknown, severity: ShownDiagnostic["severity"]): ListedDiagnostic => ({
-    ...workspace.files.marked(shownDiagnostic(thrown, mask, severity)),
+  const { warning, isModuleStale, options, files } = workspace;
+  const alone = (thrown: unknown, severity: Severity, mask?: Mask): ListedDiagnostic => ({
+    ...workspace.shown(thrown, severity, mask),
     prompts: [],
     envs: [],
   });
-  const mask = view.masker();
-  if (failure || !loaded) return [alone(failure, "error")];
-  const errors = errorsFound(loaded).map((reported) =>
-    workspace.files.marked(listed(reported, loaded.env, mask)),
-  );
+  let loaded: Loaded;
+  try {
+    loaded = workspace.loadOf({ drafts });
+  } catch (failure) {
+    return [alone(failure, "error")];
+  }
+  const mask = workspace.masker(loaded);
+  const errors = errorsFound(loaded).map((reported) => files.marked(listed(reported, loaded.env, mask)));
   const stale = `${options.module} has changed since the studio ran it. Restart the studio to use it.`;
-  const warnings = [isModuleStale && stale, mishap, ...loaded.snapshot.load.warnings.values()];
-  return [...errors, ...warnings.filter(Boolean).map((warning) => alone(warning, "warning"))];
+  const warnings = [isModuleStale && stale, warning, ...loaded.snapshot.load.warnings.values()];
+  return [...errors, ...warnings.filter(Boolean).map((one) => alone(one, "warning", mask))];
 }

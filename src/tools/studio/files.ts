@@ -9,9 +9,9 @@ import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { TemplateText } from "../../resolve/tables.js";
 import { finish } from "../../shared/work.js";
 import { EncodingError, encodeLike, textOf } from "./encoding.js";
+import { HttpError } from "./http.js";
+import type { Mask } from "./masking.js";
 import type { OpenFile, SaveOutcome, SaveRequest, ShownDiagnostic } from "./protocol.js";
-import { HttpError } from "./requests.js";
-import type { Mask } from "./secrets.js";
 
 /** The revision of a file that is not there. */
 const ABSENT = "";

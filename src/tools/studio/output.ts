@@ -10,10 +10,11 @@ import { MASK, masker } from "../../runtime/secrets.js";
 import type { PromptError } from "../../shared/errors.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
+import { withStandIns } from "../review/stand-ins.js";
 import { apiKeys } from "../test/model.js";
+import { shownMessage } from "./masking.js";
 import type { Output, Sdk } from "./protocol.js";
 import { requestFor } from "./sdk-request.js";
-import { shownMessage, withStandIns } from "./secrets.js";
 
 function isSameError(one: unknown, other: unknown): boolean {
   const [a, b] = [one, other].map((error): Partial<PromptError> => Object(error));

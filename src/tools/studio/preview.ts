@@ -14,12 +14,12 @@ import { DEFAULT_SECTION, normalizeEnv } from "../../shared/names.js";
 import type { Table } from "../../shared/values.js";
 import { isAbsence } from "../review/load.js";
 import { needsSecret } from "../review/rule-failures.js";
-import { shownDiagnostic } from "./diagnostic.js";
+import { withGapsFilled, withStandIns } from "../review/stand-ins.js";
 import { fieldsOf } from "./fields.js";
+import { type Mask, shownError, shownValue } from "./masking.js";
 import { outputOf } from "./output.js";
 import type { Field, Preview, PreviewRequest, Setting, SourceText } from "./protocol.js";
-import { type Mask, shownValue, withGapsFilled, withStandIns } from "./secrets.js";
-import { loadedOf, type View, type Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
 type Filling = { -readonly [Key in keyof Preview]: Preview[Key] };
 
@@ -88,7 +88,7 @@ async function fill(
 }
 
 /** Somebody may have pasted a secret into a template, a schema or a setting. */
-function withoutCopies({ config, sources, fields, ...rest }: Preview, mask: Mask): Preview {
+function withSecretsMasked({ config, sources, fields, ...rest }: Preview, mask: Mask): Preview {
   const setting = <T extends Setting>(one: T): T => ({ ...one, value: shownValue(one.value, mask) });
   return {
     ...rest,
@@ -101,43 +101,45 @@ function withoutCopies({ config, sources, fields, ...rest }: Preview, mask: Mask
   };
 }
 
+/** Whether a render failed only for a secret that this machine lacks. */
+function lacksSecret(error: unknown, environment: Environment, { name, variant }: PreviewRequest): boolean {
+  if (!(error instanceof ValidationError)) return error instanceof MissingSecretError;
+  const prompt = environment.prompt(environment.require(name), variant);
+  return error.details.some((failure) => needsSecret(prompt, failure, false));
+}
+
 /** All that the page shows of one prompt in one environment and variant. */
 export async function previewOf(workspace: Workspace, request: PreviewRequest): Promise<Preview> {
   const { name, env, variant, ref } = request;
   const preview: Filling = { name, env, variant, ref };
-  let view: View = workspace;
+  let { loaded } = workspace;
   let environment: Environment | undefined;
+  const masker = (): Mask => workspace.masker(loaded, environment?.secretValues);
   try {
-    view = workspace.view(request);
-    const loaded = loadedOf(view);
-    const real = loaded.snapshot.environment(normalizeEnv(request.env));
-    environment = real;
-    await fill(preview, loaded.core, real, request).catch(async (error: unknown) => {
-      const lacksKey =
-        error instanceof ValidationError &&
-        error.details.some((failure) =>
-          needsSecret(real.prompt(real.require(name), variant), failure, false),
-        );
-      if (!(error instanceof MissingSecretError || lacksKey)) throw error;
-      environment = withGapsFilled(real);
-      preview.missingSecret = shownDiagnostic(error, view.masker()).summary;
+    loaded = workspace.loadOf(request);
+    environment = loaded.snapshot.environment(normalizeEnv(env));
+    try {
+      await fill(preview, loaded.core, environment, request);
+    } catch (error) {
+      if (!lacksSecret(error, environment, request)) throw error;
+      preview.missingSecret = shownError(error, masker()).summary;
+      environment = withGapsFilled(environment);
       await fill(preview, loaded.core, environment, request);
       preview.output &&= { ...preview.output, hash: undefined };
-    });
+    }
   } catch (error) {
-    const problem = shownDiagnostic(error, view.masker(environment?.secretValues));
     const isAbsent =
       error instanceof PromptNotFoundError || (error instanceof PromptError && isAbsence(error));
-    if (ref === undefined) preview.problem = workspace.files.marked(problem);
-    else if (!isAbsent || preview.variants) preview.problem = problem;
+    if (ref === undefined) preview.problem = workspace.shown(error, "error", masker());
+    else if (!isAbsent || preview.variants) preview.problem = shownError(error, masker());
     else preview.problem = { severity: "warning", summary: `This prompt is new since ${ref}.` };
   }
   const files = [
     ...(preview.sources?.map(({ file }) => file) ?? []),
     ...(preview.files ?? []),
-    ...(view.loaded?.snapshot.catalog.entriesOf(name).map(({ source }) => source) ?? []),
+    ...(loaded?.snapshot.catalog.entriesOf(name).map(({ source }) => source) ?? []),
     preview.problem?.file ?? "",
   ];
   preview.files = [...new Set(files)].filter((file) => workspace.files.has(file));
-  return withoutCopies(preview, view.masker(environment?.secretValues));
+  return withSecretsMasked(preview, masker());
 }

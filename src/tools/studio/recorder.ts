@@ -5,7 +5,7 @@ import { type Recorded, Replies, requestId } from "../test/replies.js";
 import type { CaseResult } from "../test/result.js";
 import { runCase } from "../test/run-case.js";
 import { CaseFile } from "./cases.js";
-import { loadedOf, type Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
 const MOST_REPLIES = 2000;
 
@@ -48,7 +48,7 @@ export class Recorder {
     try {
       for (const subject of cases.filter(({ name }) => name === (title ?? name))) {
         const { env = target.env, variant = target.variant, path } = subject;
-        const result = await runCase(loadedOf(workspace).core, source.suite, subject, {
+        const result = await runCase(workspace.loadOf().core, source.suite, subject, {
           latest,
           env,
           variant,
@@ -64,7 +64,7 @@ export class Recorder {
         }
       }
     } catch (error) {
-      workspace.noteMishap(error);
+      workspace.setWarning(error);
     }
   }
 }

@@ -8,39 +8,26 @@ import { fileSourceOf } from "../../manager/local.js";
 import type { Inside } from "../../manager/manager.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { unlessBroken } from "../../runtime/reach.js";
+import { maskerOf } from "../../runtime/secrets.js";
 import { PromptError, SourceError } from "../../shared/errors.js";
-import { BoundedMap, remember } from "../../shared/memo.js";
-import { maskerFor, secretsMet } from "../review/stand-ins.js";
+import { BoundedMap, once, remember } from "../../shared/memo.js";
+import { secretsMet } from "../review/stand-ins.js";
 import { apiKeys, type Model } from "../test/model.js";
 import { PromptFiles } from "./files.js";
 import { History } from "./history.js";
+import { type Mask, type Severity, shownError } from "./masking.js";
 import { commitSnapshot, draftSnapshot, filesUnderRelease } from "./overlays.js";
-import type { PreviewRequest } from "./protocol.js";
-import type { Mask } from "./secrets.js";
+import type { PreviewRequest, ShownDiagnostic } from "./protocol.js";
 
 const SOURCE_RETRY_MS = 5000;
-const MOST_VIEWS = 4;
+const MOST_OVERLAYS = 4;
 
+/** One state of the prompts: as saved, with drafts, or at a commit. */
 export interface Loaded {
   readonly core: Core;
   readonly snapshot: LoadedSnapshot;
   /** The one that the page starts in. */
   readonly env: string;
-}
-
-/** One state of the prompts: as saved, with drafts, or at a commit. */
-export interface View {
-  /** The latest load that worked. */
-  readonly loaded: Loaded | undefined;
-  /** Why there is no snapshot of this state. */
-  readonly failure: unknown;
-  /** Masks every secret that has been met so far. */
-  masker(others?: Iterable<string>): Mask;
-}
-
-export function loadedOf({ loaded, failure }: View): Loaded {
-  if (failure || !loaded) throw failure;
-  return loaded;
 }
 
 export interface WorkspaceOptions {
@@ -55,17 +42,18 @@ export interface WorkspaceOptions {
 }
 
 /** The files as they are now. Unlike `watch`, which keeps the last good version, it takes a broken one too. */
-export class Workspace extends EventEmitter<{ change: [] }> implements View {
+export class Workspace extends EventEmitter<{ change: [] }> {
   /** Rises with each change. */
   version = 0;
+  /** Why the saved files do not load now. */
   failure: unknown;
   /** What went wrong beside the files: a remote source, or the watcher. */
-  mishap: unknown;
+  warning: unknown;
   readonly files = new PromptFiles(() => this.masker());
   /** Absent until the manager has told where its files are. */
   history: History | undefined;
-  /** Those of this version. Each key press makes one, and a preview and a check share it. */
-  readonly #views = new BoundedMap<string, View>(MOST_VIEWS);
+  /** The loads with drafts or at a commit. Each key press makes one, and a preview and a check share it. */
+  readonly #overlays = new BoundedMap<string, () => Loaded>(MOST_OVERLAYS);
   #tree: Inside | undefined;
   #underRelease: LoadedSnapshot | undefined;
   #moduleRanAs: number | undefined;
@@ -77,43 +65,47 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     super();
   }
 
+  /** The latest load of the saved files that worked. */
   get loaded(): Loaded | undefined {
     if (!this.#tree?.core.loaded) return undefined;
     const { core, env = core.baseEnv } = this.#tree;
     return { core, snapshot: this.#underRelease ?? core.snapshot, env };
   }
 
-  masker(others: Iterable<string> = []): Mask {
-    return maskerFor(this.loaded?.snapshot, [...others, ...apiKeys()]);
+  /** Masks every secret that has been met so far, in the saved prompts and in `other`. */
+  masker(other?: Loaded, secrets: Iterable<string> = []): Mask {
+    const met = [this.loaded, other].flatMap((one) => (one ? secretsMet(one.snapshot) : []));
+    return maskerOf(new Set([...secrets, ...apiKeys(), ...met]));
   }
 
-  /** The prompts at a commit, or else with the drafts in place of their files. */
-  view({ drafts = {}, ref, isSaved }: Pick<PreviewRequest, "drafts" | "ref" | "isSaved">): View {
-    const tree = this.#tree;
+  /** An error or a warning for the page, which says whether its file can be opened. */
+  shown(thrown: unknown, severity?: Severity, mask: Mask = this.masker()): ShownDiagnostic {
+    return this.files.marked(shownError(thrown, mask, severity));
+  }
+
+  /** The prompts at a commit, or with the drafts in place of their files, or as saved. It throws if they do not load. */
+  loadOf({ drafts = {}, ref, isSaved }: Pick<PreviewRequest, "drafts" | "ref" | "isSaved"> = {}): Loaded {
+    const tree = isSaved ? undefined : this.#tree;
     const edited = Object.entries(drafts).filter(([file]) => this.files.has(file));
-    if (!tree || isSaved || (ref === undefined && edited.length === 0)) return this;
-    const { core } = tree;
-    const attempt = (load: () => LoadedSnapshot): View => {
-      try {
-        const snapshot = load();
-        // A manager that has never loaded would try again, and fail, when it is asked for its environment.
-        const { env = snapshot.options.env ?? "development" } = snapshot.platform;
-        const host = core.loaded ? core : new Core({ ...core.options, env }, core.openPlatform, core.manager);
-        return {
-          loaded: { core: host, snapshot, env: tree.env ?? host.baseEnv },
-          failure: undefined,
-          masker: (others = []) => this.masker([...others, ...secretsMet(snapshot)]),
-        };
-      } catch (failure) {
-        return { loaded: this.loaded, failure, masker: (others) => this.masker(others) };
-      }
-    };
-    if (ref === undefined) {
+    const old = tree && ref !== undefined && this.history?.treeOf(ref);
+    if (old) return this.#aside(old.folder, tree, () => commitSnapshot(tree.core, old));
+    if (tree && ref === undefined && edited.length > 0) {
       const texts = new Map(edited.map(([file, text]) => [this.files.pathOf(file), text]));
-      return remember(this.#views, JSON.stringify(edited), () => attempt(() => draftSnapshot(core, texts)));
+      return this.#aside(JSON.stringify(edited), tree, () => draftSnapshot(tree.core, texts));
     }
-    const old = this.history?.treeOf(ref);
-    return old ? remember(this.#views, old.folder, () => attempt(() => commitSnapshot(core, old))) : this;
+    if (this.failure || !this.loaded) throw this.failure;
+    return this.loaded;
+  }
+
+  #aside(key: string, { core, env: chosen }: Inside, loadSnapshot: () => LoadedSnapshot): Loaded {
+    const load = (): Loaded => {
+      const snapshot = loadSnapshot();
+      // A manager that has never loaded would try again, and fail, when it is asked for its environment.
+      const { env = snapshot.options.env ?? "development" } = snapshot.platform;
+      const host = core.loaded ? core : new Core({ ...core.options, env }, core.openPlatform, core.manager);
+      return { core: host, snapshot, env: chosen ?? host.baseEnv };
+    };
+    return remember(this.#overlays, key, () => once(load))();
   }
 
   /** The module has been saved since it ran. It is not run twice, since it may have opened anything. */
@@ -133,18 +125,18 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     if (!this.#tree && !(this.failure instanceof PromptError)) throw this.failure;
     await this.#watcher.watch(
       () => void this.reload(),
-      (error) => this.noteMishap(error),
+      (error) => this.setWarning(error),
     );
   }
 
   #changed(): void {
     this.version++;
-    this.#views.clear();
+    this.#overlays.clear();
     this.emit("change");
   }
 
-  noteMishap(error: unknown): void {
-    this.mishap = error;
+  setWarning(error: unknown): void {
+    this.warning = error;
     this.#changed();
   }
 
@@ -157,15 +149,15 @@ export class Workspace extends EventEmitter<{ change: [] }> implements View {
     this.#moduleRanAs = this.#moduleStamp();
     const tree = await this.options.open();
     tree.core.events.add("change", () =>
-      this.#underRelease ? void this.reload() : this.noteMishap(undefined),
+      this.#underRelease ? void this.reload() : this.setWarning(undefined),
     );
-    tree.core.events.add("error", (error: unknown) => this.noteMishap(error));
+    tree.core.events.add("error", (error: unknown) => this.setWarning(error));
     return tree;
   }
 
   async #load(): Promise<void> {
     clearTimeout(this.#retry);
-    this.mishap = undefined;
+    this.warning = undefined;
     if (this.options.module) this.#watcher.note(resolve(this.options.module), false);
     try {
       this.#tree ??= await this.#open();
