@@ -270,3 +270,25 @@ test("init and the helpdesk example come with cases that pass, on replies marked
   cpSync(join(checkout, "examples/helpdesk"), root, { recursive: true });
   expect(cli(["test"])).toMatchObject({ status: 0, stderr: expect.stringContaining("stand-in") });
 });
+
+test.each([
+  [
+    ["--config", "app.mjs"],
+    {
+      "app.mjs": `import { PromptManager } from "promptconf"; export default new PromptManager({ dotenv: [".env", ".env.local"] });`,
+    },
+  ],
+  [[], { "package.json": JSON.stringify({ promptconf: { dotenv: [".env", ".env.local"] } }) }],
+])("a .env file that is absent takes neither the others nor the warnings with it: %j", (flags, files) => {
+  const { cli } = installedProject({
+    ...files,
+    ".env": "PROMPTS_A__MODEL=big",
+    "prompts/a.md": "{{ ticket }}",
+    "prompts/a.cases.yaml":
+      "- name: one\n  variables:\n    ticket: Order #12\n  assert: config.model == 'big'",
+  });
+  expect(cli(["test", ...flags])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("a.cases.yaml:3"),
+  });
+});

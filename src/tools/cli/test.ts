@@ -96,8 +96,10 @@ function withFilesLoaded(core: Core): Core {
     core.install(core.build([]).readAll());
     return core;
   } catch (error) {
-    // CI lacks the secrets files that the options may name, and cases do without them.
-    const aside = error instanceof PromptError && isAbsence(error) ? new ReviewLoad(core) : undefined;
+    // CI lacks the private files that the options may name, and cases do without them.
+    const options = { onWarning: core.options.onWarning };
+    const aside =
+      error instanceof PromptError && isAbsence(error) ? new ReviewLoad(core, { options }) : undefined;
     if (aside?.errors.length === 0) return aside.core;
     throw error;
   }

@@ -6,8 +6,10 @@ import { withCaseData } from "../../manager/case-data.js";
 import { type Application, Core } from "../../manager/core.js";
 import { fileSourceOf, localPlatform } from "../../manager/local.js";
 import type { ManagerOptions } from "../../manager/options.js";
+import { packageOptions } from "../../manager/package-options.js";
 import type { OpenPlatform, Platform } from "../../manager/platform.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
+import { unlessBroken } from "../../runtime/reach.js";
 import { secretTexts } from "../../runtime/secrets.js";
 import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import type { PromptWarning } from "../../shared/warnings.js";
@@ -42,7 +44,7 @@ export class ReviewLoad {
   readonly snapshot: LoadedSnapshot;
   /** Each of these would have stopped an ordinary load. */
   readonly errors: PromptError[] = [];
-  /** More come as prompts are read. */
+  /** More come as prompts are read. Empty if the options have their own `onWarning`. */
   readonly warnings: PromptWarning[] = [];
   /** The local, secret and `.env` files that are named, but that this machine lacks. */
   readonly lacking: string[] = [];
@@ -55,7 +57,7 @@ export class ReviewLoad {
   constructor(application: Application, how: LoadOptions = {}) {
     this.#how = how;
     const onWarning = (warning: PromptWarning): void => void this.warnings.push(warning);
-    this.core = coreAside(application, { ...how.options, onWarning }, this.#platform);
+    this.core = coreAside(application, { onWarning, ...how.options }, this.#platform);
     this.snapshot = this.core.loaded = withCaseData(this.core.snapshot);
   }
 
@@ -64,10 +66,17 @@ export class ReviewLoad {
       return localPlatform()(options, warn);
     } catch (error) {
       if (!(error instanceof PromptError)) throw error;
+      const openWith = (dotenv: ManagerOptions["dotenv"]): Platform =>
+        localPlatform()({ ...options, dotenv }, warn);
       // If the error is in no `.env` file, this throws it again.
-      const setup = localPlatform()({ ...options, dotenv: false }, warn);
+      const { disk } = fileSourceOf(openWith(false));
       this.#note(error, true);
-      return setup;
+      const named = [options.dotenv ?? packageOptions(disk).dotenv ?? []].flat();
+      return openWith(
+        named.flatMap((file) =>
+          typeof file !== "boolean" && unlessBroken(() => openWith(file)) ? file : [],
+        ),
+      );
     }
   }
 
