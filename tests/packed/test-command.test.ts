@@ -292,3 +292,16 @@ test.each([
     stderr: expect.stringContaining("a.cases.yaml:3"),
   });
 });
+
+test("--junit replaces an earlier report, and nothing else", () => {
+  const { cli, root } = installedProject(FILES);
+  for (const path of ["prompts/a.cases.yaml", "prompts"])
+    expect(cli(["test", "--junit", path])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("no report"),
+    });
+  expect(readFileSync(join(root, "prompts/a.cases.yaml"), "utf8")).toBe(FILES["prompts/a.cases.yaml"]);
+  cli(["test", "--junit", "report"]);
+  expect(cli([...RECORD, "--junit", "report"]).status).toBe(0);
+  expect(readFileSync(join(root, "report"), "utf8")).toContain('errors="0"');
+});

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { OnTouch } from "../../load/files/disk.js";
@@ -138,6 +139,13 @@ async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouc
   return fromWorkingFolder(suite.disk.root, { results, errors, unfinished });
 }
 
+/** `--junit` is easily taken for a switch, and would then replace the file that follows it. */
+function checkJunitPath(path: string): void {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found && !(found.isFile() && /^\s*(?:$|<\?xml|<testsuite)/.test(readFileSync(path, "utf8"))))
+    throw new UsageError(`--junit would replace ${path}, which is no report. Name a file such as junit.xml.`);
+}
+
 async function run(names: readonly string[], flags: Flags, onTouch?: OnTouch): Promise<string[]> {
   const report = await reportOf(names, flags, onTouch).catch((error: unknown): Report => {
     if (!(error instanceof PromptError)) throw error;
@@ -200,6 +208,7 @@ export function addTest(program: Command): void {
       "\nExample:\n  promptconf test\n  promptconf test support.triage --record --provider openai",
     )
     .action(async (names: string[], flags: Flags) => {
+      if (flags.junit !== undefined) checkJunitPath(flags.junit);
       if (flags.watch) await keepFresh({ config: flags.config }, (onTouch) => run(names, flags, onTouch));
       else await run(names, flags);
     });
