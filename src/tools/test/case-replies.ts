@@ -33,7 +33,7 @@ function missingReply({ judge }: Slot, stale: Recorded | undefined, model: strin
       ? `it came from ${stale.model}, and the model is now ${model}`
       : "the text or a setting has changed";
   return new PromptError(stale ? `The recorded ${whose} is stale: ${why}.` : `No ${whose} is recorded.`, {
-    remedy: "Run promptconf test --record, with --provider or --complete.",
+    remedy: "Run the same command with --record, and with --provider or --complete.",
   });
 }
 
