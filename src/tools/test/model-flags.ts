@@ -6,6 +6,7 @@ import { secretKeys } from "../../llm/secret-keys.js";
 import { importModule } from "../../load/files/modules.js";
 import { requireFrom } from "../../load/installed.js";
 import { isEnvelope } from "../../runtime/schema/parse-reply.js";
+import type { RenderedPrompt } from "../../runtime/types.js";
 import { ConfigValueError, diagnosticOf, ResponseError } from "../../shared/errors.js";
 import { type Message, textOfMessage } from "../../shared/messages.js";
 import { isTable, jsonOf, kindOf } from "../../shared/values.js";
@@ -13,6 +14,7 @@ import { repeatable } from "../cli/manager.js";
 import { UsageError } from "../cli/usage-error.js";
 import { type Attempt, type Model, modelOn } from "./model.js";
 import { Gathered, PROVIDERS, type Provider, toolCallOf } from "./providers.js";
+import type { Reply } from "./replies.js";
 
 export interface ModelFlags {
   readonly complete?: string;
@@ -67,31 +69,42 @@ async function throughModule(file: string): Promise<Attempt> {
   );
   if (!complete)
     throw new UsageError(`${file} must export a function: export async function complete(rendered) {…}`);
+  const mark =
+    exports.standIn === true || Object(exports.default).standIn === true ? { stand_in: true as const } : {};
   return async (rendered, signal, onText) => {
     const answer: unknown = await complete(rendered, { name: rendered.name, signal });
-    if (typeof answer === "string") return { text: answer };
-    if (Object(answer)[Symbol.asyncIterator]) {
-      let text = "";
-      for await (const piece of answer as AsyncIterable<unknown>) {
-        if (typeof piece !== "string") throw notText(`a stream of ${kindOf(piece)}`);
-        text += piece;
-        onText(text);
-      }
-      return { text };
-    }
-    if (isTable(answer) && answer.role === "assistant" && Array.isArray(answer.toolCalls)) {
-      const message = { ...answer, content: answer.content ?? "" } as Message;
-      return {
-        text: textOfMessage(message),
-        tool_calls: message.toolCalls?.map((call) => toolCallOf(call.name, call.arguments)),
-      };
-    }
-    if (rendered.responseSchema === undefined || answer === undefined || answer === null)
-      throw notText(kindOf(answer));
-    // An SDK's whole response is no answer, and may hold headers. A value that fits no schema is the case's to report.
-    if (isEnvelope(answer, rendered)) throw notText("an object that does not seem to be the model's answer");
-    return { text: jsonOf(answer, 2) };
+    return { ...(await replyFrom(answer, rendered, onText)), ...mark };
   };
+}
+
+/** `answer` is what a module's `complete` gave. */
+async function replyFrom(
+  answer: unknown,
+  rendered: RenderedPrompt,
+  onText: (text: string) => void,
+): Promise<Reply> {
+  if (typeof answer === "string") return { text: answer };
+  if (Object(answer)[Symbol.asyncIterator]) {
+    let text = "";
+    for await (const piece of answer as AsyncIterable<unknown>) {
+      if (typeof piece !== "string") throw notText(`a stream of ${kindOf(piece)}`);
+      text += piece;
+      onText(text);
+    }
+    return { text };
+  }
+  if (isTable(answer) && answer.role === "assistant" && Array.isArray(answer.toolCalls)) {
+    const message = { ...answer, content: answer.content ?? "" } as Message;
+    return {
+      text: textOfMessage(message),
+      tool_calls: message.toolCalls?.map((call) => toolCallOf(call.name, call.arguments)),
+    };
+  }
+  if (rendered.responseSchema === undefined || answer === undefined || answer === null)
+    throw notText(kindOf(answer));
+  // An SDK's whole response is no answer, and may hold headers. A value that fits no schema is the case's to report.
+  if (isEnvelope(answer, rendered)) throw notText("an object that does not seem to be the model's answer");
+  return { text: jsonOf(answer, 2) };
 }
 
 function notText(given: string): ResponseError {
