@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { installedProject } from "../support/installed.js";
+import { redisForTest } from "../support/releases.js";
 import { startStudio } from "../support/studio.js";
 
 const ok = (stdout) => ({ status: 0, stdout, stderr: "" });
@@ -148,15 +149,19 @@ describe("with another copy of the package", () => {
     expect(await stop()).toBe(0);
   });
 
-  test("a manager that comes from elsewhere is refused, and writes nothing", () => {
+  test("a manager that comes from elsewhere is refused, and writes nothing", async () => {
     const { root, cli } = installedProject({
       "prompts/a.md": "Text",
       "lib/app.mjs": APP,
       "app.mjs": 'export { prompts } from "./lib/app.mjs";',
     });
     copyInto(join(root, "lib"));
-    for (const command of ["check", "studio"]) {
-      expect(cli([command, "--config", "app.mjs"])).toMatchObject({
+    for (const command of [
+      ["check"],
+      ["studio"],
+      ["publish", "--redis", (await redisForTest()).url, "--project", "shop"],
+    ]) {
+      expect(cli([...command, "--config", "app.mjs"])).toMatchObject({
         status: 2,
         stderr: expect.stringContaining("another copy"),
       });

@@ -9,14 +9,19 @@ import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
 import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
+/** This copy could not read another's validators, and would pass over their rules. */
+export function refuseOtherCopy(core: unknown, { config }: ManagerFlags): void {
+  if (core instanceof Core) return;
+  throw new UsageError(
+    `${config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`,
+  );
+}
+
 /** The inside of the manager that the flags ask for. */
 export async function treeOf(flags: ManagerFlags): Promise<Inside> {
   const tree = insideOf(await managerOf(flags));
-  // This copy could not read that one's validators, and would pass over their rules.
-  if (tree.core instanceof Core) return tree;
-  throw new UsageError(
-    `${flags.config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`,
-  );
+  refuseOtherCopy(tree.core, flags);
+  return tree;
 }
 
 /** The manager that `check` and `diff` take their options from. Its module is kept from writing anything. */

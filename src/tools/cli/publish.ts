@@ -7,6 +7,7 @@ import { publish } from "../publish/moves.js";
 import { type Prepared, prepareRelease } from "../publish/prepare.js";
 import { describeBreaking } from "../review/contract.js";
 import type { Reported } from "../review/report.js";
+import { refuseOtherCopy } from "./application.js";
 import { type ContractFlags, contractOption } from "./contract.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
 import { printWarning, someOf } from "./output.js";
@@ -40,6 +41,7 @@ async function run(flags: Flags): Promise<void> {
   const address = addressIn(flags);
   enterReadOnlyMode(() => undefined);
   const { core, env } = insideOf(await managerOf(flags));
+  if (core.validators.length > 0 || core.options.validators?.length) refuseOtherCopy(core, flags);
   const options = { ...(env !== undefined && { env }), onWarning: printWarning };
   const release = prepareRelease(core, options, flags.contract);
   console.error(`Checked in ${release.envs.join(" and ")}.`);
