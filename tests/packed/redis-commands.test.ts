@@ -136,3 +136,29 @@ test("without the redis package, the entry loads, and a use says how to install 
   );
   expect(cli(["releases", "--project", "shop"], options)).toEqual(failure(2, "--redis"));
 });
+
+test("the time that publish takes to compare releases does not count against Redis", async () => {
+  const redis = await redisForTest();
+  await redis.publish("one");
+  const { cli } = redisProject(redis.url, {
+    "prompts/a.md": "two",
+    // Each load of the files takes so long that every time limit which is running expires.
+    "app.mjs": `
+      import { PromptManager } from "promptconf";
+      const { setTimeout: set, clearTimeout: clear } = globalThis;
+      const limits = new Map();
+      globalThis.setTimeout = (expire, ms, ...rest) => {
+        const timer = set(expire, ms, ...rest);
+        if (ms === 30_000) limits.set(timer, expire);
+        return timer;
+      };
+      globalThis.clearTimeout = (timer) => limits.delete(timer) + clear(timer);
+      const parse = () => {
+        for (const expire of limits.values()) expire();
+        return {};
+      };
+      export default new PromptManager({ formats: { slow: parse } });`,
+    "prompts/data.slow": "x",
+  });
+  expect(await cli("publish", "--config", "app.mjs")).toMatchObject({ status: 0 });
+});

@@ -1,12 +1,11 @@
 import type { Command } from "commander";
 import { enterReadOnlyMode } from "../../load/read-only.js";
 import { unlessBroken } from "../../runtime/reach.js";
+import type { Address } from "../../stores/redis/address.js";
 import { decodeRelease } from "../../stores/redis/release.js";
-import type { Store } from "../../stores/redis/store.js";
 import { publish } from "../publish/moves.js";
 import { type Prepared, prepareRelease } from "../publish/prepare.js";
 import { describeBreaking } from "../review/contract.js";
-import type { Reported } from "../review/report.js";
 import { refuseOtherCopy } from "./application.js";
 import { type ContractFlags, contractOption } from "./contract.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
@@ -24,16 +23,16 @@ interface Flags extends ManagerFlags, RedisFlags, ContractFlags {
   readonly message?: string;
 }
 
-async function warnOfBreaking(store: Store, release: Prepared): Promise<void> {
-  const { current } = await store.state();
-  if (current === undefined || current === release.id) return;
-  const text = await store.text(current);
-  // A publish is how a missing or corrupt release is repaired.
-  const compare = (): Reported[] =>
-    release.breakingSince(decodeRelease({ id: current, text: text ?? "" }, store.name));
-  const breaking = unlessBroken(compare);
+async function warnOfBreaking(address: Address, release: Prepared): Promise<void> {
+  const current = await withStore(address, async (store) => {
+    const { current: id } = await store.state();
+    return id === undefined || id === release.id ? undefined : { id, text: (await store.text(id)) ?? "" };
+  });
+  if (!current) return;
+  // Outside `withStore`, whose time limit a big project would use up. A publish is how a corrupt release is repaired.
+  const breaking = unlessBroken(() => release.breakingSince(decodeRelease(current, address.name)));
   if (!breaking)
-    console.error(`note: The current release ${current} cannot be read, so it was not compared.`);
+    console.error(`note: The current release ${current.id} cannot be read, so it was not compared.`);
   for (const one of breaking ?? []) printWarning({ message: describeBreaking(one) });
 }
 
@@ -47,8 +46,8 @@ async function run(flags: Flags): Promise<void> {
   console.error(`Checked in ${release.envs.join(" and ")}.`);
   if (release.unchecked.length > 0)
     console.error(`note: Not on this machine, so not checked: ${someOf(release.unchecked)}.`);
+  if (!flags.contract) await warnOfBreaking(address, release);
   await withStore(address, async (store) => {
-    if (!flags.contract) await warnOfBreaking(store, release);
     const moved = await publish(store, release, flags.message ?? "");
     reportMove(moved, flags, "Published");
     if (moved.previous !== undefined) return;
