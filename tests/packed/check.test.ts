@@ -137,3 +137,12 @@ test("is coloured on a terminal", async () => {
   expect(screen).toContain("\x1b[31m^");
   expect(screen).toContain("\\x1b[2J {{ a b }}");
 });
+
+test("a misspelt --env is pointed out, as by diff", () => {
+  const { cli } = installedProject({ "prompts/a.md": "A" });
+  expect(cli(["check", "--strict", "--env", "prodution"])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('Did you mean "production"?'),
+  });
+  expect(cli(["check", "--env", "production"]).stderr).toBe("");
+});

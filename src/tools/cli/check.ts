@@ -6,7 +6,7 @@ import { applicationOf, fromHere } from "./application.js";
 import { type Colours, coloursOf } from "./colour.js";
 import { type ContractFlags, contractOption } from "./contract.js";
 import { type ManagerFlags, withManagerFlags } from "./manager.js";
-import { counted, printJson, printStyled, someOf } from "./output.js";
+import { counted, printJson, printStyled, printWarning, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine, safeText } from "./safe-text.js";
 
@@ -69,6 +69,7 @@ async function run(flags: Flags): Promise<void> {
     return check(core, { envs, contracts: flags.contract, onProgress: reportProgress });
   }, stoppedBy);
   const { root, environments, prompts, unchecked } = report;
+  for (const warning of report.unknownEnvs) printWarning(warning);
   const findings = report.findings.map((finding) => fromHere(root, finding));
   const errors = findings.filter(({ severity }) => severity === "error").length;
   const warnings = findings.length - errors;

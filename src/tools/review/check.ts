@@ -10,9 +10,10 @@ import { namesInSchema } from "../../runtime/input.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { type Diagnostic, diagnosticOf, PromptError, TemplateError } from "../../shared/errors.js";
 import { isBlock, TEXT_EXTENSION } from "../../shared/names.js";
+import type { PromptWarning } from "../../shared/warnings.js";
 import { BrokenFiles } from "./broken-files.js";
 import { contractsFor, reportBreaches } from "./contract.js";
-import { envsNamedIn } from "./environments.js";
+import { envsNamedIn, warningsOfUnknown } from "./environments.js";
 import { LenientEngine } from "./lenient-engine.js";
 import { ReviewLoad } from "./load.js";
 import { Report, type Reported } from "./report.js";
@@ -25,6 +26,8 @@ export interface CheckReport {
   /** How many there are, blocks included. */
   readonly prompts: number;
   readonly findings: readonly Reported[];
+  /** For each environment that was asked for, and that nothing names. */
+  readonly unknownEnvs: readonly PromptWarning[];
   /** The secrets, config keys and private files that this machine lacks, so that no rule could check them. */
   readonly unchecked: readonly string[];
 }
@@ -104,8 +107,9 @@ function checkLoaded(load: ReviewLoad, options: CheckOptions): CheckReport {
       remedy: "Correct the paths or globs in --files or settingsFiles.",
     });
   }
+  const unknownEnvs = warningsOfUnknown(core, snapshot, options.envs ?? []);
   const unchecked = [...load.lacking, ...search.unchecked].sort();
-  return { root, environments: envs, prompts, findings: search.list(), unchecked };
+  return { root, environments: envs, prompts, findings: search.list(), unknownEnvs, unchecked };
 }
 
 /** All the errors and warnings of an application's files, in every environment and variant. */
@@ -122,5 +126,12 @@ export function stoppedBy(error: unknown): CheckReport {
   if (!(error instanceof PromptError)) throw error;
   const report = new Report();
   report.add("error", diagnosticOf(error));
-  return { root: process.cwd(), environments: [], prompts: 0, findings: report.list(String), unchecked: [] };
+  return {
+    root: process.cwd(),
+    environments: [],
+    prompts: 0,
+    findings: report.list(String),
+    unknownEnvs: [],
+    unchecked: [],
+  };
 }
