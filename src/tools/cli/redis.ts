@@ -16,20 +16,21 @@ export interface RedisFlags {
   readonly json?: true;
 }
 
+function printUsageError(text: string): void {
+  // Commander repeats an argument that it does not know, which may be a URL with its password.
+  printNotice(text.trimEnd().replace(/\/\/.*@/g, "//***@"));
+  if (/unknown option '--(?:config|files|env)\b/.test(text))
+    printNotice("Leave it out: this command reads no prompts, and a release covers every environment.");
+}
+
 /** Adds the flags that say which project a command works on. */
 export function withRedisFlags(command: Command): Command {
-  return (
-    command
-      .addOption(
-        new Option("--redis <url>", "redis://[user:password@]host[:port][/database], or rediss://")
-          .env("REDIS_URL_FOR_PROMPTS")
-          .makeOptionMandatory(),
-      )
-      .requiredOption("--project <name>", "the project, as the servers' redisSource names it")
-      .option("--json", "print JSON")
-      // Commander repeats an argument that it does not know.
-      .configureOutput({ outputError: (text) => printNotice(text.trimEnd().replace(/\/\/.*@/g, "//***@")) })
-  );
+  const redis = new Option("--redis <url>", "redis://[user:password@]host[:port][/database], or rediss://");
+  return command
+    .addOption(redis.env("REDIS_URL_FOR_PROMPTS").makeOptionMandatory())
+    .requiredOption("--project <name>", "the project, as the servers' redisSource names it")
+    .option("--json", "print JSON")
+    .configureOutput({ outputError: printUsageError });
 }
 
 export function addressIn({ redis, project }: RedisFlags): Address {
