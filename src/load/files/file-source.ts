@@ -50,7 +50,9 @@ function skipped({ kind, source, tier }: FoundFile, reason: string): SkippedDocu
   return { kind: "skipped", loader: kind, source, tier, reason };
 }
 
-const newMap = (): Map<string, string> => new Map();
+function rethrow(error: unknown): never {
+  throw error;
+}
 
 /** `sources` are those of the text files so far in the same scanned folder, to which this one is added. */
 function refuseTwin({ name, section, tier, source }: TextDocument, sources: Map<string, string>): void {
@@ -111,17 +113,16 @@ export class FileSource implements LocalSource {
     return this.#reader.filesFrom();
   }
 
-  *#discover(onError: OnError | undefined, mayBeMissing: boolean): Work<FoundFile[]> {
+  #discover(onError: OnError, mayBeMissing: boolean): FoundFile[] {
     const { entries } = this.options;
     if (entries === undefined) orReport(onError, () => this.#discovery.addDefaults(mayBeMissing));
     for (const entry of entries ?? []) orReport(onError, () => this.#discovery.add(entry, mayBeMissing));
-    yield;
     return this.#discovery.files();
   }
 
   /** The files that a load would take, and the folders that it would scan. It opens none. */
   survey(): { files: FoundFile[]; folders: readonly string[] } {
-    return { files: finish(this.#discover(() => undefined, true)), folders: this.#discovery.bases };
+    return { files: this.#discover(() => undefined, true), folders: this.#discovery.bases };
   }
 
   /** The local and secret files. */
@@ -134,8 +135,8 @@ export class FileSource implements LocalSource {
     return finish(this.loading(context));
   }
 
-  *loading({ isReplaced, onError }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
-    let files = yield* this.#discover(onError, isReplaced);
+  *loading({ isReplaced, onError = rethrow }: Parameters<LocalSource["load"]>[0]): Work<Document[]> {
+    let files = this.#discover(onError, isReplaced);
     if (isReplaced) {
       files = files.filter(({ tier, kind }) => tier !== "shared" || kind === "module");
       // A release has the data that its templates read.
@@ -143,17 +144,20 @@ export class FileSource implements LocalSource {
     }
     const documents: Document[] = [];
     const scanned = new Map<string, Map<string, string>>();
-    let index = 0;
-    const addNext = (): void => {
-      const file = files[index++] as FoundFile;
-      const document = this.#documentOf(file);
-      if (document.kind === "text" && file.how === "scanned")
-        refuseTwin(document, remember(scanned, file.base, newMap));
-      documents.push(document);
-    };
-    while (index < files.length) {
+    for (let index = 0; index < files.length; index++) {
       if (index % BATCH === 0) yield;
-      orReport(onError, addNext);
+      const file = files[index] as FoundFile;
+      try {
+        const document = this.#documentOf(file);
+        if (document.kind === "text" && file.how === "scanned")
+          refuseTwin(
+            document,
+            remember(scanned, file.base, () => new Map()),
+          );
+        documents.push(document);
+      } catch (error) {
+        onError(error);
+      }
     }
     if (this.#includes.length > 0) {
       const documentOf = (file: FoundFile): Document => this.#documentOf(file);
@@ -165,7 +169,6 @@ export class FileSource implements LocalSource {
       if (document.kind !== "skipped" || !document.broken) return true;
       const text = this.#reader.content(resolve(this.disk.root, document.source));
       if (!mayHoldSettings(text, documents)) return true;
-      if (!onError) throw document.broken.error;
       onError(document.broken.error);
       return false;
     });

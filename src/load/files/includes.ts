@@ -91,7 +91,7 @@ export function addIncluded(
   includes: Include[],
   discovery: Discovery,
   documentOf: (file: FoundFile) => Document,
-  onError: OnError | undefined,
+  onError: OnError,
 ): void {
   const loaded = new Set(files.map(({ path }) => `${DEFAULT_SECTION} ${path}`));
   const add = (include: Include): void => {

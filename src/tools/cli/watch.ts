@@ -5,7 +5,7 @@ import { constants } from "node:os";
 import { dirname, resolve } from "node:path";
 import spawn from "cross-spawn";
 import type { OnTouch } from "../../load/files/disk.js";
-import { aliasesOf, nearest, tsconfigsAt } from "../../load/files/modules.js";
+import { aliasesOf, nearest, tsconfigsAt } from "../../load/files/tsconfig.js";
 import { FileWatcher } from "../../load/files/watcher.js";
 import { messageOf } from "../../shared/errors.js";
 import { leavesOf } from "../../shared/values.js";

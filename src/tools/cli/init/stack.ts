@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { posix, resolve } from "node:path";
-import { aliasesOf, type Tsconfig } from "../../../load/files/modules.js";
+import { aliasesOf, type Tsconfig } from "../../../load/files/tsconfig.js";
 import { isTable, type Table } from "../../../shared/values.js";
 import { buildingTsconfig, pathsOf } from "./tsconfig.js";
 

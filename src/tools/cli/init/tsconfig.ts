@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
-import { readTsconfig, type Tsconfig } from "../../../load/files/modules.js";
+import { readTsconfig, type Tsconfig } from "../../../load/files/tsconfig.js";
 import lazy from "../../../shared/lazy.cjs";
 import { editJson, report } from "./files.js";
 
