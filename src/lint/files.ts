@@ -1,7 +1,7 @@
 import type { FileLint } from "../load/documents.js";
 import { locateIn } from "../load/formats/parse.js";
 import { readingLint } from "./reading.js";
-import { report } from "./rule.js";
+import { run } from "./rule.js";
 import { brokenData } from "./rules/broken-data.js";
 import { changedNumber } from "./rules/changed-number.js";
 import { conflictInValue } from "./rules/conflict-markers.js";
@@ -49,7 +49,6 @@ export const fileLint = {
       }
     }
   },
-  ignored: (ignored, warn) => report(warn, ignoredFile(ignored)),
-  files: (documents, unread, warn) =>
-    report(warn, [...brokenData(documents), ...foreignFiles(documents, unread)]),
+  ignored: (ignored, warn) => run(warn, [ignoredFile], ignored),
+  files: (documents, unread, warn) => run(warn, [brokenData, foreignFiles], documents, unread),
 } satisfies FileLint;

@@ -9,7 +9,7 @@ import type { PromptError } from "../shared/errors.js";
 import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { AUTHORING, callOf } from "./authoring.js";
-import { report, type Usage, type Warnings } from "./rule.js";
+import { run, type Usage, type Warnings } from "./rule.js";
 import { compilerWarnings } from "./rules/compiler-warnings.js";
 import { dataAsSection } from "./rules/data-as-section.js";
 import { dataAsSettings } from "./rules/data-as-settings.js";
@@ -85,14 +85,6 @@ const READING: { readonly [Stage in keyof Stages]: readonly ((...inputs: Stages[
   nearMark: [foreignMark],
   split: [loneShare, mergedSplit],
 };
-
-export function run<Inputs extends unknown[]>(
-  warn: Warn,
-  rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
-  ...inputs: Inputs
-): void {
-  for (const rule of rules) report(warn, rule(...inputs));
-}
 
 /** A template keeps its comments in a release or a bundle too, where no file is read that could silence a rule. */
 function warnUnlessSilenced({ compiled }: Linked, { warn }: Catalog): Warn {

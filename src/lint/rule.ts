@@ -20,6 +20,11 @@ export function takenAsWritten(problem: string, at: Location, remedy: string): W
   return { code: "PROMPT_TAKEN_AS_WRITTEN", problem, at, remedy };
 }
 
-export function report(warn: Warn, warnings: Warnings): void {
-  for (const warning of warnings) warn(warning.code, warning.problem, warning);
+export function run<Inputs extends unknown[]>(
+  warn: Warn,
+  rules: readonly ((...inputs: NoInfer<Inputs>) => Warnings)[],
+  ...inputs: Inputs
+): void {
+  for (const rule of rules)
+    for (const warning of rule(...inputs)) warn(warning.code, warning.problem, warning);
 }

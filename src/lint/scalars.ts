@@ -34,8 +34,9 @@ export function writeQuoted({ path }: Pick<Scalar, "path">, { format }: ParsedTe
 const dataFiles = new WeakMap<ParsedText, boolean>();
 
 function seemsData({ format, body, data, source }: ParsedText): boolean {
-  if (/(?:^|\/)variables\b[^/]*$/i.test(source) && body === undefined) return true;
-  if (format === "toml" || format === "ini" || body !== undefined || isJsonSchema(data)) return false;
+  if (body !== undefined) return false;
+  if (/(?:^|\/)variables\b[^/]*$/i.test(source)) return true;
+  if (format === "toml" || format === "ini" || isJsonSchema(data)) return false;
   const isSettings = ([key, value]: [string, unknown]): boolean =>
     isUsualSection(key, value) || (isTable(value) && hasTemplate(value));
   return !isTable(data) || !(hasTemplate(data) || Object.entries(data).some(isSettings));

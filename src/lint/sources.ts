@@ -1,7 +1,7 @@
 import type { SourceContent } from "../load/documents.js";
 import type { Catalog } from "../resolve/catalog.js";
 import type { Schemas } from "../runtime/snapshot.js";
-import { run } from "./index.js";
+import { run } from "./rule.js";
 import { emptySource } from "./rules/empty-source.js";
 import { hiddenSchema } from "./rules/hidden-schema.js";
 import { unusedMixin } from "./rules/unused-mixin.js";

@@ -4,13 +4,15 @@ import { once } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 
+const DOTTED = /\.[a-z]+\.\w+$/;
+
 /** `reply.production.md` beside `reply.md` is a prompt of its own, and changes nothing in production. */
 export function* dottedEnv(catalog: Catalog): Warnings {
   const { sections, documents } = catalog;
   const files = once(() => new Map(catalog.files.map(({ source, as }) => [source, as])));
-  for (const { source } of documents) {
-    const env = /\.([a-z]+)\.\w+$/.exec(source)?.[1];
-    if (env === undefined || env === DEFAULT_SECTION) continue;
+  for (const { source } of documents.filter(({ source }) => DOTTED.test(source))) {
+    const env = source.split(".").at(-2) as string;
+    if (env === DEFAULT_SECTION) continue;
     const isEnv = USUAL_SECTIONS.has(env) || sections.has(env) || env === "prod" || env === "dev";
     const dot = source.lastIndexOf(`.${env}.`);
     const [start, extension] = [source.slice(0, dot), source.slice(dot + 1 + env.length)];

@@ -1,6 +1,7 @@
 import type { MergedPrompt } from "../../resolve/layers.js";
 import type { Cell } from "../../resolve/merge.js";
 import { configCells } from "../../resolve/resolve.js";
+import { isModelSetting } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
 import type { Warnings } from "../rule.js";
@@ -21,7 +22,7 @@ const WORDS = /^(?:models?|modes?|modem|motel|modal)$/;
 function settingMeantBy(key: string, type: string): string | undefined {
   const id = keyId(key);
   if (id === "temp" && type === "number") return "temperature";
-  if (WORDS.test(id) || id.length < 4) return undefined;
+  if (isModelSetting(id) || WORDS.test(id) || id.length < 4) return undefined;
   return SETTINGS[type]?.find((setting) => isTypoOf(id, keyId(setting)));
 }
 

@@ -23,6 +23,30 @@ function placeOf(prompt: Prompt, variable: string): Location | undefined {
   return compiled ? firstUse(compiled, variable) : prompt.places.key("inputschema");
 }
 
+/** Undefined unless just one environment needs a variable, or development does not. */
+function unevenNeed(variable: string, needs: Needs): Pick<Diagnostic, "problem" | "remedy"> | undefined {
+  const needing = [...needs.keys()].filter((env) => needs.get(env)?.has(variable));
+  const others = [...needs.keys()].filter((env) => !needs.get(env)?.has(variable));
+  if (!others.some((other) => needing.length === 1 || other.startsWith("dev"))) return undefined;
+  return {
+    problem: `The variable "${variable}" is needed only in ${needing.join(" and ")}.`,
+    remedy: `A call that works in ${others.join(" or ")} may fail there. Give it a default, or require it everywhere with input_schema.`,
+  };
+}
+
+function* unevenIn(needs: Needs): Generator<Diagnostic & { env: string }> {
+  // Once for each variable, and not again for each environment.
+  const variables = new Set([...needs.values()].flatMap((required) => [...required.keys()]));
+  const messages = new Map([...variables].map((variable) => [variable, unevenNeed(variable, needs)]));
+  for (const [env, required] of needs) {
+    for (const [subject, form] of required) {
+      const message = messages.get(subject);
+      if (message)
+        yield { code: "PROMPT_UNEVEN_VARIABLE", ...message, at: placeOf(form, subject), subject, env };
+    }
+  }
+}
+
 /** Finds the variables that a caller can leave out where the code is tried, and that then fail somewhere else. */
 export class UnevenVariables {
   /** By prompt, and then by the variant that code asks for. */
@@ -45,37 +69,8 @@ export class UnevenVariables {
   }
 
   *warnings(): Generator<Diagnostic & { prompt: string; env: string; variant?: string }> {
-    for (const [prompt, calls] of this.#needs) {
-      for (const [variant, needs] of calls) {
-        // Once for each variable, and not again for each environment.
-        const sides = new Map<string, [needing: string[], others: string[], isUneven: boolean]>();
-        const sidesOf = (variable: string): [string[], string[], boolean] => {
-          const needing = [...needs.keys()].filter((env) => needs.get(env)?.has(variable));
-          const others = [...needs.keys()].filter((env) => !needs.get(env)?.has(variable));
-          const isUneven =
-            needing.length === 1 ? others.length > 0 : others.some((other) => other.startsWith("dev"));
-          return [needing, others, isUneven];
-        };
-        for (const [env, required] of needs) {
-          for (const [variable, form] of required) {
-            const [needing, others, isUneven] = remember(sides, variable, sidesOf);
-            if (!isUneven) continue;
-            const problem = `The variable "${variable}" is needed only in ${needing.join(" and ")}.`;
-            const remedy = `A call that works in ${others.join(" or ")} may fail there. Give it a default, or require it everywhere with input_schema.`;
-            const at = placeOf(form, variable);
-            yield {
-              code: "PROMPT_UNEVEN_VARIABLE",
-              problem,
-              at,
-              remedy,
-              subject: variable,
-              prompt,
-              env,
-              variant,
-            };
-          }
-        }
-      }
-    }
+    for (const [prompt, calls] of this.#needs)
+      for (const [variant, needs] of calls)
+        for (const warning of unevenIn(needs)) yield { ...warning, prompt, variant };
   }
 }

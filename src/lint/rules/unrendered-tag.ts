@@ -57,7 +57,7 @@ export function* unrenderedTag({ settings, path, table }: RawTable, key: string)
 
 /** The first tag in a data file. With a `$` before it, it is a workflow's. */
 export const tagInData: ScalarRule = function* (scalars, file) {
-  if (!TAG.test(file.text) || !isDataFile(file) || (isTable(file.data) && Array.isArray(file.data.messages)))
+  if (!isDataFile(file) || !TAG.test(file.text) || (isTable(file.data) && Array.isArray(file.data.messages)))
     return;
   const scalar = scalars.find(
     ({ typed, path }) =>
