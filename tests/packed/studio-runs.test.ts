@@ -219,6 +219,24 @@ prompts.addHook("beforeRender", ({ name }) => { if (name === "fair") throw new E
   ]);
 });
 
+test("a key that is pasted into a case, a setting or a recorded reply is masked in a check", async () => {
+  const key = "sk-planted-key-123";
+  const files = {
+    ...FILES,
+    [file]: `---\nmodel: ${key}\n${key}: 1\n---\nSay ${key}`,
+    [cases]: `- name: refund\n  assert: ["'${key}' in reply", "{}['${key}'].x"]`,
+  };
+  const elsewhere = await openServer(files, WITH_MODEL);
+  await elsewhere.call("run", RUN);
+  expect(elsewhere.read(replies)).toContain(`Echo: Say ${key}`);
+  const { call } = await openServer({ ...files, [replies]: elsewhere.read(replies) }, [], {
+    MY_API_KEY: key,
+  });
+  const { body, data } = await call("check", RUN, "");
+  expect(data).toMatchObject([{ model: "***", reply: { text: "Echo: Say *** <b>end</b>" } }]);
+  expect(body + (await call("preview", { name: "reply", env: "test" }, "")).body).not.toContain("planted");
+});
+
 test("Stop ends the call, and keeps what had come", async () => {
   const { page, press, texts, read } = await open({ ...FILES, hold: "" });
   await page.getByRole("button", { name: "Run", exact: true }).dblclick();

@@ -92,7 +92,11 @@ function withSecretsMasked({ config, sources, fields, ...rest }: Preview, mask: 
   const setting = <T extends Setting>(one: T): T => ({ ...one, value: shownValue(one.value, mask) });
   return {
     ...rest,
-    config: config?.map((entry) => ({ ...setting(entry), overrode: entry.overrode.map(setting) })),
+    config: config?.map((entry) => ({
+      ...setting(entry),
+      key: mask(entry.key),
+      overrode: entry.overrode.map(setting),
+    })),
     sources: sources?.map((source) => ({ ...source, text: mask(source.text) })),
     fields: fields?.map(({ description, choices, stored, sample, ...field }) => ({
       ...field,

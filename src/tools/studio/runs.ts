@@ -1,3 +1,4 @@
+import { maskDeep } from "../../runtime/secrets.js";
 import { sha256 } from "../../shared/hash.js";
 import { once } from "../../shared/memo.js";
 import { canonicalJson, jsonOf } from "../../shared/values.js";
@@ -12,15 +13,17 @@ import type { Job, RunEvent, RunRequest, ShownResult } from "./protocol.js";
 import type { Recorder } from "./recorder.js";
 
 function shownResult(result: CaseResult, isLive: boolean, isRecorded: boolean, mask: Mask): ShownResult {
-  const { env, variant, problem, rendered, reply } = result;
+  const { env, variant, problem, rendered } = result;
+  // A run masks the secrets of its own prompts, but not the API keys, and not a reply that it replays.
+  const { model, reply } = maskDeep({ model: rendered?.config.model, reply: result.reply }, mask);
   const assertions = result.assertions.map(({ text, status, values = {}, problem }) => ({
-    text,
+    text: mask(text),
     status,
     // The reply is shown anyway.
     values: Object.entries(values)
       .filter(([name]) => name !== "reply")
       .map(([name, value]) => [name, mask(jsonOf(value))] as const),
-    problem: problem && [problem.message, problem.remedy].filter(Boolean).join(" "),
+    problem: problem && mask([problem.message, problem.remedy].filter(Boolean).join(" ")),
   }));
   // A failed call is not the fault of the case's line.
   const at = rendered && isLive ? undefined : problem?.at;
@@ -31,7 +34,7 @@ function shownResult(result: CaseResult, isLive: boolean, isRecorded: boolean, m
     verdict: problem || has("failed", "error") ? "failed" : has("skipped") ? "open" : "passed",
     problem: problem && shownDiagnostic({ problem: problem.message, remedy: problem.remedy, at }, mask),
     assertions,
-    model: typeof rendered?.config.model === "string" ? rendered.config.model : undefined,
+    model: typeof model === "string" ? model : undefined,
     reply: reply && {
       text: reply.text,
       toolCalls: reply.tool_calls ?? [],
