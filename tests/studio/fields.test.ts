@@ -60,6 +60,17 @@ test("the input schema gives types, choices, defaults and samples that it accept
   ]);
 });
 
+test("a default of null, which the type does not allow, is neither a sample nor a value", () => {
+  const text = { type: "string", default: null };
+  const user = { type: "object", required: ["name"], properties: { name: text } };
+  const Input = { type: "object", required: ["q", "user"], properties: { q: text, user } };
+  const { fields, render } = formOf("---\ninput_schema: Input\n---\n{{ q }} {{ user.name }}", {
+    schemas: { Input },
+  });
+  expect(render().text).toBe("‹q› ‹name›");
+  expect(fields[0]).toMatchObject({ name: "q", format: "text", stored: undefined });
+});
+
 test("a schema that refers to itself has an end", () => {
   const Tree = {
     type: "object",

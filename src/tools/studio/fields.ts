@@ -6,6 +6,7 @@ import type { JsonSchema } from "../../runtime/schema/standard.js";
 import {
   asList,
   asTable,
+  defaultOf,
   itemsOf,
   partsOf,
   requiredOf,
@@ -68,7 +69,7 @@ function numberWithin(schema: Table, isWhole: boolean): number {
 
 function sampleOf(name: string, usage: Usage, written: unknown, root: JsonSchema, depth = 0): unknown {
   const schema = folded(written, root);
-  const [given] = [schema.examples, [schema.default], [schema.const], schema.enum]
+  const [given] = [schema.examples, [defaultOf(schema)], [schema.const], schema.enum]
     .flatMap(asList)
     .filter((value) => value !== undefined);
   if (given !== undefined) return given;
@@ -116,7 +117,7 @@ export function fieldsOf(prompt: Prompt): Field[] {
     const schema = folded(ownValue(properties, name), root);
     const usage = usages.get(name) ?? newUsage();
     const values = templates.map((template) => template.variable(name));
-    const stored = [...values, schema.default].find((value) => value !== undefined);
+    const stored = [...values, defaultOf(schema)].find((value) => value !== undefined);
     const sample = sampleOf(name, usage, schema, root);
     const type = typeIn(schema);
     return {
