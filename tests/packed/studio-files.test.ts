@@ -122,6 +122,18 @@ test("only prompt files can be opened or written, and none that holds a secret",
   expect(lstatSync(join(root, "prompts/twin.md")).isSymbolicLink()).toBe(true);
 });
 
+test("a refusal to open or save names the true place and cause", async () => {
+  const { call, read } = await openServer({
+    [file]: "Text",
+    "prompts/pasted.md": "\n\nabc\ndef",
+    "prompts/.secrets.toml": '[default.secrets]\nKEY = "abc\\ndef"',
+  });
+  expect((await call("open", { file: "prompts/pasted.md" })).body).toContain("has a secret in line 3");
+  const opened = (await call("open", { file })).data;
+  const { body } = await call("save", { ...opened, text: "Pasted from a binary file: \0" });
+  expect([body, read(file)]).toEqual([expect.stringContaining("zero bytes"), "Text"]);
+});
+
 test("a commit is shown under today's local and secret files, and only if a local branch has it", async () => {
   const { call, get, root, save, shown } = await openServer({
     [file]: "First {{ config.model }} {{ secrets.KEY }}",

@@ -99,9 +99,10 @@ export class PromptFiles {
   open(file: string): OpenFile {
     const bytes = bytesAt(this.targetOf(file));
     const text = bytes ? textOf(bytes, file) : "";
-    const mask = this.masker();
-    if (mask(text) === text) return { file, text, revision: revisionOf(bytes) };
-    const line = text.split("\n").findIndex((one) => mask(one) !== one) + 1;
+    const masked = this.masker()(text);
+    if (masked === text) return { file, text, revision: revisionOf(bytes) };
+    const maskedLines = masked.split("\n");
+    const line = text.split("\n").findIndex((one, index) => one !== maskedLines[index]) + 1;
     throw new HttpError(
       403,
       `${file} has a secret in line ${line}, so it cannot be opened here. In another editor, put {{ secrets.NAME }} in its place.`,
@@ -126,8 +127,8 @@ export class PromptFiles {
     } catch (error) {
       if (error instanceof ChangedOnDisk) return { conflict: this.open(file) };
       if (error instanceof EncodingError) return { unencodable: error.message };
-      const { code } = error as NodeJS.ErrnoException;
-      if (!code?.startsWith("E")) throw error;
+      const { code, syscall } = error as NodeJS.ErrnoException;
+      if (syscall === undefined) throw error;
       throw new HttpError(
         500,
         `${file} cannot be written (${code}). Check its permissions and the free space.`,
