@@ -168,6 +168,14 @@ test("all cases run on the draft, with their judges, and their replies are kept 
   await page.getByRole("button", { name: /^Line 3 .*"txet"/ }).waitFor();
 });
 
+test("a verdict does not outlast a change to the judge", async () => {
+  const { press, verdicts, save } = await open(FILES, "&tab=cases");
+  await press("Run all");
+  await until(verdicts).toEqual(["Passed", "Passed"]);
+  save({ "prompts/fair.md": "Be harsh. {{ reply }} {{ strict }}" });
+  await until(verdicts).toEqual(["Needs a reply", "Passed"]);
+});
+
 test("a run is recorded for CI once its text is saved, and a draft's replaces nothing", async () => {
   const { call, read, root, bin, save } = await openServer(FILES, WITH_MODEL);
   const offline = () => spawnSync(process.execPath, [bin, "test"], { cwd: root }).status;

@@ -16,7 +16,9 @@ export interface Outcome {
   /** The latest call to the model. */
   readonly run: Run | undefined;
   /** On the prompt as it is now, with the latest reply if there is one. */
-  readonly check: ShownResult | undefined;
+  readonly check?: ShownResult;
+  /** The latest call at the time of that check. */
+  readonly checkedRun?: Run;
 }
 
 const MARKS = { passed: "✓", failed: "✕", error: "!", skipped: "–" };
@@ -34,10 +36,12 @@ export function useOutcomes(request: RunRequest): { outcomeOf(job: Job): Outcome
   const { latest, ended } = useStore(runs);
   const question = useDebounced(JSON.stringify([version, focusCount, request, ended]), CHECK_DELAY_MS);
   const { data: checks, error } = useAnswer(question, async (signal) => {
+    const known = new Map(latest);
     const results = await ask("check", request, signal);
-    return new Map(request.jobs.map((job, index) => [keyOf(request, job), results[index]]));
+    const keys = request.jobs.map((job) => keyOf(request, job));
+    return new Map(keys.map((key, index) => [key, { check: results[index], checkedRun: known.get(key) }]));
   });
-  const outcomeAt = (key: string): Outcome => ({ run: latest.get(key), check: checks?.get(key) });
+  const outcomeAt = (key: string): Outcome => ({ run: latest.get(key), ...checks?.get(key) });
   return { error, outcomeOf: (job) => outcomeAt(keyOf(request, job)) };
 }
 
@@ -45,13 +49,19 @@ function isOutdated({ run, check }: Outcome): boolean {
   return run?.result !== undefined && check !== undefined && run.result.stamp !== check.stamp;
 }
 
-/** The run's own results hold until its request or its assertions change. */
+/**
+ * A run's own result holds until a check knows of it. One with an error, which a check may not meet, holds until the
+ * request or the assertions change.
+ */
 function judgedOf(outcome: Outcome): ShownResult | undefined {
-  const { run, check } = outcome;
+  const { run, check, checkedRun } = outcome;
   if (isRunning(run)) return undefined;
+  if (!run?.result || !check) return run?.result ?? check;
+  const { problem, assertions } = run.result;
   const textsOf = (result: ShownResult): string => result.assertions.map(({ text }) => text).join("\n");
-  const holds = run?.result && !isOutdated(outcome) && textsOf(run.result) === textsOf(check ?? run.result);
-  return holds ? run.result : check;
+  const isCurrent = !isOutdated(outcome) && textsOf(run.result) === textsOf(check);
+  const hasError = problem || assertions.some(({ status }) => status === "error");
+  return isCurrent && (hasError || checkedRun !== run) ? run.result : check;
 }
 
 export function verdictOf(outcome: Outcome): keyof typeof VERDICTS | undefined {
