@@ -18,6 +18,8 @@ export type Definitions<Value = unknown> = Readonly<Record<string, Implementatio
 
 /** A filter, test, method or global that takes its arguments as Python would. */
 export class Builtin extends EngineValue {
+  readonly description = "a function";
+  readonly advice = "To call it, add (). If you meant a variable of that name, pass it to render.";
   private readonly parameters: readonly { name: string; isOptional: boolean; mayBeMissing: boolean }[];
   private readonly fewest: number;
   private readonly takesRest: boolean;
@@ -27,7 +29,7 @@ export class Builtin extends EngineValue {
     signature: string,
     private readonly run: (...args: unknown[]) => unknown,
   ) {
-    super("a function", "To call it, add (). If you meant a variable of that name, pass it to render.");
+    super();
     this.parameters = (signature.match(/~?\w+\??/g) ?? []).map((word) => ({
       name: word.replace(/[~?]/g, ""),
       isOptional: word.endsWith("?"),

@@ -1,11 +1,11 @@
 import type { Dict } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
-import { asInteger, boundMethod, EngineValue, mismatch } from "../template/kinds.js";
+import { asInteger, boundMethod, type EngineValue, mismatch, SimpleValue } from "../template/kinds.js";
 import { spendOnItems } from "../template/state.js";
 import type { Definitions, Named } from "./builtin.js";
 import { dictOf } from "./collection-methods.js";
 
-class Namespace extends EngineValue {
+class Namespace extends SimpleValue {
   constructor(readonly attributes: Dict) {
     super("a namespace", "Use one of its attributes.", (name) => attributes.get(name));
   }
@@ -26,7 +26,7 @@ function cycler(items: unknown[]): EngineValue {
     position = 0;
     return null;
   };
-  return new EngineValue("a cycler", "Use its current or next().", (name) => {
+  return new SimpleValue("a cycler", "Use its current or next().", (name) => {
     if (name === "next") return boundMethod(() => items[position++ % items.length]);
     if (name === "reset") return boundMethod(reset);
     return name === "current" ? items[position % items.length] : undefined;

@@ -1,7 +1,7 @@
 import type { Template } from "./contract.js";
 import { EngineError } from "./engine-error.js";
 import { Frame, type Locals, withLocals } from "./frame.js";
-import { EngineValue } from "./kinds.js";
+import { type EngineValue, SimpleValue } from "./kinds.js";
 import { Missing } from "./missing.js";
 import type { Section } from "./program.js";
 import { Sink } from "./sink.js";
@@ -49,7 +49,7 @@ function versionOf(frame: Frame, name: string, level: number): EngineValue | und
   const owner = ownersOf(frame, name)[level];
   if (!owner) return undefined;
   const member = (key: string): unknown => (key === "super" ? versionOf(frame, name, level + 1) : undefined);
-  return new EngineValue("a block", "To render it, add ().", member, (args) => {
+  return new SimpleValue("a block", "To render it, add ().", member, (args) => {
     if (args.length > 0) throw new EngineError("A block takes no arguments.", "Use a macro instead.");
     const sink = new Sink();
     return sink.finish(runBlock(new Frame(owner, frame.context, level), name, sink, ""));
@@ -64,7 +64,7 @@ export function superBlock(frame: Frame, name: string): unknown {
 }
 
 /** `self` */
-export class Blocks extends EngineValue {
+export class Blocks extends SimpleValue {
   constructor(frame: Frame) {
     super("the template's blocks", "Render one: self.name().", (name) => versionOf(frame, name, 0));
   }

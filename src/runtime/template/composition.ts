@@ -5,7 +5,7 @@ import type { Template } from "./contract.js";
 import { EngineError } from "./engine-error.js";
 import { withoutSecrets } from "./failure.js";
 import { Context, Frame, type Locals, withLocals } from "./frame.js";
-import { EngineValue, mismatch } from "./kinds.js";
+import { mismatch, SimpleValue } from "./kinds.js";
 import { isMissing, Missing, refuseMissing } from "./missing.js";
 import { Sink } from "./sink.js";
 import { current } from "./state.js";
@@ -110,13 +110,10 @@ export function renderParent(frame: Frame, parent: Template, sink: Sink, text: s
 }
 
 /** The macros and top-level names of an imported template. */
-class Module extends EngineValue {
+class Module extends SimpleValue {
   constructor(readonly names: Locals = new Map()) {
-    super("an imported template", "Call one of its macros, or use {% include %} for its text.");
-  }
-
-  override member(name: string): unknown {
-    return name.startsWith("_") ? undefined : this.names.get(name);
+    const member = (name: string): unknown => (name.startsWith("_") ? undefined : names.get(name));
+    super("an imported template", "Call one of its macros, or use {% include %} for its text.", member);
   }
 }
 
@@ -140,7 +137,7 @@ export function importModule(frame: Frame, name: unknown, locals: Locals | undef
 }
 
 export function exported(module: Module, name: string): unknown {
-  const value = module.member(name);
+  const value = module.member?.(name);
   if (value !== undefined) return value;
   const remedy = (): string =>
     didYouMean(name, module.names.keys(), "The imported template does not define it.");

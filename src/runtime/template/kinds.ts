@@ -6,27 +6,31 @@ export type Keywords = ReadonlyMap<string, unknown> | undefined;
 type Call = (args: unknown[], keywords?: Keywords) => unknown;
 
 /** A value that the engine made, such as `loop` or a macro. A template reaches only what it offers here. */
-export class EngineValue {
-  constructor(
-    /** For errors: "a macro". */
-    readonly description: string,
-    /** What to do instead of printing it or computing with it. */
-    readonly advice: string,
-    member?: (name: string) => unknown,
-    call?: Call,
-  ) {
-    if (member) this.member = member;
-    if (call) this.call = call;
-  }
-
+export abstract class EngineValue {
+  /** For errors: "a macro". */
+  abstract readonly description: string;
+  /** What to do instead of printing it or computing with it. */
+  abstract readonly advice: string;
   /** Undefined when there is no such member. */
   member?(name: string): unknown;
   call?(args: unknown[], keywords?: Keywords): unknown;
 }
 
+/** One that is made from its parts. Those that a render makes by the dozen are quicker as a class of their own. */
+export class SimpleValue extends EngineValue {
+  constructor(
+    readonly description: string,
+    readonly advice: string,
+    override readonly member?: (name: string) => unknown,
+    override readonly call?: Call,
+  ) {
+    super();
+  }
+}
+
 /** A method with the value that it was read from. */
 export function boundMethod(call: Call): EngineValue {
-  return new EngineValue("a method", "To call it, add ().", undefined, call);
+  return new SimpleValue("a method", "To call it, add ().", undefined, call);
 }
 
 type Kind =

@@ -9,6 +9,8 @@ export const LOOP_COUNTERS: ReadonlySet<string> = /* @__PURE__ */ new Set(
 
 /** The `loop` variable. A loop's filter runs as late as it can, since the body may change what it tests. */
 export class Loop extends EngineValue {
+  readonly description = "the loop";
+  readonly advice = "Use one of its members, such as loop.index.";
   index0 = -1;
   private readonly accepted: unknown[] = [];
   private tested = 0;
@@ -21,7 +23,7 @@ export class Loop extends EngineValue {
     private readonly recursion?: (items: unknown, depth0: number) => unknown,
     readonly depth0 = 0,
   ) {
-    super("the loop", "Use one of its members, such as loop.index.");
+    super();
   }
 
   /** The items so far, with at least `count` of them if there are that many. */

@@ -18,13 +18,15 @@ export function missingArgument(name: string, macro: string): Missing {
 }
 
 export class Macro extends EngineValue {
+  readonly description = "a macro";
+  readonly advice = "To call it, add ().";
   constructor(
     private readonly name: string,
     private readonly parameters: readonly string[],
     private readonly extras: Extras,
     private readonly body: MacroBody,
   ) {
-    super("a macro", "To call it, add ().");
+    super();
   }
 
   override member(name: string): unknown {

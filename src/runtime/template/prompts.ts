@@ -2,7 +2,7 @@ import { TemplateError } from "../../shared/errors.js";
 import { embed } from "./composition.js";
 import { withoutSecrets } from "./failure.js";
 import { type Frame, type Locals, PROMPTS } from "./frame.js";
-import { asString, EngineValue } from "./kinds.js";
+import { asString, SimpleValue } from "./kinds.js";
 import { member } from "./members.js";
 import { Missing } from "./missing.js";
 
@@ -22,7 +22,7 @@ function promptAt(name: string, frame: Frame, locals: Locals, renders: boolean):
       const remedy = withoutSecrets(template.advise("prompt", name) ?? "Check its name.");
       return new TemplateError(`There is no prompt "${shown}".`, { at, remedy });
     });
-  return new EngineValue("a namespace of prompts", ADVICE, (key) =>
+  return new SimpleValue("a namespace of prompts", ADVICE, (key) =>
     promptAt(under(name, key), frame, locals, true),
   );
 }

@@ -1,6 +1,6 @@
 import { type Location, MissingSecretError, type PromptError } from "../../shared/errors.js";
 import { masker, secretTexts } from "../secrets.js";
-import { EngineValue } from "./kinds.js";
+import { type EngineValue, SimpleValue } from "./kinds.js";
 import { Missing } from "./missing.js";
 import { current } from "./state.js";
 
@@ -19,7 +19,7 @@ function readSecret(name: string): unknown {
   return secret ?? new Missing("value", name, undefined, missingSecret);
 }
 
-export const SECRETS: EngineValue = /* @__PURE__ */ new EngineValue(
+export const SECRETS: EngineValue = /* @__PURE__ */ new SimpleValue(
   "the secrets",
   "They cannot be listed or printed together. Read one by name: secrets.API_KEY.",
   readSecret,

@@ -14,17 +14,13 @@ export const LONGEST_PENDING: number = 262_144;
  * As the result of a macro, block or prompt, a sink can be printed whole or tested, and nothing else.
  */
 export class Sink extends EngineValue {
+  readonly description = "output with chat markers, chat tags or budget tags";
+  readonly advice =
+    "Print it as it is. A filter or an operator would lose those: apply it to the text inside.";
   readonly pieces: (Piece | BudgetMark)[] = [];
   /** Whether a template that wrote here has markers, even if none was reached. */
   hasRoles = false;
   private size = 0;
-
-  constructor() {
-    super(
-      "output with chat markers, chat tags or budget tags",
-      "Print it as it is. A filter or an operator would lose those: apply it to the text inside.",
-    );
-  }
 
   /** Its text, if the render reached none of the structure. */
   get plainText(): string | undefined {
