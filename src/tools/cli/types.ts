@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { OnTouch } from "../../load/files/disk.js";
 import { LoadError } from "../../shared/errors.js";
-import { generateTypes, type TypesRequest } from "../typegen/generate.js";
+import { generateTypes } from "../typegen/generate.js";
 import { stateOf, writeTypes } from "../typegen/output-file.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
 import { printWarning } from "./output.js";
@@ -16,31 +16,26 @@ interface Flags extends ManagerFlags, TypingFlags {
   readonly watch?: true;
 }
 
-/** Only the options are taken from the manager, which may belong to another copy of this package. */
-async function requestOf(flags: Flags): Promise<TypesRequest> {
-  const { out } = flags;
-  if (!/\.[cm]?ts$/.test(out))
+async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
+  if (!/\.[cm]?ts$/.test(flags.out))
     throw new UsageError("--out needs a TypeScript file, such as src/prompts.gen.ts.");
   const typing = typingOf(flags);
   if (flags.env !== undefined)
     console.error("warning: --env changes nothing: the types cover every environment.");
-  const { options } = insideOf(await managerOf(flags)).core;
-  return { options: { ...options, onWarning: printWarning }, out: resolve(out), ...typing };
-}
-
-async function write(flags: Flags, onTouch?: OnTouch): Promise<string[]> {
-  const request = await requestOf(flags);
-  const text = generateTypes(request, onTouch);
-  const state = flags.check && stateOf(request.out, text);
+  // Only the options are taken from the manager, which may belong to another copy of this package.
+  const options = { ...insideOf(await managerOf(flags)).core.options, onWarning: printWarning };
+  const out = resolve(flags.out);
+  const text = generateTypes({ options, out, ...typing }, onTouch);
+  const state = flags.check && stateOf(out, text);
   if (state === "stale" || state === "missing") {
     throw new LoadError(state === "stale" ? "These types are out of date." : "These types are missing.", {
       at: { file: flags.out },
       remedy: "Run the same command without --check.",
     });
   }
-  const wrote = !flags.check && writeTypes(request.out, text);
+  const wrote = !flags.check && writeTypes(out, text);
   console.error(wrote ? `Wrote ${flags.out}.` : `${flags.out} is up to date.`);
-  return [request.out];
+  return [out];
 }
 
 export function addTypes(program: Command): void {

@@ -1,16 +1,17 @@
 import type { OnTouch } from "../../load/files/disk.js";
 import { type Manager, TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
+import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Prompt } from "../../runtime/prompt.js";
+import { DEFAULT_SECTION } from "../../shared/names.js";
 import { Declarations } from "./declarations.js";
-import { formsOfPrompts } from "./forms.js";
 import { camelCaseName, INDEX, nameMembers, promptType } from "./names-type.js";
 import { HEADER } from "./output-file.js";
 import { Provided } from "./provided.js";
-import { SchemaTypes } from "./schema-types.js";
+import { SchemaTypes, schemaExports } from "./schema-types.js";
 import { sharedManager } from "./shared-manager.js";
 import { type Member, objectType, quoted, union } from "./syntax.js";
-import { VariablesType } from "./variables-type.js";
+import { variablesType } from "./variables-type.js";
 
 export interface TypesRequest {
   readonly options: ManagerOptions;
@@ -22,9 +23,24 @@ export interface TypesRequest {
   readonly schemaImports?: boolean;
 }
 
+/** Each prompt, sorted by name, as it is in every environment and variant where it has a template. */
+function formsOfPrompts(snapshot: LoadedSnapshot): Map<string, Prompt[]> {
+  const { catalog } = snapshot;
+  catalog.requireAll();
+  const sections = [...catalog.contents.sections].sort();
+  const environments = [...new Set([DEFAULT_SECTION, ...sections])].map((env) => snapshot.environment(env));
+  const formsOf = (name: string): Prompt[] =>
+    environments.flatMap((environment) => {
+      const variants = environment.has(name)
+        ? [DEFAULT_SECTION, ...environment.prompt(name).resolved.variants]
+        : [];
+      return variants.map((one) => environment.prompt(name, one)).filter(({ resolved }) => resolved.template);
+    });
+  return new Map([...catalog.names.prompts].sort().map((name) => [name, formsOf(name)]));
+}
+
 function nodeType(forms: readonly Prompt[], schemas: SchemaTypes, provided: Provided): string {
-  const variables = new VariablesType(schemas, provided);
-  for (const form of forms) variables.add(form);
+  const variables = variablesType(forms, schemas, provided);
   // Where there is no schema, `parse` throws, and so adds nothing to what it may return.
   const replies = forms.flatMap(({ responseSchema, name }) =>
     responseSchema ? schemas.valueType(responseSchema, "Output", name) : [],
@@ -32,7 +48,7 @@ function nodeType(forms: readonly Prompt[], schemas: SchemaTypes, provided: Prov
   const variants = forms.flatMap(({ resolved }) => resolved.variant ?? []).sort();
   const spellings = ["default", ...variants.flatMap((variant) => [variant, camelCaseName(variant)])];
   const reply = replies.length > 0 ? union(replies) : "unknown";
-  return `PromptNode<${variables.write()}, ${reply}, ${union(spellings.map(quoted))}>`;
+  return `PromptNode<${variables}, ${reply}, ${union(spellings.map(quoted))}>`;
 }
 
 /** The imports and the declarations of `Prompts`. In a bundle, a schema is only a stand-in for the one in its module. */
@@ -46,11 +62,9 @@ export function declarationsOf(
   const prompts = formsOfPrompts(snapshot);
   const named = new Map(registry.names().map((name) => [name, registry.require(name)]));
   const declarations = new Declarations();
-  const schemas = new SchemaTypes(declarations, named, {
-    modules: request.schemaImports === false ? [] : catalog.schemaModules,
-    root: snapshot.platform.files.tried(".")[0] as string,
-    out: request.out,
-  });
+  const modules = request.schemaImports === false ? [] : catalog.schemaModules;
+  const exports = schemaExports(modules, snapshot.platform.files.tried(".")[0] as string, request.out);
+  const schemas = new SchemaTypes(declarations, named, exports);
   const provided = new Provided(request.provided ?? []);
 
   const index = [...prompts].flatMap(([name, forms]): Member[] => [
@@ -63,17 +77,13 @@ export function declarationsOf(
     });
   }
   const descriptions = new Map([...prompts].map(([name, [first]]) => [name, first?.meta.description]));
+  const description = "For the type of `get`. It is no property.";
   const members: Member[] = [
     ...nameMembers(manager, descriptions),
     ...[...named]
       .filter(([name, { definition }]) => Reflect.get(manager, name) === definition)
       .map(([key, schema]) => ({ key, isReadonly: true, type: schemas.ownType(schema, key, !isBundle) })),
-    {
-      key: "~byName",
-      isReadonly: true,
-      type: INDEX,
-      description: "For the type of `get`. It is no property.",
-    },
+    { key: "~byName", isReadonly: true, type: INDEX, description },
   ];
   const imports = [
     ...(prompts.size > 0 ? ['import type { PromptNode } from "promptconf";'] : []),
@@ -91,10 +101,7 @@ export function declarationsOf(
 
 /** The text of the file that declares `Prompts`. It depends on nothing but the shared files and the request. */
 export function generateTypes(request: TypesRequest, onTouch?: OnTouch): string {
-  const { imports, types } = declarationsOf(
-    sharedManager(request.options, undefined, onTouch),
-    request,
-    false,
-  );
+  const manager = sharedManager(request.options, undefined, onTouch);
+  const { imports, types } = declarationsOf(manager, request, false);
   return `${[HEADER, imports.join("\n"), ...types].filter((part) => part !== "").join("\n\n")}\n`;
 }

@@ -7,14 +7,14 @@ import { intersection, type Member, objectType, quoted } from "./syntax.js";
 /** The type that holds each prompt under its dotted name. */
 export const INDEX = "PromptsByName";
 
-/** Undefined when there is none that leads back, as for `step_2`. */
-function camelCase(segment: string): string | undefined {
+/** A segment stays as it is where that would not lead back to it, as for `step_2`. */
+function camelCase(segment: string): string {
   const camel = segment.replace(/(?<=.)_(.)/gu, (_match, first: string) => first.toUpperCase());
-  return normalizeSegment(camel) === segment ? camel : undefined;
+  return normalizeSegment(camel) === segment ? camel : segment;
 }
 
 export function camelCaseName(name: string): string {
-  return name.replace(/[^.]+/g, (segment) => camelCase(segment) ?? segment);
+  return name.replace(/[^.]+/g, camelCase);
 }
 
 export function promptType(name: string): string {
@@ -40,17 +40,12 @@ export function nameMembers(manager: Manager, descriptions: ReadonlyMap<string, 
   const membersOf = (parent: string, path: string): Member[] =>
     [...(children.get(parent) ?? [])].flatMap((name) => {
       const segment = lastSegment(name);
-      const keys = [...new Set([segment, camelCase(segment) ?? segment])].filter((key) =>
-        reaches(parent, key, name),
-      );
+      const keys = [...new Set([segment, camelCase(segment)])].filter((key) => reaches(parent, key, name));
       if (keys[0] === undefined) return [];
       const own = `${path}[${quoted(keys[0])}]`;
       const inner = membersOf(name, own);
-      const isPrompt = descriptions.has(name);
-      const type = intersection([
-        isPrompt ? promptType(name) : "unknown",
-        inner.length > 0 ? objectType(inner) : "unknown",
-      ]);
+      const asPrompt = descriptions.has(name) ? promptType(name) : "unknown";
+      const type = inner.length > 0 ? intersection([asPrompt, objectType(inner)]) : asPrompt;
       const description = descriptions.get(name);
       return keys.map((key, index) => ({
         key,

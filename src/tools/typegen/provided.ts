@@ -3,16 +3,10 @@ import { nameMatcher } from "../../runtime/name-pattern.js";
 /** How a variable that a hook supplies is written. */
 export const PROVIDED = /^(?:[^:]+:)?[^:,\s]+$/;
 
-interface Declared {
-  readonly written: string;
-  readonly variable: string;
-  covers(prompt: string): boolean;
-}
-
 /** The variables that hooks supply, each written `NAME`, or `PROMPTS:NAME` with a prompt's name or a glob. */
 export class Provided {
-  readonly #declared: readonly Declared[];
-  readonly #used = new Set<Declared>();
+  readonly #declared: { written: string; variable: string; covers(prompt: string): boolean }[];
+  readonly #used = new Set<string>();
 
   constructor(declarations: readonly string[]) {
     this.#declared = declarations.map((written) => {
@@ -24,12 +18,12 @@ export class Provided {
   /** Those that a prompt is given. `takes` tells which of them it has a use for. */
   to(prompt: string, takes: (variable: string) => boolean): string[] {
     const found = this.#declared.filter(({ variable, covers }) => covers(prompt) && takes(variable));
-    for (const declared of found) this.#used.add(declared);
+    for (const { written } of found) this.#used.add(written);
     return found.map(({ variable }) => variable);
   }
 
   /** Those that no prompt had a use for, which are likely misspelt. */
   unused(): string[] {
-    return this.#declared.filter((declared) => !this.#used.has(declared)).map(({ written }) => written);
+    return this.#declared.map(({ written }) => written).filter((written) => !this.#used.has(written));
   }
 }

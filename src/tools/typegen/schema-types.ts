@@ -7,14 +7,6 @@ import { remember } from "../../shared/memo.js";
 import type { Declarations } from "./declarations.js";
 import { JsonSchemaType, type Side } from "./json-schema-type.js";
 
-/** Where the modules are whose types may be imported. */
-export interface Imports {
-  readonly modules: readonly ModuleDocument[];
-  readonly root: string;
-  /** The file that is being written. */
-  readonly out: string;
-}
-
 /** One side of a schema, where its library can describe it. After a transform, the two differ. */
 export function jsonSchemaOf({ definition }: Schema, side: Side): JsonSchema | undefined {
   if (!isStandardSchema(definition)) return withoutNullable(definition);
@@ -26,37 +18,36 @@ export function jsonSchemaOf({ definition }: Schema, side: Side): JsonSchema | u
   }
 }
 
-function specifierOf(path: string, out: string): string {
-  const below = relative(dirname(out), path).replaceAll(sep, "/");
-  return (below.startsWith("../") ? below : `./${below}`).replace(/ts$/, "js");
+type Exports = Map<unknown, { specifier: string; name: string }>;
+
+/** Where the file `out` can import each Standard Schema from. */
+export function schemaExports(modules: readonly ModuleDocument[], root: string, out: string): Exports {
+  const exports: Exports = new Map();
+  // JavaScript has no types to import, unless the project happens to have `allowJs`.
+  for (const module of modules.filter(({ source }) => /\.[cm]?ts$/.test(source))) {
+    const path = relative(dirname(out), resolve(root, module.source)).replaceAll(sep, "/");
+    const specifier = (path.startsWith("../") ? path : `./${path}`).replace(/ts$/, "js");
+    for (const [name, value] of Object.entries(module.exports()))
+      if (isStandardSchema(value)) remember(exports, value, () => ({ specifier, name }));
+  }
+  return exports;
 }
 
 /** The types of schemas: their own where a TypeScript module exports them, else a translation. */
 export class SchemaTypes {
-  readonly #exports = new Map<unknown, { specifier: string; name: string }>();
   readonly #names = new Map<Schema, string>();
   readonly #translations = new Map<string, string>();
 
   constructor(
     readonly declarations: Declarations,
     named: ReadonlyMap<string, Schema>,
-    { modules, root, out }: Imports,
+    readonly exports: Exports,
   ) {
     for (const [name, schema] of named) remember(this.#names, schema, () => name);
-    // JavaScript has no types to import, unless the project happens to have `allowJs`.
-    for (const module of modules.filter(({ source }) => /\.[cm]?ts$/.test(source))) {
-      const specifier = specifierOf(resolve(root, module.source), out);
-      for (const [name, value] of Object.entries(module.exports()))
-        if (isStandardSchema(value)) remember(this.#exports, value, () => ({ specifier, name }));
-    }
-  }
-
-  isImported({ definition }: Schema): boolean {
-    return this.#exports.has(definition);
   }
 
   #imported({ definition }: Schema): string | undefined {
-    const found = this.#exports.get(definition);
+    const found = this.exports.get(definition);
     return found && this.declarations.exportOf(found.specifier, found.name);
   }
 

@@ -11,22 +11,16 @@ export function writing<T>(file: string, action: () => T): T {
   try {
     return action();
   } catch (cause) {
-    throw new LoadError(
-      `It cannot be written (${(cause as NodeJS.ErrnoException).code ?? messageOf(cause)}).`,
-      {
-        at: { file },
-        remedy: "Check that nothing else has this name and that you may write here, and run init again.",
-        cause,
-      },
-    );
+    const reason = (cause as NodeJS.ErrnoException).code ?? messageOf(cause);
+    const remedy = "Check that nothing else has this name and that you may write here, and run init again.";
+    throw new LoadError(`It cannot be written (${reason}).`, { at: { file }, remedy, cause });
   }
 }
 
+export type Change = [path: (string | number)[], value: unknown];
+
 /** Sets only these values, and keeps the file's comments, indents and line ends. */
-export function editJson(
-  file: string,
-  changes: readonly [path: (string | number)[], value: unknown][],
-): void {
+export function editJson(file: string, changes: readonly Change[]): void {
   const { modify, applyEdits } = lazy.json();
   const [, mark = "", text = ""] = /^(\uFEFF?)(.*)$/s.exec(readFileSync(file, "utf8")) ?? [];
   const [indent = "  "] = /^[ \t]+(?=")/m.exec(text) ?? [];

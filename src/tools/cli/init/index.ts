@@ -42,10 +42,7 @@ temperature = 0.2
 `;
 
 const IGNORED = [["*.local.*"], [".secrets.*", "!.secrets.example.*"]];
-
-function isThere(path: string): boolean {
-  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
-}
+const TO_TRY = ["render greeting --var name=Ada", "check", "test"];
 
 function create(file: string, text: string): void {
   writing(file, () => writeFileSync(file, text, { flag: "wx" }));
@@ -61,7 +58,8 @@ function init(): void {
   if (isEmpty) for (const [file, text] of Object.entries(SAMPLES)) create(file, text);
   else report("kept", "prompts/");
 
-  const settings = ["toml", "yaml", "yml", "json"].map((extension) => `prompts.${extension}`).find(isThere);
+  const names = ["prompts.toml", "prompts.yaml", "prompts.yml", "prompts.json"];
+  const settings = names.find((name) => lstatSync(name, { throwIfNoEntry: false }));
   if (settings) report("kept", settings);
   // Defaults would change the prompts that are there already, so those get them as comments.
   else create("prompts.toml", SETTINGS_HEAD + (isEmpty ? SETTINGS : SETTINGS.replace(/^(?=.)/gm, "# ")));
@@ -70,19 +68,12 @@ function init(): void {
   if (advice.length > 0) printLines(["", ...advice]);
 
   if (!isEmpty) return;
-  if (unlessBroken(() => new PromptManager({ onWarning: () => undefined }).has("greeting"))) {
-    printLines([
-      "",
-      "Try it:",
-      "  npx promptconf render greeting --var name=Ada",
-      "  npx promptconf check",
-      "  npx promptconf test",
-    ]);
-    return;
-  }
-  console.error(
-    'warning: The new prompts do not load. Run promptconf check, and see that SETTINGS_FILES_FOR_PROMPTS or "promptconf" in package.json names prompts/.',
-  );
+  if (unlessBroken(() => new PromptManager({ onWarning() {} }).has("greeting")))
+    printLines(["", "Try it:", ...TO_TRY.map((command) => `  npx promptconf ${command}`)]);
+  else
+    console.error(
+      'warning: The new prompts do not load. Run promptconf check, and see that SETTINGS_FILES_FOR_PROMPTS or "promptconf" in package.json names prompts/.',
+    );
 }
 
 export function addInit(program: Command): void {

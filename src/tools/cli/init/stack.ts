@@ -1,21 +1,21 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { posix, resolve } from "node:path";
 import { aliasesOf, type Tsconfig } from "../../../load/files/tsconfig.js";
-import { isTable, type Table } from "../../../shared/values.js";
+import { asTable } from "../../../shared/json-schema.js";
+import type { Table } from "../../../shared/values.js";
 import { buildingTsconfig, pathsOf } from "./tsconfig.js";
 
 /** How the project in the working directory takes its prompts. */
 export interface Stack {
-  readonly name: "Next.js" | "Vite" | "Node";
+  /** Whether its build renders pages, or makes code for browsers. */
+  readonly buildsPages: boolean;
   /** The bundle's path. */
   readonly out: string;
   readonly schemaImports: boolean;
   readonly tsconfig: Tsconfig;
-  /** A line that imports a bundle, from a file beside it or through the project's alias. */
-  importOf(out: string): { line: string; isAlias: boolean };
+  /** How to use a bundle at this path. */
+  adviceFor(out: string): string[];
 }
-
-export const tableOf = (value: unknown): Table => (isTable(value) ? value : {});
 
 /** Vite's own command, and those of the frameworks on it. */
 const VITE = /^(?:vite(?::\w+)?|astro|svelte-kit|react-router|nux[ti]|vike|vinxi)$/;
@@ -23,10 +23,9 @@ const BUNDLER = /^(?:webpack|rspack|esbuild|rollup|rolldown|parcel|tsup|ncc)$/;
 
 /** As `@/prompts.bundle`, where tsconfig.json has an alias such as `"@/*": ["./src/*"]`. */
 function aliased(path: string, tsconfig: Tsconfig): string | undefined {
+  const here = resolve(posix.dirname(path), "*");
   const [alias] =
-    aliasesOf(tsconfig).find(
-      ([pattern, [target]]) => pattern.endsWith("/*") && target === resolve(posix.dirname(path), "*"),
-    ) ?? [];
+    aliasesOf(tsconfig).find(([name, [target]]) => name.endsWith("/*") && target === here) ?? [];
   return alias && alias.slice(0, -1) + posix.basename(path);
 }
 
@@ -64,42 +63,42 @@ function onlyChecks(
 }
 
 export function stackOf(manifest: Table): Stack {
-  const packages = { ...tableOf(manifest.dependencies), ...tableOf(manifest.devDependencies) };
-  const scripts = tableOf(manifest.scripts);
+  const packages = { ...asTable(manifest.dependencies), ...asTable(manifest.devDependencies) };
+  const scripts = asTable(manifest.scripts);
   const words = Object.values(scripts).flatMap((script) => String(script).split(/[\s&|;()"']+/));
   const runs = (program: RegExp): boolean => words.some((word) => program.test(word));
   const name = "next" in packages ? "Next.js" : runs(VITE) || hasViteConfig() ? "Vite" : "Node";
+  const isNode = name === "Node";
   const tsconfig = buildingTsconfig(scripts.build);
   const { options } = tsconfig;
-  const folder = sourceFolder(name === "Node" ? options : {});
-  const isTypeScript = existsSync("tsconfig.json") && !(name === "Node" && onlyChecks(options, folder));
+  const folder = sourceFolder(isNode ? options : {});
+  const isTypeScript = existsSync("tsconfig.json") && !(isNode && onlyChecks(options, folder));
   const isEsm = manifest.type === "module";
-  const isRequired = name === "Node" && !isEsm && !isTypeScript;
+  const isRequired = isNode && !isEsm && !isTypeScript;
   // A bundler drops what is unused only from an ES module, but Jest cannot load one.
   const isCommonJs = isRequired && (!runs(BUNDLER) || "jest" in packages);
 
-  const importOf: Stack["importOf"] = (out) => {
+  const adviceFor = (out: string): string[] => {
     // Node needs the extension, and tsc wants that of its output.
-    const asEmitted =
-      options.allowImportingTsExtensions || options.rewriteRelativeImportExtensions
-        ? out
-        : out.replace(/ts$/, "js");
-    const path = name === "Node" && isEsm ? asEmitted : out.replace(/\.ts$/, "");
+    const keepsTs = options.allowImportingTsExtensions || options.rewriteRelativeImportExtensions;
+    const asEmitted = keepsTs ? out : out.replace(/ts$/, "js");
+    const path = isNode && isEsm ? asEmitted : out.replace(/\.ts$/, "");
     const alias = name === "Next.js" ? aliased(path, tsconfig) : undefined;
     const specifier = JSON.stringify(alias ?? `./${posix.basename(path)}`);
-    return {
-      line: isRequired
-        ? `const { prompts } = require(${specifier});`
-        : `import { prompts } from ${specifier};`,
-      isAlias: alias !== undefined,
-    };
+    const dir = posix.dirname(out);
+    const where = dir === "." ? ", from a file beside it" : `, from a file in ${dir}/`;
+    return [
+      `In this ${name} project, the module to import is ${out}${alias ? "" : where}:`,
+      isRequired ? `  const { prompts } = require(${specifier});` : `  import { prompts } from ${specifier};`,
+      ...(isNode ? ["Where you deploy, set ENV_FOR_PROMPTS=production."] : []),
+    ];
   };
   return {
-    name,
+    buildsPages: !isNode,
     out: `${folder}prompts.bundle.${isTypeScript ? "ts" : isEsm ? "js" : isCommonJs ? "cjs" : "mjs"}`,
     // A type from prompts/ would lie outside tsc's rootDir, or move all of its output down a folder.
-    schemaImports: !(name === "Node" && isTypeScript && folder !== "" && !options.noEmit),
+    schemaImports: !(isNode && isTypeScript && folder !== "" && !options.noEmit),
     tsconfig,
-    importOf,
+    adviceFor,
   };
 }
