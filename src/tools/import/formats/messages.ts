@@ -8,8 +8,8 @@ import { type Source, variableAt } from "../source.js";
 import { fromJinja } from "../templates/jinja.js";
 import { layout } from "../templates/layout.js";
 import {
+  asExpression,
   history,
-  joined,
   lost,
   marker,
   media,
@@ -25,11 +25,9 @@ import { fromPlaceholders } from "../templates/placeholders.js";
 export type Translate = (from: Excerpt) => Piece[];
 
 function image(url: Excerpt, translate: Translate): Piece {
-  const pieces = joined(translate(url));
-  const codes = pieces.map((piece) =>
-    piece.kind === "text" ? quote(piece.text) : /^\{\{ (.*) \}\}$/s.exec(piece.text)?.[1],
-  );
-  if (!codes.includes(undefined)) return media(codes.join(" ~ ") || '""');
+  const pieces = translate(url);
+  const code = asExpression(pieces, (piece) => /^\{\{ (.*) \}\}$/s.exec(piece.text)?.[1]);
+  if (code) return media(code);
   const remedy = "Build it with {% set %}, and give it to {% media %}.";
   return lost(url, layout(pieces), "This image's URL has tags in it.", remedy);
 }

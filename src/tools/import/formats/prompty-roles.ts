@@ -1,6 +1,7 @@
 import type { Excerpt, Place } from "../place.js";
 import { freeName } from "../source.js";
 import {
+  asExpression,
   chosenRole,
   history,
   isAlone,
@@ -11,7 +12,6 @@ import {
   media,
   type Piece,
   printedBy,
-  quote,
   resumed,
   roleMarker,
   spokenBy,
@@ -55,8 +55,8 @@ function withImages(place: Place, line: readonly Piece[]): Piece[] {
     const isUrl = index % 3 === 2;
     const pieces = joined(restore(isUrl ? part.trim().replace(/ .*/, "") : part));
     if (!isUrl) return index % 3 === 0 ? pieces : [];
-    const codes = pieces.map((piece) => (piece.kind === "text" ? quote(piece.text) : printedBy(piece)));
-    if (!codes.includes(undefined) && /^(?:http|data|\0)/.test(part.trim())) return media(codes.join(" ~ "));
+    const url = asExpression(pieces);
+    if (url && /^(?:http|data|\0)/.test(part.trim())) return media(url);
     const problem = "This image is a local file, which a template cannot read.";
     return lost(place, "an image", problem, "Pass it as a data: URL to {% media %}.");
   });

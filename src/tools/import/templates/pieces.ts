@@ -52,6 +52,20 @@ export function scan(
   return [...pieces, ...between(from.slice(end))];
 }
 
+/** One expression for pieces of text and values, such as a URL. `codeOf` gives a value's, if it is one. */
+export function asExpression(pieces: readonly Piece[], codeOf = printedBy): string | undefined {
+  const codes = joined(pieces).map((piece, _, all) => {
+    if (piece.kind === "text") return quote(piece.text);
+    const code = codeOf(piece);
+    // Only members, calls and filters bind more tightly than `~`.
+    const isTight = /^[\w.]*(?:\s*\|\s*\w+)*$/.test(
+      code?.replace(/"[^"\\]*"|\([^()]*\)|\[[^[\]]*\]/g, "") ?? "",
+    );
+    return isTight || all.length === 1 ? code : `(${code})`;
+  });
+  return codes.includes(undefined) ? undefined : codes.join(" ~ ") || '""';
+}
+
 /** A Jinja string. Python reads JSON's escapes too. */
 export function quote(value: string): string {
   return JSON.stringify(value);
