@@ -78,6 +78,10 @@ function fewShot(node: Node, scope: Scope): Piece[] {
       ? [separator]
       : [tag("if not loop.last"), separator, tag("endif")];
 
+  // A prefix with nothing after it gets its separator only once examples are passed.
+  const isOnlyPrefix = hasPrefix && !hasSuffix && canonicalJson(args.get("examples").value) === "[]";
+  const before = isOnlyPrefix ? [tag("if loop.first"), separator, tag("endif")] : [];
+
   // LangChain puts the examples into the template, and then fills that in.
   const isFString = (args.get("template_format").value ?? "f-string") === "f-string";
   const unescaped = (written: string): string => (isFString ? written.replace(/([{}])\1/g, "$1") : written);
@@ -99,12 +103,9 @@ function fewShot(node: Node, scope: Scope): Piece[] {
           "LangChain reads the braces in an example twice. Here a single one stays text.",
           "Look at the braces.",
         );
-    return [
-      ...pieces.map((piece) => (piece.kind === "text" ? text(unescaped(piece.text)) : piece)),
-      ...after,
-    ];
+    const read = pieces.map((piece) => (piece.kind === "text" ? text(unescaped(piece.text)) : piece));
+    return [...before, ...read, ...after];
   };
-  const isOnlyPrefix = !hasSuffix && canonicalJson(args.get("examples").value) === "[]";
   return [
     ...prefix,
     ...(hasPrefix && !isOnlyPrefix ? [separator] : []),
