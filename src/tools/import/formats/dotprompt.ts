@@ -91,10 +91,9 @@ function readPrompt(source: Source): Draft {
     outputs.get("format").lose(`The output format "${format}" is left out.`, remedy);
   }
   const forGenkit = withoutUndefined({ maxTurns, returnToolRequests, use });
+  const remedy = "Set it where you call the model.";
   for (const key of Object.keys(forGenkit))
-    data
-      .get(key)
-      .note(`"${key}" steers Genkit, and is kept as a comment.`, "Set it where you call the model.");
+    data.get(key).note(`"${key}" steers Genkit, and is kept as a comment.`, remedy);
 
   // Dotprompt trims a template only below front matter.
   const template =
@@ -102,9 +101,8 @@ function readPrompt(source: Source): Draft {
   const { pieces, reads } = fromHandlebars(template, withDefaults(schema, variables));
   const names = [...source.variables.keys(), ...Object.keys(variables)];
   const turns = hasRoles(pieces) ? spokenBy("user", pieces) : pieces;
-  const chat = reads.history
-    ? turns
-    : withHistory(source, turns, [...names, ...propertyNamesOf(schema ?? {})]);
+  const known = [...names, ...propertyNamesOf(schema ?? {})];
+  const chat = reads.history ? turns : withHistory(source, turns, known);
   if (reads.history || chat !== turns) names.push(reads.history ?? "history");
   const functions = asList(toolDefs)
     .filter(isTable)

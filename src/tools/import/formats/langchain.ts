@@ -49,9 +49,8 @@ function examples(
     return [lost(args, "example_selector", "The example selector is code.", remedy)];
   }
   const field = args.get("examples");
-  const rows = (
-    typeof field.value === "string" ? field.with(readReferenced(field, field.value)) : field
-  ).items();
+  const listed = typeof field.value === "string" ? field.with(readReferenced(field, field.value)) : field;
+  const rows = listed.items();
   const isTaken = (name: string): boolean =>
     variables.has(name) || new RegExp(`\\{[{#\\s]*${name}\\b`).test(args.source.text);
   const [list, example] = [freeName("examples", isTaken), freeName("example", isTaken)];
@@ -66,6 +65,7 @@ function examples(
 
 function fewShot(node: Node, scope: Scope): Piece[] {
   const { args } = node;
+  const [rows, prompt] = [args.get("examples"), args.get("example_prompt")];
   const separator = text(String(args.get("example_separator").value ?? "\n\n"));
   const [prefix, suffix] = [template(node, "prefix", scope), template(node, "suffix", scope)];
   const [hasPrefix, hasSuffix] = [prefix, suffix].map((pieces) => pieces.some((piece) => piece.text !== ""));
@@ -79,7 +79,7 @@ function fewShot(node: Node, scope: Scope): Piece[] {
       : [tag("if not loop.last"), separator, tag("endif")];
 
   // A prefix with nothing after it gets its separator only once examples are passed.
-  const isOnlyPrefix = hasPrefix && !hasSuffix && canonicalJson(args.get("examples").value) === "[]";
+  const isOnlyPrefix = hasPrefix && !hasSuffix && canonicalJson(rows.value) === "[]";
   const before = isOnlyPrefix ? [tag("if loop.first"), separator, tag("endif")] : [];
 
   // LangChain puts the examples into the template, and then fills that in.
@@ -89,29 +89,21 @@ function fewShot(node: Node, scope: Scope): Piece[] {
     isFString ? /[{}]/.test(written.replace(/\{\{|\}\}/g, "")) : /\{[{%#]/.test(written);
   const asRead = (value: unknown): unknown => {
     if (hasPlaceholder(typeof value === "string" ? value : JSON.stringify(value)))
-      args
-        .get("examples")
-        .lose("An example holds a placeholder, which is no longer filled.", "Move it into the template.");
+      rows.lose("An example holds a placeholder, which is no longer filled.", "Move it into the template.");
     return typeof value === "string" ? unescaped(value) : value;
   };
   const each = (example: Piece[]): Piece[] => {
     const pieces = joined(example);
     if (isFString && pieces.some((piece) => piece.kind === "text" && hasPlaceholder(piece.text)))
-      args
-        .get("example_prompt")
-        .note(
-          "LangChain reads the braces in an example twice. Here a single one stays text.",
-          "Look at the braces.",
-        );
+      prompt.note(
+        "LangChain reads the braces in an example twice. Here a single one stays text.",
+        "Look at the braces.",
+      );
     const read = pieces.map((piece) => (piece.kind === "text" ? text(unescaped(piece.text)) : piece));
     return [...before, ...read, ...after];
   };
-  return [
-    ...prefix,
-    ...(hasPrefix && !isOnlyPrefix ? [separator] : []),
-    ...examples(args, scope, each, asRead),
-    ...suffix,
-  ];
+  const head = hasPrefix && !isOnlyPrefix ? [...prefix, separator] : prefix;
+  return [...head, ...examples(args, scope, each, asRead), ...suffix];
 }
 
 function message({ type, args }: Node, speaker: string, scope: Scope): Piece[] {
@@ -151,7 +143,7 @@ function translate(field: Field, scope: Scope): Piece[] {
   const node = nodeAt(field);
   const { type, args } = node;
   addPartials(args.get("partial_variables"), scope);
-  const [parser, part] = [args.get("output_parser"), args.get("template")];
+  const [parser, part, messages] = [args.get("output_parser"), args.get("template"), args.get("messages")];
   if (parser.value) {
     const remedy = "Give a response_schema and use rendered.parse, or parse the reply in code.";
     parser.lose("The output parser is left out.", remedy);
@@ -168,10 +160,7 @@ function translate(field: Field, scope: Scope): Piece[] {
       return examples(args, scope);
     case "ChatPromptTemplate":
     case "StructuredPrompt":
-      return args
-        .get("messages")
-        .items()
-        .flatMap((one) => translate(one, scope));
+      return messages.items().flatMap((one) => translate(one, scope));
     case "MessagesPlaceholder":
       return [placeholder(args, scope)];
     case "ImagePromptTemplate":

@@ -24,7 +24,7 @@ import {
 const HISTORY_LOOP =
   /^\{%for(\w+?)in([\w.]+(?:\|default\(\[\]\))?)%\}\n\{\{\1\.role\}\}:\n\{\{\1\.content\}\}\n\{%endfor%\}\n?$/;
 
-export interface Dialect {
+interface Dialect {
   readonly isVersion1: boolean;
   /** The kind of each input, such as `thread` or `image`. */
   readonly kinds: ReadonlyMap<string, unknown>;
@@ -124,11 +124,8 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
     const list = historyAt(index);
     if (list) skipTo = index + 4;
     // Prompty lets a message of the list be the system's.
-    const result = list
-      ? [history(`${list} trusted`)]
-      : index < skipTo
-        ? []
-        : convert(line, from.atLine(number));
+    const inLoop = list ? [history(`${list} trusted`)] : [];
+    const result = index < skipTo ? inLoop : convert(line, from.atLine(number));
     for (const piece of line) number += piece.text.split("\n").length - 1 + Number(isAlone(piece));
     return result;
   });

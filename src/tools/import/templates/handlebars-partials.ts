@@ -8,7 +8,6 @@ import type { Value } from "./values.js";
 export interface Translation {
   readonly pieces: Piece[];
   readonly reads: Reads;
-  readonly isWhole: boolean;
 }
 
 /** Genkit knows a partial by its name in any folder, so the nearest is taken. */
@@ -49,7 +48,7 @@ function withArguments(node: AST.PartialStatement, scope: Scope, reads: Reads, p
       return { ...scope.member(context, [name], node), ...(node.hash && { nullable: [] }) };
     return node.hash ? scope.allVariables(node) : scope.named(context, given ?? node);
   };
-  scope.reads.tellsNull ||= reads.tellsNull;
+  scope.reads.distinguishesNull ||= reads.distinguishesNull;
   const bindings: string[] = [];
   for (const written of reads.names) {
     const [name, value] = [written.replace("@", "loop_"), argument(written)];
@@ -58,7 +57,8 @@ function withArguments(node: AST.PartialStatement, scope: Scope, reads: Reads, p
       const remedy = "Rename it there, and set it with {% with %}.";
       return scope.lostTag(node, `The partial's "${name}" cannot be set for it.`, remedy);
     }
-    if (value.code !== name) bindings.push(`${name} = ${reads.tellsNull ? exact(value) : value.code}`);
+    if (value.code !== name)
+      bindings.push(`${name} = ${reads.distinguishesNull ? exact(value) : value.code}`);
   }
   const history = reads.history && scope.readHistory(node);
   if (history !== reads.history) bindings.push(`${reads.history} = ${history}`);
@@ -86,6 +86,6 @@ export function partial(
   if (typeof translation === "string") return lose(`${subject} ${translation}.`);
   const pieces = indented(scope.from.source, source, translation.pieces, node.indent);
   if (!pieces) return lose(`${subject} is indented, but has roles or ends in a tag.`);
-  if (!translation.isWhole) scope.at(node).lose(`${subject} is not carried whole.`, "Mend that file.");
+  if (!source.isWhole) scope.at(node).lose(`${subject} is not carried whole.`, "Mend that file.");
   return withArguments(node, scope, translation.reads, pieces);
 }

@@ -15,7 +15,7 @@ export class Reads {
   /** The variables that it reads whatever its context is, such as `@root.name`. */
   readonly globals = new Set<string>();
   /** Whether null and an absent value can give different text. */
-  tellsNull = false;
+  distinguishesNull = false;
   /** The variable that it takes the conversation so far from, if it does. */
   history: string | undefined;
 }
@@ -56,17 +56,11 @@ export class Scope {
     const params = new Map(this.blockParams);
     if (itemName !== undefined) params.set(itemName, () => context);
     if (keyName !== undefined && loop) params.set(keyName, () => computed(loop("key"), keyType));
+    const loops = loop ? [loop, ...this.loops] : this.loops;
     // Handlebars counts ../ only where the context has changed.
-    const contexts =
-      context.path === this.contexts[0].path ? this.contexts : ([context, ...this.contexts] as const);
-    return new Scope(
-      this.from,
-      this.values,
-      this.reads,
-      contexts,
-      loop ? [loop, ...this.loops] : this.loops,
-      params,
-    );
+    const isSame = context.path === this.contexts[0].path;
+    const contexts = isSame ? this.contexts : ([context, ...this.contexts] as const);
+    return new Scope(this.from, this.values, this.reads, contexts, loops, params);
   }
 
   at({ loc }: Located): Place {
@@ -133,13 +127,11 @@ export class Scope {
       return this.lostValue(node, original, "There is no @metadata here.", "Use config, or pass a variable.");
     const [name, ...rest] = head === "root" ? keys : [head, ...keys];
     if (name === undefined) return isPartial ? this.allVariables(node) : this.values.root;
+    const place = this.at(node);
     this.reads.globals.add(head === "root" ? name : `@${name}`);
     if (head !== "root")
-      this.at(node).note(
-        `The context's @${head} is now a variable.`,
-        `Pass it as ${head}, beside the others.`,
-      );
-    const holder = this.values.read(this.values.root, [name], this.at(node));
+      place.note(`The context's @${head} is now a variable.`, `Pass it as ${head}, beside the others.`);
+    const holder = this.values.read(this.values.root, [name], place);
     return this.member(head === "root" ? holder : { ...holder, schema: {}, isPresent: false }, rest, node);
   }
 
@@ -158,11 +150,8 @@ export class Scope {
     const blockParam = /^\.|^this\b/.test(original) ? undefined : this.blockParams.get(keys[0] ?? "");
     if (blockParam) return this.member(blockParam(), keys.slice(1), node);
     const holder = this.contexts[node.depth];
-    if (!holder)
-      this.at(node).note(
-        `${original} is above the top context, and so always empty.`,
-        "Look if it should be.",
-      );
+    const problem = `${original} is above the top context, and so always empty.`;
+    if (!holder) this.at(node).note(problem, "Look if it should be.");
     return this.member(holder ?? ABSENT, keys, node);
   }
 
@@ -184,7 +173,7 @@ export class Scope {
   }
 
   private json(node: Call, value: Value): string {
-    this.reads.tellsNull = true;
+    this.reads.distinguishesNull = true;
     const { code, nullable = [] } = value;
     const indent = option(node, "indent");
     const filter = indent ? `tojson(${this.value(indent).code})` : "tojson";
@@ -219,7 +208,7 @@ export class Scope {
       return this.equality(right, left, rightNode, leftNode);
     const literal = literalOf(rightNode);
     const present = [left, right].filter((value) => this.values.isPresent(value));
-    this.reads.tellsNull ||= literal === undefined || literal === null;
+    this.reads.distinguishesNull ||= literal === undefined || literal === null;
     if (right === ABSENT || right === NULL) return `${exact(left)} is ${right.code}`;
     if (typeof literal === "boolean") return `${left.code} is ${literal}`;
     const isComparable =

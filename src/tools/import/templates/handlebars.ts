@@ -4,7 +4,7 @@ import type { Table } from "../../../shared/values.js";
 import type { Excerpt } from "../place.js";
 import type { Source } from "../source.js";
 import { partial, type Translation } from "./handlebars-partials.js";
-import { ABSENT, NULL, Scope } from "./handlebars-scope.js";
+import { ABSENT, type Loop, NULL, Scope } from "./handlebars-scope.js";
 import { type AST, is, literalOf, lostBreak, nameOf, option, parseHandlebars } from "./handlebars-syntax.js";
 import {
   chosenRole,
@@ -60,32 +60,32 @@ function inline(node: AST.MustacheStatement, scope: Scope): Piece[] {
   return value === ABSENT ? [] : [scope.values.print(value, place)];
 }
 
-/** A branch of a block, after the tag that starts it. */
-const headed = (code: string, branch: AST.Program | undefined, body: Piece[]): Piece[] => [
-  tag(code, lostBreak(branch?.body[0])),
-  ...body,
-];
+/** The tag that starts a branch of a block. */
+const opening = (code: string, branch: AST.Program | undefined): Piece =>
+  tag(code, lostBreak(branch?.body[0]));
 
-/** `if` and its like. In the branch where `test` is true, `value` is surely there and the scope is `inner`. */
-function conditional(
-  node: AST.BlockStatement,
-  scope: Scope,
-  test: string,
-  isNegated = false,
-  value = NULL,
-  inner = scope,
-): Piece[] {
+interface Condition {
+  readonly test: string;
+  readonly isNegated?: boolean;
+  /** Where the test is true, this value is surely there, and this is the scope. */
+  readonly value?: Value;
+  readonly inner?: Scope;
+}
+
+/** `if` and its like. */
+function conditional(node: AST.BlockStatement, scope: Scope, condition: Condition): Piece[] {
+  const { test, isNegated = false, value = NULL, inner = scope } = condition;
   const branch = (program: AST.Program | undefined, isTrue: boolean): Piece[] =>
     isTrue ? scope.values.guardedBy(value, () => statements(program, inner)) : statements(program, scope);
   // {{^if x}} has only the second branch.
   const [first, second] = node.program ? [node.program, node.inverse] : [node.inverse, undefined];
   const isFirstTrue = isNegated === !node.program;
   const otherwise = branch(second, !isFirstTrue);
-  const head = headed(`if ${isFirstTrue ? test : negated(test)}`, first, branch(first, isFirstTrue));
+  const head = [opening(`if ${isFirstTrue ? test : negated(test)}`, first), ...branch(first, isFirstTrue)];
   const [chained, ...rest] = otherwise;
   if (second && "chained" in second && chained && tagName(chained) === "if")
     return [...head, { ...chained, text: chained.text.replace("if", "elif") }, ...rest];
-  return [...head, ...(second ? headed("else", second, otherwise) : []), tag("endif")];
+  return [...head, ...(second ? [opening("else", second), ...otherwise] : []), tag("endif")];
 }
 
 function each(node: AST.BlockStatement, scope: Scope, list: Value): Piece[] {
@@ -93,7 +93,7 @@ function each(node: AST.BlockStatement, scope: Scope, list: Value): Piece[] {
   const place = scope.at(node);
   const [itemName, keyName] = node.program?.blockParams ?? [];
   const type = typeOf(list) ?? (/^(?:[ijn]|idx|index)$|Index$/.test(keyName ?? "") ? "array" : undefined);
-  const otherwise = node.inverse ? headed("else", node.inverse, statements(node.inverse, scope)) : [];
+  const otherwise = node.inverse ? [opening("else", node.inverse), ...statements(node.inverse, scope)] : [];
   if (scope.contexts.some(({ path }) => path.replace(/\[\d*\]$/, "") === list.path && path !== list.path))
     place.note(
       "This loop is inside another over the same list. Handlebars' ../ skips a level where both are at the same item, and here it does not.",
@@ -102,13 +102,11 @@ function each(node: AST.BlockStatement, scope: Scope, list: Value): Piece[] {
   return values.inLoop(list, itemName, (item) => {
     const names = { key: values.local(keyName ?? "key"), alias: values.local(`${item.code}_loop`) };
     const used = new Set<string>();
-    const inner = scope.enter(
-      node,
-      item,
-      (name) => used.add(name) && names[name],
-      type === "array" ? "number" : "string",
+    const loop: Loop = (name) => used.add(name) && names[name];
+    const body = statements(
+      node.program,
+      scope.enter(node, item, loop, type === "array" ? "number" : "string"),
     );
-    const body = statements(node.program, inner);
     values.useAsList(list, !used.has("key") && !place.source.isPartial);
     const isKeyed = used.has("key") && type !== "array";
     if (type === undefined && isKeyed) {
@@ -128,7 +126,7 @@ function each(node: AST.BlockStatement, scope: Scope, list: Value): Piece[] {
       ...(used.has("key") && !isKeyed ? [`set ${names.key} = loop.index0`] : []),
       ...(used.has("alias") ? [`set ${names.alias} = loop`] : []),
     ];
-    return [...heads.flatMap((code) => headed(code, node.program, [])), ...body, ...otherwise, tag("endfor")];
+    return [...heads.map((code) => opening(code, node.program)), ...body, ...otherwise, tag("endfor")];
   });
 }
 
@@ -142,28 +140,24 @@ function block(node: AST.BlockStatement, scope: Scope): Piece[] {
     `${values.truth(value)}${orZero ? ` or ${value.code} is sameas(0)` : ""}`;
   // {{#name}} is an if, an each or a with, as its value's type says.
   const name = helper ?? { boolean: "if", array: "each", object: "with" }[type ?? ""];
+  const isNegated = name === "unless" || name === "unlessEquals";
   if (args.length === 1) {
     if (name === "each") return each(node, scope, value);
+    const includesZero = literalOf(option(node, "includeZero")) === true;
     if (name === "if" || name === "unless")
-      return conditional(
-        node,
-        scope,
-        truth(literalOf(option(node, "includeZero")) === true),
-        name === "unless",
-        value,
-      );
+      return conditional(node, scope, { test: truth(includesZero), isNegated, value });
     const mayBeZero = type === undefined ? values.isPrinted(value) : type === "number";
     if (name === "with")
-      return conditional(node, scope, truth(mayBeZero), false, value, scope.enter(node, value));
+      return conditional(node, scope, { test: truth(mayBeZero), value, inner: scope.enter(node, value) });
   }
   if (args.length === 2 && (name === "ifEquals" || name === "unlessEquals"))
-    return conditional(node, scope, scope.equality(value, other, ...node.params), name === "unlessEquals");
+    return conditional(node, scope, { test: scope.equality(value, other, ...node.params), isNegated });
   const problem =
     helper === undefined
       ? `What {{#${node.path.original}}} does depends on the type of its value, which is not declared.`
       : `The block helper "${helper}" is defined in code, or has other arguments than Handlebars' own.`;
   scope.at(node).lose(problem, "Write its test or its loop in Jinja.");
-  return conditional(node, scope, notImported(scope.written(node)));
+  return conditional(node, scope, { test: notImported(scope.written(node)) });
 }
 
 function statement(node: AST.Statement, scope: Scope): Piece[] {
@@ -197,7 +191,7 @@ export function fromHandlebars(from: Excerpt, schema: Table): Translation {
   const [program, values] = [parseHandlebars(from), new Values("Handlebars", schema)];
   const translation = values.inTwoPasses(from.source, () => {
     const scope = new Scope(from, values);
-    return { pieces: statements(program, scope), reads: scope.reads, isWhole: from.source.isWhole };
+    return { pieces: statements(program, scope), reads: scope.reads };
   });
   const { names, globals } = translation.reads;
   const clash = [...names].find((name) => globals.has(`@${name}`));
