@@ -2,7 +2,7 @@ import type { CompiledTemplate, CompileOptions } from "../runtime/template/contr
 import { compileBody } from "./compile.js";
 import { Knowledge } from "./knowledge.js";
 import { Survey } from "./survey.js";
-import type { Expression, Output, Statement } from "./syntax/nodes.js";
+import type { Body, Expression, Output, Statement } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
 import { TokenStream } from "./syntax/tokenizer.js";
 import { labelOf } from "./syntax/tree.js";
@@ -12,24 +12,40 @@ export const GAP = "\0";
 
 /** The tags that print their bodies as they are, at most once. */
 const FOLLOWED = ["if", "include", "extends", "block", "budget"];
+/** The tags that are kept only if all inside them is fixed, as in a loop over a data file. */
+const KEPT_WHOLE = ["for", "with", "filter"];
 /** Another template, printed whole. */
 const EMBEDDED = /^(?:super\(\)|prompts(?:\.[^.()[]+)+)$/;
 
-/** Surveys one tag or expression, without the bodies inside it. */
-class HeadSurvey extends Survey {
+/** Tells whether a tag or an expression gives the same at each render. */
+class Probe extends Survey {
   /** Whether it applies a filter of the user's, or one whose result changes. */
-  mayVary = false;
+  private mayVary = false;
 
-  constructor(readonly own: CompileOptions["filters"]) {
-    super([], own);
+  constructor(
+    private readonly userFilters: CompileOptions["filters"],
+    private readonly entersBodies: boolean,
+  ) {
+    super([], userFilters);
   }
 
-  override body(): void {}
+  override body(body: Body, known: Knowledge): void {
+    if (this.entersBodies) super.body(body, known);
+  }
 
   override expression(node: Expression, known: Knowledge, isTested?: boolean): void {
     if (node.typename === "Filter")
-      this.mayVary ||= node.name === "random" || Object.hasOwn(this.own, node.name);
+      this.mayVary ||= node.name === "random" || Object.hasOwn(this.userFilters, node.name);
     super.expression(node, known, isTested);
+  }
+
+  /** Other templates and blocks are cut down too, so their text must not be filtered or tested. */
+  isFixed(isKnown: (name: string) => boolean): boolean {
+    const { mentions, blocks, hasComputedLink, reads } = this;
+    const usesOthers = this.entersBodies
+      ? mentions.length + blocks.length > 0 || hasComputedLink
+      : mentions.some(({ kind }) => kind !== "include");
+    return !this.mayVary && !usesOthers && [...reads.values()].every(({ name }) => isKnown(name));
   }
 }
 
@@ -51,40 +67,52 @@ export function compileFixedText(
   const assigned: string[] = [];
   const budgets: number[] = [];
   let hasLostParent = false;
+  const wholeTags = new Map<number, Statement>();
 
-  function isFixed(visit: (survey: Survey, known: Knowledge) => void): boolean {
-    const survey = new HeadSurvey(options.filters);
-    visit(survey, new Knowledge());
-    const usesOwnText = survey.readsSuper || survey.links.some(({ kind }) => kind !== "include");
-    return !survey.mayVary && !usesOwnText && [...survey.reads.values()].every(({ name }) => isKnown(name));
+  function isFixed(entersBodies: boolean, visit: (probe: Probe, known: Knowledge) => void): boolean {
+    const probe = new Probe(options.filters, entersBodies);
+    visit(probe, new Knowledge());
+    return probe.isFixed(isKnown);
   }
 
-  function fixedOutput(child: Output["children"][number]): Output["children"][number] {
+  /** A tag keeps its bodies to itself, so they can only be changed as they are parsed. */
+  function parseWith(change: (node: Statement) => Statement): Body {
+    class ChangingParser extends TemplateParser {
+      override parseNodes(): Statement[] {
+        return super.parseNodes().map(change);
+      }
+    }
+    return new ChangingParser(new TokenStream(source.text, options), options.limits.depth).parseNodes();
+  }
+
+  function noteTag(node: Statement): Statement {
+    if (node.typename === "Output") return node;
+    assigned.push(...(node.assigns ?? []));
+    if (node.token.value === "budget") budgets.push(node.colno);
+    if (KEPT_WHOLE.includes(node.token.value) && isFixed(true, (probe, known) => node.survey?.(probe, known)))
+      wholeTags.set(node.colno, node);
+    return node;
+  }
+
+  function cutOutput(child: Output["children"][number]): Output["children"][number] {
     if (child.typename === "TemplateData" || EMBEDDED.test(labelOf(child))) return child;
-    if (isFixed((survey, known) => survey.expression(child, known))) return child;
+    if (isFixed(false, (probe, known) => probe.expression(child, known))) return child;
     return { typename: "TemplateData", colno: child.colno, value: GAP };
   }
 
-  function fixedStatement(node: Statement): Statement {
+  function cutStatement(node: Statement): Statement {
+    const { colno } = node;
     if (node.typename === "Output")
-      return { typename: "Output", colno: node.colno, children: node.children.map(fixedOutput) };
-    const { token, colno } = node;
-    assigned.push(...(node.assigns ?? []));
-    if (token.value === "budget") budgets.push(colno);
-    const isFollowed = token.type === "marker" || FOLLOWED.includes(token.value);
-    if (isFollowed && isFixed((survey, known) => node.survey?.(survey, known))) return node;
+      return { typename: "Output", colno, children: node.children.map(cutOutput) };
+    const isFollowed = node.token.type === "marker" || FOLLOWED.includes(node.token.value);
+    if (isFollowed && isFixed(false, (probe, known) => node.survey?.(probe, known))) return node;
     hasLostParent ||= node.extends !== undefined;
-    return { typename: "Output", colno, children: [{ typename: "TemplateData", colno, value: GAP }] };
+    const gap = { typename: "TemplateData", colno, value: GAP } as const;
+    return wholeTags.get(colno) ?? { typename: "Output", colno, children: [gap] };
   }
 
-  // A tag keeps its bodies to itself, so they are cut down as they are parsed.
-  class FixedTextParser extends TemplateParser {
-    override parseNodes(): Statement[] {
-      return super.parseNodes().map(fixedStatement);
-    }
-  }
-
-  const body = new FixedTextParser(new TokenStream(source.text, options), options.limits.depth).parseNodes();
+  parseWith(noteTag);
+  const body = parseWith(cutStatement);
   const compiled = compileBody(source, body, options.filters, options.undefined === "strict");
   // A child's block replaces its parent's even under a test that fails.
   const hasLostBlock = outline.hasExtends && compiled.outline.blocks.length < outline.blocks.length;

@@ -39,7 +39,7 @@ export interface Platform {
         missingSecrets(environment: Environment, name: string): FoundError[];
       }
     | undefined;
-  /** Absent in a bundle, which has no compiler, and whose build has checked the budgets. */
+  /** Absent in a bundle, which has no compiler. */
   readonly checkBudget?: (prompt: Prompt) => void;
   /** With the `confine` option, puts a registered class's files under it too. */
   readonly confined?: ((document: CodeDocument) => CodeDocument) | undefined;

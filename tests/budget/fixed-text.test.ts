@@ -31,6 +31,10 @@ test.each([
   `{% budget limit %}{% budget 4 %}{% optional %}more{% endoptional %} ${FIVE}`,
   stored("{ most: 4 }", `{% budget most %}${FIVE} {{ q }}`),
   stored(`{ rules: { text: ${FIVE} } }`, "{% budget 4 %}{{ rules.text | upper }} {{ q }}"),
+  stored(
+    `{ rules: [one two, three four, five] }`,
+    "{% budget 4 %}{% for r in rules %}{{ r }} {% endfor %}{{ q }}",
+  ),
   stored("{ tight: true }", `{% if tight %}{% budget 4 %}{% endif %}${FIVE}`),
   `---\nmax_tokens: 96\n---\n{% budget 100 - config.max_tokens %}${FIVE}`,
   `---\ninput_schema: { properties: { most: { default: 4 } } }\n---\n{% budget most %}${FIVE}`,
@@ -58,6 +62,11 @@ test.each([
   `{% budget 4 %}{% for d in [1] %}{% if short %}{% break %}{% endif %}${FIVE}{% endfor %}`,
   `{% budget 4 %}{% filter first %}${FIVE}{% endfilter %}`,
   `{% budget 4 %}{% macro m() %}${FIVE}{% endmacro %}{% set unused %}${FIVE}{% endset %}`,
+  "{% budget 4 %}{% filter truncate_tokens(2) %}{% include '_asks' %}{% endfilter %}",
+  stored(
+    `{ rules: [${FIVE}] }`,
+    "{% budget 4 %}{% for r in rules %}{% optional %}{{ r }}{% endoptional %}{% endfor %}",
+  ),
   "{% budget 4 %}{{ prompts._five | truncate_tokens(2) }}",
   "{% budget 3 %}one{{ q }}two{{ q }}three{{ q }}four{{ q }}five",
   "---\nextends: _five\n---\n{% budget 4 %}{{ super() | first }}",
