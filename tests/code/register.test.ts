@@ -246,3 +246,13 @@ test("an export leaves classes out, and keeps the settings that files have for t
   expect(exported.keys()).toEqual(["a"]);
   expect(exported.register("review", Review).config.temperature).toBe(0);
 });
+
+test("a part keeps the role that a computed include gives it, also with a cache mark", () => {
+  const { prompts } = project({
+    "prompts/a.md": "{% include name %}",
+    "prompts/_rules.md": "<|system|>\nRules{% cache %}",
+  });
+  const { messages } = new (bodied(() => prompts.a))().render({ name: "_rules" });
+  expect(messages).toEqual(prompts.a.render({ name: "_rules" }).messages);
+  expect(messages[0].role).toBe("system");
+});

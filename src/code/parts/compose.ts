@@ -32,8 +32,12 @@ function outputPieces({ text, messages }: Output, scope: Scope): Piece[] {
   return messages ? [...messages] : textPieces(text, scope);
 }
 
-function mayHaveRoles({ template }: BoundPrompt): boolean {
-  return reachedFrom(template).some((one) => ROLE_IN_SOURCE.test(one.template.chain.source.text));
+/** Also if this render has not reached the include that has the markers. */
+function isChat({ template }: BoundPrompt, output: Output): boolean {
+  return (
+    output.hasRoles ||
+    reachedFrom(template).some((one) => ROLE_IN_SOURCE.test(one.template.chain.source.text))
+  );
 }
 
 /** Like an include, a prompt inside another meets no hook or validator. */
@@ -44,7 +48,7 @@ function* promptPieces(scope: Scope & { readonly prompt: BoundPrompt }): Steps<P
   const output = scope.renderTemplate(prompt, { ...inherited, ...variables });
   const [only, ...others] = output.messages ?? [];
   // Media or a cache mark makes a user message of a text, but as a part it takes the role of where it stands.
-  if (only && others.length === 0 && typeof only.content !== "string" && !mayHaveRoles(prompt))
+  if (only && others.length === 0 && typeof only.content !== "string" && !isChat(prompt, output))
     return [only.content];
   return outputPieces(output, scope);
 }

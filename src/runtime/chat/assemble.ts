@@ -125,5 +125,5 @@ export function assemble(pieces: readonly Piece[], hasRoles: boolean): Output {
     if (typeof message.content === "string" && !message.toolCalls && !message.native) Object.freeze(message);
     else deepFreeze(message);
   }
-  return { text: textOfMessages(messages), messages: Object.freeze(messages), emptyTurns };
+  return { text: textOfMessages(messages), messages: Object.freeze(messages), hasRoles, emptyTurns };
 }

@@ -144,6 +144,8 @@ export interface Output {
   readonly text: string;
   /** Deeply frozen. Undefined when the render met no chat structure: the text is then one user message. */
   readonly messages: readonly Message[] | undefined;
+  /** Whether markers or history gave the messages their roles. */
+  readonly hasRoles?: boolean;
   /** The user and assistant turns that were empty, each with the number of messages before it. */
   readonly emptyTurns?: readonly (readonly [role: string, index: number])[];
   /** Frozen. Absent when nothing was dropped. */
