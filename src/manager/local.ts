@@ -153,7 +153,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Platform {
       names: Object.keys(contract.prompts),
       environments: envsUnder(contract, []),
       breachesOf: (...where) => breachesOf(contract, ...where),
-      missingSecrets,
+      missingSecrets: (...where) => missingSecrets(contract, ...where),
     },
     confined: options.confine ? (document) => withFiles(document, files.namedFiles) : undefined,
     emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),

@@ -186,6 +186,7 @@ describe.each([
 
   test.each([
     [{ "prompts/tones/_warm.md": "\n{{ mood }}" }, '_warm.md:2: "a" may now need the variable "mood"'],
+    [{ "prompts/tones/_warm.md": "{{ secrets.KEY }}" }, '"a" now needs the secret "KEY"'],
     [{ "prompts/tones/_warm.md": "{{ company.phone }}" }, '"a" may now need "company.phone"'],
     [
       { "prompts/tones/_warm.md": null },

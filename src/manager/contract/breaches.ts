@@ -11,7 +11,7 @@ import type { FoundError } from "../validate.js";
 import { ContractError } from "./error.js";
 import type { Contract, PromptTerms, Signature, Terms } from "./format.js";
 import { certaintyOf, type Need, needsOf, secretsNeededBy } from "./needs.js";
-import { possibleFor } from "./possible.js";
+import { type Possible, possibleFor } from "./possible.js";
 import { inputMismatches, type Mismatch, replyMismatches } from "./schemas.js";
 import { choicesOf, renderableVariants } from "./terms.js";
 
@@ -60,6 +60,12 @@ function schemaBreaches(
   });
 }
 
+/** Undefined for a contract that does not record what is only possible, and so does not hold it. */
+function possibleUnder(prompt: Prompt, known: readonly Signature[]): Possible | undefined {
+  const blocks = known.flatMap(({ includes = [] }) => includes);
+  return known.every(({ possible }) => possible) ? possibleFor(prompt, blocks) : undefined;
+}
+
 /** `known` are the signatures that the calling code has had to work with, so it passes what any of them needs. */
 function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractError[] {
   const passed = new Set(known.flatMap(({ required }) => required));
@@ -83,17 +89,13 @@ function callBreaches(prompt: Prompt, known: readonly Signature[]): ContractErro
     const what = `now needs the variable "${name}" in every render, and not just in one branch`;
     return hasLeftBranch ? lack(what, at, "Give it a default") : unmet(need, "now needs");
   });
-  if (known.every(({ possible }) => possible)) {
-    const isNew = ([name]: [string, unknown]): boolean =>
-      !known.some(({ possible }) => possible?.includes(name));
-    const { needs, missing } = possibleFor(
-      prompt,
-      known.flatMap(({ includes = [] }) => includes),
-    );
-    const mask = maskerOf(prompt.environment.secretValues);
-    for (const need of [...needs].filter(isNew)) breaches.push(...unmet(need, "may now need"));
-    for (const [name, at] of [...missing].filter(isNew))
-      breaches.push(lack(`may include "${mask(name)}", which is no prompt`, at, "Add it"));
+  const { needs = [], missing = [] } = possibleUnder(prompt, known) ?? {};
+  const isNew = ([name]: [string, unknown]): boolean =>
+    !known.some(({ possible }) => possible?.includes(name));
+  for (const need of [...needs].filter(isNew)) breaches.push(...unmet(need, "may now need"));
+  for (const [name, at] of [...missing].filter(isNew)) {
+    const shown = maskerOf(prompt.environment.secretValues)(name);
+    breaches.push(lack(`may include "${shown}", which is no prompt`, at, "Add it"));
   }
   return [
     ...breaches,
@@ -165,32 +167,37 @@ function recordedFor({ environments }: Contract, env: string): string[] {
   return environments.includes(env) ? [env] : layers.length > 0 ? layers : [DEFAULT_SECTION];
 }
 
+function termsIn({ prompts }: Contract, name: string): readonly PromptTerms[] {
+  return (ownValue(prompts, name) ?? []) as readonly PromptTerms[];
+}
+
 export function breachesOf(contract: Contract, environment: Environment, name: string): FoundError[] {
   const envs = recordedFor(contract, environment.env);
-  const all = (ownValue(contract.prompts, name) ?? []) as readonly PromptTerms[];
-  const terms = all.filter(({ environments }) => envs.some((env) => environments.includes(env)));
+  const terms = termsIn(contract, name).filter(({ environments }) =>
+    envs.some((env) => environments.includes(env)),
+  );
   // One layer may have removed what another has.
   const isInAll = envs.every((env) => terms.some(({ environments }) => environments.includes(env)));
   return isInAll || environment.has(name) ? breachesOfTerms(environment, name, terms) : [];
 }
 
 /** The secrets that a prompt cannot render without, and that this process lacks. */
-export function missingSecrets(environment: Environment, name: string): FoundError[] {
+export function missingSecrets(contract: Contract, environment: Environment, name: string): FoundError[] {
+  const known = termsIn(contract, name).flatMap(({ variants }) => Object.values(variants));
   const lacks = (secret: string): boolean =>
     (unlessBroken(() => environment.engine.readSecret(secret, environment.sections)) ?? null) === null;
   const missingIn = ([variant, prompt]: [string, Prompt]): FoundError[] =>
-    [...secretsNeededBy(prompt)]
-      .filter(([secret]) => lacks(secret))
-      .map(([secret, at]) => {
-        const error = new ContractError(
-          `"${name}" now needs the secret "${secret}", which is missing here.`,
-          {
-            at: at(),
-            remedy: `Provide it first, or give a default: {{ secrets.${secret} | default("") }}.`,
-          },
-        );
-        return { prompt: name, variant, part: `${name} ${variant}`, error };
-      });
+    [...secretsNeededBy(prompt, possibleUnder(prompt, known)?.templates ?? [])].flatMap(([secret, at]) => {
+      if (!lacks(secret)) return [];
+      const problem = `"${name}" now needs the secret "${secret}", which is missing here.`;
+      const remedy = `Provide it first, or give a default: {{ secrets.${secret} | default("") }}.`;
+      return {
+        prompt: name,
+        variant,
+        part: `${name} ${variant}`,
+        error: new ContractError(problem, { at: at(), remedy }),
+      };
+    });
   if (!environment.has(name)) return [];
   return unlessBroken(() => [...renderableVariants(environment, name)].flatMap(missingIn)) ?? [];
 }

@@ -51,11 +51,11 @@ function testedAroundLinks(prompt: Prompt): string[] {
     .flatMap((one) => one.guarded);
 }
 
-/** The names of the secrets that a prompt reads with no test or default. */
-export function secretsNeededBy(prompt: Prompt): Map<string, Need["at"]> {
+/** The names of the secrets that a prompt reads with no test or default, also in `more` templates. */
+export function secretsNeededBy(prompt: Prompt, more: readonly Linked[]): Map<string, Need["at"]> {
   const secrets = new Map<string, Need["at"]>();
   const testedOutside = testedAroundLinks(prompt);
-  for (const { template } of reachedFrom(prompt.template)) {
+  for (const template of [...reachedFrom(prompt.template).map((one) => one.template), ...more]) {
     const { syntax, source } = template.compiled;
     if (template.variable("secrets") !== undefined) continue;
     for (const { name, keys: [key] = [], guarded = -1, offset } of syntax?.names ?? []) {

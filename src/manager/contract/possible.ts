@@ -5,7 +5,7 @@ import type { Environment } from "../../runtime/environment.js";
 import { defaultInSchema } from "../../runtime/input.js";
 import type { Linked } from "../../runtime/linked.js";
 import type { Prompt } from "../../runtime/prompt.js";
-import { unlessBroken } from "../../runtime/reach.js";
+import { reachedFrom, unlessBroken } from "../../runtime/reach.js";
 import type { CompiledTemplate } from "../../runtime/template/contract.js";
 import { locate } from "../../runtime/template/place.js";
 import type { Outline } from "../../runtime/template/program.js";
@@ -51,6 +51,10 @@ function storedName({ parts }: ComputedLink, from: Linked): string | undefined {
   return values.every((value) => typeof value === "string") ? values.join("") : undefined;
 }
 
+function mayNeedMore({ source, outline, syntax }: CompiledTemplate): boolean {
+  return syntax !== undefined && (outline.hasComputedLink || MAY_SET_NAMES.test(source.text));
+}
+
 export interface Possible {
   /** By dotted path. It leaves out those of `needsOf`. */
   readonly needs: Map<string, Need>;
@@ -58,6 +62,8 @@ export interface Possible {
   readonly blocks: Set<string>;
   /** The names that they may give, and that no prompt has. */
   readonly missing: Map<string, Need["at"]>;
+  /** The templates that they lead to, among others. */
+  readonly templates: Linked[];
 }
 
 /**
@@ -66,7 +72,9 @@ export interface Possible {
  */
 export function possibleFor(prompt: Prompt, recorded?: readonly string[]): Possible {
   const { environment } = prompt;
-  const [blocks, missing] = [new Set<string>(), new Map<string, Need["at"]>()];
+  const found: Possible = { needs: new Map(), blocks: new Set(), missing: new Map(), templates: [] };
+  if (!reachedFrom(prompt.template).some(({ template }) => mayNeedMore(template.compiled))) return found;
+  const { blocks, missing, templates } = found;
   const widened = new Map<CompiledTemplate, CompiledTemplate>();
 
   function namesFor(computed: ComputedLink, from: Linked): string[] {
@@ -87,8 +95,9 @@ export function possibleFor(prompt: Prompt, recorded?: readonly string[]): Possi
 
   function widen(from: Linked): CompiledTemplate {
     const { compiled } = from;
-    const { source, outline, syntax } = compiled;
-    if (!syntax || !(outline.hasComputedLink || MAY_SET_NAMES.test(source.text))) return compiled;
+    const { source, outline } = compiled;
+    templates.push(from);
+    if (!mayNeedMore(compiled)) return compiled;
     const { options } = snapshotOf(prompt).compilations;
     const { computed, ...wide } = remember(outlines, outline, () => wideOutlineOf(source.text, options));
     const links = computed.flatMap((one) =>
@@ -101,7 +110,7 @@ export function possibleFor(prompt: Prompt, recorded?: readonly string[]): Possi
     name: linked.name,
     compiled: remember(widened, linked.compiled, () => widen(linked)),
     surroundings: linked.surroundings,
-    variable: (name) => linked.variable(name),
+    variable: (name) => unlessBroken(() => linked.variable(name)),
     lookup: (name) => linked.lookup(name),
     resolve(kind, name) {
       const target = unlessBroken(() => linked.resolve(kind, name));
@@ -111,11 +120,12 @@ export function possibleFor(prompt: Prompt, recorded?: readonly string[]): Possi
     advise: () => undefined,
   });
 
+  // A value that is stored but broken is not one that callers pass.
   const isPassed = (name: string, reader: Reader): boolean =>
     !BUILT_IN_VARIABLES.has(name) &&
-    reader.lookup(name) === undefined &&
-    defaultInSchema(prompt, name) === undefined;
+    unlessBroken(() => reader.lookup(name) === undefined && defaultInSchema(prompt, name) === undefined) ===
+      true;
   const needs = needsIn(viewOf(prompt.template), isPassed);
   for (const dotted of needsOf(prompt).keys()) needs.delete(dotted);
-  return { needs, blocks, missing };
+  return { ...found, needs };
 }
