@@ -14,7 +14,7 @@ const DEFERRED = [
   "manager/contract/breaches",
   "manager/contract/format",
   "manager/export/toml-export",
-  "manager/export/write",
+
   "manager/inspection",
   "manager/reloader",
   "manager/registration",

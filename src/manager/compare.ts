@@ -1,9 +1,7 @@
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
-
 import { diagnostics, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
-
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";

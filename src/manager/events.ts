@@ -8,7 +8,7 @@ type Listener = (payload: unknown) => unknown;
 
 /** The listeners of one manager. They run on timers and connections, so nothing that they throw may escape. */
 export class Events {
-  readonly #listeners: Record<string, readonly Listener[]> = { change: [], error: [] };
+  #listeners: readonly { readonly event: string; readonly listener: Listener }[] = [];
 
   constructor(
     readonly warn: (problem: string) => void,
@@ -25,25 +25,21 @@ export class Events {
             : "Pass the listener.",
       });
     }
-    const added: Listener = (payload) => listener(payload);
-    this.#listeners[event] = [...this.#of(event), added];
+    const added = { event, listener: listener as Listener };
+    this.#listeners = [...this.#listeners, added];
     return () => {
-      this.#listeners[event] = this.#of(event).filter((other) => other !== added);
+      this.#listeners = this.#listeners.filter((other) => other !== added);
     };
   }
 
-  #of(event: string): readonly Listener[] {
-    return this.#listeners[event] ?? [];
-  }
-
   has(event: (typeof EVENTS)[number]): boolean {
-    return this.#of(event).length > 0;
+    return this.#listeners.some((one) => one.event === event);
   }
 
   #emit(event: string, payload: unknown): void {
     const failed = (error: unknown): void =>
       this.warn(`A listener for "${event}" failed: ${messageOf(error)}`);
-    for (const listener of this.#of(event)) {
+    for (const { listener } of this.#listeners.filter((one) => one.event === event)) {
       try {
         const result = listener(payload);
         if (isThenable(result)) result.then(undefined, failed);

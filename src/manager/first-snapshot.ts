@@ -1,4 +1,5 @@
 import { lintOtherEnvironment } from "../lint/index.js";
+import { lintSources } from "../lint/sources.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { newErrors } from "./compare.js";
@@ -6,29 +7,14 @@ import { ContractError } from "./contract/error.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 import type { LoadedSnapshot } from "./snapshot.js";
+import type { SourceWatcher } from "./source-watcher.js";
 import { errorsIn, type FoundError, raiseErrors } from "./validate.js";
 
 interface Candidate {
   readonly snapshot: LoadedSnapshot;
   readonly errors: readonly FoundError[];
+  /** It keeps the contract in the manager's own environment. */
   readonly isCallable: boolean;
-}
-
-export interface FirstSnapshot {
-  readonly snapshot: LoadedSnapshot;
-  /** Why it has a cache in place of what some source gave, if it has. */
-  readonly rejection?: unknown;
-  /** False if it has an error that a cache does not, so that the caches must stay. */
-  readonly mayBeCached: boolean;
-}
-
-function thrownBy(work: () => void): unknown {
-  try {
-    work();
-    return undefined;
-  } catch (error) {
-    return error;
-  }
 }
 
 /** How an environment breaks the contract, if there is one. */
@@ -53,45 +39,61 @@ export function checkContractAtStart(core: Core): void {
     for (const { error } of breachesIn(other)) lintOtherEnvironment(snapshot.catalog, other, error);
 }
 
-/** Each cache by itself first, so that one bad release does not cost another source its newer values or secrets. */
-function fallbacks(given: readonly Remote[], cached: readonly (Remote | undefined)[]): Remote[][] {
-  const singles = cached.flatMap((one, index) => (one ? [given.with(index, one)] : []));
-  return singles.length > 1 ? [...singles, given.map((one, index) => cached[index] ?? one)] : singles;
+function candidateOf(core: Core, remote: readonly Remote[]): Candidate {
+  const hasCaches = core.options.sources?.some(({ cache }) => cache !== undefined);
+  const snapshot = core.build(remote).readAll();
+  const environment = snapshot.environment(core.baseEnv);
+  const own = hasCaches ? errorsIn(core, environment) : breachesIn(environment);
+  const others = hasCaches ? otherEnvironments(core, snapshot).flatMap(breachesIn) : [];
+  const isCallable = !own.some(({ error }) => error instanceof ContractError);
+  return { snapshot, errors: [...own, ...others], isCallable };
+}
+
+/** The candidate with the fewest errors among those that have caches in place of what the sources gave. */
+function bestOnCaches(
+  core: Core,
+  given: readonly Remote[],
+  sources: readonly SourceWatcher[],
+): Candidate | undefined {
+  const cached = sources.map((source) => unlessBroken(() => source.readCache()));
+  // Each cache by itself first, so that one bad release does not cost another source its newer values or secrets.
+  const choices = cached.flatMap((one, index) => (one ? [given.with(index, one)] : []));
+  if (choices.length > 1) choices.push(given.map((one, index) => cached[index] ?? one));
+  return choices
+    .flatMap((remote) => unlessBroken(() => candidateOf(core, remote)) ?? [])
+    .filter(({ isCallable }) => isCallable)
+    .sort((a, b) => a.errors.length - b.errors.length)[0];
 }
 
 /**
- * Builds on what the sources gave, unless caches give fewer errors. So a server that starts during a bad release
- * serves what the running ones do. `readCaches` gives each source's, where it has one.
+ * Builds on what the sources gave, unless their caches give fewer errors. So a server that starts during a bad release
+ * serves what the running ones do.
  */
-export function chooseFirstSnapshot(
-  core: Core,
-  given: readonly Remote[],
-  readCaches: () => (Remote | undefined)[],
-): FirstSnapshot {
-  const hasCaches = core.options.sources?.some(({ cache }) => cache !== undefined);
-  const candidateOf = (remote: readonly Remote[]): Candidate => {
-    const snapshot = core.build(remote).readAll();
-    const environment = snapshot.environment(core.baseEnv);
-    const own = hasCaches ? errorsIn(core, environment) : breachesIn(environment);
-    const others = hasCaches ? otherEnvironments(core, snapshot).flatMap(breachesIn) : [];
-    const isCallable = !own.some(({ error }) => error instanceof ContractError);
-    return { snapshot, errors: [...own, ...others], isCallable };
-  };
+export function installFirstSnapshot(core: Core, sources: readonly SourceWatcher[]): void {
+  const given = sources.map(({ latest }) => latest as Remote);
   let fresh: Candidate | undefined;
-  const rejection = thrownBy(() => {
-    fresh = candidateOf(given);
-    raiseErrors(fresh.errors);
-  });
-  if (!fresh?.isCallable) fresh = undefined;
-  const [best] = (rejection === undefined ? [] : fallbacks(given, readCaches()))
-    .flatMap((remote) => unlessBroken(() => candidateOf(remote)) ?? [])
-    .filter(({ isCallable }) => isCallable)
-    .sort((a, b) => a.errors.length - b.errors.length);
-  if (best && (!fresh || best.errors.length < fresh.errors.length))
-    return { snapshot: best.snapshot, rejection, mayBeCached: false };
-  if (!fresh) throw rejection;
-  return {
-    snapshot: fresh.snapshot,
-    mayBeCached: !best || newErrors(best.errors, fresh.errors).length === 0,
-  };
+  let rejection: unknown;
+  try {
+    const candidate = candidateOf(core, given);
+    if (candidate.isCallable) fresh = candidate;
+    raiseErrors(candidate.errors);
+  } catch (error) {
+    rejection = error;
+  }
+  const best = rejection === undefined ? undefined : bestOnCaches(core, given, sources);
+  const chosen = best && (!fresh || best.errors.length < fresh.errors.length) ? best : fresh;
+  if (!chosen) throw rejection;
+
+  const { snapshot } = chosen;
+  const answered = sources.filter(({ latest, cached }) => latest !== cached);
+  const started = answered.map(({ latest }) => latest as Remote);
+  lintSources(snapshot.catalog, snapshot.schemas, snapshot.load.remote, started);
+  core.install(snapshot);
+  // The caches must stay if the new content has an error that they do not.
+  if (!best || (chosen !== best && newErrors(best.errors, chosen.errors).length === 0))
+    for (const source of answered) source.writeCache();
+  for (const source of sources.filter(({ latest, served }) => latest !== served)) {
+    source.refused = source.latest;
+    source.reportStartOnCache(rejection);
+  }
 }

@@ -1,7 +1,6 @@
 import type { FileReport } from "../resolve/catalog.js";
 import { DELETE, MERGE, REPLACE, writeMarks } from "../resolve/marks.js";
 import { type Cell, liveCells, markedValue, merge } from "../resolve/merge.js";
-
 import { configCells } from "../resolve/resolve.js";
 import { allTables, type Item, type Layer, type LayerTable, TemplateText } from "../resolve/tables.js";
 import { valueAtKey } from "../runtime/config.js";

@@ -1,4 +1,4 @@
-import { basename, resolve } from "node:path";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { compileRaw, compileTemplate } from "../compiler/compile.js";
 import { fileLint } from "../lint/files.js";
@@ -21,8 +21,7 @@ import type { Warn } from "../shared/warnings.js";
 import { checkBudget } from "./budget.js";
 import { breachesOf, missingSecrets } from "./contract/breaches.js";
 import { type Contract, envsUnder, parseContract } from "./contract/format.js";
-import { planExport } from "./export/toml-export.js";
-import { writeExport } from "./export/write.js";
+import { writeExport } from "./export/toml-export.js";
 import { limitsOf, type ManagerOptions } from "./options.js";
 import { mayLeave, packageOptions } from "./package-options.js";
 import type { OpenPlatform, Platform } from "./platform.js";
@@ -162,9 +161,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Platform {
     compiler: { compileRaw, compileTemplate },
     readSecret: (name) => inFolder?.(name) ?? (mayRead(name) ? environment.get(name) : undefined),
     exportToToml: (place, snapshot) => {
-      if (onTouch) return;
-      const path = resolve(root, pathOf(place));
-      writeExport(path, planExport(snapshot, basename(path)));
+      if (!onTouch) writeExport(snapshot, resolve(root, pathOf(place)));
     },
   };
 }

@@ -1,7 +1,6 @@
 import type { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { reachedFrom, targetOf, unlessBroken } from "../runtime/reach.js";
-
 import type { CompiledTemplate, Reference } from "../runtime/template/contract.js";
 import { TemplateError, withFacts } from "../shared/errors.js";
 import { rememberSearch } from "../shared/memo.js";

@@ -28,6 +28,8 @@ import type { Platform } from "./platform.js";
 /** Environment names may come from requests, so what is kept for each must have a bound. */
 const MOST_ENVIRONMENTS = 256;
 
+type MergedShared = Merged & { variables?: SharedVariables };
+
 /** An environment that is in use, with what the next snapshot may take over from it. */
 export class ServedEnvironment extends Environment<LoadedSnapshot> {
   /** By name, and by the variant that code asked for. */
@@ -61,9 +63,7 @@ export class LoadedSnapshot implements Snapshot {
   readonly brokenData: readonly NonNullable<SkippedDocument["broken"]>[];
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
   readonly #standby = new Map<string, StandbyEnvironment>();
-  readonly #shared = new BoundedMap<string, Map<string, Merged & { variables?: SharedVariables }>>(
-    MOST_ENVIRONMENTS,
-  );
+  readonly #shared = new BoundedMap<string, Map<string, MergedShared>>(MOST_ENVIRONMENTS);
 
   private constructor(
     readonly load: Load,
@@ -80,18 +80,10 @@ export class LoadedSnapshot implements Snapshot {
     this.names = catalog.names;
     this.blocks = catalog.blocks;
     this.sections = catalog.sections;
-    this.schemas = new SchemaRegistry(
-      options.schemas ?? {},
-      catalog,
-      Object.assign({}, ...load.remote.map(({ content }) => content.schemas)),
-    );
-    this.compilations = new Compilations(compiler, {
-      undefined: missing,
-      trimBlocks,
-      lstripBlocks,
-      filters,
-      limits,
-    });
+    const published = Object.assign({}, ...load.remote.map(({ content }) => content.schemas));
+    this.schemas = new SchemaRegistry(options.schemas ?? {}, catalog, published);
+    const compileOptions = { undefined: missing, trimBlocks, lstripBlocks, filters, limits };
+    this.compilations = new Compilations(compiler, compileOptions);
     this.filters = filters;
     this.globals = options.globals ?? {};
     this.timeZone = options.timeZone;
@@ -161,7 +153,7 @@ export class LoadedSnapshot implements Snapshot {
     const make = (): ResolvedPrompt => {
       const [merged, dependencies] = this.catalog.tracker.track(name, () => {
         const merged = mergePrompt(this.catalog, name, env, variant);
-        lintPrompt(merged, this.catalog, this.load.platform.nodeEnv);
+        lintPrompt(merged, this.catalog, this.platform.nodeEnv);
         return merged;
       });
       const shared = this.options.flattenVariables
@@ -172,21 +164,16 @@ export class LoadedSnapshot implements Snapshot {
     return known ? remember(known, variant === undefined ? name : `${name}\0${variant}`, make) : make();
   }
 
-  #mergeAgain({ name, variant = DEFAULT_SECTION }: ResolvedPrompt, env: string): MergedPrompt {
+  /** Merges a resolved prompt again, for the record of who set each value. */
+  mergeAgain({ name, variant = DEFAULT_SECTION }: ResolvedPrompt, env: string): MergedPrompt {
     return mergePrompt(this.catalog, name, env, variant);
   }
 
   placesOf(prompt: ResolvedPrompt, env: string): Places {
-    return placesIn(() => this.#mergeAgain(prompt, env));
+    return placesIn(() => this.mergeAgain(prompt, env));
   }
 
-  /** The record of a prompt's merge: who set each value. */
-  static mergedOf({ environment, resolved }: Prompt): MergedPrompt {
-    const snapshot = environment.snapshot as LoadedSnapshot;
-    return snapshot.#mergeAgain(resolved, environment.env);
-  }
-
-  mergedShared(namespace: string, env: string): Merged & { variables?: SharedVariables } {
+  mergedShared(namespace: string, env: string): MergedShared {
     const scopes = remember(this.#shared, env, () => new Map());
     return remember(scopes, this.catalog.variablesScope(namespace), (scope) =>
       mergeShared(this.catalog, scope, env),
@@ -200,7 +187,7 @@ export class LoadedSnapshot implements Snapshot {
   }
 
   withLazyVariables(values: Table, namespace: string): Table | undefined {
-    return this.load.platform.caseFiles?.addTo(values, namespace);
+    return this.platform.caseFiles?.addTo(values, namespace);
   }
 
   compile(source: TemplateSource, isRaw: boolean): CompiledTemplate {
@@ -218,7 +205,7 @@ export class LoadedSnapshot implements Snapshot {
         .flatMap((section) => this.catalog.secrets.filter(({ placement }) => placement.section === section))
         .map(({ table }) => ownValue(table, name))
         .findLast((value) => value !== undefined);
-    return askForSecret(this.options.secrets, name) ?? inFiles() ?? this.load.platform.readSecret(name);
+    return askForSecret(this.options.secrets, name) ?? inFiles() ?? this.platform.readSecret(name);
   }
 
   onTemplate(template: Linked): void {
@@ -268,7 +255,9 @@ const merges = new WeakMap<Prompt, MergedPrompt>();
 
 /** For the tools that explain a prompt. */
 export function mergedOf(prompt: Prompt): MergedPrompt {
-  return remember(merges, prompt, LoadedSnapshot.mergedOf);
+  return remember(merges, prompt, () =>
+    snapshotOf(prompt).mergeAgain(prompt.resolved, prompt.environment.env),
+  );
 }
 
 export function snapshotOf({ environment }: Prompt): LoadedSnapshot {

@@ -50,7 +50,7 @@ function structureChecks(prompt: Prompt): (() => unknown)[] {
     ...referenceChecks(prompt),
     () => prompt.inputSchema?.jsonSchema,
     () => prompt.responseSchema?.jsonSchema,
-    () => snapshotOf(prompt).load.platform.checkBudget?.(prompt),
+    () => snapshotOf(prompt).platform.checkBudget?.(prompt),
   ];
 }
 

@@ -2,7 +2,6 @@ import type { VariableDocument } from "../load/documents.js";
 import type { Location } from "../shared/errors.js";
 import { joinName, keyId, normalizeSegment } from "../shared/names.js";
 import type { Catalog } from "./catalog.js";
-
 import type { KnownNames } from "./known-names.js";
 
 /** An environment variable, matched to what it sets. */

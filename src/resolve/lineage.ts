@@ -1,7 +1,6 @@
 import { LimitError, LoadError, withFacts } from "../shared/errors.js";
 import { META_KEYS } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
-
 import type { Catalog } from "./catalog.js";
 import { type Cells, liveCell, merge, sinceReplaced, valueAt, variantTables } from "./merge.js";
 import { findParent, parentRemedy } from "./parents.js";

@@ -2,7 +2,6 @@ import type { NamedFiles, Provenance, Settings } from "../load/documents.js";
 import { ConfigValueError, diagnostics, LoadError, type Location } from "../shared/errors.js";
 import { once } from "../shared/memo.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
-
 import type { Placement } from "./tables.js";
 
 /** A table as the user wrote it, and what it was written for. */

@@ -4,7 +4,6 @@ import { BUILT_IN_VARIABLES, USUAL_SECTIONS } from "../shared/keys.js";
 import { DEFAULT_SECTION, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Lint } from "./lint-stages.js";
-
 import { readMarks } from "./marks.js";
 import {
   findDottedModule,

@@ -10,7 +10,6 @@ import { BUILT_IN_VARIABLES, META_KEYS, RESERVED_KEYS } from "../shared/keys.js"
 import { once, remember } from "../shared/memo.js";
 import { keyId, normalizeSegment } from "../shared/names.js";
 import { isTable, leavesOf, type Table } from "../shared/values.js";
-
 import type { MergedPrompt } from "./layers.js";
 import { Computed, DELETE } from "./marks.js";
 import {

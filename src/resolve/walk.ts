@@ -4,7 +4,6 @@ import { RESERVED_KEYS } from "../shared/keys.js";
 import { asNamespace, joinName, keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
 import type { Catalog } from "./catalog.js";
-
 import type { Root } from "./classify.js";
 import type { KnownNames } from "./known-names.js";
 import { type RawTable, wrongType } from "./raw-table.js";

@@ -1,3 +1,4 @@
+import { settingsInCode } from "../../load/documents.js";
 import { templateSuffix } from "../../load/export-format.js";
 import { inBothSpellings } from "../../resolve/data-files.js";
 import { declaresPrompt } from "../../resolve/known-names.js";
@@ -5,8 +6,8 @@ import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
 import { markedValue, merge, variantTables } from "../../resolve/merge.js";
 import { parentsAmong } from "../../resolve/parents.js";
 import { needsEscape } from "../../resolve/read-template.js";
+import { variablesTable } from "../../resolve/read-variables.js";
 import { allTables, type Item, type LayerTable, TemplateText } from "../../resolve/tables.js";
-
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
@@ -35,7 +36,7 @@ function holdsPrompt(value: unknown): boolean {
   return isTable(value) && (declaresPrompt(value) || Object.values(value).some(holdsPrompt));
 }
 
-export interface Purpose {
+interface Purpose {
   /** The folder of the template files. Without one, they travel with the settings, and have no front matter. */
   readonly folder: string | undefined;
   /** It is loaded with nothing else, so it holds the options' values and the schemas too. */
@@ -53,10 +54,6 @@ class Planner {
     readonly purpose: Purpose,
   ) {}
 
-  warn(problem: string, remedy: string): void {
-    this.purpose.onLoss(problem, remedy);
-  }
-
   #template({ source, namespace }: TemplateText, owner: string): string {
     const { text } = source;
     const { folder } = this.purpose;
@@ -64,10 +61,11 @@ class Planner {
     // At the start of a file, these would be taken for front matter or a byte-order mark.
     const startsLikeMarkup = /^\s*(?:---|\+\+\+)|^\uFEFF/.test(text);
     if (canBeInline && (startsLikeMarkup || !text.includes("\n"))) return text;
-    const content = `${startsLikeMarkup && folder !== undefined && this.snapshot.options.frontMatter !== false ? "---\n---\n" : ""}${text}\n`;
-    const path = [...namespace.split(".").filter(Boolean), lastSegment(owner) + templateSuffix(content)].join(
-      "/",
-    );
+    const needsGuard =
+      startsLikeMarkup && folder !== undefined && this.snapshot.options.frontMatter !== false;
+    const content = `${needsGuard ? "---\n---\n" : ""}${text}\n`;
+    const folders = namespace.split(".").filter(Boolean);
+    const path = [...folders, lastSegment(owner) + templateSuffix(content)].join("/");
     this.templates.set(path, content);
     return folder === undefined ? path : `${folder}/${path}`;
   }
@@ -79,7 +77,7 @@ class Planner {
       return value;
     const { jsonSchema, definition } = schemas.require(value);
     if (isStandardSchema(definition)) {
-      this.warn(
+      this.purpose.onLoss(
         `"${value}" is written as a JSON Schema, without any transform or check that is code.`,
         "To keep those, give it in the schemas option.",
       );
@@ -108,7 +106,10 @@ class Planner {
       STRUCTURE_KEYS.has(keyId(segment)) ||
       (RESERVED_KEYS.has(keyId(segment)) && names.prompts.has(segments.slice(0, index).join(".")));
     if (!segments.some(isClosed)) return this.root.at(section, ...segments);
-    this.warn(`"${target}" is left out: in a settings file, its name is a reserved key.`, "Rename it.");
+    this.purpose.onLoss(
+      `"${target}" is left out: in a settings file, its name is a reserved key.`,
+      "Rename it.",
+    );
     return undefined;
   }
 
@@ -128,8 +129,8 @@ class Planner {
     if (!table) return;
     this.#fill(table, values, name);
     for (const variant of new Set(tables.flatMap((item) => item.variant ?? []))) {
-      if (variantTables(tables, variant).length === 0) continue;
-      this.#fill(table.at("variants", variant), squash(variantTables(tables, variant)), name);
+      const own = variantTables(tables, variant);
+      if (own.length > 0) this.#fill(table.at("variants", variant), squash(own), name);
     }
   }
 
@@ -139,7 +140,10 @@ class Planner {
       const table = this.#placeOf(section, scope)?.at(layer);
       if (table) this.#fill(table, values, scope);
     } else if (this.snapshot.catalog.names.prompts.has(scope)) {
-      this.warn(`The variables of the folder "${scope}" are left out.`, "Rename the prompt of that name.");
+      this.purpose.onLoss(
+        `The variables of the folder "${scope}" are left out.`,
+        "Rename the prompt of that name.",
+      );
     } else if (!isTable(values.variables)) this.#placeOf(section, scope)?.values.set(layer, "@del");
     else {
       const table = this.#placeOf(section, scope)?.at(layer);
@@ -193,15 +197,9 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
 
   planner.root.at(DEFAULT_SECTION);
   const schemas = purpose.isSelfContained ? printedSchemas(snapshot, written) : {};
-  const [first] = written;
-  if (first && Object.keys(schemas).length > 0) {
-    const placement = {
-      layer: "variables",
-      target: "",
-      section: DEFAULT_SECTION,
-      variant: undefined,
-    } as const;
-    written.unshift({ ...first, ...placement, values: { variables: schemas } });
+  if (Object.keys(schemas).length > 0) {
+    const placement = { layer: "variables", target: "", section: DEFAULT_SECTION } as const;
+    written.unshift(variablesTable(settingsInCode("code", "schemas", schemas), placement, schemas));
   }
   const groups = new Map<string, LayerTable[]>();
   for (const item of written) {
@@ -212,7 +210,7 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
   for (const [identity, group] of groups) {
     const [section, target, layer] = JSON.parse(identity) as [string, string, string];
     if (section !== DEFAULT_SECTION && catalog.names.has(joinName("", section))) {
-      planner.warn(
+      purpose.onLoss(
         `It may not load again: "${section}" is both an environment and a name.`,
         "Rename one of them.",
       );

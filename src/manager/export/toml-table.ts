@@ -2,8 +2,10 @@ import lazy from "../../shared/lazy.cjs";
 import { remember } from "../../shared/memo.js";
 import { isTable, leavesOf, type Table } from "../../shared/values.js";
 
+type Path = readonly string[];
+
 /** Is called with a value that the format cannot hold. */
-export type OnLoss = (path: readonly string[], value: unknown) => void;
+type OnLoss = (path: Path, value: unknown) => void;
 
 function scalar(value: unknown): string | undefined {
   const isWellFormed = typeof value === "string" && !/\p{Surrogate}/u.test(value);
@@ -17,31 +19,25 @@ function key(name: string): string {
   return /^[\w-]+$/.test(name) ? name : (scalar(name) ?? '""');
 }
 
+/** Outside a list, a value that is lost must still hide what lay under it. */
 function assignments(
   entries: Iterable<[string, unknown]>,
-  path: readonly string[],
+  path: Path,
   onLoss: OnLoss,
+  isInList = false,
 ): string[] {
-  return [...entries].map(
-    ([name, value]) => `${key(name)} = ${inline(value, [...path, name], onLoss) ?? '"@del"'}`,
-  );
+  return [...entries].flatMap(([name, value]) => {
+    const text = inline(value, [...path, name], onLoss, isInList);
+    return text === undefined && isInList ? [] : `${key(name)} = ${text ?? '"@del"'}`;
+  });
 }
 
 /** Tables are written inline, since a TOML header would move a key behind its neighbours, and order shows in text. */
-function inline(
-  value: unknown,
-  path: readonly string[],
-  onLoss: OnLoss,
-  isInList = false,
-): string | undefined {
+function inline(value: unknown, path: Path, onLoss: OnLoss, isInList: boolean): string | undefined {
   if (Array.isArray(value))
     return `[${value.flatMap((item) => inline(item, path, onLoss, true) ?? []).join(", ")}]`;
   if (isTable(value)) {
-    const members = Object.entries(value).flatMap(([name, item]) => {
-      // Outside a list, a lost value must still hide what lay under it.
-      const text = inline(item, [...path, name], onLoss, isInList) ?? (isInList ? undefined : '"@del"');
-      return text === undefined ? [] : `${key(name)} = ${text}`;
-    });
+    const members = assignments(Object.entries(value), path, onLoss, isInList);
     return members.length === 0 ? "{}" : `{ ${members.join(", ")} }`;
   }
   const text = scalar(value);
@@ -62,7 +58,7 @@ export class TomlTable {
   }
 
   /** The same as JSON would hold it. */
-  toData(onLoss: OnLoss, path: readonly string[] = []): Table {
+  toData(onLoss: OnLoss, path: Path = []): Table {
     const isJson = (leaf: unknown): boolean =>
       leaf === null || ["string", "boolean"].includes(typeof leaf) || Number.isFinite(leaf);
     for (const [name, value] of this.values) {
@@ -72,7 +68,7 @@ export class TomlTable {
     return Object.fromEntries([...this.values, ...tables]);
   }
 
-  toText(onLoss: OnLoss, path: readonly string[] = []): string {
+  toText(onLoss: OnLoss, path: Path = []): string {
     const lines = assignments(this.values, path, onLoss);
     const needsHeader = path.length > 0 && (lines.length > 0 || this.#tables.size === 0);
     const own = needsHeader ? `\n${[`[${path.map(key).join(".")}]`, ...lines].join("\n")}\n` : "";
