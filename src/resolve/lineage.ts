@@ -65,7 +65,7 @@ export class Ancestry {
   /** A prompt's own tables, or those of one of its variants. */
   tablesOf(name: string, variant?: string): LayerTable[] {
     const tables = tablesIn(this.sections, this.catalog.entriesOf(name), variant);
-    return variant === undefined ? sinceReplaced(tables) : variantTables(tables, variant);
+    return sinceReplaced(variant === undefined ? tables : variantTables(tables, variant));
   }
 
   of(name: string): Lineage {
