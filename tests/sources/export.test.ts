@@ -192,3 +192,21 @@ test("an export of a later format is refused", () => {
   );
   expect(() => prompts.keys()).toThrow("format 2");
 });
+
+test.each([
+  ["is a namespace too", "shop", { "prompts/shop/b.md": "y" }, "shop.b"],
+  ["lies below a prompt", "b/base", { "prompts/b.md": "y" }, "b"],
+  ["has defaults", "base", { "prompts/b.md": "y", "prompts.toml": "default.base.defaults.m = 2" }, "b"],
+])(
+  "a parent with no template that %s gives its config to its children alone",
+  (_what, parent, files, other) => {
+    const { prompts, root } = project({
+      ...files,
+      "prompts/a.md": `---\nextends: ${parent}\n---\nx`,
+      [`prompts/${parent}.md`]: "---\nn: 1\n---\n",
+    });
+    prompts.exportToToml(OUT);
+    for (const manager of [prompts, reload(root)])
+      expect([manager.a.config, manager.get(other).config]).toEqual([{ n: 1 }, {}]);
+  },
+);

@@ -11,7 +11,14 @@ import { allTables, type Item, type LayerTable, TemplateText } from "../../resol
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
-import { DEFAULT_SECTION, joinName, keyId, lastSegment, namespaceOf } from "../../shared/names.js";
+import {
+  DEFAULT_SECTION,
+  joinName,
+  keyId,
+  lastSegment,
+  namespaceOf,
+  namespacesAround,
+} from "../../shared/names.js";
 import { isTable, mapValues, type Table } from "../../shared/values.js";
 import { withCaseData } from "../case-data.js";
 import type { LoadedSnapshot } from "../snapshot.js";
@@ -48,6 +55,12 @@ interface Purpose {
 class Planner {
   readonly root = new TomlTable();
   readonly templates = new Map<string, string>();
+  /** The first table of each prompt. */
+  readonly #places = new Map<string, TomlTable>();
+  /** The names that have been given a `template` or `extends`. */
+  readonly #declared = new Set<string>();
+  /** The names that have been given `defaults` or `overrides`. */
+  readonly #scopes = new Set<string>();
 
   constructor(
     readonly snapshot: LoadedSnapshot,
@@ -88,6 +101,7 @@ class Planner {
   #fill(table: TomlTable, values: Table, owner: string): void {
     if (replaces(values)) table.values.set("@replace", true);
     for (const [key, value] of Object.entries(values)) {
+      if (key === "template" || key === "extends") this.#declared.add(owner);
       if (value instanceof TemplateText) table.values.set(key, this.#template(value, owner));
       else if (spellingOf(key) !== key) table.values.set(spellingOf(key), writeMarks(this.#schema(value)));
       else if (key === "variants" && isTable(value)) {
@@ -127,6 +141,7 @@ class Planner {
     const place = this.#placeOf(section, name);
     const table = isAmbiguous && names.prompts.has(name) ? place?.at("environments", section) : place;
     if (!table) return;
+    if (names.prompts.has(name)) remember(this.#places, name, () => table);
     this.#fill(table, values, name);
     for (const variant of new Set(tables.flatMap((item) => item.variant ?? []))) {
       const own = variantTables(tables, variant);
@@ -139,6 +154,7 @@ class Planner {
     if (layer !== "variables") {
       const table = this.#placeOf(section, scope)?.at(layer);
       if (table) this.#fill(table, values, scope);
+      this.#scopes.add(scope);
     } else if (this.snapshot.catalog.names.prompts.has(scope)) {
       this.purpose.onLoss(
         `The variables of the folder "${scope}" are left out.`,
@@ -148,6 +164,20 @@ class Planner {
     else {
       const table = this.#placeOf(section, scope)?.at(layer);
       for (const entry of Object.entries(writeMarks(values.variables) as Table)) table?.values.set(...entry);
+    }
+  }
+
+  /**
+   * A file of front matter alone is a prompt by its name, but its table would be taken for a mixin, for the defaults of
+   * a namespace, or for the config of a prompt above it. Where that matters, an `extends` that adds nothing declares it.
+   */
+  declarePrompts(): void {
+    const { names } = this.snapshot.catalog;
+    for (const [name, table] of this.#places) {
+      if (this.#declared.has(name)) continue;
+      const isBelowPrompt = namespacesAround(name).some((outer) => names.prompts.has(outer));
+      if (isBelowPrompt || names.isNamespace(name) || this.#scopes.has(name))
+        table.values.set("extends", ["@merge"]);
     }
   }
 }
@@ -219,6 +249,6 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
     if (layer !== "prompt") planner.addShared(section, target, layer, [...group, ...repeated]);
     else if (needsTable(target)) planner.addPrompt(section, target, group);
   }
-
+  planner.declarePrompts();
   return planner;
 }
