@@ -10,7 +10,7 @@ import { coloursOf } from "./colour.js";
 import { markdownOf } from "./diff-markdown.js";
 import { DiffText } from "./diff-text.js";
 import { envOf, type ManagerFlags, withManagerFlags } from "./manager.js";
-import { counted, printJson, printStyled, someOf } from "./output.js";
+import { counted, printJson, printStyled, printWarning, someOf } from "./output.js";
 import { reportProgress } from "./progress.js";
 import { safeLine } from "./safe-text.js";
 import { UsageError } from "./usage-error.js";
@@ -108,7 +108,7 @@ async function run(first: string | undefined, second: string | undefined, flags:
     const text = new DiffText(coloursOf(process.stdout), environments);
     printStyled([...shown.flatMap((difference) => text.linesOf(difference)), ...notes, summaryOf(report)]);
   }
-  for (const warning of warnings) console.error(`warning: ${warning}`);
+  for (const message of warnings) printWarning({ message });
   if (broken.length > 0)
     console.error(
       `warning: Compared only in part, for errors that promptconf check shows: ${someOf(broken)}.`,

@@ -37,7 +37,6 @@ export function printWarning({ message }: { readonly message: string }): void {
   console.error(`warning: ${message}`);
 }
 
-/** `1 prompt`, `2 prompts`. */
 export { counted } from "../../shared/counted.js";
 
 /** The first few names, and how many more there are. */

@@ -3,7 +3,7 @@ import type { Move } from "../../stores/redis/history.js";
 import { isReleaseId } from "../../stores/redis/release.js";
 import type { Store } from "../../stores/redis/store.js";
 import { type Keep, prune } from "../publish/prune.js";
-import { printJson, printLines } from "./output.js";
+import { counted, printJson, printLines } from "./output.js";
 import { addressIn, existingState, type RedisFlags, withRedisFlags, withStore } from "./redis.js";
 import { UsageError } from "./usage-error.js";
 
@@ -56,7 +56,7 @@ async function run(flags: Flags): Promise<void> {
     if (flags.prune) {
       await existingState(store);
       const { length } = await prune(store, keep);
-      console.error(`Deleted ${length} old release${length === 1 ? "" : "s"}.`);
+      console.error(`Deleted ${counted(length, "old release")}.`);
     }
     return rowsOf(store);
   });

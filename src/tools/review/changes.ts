@@ -1,11 +1,11 @@
 import { type Cell, liveCell } from "../../resolve/merge.js";
 import { remember } from "../../shared/memo.js";
 import { canonicalJson, isTable, ownValue } from "../../shared/values.js";
-import type { PromptSummary, Trait, TraitKind } from "./summary.js";
+import { KINDS, type PromptSummary, type Trait } from "./summary.js";
 
 /** One difference. `before` is absent for what was added, and `after` for what was removed. */
 export interface Change {
-  readonly kind: TraitKind;
+  readonly kind: Trait["kind"];
   readonly key: string;
   readonly before?: unknown;
   readonly after?: unknown;
@@ -14,16 +14,6 @@ export interface Change {
   /** Where the value is set, or was, if it is gone. */
   readonly file?: string;
 }
-
-const KIND_ORDER: readonly TraitKind[] = [
-  "template",
-  "parent",
-  "include",
-  "config",
-  "variable",
-  "schema",
-  "setting",
-];
 
 const knownTexts = new WeakMap<object, string>();
 
@@ -89,7 +79,7 @@ export function changesBetween(
   return [...ids]
     .sort()
     .flatMap((id) => changesOf(before?.traits.get(id), after?.traits.get(id)))
-    .sort((a, b) => KIND_ORDER.indexOf(a.kind) - KIND_ORDER.indexOf(b.kind));
+    .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
 }
 
 /** What two changes share when they are the same change. */

@@ -25,12 +25,13 @@ export interface Difference {
 const OWN_KINDS: readonly Change["kind"][] = ["template", "config", "setting"];
 
 type Found = Omit<Difference, "name" | "environments">;
+type Gathered = Difference & { environments: string[] };
 
 function problemIn(summary: PromptSummary | undefined): string | undefined {
   return summary?.error && diagnosticOf(summary.error).problem;
 }
 
-/** Nothing, if it has no change and is as sound as it was. */
+/** Nothing, if it has no change and no error has come or gone. */
 function found(
   status: Found["status"],
   changes: Change[],
@@ -59,26 +60,18 @@ function variantsOf({ prompt }: PromptSummary): readonly string[] {
 export class Comparison {
   /** The prompts that have an error on each side, whether or not they differ. */
   readonly broken = { before: new Set<string>(), after: new Set<string>() };
-  readonly #differences = new Map<string, Difference & { environments: string[] }>();
+  readonly #differences = new Map<string, Gathered>();
 
   add(before: Environment, after: Environment, onProgress?: OnProgress): void {
     const names = [...new Set([...before.names(), ...after.names()])];
     for (const [index, name] of names.entries()) {
       for (const difference of this.#differencesOf(before, after, name)) {
-        const { variant, status, changes, errorBefore, errorAfter } = difference;
-        const identity = JSON.stringify([
-          name,
-          variant,
-          status,
-          changes.map(identityOf),
-          errorBefore,
-          errorAfter,
-        ]);
-        const known = remember(this.#differences, identity, () => ({
-          name,
-          ...difference,
-          environments: [] as string[],
-        }));
+        const identity = JSON.stringify({ name, ...difference, changes: difference.changes.map(identityOf) });
+        const known = remember(
+          this.#differences,
+          identity,
+          (): Gathered => ({ name, ...difference, environments: [] }),
+        );
         known.environments.push(...new Set([before.env, after.env]));
       }
       onProgress?.(index + 1, names.length);
@@ -111,7 +104,7 @@ export class Comparison {
     const [had, has] = [before ? variantsOf(before) : [], after ? variantsOf(after) : []];
     const isSelecting =
       before && after && (before.prompt?.resolved.variant ?? after.prompt?.resolved.variant);
-    const told = new Set(changes.map(identityOf));
+    const listed = new Set(changes.map(identityOf));
     const ofVariant = (variant: string): Found[] => {
       if (variant !== DEFAULT_SECTION && !had.includes(variant)) {
         const added = summarize("after", variant);
@@ -122,7 +115,7 @@ export class Comparison {
       }
       if (variant !== DEFAULT_SECTION && !has.includes(variant)) return found("removed", []);
       const [was, is] = [summarize("before", variant), summarize("after", variant)];
-      const more = compared(was, is).filter((change) => !told.has(identityOf(change)));
+      const more = compared(was, is).filter((change) => !listed.has(identityOf(change)));
       const hasOwnError = problemIn(was) !== problemIn(before) || problemIn(is) !== problemIn(after);
       return more.length > 0 || hasOwnError ? found("changed", more, was, is) : [];
     };

@@ -82,18 +82,18 @@ export class Repository {
     return entries;
   }
 
-  /** The content of each blob, in order. */
-  *blobs(ids: readonly string[]): Generator<Buffer> {
-    for (let first = 0; first < ids.length; first += BLOBS_AT_ONCE) {
-      const batch = ids.slice(first, first + BLOBS_AT_ONCE);
-      const output = this.#read(["cat-file", "--batch"], `${batch.join("\n")}\n`);
+  /** Each item with the content of its blob, in order. */
+  *blobs<T extends { readonly id: string }>(items: readonly T[]): Generator<[T, Buffer]> {
+    for (let first = 0; first < items.length; first += BLOBS_AT_ONCE) {
+      const batch = items.slice(first, first + BLOBS_AT_ONCE);
+      const output = this.#read(["cat-file", "--batch"], batch.map(({ id }) => `${id}\n`).join(""));
       let at = 0;
-      for (const id of batch) {
+      for (const item of batch) {
         const start = output.indexOf("\n", at) + 1;
         const size = Number(output.toString("latin1", at, start).split(" ")[2]);
         if (Number.isNaN(size))
-          throw new LoadError(`git lacks the object ${id}.`, { remedy: "Fetch it, and try again." });
-        yield output.subarray(start, start + size);
+          throw new LoadError(`git lacks the object ${item.id}.`, { remedy: "Fetch it, and try again." });
+        yield [item, output.subarray(start, start + size)];
         at = start + size + 1;
       }
     }

@@ -108,8 +108,8 @@ export class OldTree {
       return null;
     }
     if (entry?.kind === "link") {
-      const [written] = entry.repository.blobs([entry.id]);
-      return this.#link(path, resolve(dirname(path), String(written)));
+      const [blob] = entry.repository.blobs([entry]);
+      return this.#link(path, resolve(dirname(path), String(blob?.[1])));
     }
     if (entry) this.#addSubmodule(path, entry.id);
     if (entry || this.#children.has(path) || pathBelow(path, this.#top) !== undefined) {
@@ -150,9 +150,7 @@ export class OldTree {
       this.#placed.set(path, null);
     }
     for (const [repository, files] of byRepository) {
-      let index = 0;
-      for (const content of repository.blobs(files.map(({ id }) => id))) {
-        const { path } = files[index++] as { path: string };
+      for (const [{ path }, content] of repository.blobs(files)) {
         writeFileSync(this.mirrorOf(path), content, { flag: "wx" });
         if (CODE.test(path)) this.#fetchImports(path, content.toString());
       }

@@ -1,19 +1,14 @@
-import { type Diagnostic, describeDiagnostic, diagnostics } from "../../shared/errors.js";
+import { type Diagnostic, describeDiagnostic, diagnostics, type Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { compareText } from "../../shared/values.js";
 
 /** A diagnostic as `check --json` prints it, with secrets masked. `diagnosticOf` gives its facts. */
-export interface Reported {
+export interface Reported extends Partial<Location> {
   readonly severity: "error" | "warning";
   readonly code: string;
   /** The problem alone, without its place and remedy. */
   readonly message: string;
   readonly remedy?: string;
-  readonly file?: string;
-  readonly line?: number;
-  readonly column?: number;
-  /** The text of that line. */
-  readonly excerpt?: string;
   /** Those that it shows in. Each is empty for an error that depends on none. */
   readonly prompts: readonly string[];
   readonly environments: readonly string[];

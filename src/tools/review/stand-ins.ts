@@ -7,7 +7,7 @@ import { frozenCopy } from "../../shared/values.js";
 import { needsSecret } from "./rule-failures.js";
 
 /** `***` in place of each part of a secret. A switch stays as it is, so that a template takes the same branch. */
-export function standInFor(secret: unknown): unknown {
+function standInFor(secret: unknown): unknown {
   return frozenCopy(secret, (leaf) =>
     leaf === undefined || leaf === null || typeof leaf === "boolean" ? leaf : MASK,
   );
@@ -88,9 +88,6 @@ export function secretsMet(snapshot: LoadedSnapshot): string[] {
 }
 
 /** Masks every secret that a snapshot has met so far. */
-export function maskerFor(
-  snapshot: LoadedSnapshot | undefined,
-  others: Iterable<string> = [],
-): (text: string) => string {
-  return maskerOf([...others, ...(snapshot ? secretsMet(snapshot) : [])]);
+export function maskerFor(snapshot: LoadedSnapshot | undefined): (text: string) => string {
+  return maskerOf(snapshot ? secretsMet(snapshot) : []);
 }

@@ -16,11 +16,12 @@ import { isBlock, keyId, namespaceOf } from "../../shared/names.js";
 import { frozenCopy } from "../../shared/values.js";
 import { keysRead, originOf } from "./variables-read.js";
 
-export type TraitKind = "template" | "parent" | "include" | "config" | "variable" | "schema" | "setting";
+/** In the order that changes are listed. */
+export const KINDS = ["template", "parent", "include", "config", "variable", "schema", "setting"] as const;
 
 /** One thing that makes a prompt what it is. */
 export interface Trait {
-  readonly kind: TraitKind;
+  readonly kind: (typeof KINDS)[number];
   readonly key: string;
   /** What is compared. */
   readonly value: unknown;
@@ -37,7 +38,7 @@ export interface Trait {
   readonly file?: () => string;
 }
 
-/** All that can be told of one prompt or variant without rendering it. A broken one has what could be read. */
+/** All that is known of one prompt or variant without rendering it. A broken one has what could be read. */
 export class PromptSummary {
   readonly traits = new Map<string, Trait>();
   readonly prompt: Prompt | undefined;

@@ -19,6 +19,7 @@ function element(
 }
 
 interface Test {
+  readonly suite: string;
   readonly name: string;
   readonly at?: Failure["at"];
   readonly ms?: number | undefined;
@@ -35,8 +36,8 @@ function countsOf(tests: readonly Test[]): Record<string, number> {
   return { tests: tests.length, failures: count("failure"), errors: count("error") };
 }
 
-function testCase(classname: string, test: Test): string {
-  const { name, at, ms = 0, failures } = test;
+function testCase(test: Test): string {
+  const { suite: classname, name, at, ms = 0, failures } = test;
   const lines = failures.flatMap(({ at: own, message, details }) => [
     own ? `${placeOf(own)}: ${message}` : message,
     ...details,
@@ -48,31 +49,26 @@ function testCase(classname: string, test: Test): string {
   return element("testcase", { classname, name, file: at?.file, line: at?.line, time: ms / 1000 }, content);
 }
 
+/** Elements on lines of their own, inside one that has this indent. */
+function nested(children: readonly string[], indent = ""): string {
+  return `${children.map((child) => `\n${indent}  ${child}`).join("")}\n${indent}`;
+}
+
 /** A suite for each prompt, and one more for what kept cases from running. */
 export function junitOf({ results, errors, unfinished }: Report): string {
-  const suites = groupsOf(results, ({ prompt }) => [prompt]).map((group): [string, Test[]] => [
-    group[0].prompt,
-    group.map((result) => ({
-      name: titleOf(result) + (result.sample > 1 ? ` #${result.sample}` : ""),
-      at: result.at,
-      ms: result.reply?.ms,
-      failures: failuresOf(result),
-    })),
-  ]);
+  const tests: Test[] = results.map((result) => ({
+    suite: result.prompt,
+    name: titleOf(result) + (result.sample > 1 ? ` #${result.sample}` : ""),
+    at: result.at,
+    ms: result.reply?.ms,
+    failures: failuresOf(result),
+  }));
   const stopped = unfinished > 0 ? [{ code: "ERR_PROMPT", message: "The run was interrupted." }] : [];
-  const others = [...errors, ...stopped].map((error) => failureOf(error));
-  if (others.length > 0)
-    suites.push([
-      "promptconf test",
-      others.map((one) => ({ name: one.at?.file ?? one.message, at: one.at, failures: [one] })),
-    ]);
-  const inner = suites.map(([name, tests]) =>
-    element(
-      "testsuite",
-      { name, ...countsOf(tests) },
-      `${tests.map((test) => `\n    ${testCase(name, test)}`).join("")}\n  `,
-    ),
+  for (const one of [...errors, ...stopped].map((error) => failureOf(error)))
+    tests.push({ suite: "promptconf test", name: one.at?.file ?? one.message, at: one.at, failures: [one] });
+  const suites = groupsOf(tests, ({ suite }) => suite).map((group) =>
+    element("testsuite", { name: group[0].suite, ...countsOf(group) }, nested(group.map(testCase), "  ")),
   );
-  const all = { name: "promptconf", ...countsOf(suites.flatMap(([, tests]) => tests)) };
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${element("testsuites", all, `${inner.map((one) => `\n  ${one}`).join("")}\n`)}\n`;
+  const all = element("testsuites", { name: "promptconf", ...countsOf(tests) }, nested(suites));
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${all}\n`;
 }

@@ -1,19 +1,16 @@
 import { statSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { secretKeys } from "../../llm/secret-keys.js";
 import { importModule } from "../../load/files/modules.js";
-import { requireFrom } from "../../load/installed.js";
 import { isEnvelope } from "../../runtime/schema/parse-reply.js";
 import type { RenderedPrompt } from "../../runtime/types.js";
-import { ConfigValueError, diagnosticOf, ResponseError } from "../../shared/errors.js";
+import { ResponseError } from "../../shared/errors.js";
 import { type Message, textOfMessage } from "../../shared/messages.js";
 import { isTable, jsonOf, kindOf } from "../../shared/values.js";
 import { repeatable } from "../cli/manager.js";
 import { UsageError } from "../cli/usage-error.js";
 import { type Attempt, type Model, modelOn } from "./model.js";
-import { Gathered, PROVIDERS, type Provider, toolCallOf } from "./providers.js";
+import { PROVIDERS, throughSdk, toolCallOf } from "./providers.js";
 import type { Reply } from "./replies.js";
 
 export interface ModelFlags {
@@ -112,63 +109,6 @@ function notText(given: string): ResponseError {
     remedy:
       'Return the text of the answer, not the SDK\'s response. For tool calls, return { role: "assistant", content, toolCalls }.',
   });
-}
-
-async function sdkOf({ sdk }: Provider, name: string): Promise<unknown> {
-  let path: string;
-  try {
-    path = requireFrom(resolve("package.json")).resolve(sdk);
-  } catch {
-    throw new UsageError(
-      `--provider ${name} needs its SDK in this project. Run: npm install --save-dev ${sdk}`,
-    );
-  }
-  const module = await import(pathToFileURL(path).href);
-  return { ...module.default, ...module };
-}
-
-/** A request builder's remedy names its options, which the command has as flags. */
-function explained(build: () => object): object {
-  try {
-    return build();
-  } catch (error) {
-    if (!(error instanceof ConfigValueError)) throw error;
-    const { problem, remedy } = diagnosticOf(error);
-    throw new ConfigValueError(problem, {
-      remedy: `${remedy}\nHere, --omit KEY leaves a key out. To give a builder other options, use --complete.`,
-    });
-  }
-}
-
-async function throughSdk(
-  name: string,
-  { baseUrl, omit = [] }: ModelFlags,
-  timeout: number,
-): Promise<Attempt> {
-  const provider = PROVIDERS[name] as Provider;
-  if (baseUrl !== undefined && !(/^https?:\/\/[^/@]+(?:\/|$)/i.test(baseUrl) && URL.canParse(baseUrl)))
-    throw new UsageError(
-      "--base-url must be an http or https URL with no password, such as http://localhost:11434/v1.",
-    );
-  const sdk = await sdkOf(provider, name);
-  const hasKey = provider.keys.some((variable) => process.env[variable]);
-  if (!hasKey && baseUrl === undefined)
-    throw new UsageError(
-      `--provider ${name} needs a key. Set ${provider.keys[0]}, or name a local server with --base-url.`,
-    );
-  // A local server needs no key, but its SDK does.
-  const client = provider.connect(sdk, { apiKey: hasKey ? undefined : "none", baseUrl, timeout });
-  return async (rendered, signal, onText) => {
-    const reply = new Gathered();
-    const options = { omit: [...omit, "stream", ...secretKeys(rendered)] };
-    const request = explained(() => provider.build(rendered, options));
-    for await (const event of await provider.stream(client, request, signal)) {
-      const before = reply.text;
-      provider.take(event, reply);
-      if (reply.text !== before) onText(reply.text);
-    }
-    return reply.reply();
-  };
 }
 
 /** The model that the flags name, if they name one. A wrong flag is a `UsageError`. */

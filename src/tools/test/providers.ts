@@ -1,8 +1,14 @@
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { toAnthropic } from "../../llm/anthropic.js";
 import { toGemini } from "../../llm/gemini.js";
 import { toOpenAIChat } from "../../llm/openai-chat.js";
 import type { Rendered, RequestOptions } from "../../llm/request.js";
-import { CutOff } from "./model.js";
+import { secretKeys } from "../../llm/secret-keys.js";
+import { requireFrom } from "../../load/installed.js";
+import { ConfigValueError, diagnosticOf } from "../../shared/errors.js";
+import { UsageError } from "../cli/usage-error.js";
+import { type Attempt, CutOff } from "./model.js";
 import type { Reply, ToolCallMade } from "./replies.js";
 
 /** The SDKs are the user's, in any version, so their types are not ours to import. */
@@ -13,7 +19,7 @@ type Untyped = any;
 const USUAL_END = /^(?:stop|stop_sequence|end_turn|tool_calls|tool_use|function_call)$/i;
 
 /** Gathers a reply as it streams in. */
-export class Gathered {
+class Gathered {
   text = "";
   isWhole = false;
   /** In the provider's words. */
@@ -51,7 +57,7 @@ export function toolCallOf(name: string, given: unknown): ToolCallMade {
   }
 }
 
-export interface Provider {
+interface Provider {
   /** The package of its SDK. */
   readonly sdk: string;
   /** The environment variables that may hold its key. */
@@ -136,3 +142,61 @@ const gemini: Provider = {
 };
 
 export const PROVIDERS: Readonly<Record<string, Provider>> = { openai, anthropic, gemini };
+
+async function sdkOf({ sdk }: Provider, name: string): Promise<unknown> {
+  let path: string;
+  try {
+    path = requireFrom(resolve("package.json")).resolve(sdk);
+  } catch {
+    throw new UsageError(
+      `--provider ${name} needs its SDK in this project. Run: npm install --save-dev ${sdk}`,
+    );
+  }
+  const module = await import(pathToFileURL(path).href);
+  return { ...module.default, ...module };
+}
+
+/** A request builder's remedy names its options, which the command has as flags. */
+function explained(build: () => object): object {
+  try {
+    return build();
+  } catch (error) {
+    if (!(error instanceof ConfigValueError)) throw error;
+    const { problem, remedy } = diagnosticOf(error);
+    throw new ConfigValueError(problem, {
+      remedy: `${remedy}\nHere, --omit KEY leaves a key out. To give a builder other options, use --complete.`,
+    });
+  }
+}
+
+/** Calls a provider through the SDK that the project has installed. */
+export async function throughSdk(
+  name: string,
+  { baseUrl, omit = [] }: { readonly baseUrl?: string; readonly omit?: readonly string[] },
+  timeout: number,
+): Promise<Attempt> {
+  const provider = PROVIDERS[name] as Provider;
+  if (baseUrl !== undefined && !(/^https?:\/\/[^/@]+(?:\/|$)/i.test(baseUrl) && URL.canParse(baseUrl)))
+    throw new UsageError(
+      "--base-url must be an http or https URL with no password, such as http://localhost:11434/v1.",
+    );
+  const sdk = await sdkOf(provider, name);
+  const hasKey = provider.keys.some((variable) => process.env[variable]);
+  if (!hasKey && baseUrl === undefined)
+    throw new UsageError(
+      `--provider ${name} needs a key. Set ${provider.keys[0]}, or name a local server with --base-url.`,
+    );
+  // A local server needs no key, but its SDK does.
+  const client = provider.connect(sdk, { apiKey: hasKey ? undefined : "none", baseUrl, timeout });
+  return async (rendered, signal, onText) => {
+    const reply = new Gathered();
+    const options = { omit: [...omit, "stream", ...secretKeys(rendered)] };
+    const request = explained(() => provider.build(rendered, options));
+    for await (const event of await provider.stream(client, request, signal)) {
+      const before = reply.text;
+      provider.take(event, reply);
+      if (reply.text !== before) onText(reply.text);
+    }
+    return reply.reply();
+  };
+}

@@ -13,7 +13,7 @@ export interface Report {
   readonly unfinished: number;
 }
 
-/** One thing that went wrong, as every kind of output tells it. */
+/** One thing that went wrong, in the words that every kind of output uses. */
 export interface Failure {
   readonly at: Location | undefined;
   readonly code: string;
@@ -54,13 +54,10 @@ export function titleOf({ name, env, variant }: CaseResult): string {
   return `${name} (${variant === undefined ? env : `${env}, variant ${variant}`})`;
 }
 
-export function groupsOf(
-  results: readonly CaseResult[],
-  keyOf: (result: CaseResult) => unknown[],
-): [CaseResult, ...CaseResult[]][] {
-  const groups = new Map<string, CaseResult[]>();
-  for (const result of results) remember(groups, JSON.stringify(keyOf(result)), () => []).push(result);
-  return [...groups.values()] as [CaseResult][];
+export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): [T, ...T[]][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) remember(groups, JSON.stringify(keyOf(item)), () => []).push(item);
+  return [...groups.values()] as [T][];
 }
 
 /** How one environment and variant did. The figures are means for one run, and leave the judges out. */
