@@ -144,16 +144,13 @@ export class FileSource implements LocalSource {
     }
     const documents: Document[] = [];
     const scanned = new Map<string, Map<string, string>>();
+    const sourcesIn = (base: string): Map<string, string> => remember(scanned, base, () => new Map());
     for (let index = 0; index < files.length; index++) {
       if (index % BATCH === 0) yield;
       const file = files[index] as FoundFile;
       try {
         const document = this.#documentOf(file);
-        if (document.kind === "text" && file.how === "scanned")
-          refuseTwin(
-            document,
-            remember(scanned, file.base, () => new Map()),
-          );
+        if (document.kind === "text" && file.how === "scanned") refuseTwin(document, sourcesIn(file.base));
         documents.push(document);
       } catch (error) {
         onError(error);
