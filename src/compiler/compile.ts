@@ -8,7 +8,7 @@ import { survey } from "./survey.js";
 import { foreignRemedy } from "./syntax/foreign.js";
 import type { Body } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
-import { TokenStream } from "./syntax/tokenizer.js";
+import type { TokenStream } from "./syntax/tokenizer.js";
 import type { Uses } from "./uses.js";
 
 /** A template that has just been compiled, with what it takes to put it in a bundle. */
@@ -39,9 +39,9 @@ export function compileBody(
 /** Compiles a Jinja template. What it cannot understand is a `TemplateError` or a `LimitError`, with its place. */
 export function compileTemplate(source: TemplateSource, options: CompileOptions): Compilation {
   try {
-    const tokens = new TokenStream(source.text, options);
-    const body = new TemplateParser(tokens, options.limits.depth).parseNodes();
-    return compileBody(source, body, options.filters, options.undefined === "strict", tokens);
+    const parser = new TemplateParser(source.text, options);
+    const body = parser.parseNodes();
+    return compileBody(source, body, options.filters, options.undefined === "strict", parser.tokens);
   } catch (thrown) {
     const error = thrown instanceof EngineError ? thrown : asOverrun(thrown);
     if (!error) throw thrown;

@@ -169,8 +169,8 @@ export class ExpressionCompiler extends nunjucks.Compiler {
     if (name === undefined) return this.use("member", target, this.value(node.key, scope), label);
     // Read in place, where the JavaScript engine can learn the object's shape.
     const key = literal(name);
-    const quickly = this.use("field", `t[${key}]`, "t", key, label);
-    return `(${this.use("hasPlainField", `t = ${target}`, key)} ? ${quickly} : ${this.use("member", "t", key, label)})`;
+    const read = this.use("field", `t[${key}]`, "t", key, label);
+    return `(${this.use("hasPlainField", `t = ${target}`, key)} ? ${read} : ${this.use("member", "t", key, label)})`;
   }
 
   /** The list of plain arguments, and the map of named ones if there are any. */

@@ -4,7 +4,6 @@ import { Knowledge } from "./knowledge.js";
 import { Survey } from "./survey.js";
 import type { Body, Expression, Output, Statement } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
-import { TokenStream } from "./syntax/tokenizer.js";
 import { labelOf } from "./syntax/tree.js";
 
 /** Printed in place of what only a call can tell. */
@@ -82,7 +81,7 @@ export function compileFixedText(
         return super.parseNodes().map(change);
       }
     }
-    return new ChangingParser(new TokenStream(source.text, options), options.limits.depth).parseNodes();
+    return new ChangingParser(source.text, options).parseNodes();
   }
 
   function noteTag(node: Statement): Statement {

@@ -4,7 +4,6 @@ import type { Knowledge } from "./knowledge.js";
 import { Survey } from "./survey.js";
 import type { Expression } from "./syntax/nodes.js";
 import { TemplateParser } from "./syntax/parser.js";
-import { TokenStream } from "./syntax/tokenizer.js";
 import { chainOf, isName, textOfLiteral } from "./syntax/tree.js";
 
 /** A piece of a computed name: text, the path of a variable, or null for anything else. */
@@ -104,7 +103,7 @@ export function wideOutlineOf(text: string, options: CompileOptions): WideOutlin
     }
   }
 
-  const body = new TemplateParser(new TokenStream(text, options), options.limits.depth).parseNodes();
+  const body = new TemplateParser(text, options).parseNodes();
   const { reads, links, blocks } = new WideSurvey(body, options.filters);
   return { reads: [...reads.values()], links, blocks, computed };
 }

@@ -2,7 +2,6 @@ import type { Knowledge } from "../compiler/knowledge.js";
 import { Survey } from "../compiler/survey.js";
 import type { Body } from "../compiler/syntax/nodes.js";
 import { TemplateParser } from "../compiler/syntax/parser.js";
-import { TokenStream } from "../compiler/syntax/tokenizer.js";
 import type { WrittenName } from "../runtime/template/contract.js";
 import type { Link } from "../runtime/template/program.js";
 
@@ -77,7 +76,6 @@ export function flowOf(text: string, depth: number): Flow {
     }
   }
 
-  const tokens = new TokenStream(text, { trimBlocks: false, lstripBlocks: false });
-  new FlowSurvey(new TemplateParser(tokens, depth).parseNodes(), {});
+  new FlowSurvey(new TemplateParser(text, { limits: { depth } }).parseNodes(), {});
   return { steps, blocks };
 }

@@ -96,13 +96,13 @@ export class ExpressionParser extends TokenReader {
     if (value === "{") return { typename: "Dict", colno, pairs: this.separated("}", () => this.parsePair()) };
     if (this.skipOperator(")")) return { typename: "Tuple", colno, items: [] };
     const inner = this.parseExpression();
-    this.demand("operator", ")");
+    this.expect("operator", ")");
     return inner;
   }
 
   private parsePair(): [Expression, Expression] {
     const key = this.parseConditional();
-    this.demand("operator", ":");
+    this.expect("operator", ":");
     return [key, this.parseConditional()];
   }
 
@@ -127,7 +127,7 @@ export class ExpressionParser extends TokenReader {
     const bounds = [parseBound()];
     while (bounds.length < 3 && this.skipOperator(":")) bounds.push(parseBound());
     const key = bounds.length === 1 ? (bounds[0] ?? this.unexpected("a key or an index")) : undefined;
-    this.demand("operator", "]");
+    this.expect("operator", "]");
     return key ? { typename: "Member", colno, target, key } : { typename: "Slice", colno, target, bounds };
   }
 

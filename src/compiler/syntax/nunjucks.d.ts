@@ -8,7 +8,7 @@ declare module "nunjucks/src/parser.js" {
 
   class Parser {
     constructor(tokens: import("./tokenizer.js").TokenStream);
-    protected readonly tokens: import("./tokenizer.js").TokenStream;
+    readonly tokens: import("./tokenizer.js").TokenStream;
     /** The tags that end the body being parsed. */
     protected readonly breakOnBlocks: readonly string[] | null;
     protected nextToken(): Token | null;

@@ -13,17 +13,14 @@ export class TemplateParser extends ExpressionParser {
   protected override parseStatement(): Statement | null {
     if (this.isAt("symbol") && this.breakOnBlocks?.includes(this.current.value)) return null;
     if (!this.isAt("symbol") && !this.isAt("marker")) this.unexpected("the name of a tag");
-    const statement = this.parseTag(this.take());
-    // Each tag stops short of its last `%}`, whether it has a body or not.
-    this.demand("block-end", "%}");
-    return statement;
-  }
-
-  private parseTag(token: Token): Statement {
+    const token = this.take();
     const parse = token.type === "marker" ? markerTag : TAGS.get(token.value);
     if (!parse) throw this.unknownTag(token);
     const node = { typename: "Tag", colno: token.colno, token } as const;
-    return { ...node, ...parse(this, token) };
+    const statement = { ...node, ...parse(this, token) };
+    // Each tag stops short of its last `%}`, whether it has a body or not.
+    this.expect("block-end", "%}");
+    return statement;
   }
 
   private unknownTag({ value, colno }: Token): EngineError {
@@ -43,7 +40,7 @@ export class TemplateParser extends ExpressionParser {
   /** Reads a body, and stops before the name of the tag that ends it. */
   parseSection(tag: Token, ...others: string[]): Body {
     this.skipOperator(":");
-    this.demand("block-end", "%}");
+    this.expect("block-end", "%}");
     const end = `end${tag.value}`;
     const { children } = this.nested(tag.colno, () => this.parseUntilBlocks(...others, end));
     if (this.peekToken()) return children;
@@ -81,7 +78,7 @@ export class TemplateParser extends ExpressionParser {
     const parseItem = (): Target => {
       if (this.skipOperator("(")) {
         const inner = this.nested(colno, () => this.parseTarget());
-        this.demand("operator", ")");
+        this.expect("operator", ")");
         return inner;
       }
       const name = this.takeLocalName();

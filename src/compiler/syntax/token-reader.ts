@@ -1,14 +1,14 @@
 import nunjucks from "nunjucks/src/parser.js";
 import { EngineError, Overrun } from "../../runtime/template/engine-error.js";
-import { AS_TEXT, type Token, type TokenStream } from "./tokenizer.js";
+import { AS_TEXT, type ParseOptions, type Token, TokenStream } from "./tokenizer.js";
 
 /** nunjucks' parser, with errors that say what was expected and a bound on nesting. */
 export class TokenReader extends nunjucks.Parser {
-  constructor(
-    tokens: TokenStream,
-    private levelsLeft: number,
-  ) {
-    super(tokens);
+  private levelsLeft: number;
+
+  constructor(text: string, options: ParseOptions) {
+    super(new TokenStream(text, options));
+    this.levelsLeft = options.limits.depth;
   }
 
   /** The next token of a tag. There always is one, since the tokenizer refuses a tag that is not closed. */
@@ -43,7 +43,7 @@ export class TokenReader extends nunjucks.Parser {
     );
   }
 
-  demand(type: Token["type"], value: string): void {
+  expect(type: Token["type"], value: string): void {
     if (!this.skipValue(type, value)) this.unexpected(`"${value}"`);
   }
 
@@ -69,6 +69,6 @@ export class TokenReader extends nunjucks.Parser {
   }
 
   protected override advanceAfterVariableEnd(): void {
-    this.demand("variable-end", "}}");
+    this.expect("variable-end", "}}");
   }
 }

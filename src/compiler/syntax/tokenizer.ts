@@ -14,6 +14,10 @@ export interface Token {
   readonly colno: number;
 }
 
+export interface ParseOptions extends Partial<Pick<CompileOptions, "trimBlocks" | "lstripBlocks">> {
+  readonly limits: { readonly depth: number };
+}
+
 export const AS_TEXT = "To keep braces as text, put them between {% raw %} and {% endraw %}.";
 
 const OPENING = /\{([{%#])([-+]?)/g;
@@ -46,7 +50,7 @@ export class TokenStream {
 
   constructor(
     private readonly text: string,
-    private readonly options: Pick<CompileOptions, "trimBlocks" | "lstripBlocks">,
+    private readonly options: ParseOptions,
   ) {
     while (this.offset < text.length) this.readStretch();
   }
@@ -99,7 +103,7 @@ export class TokenStream {
     this.add("data", data, this.offset);
   }
 
-  private leaveTag(end: number, sign: string | undefined, trims: boolean): void {
+  private leaveTag(end: number, sign: string | undefined, trims = false): void {
     if (sign === "-") this.offset = skipSpace(this.text, end);
     else this.offset = trims && sign !== "+" && this.text[end] === "\n" ? end + 1 : end;
   }
@@ -114,7 +118,7 @@ export class TokenStream {
     const opening = matchAt(RAW, this.text, this.offset);
     if (!opening) return false;
     const [whole, tag, sign] = opening;
-    this.leaveTag(this.offset + whole.length, sign, false);
+    this.leaveTag(this.offset + whole.length, sign);
     const endTag = new RegExp(`\\{%([-+]?)\\s*end${tag}\\s*([-+]?)%\\}`, "g");
     const closing = matchAt(endTag, this.text, this.offset);
     if (!closing) throw new EngineError(`This {% ${tag} %} is never closed.`, `Add {% end${tag} %}.`, start);

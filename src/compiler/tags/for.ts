@@ -15,7 +15,7 @@ function printsValue(node: Statement): boolean {
 export function forTag(parser: TemplateParser, token: Token): Tag {
   const { colno } = token;
   const target = parser.parseTarget();
-  parser.demand("symbol", "in");
+  parser.expect("symbol", "in");
   const list = parser.parseTuple(() => parser.parseOr());
   const test = parser.skipSymbol("if") ? parser.parseConditional() : undefined;
   const isRecursive = parser.skipSymbol("recursive");

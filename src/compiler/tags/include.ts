@@ -17,7 +17,7 @@ function parseContext(parser: TemplateParser, byDefault: boolean): boolean {
 export function includeTag(parser: TemplateParser): Tag {
   const template = parser.parseConditional();
   const isOptional = parser.skipSymbol("ignore");
-  if (isOptional) parser.demand("symbol", "missing");
+  if (isOptional) parser.expect("symbol", "missing");
   const withContext = parseContext(parser, true);
   return {
     compile(out, scope) {
@@ -33,7 +33,7 @@ export function importTag(parser: TemplateParser, { value, colno }: Token): Tag 
   const template = parser.parseConditional();
   // Each is an export (undefined for the whole module) and the local that receives it.
   const names: [string | undefined, string][] = [];
-  parser.demand("symbol", value === "from" ? "import" : "as");
+  parser.expect("symbol", value === "from" ? "import" : "as");
   if (value === "import") names.push([undefined, parser.takeLocalName()]);
   else {
     do {

@@ -17,7 +17,7 @@ interface Macro {
 function parseParameters(parser: TemplateParser): Macro["parameters"] {
   const names = new Set<string>();
   let needsFallback = false;
-  parser.demand("operator", "(");
+  parser.expect("operator", "(");
   return parser.separated(")", () => {
     if (names.has(parser.current.value)) parser.unexpected("a name that is not yet taken");
     const name = parser.takeLocalName();

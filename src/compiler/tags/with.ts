@@ -8,7 +8,7 @@ import { namesOf } from "../syntax/tree.js";
 export function withTag(parser: TemplateParser, token: Token): Tag {
   const bindings = parser.parseListed(() => {
     const target = parser.parseTarget();
-    parser.demand("operator", "=");
+    parser.expect("operator", "=");
     return { target, value: parser.parseConditional() };
   });
   const body = parser.parseBody(token);

@@ -50,24 +50,24 @@ export class Builtin extends EngineValue {
     return hasAttribute || ["map", "select", "reject", "attr"].includes(this.name);
   }
 
-  /** Puts the arguments in the order of the parameters. The compiler calls it too, to find a misfit early. */
+  /** Puts the arguments in the order of the parameters. The compiler calls it too, to refuse wrong arguments early. */
   arrange(args: unknown[], keywords: Keywords): unknown[] {
     const { parameters } = this;
     if (this.takesRest) {
-      if (args.length < this.fewest) throw this.misfit("needs more arguments");
+      if (args.length < this.fewest) throw this.argumentError("needs more arguments");
       return [...args.slice(0, parameters.length), args.slice(parameters.length), keywords ?? new Map()];
     }
-    if (args.length > parameters.length) throw this.misfit("got too many arguments");
+    if (args.length > parameters.length) throw this.argumentError("got too many arguments");
     if (!keywords && args.length >= this.fewest) return args;
     const arranged = [...args];
     for (const [name, value] of keywords ?? []) {
       const index = parameters.findIndex((parameter) => parameter.name === name);
       if (index < args.length)
-        throw this.misfit(index < 0 ? `has no argument "${name}"` : `got "${name}" twice`);
+        throw this.argumentError(index < 0 ? `has no argument "${name}"` : `got "${name}" twice`);
       arranged[index] = value;
     }
     const absent = parameters.find(({ isOptional }, index) => !isOptional && !(index in arranged));
-    if (absent) throw this.misfit(`needs the argument "${absent.name}"`);
+    if (absent) throw this.argumentError(`needs the argument "${absent.name}"`);
     return arranged;
   }
 
@@ -88,7 +88,7 @@ export class Builtin extends EngineValue {
     return result;
   }
 
-  private misfit(problem: string): EngineError {
+  private argumentError(problem: string): EngineError {
     const names = this.parameters.map(({ name }) => name).filter((name) => name !== "value");
     const remedy =
       names.length > 0 ? `Its arguments are: ${names.join(", ")}.` : "See the template reference.";

@@ -44,8 +44,7 @@ function quote(value: unknown): string {
 }
 
 function urlEncode(value: unknown): string {
-  const hasPairs = isMapping(value) || (typeof value === "object" && value !== null && isIterable(value));
-  if (!hasPairs) return quote(value).replaceAll("%2F", "/");
+  if (!isMapping(value) && !isIterable(value)) return quote(value).replaceAll("%2F", "/");
   const fields = pairsIn(value).map((pair) => pair.map(quote).join("=").replaceAll("%20", "+"));
   return joinTexts(fields, "&");
 }

@@ -31,10 +31,7 @@ export const VALUE_TESTS: Definitions = {
   "mapping(~value)": isMapping,
   // Jinja's missing value is an empty sequence, so a loop under one of these tests runs, and reports it.
   "sequence(~value)": (value) => isMissing(value) || isSequence(value),
-  "iterable(~value)": (value) =>
-    isMissing(value) ||
-    isSequence(value) ||
-    (typeof value === "object" && value !== null && isIterable(value)),
+  "iterable(~value)": (value) => isMissing(value) || isSequence(value) || isIterable(value),
   "callable(~value)": (value) =>
     typeof value === "function" || (value instanceof EngineValue && value.call !== undefined),
   // Strings carry no mark. The compiler answers for a value that comes straight from `safe` or `escape`.

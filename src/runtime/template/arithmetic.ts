@@ -27,7 +27,7 @@ function isWhole(value: number | bigint | boolean): boolean {
   return typeof value !== "number" || Number.isSafeInteger(value);
 }
 
-function misfit(operator: string, left: unknown, right: unknown): EngineError {
+function operandError(operator: string, left: unknown, right: unknown): EngineError {
   for (const operand of [left, right]) {
     refuseMissing(operand);
     if (operand instanceof EngineValue) return mismatch("a plain value", operand);
@@ -47,7 +47,7 @@ function numeric(
   onWholes?: (left: bigint, right: bigint) => bigint,
 ): Operation {
   return (left: unknown, right: unknown): Numeric => {
-    if (!isNumeric(left) || !isNumeric(right)) throw misfit(operator, left, right);
+    if (!isNumeric(left) || !isNumeric(right)) throw operandError(operator, left, right);
     const result = onFloats(Number(left), Number(right));
     const isExact =
       Math.abs(result) <= Number.MAX_SAFE_INTEGER && typeof left !== "bigint" && typeof right !== "bigint";

@@ -80,13 +80,14 @@ export function cut(characters: string | readonly string[], start: number, end?:
   return typeof part === "string" ? part : part.join("");
 }
 
-export function isIterable(value: object): value is Iterable<unknown> {
-  return Symbol.iterator in value;
+/** A string does not count. */
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.iterator in value;
 }
 
 /** Whether it is an iterable that is no list, Set or dict, such as a generator or `Headers`. */
 export function isCollection(value: unknown): value is Iterable<unknown> {
-  return kindOf(value) === "instance" && isIterable(value as object);
+  return kindOf(value) === "instance" && isIterable(value);
 }
 
 /** The pairs of a Map, or an object's own fields. A field that holds `undefined` is absent. */

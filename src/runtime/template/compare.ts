@@ -111,7 +111,7 @@ export function isIn(item: unknown, container: unknown): boolean {
     const set = container as Set<unknown>;
     return set.has(keyIn(set, item));
   }
-  if (kind === "instance" && !isIterable(container as object)) {
+  if (kind === "instance" && !isIterable(container)) {
     if (ownText(container as object) === undefined) return readMember(container, item) !== undefined;
     throw new EngineError(
       '"in" could mean the text of this object, or its members.',

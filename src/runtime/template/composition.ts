@@ -48,7 +48,7 @@ function choicesOf(names: unknown): string[] {
   });
 }
 
-function find({ template }: Frame, choices: readonly string[]): Template | undefined {
+function findTemplate({ template }: Frame, choices: readonly string[]): Template | undefined {
   for (const name of choices) {
     const found = template.resolve("include", name);
     if (found) return found;
@@ -56,9 +56,9 @@ function find({ template }: Frame, choices: readonly string[]): Template | undef
   return undefined;
 }
 
-function demand(frame: Frame, names: unknown): Template {
+function requireTemplate(frame: Frame, names: unknown): Template {
   const choices = choicesOf(names);
-  const found = find(frame, choices);
+  const found = findTemplate(frame, choices);
   if (found) return found;
   // A secret that is cut short could no longer be found.
   const shown = choices.map((name) => JSON.stringify(withoutSecrets(name).slice(0, 200)));
@@ -77,7 +77,7 @@ export function include(
   sink: Sink,
   text: string,
 ): string {
-  const template = isOptional ? find(frame, choicesOf(names)) : demand(frame, names);
+  const template = isOptional ? findTemplate(frame, choicesOf(names)) : requireTemplate(frame, names);
   return template ? run(template, innerContext(frame, locals), sink, text) : text;
 }
 
@@ -100,7 +100,7 @@ export function superPrompt(frame: Frame, locals: Locals): string | Sink {
 /** `{% extends %}`. The parent is rendered when the rest of the child has run. */
 export function extend(frame: Frame, name: unknown, earlier: Template | undefined): Template {
   if (earlier) throw new EngineError("The template extends a second one.", "Keep one {% extends %}.");
-  const parent = demand(frame, name);
+  const parent = requireTemplate(frame, name);
   lineageOf(frame).push(parent);
   return parent;
 }
@@ -127,7 +127,7 @@ function namesIn(innermost: Context): Map<string, unknown> {
 }
 
 export function importModule(frame: Frame, name: unknown, locals: Locals | undefined): Module {
-  const template = demand(frame, name);
+  const template = requireTemplate(frame, name);
   // Its macros run later, but see the names as they were at the import.
   const { variables } = frame.context;
   const outer = locals && new Context(variables, undefined, namesIn(withLocals(frame.context, locals)));

@@ -12,6 +12,9 @@ export class Loop extends EngineValue {
   readonly description = "the loop";
   readonly advice = "Use one of its members, such as loop.index.";
   index0 = -1;
+  index = 0;
+  first = false;
+  readonly depth: number;
   private readonly accepted: unknown[] = [];
   private tested = 0;
   private total: number | undefined;
@@ -24,6 +27,7 @@ export class Loop extends EngineValue {
     readonly depth0 = 0,
   ) {
     super();
+    this.depth = depth0 + 1;
   }
 
   /** The items so far, with at least `count` of them if there are that many. */
@@ -39,16 +43,13 @@ export class Loop extends EngineValue {
 
   advance(): boolean {
     if (this.last) return false;
-    this.index0++;
+    this.index0 = this.index++;
+    this.first = this.index0 === 0;
     return true;
   }
 
   get item(): unknown {
     return this.upTo(0)[this.index0];
-  }
-
-  get index(): number {
-    return this.index0 + 1;
   }
 
   get length(): number {
@@ -65,16 +66,8 @@ export class Loop extends EngineValue {
     return this.length - this.index;
   }
 
-  get first(): boolean {
-    return this.index0 === 0;
-  }
-
   get last(): boolean {
     return this.upTo(this.index + 1).length <= this.index;
-  }
-
-  get depth(): number {
-    return this.depth0 + 1;
   }
 
   override member(name: string): unknown {

@@ -47,15 +47,15 @@ export class Macro extends EngineValue {
     const values = parameters.map((name, index) => (index < args.length ? args[index] : take(name)));
     const caller = extras.caller ? (take("caller") ?? NO_CALLER) : undefined;
     const [stray] = named.keys();
-    if (stray !== undefined && !extras.kwargs) throw this.misfit(`${stray}`);
-    if (args.length > parameters.length && !extras.varargs) throw this.misfit(undefined);
+    if (stray !== undefined && !extras.kwargs) throw this.argumentError(`${stray}`);
+    if (args.length > parameters.length && !extras.varargs) throw this.argumentError(undefined);
     current().enter();
     const result = this.body(values, caller, extras.varargs && tuple(args.slice(parameters.length)), named);
     current().leave();
     return result;
   }
 
-  private misfit(stray: string | undefined): EngineError {
+  private argumentError(stray: string | undefined): EngineError {
     const remedy = `It is declared as ${this.name}(${this.parameters.join(", ")}).`;
     if (stray === undefined) return new EngineError(`The macro ${this.name} got too many arguments.`, remedy);
     if (stray === "caller")

@@ -11,7 +11,7 @@ const NO_METHODS: ReadonlyMap<string, Callable> = new Map();
 function methodsOf(value: unknown): ReadonlyMap<string, Callable> {
   if (typeof value === "string") return STRING_METHODS;
   if (Array.isArray(value)) return LIST_METHODS;
-  const hasFields = isMapping(value) || (kindOf(value) === "instance" && !isIterable(value as object));
+  const hasFields = isMapping(value) || (kindOf(value) === "instance" && !isIterable(value));
   return hasFields ? DICT_METHODS : NO_METHODS;
 }
 

@@ -2,7 +2,6 @@ import type { Knowledge } from "../../compiler/knowledge.js";
 import { type Role, Survey } from "../../compiler/survey.js";
 import type { Expression, Target } from "../../compiler/syntax/nodes.js";
 import { TemplateParser } from "../../compiler/syntax/parser.js";
-import { TokenStream } from "../../compiler/syntax/tokenizer.js";
 import { isName, operandsOf, textOfLiteral } from "../../compiler/syntax/tree.js";
 import type { CompiledTemplate, CompileOptions } from "../../runtime/template/contract.js";
 import { remember } from "../../shared/memo.js";
@@ -96,7 +95,7 @@ export function usageIn(templates: readonly CompiledTemplate[], options: Compile
   // A raw template has no syntax.
   for (const { source } of templates.filter(({ syntax }) => syntax)) {
     inherited = new Map(loopVariables);
-    const body = new TemplateParser(new TokenStream(source.text, options), options.limits.depth).parseNodes();
+    const body = new TemplateParser(source.text, options).parseNodes();
     new UsageSurvey(body, options.filters);
   }
   return root;

@@ -1,7 +1,7 @@
 import { compileBody, compileTemplate } from "../../compiler/compile.js";
 import type { Expression as Node, Output } from "../../compiler/syntax/nodes.js";
 import { TemplateParser } from "../../compiler/syntax/parser.js";
-import { AS_TEXT, TokenStream } from "../../compiler/syntax/tokenizer.js";
+import { AS_TEXT } from "../../compiler/syntax/tokenizer.js";
 import { labelOf, operandsOf } from "../../compiler/syntax/tree.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import type { Template, TemplateSource } from "../../runtime/template/contract.js";
@@ -62,10 +62,7 @@ export class Expression {
       // The parser speaks of tags and braces, which the writer of an assertion never typed.
       throw this.error("This assertion is not a Jinja expression.", EXAMPLES);
     }
-    const body = new TemplateParser(
-      new TokenStream(this.#source.text, options),
-      options.limits.depth,
-    ).parseNodes();
+    const body = new TemplateParser(this.#source.text, options).parseNodes();
     if (body.length > 1)
       throw this.error("An assertion is one expression.", 'Remove "}}" and what follows it.');
     this.root = (body[0] as Output).children[0] as Node;
