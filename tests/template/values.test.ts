@@ -251,3 +251,19 @@ describe("where we depart from Jinja2", () => {
     expect(render(text, { n: 3, order: { items: [1] } }, { files })).toBe(expected);
   });
 });
+
+describe("numbers beyond a float's", () => {
+  test.each([
+    ["range(10 ** 20, 10 ** 20 + 2)", "[100000000000000000000,100000000000000000001]"],
+    ["range(2 ** 53 + 1, 2 ** 53 - 2, -1)", "[9007199254740993,9007199254740992,9007199254740991]"],
+  ])("keep their digits in %s", (expression, text) => {
+    expect(render(`{{ ${expression} }}`)).toBe(text);
+  });
+
+  test.each(["10 ** 400 / 10 ** 399", "10 ** 400 * 0.5", "1.5 | round(400, 'ceil')"])(
+    "are an error in %s, and no nan or inf",
+    (expression) => {
+      expect(errorOf(`{{ ${expression} }}`).message).toContain("too large");
+    },
+  );
+});

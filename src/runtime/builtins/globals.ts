@@ -1,7 +1,8 @@
+import { type Numeric, narrow } from "../template/arithmetic.js";
 import type { Dict } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, boundMethod, type EngineValue, mismatch, SimpleValue } from "../template/kinds.js";
-import { spendOnItems } from "../template/state.js";
+import { checkItems, spendOnItems } from "../template/state.js";
 import type { Definitions, Named } from "./builtin.js";
 import { dictOf } from "./collection-methods.js";
 
@@ -38,14 +39,24 @@ function joiner(separator: unknown = ", "): EngineValue {
   return boundMethod(() => (calls++ === 0 ? "" : separator));
 }
 
-function range(first: unknown, second: unknown, third: unknown = 1): number[] {
-  const [start, stop] = second === undefined ? [0, asInteger(first)] : [asInteger(first), asInteger(second)];
-  const step = asInteger(third);
+function range(first: unknown, second: unknown, third: unknown = 1): Numeric[] {
+  const bounds = second === undefined ? [0, first, third] : [first, second, third];
+  const [start = 0, stop = 0, step = 0] = bounds.map(asInteger);
   if (step === 0) throw new EngineError("The step of range is zero.", "Use another step.");
   const length = Math.max(0, Math.ceil((stop - start) / step));
   spendOnItems(length);
+  if (![start, stop, stop - start].every(Number.isSafeInteger))
+    return exactRange((bounds as Numeric[]).map(BigInt));
   const numbers = new Array<number>(length);
   for (let index = 0; index < length; index++) numbers[index] = start + index * step;
+  return numbers;
+}
+
+/** For bounds between which a `number` would lose digits. */
+function exactRange([start = 0n, stop = 0n, step = 0n]: bigint[]): Numeric[] {
+  const numbers: Numeric[] = [];
+  for (let next = start; step > 0n ? next < stop : next > stop; next += step)
+    checkItems(numbers.push(narrow(next)));
   return numbers;
 }
 

@@ -1,4 +1,4 @@
-import { type Numeric, narrow, negate, positive } from "../template/arithmetic.js";
+import { type Numeric, narrow, negate, positive, tooLarge } from "../template/arithmetic.js";
 import { isTruthy } from "../template/compare.js";
 import { EngineError } from "../template/engine-error.js";
 import { asInteger, asNumber, isNumeric, kindOf, mismatch } from "../template/kinds.js";
@@ -69,7 +69,9 @@ function round(value: unknown, precision: unknown = 0, method: unknown = "common
   const [number, places] = [asNumber(value), asInteger(precision)];
   if (method === "ceil" || method === "floor") {
     const scale = Number(`1e${places}`);
-    return (Math[method](number * scale) + 0) / scale;
+    const rounded = (Math[method](number * scale) + 0) / scale;
+    if (Number.isFinite(number) && !Number.isFinite(rounded)) throw tooLarge();
+    return rounded;
   }
   if (method !== "common")
     throw new EngineError("round has no such method.", 'Use "common", "ceil" or "floor".');

@@ -10,7 +10,7 @@ export type Numeric = number | bigint;
 /** About 4,300 digits, beyond which Python refuses to print a whole number too. */
 const MOST_BITS = 14_284;
 
-function tooLarge(): EngineError {
+export function tooLarge(): EngineError {
   return new EngineError("The number is too large.", "Compute with smaller numbers.");
 }
 
@@ -25,6 +25,10 @@ export function narrow(value: bigint): Numeric {
 
 function isWhole(value: number | bigint | boolean): boolean {
   return typeof value !== "number" || Number.isSafeInteger(value);
+}
+
+function isBeyondFloats(value: unknown): boolean {
+  return typeof value === "bigint" && !Number.isFinite(Number(value));
 }
 
 function operandError(operator: string, left: unknown, right: unknown): EngineError {
@@ -51,7 +55,10 @@ function numeric(
     const result = onFloats(Number(left), Number(right));
     const isExact =
       Math.abs(result) <= Number.MAX_SAFE_INTEGER && typeof left !== "bigint" && typeof right !== "bigint";
-    if (!onWholes || !isWhole(left) || !isWhole(right)) return result;
+    if (!onWholes || !isWhole(left) || !isWhole(right)) {
+      if (!Number.isFinite(result) && [left, right].some(isBeyondFloats)) throw tooLarge();
+      return result;
+    }
     // Adding zero drops the sign of -0, which whole numbers do not have.
     return isExact ? result + 0 : narrow(onWholes(BigInt(left), BigInt(right)));
   };
