@@ -1,19 +1,14 @@
 import { type Span, SpanStatusCode, type Tracer } from "@opentelemetry/api";
 import type { Host } from "../runtime/host.js";
 import type { Attempt, Observer, Outcome } from "../runtime/observer.js";
-import type { Prompt } from "../runtime/prompt.js";
 import { masker } from "../runtime/secrets.js";
 import type { RenderedPrompt } from "../runtime/types.js";
 import { attributesOf } from "./attributes.js";
 import { errorMessage, errorSummary, errorType, variableAttributes } from "./content.js";
-
-interface Recording {
-  readonly recordText?: boolean | undefined;
-  readonly recordVariables?: boolean | undefined;
-}
+import type { InstrumentOptions } from "./instrument.js";
 
 /** The render reports a broken prompt itself, and a span says what it can without it. */
-function ifSound<T>(read: () => T): T | undefined {
+function unlessBroken<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch {
@@ -21,91 +16,54 @@ function ifSound<T>(read: () => T): T | undefined {
   }
 }
 
-/** One render's span. */
-class RenderSpan {
-  /** As it was when the render began, whatever is reloaded meanwhile. */
-  readonly #prompt: Prompt | undefined;
-
-  constructor(
-    readonly span: Span,
-    readonly attempt: Attempt,
-    readonly recording: Recording,
-  ) {
-    this.#prompt = ifSound(attempt.prompt);
-  }
-
-  readonly #mask = (text: string): string => masker(this.#prompt?.environment.secretValues ?? [])(text);
-
-  /** Without a prompt there is no knowing its secrets, so nothing that may hold one is recorded. */
-  #records(what: keyof Recording): boolean {
-    return this.recording[what] === true && this.#prompt !== undefined;
-  }
-
-  #end(variables: () => unknown): void {
-    if (this.#records("recordVariables"))
-      this.span.setAttributes(variableAttributes(Object(variables()), this.#mask));
-    this.span.end();
-  }
-
-  succeed(rendered: RenderedPrompt): RenderedPrompt {
-    this.span.setAttributes({
-      ...ifSound(() => attributesOf(rendered)),
-      "promptconf.dropped": rendered.dropped.length || undefined,
-      "promptconf.text": this.#records("recordText") ? ifSound(() => rendered.toJSON().text) : undefined,
-    });
-    this.#end(() => rendered.variables);
-    return rendered;
-  }
-
-  fail(error: unknown): never {
-    const { span, attempt } = this;
-    const prompt = this.#prompt;
-    const type = errorType(error);
-    const message = this.#mask(this.#records("recordText") ? errorMessage(error) : errorSummary(error));
-    span.setAttributes({
-      ...attributesOf({
-        name: attempt.name,
-        revision: ifSound(() => prompt?.revision),
-        env: prompt?.environment.env ?? attempt.env,
-        variant: prompt?.resolved.variant,
-      }),
-      "error.type": type,
-    });
-    span.recordException({ name: type, message });
-    span.setStatus({ code: SpanStatusCode.ERROR, message });
-    this.#end(() => attempt.variables);
-    throw error;
-  }
-}
-
 /** Runs each render inside a span, so that the spans of its hooks and providers are that one's children. */
-export function tracing(tracer: Tracer, host: Host, recording: Recording): Observer["render"] {
-  return <Result extends Outcome>(attempt: Attempt, run: () => Result): Result => {
+export function tracing(tracer: Tracer, host: Host, options: InstrumentOptions): Observer["render"] {
+  function record(span: Span, attempt: Attempt, run: () => Outcome): Outcome {
+    // As they are when the render begins, whatever is reloaded meanwhile.
+    const prompt = unlessBroken(attempt.prompt);
+    const env = prompt?.environment.env ?? attempt.env ?? unlessBroken(() => host.env);
+    const mask = (text: string): string => masker(prompt?.environment.secretValues ?? [])(text);
+    // Without a prompt there is no knowing its secrets, so nothing that may hold one is recorded.
+    const { recordText, recordVariables }: InstrumentOptions = prompt ? options : {};
+    const end = (source: { readonly variables: unknown }): void => {
+      if (recordVariables) span.setAttributes(variableAttributes(Object(source.variables), mask));
+      span.end();
+    };
+    const succeed = (rendered: RenderedPrompt): RenderedPrompt => {
+      span.setAttributes({
+        ...unlessBroken(() => attributesOf(rendered)),
+        "promptconf.dropped": rendered.dropped.length || undefined,
+        "promptconf.text": recordText ? unlessBroken(() => rendered.toJSON().text) : undefined,
+      });
+      end(rendered);
+      return rendered;
+    };
+    const fail = (error: unknown): never => {
+      const type = errorType(error);
+      const message = mask(recordText ? errorMessage(error) : errorSummary(error));
+      const revision = unlessBroken(() => prompt?.revision);
+      const identity = { name: attempt.name, revision, env, variant: prompt?.resolved.variant };
+      span.setAttributes({ ...attributesOf(identity), "error.type": type });
+      span.recordException({ name: type, message });
+      span.setStatus({ code: SpanStatusCode.ERROR, message });
+      end(attempt);
+      throw error;
+    };
+    let result: Outcome;
+    try {
+      result = run();
+    } catch (error) {
+      return fail(error);
+    }
+    return "then" in result ? result.then(succeed, fail) : succeed(result);
+  }
+
+  return (attempt, run) => {
     const attributes = attributesOf({ name: attempt.name });
-    return tracer.startActiveSpan(`render ${attempt.name}`, { attributes }, (started) => {
-      if (!started.isRecording()) {
-        started.end();
-        return run();
-      }
-      const span = new RenderSpan(
-        started,
-        { ...attempt, env: attempt.env ?? ifSound(() => host.env) },
-        recording,
-      );
-      let result: Result;
-      try {
-        result = run();
-      } catch (error) {
-        return span.fail(error);
-      }
-      const ended =
-        "then" in result
-          ? result.then(
-              (rendered) => span.succeed(rendered),
-              (error) => span.fail(error),
-            )
-          : span.succeed(result);
-      return ended as Result;
+    return tracer.startActiveSpan(`render ${attempt.name}`, { attributes }, (span) => {
+      if (span.isRecording()) return record(span, attempt, run) as ReturnType<typeof run>;
+      span.end();
+      return run();
     });
   };
 }

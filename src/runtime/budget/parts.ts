@@ -1,7 +1,7 @@
+import type { Speaker } from "../chat/assemble.js";
 import type { Budget, BudgetMark, Opening, Piece } from "../template/pieces.js";
 
 export type History = Extract<Piece, { type: "history" }>;
-type Speaker = History | Extract<Piece, { type: "marker" }>;
 export type Content = readonly (Piece | Part)[];
 
 /** An optional part. Cuts are numbered from 1, in the order in which they are made. */

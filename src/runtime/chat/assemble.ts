@@ -1,10 +1,16 @@
 import { TemplateError } from "../../shared/errors.js";
-import { type ContentPart, type Message, textOfMessages } from "../../shared/messages.js";
+import {
+  type ContentPart,
+  type Message,
+  partsOf,
+  textOfMessages,
+  withCacheMark,
+} from "../../shared/messages.js";
 import type { Output } from "../template/contract.js";
 import type { Piece } from "../template/pieces.js";
 
-type Speaker = Pick<Message, "role" | "name">;
-type History = Extract<Piece, { type: "history" }>;
+/** After `{% messages %}` nobody speaks, until the next marker. */
+export type Speaker = Extract<Piece, { type: "marker" | "history" }>;
 
 function deepFreeze<Value>(value: Value): Value {
   if (typeof value !== "object" || value === null) return value;
@@ -13,24 +19,16 @@ function deepFreeze<Value>(value: Value): Value {
   return Object.freeze(value);
 }
 
-function withCacheMark(parts: readonly ContentPart[], cacheTtl: ContentPart["cacheTtl"]): ContentPart[] {
-  const mark = { cache: true, ...(cacheTtl && { cacheTtl }) } as const;
-  return parts.map((part, index) => (index === parts.length - 1 ? { ...part, ...mark } : part));
-}
-
 /** Gathers pieces into messages. */
 class Conversation {
   readonly messages: Message[] = [];
   declare emptyTurns?: [string, number][];
-  private readonly trims: boolean;
-  /** After `{% messages %}` nobody speaks, until the next marker. */
-  private speaker: Speaker | History;
+  private speaker: Speaker;
   private parts: ContentPart[] = [];
   private text = "";
 
-  constructor(hasRoles: boolean) {
-    this.trims = hasRoles;
-    this.speaker = { role: hasRoles ? "system" : "user" };
+  constructor(private readonly hasRoles: boolean) {
+    this.speaker = { type: "marker", role: hasRoles ? "system" : "user" };
   }
 
   add(piece: Piece): void {
@@ -41,12 +39,8 @@ class Conversation {
       this.parts.push(piece);
     } else {
       this.endMessage();
-      if (piece.type === "history") {
-        this.speaker = piece;
-        for (const message of piece.messages) this.messages.push(message);
-      } else
-        this.speaker =
-          piece.name === undefined ? { role: piece.role } : { role: piece.role, name: piece.name };
+      this.speaker = piece;
+      if (piece.type === "history") for (const message of piece.messages) this.messages.push(message);
     }
   }
 
@@ -54,7 +48,7 @@ class Conversation {
   private endText(): void {
     if (this.text.trim() === "") return;
     const text =
-      this.trims && !this.parts.some(({ type }) => type === "text") ? this.text.trimStart() : this.text;
+      this.hasRoles && !this.parts.some(({ type }) => type === "text") ? this.text.trimStart() : this.text;
     this.parts.push({ type: "text", text });
     this.text = "";
   }
@@ -67,19 +61,16 @@ class Conversation {
     }
     const index = this.messages.findLastIndex(({ content }) => content.length > 0);
     const message = this.messages[index];
-    if (!message) return;
-    const { content } = message;
-    const parts = typeof content === "string" ? [{ type: "text", text: content } as const] : content;
-    this.messages[index] = { ...message, content: withCacheMark(parts, ttl) };
+    if (message) this.messages[index] = { ...message, content: withCacheMark(partsOf(message), ttl) };
   }
 
   /** What the speaker has said, if anything. */
   private takeContent(): Message["content"] | undefined {
-    const { text, trims } = this;
+    const { text, hasRoles } = this;
     if (this.parts.length === 0) {
       this.text = "";
       const trimmed = text.trim();
-      return trimmed === "" ? undefined : trims ? trimmed : text;
+      return trimmed === "" ? undefined : hasRoles ? trimmed : text;
     }
     this.endText();
     const { parts, text: blank } = this;
@@ -88,7 +79,7 @@ class Conversation {
     const index = parts.findLastIndex(({ type }) => type === "text");
     const last = parts[index];
     if (last?.type === "text")
-      parts[index] = { ...last, text: trims ? last.text.trimEnd() : last.text + blank };
+      parts[index] = { ...last, text: hasRoles ? last.text.trimEnd() : last.text + blank };
     return parts;
   }
 
@@ -97,13 +88,13 @@ class Conversation {
     const content = this.takeContent();
     if (content === undefined) {
       // biome-ignore lint/correctness/noUnusedLabels lint/suspicious/noConfusingLabels: the build leaves it out of bundles
-      LINT: if ("role" in speaker && (speaker.role === "user" || speaker.role === "assistant")) {
+      LINT: if (speaker.type === "marker" && (speaker.role === "user" || speaker.role === "assistant")) {
         this.emptyTurns ??= [];
         this.emptyTurns.push([speaker.role, this.messages.length]);
       }
       return;
     }
-    if ("type" in speaker) {
+    if (speaker.type === "history") {
       throw new TemplateError("What follows {% messages %} belongs to no message.", {
         at: speaker.at(),
         remedy: "Start one after it, with a line such as <|user|>.",

@@ -54,17 +54,13 @@ function converterFor(message: unknown): string {
 
 /** One object in the list, with its path for errors. */
 class Fields {
-  readonly path: string;
-  private readonly source: unknown;
-  private readonly shape: string;
-  /** The message that holds this object, or is it. */
-  private readonly message: unknown;
-
-  constructor(source: unknown, path: string, shape: string, message = source) {
-    this.source = source;
-    this.path = path;
-    this.shape = shape;
-    this.message = message;
+  constructor(
+    private readonly source: unknown,
+    readonly path: string,
+    private readonly shape: string,
+    /** The message that holds this object, or is it. */
+    private readonly message = source,
+  ) {
     if (!isMapping(source) && kindOf(source) !== "instance") throw this.error(`is ${describe(source)}`);
   }
 
@@ -81,9 +77,8 @@ class Fields {
   text(key: string): string {
     const value = this.get(key);
     if (typeof value === "string") return value;
-    throw this.error(
-      value === undefined ? `has no ${key}` : `has ${describe(value)} as its ${key}, not a string`,
-    );
+    if (value === undefined) throw this.error(`has no ${key}`);
+    throw this.error(`has ${describe(value)} as its ${key}, not a string`);
   }
 
   optionalText<Key extends string>(key: Key): { [Name in Key]?: string } {
@@ -99,9 +94,8 @@ class Fields {
   list(key: string, shape: string): Fields[] {
     const value = this.get(key) ?? [];
     if (!Array.isArray(value)) throw this.error(`has ${describe(value)} as its ${key}`);
-    return listOf(value).map(
-      (item, index) => new Fields(item, `${this.path}.${key}[${index}]`, shape, this.source),
-    );
+    const path = `${this.path}.${key}`;
+    return listOf(value).map((item, index) => new Fields(item, `${path}[${index}]`, shape, this.source));
   }
 
   refuseForeign(): void {
@@ -163,13 +157,10 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
     throw message.error("has toolCalls, but is not the assistant's");
   const given = message.get("content");
   const isCallOnly = given === undefined && toolCalls.length > 0;
+  const parts = Array.isArray(given) ? message.list("content", PART_SHAPE).map(copyPart) : undefined;
   return {
     role,
-    content: Array.isArray(given)
-      ? message.list("content", PART_SHAPE).map(copyPart)
-      : isCallOnly
-        ? ""
-        : message.text("content"),
+    content: parts ?? (isCallOnly ? "" : message.text("content")),
     ...message.optionalText("name"),
     ...(toolCalls.length > 0 && { toolCalls }),
     ...message.optionalText("toolCallId"),
@@ -181,11 +172,8 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
 /** A checked copy of the list that `{% messages %}` was given. */
 export function readHistory(list: unknown, label: string, isTrusted: boolean, at: () => Location): Piece {
   if (typeof list === "string" || list === null || isMapping(list)) {
-    throw mismatch(
-      "a list of messages",
-      list,
-      `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`,
-    );
+    const remedy = `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`;
+    throw mismatch("a list of messages", list, remedy);
   }
   const items = itemsOf(list);
   const { length } = items;

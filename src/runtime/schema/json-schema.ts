@@ -29,62 +29,38 @@ function soleBranch(schema: Table): unknown {
 }
 
 /** A copy of a value with each `default` put where its property is absent. */
-function withDefaults(
-  value: unknown,
-  schema: unknown,
-  root: JsonSchema,
-  followed: readonly unknown[] = [],
-): unknown {
+function withDefaults(value: unknown, schema: unknown, root: JsonSchema, followed: Table[] = []): unknown {
   if (!isTable(schema) || followed.includes(schema)) return value;
   const alsoApplying = partsOf(schema, root);
   const start = value === undefined ? copyOf(defaultOf(schema)) : value;
   if (value !== undefined) alsoApplying.push(soleBranch(schema));
-  const result = alsoApplying.reduce(
-    (sofar, part) => withDefaults(sofar, part, root, [...followed, schema]),
-    start,
-  );
+  const fillAll = (parts: unknown[], given: unknown, seen?: Table[]): unknown =>
+    parts.reduce((sofar, part) => withDefaults(sofar, part, root, seen), given);
+  const result = fillAll(alsoApplying, start, [...followed, schema]);
   if (Array.isArray(result))
     return result.map((item, index) => withDefaults(item, schemaOfItem(schema, index), root));
   const speaksOfKeys = schema.properties ?? schema.patternProperties ?? schema.additionalProperties;
   if (!isTable(result) || !speaksOfKeys) return result;
   // A default is taken as it is, since filling it in turn may never end.
   const listed = value === undefined ? [] : Object.keys(schema.properties ?? {});
-  const fill = (key: string): unknown =>
-    schemasOfProperty(schema, key).reduce(
-      (sofar, part) => withDefaults(sofar, part, root),
-      ownValue(result, key),
-    );
   const filled = [...new Set([...listed, ...Object.keys(result)])]
-    .map((key) => [key, fill(key)])
+    .map((key) => [key, fillAll(schemasOfProperty(schema, key), ownValue(result, key))])
     .filter(([, item]) => item !== undefined);
   return { ...result, ...Object.fromEntries(filled) };
 }
 
-/** The validator also reports each enclosing keyword. Only the innermost failures say what is wrong. */
+/** The validator also reports each keyword that encloses a failure. Only the innermost say what is wrong. */
+const ENCLOSING = /^(?:properties|items|prefixItems|\$ref|allOf|additionalProperties|patternProperties)$/;
+
 function issuesOf(errors: readonly OutputUnit[]): StandardIssue[] {
-  const wrappers = [
-    "properties",
-    "items",
-    "prefixItems",
-    "$ref",
-    "allOf",
-    "additionalProperties",
-    "patternProperties",
-  ];
-  const reported = new Set(
-    errors.filter(({ keyword }) => keyword !== "false").map((unit) => unit.instanceLocation),
-  );
-  return errors
-    .filter(
-      ({ keyword, instanceLocation }) =>
-        !wrappers.includes(keyword) && !(keyword === "false" && reported.has(instanceLocation)),
-    )
-    .map(({ keyword, instanceLocation, error }) => {
-      const path = pointerParts(instanceLocation);
-      const missing = keyword === "required" ? /property "(.*)"\.$/s.exec(error)?.[1] : undefined;
-      if (missing !== undefined) return { path: [...path, missing], message: "It is required." };
-      return { path, message: keyword === "false" ? "It is not allowed." : error };
-    });
+  const reported = new Set(errors.flatMap((unit) => (unit.keyword === "false" ? [] : unit.instanceLocation)));
+  return errors.flatMap(({ keyword, instanceLocation, error }) => {
+    if (ENCLOSING.test(keyword) || (keyword === "false" && reported.has(instanceLocation))) return [];
+    const path = pointerParts(instanceLocation);
+    const missing = keyword === "required" ? /property "(.*)"\.$/s.exec(error)?.[1] : undefined;
+    if (missing !== undefined) return { path: [...path, missing], message: "It is required." };
+    return { path, message: keyword === "false" ? "It is not allowed." : error };
+  });
 }
 
 /** Checks values against a JSON Schema, after filling in its defaults. It throws if the schema cannot be followed. */

@@ -3,7 +3,7 @@ import {
   SCHEMA_LISTS,
   SCHEMA_SINGLES,
   SCHEMA_TABLES,
-  subschemasOf,
+  schemasIn,
 } from "../../shared/json-schema.js";
 import { keyId } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
@@ -27,7 +27,9 @@ function isStrayField(part: Table, key: string): boolean {
   return part.type === undefined ? "type" in value : TYPES.includes([value.type].flat()[0]);
 }
 
-function mistakeInKeywords(part: Table, path: string, root: JsonSchema): string | undefined {
+function mistakeIn(part: unknown, path: string, root: JsonSchema): string | undefined {
+  if (typeof part === "boolean") return undefined;
+  if (!isTable(part)) return `${path} must be a schema, such as { "type": "string" }`;
   const types = part.type === undefined ? [] : [part.type].flat();
   if (types.includes(null)) return `the type null in ${path} must be in quotes: "null"`;
   const type = types.find((name) => !TYPES.includes(name));
@@ -50,21 +52,14 @@ function mistakeInKeywords(part: Table, path: string, root: JsonSchema): string 
   return isDangling ? `${path} refers to ${part.$ref}, which it does not hold` : undefined;
 }
 
-function mistakeIn(part: unknown, path: string, root: JsonSchema): string | undefined {
-  if (typeof part === "boolean") return undefined;
-  if (!isTable(part)) return `${path} must be a schema, such as { "type": "string" }`;
-  return (
-    mistakeInKeywords(part, path, root) ??
-    subschemasOf(part)
-      .map(([key, item]) => mistakeIn(item, `${path}.${key}`, root))
-      .find((mistake) => mistake !== undefined)
-  );
-}
-
 /** What would make a table accept anything or nothing, against its author's intent. Undefined when it is sound. */
 export function mistakeInJsonSchema(schema: JsonSchema): string | undefined {
   const keys = Object.keys(schema);
   if (keys.length > 0 && !keys.some((key) => SHAPING.includes(key)))
     return 'it has no "type", so it would accept anything';
-  return mistakeIn(schema, "schema", schema);
+  for (const [path, part] of schemasIn(schema)) {
+    const mistake = mistakeIn(part, path, schema);
+    if (mistake) return mistake;
+  }
+  return undefined;
 }

@@ -1,6 +1,6 @@
-import { choicesOf, subschemasOf } from "../../shared/json-schema.js";
+import { choicesOf, schemasIn } from "../../shared/json-schema.js";
 import { remember } from "../../shared/memo.js";
-import { isTable, mapValues } from "../../shared/values.js";
+import { isTable, mapValues, withoutUndefined } from "../../shared/values.js";
 import type { JsonSchema } from "./standard.js";
 
 /** jsdom has no `structuredClone`. */
@@ -9,22 +9,12 @@ export function copyOf(value: unknown): unknown {
   return isTable(value) ? mapValues(value, copyOf) : value;
 }
 
-function allowNull(schema: unknown): void {
-  if (!isTable(schema)) return;
-  for (const [, inner] of subschemasOf(schema)) allowNull(inner);
-  const part = schema as Record<string, unknown>;
-  if (part.nullable !== true) return;
-  const take = (keyword: string): object => {
-    const { [keyword]: value } = part;
-    delete part[keyword];
-    return value === undefined ? {} : { [keyword]: value };
-  };
-  const choices = choicesOf(part);
-  take("nullable");
-  take("const");
+function allowNull(part: Record<string, unknown>): void {
+  const { $ref, allOf, anyOf, oneOf } = part;
+  const [choices, composed] = [choicesOf(part), withoutUndefined({ $ref, allOf, anyOf, oneOf })];
+  for (const keyword of ["nullable", "const", ...Object.keys(composed)]) delete part[keyword];
   if (choices) part.enum = [...new Set([...choices, null])];
   if (part.type) part.type = [...new Set([part.type, "null"].flat())];
-  const composed = Object.assign({}, ...["$ref", "allOf", "anyOf", "oneOf"].map(take));
   if (Object.keys(composed).length > 0) part.anyOf = [composed, { type: "null" }];
 }
 
@@ -35,7 +25,7 @@ export function withoutNullable(schema: JsonSchema): JsonSchema {
   return remember(rewritten, schema, () => {
     if (!JSON.stringify(schema).includes('"nullable":true')) return schema;
     const copy = copyOf(schema) as JsonSchema;
-    allowNull(copy);
+    for (const [, part] of schemasIn(copy)) if (isTable(part) && part.nullable === true) allowNull(part);
     return copy;
   });
 }

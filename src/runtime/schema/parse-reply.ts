@@ -53,21 +53,13 @@ function refuseRounded(json: string): void {
   const isRounded = (token: string): boolean =>
     Math.abs(Number(token)) === Infinity ||
     (/^-?\d{16,}$/.test(token) && digits(token) !== digits(String(Number(token))));
+  if (!/\d{16}|e\+?\d{3}/i.test(json)) return;
   // Without its escapes, a string of any length is matched with no backtracking.
-  const rounded =
-    /\d{16}|e\+?\d{3}/i.test(json) &&
-    json
-      .replace(/\\./g, "")
-      .match(/"[^"]*"|[\d.e+-]+/gi)
-      ?.find(isRounded);
+  const tokens = json.replace(/\\./g, "").match(/"[^"]*"|[\d.e+-]+/gi);
+  const rounded = tokens?.find(isRounded);
   if (!rounded) return;
-  throw new ResponseError(
-    `The reply holds a number that is too long for JavaScript: ${rounded.slice(0, 40)}.`,
-    [],
-    {
-      remedy: "Make that field a string in the response schema.",
-    },
-  );
+  const problem = `The reply holds a number that is too long for JavaScript: ${rounded.slice(0, 40)}.`;
+  throw new ResponseError(problem, [], { remedy: "Make that field a string in the response schema." });
 }
 
 /** The one value in a model's reply that fits the schema. `reply` is its text, or a value that an SDK has parsed. */
@@ -94,13 +86,9 @@ export function parseReply(reply: unknown, schema: Schema): unknown {
   if (result.issues)
     throw new ResponseError("The reply does not fit the response schema:", describeIssues(result.issues));
   if (isEnvelope(reply, schema)) {
-    throw new ResponseError(
-      `The reply is ${kindOf(reply)} that does not seem to be the model's answer.`,
-      [],
-      {
-        remedy: "Pass the text of the answer, not the SDK's response or its bytes.",
-      },
-    );
+    const problem = `The reply is ${kindOf(reply)} that does not seem to be the model's answer.`;
+    const remedy = "Pass the text of the answer, not the SDK's response or its bytes.";
+    throw new ResponseError(problem, [], { remedy });
   }
   const isRival = (other: (typeof candidates)[number]): boolean =>
     !other.result.issues && canonicalJson(other.value) !== canonicalJson(value);
