@@ -7,9 +7,9 @@ import {
 } from "../shared/messages.js";
 import type { Table } from "../shared/values.js";
 import { type CacheControl, cacheControl, claudeRules, limitCacheMarks, withoutBlankText } from "./claude.js";
+import { boolean } from "./config.js";
 import { type Appendable, argumentsObject, blocksOf, lastMarkedPart, type Run } from "./conversation.js";
 import { ANTHROPIC_DIALECT } from "./dialects.js";
-import { boolean } from "./fields.js";
 import { isImage, type Media, textOfMedia, unsupportedMedia } from "./media.js";
 import { detailsOf, withFields } from "./native.js";
 import { buildRequest, type Provider, type Rendered, type RequestOptions } from "./request.js";

@@ -1,9 +1,9 @@
 import { asList, asTable } from "../shared/json-schema.js";
 import { keyId } from "../shared/names.js";
 import { isTable, type Table } from "../shared/values.js";
+import type { Moved } from "./config.js";
 import { GEMINI_DIALECT } from "./dialects.js";
 import type { Draft } from "./draft.js";
-import type { Moved } from "./fields.js";
 import type { Provider } from "./request.js";
 import { SendError } from "./send-error.js";
 import type { FunctionTool } from "./tools.js";
