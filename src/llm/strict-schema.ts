@@ -8,9 +8,10 @@ import {
   propertyNamesOf,
   referencedBy,
   requiredOf,
+  schemasOfProperty,
   typeOfValue,
 } from "../shared/json-schema.js";
-import { canonicalJson, isTable, mapValues, ownValue, type Table } from "../shared/values.js";
+import { canonicalJson, isTable, mapValues, type Table } from "../shared/values.js";
 import { SendError } from "./send-error.js";
 
 /** What a provider cannot enforce, where it is, and what to do about it. */
@@ -141,7 +142,6 @@ export class Rewriter {
   #object(schema: Table, path: string): Table {
     const { isClosed, requiresAll } = this.dialect;
     const { additionalProperties: others, patternProperties, propertyNames } = schema;
-    const listed = asTable(schema.properties);
     const required = requiredOf(schema);
     const names = propertyNamesOf(schema);
     if (names.some((name) => this.dialect.refusedInKeys?.test(name)))
@@ -154,10 +154,14 @@ export class Rewriter {
     if (isClosed && (patternProperties || (wantsOthers && !isComplete)))
       throw this.#error("an object with keys that it does not list", path, "Use a list of { key, value }");
     const property = (name: string): [string, Table] => {
-      const inner = this.#rewrite(ownValue(listed, name) ?? others, path ? `${path}.${name}` : name);
+      const inner = this.#rewrite(schemasOfProperty(schema, name)[0], path ? `${path}.${name}` : name);
       return [name, requiresAll && !required.includes(name) ? orNull(inner) : inner];
     };
-    const rest = isClosed ? false : isTable(others) ? this.#rewrite(others, `${path}.*`) : others;
+    // No provider takes `patternProperties`, so the keys that it allows must be among the others.
+    const byPattern = Object.values(asTable(patternProperties)).filter((one) => one !== false);
+    const isWidened = byPattern.length > 0 && (others === false || isTable(others));
+    const unlisted = isWidened ? { anyOf: byPattern.concat(others || []) } : others;
+    const rest = isClosed ? false : isTable(unlisted) ? this.#rewrite(unlisted, `${path}.*`) : unlisted;
     return {
       properties: Object.fromEntries(names.map(property)),
       required: requiresAll ? names : required,

@@ -372,6 +372,19 @@ describe("response schemas", () => {
     expect(toAnthropic(withSchema(twice)).output_config.format.schema.$defs).toEqual(twice.$defs);
   });
 
+  test.each([
+    [false, { anyOf: [{ type: "string" }] }],
+    [{ type: "number" }, { anyOf: [{ type: "string" }, { type: "number" }] }],
+    [undefined, undefined],
+  ])("Gemini may write the keys of patternProperties, beside others of %j", (others, expected) => {
+    const patternProperties = { "^x_": { type: "string" } };
+    const schema = { type: "object", patternProperties, additionalProperties: others, required: ["x_a"] };
+    const sent = toGemini(withSchema(schema)).config.responseJsonSchema;
+    expect(sent.additionalProperties).toEqual(expected);
+    expect(sent.properties).toEqual({ x_a: { type: "string" } });
+    expect(sent.description).toContain("^x_");
+  });
+
   test("OpenAI is told of a literal with a quote, and refuses such a key", () => {
     const schemaOf = (schema) => toOpenAIChat(withSchema(schema)).response_format.json_schema.schema;
     expect(schemaOf(z.object({ a: z.enum(['5" nail']) })).properties.a).toEqual({
