@@ -148,10 +148,9 @@ function checkForeign(holder: Holder, message: Message, api: Api): void {
   }
 }
 
-/** A tool message of the AI SDK that answers no call, such as an approval. */
+/** A tool message that answers no call, such as the AI SDK's approvals. */
 export function isBookkeeping(message: Message): boolean {
-  const { role, toolCallId, native } = message;
-  return role === "tool" && !toolCallId && native?.api === "ai-sdk" && ownBlocksOf(message).length > 0;
+  return message.role === "tool" && !message.toolCallId && ownBlocksOf(message).length > 0;
 }
 
 /** The messages with no `native` but this API's. One that held nothing else is left out. */

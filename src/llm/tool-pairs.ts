@@ -75,7 +75,8 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
     return sent;
   };
   const answer = (result: Message): void => {
-    const asked = isBookkeeping(result) ? undefined : callFor(result, waiting);
+    const isApproval = result.native?.api === "ai-sdk" && isBookkeeping(result);
+    const asked = isApproval ? undefined : callFor(result, waiting);
     if (asked) {
       waiting.splice(waiting.indexOf(asked), 1);
       const { id: toolCallId, name } = asked.sent;
@@ -83,8 +84,8 @@ export function withPairedCalls(messages: readonly Message[], rules: PairRules):
       (rules.isLoose ? turn : asked.turn).results.push(Object.assign({}, result, { toolCallId, name }));
       return;
     }
-    const isApisOwn = isBookkeeping(result) || (result.native && known.has(result.toolCallId));
-    if (!rules.takesOrphans && !isApisOwn) throw unasked(result);
+    const needsNoCall = isApproval || (result.native && known.has(result.toolCallId));
+    if (!rules.takesOrphans && !needsNoCall) throw unasked(result);
     turn.results.push({ name: known.get(result.toolCallId), ...result });
   };
 
