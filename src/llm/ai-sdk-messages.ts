@@ -17,6 +17,7 @@ import {
   lastMarkedPart,
   type Run,
   textOnly,
+  type Writer,
 } from "./conversation.js";
 import { isImage, type Media, unsupportedMedia } from "./media.js";
 import { detailsOf, isBookkeeping, ownBlocksOf, withFields } from "./native.js";
@@ -31,8 +32,8 @@ interface Marked {
 }
 
 /** What depends on the model that will be called. */
-export interface Target extends TurnRules {
-  readonly isClaude?: boolean;
+export interface Target {
+  readonly rules: TurnRules & { readonly isClaude?: boolean };
   /** Of the model's interface, if known. From 4 on, all media are files, and the SDK warns of the other kinds. */
   readonly version: number | undefined;
   /** Whether OpenAI gets cache marks too. */
@@ -132,7 +133,7 @@ function systemMessages(message: Message, target: Target): object[] {
   return partsOf(message).flatMap((part) => (fields || !isEmpty(part) ? write(part) : []));
 }
 
-function turnMessages(run: Run<Message>, target: Target): object[] {
+function turnMessages(run: Run<Message>, target: Target, writer: Writer): object[] {
   const [first] = run;
   const { role } = first;
   const { fields, outer, form } = detailsOf(first);
@@ -142,13 +143,8 @@ function turnMessages(run: Run<Message>, target: Target): object[] {
     return [withFields({ role, content }, isBookkeeping(first) ? fields : outer)];
   }
   // Callers rely on an assistant's content being a list. Only what fromAISDK read as a string stays one.
-  const write = role === "assistant" && form !== "string" ? blocksOf : contentOf;
-  const said = write(first, {
-    media: (one) => attachment(one, target),
-    mark: (one) => cached(one, target),
-    call: callPart,
-  });
-  const content = target.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
+  const said = role === "assistant" && form !== "string" ? blocksOf(first, writer) : contentOf(first, writer);
+  const content = target.rules.isClaude && typeof said !== "string" ? withoutBlankText(said) : said;
   return [withFields({ role, content }, fields)];
 }
 
@@ -156,12 +152,16 @@ function turnMessages(run: Run<Message>, target: Target): object[] {
 export function messageFields(messages: readonly Message[], target: Target): Table {
   const wereOne = (earlier: Message, later: Message): boolean =>
     earlier.role === "tool" && later.role === "tool" && detailsOf(later).joins === true;
-  // A call may wait for approval, and the SDK itself refuses one that waits for nothing.
-  const { instructions, turns } = splitTurns(messages, { ...target, mayWait: () => true }, wereOne);
+  const { instructions, turns } = splitTurns(messages, target.rules, wereOne);
+  const writer: Writer = {
+    media: (media) => attachment(media, target),
+    mark: (part) => cached(part, target),
+    call: callPart,
+  };
   const system = instructions.flatMap((message) => systemMessages(message, target));
   return {
     ...(system.length > 0 && { system }),
-    messages: turns.flatMap((run) => turnMessages(run, target)),
+    messages: turns.flatMap((run) => turnMessages(run, target, writer)),
     // Only the template, or history that it marks as trusted, can have put one there.
     ...(turns.some(([first]) => isInstruction(first)) && { allowSystemInMessages: true }),
   };

@@ -99,23 +99,19 @@ function rulesFor(model: unknown): ModelRules {
   const words = `${provider} ${id}`;
   const enforces = (keyword: string, value: unknown): boolean =>
     OPENAI_DIALECT.enforces(keyword, value) && ANTHROPIC_DIALECT.enforces(keyword, value);
-  if (/anthropic|claude/.test(words))
-    return {
-      ...claudeRules(id),
-      dialect: { ...ANTHROPIC_DIALECT, requiresAll: true, enforces },
-      isClaude: true,
-    };
-  if (/gemini|^google/.test(words))
-    return {
-      dialect: { ...COMPATIBLE_DIALECT, toolName: GEMINI_DIALECT.toolName },
-      lateInstructions: "none",
-    };
-  const owner = ownerOf(id);
-  const anyOrder = { lateInstructions: "any", takesBlanks: true } as const;
-  if (owner === "openai" || (!owner && /^azure/.test(words)))
-    return { ...OPENAI_PAIRS, ...anyOrder, dialect: OPENAI_DIALECT };
-  if (provider || owner)
-    return { ...pairRulesFor("other", OPENAI_PAIRS), ...anyOrder, dialect: COMPATIBLE_DIALECT };
+  if (/anthropic|claude/.test(words)) {
+    const dialect = { ...ANTHROPIC_DIALECT, requiresAll: true, enforces };
+    return { dialect, isClaude: true, ...claudeRules(id) };
+  }
+  if (/gemini|^google/.test(words)) {
+    const dialect = { ...COMPATIBLE_DIALECT, toolName: GEMINI_DIALECT.toolName };
+    return { dialect, lateInstructions: "none" };
+  }
+  const owner = ownerOf(id) ?? (/^azure/.test(words) ? "openai" : provider ? "other" : undefined);
+  if (owner) {
+    const dialect = owner === "openai" ? OPENAI_DIALECT : COMPATIBLE_DIALECT;
+    return { dialect, lateInstructions: "any", takesBlanks: true, ...pairRulesFor(owner, OPENAI_PAIRS) };
+  }
   // An id that tells nothing may yet be given to any provider.
   return { dialect: { ...OPENAI_DIALECT, toolName: undefined, enforces }, lateInstructions: "after user" };
 }
@@ -170,14 +166,15 @@ export function toAISDK<Reply, Model = string>(
     typeof given !== "function"
       ? (given ?? id)
       : typeof id === "string" && Reflect.apply(given, undefined, [id]);
-  const rules = rulesFor(chosen);
+  // A call may wait for approval, and the SDK itself refuses one that waits for nothing.
+  const rules = Object.assign(rulesFor(chosen), { mayWait: () => true });
   const required = given === undefined || typeof given === "function" ? ["model"] : [];
-  const provider = { ...AI_SDK, dialect: rules.dialect, required };
+  const provider = { dialect: rules.dialect, required, ...AI_SDK };
   return buildRequest(provider, rendered, options, (draft, messages, format) => {
     draft.body.model = chosen;
     guardReasoning(draft, rendered.name);
     const hasBreakpoints = draft.get("providerOptions.openai.promptCacheOptions") !== undefined;
-    draft.putMessages(messageFields(messages, { ...rules, version: versionOf(chosen), hasBreakpoints }));
+    draft.putMessages(messageFields(messages, { rules, version: versionOf(chosen), hasBreakpoints }));
     limitCacheMarks(draft.body, "cacheControl", (item) => asTable(item.providerOptions).anthropic);
     if (format) draft.putSchema({ output: output(rendered, format) });
     if (format?.strict === false)

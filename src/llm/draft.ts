@@ -41,15 +41,15 @@ export class Draft {
 
   /** Merges in a value at a dotted path, unless it is undefined. `source` names it in errors. */
   put(path: string, value: unknown, source: string): void {
-    if (value !== undefined) this.#merge(tableWith(path.split("."), value), source);
+    if (value !== undefined) this.#merge(tableWith(path.split("."), ownCopy(value)), source);
   }
 
   putMessages(fields: Table): void {
-    this.#merge(fields, "the messages");
+    this.#merge(ownCopy(fields), "the messages");
   }
 
   putSchema(fields: Table): void {
-    this.#merge(fields, "the response schema");
+    this.#merge(ownCopy(fields), "the response schema");
   }
 
   #merge(fields: Table, source: string): void {
@@ -65,7 +65,7 @@ export class Draft {
       const problem = `${rival} and ${source} give "${path.join(".")}" different values`;
       throw new SendError(problem, "Keep one of them, or name the other in the omit option.");
     };
-    this.body = merged(this.body, ownCopy(fields), []) as Table;
+    this.body = merged(this.body, fields, []) as Table;
     this.#sources.push([source, fields]);
   }
 }

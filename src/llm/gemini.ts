@@ -43,7 +43,7 @@ export interface GeminiRequest {
 
 const TURNS: TurnRules = { mayWait: () => true, lateInstructions: "after user" };
 /** From Gemini 3 on, a call in history needs a signature. This is Google's stand-in for one that has none. */
-const UNSIGNED = { thoughtSignature: "skip_thought_signature_validator" };
+const NO_SIGNATURE = "skip_thought_signature_validator";
 const BEFORE_SIGNATURES = /gemini-[12]\./;
 
 function mediaData(media: Media): MediaData {
@@ -54,12 +54,13 @@ function mediaData(media: Media): MediaData {
   return { fileData: { mimeType: media.mimeType, fileUri: media.url } };
 }
 
-const PARTS = { text: (text: string): Part => ({ text }), media: mediaData };
+const textPart = (text: string): Part => ({ text });
 
 function resultPart(message: Message): object {
   const { form, fields, noId } = detailsOf(message);
   const text = textOfMessage(message);
-  const parts = blocksOf(message, PARTS).filter((one) => one.text === undefined);
+  const blocks = blocksOf(message, { text: textPart, media: mediaData });
+  const parts = blocks.filter((one) => one.text === undefined);
   const functionResponse = {
     ...(!noId && { id: message.toolCallId }),
     name: message.name,
@@ -79,13 +80,12 @@ function contentParts(message: Message, needsSignature: boolean): object[] {
   }
   const call = (one: ToolCall): object => {
     const { noId, fields } = detailsOf(one);
-    const hasArguments = one.arguments !== "" || !one.native;
-    const args = hasArguments && { args: argumentsObject(one) };
+    const functionCall: Record<string, unknown> = noId ? { name: one.name } : { id: one.id, name: one.name };
+    if (one.arguments !== "" || !one.native) functionCall.args = argumentsObject(one);
     const isUnsigned = needsSignature && one === message.toolCalls?.[0] && !fields?.thoughtSignature;
-    const functionCall = { ...(!noId && { id: one.id }), name: one.name, ...args };
-    return { functionCall, ...(isUnsigned && UNSIGNED) };
+    return isUnsigned ? { functionCall, thoughtSignature: NO_SIGNATURE } : { functionCall };
   };
-  return blocksOf(message, { ...PARTS, call });
+  return blocksOf(message, { text: textPart, media: mediaData, call });
 }
 
 /** A result as a request for Google's Gen AI SDK. */
@@ -95,16 +95,15 @@ export function toGemini(rendered: Rendered, options: RequestOptions = {}): Gemi
     const needsSignature = !BEFORE_SIGNATURES.test(String(draft.get("model")));
     const { instructions, turns } = splitTurns(messages, TURNS, isSameUserTurn);
     const contents = turns.map((run) => {
-      const [{ role }, { fields, outer }] = [run[0], detailsOf(run[0])];
+      const { role } = run[0];
+      const { fields, outer } = detailsOf(run[0]);
       const parts = run.flatMap((message) => contentParts(message, needsSignature));
       const content = { role: role === "assistant" ? "model" : "user", parts };
       return withFields(content, role === "tool" ? outer : fields);
     });
     const parts = instructions.map((message) => ({ text: plainTextOf(message) }));
     draft.putMessages({ contents, config: parts.length > 0 ? { systemInstruction: { parts } } : {} });
-    if (format)
-      draft.putSchema({
-        config: { responseMimeType: "application/json", responseJsonSchema: format.schema },
-      });
+    const config = { responseMimeType: "application/json", responseJsonSchema: format?.schema };
+    if (format) draft.putSchema({ config });
   });
 }

@@ -7,6 +7,7 @@ import {
   type Writer,
   withNameInText,
 } from "./conversation.js";
+import { OPENAI_DIALECT } from "./dialects.js";
 import { dataUrl, fileName, isImage, type Media, textOfMedia, unsupportedMedia } from "./media.js";
 import { detailsOf, withFields } from "./native.js";
 import {
@@ -84,9 +85,10 @@ function chatCall(call: ToolCall): object {
 }
 
 /** Only a user's parts are a list for their own sake: some servers take no other. */
-function chatContent(message: Message, { mark, media }: Writer): string | object[] {
+function chatContent(message: Message, writer: Writer): string | object[] {
   if (typeof message.content === "string" && !message.native) return message.content;
-  if (message.role === "user") return contentOf(message, { mark, media });
+  if (message.role === "user") return contentOf(message, writer);
+  const { mark } = writer;
   const needsList = partsOf(message).some(({ native, cache }) => native || (cache && mark));
   return needsList || detailsOf(message).form === "list"
     ? contentOf(message, { mark })
@@ -118,6 +120,7 @@ function chatTool({ about, parameters, strict }: FunctionTool): object {
 const OPENAI_CHAT: OpenAIApi = {
   builder: "toOpenAIChat",
   api: "openai-chat",
+  dialect: OPENAI_DIALECT,
   fields: [
     OPENAI_FIELDS,
     `audio frequency_penalty logit_bias logprobs max_completion_tokens modalities n prediction presence_penalty

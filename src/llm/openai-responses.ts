@@ -9,6 +9,7 @@ import {
   type Writer,
   withNameInText,
 } from "./conversation.js";
+import { OPENAI_DIALECT } from "./dialects.js";
 import { dataUrl, fileName, isImage, type Media, unsupportedMedia } from "./media.js";
 import { arranged, detailsOf, ownBlocksOf, withFields } from "./native.js";
 import {
@@ -107,6 +108,7 @@ function responsesTool({ about, parameters, strict = false, extras }: FunctionTo
 const OPENAI_RESPONSES: OpenAIApi = {
   builder: "toOpenAIResponses",
   api: "openai-responses",
+  dialect: OPENAI_DIALECT,
   fields: [
     OPENAI_FIELDS,
     `background context_management conversation include instructions max_output_tokens previous_response_id prompt

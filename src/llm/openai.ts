@@ -1,7 +1,7 @@
 import type { Message, ToolCall } from "../shared/messages.js";
 import type { Table } from "../shared/values.js";
 import { argumentsObject, type Writer } from "./conversation.js";
-import { COMPATIBLE_DIALECT, OPENAI_DIALECT } from "./dialects.js";
+import { COMPATIBLE_DIALECT } from "./dialects.js";
 import { ownCopy } from "./draft.js";
 import { detailsOf } from "./native.js";
 import { buildRequest, modelIn, type Provider, type Rendered, type RequestOptions } from "./request.js";
@@ -61,7 +61,7 @@ export function pairRulesFor(owner: Owner, own: PairRules): PairRules {
 }
 
 /** What differs between OpenAI's two APIs. */
-export interface OpenAIApi extends Omit<Provider, "dialect"> {
+export interface OpenAIApi extends Provider {
   readonly pairs: PairRules;
   /** The fields of a request that hold its messages. */
   messages(messages: readonly Message[], mark: Writer["mark"], owner: Owner): Table;
@@ -72,8 +72,7 @@ export interface OpenAIApi extends Omit<Provider, "dialect"> {
 export function buildForOpenAI<Request>(api: OpenAIApi, result: Rendered, options: RequestOptions): Request {
   const owner = ownerOf(modelIn(result));
   // Another vendor's model is exempt from OpenAI's limits on schemas and tools.
-  const exempt = owner === "other" && { dialect: COMPATIBLE_DIALECT, hasTools: () => true };
-  const provider = { dialect: OPENAI_DIALECT, ...api, ...exempt };
+  const provider = owner === "other" ? { ...api, dialect: COMPATIBLE_DIALECT, hasTools: () => true } : api;
   return buildRequest(provider, result, options, (draft, messages, format) => {
     // Older models refuse breakpoints, and cache by themselves. Only those that take them have `prompt_cache_options`.
     const takesMarks = draft.get("prompt_cache_options") !== undefined;

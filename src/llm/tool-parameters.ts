@@ -12,7 +12,7 @@ function withStableReferences(written: JsonSchema): JsonSchema {
   const copy = ownCopy(written);
   const names = new Map<unknown, string>();
   const moved: Record<string, unknown> = {};
-  for (const part of Array.from(schemasIn(copy), ([, one]) => asTable(one))) {
+  for (const part of schemasIn(copy).map(([, one]) => asTable(one))) {
     if (!/^#\/(?:all|any|one)Of\//.test(String(part.$ref))) continue;
     const name = remember(names, part.$ref, () => `branch_part_${names.size + 1}`);
     moved[name] = referencedBy(part, copy);

@@ -28,9 +28,14 @@ export function subschemasOf(schema: Table): [path: string, schema: unknown][] {
 }
 
 /** A schema and each one inside it, at any depth, with its dotted path. A schema comes before those that it holds. */
-export function* schemasIn(schema: unknown, path = "schema"): Generator<[path: string, schema: unknown]> {
-  yield [path, schema];
-  for (const [step, inner] of subschemasOf(asTable(schema))) yield* schemasIn(inner, `${path}.${step}`);
+export function schemasIn(root: unknown): [path: string, schema: unknown][] {
+  const found: [string, unknown][] = [];
+  const visit = (path: string, schema: unknown): void => {
+    found.push([path, schema]);
+    if (isTable(schema)) for (const [step, inner] of subschemasOf(schema)) visit(`${path}.${step}`, inner);
+  };
+  visit("schema", root);
+  return found;
 }
 
 function decoded(part: string): string {

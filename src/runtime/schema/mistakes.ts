@@ -57,9 +57,6 @@ export function mistakeInJsonSchema(schema: JsonSchema): string | undefined {
   const keys = Object.keys(schema);
   if (keys.length > 0 && !keys.some((key) => SHAPING.includes(key)))
     return 'it has no "type", so it would accept anything';
-  for (const [path, part] of schemasIn(schema)) {
-    const mistake = mistakeIn(part, path, schema);
-    if (mistake) return mistake;
-  }
-  return undefined;
+  const mistakes = schemasIn(schema).map(([path, part]) => mistakeIn(part, path, schema));
+  return mistakes.find(Boolean);
 }
