@@ -20,21 +20,27 @@ export function Button({ label, children, ...rest }: ComponentProps<"button"> & 
   );
 }
 
+type SelectProps = Bound<{ id?: string; title?: string; label?: string; options: readonly Option[] }, string>;
+
 /** The value is always among the options, since the URL may name any, such as `production,eu`. */
-export function Select(
-  props: Bound<{ id?: string; title?: string; options: readonly Option[] }, string>,
-): VNode {
-  const { options, onChange, ...rest } = props;
-  const labels = new Map(options.map((one) => (typeof one === "string" ? [one, one] : one)));
-  if (!labels.has(rest.value)) labels.set(rest.value, rest.value);
-  return (
+export function Select({ label, options, onChange, ...rest }: SelectProps): VNode {
+  const texts = new Map(options.map((one) => (typeof one === "string" ? [one, one] : one)));
+  if (!texts.has(rest.value)) texts.set(rest.value, rest.value);
+  const select = (
     <select {...rest} onChange={(event) => onChange(event.currentTarget.value)}>
-      {[...labels].map(([value, label]) => (
+      {[...texts].map(([value, text]) => (
         <option key={value} value={value}>
-          {label}
+          {text}
         </option>
       ))}
     </select>
+  );
+  if (label === undefined) return select;
+  return (
+    <label for={rest.id}>
+      <span>{label}</span>
+      {select}
+    </label>
   );
 }
 

@@ -52,11 +52,7 @@ function Welcome({ catalog }: { catalog: Catalog }): VNode {
   );
 }
 
-function Project({
-  catalog,
-  version,
-  error,
-}: Pick<Studio, "catalog" | "version"> & { error?: string }): VNode {
+function Project({ catalog, question: version, error }: Answer<Catalog> & { catalog: Catalog }): VNode {
   const { prompts, access, model } = catalog;
   const inUrl = useStore(currentPlace).value;
   const isTreeOpen = useStore(treeOpen).value;
@@ -113,18 +109,13 @@ function Project({
   );
 }
 
-function App(): VNode | null {
+function App(): VNode {
   const { version } = useStore(connection).value;
   const wanted = `${version} ${useStore(token).value}`;
-  const { data, question, error } = useAnswer(version && wanted, (signal) =>
-    ask("catalog", undefined, signal),
-  );
+  const listing = useAnswer(version && wanted, (signal) => ask("catalog", undefined, signal));
+  if (!listing.data) return <ErrorCard error={listing.error} />;
   // All else is asked for under the catalog that it belongs to, since a restart may have locked the page.
-  return data ? (
-    <Project key={data.projectId} catalog={data} version={question} error={error} />
-  ) : (
-    <ErrorCard error={error} />
-  );
+  return <Project key={listing.data.projectId} catalog={listing.data} {...listing} />;
 }
 
 connect();

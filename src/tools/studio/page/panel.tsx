@@ -103,7 +103,7 @@ export function Panel({ tab, sides, hasError }: Props & { hasError: boolean }): 
       </div>
       {cards.length === 0 && hasError && (
         <p class="note error">
-          This renders, but has a fault in another environment, variant or branch.{" "}
+          This renders, but has an error in another environment, variant or branch.{" "}
           <Button class="link" label="Show it" onClick={openProblems} />
         </p>
       )}

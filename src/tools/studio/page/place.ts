@@ -20,12 +20,12 @@ addEventListener("popstate", () => currentPlace.set(placeInUrl()));
 /** In a narrow window, the tree takes the room of what it leads to. */
 export const treeOpen = new ValueStore(false);
 
-/** `isStep` makes it a step of the browser's history. */
+/** An empty value is none. `isStep` makes it a step of the browser's history. */
 export function go(changes: Place, isStep = false): void {
   const next = { ...placeInUrl(), ...changes };
   const query = `?${new URLSearchParams(KEYS.flatMap((key) => (next[key] ? [[key, next[key]]] : [])))}`;
   if (query !== location.search) history[isStep ? "pushState" : "replaceState"](null, "", query);
-  currentPlace.set(next);
+  currentPlace.set(placeInUrl());
   if (isStep) treeOpen.set(false);
 }
 

@@ -4,6 +4,7 @@ import {
   type CaseList,
   type Field,
   type Preview,
+  type PreviewRequest,
   SDKS,
   type Sdk,
   type Selection,
@@ -50,18 +51,24 @@ function sideOf({ ref, ...rest }: Selection): Side {
   return ref === AS_SAVED ? { ...rest, isSaved: true } : { ...rest, ref };
 }
 
+type Previews = { sides: Preview[]; isLoaded: boolean; isBusy: boolean; error?: string };
+
+/** The preview of each side. Both arrive as one, or the older would show differences that are not there. */
+function usePreviews(request: Omit<PreviewRequest, "env">): Previews {
+  const { version, focusCount, selections } = useStudio();
+  const wanted = JSON.stringify([version, focusCount, selections, request]);
+  const { data, question, error } = useAnswer(wanted, (signal) => {
+    const asked = selections.map((side) => ask("preview", { ...request, ...sideOf(side) }, signal));
+    return Promise.all(
+      asked.map(async (preview, side) => ({ ...(await preview), ref: selections[side]?.ref })),
+    );
+  });
+  const sides = useMemo(() => data?.slice(0, selections.length) ?? [], [data, selections.length]);
+  return { sides, error, isLoaded: question !== undefined, isBusy: question !== wanted };
+}
+
 export function PromptView({ name, onSubject }: { name: string; onSubject(subject: Subject): void }): VNode {
-  const {
-    catalog,
-    problems = [],
-    version,
-    focusCount,
-    place,
-    selections,
-    drafts,
-    isReadOnly,
-    isEditing,
-  } = useStudio();
+  const { catalog, problems = [], version, place, selections, drafts, isReadOnly, isEditing } = useStudio();
   const { data: list } = useAnswer(JSON.stringify([version, drafts]), (signal) =>
     ask("cases", { name, drafts }, signal),
   );
@@ -71,19 +78,7 @@ export function PromptView({ name, onSubject }: { name: string; onSubject(subjec
   const tab = tabOf(place);
   const values = valuesOf(form.state);
   const request = { name, drafts, ...values, sdk: tab === "request" ? (sdk as Sdk) : undefined };
-  const question = JSON.stringify([version, focusCount, selections, request]);
-  const answer = useAnswer(question, (signal) => {
-    const previewOf = async (side: Selection): Promise<Preview> => ({
-      ...(await ask("preview", { ...request, ...sideOf(side) }, signal)),
-      ref: side.ref,
-    });
-    // Both sides arrive as one, or the older would show differences that are not there.
-    return Promise.all(selections.map(previewOf));
-  });
-  const sides = useMemo(
-    () => answer.data?.slice(0, selections.length) ?? [],
-    [answer.data, selections.length],
-  );
+  const { sides, isLoaded, isBusy, error } = usePreviews(request);
   const previews = sides.filter(({ ref }) => ref === undefined);
   const [current] = previews;
   const differing = useMemo(() => differingTabs(sides), [sides]);
@@ -111,7 +106,7 @@ export function PromptView({ name, onSubject }: { name: string; onSubject(subjec
     openTab("preview");
   };
   const body = (): VNode | undefined => {
-    if (answer.error) return <ErrorCard error={answer.error} />;
+    if (error) return <ErrorCard error={error} />;
     if (tab === "reply") return <ReplyPanel request={formRun} />;
     return tab === "cases" ? list && <CasesPanel run={run} list={list} onOpen={openCase} /> : panel;
   };
@@ -119,7 +114,7 @@ export function PromptView({ name, onSubject }: { name: string; onSubject(subjec
     <article
       class={selections.length > 1 ? "prompt comparing" : "prompt"}
       data-form-open={isFormOpen}
-      data-loaded={answer.question !== undefined}
+      data-loaded={isLoaded}
     >
       <div class="prompt-head">
         <div class="title">
@@ -137,18 +132,8 @@ export function PromptView({ name, onSubject }: { name: string; onSubject(subjec
       </VariablesForm>
       <div class="result">
         <Tabs open={tab} differing={differing} />
-        <div
-          id="panel"
-          role="tabpanel"
-          aria-labelledby={`tab-${tab}`}
-          aria-busy={answer.question !== question}
-        >
-          {tab === "request" && (
-            <label class="check" for="sdk">
-              SDK
-              <Select id="sdk" options={SDK_OPTIONS} value={sdk} onChange={setSdk} />
-            </label>
-          )}
+        <div id="panel" role="tabpanel" aria-labelledby={`tab-${tab}`} aria-busy={isBusy}>
+          {tab === "request" && <Select label="SDK" options={SDK_OPTIONS} value={sdk} onChange={setSdk} />}
           {body()}
         </div>
       </div>

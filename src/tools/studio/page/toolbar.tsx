@@ -7,44 +7,28 @@ import { AS_SAVED, go, type Place } from "./place.js";
 
 const NO_COMPARISON: Place = { vs: undefined, vsVariant: undefined, ref: undefined };
 
-/** An empty value stands for none. */
-function Picker(props: {
-  label: string;
-  options: readonly Option[];
-  value?: string;
-  onChange(value?: string): void;
-}): VNode {
-  const { label, options, value = "", onChange } = props;
-  return (
-    // biome-ignore lint/a11y/noLabelWithoutControl: Select is one.
-    <label>
-      <span>{label}</span>
-      <Select options={options} value={value} onChange={(chosen) => onChange(chosen || undefined)} />
-    </label>
-  );
-}
-
 /** Chooses the environment and variant of one side. */
 function SidePicker(props: { side: Selection; preview?: Preview; isSecond?: boolean }): VNode {
   const { envs } = useStudio().catalog;
   const { side, preview, isSecond } = props;
+  const { env, variant = "" } = side;
   const variants = preview?.variants ?? [];
-  const choose = (env?: string, variant?: string): void =>
+  const choose = (env: string, variant: string): void =>
     go(isSecond ? { vs: env, vsVariant: variant } : { env, variant });
   return (
     <div class="side">
-      <Picker
+      <Select
         label={isSecond ? "Second environment" : "Environment"}
         options={envs}
-        value={side.env}
-        onChange={(env) => choose(env, side.variant)}
+        value={env}
+        onChange={(env) => choose(env, variant)}
       />
-      {(variants.length > 0 || side.variant !== undefined) && (
-        <Picker
+      {(variants.length > 0 || variant !== "") && (
+        <Select
           label={isSecond ? "Second variant" : "Variant"}
           options={[["", "As configured"], "default", ...variants]}
-          value={side.variant}
-          onChange={(variant) => choose(side.env, variant)}
+          value={variant}
+          onChange={(variant) => choose(env, variant)}
         />
       )}
     </div>
@@ -84,7 +68,7 @@ export function Toolbar(props: { previews: readonly Preview[]; children: Compone
       <SidePicker side={own} preview={first} />
       {isComparing && (versions.length > 1 || place.ref) && (
         <div class="side">
-          <Picker label="Compare with" options={versions} value={place.ref} onChange={compareWith} />
+          <Select label="Compare with" options={versions} value={place.ref ?? ""} onChange={compareWith} />
         </div>
       )}
       {selections[1] && !place.ref && <SidePicker isSecond side={selections[1]} preview={second} />}

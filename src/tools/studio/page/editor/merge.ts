@@ -1,45 +1,27 @@
-import { diffArrays } from "diff";
+import { type StructuredPatchHunk, structuredPatch } from "diff";
 
 const MOST_EDITS = 2000;
 
-/** Lines `from` up to `to` of the base give way to a text. */
-interface Edit {
-  readonly from: number;
-  to: number;
-  text: string;
-}
-
-function linesOf(text: string): string[] {
+function hunksOf(base: string, text: string): StructuredPatchHunk[] | undefined {
+  const options = { context: 0, maxEditLength: MOST_EDITS };
   // With a line break after the last line too, adding a line does not change the one before.
-  return `${text}\n`.split(/(?<=\n)/);
-}
-
-function editsOf(base: string[], text: string): Edit[] | undefined {
-  const changes = diffArrays(base, linesOf(text), { maxEditLength: MOST_EDITS });
-  const edits: Edit[] = [];
-  let at = 0;
-  for (const { added, removed, count, value } of changes ?? []) {
-    if ((added || removed) && edits.at(-1)?.to !== at) edits.push({ from: at, to: at, text: "" });
-    if (!added) at += count;
-    const edit = edits.at(-1) as Edit;
-    if (added) edit.text += value.join("");
-    if (removed) edit.to = at;
-  }
-  return changes && edits;
+  return structuredPatch("", "", `${base}\n`, `${text}\n`, "", "", options)?.hunks;
 }
 
 /** Both sides' changes to a base. Undefined when they change the same line, or add at the same place. */
 export function merged(base: string, mine: string, theirs: string): string | undefined {
-  const lines = linesOf(base);
-  const [own, other] = [editsOf(lines, mine), editsOf(lines, theirs)];
+  const [own, other] = [hunksOf(base, mine), hunksOf(base, theirs)];
   if (!own || !other) return undefined;
-  let result = "";
-  let last: Edit | undefined;
-  for (const edit of [...own, ...other].sort((a, b) => a.from - b.from || a.to - b.to)) {
-    if (last?.from === edit.from && last.to === edit.to && last.text === edit.text) continue;
-    if (last && (edit.from < last.to || edit.from === last.from)) return undefined;
-    result += lines.slice(last?.to ?? 0, edit.from).join("") + edit.text;
-    last = edit;
+  const lines = base.split("\n");
+  let below: StructuredPatchHunk | undefined;
+  // From the end, so that the line numbers hold.
+  for (const hunk of [...own, ...other].sort((a, b) => b.oldStart - a.oldStart)) {
+    const { oldStart, oldLines } = hunk;
+    if (below?.oldStart === oldStart && below.lines.join("\n") === hunk.lines.join("\n")) continue;
+    if (below && oldStart + Math.max(oldLines, 1) > below.oldStart) return undefined;
+    const added = hunk.lines.filter((line) => line.startsWith("+")).map((line) => line.slice(1));
+    lines.splice(oldStart - 1, oldLines, ...added);
+    below = hunk;
   }
-  return (result + lines.slice(last?.to ?? 0).join("")).slice(0, -1);
+  return lines.join("\n");
 }
