@@ -145,6 +145,21 @@ test("a picked case fills the form, and saving it keeps the rest of its file", a
   expect(read(cases)).toBe(updated);
 });
 
+test("saving a case again keeps a number that JSON cannot hold", async () => {
+  const written = "- name: open\n  variables:\n    q: .inf\n    range: [0, .nan]\n";
+  const { call, read } = await openServer({ ...FILES, [cases]: written });
+  const [{ variables, revision }] = (await call("cases", { name: "reply" })).data.cases;
+  await call("keep", {
+    name: "reply",
+    env: "test",
+    title: "open",
+    revision,
+    extra: variables,
+    assert: ["text"],
+  });
+  expect(read(cases)).toBe(`${written}  assert:\n    - text\n`);
+});
+
 test("all cases run on the draft, with their judges, and their replies are kept until outdated", async () => {
   const { page, press, verdicts, marks, read } = await open(FILES, "&tab=cases&edit=1");
   await until(verdicts).toEqual(["Needs a reply", "Passed"]);

@@ -4,7 +4,7 @@ import { diagnosticOf, PromptError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/hash.js";
 import { remember } from "../../shared/memo.js";
 import { findName } from "../../shared/names.js";
-import { canonicalJson, type Table, withoutUndefined } from "../../shared/values.js";
+import { canonicalJson, mapValues, ownValue, type Table, withoutUndefined } from "../../shared/values.js";
 import { createWarning, type PromptWarning, type Warn } from "../../shared/warnings.js";
 import { type Assertion, type Case, Suite } from "../test/cases.js";
 import { Expression } from "../test/expression.js";
@@ -124,7 +124,13 @@ export function keepCase(workspace: Workspace, request: KeepRequest): ShownCase 
   const { limits } = suite.snapshot;
   const list = cases.length > 0 ? (YAML.parse(opened.text, limits) as Table[]) : [];
   const written = list[index] ?? { name: title };
-  const variables = formVariables(workspace.loadOf(request).snapshot, request);
+  // JSON has no `.inf` or `.nan`, so a value that comes back as it was shown stays as it was written.
+  const variables = mapValues(formVariables(workspace.loadOf(request).snapshot, request), (value, name) => {
+    const earlier = ownValue(old?.variables ?? {}, name);
+    return earlier !== undefined && canonicalJson(shownValue(earlier, mask)) === canonicalJson(value)
+      ? earlier
+      : value;
+  });
   const entry = withoutUndefined({
     ...written,
     variables: Object.keys(variables).length > 0 ? variables : undefined,
