@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ShownDiagnostic } from "../../protocol.js";
+import type { Answer } from "../api.js";
 import { useStudio } from "../context.js";
 import { Button } from "../controls.js";
 import { shortcutOf, useShortcut } from "../shortcuts.js";
@@ -8,14 +9,14 @@ import { Conflict } from "./conflict.js";
 import { useFile } from "./use-file.js";
 
 interface Props {
-  /** Undefined until it has loaded. */
-  readonly editor: typeof import("./codemirror.js") | undefined;
+  readonly loading: Answer<typeof import("./codemirror.js")>;
   readonly file: string;
   readonly problems: readonly ShownDiagnostic[];
   readonly variables: readonly string[];
 }
 
-export function FileEditor({ editor, file, problems, variables }: Props): VNode {
+export function FileEditor({ loading, file, problems, variables }: Props): VNode {
+  const editor = loading.data;
   const drafts = useStudio().draftStore;
   const { disk, openError, saveError, needsUtf8, isSaving, wasSaved, save } = useFile(file);
   const [wasDropped, setDropped] = useState(false);
@@ -25,7 +26,7 @@ export function FileEditor({ editor, file, problems, variables }: Props): VNode 
   const latest = disk ?? draft?.base;
   const isReady = editor !== undefined && latest !== undefined;
   const hasConflict = draft && disk && !isSaving && draft.base.revision !== disk.revision;
-  const error = saveError ?? openError;
+  const error = loading.error ? "The editor did not load. Refresh the page." : (saveError ?? openError);
 
   useLayoutEffect(() => {
     if (!isReady || !parent.current) return;

@@ -31,7 +31,7 @@ export function EditorPane({ subject }: { subject: Subject | undefined }): VNode
   const { file } = place;
   const { files = [], variables = [], problems: own = [] } = subject ?? {};
   const isLocked = catalog.access !== "open";
-  const { data: editor, error } = useAnswer(isLocked ? undefined : "editor", () => import("./codemirror.js"));
+  const loading = useAnswer(isLocked ? undefined : "editor", () => import("./codemirror.js"));
   const all = [...new Set([...files, ...draftStore.files, ...(file ? [file] : [])])];
   // Under the list of problems, nothing keeps the prompt's own up to date.
   const problems = [...listed, ...(place.view === "problems" ? [] : own)];
@@ -41,13 +41,7 @@ export function EditorPane({ subject }: { subject: Subject | undefined }): VNode
   };
   const body = (): VNode | undefined => {
     if (isLocked) return <Unlock />;
-    if (error)
-      return (
-        <p class="banner error" role="alert">
-          The editor did not load. Refresh the page.
-        </p>
-      );
-    if (file) return <FileEditor key={file} {...{ editor, file, variables }} problems={problemsIn(file)} />;
+    if (file) return <FileEditor key={file} {...{ loading, file, variables }} problems={problemsIn(file)} />;
     return (
       subject && <p class="banner">This prompt comes from code or a store, so it has no file to edit.</p>
     );
