@@ -1,5 +1,6 @@
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
+import { envsNamedBy } from "../runtime/validator.js";
 import { diagnostics, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import type { Work } from "../shared/work.js";
@@ -9,9 +10,13 @@ import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 import { lostValues } from "./unfinished.js";
 import { checking, type FoundError, raiseErrors } from "./validate.js";
 
-/** Keeps only the first of the environments that differ in nothing but a name that no file has. */
+/** Keeps only the first of the environments that differ in nothing but a name that no file or validator has. */
 function distinctEnvs(envs: readonly string[], earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
-  const defined = new Set([...earlier.catalog.contents.sections, ...later.catalog.contents.sections]);
+  const defined = new Set([
+    ...earlier.catalog.contents.sections,
+    ...later.catalog.contents.sections,
+    ...envsNamedBy([...later.validators, ...later.owner.validators]),
+  ]);
   const byEffect = new Map<string, string>();
   for (const env of envs.filter((one) => earlier.unreadBy(one) === undefined)) {
     const effect = sectionsOf(env)

@@ -63,6 +63,17 @@ describe("a reload", () => {
     expect([prompts.a.render().text, errors.length, changes]).toEqual(["old", 1, []]);
   });
 
+  test("is refused for a rule of an environment that is in use, though no file names it", async () => {
+    const { prompts, write, errors } = live(files, {
+      validators: [new PromptValidator({ env: "staging", config: { temperature: { lte: 1 } } })],
+    });
+    await prompts.ready();
+    const staging = prompts.forEnv("staging");
+    staging.b.render();
+    write({ "prompts.toml": "default.b.temperature = 3" });
+    expect([await prompts.reload(), staging.b.render().config, errors.length]).toEqual([false, {}, 1]);
+  });
+
   test("goes through past an error that was there before, wherever its line has moved", async () => {
     const { prompts, write, errors, changes } = live(files);
     await prompts.reload();
