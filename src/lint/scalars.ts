@@ -1,7 +1,7 @@
 import type { Scalar } from "../load/formats/format.js";
 import type { ParsedText } from "../load/formats/parse.js";
 import { isJsonSchema } from "../resolve/classify.js";
-import { isUsualSection } from "../resolve/read-variables.js";
+import { isUsualSection } from "../resolve/raw-table.js";
 import { hasTemplate } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
 import { keyId } from "../shared/names.js";

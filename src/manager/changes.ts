@@ -44,7 +44,7 @@ function isSameTable(one: LayerTable, other: LayerTable | undefined): boolean {
 }
 
 /** What applies to every prompt, besides the tables that they all share. */
-function commonGround({ catalog, brokenData }: LoadedSnapshot): unknown[] {
+function commonGround({ catalog }: LoadedSnapshot): unknown[] {
   const variables = catalog.environment.map(({ kind, target, path, document }) => [
     kind,
     target,
@@ -55,7 +55,7 @@ function commonGround({ catalog, brokenData }: LoadedSnapshot): unknown[] {
   const shared = catalog.contents.all.filter(({ layer }) => layer === "variables");
   return [
     [...catalog.sections],
-    brokenData.map(({ variables }) => variables),
+    catalog.brokenData.map(({ variables }) => variables),
     variables,
     shared.map(({ target, section, tier, values }) => [target, section, tier, values]),
   ];

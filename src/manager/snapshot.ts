@@ -1,5 +1,5 @@
 import { lintCall, lintCatalog, linter, lintOutput, lintPrompt, lintTemplate } from "../lint/index.js";
-import type { CodeDocument, SkippedDocument } from "../load/documents.js";
+import type { CodeDocument } from "../load/documents.js";
 import { Catalog } from "../resolve/catalog.js";
 import { explainAbsence, isPromptIn } from "../resolve/is-prompt.js";
 import { type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
@@ -46,7 +46,6 @@ export class LoadedSnapshot implements Snapshot {
   readonly platform: Platform;
   readonly options: ManagerOptions;
   readonly limits: Limits;
-  readonly catalog: Catalog;
   readonly names: Catalog["names"];
   readonly blocks: Catalog["blocks"];
   readonly sections: Catalog["sections"];
@@ -60,14 +59,13 @@ export class LoadedSnapshot implements Snapshot {
   readonly validators: Snapshot["validators"];
   readonly secretValues: readonly string[];
   readonly #linted = new WeakSet<CompiledTemplate>();
-  readonly brokenData: readonly NonNullable<SkippedDocument["broken"]>[];
   readonly #environments = new BoundedMap<string, ServedEnvironment>(MOST_ENVIRONMENTS);
   readonly #standby = new Map<string, StandbyEnvironment>();
   readonly #shared = new BoundedMap<string, Map<string, MergedShared>>(MOST_ENVIRONMENTS);
 
   private constructor(
     readonly load: Load,
-    catalog: Catalog,
+    readonly catalog: Catalog,
     readonly owner: Owner,
   ) {
     const { options, compiler } = load.platform;
@@ -76,7 +74,6 @@ export class LoadedSnapshot implements Snapshot {
     this.platform = load.platform;
     this.options = options;
     this.limits = limits;
-    this.catalog = catalog;
     this.names = catalog.names;
     this.blocks = catalog.blocks;
     this.sections = catalog.sections;
@@ -89,9 +86,6 @@ export class LoadedSnapshot implements Snapshot {
     this.timeZone = options.timeZone;
     this.tokenizer = options.tokenizer;
     this.validators = [...(options.validators ?? [])];
-    this.brokenData = load.documents
-      .filter((one) => one.kind === "skipped")
-      .flatMap(({ broken }) => broken ?? []);
     this.secretValues = load.documents
       .filter((one) => one.kind === "settings")
       .flatMap(({ tier, data }) => (tier === "secret" ? secretTexts(data) : []));
@@ -210,14 +204,10 @@ export class LoadedSnapshot implements Snapshot {
 
   onTemplate(template: Linked): void {
     // Without this, `{% if rules %}` would take a broken rules.yaml for no rules.
-    for (const { error, variables } of this.brokenData) {
+    for (const { error, variables } of this.catalog.brokenData) {
       const own = template.surroundings.subject.variables;
-      if (
-        template.compiled.outline.reads.some(
-          ({ name }) => variables.includes(name) && !Object.hasOwn(own, name),
-        )
-      )
-        throw error;
+      const { reads } = template.compiled.outline;
+      if (reads.some(({ name }) => variables.includes(name) && !Object.hasOwn(own, name))) throw error;
     }
     // Each `with()` links the same template anew.
     if (this.#linted.has(template.compiled)) return;

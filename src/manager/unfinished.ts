@@ -2,7 +2,7 @@
 
 import { conflictsIn } from "../lint/rules/conflict-markers.js";
 import { stopsInFrontMatter } from "../load/formats/front-matter.js";
-import { isDotted } from "../resolve/raw-table.js";
+import { isDotted } from "../resolve/named-files.js";
 import { type LayerTable, TemplateText } from "../resolve/tables.js";
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";

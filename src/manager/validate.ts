@@ -5,7 +5,7 @@ import { checkRules } from "../runtime/node.js";
 import type { Prompt } from "../runtime/prompt.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { scrubError } from "../runtime/secrets.js";
-import { PromptError, ValidationError, type ValidationFailure } from "../shared/errors.js";
+import { PromptError, ValidationError } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
 import { DEFAULT_SECTION, isBlock } from "../shared/names.js";
 import { finish, type Work } from "../shared/work.js";
@@ -14,12 +14,7 @@ import type { Core } from "./core.js";
 import { referenceChecks } from "./references.js";
 import { type LoadedSnapshot, ServedEnvironment, StandbyEnvironment, snapshotOf } from "./snapshot.js";
 
-function detailsOf(error: PromptError, prompt: string): readonly ValidationFailure[] {
-  return error instanceof ValidationError
-    ? error.details
-    : [{ prompt, validator: error.name, key: undefined, issue: error.message }];
-}
-
+/** An error that a check has found. */
 export interface FoundError {
   /** The prompt that it breaks, or the file or part that is broken for all. */
   readonly prompt: string;
@@ -30,7 +25,10 @@ export interface FoundError {
   readonly error: PromptError;
 }
 
-function errorsFrom(environment: Environment, checks: readonly (() => unknown)[]): PromptError[] {
+/** It throws if something is wrong. */
+type Check = () => unknown;
+
+function errorsFrom(environment: Environment, checks: readonly Check[]): PromptError[] {
   const errors = new Map<string, PromptError>();
   for (const check of checks) {
     try {
@@ -45,7 +43,7 @@ function errorsFrom(environment: Environment, checks: readonly (() => unknown)[]
 }
 
 /** The checks that need no secret. */
-function structureChecks(prompt: Prompt): (() => unknown)[] {
+function structureChecks(prompt: Prompt): Check[] {
   return [
     ...referenceChecks(prompt),
     () => prompt.inputSchema?.jsonSchema,
@@ -55,17 +53,13 @@ function structureChecks(prompt: Prompt): (() => unknown)[] {
 }
 
 /** What can be judged of one prompt, in parts that fail by themselves. */
-function checksOf(core: Core, prompt: Prompt): (() => unknown)[] {
-  const { resolved } = prompt;
+function checksOf(core: Core, prompt: Prompt): Check[] {
   if (prompt.environment instanceof StandbyEnvironment) return structureChecks(prompt);
+  const { config } = prompt.resolved;
   return [
     ...structureChecks(prompt),
     // Each of these is worked out, and may fail, when it is first read.
-    ...Object.entries(resolved.config).map(
-      ([key, value]) =>
-        () =>
-          prompt.maskedConfig({ [key]: value }),
-    ),
+    ...Object.keys(config).map((key) => () => prompt.maskedConfig({ [key]: config[key] })),
     () => [prompt.config, prompt.variables, prompt.sharedVariables],
     () => prompt.fingerprint,
     () => checkRules(core, prompt),
@@ -80,7 +74,7 @@ export function errorsOfPrompt(
   name: string,
   isParent: boolean,
 ): FoundError[] {
-  const errors = (variant: string, checks: readonly (() => unknown)[]): FoundError[] =>
+  const errors = (variant: string, checks: readonly Check[]): FoundError[] =>
     errorsFrom(environment, checks).map((error) => ({
       error,
       prompt: name,
@@ -178,14 +172,14 @@ export function raiseErrors(errors: readonly FoundError[]): void {
   const byMessage = new Map<string, FoundError>();
   for (const one of errors) remember(byMessage, one.error.message, () => one);
   const all = [...byMessage.values()];
+  if (all.length === 0) return;
   if (all.length === 1) throw all[0]?.error;
-  if (all.length > 1) {
-    const cause = new AggregateError(all.map(({ error }) => error));
-    throw new ValidationError(
-      all.flatMap(({ error, prompt }) => detailsOf(error, prompt)),
-      { cause },
-    );
-  }
+  const details = all.flatMap(({ error, prompt }) =>
+    error instanceof ValidationError
+      ? error.details
+      : { prompt, validator: error.name, key: undefined, issue: error.message },
+  );
+  throw new ValidationError(details, { cause: new AggregateError(all.map(({ error }) => error)) });
 }
 
 /** The keys that can break a prompt with no secret involved. */

@@ -6,6 +6,7 @@ import {
   type OnError,
   orReport,
   type SettingsDocument,
+  type SkippedDocument,
   settingsInCode,
   type TextDocument,
 } from "../load/documents.js";
@@ -73,6 +74,8 @@ export class Catalog {
   readonly schemaModules: ModuleDocument[] = [];
   readonly secrets: PlacedTable[] = [];
   readonly environment: EnvironmentSetting[] = [];
+  /** The data files that do not parse. */
+  readonly brokenData: NonNullable<SkippedDocument["broken"]>[] = [];
   /** What each settings file was taken for. */
   readonly readings = new Map<SettingsDocument, Reading>();
   /** What settings files say of each prompt and mixin. */
@@ -131,6 +134,7 @@ export class Catalog {
         yield* this.#addSettings(document, onError);
       } else if (document.kind === "module") this.schemaModules.push(document);
       else if (document.kind === "variable") this.environment.push(...matchVariable(document, this));
+      else if (document.broken) this.brokenData.push(document.broken);
     }
     checkSections(this, onError);
   }

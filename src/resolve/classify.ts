@@ -6,7 +6,7 @@ import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Catalog } from "./catalog.js";
 import { declaresPrompt, KnownNames } from "./known-names.js";
 import { namesExtendedBySettings } from "./parents.js";
-import { hasDefaultSection, isUsualSection, sectionWithin } from "./read-variables.js";
+import { hasDefaultSection, isUsualSection, sectionWithin } from "./raw-table.js";
 
 /** A table at which the walk through a settings file starts. */
 export interface Root {

@@ -7,9 +7,17 @@ import { DEFAULT_SECTION, keyId, normalizeSection, normalizeSegment } from "../s
 import { isTable, type Table } from "../shared/values.js";
 import type { Catalog, Text } from "./catalog.js";
 import { DELETE, readCast, readMarks, replaces, splitReplace } from "./marks.js";
-import { isFromCode, placeOf, provenanceOf, type RawTable, wholeOf, wrongType } from "./raw-table.js";
+import {
+  isFromCode,
+  placeOf,
+  provenanceOf,
+  type RawTable,
+  sectionWithin,
+  wholeOf,
+  wrongType,
+} from "./raw-table.js";
 import { readTemplate, templateOfFile } from "./read-template.js";
-import { readVariableList, sectionWithin } from "./read-variables.js";
+import { readVariableList } from "./read-variables.js";
 import type { Entry, Item, Placement, TemplateText } from "./tables.js";
 
 /** Keys that make a prompt what it is, so that no table for many prompts may hold them. */

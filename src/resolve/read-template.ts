@@ -9,12 +9,10 @@ import {
   isDotted,
   parseModuleReference,
   placed,
-  placeOf,
-  type RawTable,
   readExport,
   readNamedFile,
-  wrongType,
-} from "./raw-table.js";
+} from "./named-files.js";
+import { placeOf, type RawTable, wrongType } from "./raw-table.js";
 import { TemplateText } from "./tables.js";
 
 /** Whether the value of a `template` key would be tried as a file's path or a module's export. */

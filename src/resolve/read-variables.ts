@@ -1,36 +1,20 @@
 import type { Settings } from "../load/documents.js";
 import { LoadError } from "../shared/errors.js";
-import { BUILT_IN_VARIABLES, USUAL_SECTIONS } from "../shared/keys.js";
+import { BUILT_IN_VARIABLES } from "../shared/keys.js";
 import { DEFAULT_SECTION, normalizeSection, normalizeSegment } from "../shared/names.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import type { Lint } from "./lint-stages.js";
 import { readMarks } from "./marks.js";
+import { findDottedModule, parseModuleReference, placed, readExport, readNamedFile } from "./named-files.js";
 import {
-  findDottedModule,
+  hasDefaultSection,
   isFromCode,
-  parseModuleReference,
-  placed,
   provenanceOf,
   type RawTable,
-  readExport,
-  readNamedFile,
+  sectionWithin,
   wrongType,
 } from "./raw-table.js";
 import type { LayerTable, Placement } from "./tables.js";
-
-/** The section of a part written for `inner`, in something that stands in `outer`. Undefined when they disagree. */
-export function sectionWithin(outer: string, inner: string): string | undefined {
-  if (outer === DEFAULT_SECTION) return inner;
-  return inner === DEFAULT_SECTION || inner === outer ? outer : undefined;
-}
-
-export function isUsualSection(key: string, value: unknown): boolean {
-  return isTable(value) && USUAL_SECTIONS.has(normalizeSection(key));
-}
-
-export function hasDefaultSection(data: Table): boolean {
-  return Object.keys(data).some((key) => normalizeSection(key) === DEFAULT_SECTION && isTable(data[key]));
-}
 
 /** A table that gives variables and nothing else, and so has no keys of ours to check. */
 export function variablesTable(file: Settings, placement: Placement, variables: unknown): LayerTable {

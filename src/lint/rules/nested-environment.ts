@@ -1,5 +1,4 @@
-import type { RawTable } from "../../resolve/raw-table.js";
-import { sectionWithin } from "../../resolve/read-variables.js";
+import { type RawTable, sectionWithin } from "../../resolve/raw-table.js";
 import { DEFAULT_SECTION, normalizeSection } from "../../shared/names.js";
 import type { Warnings } from "../rule.js";
 

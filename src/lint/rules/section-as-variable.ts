@@ -1,5 +1,5 @@
 import type { Settings } from "../../load/documents.js";
-import { isUsualSection } from "../../resolve/read-variables.js";
+import { isUsualSection } from "../../resolve/raw-table.js";
 import type { Table } from "../../shared/values.js";
 import { takenAsWritten, type Warnings } from "../rule.js";
 

@@ -17,7 +17,7 @@ import { plan } from "./plan.js";
 /** The files of an export named `fileName`. */
 function planExport(snapshot: LoadedSnapshot, fileName: string): Export {
   // The export would lack the file without a word.
-  for (const { error, variables } of snapshot.brokenData) {
+  for (const { error, variables } of snapshot.catalog.brokenData) {
     const mayRead = ({ values: { template } }: LayerTable): boolean =>
       template instanceof TemplateText && variables.some((name) => template.source.text.includes(name));
     if (snapshot.catalog.contents.all.some(mayRead)) throw error;
