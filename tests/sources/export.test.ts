@@ -210,3 +210,15 @@ test.each([
       expect([manager.a.config, manager.get(other).config]).toEqual([{ n: 1 }, {}]);
   },
 );
+
+test('it warns of a "@merge" list in a namespace that is extended, and not once the remedy is followed', () => {
+  const warningsWith = (settings) => {
+    const files = { "prompts/a.md": "x", "prompts/shop/b.md": "y", "prompts.toml": settings };
+    const { prompts, warnings } = project(files);
+    prompts.exportToToml(OUT);
+    return warnings.map(({ code }) => code);
+  };
+  const stop = "stop = ['@merge', 'END']";
+  expect(warningsWith(`[default]\na.extends = 'shop'\nshop.${stop}`)).toEqual(["PROMPT_EXPORT"]);
+  expect(warningsWith(`[default]\na.extends = 'ends'\nends.${stop}\nshop.defaults.${stop}`)).toEqual([]);
+});

@@ -2,7 +2,7 @@ import { settingsInCode } from "../../load/documents.js";
 import { templateSuffix } from "../../load/export-format.js";
 import { inBothSpellings } from "../../resolve/data-files.js";
 import { declaresPrompt } from "../../resolve/known-names.js";
-import { DELETE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
+import { DELETE, MERGE, REPLACE, replaces, writeMarks } from "../../resolve/marks.js";
 import { markedValue, merge, variantTables } from "../../resolve/merge.js";
 import { parentsAmong } from "../../resolve/parents.js";
 import { needsEscape } from "../../resolve/read-template.js";
@@ -19,7 +19,7 @@ import {
   namespaceOf,
   namespacesAround,
 } from "../../shared/names.js";
-import { isTable, mapValues, type Table } from "../../shared/values.js";
+import { isTable, leavesOf, mapValues, type Table } from "../../shared/values.js";
 import { withCaseData } from "../case-data.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
@@ -138,6 +138,13 @@ class Planner {
           holdsPrompt(value) ||
           names.has(names.child(name, key))),
     );
+    // A namespace's table is read as its defaults too, and those are written already.
+    if (!names.prompts.has(name) && names.isNamespace(name) && leavesOf(values).includes(MERGE)) {
+      this.purpose.onLoss(
+        `A prompt extends the namespace "${name}", whose "@merge" list would be added twice to the prompts in it.`,
+        'Put that list under the namespace\'s "defaults", and in a mixin of another name to extend.',
+      );
+    }
     const place = this.#placeOf(section, name);
     const table = isAmbiguous && names.prompts.has(name) ? place?.at("environments", section) : place;
     if (!table) return;
