@@ -21,10 +21,12 @@ export class SimpleValue extends EngineValue {
   constructor(
     readonly description: string,
     readonly advice: string,
-    override readonly member?: (name: string) => unknown,
-    override readonly call?: Call,
+    member?: (name: string) => unknown,
+    call?: Call,
   ) {
     super();
+    this.member = member;
+    this.call = call;
   }
 }
 
