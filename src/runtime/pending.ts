@@ -5,7 +5,10 @@ import { type Steps, settled } from "./steps.js";
 import { variablesOf } from "./template/variables.js";
 
 export function hasPending(variables: Table): boolean {
-  for (const name in variables) if (isThenable(variables[name]) || isProvider(variables[name])) return true;
+  for (const name in variables) {
+    const value = variables[name];
+    if (typeof value === "object" && (isThenable(value) || isProvider(value))) return true;
+  }
   return false;
 }
 
