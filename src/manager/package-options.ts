@@ -3,6 +3,7 @@ import { confinementError, type Disk } from "../load/files/disk.js";
 import { JSON_FORMAT } from "../load/formats/json.js";
 import { parseSettings } from "../load/formats/parse.js";
 import { ConfigValueError, type Location } from "../shared/errors.js";
+import { parseJsonTable } from "../shared/parse-json.js";
 import { isTable, kindOf, type Table } from "../shared/values.js";
 import { checkOptions, type ManagerOptions } from "./options.js";
 
@@ -34,6 +35,9 @@ export function packageOptions(disk: Disk): ManagerOptions {
   const path = nearestPackage(disk);
   const text = path === undefined ? "" : disk.readText(path);
   if (path === undefined || !/"promptconf"\s*:/.test(text)) return {};
+  // Most have the name only among their dependencies, and are spared the parser that knows lines.
+  const manifest = parseJsonTable(text);
+  if (manifest && !("promptconf" in manifest)) return {};
   const settings = parseSettings(
     JSON_FORMAT,
     { source: disk.show(path), tier: "shared", text },
