@@ -6,7 +6,11 @@ import { build } from "esbuild";
 
 /** Each takes along what only it imports. None may reach `import.meta` or `import()`. */
 const DEFERRED = [
+  "compiler/syntax/foreign",
+  "load/files/broken-data",
   "load/files/includes",
+  "load/files/modules",
+  "load/files/write",
   "load/formats/ini",
   "load/formats/remedies",
   "load/remote",
@@ -14,18 +18,24 @@ const DEFERRED = [
   "manager/contract/breaches",
   "manager/contract/format",
   "manager/export/toml-export",
-
   "manager/inspection",
-  "manager/reloader",
   "manager/registration",
+  "manager/reloader",
   "manager/trace",
   "manager/validate",
   "runtime/budget/tags",
+  "runtime/builtins/entities",
+  "runtime/builtins/format",
+  "runtime/builtins/format-spec",
+  "runtime/builtins/repr",
   "runtime/builtins/urlize",
   "runtime/builtins/wrap",
   "runtime/check-input",
+  "runtime/config-setters",
+  "runtime/needs",
   "runtime/schema/json-schema",
   "runtime/schema/parse-reply",
+  "runtime/schema/varying-default",
 ].map((name) => resolve(`src/${name}.ts`));
 
 /** A stand-in can make these, but is no class: nothing may extend them or use them with `instanceof`. */
@@ -112,7 +122,7 @@ export async function packDeferred({ outputs }, layout) {
   });
   const code = outputFiles[0].text.replace(/require\(\s*"\.\/chunk-\w+\.js"\s*\)/g, "promptconfCore");
   // A user's ESM bundle has no `require` for what is not in it.
-  const [refused] = /require\(\s*"(?!\.\/\w+\.cjs)[^"]*"|import_meta|\bimport\(/.exec(code) ?? [];
+  const [refused] = /require\(\s*"(?!\.\/\w+\.cjs)[^"]*"|import_meta|(?<!\.)\bimport\(/.exec(code) ?? [];
   if (refused) throw new Error(`The deferred code has ${refused}.`);
   writeFileSync(
     "dist/deferred.cjs",
