@@ -44,7 +44,7 @@ function isSameTable(one: LayerTable, other: LayerTable | undefined): boolean {
 }
 
 /** What applies to every prompt, besides the tables that they all share. */
-function commonGround({ catalog }: LoadedSnapshot): unknown[] {
+function globalInputs({ catalog }: LoadedSnapshot): unknown[] {
   const variables = catalog.environment.map(({ kind, target, path, document }) => [
     kind,
     target,
@@ -93,7 +93,7 @@ export function* changedNames(earlier: LoadedSnapshot, later: LoadedSnapshot): W
   addDifference(changed, earlier.names.namespaces, later.names.namespaces);
   addDifference(changed, before.parents, after.parents);
   yield;
-  if (!isSame(commonGround(earlier), commonGround(later))) changed.add(EVERYTHING);
+  if (!isSame(globalInputs(earlier), globalInputs(later))) changed.add(EVERYTHING);
   const schemas = schemasOf(later);
   if (schemas === undefined || !isSame(schemasOf(earlier), schemas)) changed.add(EVERYTHING);
   return changed;

@@ -16,7 +16,7 @@ import { LoadedSnapshot } from "./snapshot.js";
 
 const AUTO_EXPORT_PATH = "prompts.export.toml";
 
-/** The host of a manager that loads its prompts, and may load them again. */
+/** A manager's state: its current snapshot, and how it makes the next. */
 export class Core extends Host<LoadedSnapshot> {
   readonly events = new Events(
     (problem) => this.#warnAside(problem),
@@ -67,7 +67,7 @@ export class Core extends Host<LoadedSnapshot> {
     this.#reported.set(warning.message, true);
   };
 
-  /** Warns where no caller could catch what a handler throws, and each time, since each is news. */
+  /** Warns where no caller could catch what a handler throws, and repeats a warning, since each is a new event. */
   #warnAside(problem: string): void {
     const warning = createWarning("PROMPT_RELOAD", problem);
     try {
@@ -77,7 +77,7 @@ export class Core extends Host<LoadedSnapshot> {
     }
   }
 
-  /** The outside world, with nothing loaded from it. */
+  /** The platform, with nothing loaded from it. */
   open(): Platform {
     return this.openPlatform(this.options, () => undefined);
   }

@@ -8,7 +8,7 @@ import type { ManagerOptions } from "./options.js";
 import type { LoadedSnapshot } from "./snapshot.js";
 import type { FoundError } from "./validate.js";
 
-/** What the outside world gives one load. */
+/** What the local files, or a bundle, give one load. */
 export interface Platform {
   /** The options from code, over any that were found. */
   readonly options: ManagerOptions;

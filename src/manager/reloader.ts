@@ -9,6 +9,7 @@ import type { Remote } from "./load.js";
 import { SourceWatcher } from "./source-watcher.js";
 import { filesDiffer, refuseUnfinishedFiles } from "./unfinished.js";
 
+/** `reload()`, the file watcher or a source. */
 type Cause = "call" | "files" | "source";
 type Outcome = "taken" | "refused" | "put off";
 
@@ -82,7 +83,7 @@ export class Reloader {
     // The files are changing. The watcher will tell when they have settled.
     if (cause !== "call" && watcher && !(yield* watcher.isSteady())) return "put off";
     if (cause !== "call") refuseUnfinishedFiles(earlier, later);
-    // A source may mean to take a value away. An edit that comes in with it may not.
+    // A source may remove a stored value on purpose. A file edit that does so is taken as unfinished.
     const keepsValues = cause !== "call" && filesDiffer(earlier, later);
     const changed = yield* comparing(core, earlier, later, keepsValues);
     lintSources(later.catalog, later.schemas, remote);

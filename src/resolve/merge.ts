@@ -84,7 +84,7 @@ export function merge(tables: readonly LayerTable[], base: Cells = NO_CELLS): Ce
   );
 }
 
-/** The tables after the last `"@replace"`, which is a table by itself. The layers under them are not its to drop. */
+/** The tables after the last `"@replace"` mark. Merging the mark itself would drop the lower layers too. */
 export function sinceReplaced(tables: readonly LayerTable[]): LayerTable[] {
   return tables.slice(tables.findLastIndex(({ values }) => replaces(values)) + 1);
 }
@@ -93,7 +93,7 @@ function drops(value: unknown): boolean {
   return value === DELETE || (isTable(value) && replaces(value));
 }
 
-/** A variant's tables among a prompt's tables, from where it was last deleted or replaced. */
+/** Those of a prompt's tables that are a variant's, from where it was last deleted or replaced. */
 export function variantTables(tables: readonly LayerTable[], name: string): LayerTable[] {
   const start = tables.findLastIndex(({ variant, values }) => {
     const { variants } = values;

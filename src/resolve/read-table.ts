@@ -158,7 +158,7 @@ function readValue(written: RawTable, key: string, { lint }: Catalog): unknown {
   return readMarks(isWhole ? { ...value, "@replace": true } : value, path, { settings, lint, isConfig });
 }
 
-/** Reads one table into what it contributes, in merge order. `body` is the text below front matter. */
+/** Reads a raw table, and the tables that it holds or names, in merge order. `body` is the text below front matter. */
 function readTable(written: RawTable, catalog: Catalog, body?: TemplateText): Item[] {
   const { settings, placement, path } = written;
   const { mark, rest } = splitReplace(written.table, path, settings);

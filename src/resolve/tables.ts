@@ -38,7 +38,7 @@ export interface Placement {
   readonly variableNames?: readonly string[];
 }
 
-/** One table of values on its way into a merge. */
+/** A table that has been read, and is ready to merge. */
 export interface LayerTable extends Provenance, Placement {
   /** Reserved keys are spelt as their ids, and marks are symbols. */
   readonly values: Table;

@@ -32,7 +32,7 @@ function sharedTables(entries: readonly Item[]): LayerTable[] {
   return all.filter(({ tier }) => tier === "shared");
 }
 
-/** One table that does what all the tables do. */
+/** One table that has the effect of all these, merged in order. */
 function squash(tables: readonly LayerTable[]): Table {
   const entries = [...merge(tables).values()].map((cell) => [cell.key, markedValue(cell)]);
   const mark = tables.some(({ values }) => replaces(values)) && { [REPLACE]: true };
