@@ -16,6 +16,7 @@ import { otherEnvironment } from "./rules/other-environment.js";
 import { referenceAsText } from "./rules/reference-as-text.js";
 import { schemaFileKeyword, schemaKeyword } from "./rules/schema-keyword.js";
 import { sectionAsData } from "./rules/section-as-data.js";
+import { smallBudget } from "./rules/small-budget.js";
 import { unrenderedTag } from "./rules/unrendered-tag.js";
 
 export { callOf } from "./call.js";
@@ -29,4 +30,5 @@ export const AUTHORING = {
   call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
   output: [emptyTurn],
   otherEnvironment: [otherEnvironment],
+  budget: [smallBudget],
 };

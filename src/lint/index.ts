@@ -128,6 +128,11 @@ export function lintOtherEnvironment(catalog: Catalog, environment: Environment,
   run(catalog.warn, AUTHORING.otherEnvironment, environment, error);
 }
 
+/** For the error that a prompt's budget would give a render. */
+export function lintBudget(catalog: Catalog, environment: Environment, error: PromptError): void {
+  run(catalog.warn, AUTHORING.budget, environment, error);
+}
+
 /** For `validate()` and the tools, since these rules read all front matter. */
 export function lintProject(catalog: Catalog, usage: Usage): void {
   run(catalog.warn, RULES.project, catalog, usage);

@@ -62,15 +62,15 @@ function fixedTemplateOf(prompt: Prompt, budgets: (() => Location)[]): Template 
   return cutDown(prompt.template);
 }
 
-/** Throws if a prompt's budget cannot hold the text that every render prints, or is no number of tokens. */
-export function checkBudget(prompt: Prompt): void {
+/** The error if a prompt's budget cannot hold the text that every render prints, or is no number of tokens. */
+export function budgetError(prompt: Prompt): PromptError | undefined {
   const reached = unlessBroken(() => reachedFrom(prompt.template)) ?? [];
   // A block is judged in the prompts that include it, whose variables win over its own.
   if (
     isBlock(prompt.name) ||
     !reached.some(({ template }) => MAY_HAVE_BUDGET.test(template.chain.source.text))
   )
-    return;
+    return undefined;
   const { limits, filters, tokenizer } = snapshotOf(prompt);
   const budgets: (() => Location)[] = [];
   let tokens = 0;
@@ -84,18 +84,19 @@ export function checkBudget(prompt: Prompt): void {
       {},
       { filters, limits, tokenizer: count, readSecret: giveUp },
     );
+    return undefined;
   } catch (error) {
     if (!(error instanceof PromptError)) throw error;
     const budget = error instanceof LimitError ? error.budget : undefined;
     const isAtBudget = budgets.some((at) => at().file === error.file && at().line === error.line);
-    if (error.code === "ERR_PROMPT_TEMPLATE" && isAtBudget) throw error;
+    if (error.code === "ERR_PROMPT_TEMPLATE" && isAtBudget) return error;
     // A caller's variables may mend any other failure.
-    if (budget === undefined) return;
+    if (budget === undefined) return undefined;
     const problem = `The fixed text of "${prompt.name}" has ${tokens} tokens, over its budget of ${budget}.`;
     const remedy = `Raise the budget, or put some of the text in {% optional %}.${
       tokenizer ? "" : " This count is an estimate: if your manager has a tokenizer, name it with --config."
     }`;
-    throw Object.assign(new LimitError(problem, "characters", limits, diagnosticOf(error).at, remedy), {
+    return Object.assign(new LimitError(problem, "characters", limits, diagnosticOf(error).at, remedy), {
       budget,
     });
   }

@@ -1,14 +1,14 @@
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { envsNamedBy } from "../runtime/validator.js";
-import { diagnostics, ValidationError } from "../shared/errors.js";
+import { diagnostics, LimitError, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
 import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 import { lostValues } from "./unfinished.js";
-import { checking, type FoundError, raiseErrors } from "./validate.js";
+import { budgetErrors, checking, type FoundError, raiseErrors } from "./validate.js";
 
 /** Keeps only the first of the environments that differ in nothing but a name that no file or validator has. */
 function distinctEnvs(envs: readonly string[], earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
@@ -29,6 +29,8 @@ function distinctEnvs(envs: readonly string[], earlier: LoadedSnapshot, later: L
 
 /** What is wrong, without its place, since lines move and each release has another name. */
 function identitiesOf({ part, error }: FoundError): string[] {
+  // Each edit of such a prompt changes the count in its message.
+  if (error instanceof LimitError && error.budget !== undefined) return [`${part} budget`];
   const issues =
     error instanceof ValidationError
       ? error.details.map(({ validator, issue }) => `${validator} ${issue}`)
@@ -62,6 +64,8 @@ export function* comparing(
     const only = { prompts: yield* carryOver(before, after, changed), changed };
     const found = yield* checking(core, after, only);
     if (found.length > 0) errors.push(...newErrors(yield* checking(core, before, only), found));
+    const tooSmall = yield* budgetErrors(after, only.prompts);
+    if (tooSmall.length > 0) errors.push(...newErrors(yield* budgetErrors(before, only.prompts), tooSmall));
     return only.prompts;
   }
   // `forEnv` may ask for any environment of the contract later.

@@ -2,13 +2,14 @@ import { lintOtherEnvironment } from "../lint/index.js";
 import { lintSources } from "../lint/sources.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
+import { finish } from "../shared/work.js";
 import { newErrors } from "./compare.js";
 import { ContractError } from "./contract/error.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 import type { LoadedSnapshot } from "./snapshot.js";
 import type { SourceWatcher } from "./source-watcher.js";
-import { errorsIn, type FoundError, raiseErrors } from "./validate.js";
+import { budgetErrors, errorsIn, type FoundError, raiseErrors } from "./validate.js";
 
 interface Candidate {
   readonly snapshot: LoadedSnapshot;
@@ -44,7 +45,12 @@ function candidateOf(core: Core, remote: readonly Remote[]): Candidate {
   const snapshot = core.build(remote).readAll();
   const environment = snapshot.environment(core.baseEnv);
   const own = hasCaches ? errorsIn(core, environment) : breachesIn(environment);
-  const others = hasCaches ? otherEnvironments(core, snapshot).flatMap(breachesIn) : [];
+  const others = hasCaches
+    ? [
+        ...otherEnvironments(core, snapshot).flatMap(breachesIn),
+        ...finish(budgetErrors(environment, environment.names())),
+      ]
+    : [];
   const isCallable = !own.some(({ error }) => error instanceof ContractError);
   return { snapshot, errors: [...own, ...others], isCallable };
 }

@@ -18,7 +18,7 @@ import { ConfigValueError, LoadError } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { isUrl } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
-import { checkBudget } from "./budget.js";
+import { budgetError } from "./budget.js";
 import { breachesOf, missingSecrets } from "./contract/breaches.js";
 import { type Contract, envsUnder, parseContract } from "./contract/format.js";
 import { writeExport } from "./export/toml-export.js";
@@ -157,7 +157,7 @@ function open(given: ManagerOptions, warn: Warn, kept: Kept): Platform {
     confined: options.confine ? (document) => withFiles(document, files.namedFiles) : undefined,
     emptyFiles: () => [...disk.empty].map((path) => disk.show(path)),
     caches: onTouch ? { read: (...place) => caches.read(...place), write: () => undefined } : caches,
-    checkBudget,
+    budgetError,
     compiler: { compileRaw, compileTemplate },
     readSecret: (name) => inFolder?.(name) ?? (mayRead(name) ? environment.get(name) : undefined),
     exportToToml: (place, snapshot) => {

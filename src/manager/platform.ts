@@ -3,6 +3,7 @@ import type { CaseData, CodeDocument, LocalSource, NamedFiles, OnError, Watcher 
 import type { Environment } from "../runtime/environment.js";
 import type { Prompt } from "../runtime/prompt.js";
 import type { Compiler } from "../runtime/template/contract.js";
+import type { PromptError } from "../shared/errors.js";
 import type { Warn } from "../shared/warnings.js";
 import type { ManagerOptions } from "./options.js";
 import type { LoadedSnapshot } from "./snapshot.js";
@@ -40,7 +41,7 @@ export interface Platform {
       }
     | undefined;
   /** Absent in a bundle, which has no compiler. */
-  readonly checkBudget?: (prompt: Prompt) => void;
+  readonly budgetError?: (prompt: Prompt) => PromptError | undefined;
   /** With the `confine` option, puts a registered class's files under it too. */
   readonly confined?: ((document: CodeDocument) => CodeDocument) | undefined;
   /** The files and scanned folders that this load has found to be empty. */

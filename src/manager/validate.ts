@@ -1,4 +1,4 @@
-import { lintCall, lintOtherEnvironment, lintProject } from "../lint/index.js";
+import { lintBudget, lintCall, lintOtherEnvironment, lintProject } from "../lint/index.js";
 import { TemplateText } from "../resolve/tables.js";
 import type { Environment } from "../runtime/environment.js";
 import { checkRules } from "../runtime/node.js";
@@ -48,7 +48,11 @@ function structureChecks(prompt: Prompt): Check[] {
     ...referenceChecks(prompt),
     () => prompt.inputSchema?.jsonSchema,
     () => prompt.responseSchema?.jsonSchema,
-    () => snapshotOf(prompt).platform.checkBudget?.(prompt),
+    () => {
+      const { platform, catalog } = snapshotOf(prompt);
+      const error = platform.budgetError?.(prompt);
+      if (error) lintBudget(catalog, prompt.environment, error);
+    },
   ];
 }
 
@@ -131,6 +135,25 @@ export function variantsOf(environment: Environment, name: string): Prompt[] {
     selected,
     ...[...(variant ? [DEFAULT_SECTION] : []), ...variants].map((one) => environment.prompt(name, one)),
   ];
+}
+
+/** Budgets that are too small. Checks only warn of them, but a change must not bring a new one to a running server. */
+export function* budgetErrors(
+  environment: Environment<LoadedSnapshot>,
+  names: readonly string[],
+): Work<FoundError[]> {
+  const errors: FoundError[] = [];
+  for (const name of names.filter((one) => environment.has(one))) {
+    for (const prompt of unlessBroken(() => variantsOf(environment, name)) ?? []) {
+      const { variant = DEFAULT_SECTION } = prompt.resolved;
+      const error = environment.snapshot.platform.budgetError?.(prompt);
+      if (!error) continue;
+      scrubError(error, environment.secretValues);
+      errors.push({ error, prompt: name, variant, part: `${name} ${variant}` });
+    }
+    yield;
+  }
+  return errors;
 }
 
 /** Checks the files, and each prompt and variant of one environment, as far as it can without rendering. */

@@ -1,8 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { LimitError, PromptManager } from "../../src/index.js";
+import { PromptManager } from "../../src/index.js";
 import { planRelease } from "../../src/manager/export/release.js";
 import { TREE } from "../../src/manager/manager.js";
-import { prepareRelease } from "../../src/tools/publish/prepare.js";
 import { check } from "../../src/tools/review/check.js";
 import { errorOf, project } from "../support/project.js";
 import { countWords } from "./support.js";
@@ -21,7 +22,11 @@ const projectWith = (text) =>
   project(
     { ...OTHERS, "prompts/a.md": text },
     { tokenizer: countWords, filters: { shout: () => expect.unreachable() } },
-  ).prompts;
+  );
+function warningsOf({ prompts, warnings }) {
+  prompts.validate();
+  return warnings.filter(({ code }) => code === "PROMPT_SMALL_BUDGET");
+}
 const CALL = { q: "why", docs: ["d"], history: [], short: true, limit: 99 };
 
 test.each([
@@ -45,12 +50,14 @@ test.each([
   "{% extends '_base' %}{% block main %}{{ q }} {{ super() }}{% endblock %}",
   "---\nextends: _five\n---\n{% budget 4 %}{{ super() }}",
 ])("%j cannot fit, which validate() tells", (text) => {
-  const prompts = projectWith(text);
-  expect(errorOf(() => prompts.a.render(CALL))).toMatchObject({ budget: 4 });
-  const error = errorOf(() => prompts.validate());
-  expect(error).toBeInstanceOf(LimitError);
-  expect(error).toMatchObject({ budget: 4, line: expect.any(Number) });
-  expect(error.message).toContain('The fixed text of "a" has 5 tokens, over its budget of 4.');
+  const made = projectWith(text);
+  expect(errorOf(() => made.prompts.a.render(CALL))).toMatchObject({ budget: 4 });
+  expect(warningsOf(made)).toMatchObject([
+    {
+      message: expect.stringContaining('The fixed text of "a" has 5 tokens, over its budget of 4.'),
+      line: expect.any(Number),
+    },
+  ]);
 });
 
 test.each([
@@ -79,40 +86,57 @@ test.each([
   stored("{ limit: null }", `{% budget limit %}${FIVE}`),
   "{% set most = limit %}{% include '_limit' %}",
 ])("%j can fit, and passes", (text) => {
-  const prompts = projectWith(text);
-  prompts.a.render(CALL);
-  expect(() => prompts.validate()).not.toThrow();
+  const made = projectWith(text);
+  made.prompts.a.render(CALL);
+  expect(warningsOf(made)).toEqual([]);
 });
 
 test("a check runs no filter of the user's", () => {
-  const prompts = projectWith(`{% budget 4 %}{{ "x" | shout }}${FIVE}`);
-  expect(errorOf(() => prompts.validate())).toMatchObject({ budget: 4 });
+  expect(warningsOf(projectWith(`{% budget 4 %}{{ "x" | shout }}${FIVE}`))).toHaveLength(1);
 });
 
 test.each(["8k", "-1"])("the stored budget %s is no number of tokens", (value) => {
-  const prompts = projectWith(stored(`{ most: ${value} }`, "{% budget most %}\n{{ q }}"));
-  expect(errorOf(() => prompts.validate())).toMatchObject({ code: "ERR_PROMPT_TEMPLATE", line: 4 });
+  const made = projectWith(stored(`{ most: ${value} }`, "{% budget most %}\n{{ q }}"));
+  expect(warningsOf(made)).toMatchObject([{ line: 4 }]);
 });
 
-test("check, publish and a running server all refuse it", async () => {
+test("a stored budget that callers override stops neither validate() nor a later edit", async () => {
+  const textWith = (words) => stored("{ limit: 1 }", `{% budget limit %}${words}`);
+  const made = projectWith(textWith(FIVE));
+  expect(warningsOf(made)).toHaveLength(1);
+  writeFileSync(join(made.root, "prompts/a.md"), textWith(`${FIVE} six`));
+  expect(await made.prompts.reload()).toBe(true);
+  expect(made.prompts.a.render(CALL).text).toBe(`${FIVE} six`);
+});
+
+test("check warns of it, a running server refuses it, and a starting one keeps to its cache", async () => {
   const filesWith = (most) => ({
     "prompts/a.md": stored("{ most: 50 }", `{% budget most %}${FIVE} {{ q }}`),
     "prompts/settings.toml": `production.a.variables.most = ${most}`,
   });
   const coreWith = (most) => coreOf(project(filesWith(most)).prompts);
   expect(check(coreWith(3)).findings).toMatchObject([
-    { code: "ERR_PROMPT_LIMIT", file: "prompts/a.md", line: 4, environments: ["production"] },
+    { code: "PROMPT_SMALL_BUDGET", severity: "warning", file: "prompts/a.md", line: 4 },
   ]);
-  expect(() => prepareRelease(coreWith(3))).toThrow("over its budget of 3");
 
   let most = 40;
-  const sources = [{ name: "memory", load: () => planRelease(coreWith(most).snapshot, "release") }];
-  const prompts = new PromptManager({ root: project({}).root, sources, env: "production" });
-  onTestFinished(() => prompts.close());
+  const load = () => planRelease(coreWith(most).snapshot, "release");
+  const options = {
+    root: project({}).root,
+    sources: [{ name: "memory", load, cache: "cache.json" }],
+    env: "production",
+  };
   const errors = [];
-  prompts.on("error", (error) => errors.push(error));
-  await prompts.ready();
+  async function start() {
+    const prompts = new PromptManager(options);
+    onTestFinished(() => prompts.close());
+    prompts.on("error", (error) => errors.push(error));
+    await prompts.ready();
+    return prompts;
+  }
+  const running = await start();
   most = 3;
-  expect([await prompts.reload(), errors]).toMatchObject([false, [{ budget: 3 }]]);
-  expect(prompts.a.render({ q: "why" }).text).toBe(`${FIVE} why`);
+  expect([await running.reload(), errors]).toMatchObject([false, [{ budget: 3 }]]);
+  for (const prompts of [running, await start()])
+    expect(prompts.a.render({ q: "why" }).text).toBe(`${FIVE} why`);
 });

@@ -8,6 +8,7 @@ export const AUTHORING: typeof real.AUTHORING = {
   call: [],
   output: [],
   otherEnvironment: [],
+  budget: [],
 };
 
 export function callOf(): void {}
