@@ -305,13 +305,3 @@ test("--junit replaces an earlier report, and nothing else", () => {
   expect(cli([...RECORD, "--junit", "report"]).status).toBe(0);
   expect(readFileSync(join(root, "report"), "utf8")).toContain('errors="0"');
 });
-
-test.each([
-  ["fake.mjs", "export const standIn = true;", true],
-  ["stand-in-gateway.mjs", "", false],
-])("a replay says that %s is a stand-in only if the module did", (file, mark, isSaid) => {
-  const { cli } = installedProject({ ...FILES, [file]: `${mark} export const complete = () => "Hello";` });
-  cli(["test", "--record", "--complete", file]);
-  const { status, stderr } = cli(["test"]);
-  expect([status, stderr.includes("stand-in")]).toEqual([0, isSaid]);
-});

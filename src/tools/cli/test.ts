@@ -173,7 +173,7 @@ async function run(names: readonly string[], flags: Flags, onTouch?: OnTouch): P
     const annotations = wantsAnnotations(flags) ? annotationsOf(report) : [];
     printStyled([...annotations, ...textOf(report, coloursOf(process.stdout))]);
   }
-  if (results.some(({ replies }) => replies.some((reply) => reply.stand_in)))
+  if (results.some(({ replies }) => replies.some(({ by }) => by?.includes("stand-in"))))
     console.error("note: Some replies come from a stand-in, and say nothing of a real model.");
   if (flags.junit === undefined) return [];
   writeAtomically(resolve(flags.junit), junitOf(report));

@@ -66,11 +66,9 @@ async function throughModule(file: string): Promise<Attempt> {
   );
   if (!complete)
     throw new UsageError(`${file} must export a function: export async function complete(rendered) {…}`);
-  const mark =
-    exports.standIn === true || Object(exports.default).standIn === true ? { stand_in: true as const } : {};
   return async (rendered, signal, onText) => {
     const answer: unknown = await complete(rendered, { name: rendered.name, signal });
-    return { ...(await replyFrom(answer, rendered, onText)), ...mark };
+    return replyFrom(answer, rendered, onText);
   };
 }
 

@@ -31,8 +31,6 @@ export interface Reply {
   readonly ms?: number | undefined;
   /** The provider or the module that answered. */
   readonly by?: string | undefined;
-  /** That module says that it is no model. */
-  readonly stand_in?: true | undefined;
 }
 
 /** Tells a request from all others that a case file makes. Each sample is one of its own. */
@@ -60,7 +58,7 @@ export interface Recorded extends Slot, Reply {
 
 /** In the order of the file. */
 const FIELDS =
-  "case env variant sample judge request model by stand_in today ms input_tokens output_tokens stopped text tool_calls";
+  "case env variant sample judge request model by today ms input_tokens output_tokens stopped text tool_calls";
 
 function idOf(slot: Slot): string {
   const sample = String(slot.sample ?? 1).padStart(6, "0");
