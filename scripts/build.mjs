@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { escapeNonAscii } from "./build/ascii.mjs";
 import { quickBuiltins } from "./build/builtins.mjs";
-import { buildBundleRuntime } from "./build/bundle.mjs";
+import { buildBundleRuntime, markPatternsPure } from "./build/bundle.mjs";
 import { buildCommonJs, shareDeclarations } from "./build/commonjs.mjs";
 import { DEFERRED_ENTRY, deferring, packDeferred } from "./build/deferred.mjs";
 import { writeFilesForBundlers } from "./build/for-bundlers.mjs";
@@ -102,6 +102,7 @@ const results = await Promise.all([
 ]);
 for (const file of [...Object.keys(results[0].metafile.outputs), "dist/bundle.js", "dist/lean.js"])
   escapeNonAscii(file);
+for (const file of ["dist/bundle.js", "dist/lean.js"]) markPatternsPure(file);
 await packDeferred(results[0].metafile, layout);
 await buildCommonJs(
   ENTRIES.map(({ module }) => module),

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -67,4 +67,12 @@ export async function buildBundleRuntime(options = {}, name = "bundle") {
     logLevel: "warning",
     ...options,
   });
+}
+
+/** esbuild writes some patterns as calls, which a user's bundler would keep though nothing uses them. */
+export function markPatternsPure(file) {
+  writeFileSync(
+    file,
+    readFileSync(file, "utf8").replace(/(?<=[=,[] ?)(?=new RegExp\(["'`])/g, "/* @__PURE__ */ "),
+  );
 }
