@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { tokenizer } from "../src/llm/index.js";
-import { estimateTokens } from "../src/runtime/estimate-tokens.js";
+import { estimateTokens } from "../src/runtime/budget/estimate-tokens.js";
 
 const SAMPLE = /.{500}/gsu;
 const MOST_SAMPLES_A_FILE = 50;

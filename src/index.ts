@@ -20,8 +20,8 @@ export type {
   Tokenizer,
   Validator,
 } from "./runtime/types.js";
-export { PromptValidator } from "./runtime/validator.js";
-export type { ValidatorRules } from "./runtime/validator-rules.js";
+export type { ValidatorRules } from "./runtime/validators/rules.js";
+export { PromptValidator } from "./runtime/validators/validator.js";
 export {
   ConfigValueError,
   LimitError,

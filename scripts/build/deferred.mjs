@@ -31,11 +31,11 @@ const DEFERRED = [
   "runtime/builtins/urlize",
   "runtime/builtins/wrap",
   "runtime/check-input",
-  "runtime/config-setters",
   "runtime/needs",
   "runtime/schema/json-schema",
   "runtime/schema/parse-reply",
   "runtime/schema/varying-default",
+  "runtime/validators/config-setters",
 ].map((name) => resolve(`src/${name}.ts`));
 
 /** A stand-in can make these, but is no class: nothing may extend them or use them with `instanceof`. */

@@ -1,4 +1,4 @@
-export { PromptValidator } from "../runtime/validator.js";
+export { PromptValidator } from "../runtime/validators/validator.js";
 export {
   ConfigValueError,
   LimitError,

@@ -46,7 +46,7 @@ export class ExpressionSurvey {
   }
 
   protected link(kind: Link["kind"], names: string[], known: Knowledge, isParent = false): void {
-    this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.surroundings() });
+    this.links.push({ kind, names, isParent, block: this.block, under: this.under, ...known.namesInScope() });
   }
 
   private mention(kind: Reference["kind"], name: string, optional: boolean, offset: number): void {

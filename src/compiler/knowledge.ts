@@ -1,4 +1,4 @@
-import type { Surroundings } from "../runtime/template/program.js";
+import type { NamesInScope } from "../runtime/template/program.js";
 import type { Expression } from "./syntax/nodes.js";
 import { labelOf } from "./syntax/tree.js";
 
@@ -22,7 +22,7 @@ export class Knowledge {
     for (const name of names) this.bound.add(name);
   }
 
-  surroundings(): Surroundings {
+  namesInScope(): NamesInScope {
     return { bound: [...this.bound], guarded: [...this.guarded] };
   }
 }

@@ -1,6 +1,6 @@
 import { refuseLateFilters } from "../bundle/checks.js";
 import type { BundleOptions } from "../bundle/options.js";
-import { isValidator } from "../runtime/verdict.js";
+import { isValidator } from "../runtime/validators/verdict.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import {
   checkOptions,

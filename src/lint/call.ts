@@ -20,7 +20,7 @@ export interface Call {
 }
 
 export function callOf(template: Linked, given?: Table): Call {
-  const { subject } = template.surroundings;
+  const { subject } = template;
   const read = once(() => unlessBroken(() => variablesOf(template)));
   const declared = once(() => {
     const schema = unlessBroken(() => subject.inputSchema?.jsonSchema);

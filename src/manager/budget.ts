@@ -1,5 +1,5 @@
 import { compileFixedText, GAP } from "../compiler/fixed-text.js";
-import { estimateTokens } from "../runtime/estimate-tokens.js";
+import { estimateTokens } from "../runtime/budget/estimate-tokens.js";
 import { defaultInSchema } from "../runtime/input.js";
 import type { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";

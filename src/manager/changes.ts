@@ -153,7 +153,7 @@ export function dependenciesOf(variants: readonly Prompt[]): string[] | undefine
   for (const prompt of variants) {
     const templates = prompt.resolved.template ? reachedFrom(prompt.template).map((one) => one.template) : [];
     if (templates.some(reachesAnyPrompt)) return undefined;
-    for (const owner of [prompt, ...templates.map(({ surroundings }) => surroundings.owner)]) {
+    for (const owner of [prompt, ...templates.map(({ owner }) => owner)]) {
       if (!owner.resolved.dependencies || hasFormula(owner)) return undefined;
       for (const name of owner.resolved.dependencies) names.add(name);
       if (owner.name !== prompt.name) for (const name of namespacesAround(owner.name)) names.add(name);

@@ -1,6 +1,6 @@
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
-import { envsNamedBy } from "../runtime/validator.js";
+import { envsNamedBy } from "../runtime/validators/validator.js";
 import { diagnostics, LimitError, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
 import type { Work } from "../shared/work.js";

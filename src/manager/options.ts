@@ -2,7 +2,7 @@ import type { Source } from "../load/documents.js";
 import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
 import type { Filter } from "../runtime/template/contract.js";
 import type { PromptConfig, Tokenizer, Validator } from "../runtime/types.js";
-import { isValidator } from "../runtime/verdict.js";
+import { isValidator } from "../runtime/validators/verdict.js";
 import type { Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
 import { normalizeEnv } from "../shared/names.js";

@@ -17,7 +17,7 @@ function checkReference(template: Linked, reference: Reference): void {
       remedy: 'Name a parent in "extends".',
     });
   // The same in every environment, so that one typo makes one message.
-  const { snapshot } = template.surroundings.subject.environment;
+  const { snapshot } = template.environment;
   const remedy =
     rememberSearch(snapshot, name, () => template.advise(kind, name)) ??
     "Only a prompt from the loaded files can be included.";
@@ -53,7 +53,7 @@ function cycleError(cycle: readonly Step[]): TemplateError {
 }
 
 function checkCycles(root: Linked): void {
-  const { limits } = root.surroundings.subject.environment.snapshot;
+  const { limits } = root.environment.snapshot;
   const path: Step[] = [];
   const done = new Set<object>();
   const visit = (template: Linked, hasChild: boolean): void => {

@@ -5,7 +5,7 @@ import { explainAbsence, isPromptIn } from "../resolve/is-prompt.js";
 import { type Merged, type MergedPrompt, mergePrompt, mergeShared } from "../resolve/layers.js";
 import { placesIn, resolvedFrom, sharedFrom } from "../resolve/resolve.js";
 import { SchemaRegistry } from "../resolve/schemas.js";
-import { type Engine, Environment, keptEnvironment } from "../runtime/environment.js";
+import { Environment, keptEnvironment } from "../runtime/environment.js";
 import { Linked } from "../runtime/linked.js";
 import type { Prompt } from "../runtime/prompt.js";
 import type { ResolvedPrompt, SharedVariables } from "../runtime/resolved.js";
@@ -125,8 +125,8 @@ export class LoadedSnapshot implements Snapshot {
   };
 
   /** An environment for a tool's own use, which no render can reach. */
-  aside(env: string, engine?: Engine): Environment<LoadedSnapshot> {
-    return new Environment(this, env, engine);
+  aside(env: string): Environment<LoadedSnapshot> {
+    return new Environment(this, env);
   }
 
   standby(env: string): StandbyEnvironment {
@@ -205,7 +205,7 @@ export class LoadedSnapshot implements Snapshot {
   onTemplate(template: Linked): void {
     // Without this, `{% if rules %}` would take a broken rules.yaml for no rules.
     for (const { error, variables } of this.catalog.brokenData) {
-      const own = template.surroundings.subject.variables;
+      const own = template.subject.variables;
       const { reads } = template.compiled.outline;
       if (reads.some(({ name }) => variables.includes(name) && !Object.hasOwn(own, name))) throw error;
     }

@@ -208,7 +208,7 @@ export function raiseErrors(errors: readonly FoundError[]): void {
 /** The keys that can break a prompt with no secret involved. */
 const STRUCTURE = ["template", "extends", "raw", "variant", "split", "inputschema", "responseschema"];
 
-/** Warns of the faults of prompts whose structure another environment changes. Config and rules may need its secrets. */
+/** Warns of the errors of prompts whose structure another environment changes. Config and rules may need its secrets. */
 function lintOtherEnvironments(
   { snapshot, sections }: Environment<LoadedSnapshot>,
   known: readonly FoundError[],

@@ -10,7 +10,7 @@ import type { SchemaDefinition } from "./schema/standard.js";
 import { usingScope } from "./scope.js";
 import { Tree } from "./tree.js";
 import type { Validator } from "./types.js";
-import { isValidator, requireValidator, settersOf } from "./verdict.js";
+import { isValidator, requireValidator, settersOf } from "./validators/verdict.js";
 
 /** A symbol, not a private field, so that it is reached through our proxy and any that a framework puts around it. */
 export const TREE: unique symbol = Symbol.for("promptconf.tree");

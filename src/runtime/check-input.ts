@@ -45,7 +45,7 @@ export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): S
       ? ((yield {
           promise: checked,
           what: schema.label,
-          fault: () => thrownByZod(prompt, schema, value),
+          failure: () => thrownByZod(prompt, schema, value),
         }) as StandardResult<unknown>)
       : checked;
   } catch (cause) {

@@ -15,7 +15,7 @@ import { finished } from "./config.js";
 import { Prompt } from "./prompt.js";
 import { Secret, type SharedVariables } from "./resolved.js";
 import type { Snapshot } from "./snapshot.js";
-import { type Setter, settersOf } from "./verdict.js";
+import { type Setter, settersOf } from "./validators/verdict.js";
 
 /** `secrets.get` may give a new secret for each request. A result masks those that it read itself in any case. */
 const MOST_NOTED = 1000;

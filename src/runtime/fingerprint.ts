@@ -5,7 +5,7 @@ import { type Reached, reachedFrom, unlessBroken } from "./reach.js";
 import { readsName } from "./template/variables.js";
 
 function describe({ template, uses }: Reached, root: Prompt): object {
-  const { subject } = template.surroundings;
+  const { subject } = template;
   // A nested prompt that prints its own config makes that config part of the text.
   const showsConfig = subject !== root && readsName(template.compiled, "config");
   return {

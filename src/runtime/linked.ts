@@ -3,40 +3,36 @@ import { findName, keyId, TEXT_EXTENSION } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { todayIn } from "../shared/time-zone.js";
 import { ownValue } from "../shared/values.js";
+import type { Environment } from "./environment.js";
 import type { Prompt, TemplateChain } from "./prompt.js";
 import type { CompiledTemplate, Reference, Template } from "./template/contract.js";
-
-/** What a template can see. */
-interface Surroundings {
-  /** The prompts whose variables apply, the one being rendered first. */
-  readonly prompts: readonly Prompt[];
-  /** The prompt that `config` and `response_schema` belong to. */
-  readonly subject: Prompt;
-  /** The prompt whose template this is. */
-  readonly owner: Prompt;
-  /** The templates that one prompt has reached, so that recursion meets the same ones again. */
-  reached?: Map<string, Linked>;
-}
 
 /** A template among the other prompts of its environment. */
 export class Linked implements Template {
   readonly name: string;
+  readonly environment: Environment;
   readonly compiled: CompiledTemplate;
   #resolved: BoundedMap<string, Linked | null> | undefined;
 
   constructor(
     readonly chain: TemplateChain,
-    readonly surroundings: Surroundings,
+    /** The prompt whose template this is. */
+    readonly owner: Prompt,
+    /** The prompt that `config` and `response_schema` belong to. */
+    readonly subject: Prompt = owner,
+    /** The prompts whose variables apply, the one being rendered first. */
+    readonly prompts: readonly [Prompt, ...Prompt[]] = [owner],
   ) {
     this.name = chain.owner;
-    const { snapshot, engine } = surroundings.subject.environment;
+    this.environment = subject.environment;
+    const { snapshot, engine } = this.environment;
     this.compiled = engine.compile(chain.source, chain.raw === true || chain.body !== undefined);
     snapshot.onTemplate?.(this);
   }
 
   /** A variable from the prompts' own, the shared ones, or a nested prompt's input schema. */
   variable(name: string): unknown {
-    const { prompts, subject, owner } = this.surroundings;
+    const { prompts, subject, owner } = this;
     if (Object.hasOwn(subject.variables, name)) return subject.variables[name];
     for (const { variables } of prompts) if (Object.hasOwn(variables, name)) return variables[name];
     // Folders may each have a data file of one name, and a template means its own.
@@ -50,7 +46,7 @@ export class Linked implements Template {
   lookup(name: string): unknown {
     const variable = this.variable(name);
     if (variable !== undefined) return variable;
-    const { subject } = this.surroundings;
+    const { subject } = this;
     const { snapshot, env } = subject.environment;
     if (name === "config") return subject.config;
     if (name === "current_env") return env;
@@ -61,18 +57,18 @@ export class Linked implements Template {
   }
 
   resolve(kind: Reference["kind"], name: string): Linked | undefined {
-    const { link } = this.surroundings.subject.environment.snapshot.support;
+    const { link } = this.environment.snapshot.support;
     this.#resolved ??= new BoundedMap(256);
     return remember(this.#resolved, `${kind} ${name}`, () => link(this, kind, name) ?? null) ?? undefined;
   }
 
   isNamespace(name: string): boolean {
-    const { names } = this.surroundings.subject.environment.snapshot;
+    const { names } = this.environment.snapshot;
     return findName("", name, (candidate) => names.isNamespace(candidate)) !== undefined;
   }
 
   advise(kind: "variable" | "include" | "prompt", name: string): string | undefined {
-    const { subject } = this.surroundings;
+    const { subject } = this;
     if (kind !== "variable") {
       const wanted = name.replace(TEXT_EXTENSION, "").replaceAll("/", ".");
       return didYouMean(

@@ -4,7 +4,7 @@ import { TemplateError } from "../shared/errors.js";
 import { remember } from "../shared/memo.js";
 import { asNamespace, findName, namespaceOf, namespacesAround, TEXT_EXTENSION } from "../shared/names.js";
 import { Linked } from "./linked.js";
-import type { TemplateChain } from "./prompt.js";
+import type { Prompt, TemplateChain } from "./prompt.js";
 import type { Reference } from "./template/contract.js";
 
 /** Where `../` and `./` lead from a namespace. Undefined when that is above the top. */
@@ -32,7 +32,7 @@ function find(
   isPrompt: (name: string) => boolean,
 ): string | undefined {
   if (kind === "prompt") return findName("", written, isPrompt);
-  const { snapshot } = template.surroundings.subject.environment;
+  const { snapshot } = template.environment;
   const place = followDots(template.chain.namespace, written.replaceAll("\\", "/"));
   if (!place) return undefined;
   const wanted = TEXT_EXTENSION.test(place.rest) ? snapshot.nameOfPath(place.rest) : place.rest;
@@ -53,22 +53,19 @@ export function namesTried(template: Linked): string[] {
   return names;
 }
 
-export function link(template: Linked, kind: Reference["kind"], written: string): Linked | undefined {
-  const { surroundings, chain } = template;
-  if (kind === "super") return chain.parent && new Linked(includable(chain.parent), surroundings);
-  const { environment } = surroundings.subject;
-  const name = find(template, kind, written, (candidate) => environment.has(candidate));
+/** The templates that each prompt has reached, so that recursion meets the same ones again. */
+const reached = new WeakMap<Prompt, Map<string, Linked>>();
+
+export function link(from: Linked, kind: Reference["kind"], written: string): Linked | undefined {
+  const { chain, environment } = from;
+  if (kind === "super")
+    return chain.parent && new Linked(includable(chain.parent), from.owner, from.subject, from.prompts);
+  const name = find(from, kind, written, (candidate) => environment.has(candidate));
   if (name === undefined) return undefined;
-  const other = environment.prompt(name);
-  const prompts = surroundings.prompts.includes(other)
-    ? surroundings.prompts
-    : [...surroundings.prompts, other];
-  const subject = kind === "prompt" ? other : surroundings.subject;
+  const owner = environment.prompt(name);
+  const subject = kind === "prompt" ? owner : from.subject;
+  const prompts = from.prompts.includes(owner) ? from.prompts : ([...from.prompts, owner] as const);
   const identity = [name, subject.name, ...prompts.map((prompt) => prompt.name)].join(" ");
-  surroundings.reached ??= new Map();
-  return remember(
-    surroundings.reached,
-    identity,
-    () => new Linked(includable(other.chain), { ...surroundings, prompts, subject, owner: other }),
-  );
+  const known = remember(reached, prompts[0], () => new Map<string, Linked>());
+  return remember(known, identity, () => new Linked(includable(owner.chain), owner, subject, prompts));
 }

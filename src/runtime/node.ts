@@ -17,10 +17,10 @@ import { unlessBroken } from "./reach.js";
 import { INSPECT, type RenderedPrompt } from "./rendered.js";
 import type { SchemaDefinition } from "./schema/standard.js";
 import { runAwaiting, runNow } from "./steps.js";
-import { Subject } from "./subject.js";
 import type { VariableNames } from "./template/contract.js";
 import type { PromptNode as Node, PromptConfig, PromptMeta } from "./types.js";
-import { failuresOf, raise } from "./verdict.js";
+import { Subject } from "./validators/subject.js";
+import { failuresOf, raise } from "./validators/verdict.js";
 
 export interface NodeState {
   readonly host: Host;

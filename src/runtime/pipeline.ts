@@ -7,9 +7,9 @@ import { templateOutput } from "./output.js";
 import { hasPending, settledVariables, withResults } from "./pending.js";
 import { RenderedPrompt, type Renderer } from "./rendered.js";
 import { runNow, type Steps, settled } from "./steps.js";
-import { Subject } from "./subject.js";
 import type { PromptNode, Validator } from "./types.js";
-import { failuresOf, raise, surelyPass } from "./verdict.js";
+import { Subject } from "./validators/subject.js";
+import { failuresOf, raise, surelyPass } from "./validators/verdict.js";
 
 /** A node as its renders see it: fixed to one environment and version. It holds nothing of any one call. */
 export interface Job extends Renderer {

@@ -214,7 +214,7 @@ export class Prompt {
   }
 
   get template(): Linked {
-    this.#template ??= new Linked(this.chain, { prompts: [this], subject: this, owner: this });
+    this.#template ??= new Linked(this.chain, this);
     return this.#template;
   }
 

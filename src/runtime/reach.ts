@@ -30,10 +30,8 @@ export interface Reached {
 export function reachedFrom(root: Linked): Reached[] {
   const templates = [root];
   const indexOf = (target: Linked): number => {
-    const { subject } = target.surroundings;
-    const known = templates.findIndex(
-      (other) => other.chain === target.chain && other.surroundings.subject === subject,
-    );
+    const { subject } = target;
+    const known = templates.findIndex((other) => other.chain === target.chain && other.subject === subject);
     return known === -1 ? templates.push(target) - 1 : known;
   };
   const reached: Reached[] = [];

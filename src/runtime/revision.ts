@@ -32,7 +32,7 @@ function storedFor(prompt: Prompt): { stored: unknown; isOpen: boolean } {
   const templates = reachedFrom(prompt.template).map(({ template }) => template);
   const isOpen = templates.some(reachesAnyPrompt);
   const read = new Set(templates.flatMap(({ compiled }) => compiled.outline.reads.map(({ name }) => name)));
-  const owners = [...new Set(templates.map(({ surroundings }) => surroundings.owner))].map((owner) => {
+  const owners = [...new Set(templates.map(({ owner }) => owner))].map((owner) => {
     const namespace = namespaceOf(owner.name);
     const values = unlessBroken(() => snapshot.sharedVariables(namespace, env))?.values ?? {};
     const shared = snapshot.withLazyVariables?.(values, namespace) ?? values;

@@ -6,7 +6,7 @@ interface Wait {
   /** What gave the promise, for the error of a synchronous render. */
   readonly what: string;
   /** For a synchronous render: the failure that the promise only stands for, if it does. */
-  readonly fault?: () => Error | undefined;
+  readonly failure?: () => Error | undefined;
 }
 
 /** Work that may have to wait. It is written once, and run by `render` or by `renderAsync`. */
@@ -21,9 +21,9 @@ export function runNow<T>(steps: Steps<T>): T {
   if (step.done) return step.value;
   // Nobody will await it now, and its rejection must not end the process. Other thenables may start work when asked.
   if (step.value.promise instanceof Promise) step.value.promise.catch(() => undefined);
-  const fault = step.value.fault?.();
+  const failure = step.value.failure?.();
   // The work sees it as a rejection, and so masks it like its other errors.
-  if (fault) steps.throw(fault);
+  if (failure) steps.throw(failure);
   throw new ConfigValueError(`${step.value.what} gave a promise, but this call is synchronous.`, {
     remedy: "Use renderAsync(), and await it.",
   });

@@ -182,7 +182,7 @@ export class ValidationError extends PromptError {
   }
 }
 
-/** One fault in a model's reply. */
+/** One mistake in a model's reply. */
 export interface ResponseIssue {
   /** Dotted, as in `items.0.name`. Empty for the reply as a whole. */
   readonly path: string;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { tokenizer as exact } from "../../src/llm/index.js";
-import { estimateTokens } from "../../src/runtime/estimate-tokens.js";
+import { estimateTokens } from "../../src/runtime/budget/estimate-tokens.js";
 import { project } from "../support/project.js";
 
 const seeded = { seed: 20261224, numRuns: 300 };

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { compare, heldOutTexts } from "../../scripts/tokens-samples.js";
 import { ConfigValueError, PromptValidator, ValidationError } from "../../src/index.js";
 import { tokenizer } from "../../src/llm/index.js";
-import { estimateTokens } from "../../src/runtime/estimate-tokens.js";
+import { estimateTokens } from "../../src/runtime/budget/estimate-tokens.js";
 import { project } from "../support/project.js";
 
 test("the tokenizer counts o200k_base tokens", () => {

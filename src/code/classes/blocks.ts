@@ -8,7 +8,7 @@ class Blocks {}
 
 /** The template whose prompt has these blocks: the one being rendered, or one that it includes. */
 function holderOf(blocks: Blocks, root: Linked): Linked {
-  const hasThem = (one: Linked): boolean => one.surroundings.owner.variables.blocks === blocks;
+  const hasThem = (one: Linked): boolean => one.owner.variables.blocks === blocks;
   return hasThem(root) ? root : (reachedFrom(root).find((one) => hasThem(one.template))?.template ?? root);
 }
 

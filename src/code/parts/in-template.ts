@@ -17,14 +17,13 @@ export function activeTemplate(): Linked | undefined {
   return template instanceof Linked ? template : undefined;
 }
 
-function scopeIn({ surroundings }: Linked): Scope {
+function scopeIn({ owner, subject, prompts }: Linked): Scope {
   const { variables, options } = current();
-  const { owner, subject, prompts } = surroundings;
   return {
     ...NO_SCOPE,
     prompt: owner,
     variables: withoutUndefined(variables),
-    inherited: { ...prompts[0]?.variables, ...subject.variables },
+    inherited: { ...prompts[0].variables, ...subject.variables },
     // With these options, the secrets that a part reads are masked in the result like the template's own.
     renderTemplate: (prompt, given) => {
       const output =

@@ -38,7 +38,7 @@ export function blockTag(parser: TemplateParser, token: Token): Tag {
       const inside = survey.isMuted
         ? new Knowledge(["self", ...survey.surelySet], [...known.guarded, ...topLevel])
         : new Knowledge(["self", ...shared], known.guarded);
-      const site = { name, block, under: survey.under, ...inside.surroundings() };
+      const site = { name, block, under: survey.under, ...inside.namesInScope() };
       [survey.block, survey.readsSuper] = [name, false];
       survey.body(body, inside);
       survey.blocks.push({ ...site, replaces: !survey.readsSuper });

@@ -121,7 +121,7 @@ export function* foreignPlaceholder(template: Linked): Warnings {
 
 /** A placeholder, even in code, for a variable that is given, stored or declared but never read. */
 export function* unfilledPlaceholder({ template, unread, read, declared }: Call): Warnings {
-  if (unread.length === 0 && template.surroundings.subject.resolved.inputSchema === undefined) return;
+  if (unread.length === 0 && template.subject.resolved.inputSchema === undefined) return;
   const names = [...unread, ...declared().filter((name) => isUnread(read(), name))];
   const ids = new Map(names.map((name) => [keyId(name), name]));
   if (ids.size === 0) return;

@@ -68,7 +68,7 @@ function jinjaFor(
   { template, given }: Call,
 ): string | undefined {
   const [root = "", ...keys] = label.split(".");
-  const { globals } = template.surroundings.subject.environment.snapshot;
+  const { globals } = template.environment.snapshot;
   let value = ownValue(given ?? {}, root) ?? ownValue(globals, root);
   if (FUNCTIONS.has(label)) return value === undefined ? FUNCTIONS.get(label) : undefined;
   const jinja = METHODS.get(method ?? "");

@@ -1,5 +1,5 @@
 import type { Catalog } from "../../resolve/catalog.js";
-import { envsNamedBy } from "../../runtime/validator.js";
+import { envsNamedBy } from "../../runtime/validators/validator.js";
 import { USUAL_SECTIONS } from "../../shared/keys.js";
 import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
 import { didYouMean, sectionsLike } from "../../shared/suggest.js";

@@ -20,7 +20,7 @@ function isMeantAs(written: string, name: string): boolean {
 export function* nearVariable({ template, given = {}, unread, read, declared }: Call): Warnings {
   if (unread.length === 0) return;
   const { required = [], optional = [] } = read() ?? {};
-  const stored = template.surroundings.subject.resolved.variables;
+  const stored = template.subject.resolved.variables;
   for (const written of unread) {
     const isGiven = Object.hasOwn(given, written);
     const name = [...optional, ...required].find((name) => {

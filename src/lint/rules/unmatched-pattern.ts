@@ -1,6 +1,6 @@
 import type { Catalog } from "../../resolve/catalog.js";
 import { nameMatcher } from "../../runtime/name-pattern.js";
-import { unmatchedNames } from "../../runtime/validator.js";
+import { unmatchedNames } from "../../runtime/validators/validator.js";
 import { didYouMean } from "../../shared/suggest.js";
 import type { Usage, Warning, Warnings } from "../rule.js";
 

@@ -19,10 +19,10 @@ export interface Need {
 }
 
 /** A template, with the variables that are stored for it. */
-export type Reader = Template & Pick<Linked, "variable" | "surroundings">;
+export type Reader = Template & Pick<Linked, "variable" | "subject" | "environment">;
 
 export function storedValue(template: Reader, name: string): unknown {
-  const { subject } = template.surroundings;
+  const { subject } = template;
   return template.variable(name) ?? (name === "config" ? subject.resolved.config : undefined);
 }
 
@@ -72,7 +72,7 @@ export function needsIn(
   isPassed: (name: string, reader: Reader) => boolean,
 ): Map<string, Need> {
   const needs = new Map<string, Need>();
-  const testedOutside = testedAroundLinks(root.surroundings.subject);
+  const testedOutside = testedAroundLinks(root.subject);
   const add = (path: readonly string[], at: Need["at"]): Need =>
     remember(needs, path.join("."), () => ({ path, at }));
   visitReads(

@@ -27,7 +27,7 @@ const matches = new WeakMap<Environment, Map<string, string[]>>();
 /** Matches the names that a computed one may mean, in any spelling. Undefined if it has no fixed text to go by. */
 function patternOf({ kind, parts }: ComputedLink, from: Linked): RegExp | undefined {
   const written = parts.map((part) => (typeof part === "string" ? part : ANY)).join("");
-  const { snapshot } = from.surroundings.subject.environment;
+  const { snapshot } = from.environment;
   const path = written.replaceAll("\\", "/").replace(/^(?:\.{1,2}\/)+/, "");
   const name = (TEXT_EXTENSION.test(path) ? snapshot.nameOfPath(path) : path).normalize("NFC").toLowerCase();
   if (!/[\p{L}\p{N}]/u.test(name)) return undefined;
@@ -109,7 +109,8 @@ export function possibleFor(prompt: Prompt, recorded?: readonly string[]): Possi
   const viewOf = (linked: Linked): Reader => ({
     name: linked.name,
     compiled: remember(widened, linked.compiled, () => widen(linked)),
-    surroundings: linked.surroundings,
+    subject: linked.subject,
+    environment: linked.environment,
     variable: (name) => unlessBroken(() => linked.variable(name)),
     lookup: (name) => linked.lookup(name),
     resolve(kind, name) {

@@ -24,7 +24,7 @@ import { withCaseData } from "../case-data.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
-/** A fault in a local or secret entry does not stop an export, which leaves them out. */
+/** An error in a local or secret entry does not stop an export, which leaves them out. */
 function sharedTables(entries: readonly Item[]): LayerTable[] {
   const all = allTables(entries, (error, entry) => {
     if (entry.tier === "shared") throw error;

@@ -1,9 +1,9 @@
 import { ConfigValueError } from "../../shared/errors.js";
 import { isThenable, kindOf } from "../../shared/values.js";
-import { estimateTokens } from "../estimate-tokens.js";
 import { EngineError } from "../template/engine-error.js";
 import { asNumber, mismatch } from "../template/kinds.js";
 import { current } from "../template/state.js";
+import { estimateTokens } from "./estimate-tokens.js";
 
 /** Counts with the tokenizer of the render in progress. */
 export function countTokens(text: string): number {

@@ -1,6 +1,6 @@
 import { type Message, textOfMessages } from "../../shared/messages.js";
-import { countedText } from "../counted-text.js";
 import { countTokens } from "./count.js";
+import { countedText } from "./counted-text.js";
 import { type History, historyAfter, Part } from "./parts.js";
 import { turnsOf } from "./turns.js";
 

@@ -1,6 +1,6 @@
-import { countedText } from "../counted-text.js";
 import type { Output } from "../template/contract.js";
 import { countTokens } from "./count.js";
+import { countedText } from "./counted-text.js";
 import { type Cut, total } from "./cuts.js";
 
 /** One part in so many of a text is counted, to learn how dense it is. */

@@ -68,8 +68,8 @@ export class Schema {
       this.#checker = () => (value) => definition["~standard"].validate(value);
       return;
     }
-    const fault = isTable(definition) ? mistakeInJsonSchema(definition) : `it is ${kindOf(definition)}`;
-    if (fault !== undefined) throw this.#unusable(fault);
+    const mistake = isTable(definition) ? mistakeInJsonSchema(definition) : `it is ${kindOf(definition)}`;
+    if (mistake !== undefined) throw this.#unusable(mistake);
     const jsonSchema = frozenCopy(definition) as JsonSchema;
     this.definition = jsonSchema;
     this.#json = () => jsonSchema;

@@ -100,7 +100,7 @@ export interface Compiler {
   compileRaw(source: TemplateSource): CompiledTemplate;
 }
 
-/** A compiled template in its surroundings: one environment of one snapshot. The caller implements it. */
+/** A compiled template in one environment of one snapshot. The caller implements it. */
 export interface Template {
   /** Names it in a cycle's chain. Objects with the same `compiled` are the same template. */
   readonly name: string;

@@ -38,7 +38,7 @@ export interface Read extends Use {
 }
 
 /** The names at some point that need not be passed. */
-export interface Surroundings {
+export interface NamesInScope {
   /** Set by the template. */
   readonly bound: readonly string[];
   /** Tested, or perhaps set. */
@@ -46,14 +46,14 @@ export interface Surroundings {
 }
 
 /** Another template that is rendered with this one's variables. */
-export interface Link extends Use, Surroundings {
+export interface Link extends Use, NamesInScope {
   readonly kind: Reference["kind"];
   /** The first that exists is meant. */
   readonly names: readonly string[];
   readonly isParent: boolean;
 }
 
-export interface BlockOutline extends Use, Surroundings {
+export interface BlockOutline extends Use, NamesInScope {
   readonly name: string;
   /** Whether it shows nothing of the block that it overrides. */
   readonly replaces: boolean;

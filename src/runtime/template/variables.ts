@@ -1,13 +1,13 @@
 import type { CompiledTemplate, Template, VariableNames } from "./contract.js";
 import { features } from "./features.js";
 import { isEngineGlobal } from "./frame.js";
-import type { Condition, Link, Read, Surroundings } from "./program.js";
+import type { Condition, Link, NamesInScope, Read } from "./program.js";
 
 /** Judges whether a part of a template runs. */
 export type Judge = (template: Template, condition: Condition) => boolean;
 
 /** How a template was reached. */
-interface Approach extends Surroundings {
+interface Approach extends NamesInScope {
   /** The blocks that a child fills anew. */
   readonly replaced: readonly string[];
 }
@@ -27,7 +27,7 @@ function union(...lists: (readonly string[])[]): string[] {
   return [...new Set(lists.flat())].sort();
 }
 
-function merged(...all: readonly Surroundings[]): Surroundings {
+function merged(...all: readonly NamesInScope[]): NamesInScope {
   return {
     bound: union(...all.map(({ bound }) => bound)),
     guarded: union(...all.map(({ guarded }) => guarded)),
@@ -57,9 +57,9 @@ function ancestorsOf(template: Template): Template[] {
 }
 
 /** What a block sees besides its own names: those that the templates above have set where they show it. */
-function aroundBlocks(template: Template): (block: string | undefined) => Surroundings[] {
+function aroundBlocks(template: Template): (block: string | undefined) => NamesInScope[] {
   const sites = ancestorsOf(template).flatMap(({ compiled }) => compiled.outline.blocks);
-  return (block: string | undefined): Surroundings[] => sites.filter(({ name }) => name === block);
+  return (block: string | undefined): NamesInScope[] => sites.filter(({ name }) => name === block);
 }
 
 /** `visitReads` for a template that hands its variables on to others. */

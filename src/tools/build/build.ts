@@ -39,13 +39,13 @@ export interface Built {
   readonly leftOut: readonly string[];
 }
 
-function refusal(faults: readonly Reported[]): PromptError {
-  const count = faults.length === 1 ? "an error" : `${faults.length} errors`;
-  const lacksCode = faults
+function refusal(errors: readonly Reported[]): PromptError {
+  const count = errors.length === 1 ? "an error" : `${errors.length} errors`;
+  const lacksCode = errors
     .map(diagnosticOf)
     .some(({ unknownFilter, unknownSchema }) => unknownFilter ?? unknownSchema);
   return new PromptError(
-    `No bundle is written, since the prompts have ${count}.\n\n${faults.map(describeReported).join("\n\n")}`,
+    `No bundle is written, since the prompts have ${count}.\n\n${errors.map(describeReported).join("\n\n")}`,
     {
       remedy: lacksCode
         ? "\nFilters and schemas that code gives are known to the build through --config."
@@ -84,16 +84,16 @@ export function buildBundle(request: BuildRequest): Built {
   const given: ManagerOptions = { ...rest, ...(secrets && { secrets: { env: secrets.env } }) };
   const manager = sharedManager(
     given,
-    (setup) => ({
-      ...recording.watch(setup),
+    (platform) => ({
+      ...recording.watch(platform),
       readSecret: () => undefined,
     }),
     request.onTouch,
   );
-  const faults = errorsOf(manager, { onProgress: request.onProgress }).filter(
+  const errors = errorsOf(manager, { onProgress: request.onProgress }).filter(
     ({ severity }) => severity === "error",
   );
-  if (faults.length > 0) throw refusal(faults);
+  if (errors.length > 0) throw refusal(errors);
 
   const { core } = manager[TREE]();
   const { snapshot } = core;

@@ -3,9 +3,9 @@ import type { ManagerOptions } from "../../manager/options.js";
 
 /** The local and secret files that a manager with these options would read. */
 export function privateFilesOf(options: ManagerOptions): string[] {
-  const setup = localPlatform()(
+  const platform = localPlatform()(
     { ...options, dotenv: false, watch: false, contract: undefined },
     () => undefined,
   );
-  return fileSourceOf(setup).privateFiles();
+  return fileSourceOf(platform).privateFiles();
 }

@@ -122,22 +122,22 @@ export class Recording {
     return options.variables ? { ...options, variables: [options.variables].flat().map(portable) } : options;
   }
 
-  /** The same setup, which tells this recording of all that it reads. */
-  readonly watch = (setup: Platform): Platform => {
-    this.#root = setup.files.tried(".")[0] as string;
+  /** The same platform, which tells this recording of all that it reads. */
+  readonly watch = (platform: Platform): Platform => {
+    this.#root = platform.files.tried(".")[0] as string;
     return {
-      ...setup,
-      options: this.#options(setup.options),
-      files: this.#named(setup.files, this.names),
+      ...platform,
+      options: this.#options(platform.options),
+      files: this.#named(platform.files, this.names),
       compiler: {
-        ...setup.compiler,
+        ...platform.compiler,
         compileTemplate: (source, options) => {
-          const compiled = setup.compiler.compileTemplate(source, options);
+          const compiled = platform.compiler.compileTemplate(source, options);
           this.compiled.set(source.text, compiled as Compilation);
           return compiled;
         },
       },
-      sources: setup.sources.map((source) => ({
+      sources: platform.sources.map((source) => ({
         name: source.name,
         load: (context) =>
           source

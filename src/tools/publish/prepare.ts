@@ -120,7 +120,7 @@ function versionsIn(
 
 /**
  * Makes a release of the shared files, and checks it as a server would see it. This machine's local files and
- * environment variables play no part, since they could hide a fault that the servers would meet.
+ * environment variables play no part, since they could hide an error that the servers would meet.
  */
 export function prepareRelease(
   application: Application,
@@ -146,7 +146,7 @@ export function prepareRelease(
   );
   if (changed.length > 0) {
     throw new LoadError(`A release would not give the same as the files for: ${changed.sort().join(", ")}.`, {
-      remedy: "Nothing was published. Please report this as a fault in promptconf.",
+      remedy: "Nothing was published. Please report this as a bug in promptconf.",
     });
   }
   const breakingSince = (earlier: SourceContent): Reported[] => {

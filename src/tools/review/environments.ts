@@ -1,6 +1,6 @@
 import type { Core } from "../../manager/core.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
-import { envsNamedBy } from "../../runtime/validator.js";
+import { envsNamedBy } from "../../runtime/validators/validator.js";
 import { DEFAULT_SECTION, sectionsOf } from "../../shared/names.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { createWarning, type PromptWarning } from "../../shared/warnings.js";

@@ -94,11 +94,11 @@ export class ReviewLoad {
   }
 
   readonly #platform: OpenPlatform = (options, warn) => {
-    const setup = this.#open(options, warn);
-    const named = fileSourceOf(setup);
+    const platform = this.#open(options, warn);
+    const named = fileSourceOf(platform);
     const files = this.#how.redirect?.(named) ?? named;
     this.root = files.disk.root;
-    const sources = setup.sources.map((source): LocalSource => {
+    const sources = platform.sources.map((source): LocalSource => {
       const used = source === named ? files : source;
       const load: LocalSource["load"] = (context) => {
         const documents = this.#kept(used.load(context));
@@ -112,6 +112,6 @@ export class ReviewLoad {
       const { tier = "shared" } = parseFileName(basename(error.file ?? ""), files.options.formats) ?? {};
       this.#note(error, tier !== "shared");
     };
-    return { ...setup, sources, files: files.namedFiles, caseFiles: files.caseFiles, onError };
+    return { ...platform, sources, files: files.namedFiles, caseFiles: files.caseFiles, onError };
   };
 }

@@ -93,8 +93,7 @@ export class PromptSummary {
     for (const template of reached) this.#attempt(() => this.#addNamesRead(template, reached));
   }
 
-  #addReached({ chain, compiled, surroundings }: Linked, root: Prompt): void {
-    const { owner, subject } = surroundings;
+  #addReached({ chain, compiled, owner, subject }: Linked, root: Prompt): void {
     const { source } = compiled;
     const isOwn = chain === owner.chain;
     const key = isOwn ? owner.name : chain.owner;
@@ -139,7 +138,7 @@ export class PromptSummary {
   }
 
   #addNamesRead(template: Linked, reached: readonly Linked[]): void {
-    const { environment } = template.surroundings.subject;
+    const { environment } = template;
     for (const { name } of template.compiled.outline.reads) {
       if (template.variable(name) === undefined) {
         if (name === "current_env")

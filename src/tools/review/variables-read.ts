@@ -17,10 +17,9 @@ export function keysRead(name: string, templates: readonly Linked[]): string[] |
 
 /** Who set the variable that a template sees, and whether it may hold a secret. */
 export function originOf(
-  { surroundings }: Linked,
+  { subject, prompts, owner }: Linked,
   name: string,
 ): { cell: Cell | undefined; isSecret: boolean } {
-  const { subject, prompts, owner } = surroundings;
   const snapshot = snapshotOf(subject);
   const tables = [
     ...[subject, ...prompts].map((prompt) => variableCells(mergedOf(prompt).cells)),

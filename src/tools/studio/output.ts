@@ -1,7 +1,7 @@
 import { secretKeys } from "../../llm/secret-keys.js";
-import { countedText } from "../../runtime/counted-text.js";
+import { countedText } from "../../runtime/budget/counted-text.js";
+import { estimateTokens } from "../../runtime/budget/estimate-tokens.js";
 import type { Environment } from "../../runtime/environment.js";
-import { estimateTokens } from "../../runtime/estimate-tokens.js";
 import type { Host } from "../../runtime/host.js";
 import { PromptNode } from "../../runtime/node.js";
 import type { Prompt } from "../../runtime/prompt.js";

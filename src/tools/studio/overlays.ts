@@ -17,12 +17,12 @@ function snapshotOver(
   replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles" | "caseFiles">,
 ): LoadedSnapshot {
   const platform: OpenPlatform = (options, warn) => {
-    const setup = core.openPlatform(options, warn);
-    const files = fileSourceOf(setup);
+    const platform = core.openPlatform(options, warn);
+    const files = fileSourceOf(platform);
     const other = replace(files);
     const source: LocalSource = { name: files.name, load: (context) => other.load(context) };
-    const sources = setup.sources.map((one) => (one === files ? source : one));
-    return { ...setup, sources, files: other.namedFiles, caseFiles: other.caseFiles };
+    const sources = platform.sources.map((one) => (one === files ? source : one));
+    return { ...platform, sources, files: other.namedFiles, caseFiles: other.caseFiles };
   };
   // A release would stand in for the very files that are to be shown.
   const remote = core.loaded?.load.remote.filter(({ content }) => !content.replacesFiles) ?? [];

@@ -1,4 +1,4 @@
-import { estimateTokens } from "../../runtime/estimate-tokens.js";
+import { estimateTokens } from "../../runtime/budget/estimate-tokens.js";
 import type { Location } from "../../shared/errors.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION } from "../../shared/names.js";

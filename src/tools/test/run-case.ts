@@ -1,5 +1,5 @@
-import { countedText } from "../../runtime/counted-text.js";
-import { estimateTokens } from "../../runtime/estimate-tokens.js";
+import { countedText } from "../../runtime/budget/counted-text.js";
+import { estimateTokens } from "../../runtime/budget/estimate-tokens.js";
 import type { Host } from "../../runtime/host.js";
 import { maskDeep } from "../../runtime/secrets.js";
 import { type Location, ResponseError } from "../../shared/errors.js";

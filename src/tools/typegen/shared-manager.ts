@@ -37,15 +37,15 @@ function sharedFiles({ disk, options }: FileSource, onTouch?: OnTouch): FileSour
 /** A manager that sees what every checkout has: no local or secret file, no `.env`, no `PROMPTS_` variable. */
 export function sharedManager(
   options: ManagerOptions,
-  adapt: (setup: Platform) => Platform = (setup) => setup,
+  adapt: (platform: Platform) => Platform = (platform) => platform,
   onTouch?: OnTouch,
 ): Manager {
   const local = localPlatform();
   const platform: OpenPlatform = (given, warn) => {
     // The same build may be about to write the contract.
-    const setup = local({ ...given, contract: undefined }, warn);
-    const files = sharedFiles(fileSourceOf(setup), onTouch);
-    return adapt({ ...setup, sources: [files], files: files.namedFiles, caseFiles: files.caseFiles });
+    const platform = local({ ...given, contract: undefined }, warn);
+    const files = sharedFiles(fileSourceOf(platform), onTouch);
+    return adapt({ ...platform, sources: [files], files: files.namedFiles, caseFiles: files.caseFiles });
   };
   // Each prompt is tried in every environment, also in one that only another's front matter has.
   const onWarning = (warning: PromptWarning): void => {

@@ -1,4 +1,4 @@
-import { normalizeEnv } from "../shared/names.js";
+import { normalizeEnv } from "../../shared/names.js";
 import {
   checkOptions,
   either,
@@ -8,16 +8,16 @@ import {
   oneOrMore,
   type Rule,
   tableOf,
-} from "../shared/options.js";
-import { isTable, kindOf, ownValue, type Table } from "../shared/values.js";
+} from "../../shared/options.js";
+import { isTable, kindOf, ownValue, type Table } from "../../shared/values.js";
+import { countedText } from "../budget/counted-text.js";
+import { estimateTokens } from "../budget/estimate-tokens.js";
+import type { Prompt } from "../prompt.js";
+import { isStandardSchema, type StandardSchema } from "../schema/standard.js";
+import { type Steps, settled } from "../steps.js";
+import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "../types.js";
 import { type ConfigRules, checkConfigRules, configIssues } from "./config-rules.js";
-import { countedText } from "./counted-text.js";
-import { estimateTokens } from "./estimate-tokens.js";
-import type { Prompt } from "./prompt.js";
-import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
-import { type Steps, settled } from "./steps.js";
 import type { Subject } from "./subject.js";
-import type { PromptNode, PromptVariables, RenderedPrompt, Validator } from "./types.js";
 import { attempt, type Failure, isValidator, type Verdict } from "./verdict.js";
 
 export interface ValidatorRules<Config = ConfigRules> {

@@ -1,7 +1,7 @@
-import { sectionsOf } from "../shared/names.js";
-import type { Table } from "../shared/values.js";
-import type { Prompt } from "./prompt.js";
-import type { PromptNode, RenderedPrompt } from "./types.js";
+import { sectionsOf } from "../../shared/names.js";
+import type { Table } from "../../shared/values.js";
+import type { Prompt } from "../prompt.js";
+import type { PromptNode, RenderedPrompt } from "../types.js";
 
 /** What validators know of a prompt. `validate()` has no variables, and before the template there is no result. */
 export class Subject {

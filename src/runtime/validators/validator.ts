@@ -1,13 +1,13 @@
-import { ConfigValueError } from "../shared/errors.js";
-import { isTable, type Table } from "../shared/values.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { isTable, type Table } from "../../shared/values.js";
+import { nameMatcher } from "../name-pattern.js";
+import type { Prompt } from "../prompt.js";
+import { runNow, type Steps, settled } from "../steps.js";
+import type { PromptNode, RenderedPrompt, Validator } from "../types.js";
 import { settingRules } from "./config-rules.js";
 import { applyRule } from "./config-setters.js";
-import { nameMatcher } from "./name-pattern.js";
-import type { Prompt } from "./prompt.js";
-import { runNow, type Steps, settled } from "./steps.js";
+import { type AnyRules, holdsAtOnce, judgeRules, type Rules, readRules } from "./rules.js";
 import { Subject } from "./subject.js";
-import type { PromptNode, RenderedPrompt, Validator } from "./types.js";
-import { type AnyRules, holdsAtOnce, judgeRules, type Rules, readRules } from "./validator-rules.js";
 import {
   isValidator,
   judge,

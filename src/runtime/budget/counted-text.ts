@@ -1,4 +1,4 @@
-import type { Output } from "./template/contract.js";
+import type { Output } from "../template/contract.js";
 
 /** Keys of what the model does not read as text. */
 const OPAQUE = /signature|encrypted|^type$|(^|_)id$/i;

@@ -1,6 +1,6 @@
-import { ConfigValueError } from "../shared/errors.js";
-import { RESERVED_KEYS } from "../shared/keys.js";
-import { keyId } from "../shared/names.js";
+import { ConfigValueError } from "../../shared/errors.js";
+import { RESERVED_KEYS } from "../../shared/keys.js";
+import { keyId } from "../../shared/names.js";
 import {
   ANYTHING,
   BOOLEAN,
@@ -9,14 +9,14 @@ import {
   isBoolean,
   isString,
   type Rule,
-} from "../shared/options.js";
-import { canonicalJson, isTable } from "../shared/values.js";
-import { valueAtKey } from "./config.js";
-import { describeIssues } from "./schema/bare-schema.js";
-import { isStandardSchema, type StandardSchema } from "./schema/standard.js";
-import { type Steps, settled } from "./steps.js";
+} from "../../shared/options.js";
+import { canonicalJson, isTable } from "../../shared/values.js";
+import { valueAtKey } from "../config.js";
+import { describeIssues } from "../schema/bare-schema.js";
+import { isStandardSchema, type StandardSchema } from "../schema/standard.js";
+import { type Steps, settled } from "../steps.js";
+import type { PromptConfig } from "../types.js";
 import type { Subject } from "./subject.js";
-import type { PromptConfig } from "./types.js";
 
 const TYPES = {
   string: isString,

@@ -1,11 +1,11 @@
-import { messageOf } from "../shared/errors.js";
-import { frozenCopy, isTable, isThenable, leavesOf, ownValue, type Table } from "../shared/values.js";
-import { keyIn, valueAtKey } from "./config.js";
+import { messageOf } from "../../shared/errors.js";
+import { frozenCopy, isTable, isThenable, leavesOf, ownValue, type Table } from "../../shared/values.js";
+import { keyIn, valueAtKey } from "../config.js";
+import type { Prompt } from "../prompt.js";
+import { unlessBroken } from "../reach.js";
+import { Formula, Secret } from "../resolved.js";
+import { maskerOf } from "../secrets.js";
 import type { ConfigRule } from "./config-rules.js";
-import type { Prompt } from "./prompt.js";
-import { unlessBroken } from "./reach.js";
-import { Formula, Secret } from "./resolved.js";
-import { maskerOf } from "./secrets.js";
 
 /** Throws where the result would be no value. `Number("")` and `Boolean("false")` are not what anybody means. */
 function castValue(cast: NonNullable<ConfigRule["cast"]>, value: unknown): unknown {

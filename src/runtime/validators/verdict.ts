@@ -1,9 +1,9 @@
-import { ConfigValueError, messageOf, ValidationError, type ValidationFailure } from "../shared/errors.js";
-import { isTable, kindOf, type Table } from "../shared/values.js";
-import type { Prompt } from "./prompt.js";
-import { type Steps, settled } from "./steps.js";
+import { ConfigValueError, messageOf, ValidationError, type ValidationFailure } from "../../shared/errors.js";
+import { isTable, kindOf, type Table } from "../../shared/values.js";
+import type { Prompt } from "../prompt.js";
+import { type Steps, settled } from "../steps.js";
+import type { Validator } from "../types.js";
 import type { Subject } from "./subject.js";
-import type { Validator } from "./types.js";
 
 export interface Failure extends ValidationFailure {
   readonly cause?: unknown;
