@@ -152,7 +152,7 @@ export class Rewriter {
     const isRecord = names.length === 0 && Boolean(others ?? !schema.properties);
     const wantsOthers = isRecord || Object.keys(asTable(others)).length > 0;
     if (isClosed && (patternProperties || (wantsOthers && !isComplete)))
-      throw this.#error("an object with keys that it does not list", path, "Use a list of { key, value }");
+      throw this.#error("a record (an object with arbitrary keys)", path, "Use a list of { key, value }");
     const property = (name: string): [string, Table] => {
       const inner = this.#rewrite(schemasOfProperty(schema, name)[0], path ? `${path}.${name}` : name);
       return [name, requiresAll && !required.includes(name) ? orNull(inner) : inner];

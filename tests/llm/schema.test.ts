@@ -172,8 +172,8 @@ test("a constraint that a provider does not enforce is told in the description",
 });
 
 test.each([
-  [z.object({ a: z.record(z.string(), z.number()) }), "keys that it does not list at a"],
-  [object({ a: { type: "object" } }), "keys that it does not list at a"],
+  [z.object({ a: z.record(z.string(), z.number()) }), "a record (an object with arbitrary keys) at a"],
+  [object({ a: { type: "object" } }), "a record (an object with arbitrary keys) at a"],
   [z.object({ a: z.array(z.any()) }), "any type at a[]"],
   [z.object({ a: z.tuple([z.string()]) }), "a tuple at a"],
   [z.array(z.string()), "other than one object at its root"],
