@@ -35,7 +35,7 @@ export function nearest(wanted: string, candidates: Iterable<string>): string[] 
   const lowered = wanted.slice(0, 200).toLowerCase();
   return [...new Set(candidates)]
     .map((name) => ({ name, score: closeness(lowered, name.toLowerCase()) }))
-    .filter(({ score }) => Number.isFinite(score))
+    .filter(({ name, score }) => name !== "" && Number.isFinite(score))
     .sort((a, b) => a.score - b.score)
     .slice(0, MOST_SUGGESTIONS)
     .map(({ name }) => name);

@@ -97,6 +97,12 @@ test("it warns of settings that nothing uses", () => {
   ]);
 });
 
+test("the top namespace, which has no name, is never suggested", () => {
+  const { prompts, warnings } = project({ "prompts/a.md": "x", "prompts.toml": "[development.b]\nseed = 1" });
+  prompts.validate();
+  expect(warnings.map(({ message }) => message.split("\n").at(-1))).toEqual(['Did you mean "a"?']);
+});
+
 test("a hook for a name that matches no prompt gets a warning", () => {
   const { prompts, warnings } = project({ "prompts/reply.md": "x" });
   prompts.addHook("afterRender", "redact", () => undefined, { prompts: ["repyl", "re*"] });
