@@ -2,7 +2,7 @@ import type { Catalog } from "../../resolve/catalog.js";
 import type { RawTable } from "../../resolve/raw-table.js";
 import { KEYWORDS } from "../../runtime/schema/mistakes.js";
 import type { Location } from "../../shared/errors.js";
-import { asTable, requiredOf, subschemasOf } from "../../shared/json-schema.js";
+import { asTable, requiredOf, schemasIn, subschemasOf } from "../../shared/json-schema.js";
 import { keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
 import { isTable, ownValue, type Table } from "../../shared/values.js";
@@ -56,12 +56,41 @@ function* nearMissesIn(
     yield* nearMissesIn(inner, [...path, ...step.split(".")], locate);
 }
 
+/** The checker meets such a `$ref` only in a value that reaches it, which for a reply is after the model has run. */
+function* outsideReferencesIn(
+  schema: unknown,
+  path: readonly string[],
+  locate: (path: string[]) => Location,
+): Warnings {
+  const parts = schemasIn(schema).map(([place, part]) => ({ place, part: asTable(part) }));
+  // With ids, a part of this very schema may be named by a file name or a URL.
+  if (parts.some(({ part }) => part.$id ?? part.id)) return;
+  for (const { place, part } of parts) {
+    if (typeof part.$ref !== "string" || /^(?:#|$)/.test(part.$ref)) continue;
+    yield {
+      code: "PROMPT_SCHEMA_KEYWORD",
+      problem: `"${part.$ref}" is outside this schema, so checking a value against it will fail.`,
+      at: locate([...path, ...place.split(".").slice(1), "$ref"]),
+      remedy: 'Copy that schema under "$defs", and refer to it as "#/$defs/NAME".',
+    };
+  }
+}
+
+function* mistakesIn(
+  schema: unknown,
+  path: readonly string[],
+  locate: (path: string[]) => Location,
+): Warnings {
+  yield* nearMissesIn(schema, path, locate);
+  yield* outsideReferencesIn(schema, path, locate);
+}
+
 /** A checker passes over a keyword that it does not know, such as `require`. */
 export function schemaKeyword({ settings, path, table }: RawTable, key: string): Warnings {
   if (!/^(?:input|response)schema$/.test(keyId(key))) return [];
-  return nearMissesIn(table[key], [...path, key], (place) => settings.locate(place));
+  return mistakesIn(table[key], [...path, key], (place) => settings.locate(place));
 }
 
 export function* schemaFileKeyword({ schemaFiles }: Catalog): Warnings {
-  for (const file of schemaFiles) yield* nearMissesIn(file.data, [], (place) => file.locate(place));
+  for (const file of schemaFiles) yield* mistakesIn(file.data, [], (place) => file.locate(place));
 }
