@@ -257,3 +257,10 @@ describe("media and cache marks", () => {
 test.each(["1h", '"2h"', "ttl", "60"])("{% cache %s %} is refused", (lifetime) => {
   expect(errorOf(`A{% cache ${lifetime} %}`).message).toContain('{% cache "1h" %}');
 });
+
+test("the remedy for a missing history works", () => {
+  const { message } = errorOf("{% messages history %}\n<|user|>\nQ", { histroy: [] });
+  expect(message).toContain('Did you mean "histroy"');
+  const [tag] = /\{% messages history or .*%\}/.exec(message) ?? [];
+  expect(turns(`${tag}\n<|user|>\nQ`)).toBe("user:Q");
+});

@@ -13,7 +13,7 @@ import { isUrl } from "../../shared/values.js";
 import { itemsOf, listOf } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
-import { refuseMissing, tolerateMissing } from "../template/missing.js";
+import { Missing, refuseMissing, tolerateMissing } from "../template/missing.js";
 import type { Piece } from "../template/pieces.js";
 import { readMember } from "../template/sandbox.js";
 import { spend } from "../template/state.js";
@@ -175,7 +175,9 @@ export function readHistory(list: unknown, label: string, isTrusted: boolean, at
     const remedy = `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`;
     throw mismatch("a list of messages", list, remedy);
   }
-  const items = itemsOf(list);
+  const advice = (): string => `Pass it to render, or allow for its absence: {% messages ${label} or [] %}.`;
+  const isUnpassed = list instanceof Missing && list.kind === "variable";
+  const items = itemsOf(isUnpassed ? new Missing("variable", list.name, advice) : list);
   const { length } = items;
   spend(length, length);
   const messages: Message[] = [];

@@ -60,13 +60,12 @@ function remedyFor(names: readonly string[], template: Template, known: string |
   const [first = ""] = names;
   if (passed.includes(first))
     return 'This template does not see the variables. Add "with context" where it is imported or included.';
-  if (known) return known;
   const hints = names.flatMap((name) => {
     const [near] = nearest(name, passed);
     return [template.advise("variable", name), near && `Did you mean "${near}" for "${name}"?`];
   });
   const general = `Pass ${names.length > 1 ? "them" : "it"} to render, or give a default: {{ ${first} | default("") }}.`;
-  return [...new Set(hints), general].filter(Boolean).join("\n");
+  return [...new Set(hints), known ?? general].filter(Boolean).join("\n");
 }
 
 /** Where in its tag a name stands, since a tag may span lines. */
