@@ -94,9 +94,10 @@ export function runsOf<Item>(
   return runs;
 }
 
-/** The SDKs write numbers with `JSON.stringify`, so one that would lose digits there keeps them as a string. */
+/** The SDKs write numbers with `JSON.stringify`, so one that would be rounded or become null goes as a string. */
 function withExactDigits(json: string): string {
-  const isRounded = (token: string): boolean => /^-?\d{16,}$/.test(token) && String(Number(token)) !== token;
+  const isRounded = (token: string): boolean =>
+    /^-?\d{16,}$/.test(token) ? String(Number(token)) !== token : Math.abs(Number(token)) === Infinity;
   return json.replace(STRING_OR_NUMERAL, (token) => (isRounded(token) ? `"${token}"` : token));
 }
 
@@ -105,7 +106,7 @@ export function argumentsObject({ id, arguments: given }: ToolCall): Record<stri
   // A streamed call with no arguments leaves empty text.
   const json = given.trim() || "{}";
   const value = parseJsonTable(json);
-  if (value) return /\d{16}/.test(json) ? JSON.parse(withExactDigits(json)) : value;
+  if (value) return /\d{16}|\de\+?\d{3}/i.test(json) ? JSON.parse(withExactDigits(json)) : value;
   throw new SendError(
     `the arguments of the tool call "${id}" are not a JSON object`,
     "Repair them, or take the call and its result out of the history.",

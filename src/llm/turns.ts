@@ -1,6 +1,6 @@
 // The repairs for APIs that take the opening instructions apart from the turns, and refuse blank ones.
-import { isInstruction, type Message, partsOf, withCacheMark } from "../shared/messages.js";
-import { lastMarkedPart, type Run, runsOf, withNameInText } from "./conversation.js";
+import { type ContentPart, isInstruction, type Message, partsOf, withCacheMark } from "../shared/messages.js";
+import { isEmpty, lastMarkedPart, type Run, runsOf, withNameInText } from "./conversation.js";
 import { detailsOf, ownBlocksOf } from "./native.js";
 import { SendError } from "./send-error.js";
 import { type PairRules, withPairedCalls } from "./tool-pairs.js";
@@ -26,17 +26,24 @@ function isBlank(message: Message): boolean {
   return isInstruction(message) ? !isDirective(message) : ownBlocksOf(message).length === 0;
 }
 
-/** Leaves out blank messages. The cache mark of one goes to the message before it. */
+/** Blank text is not sent by itself, and a tool call takes no mark. A result takes one as a whole. */
+function markableParts(message: Message): readonly ContentPart[] {
+  if (message.role === "tool") return partsOf(message);
+  return saysNothing(message) ? [] : partsOf(message).filter((part) => !isEmpty(part));
+}
+
+/** Leaves out blank messages. A cache mark on blank text goes to the last message that has a place for it. */
 function withoutBlanks(messages: readonly Message[]): Message[] {
   const kept: Message[] = [];
   for (const message of messages) {
-    if (!isBlank(message)) {
-      kept.push(message);
-      continue;
-    }
-    const mark = lastMarkedPart(message);
-    const before = mark && kept.pop();
-    if (before) kept.push({ ...before, content: withCacheMark(partsOf(before), mark.cacheTtl) });
+    const mark = markableParts(message).length === 0 && lastMarkedPart(message);
+    const before = mark && kept.findLast((one) => markableParts(one).length > 0);
+    if (before)
+      kept[kept.lastIndexOf(before)] = {
+        ...before,
+        content: withCacheMark(markableParts(before), mark.cacheTtl),
+      };
+    if (!isBlank(message)) kept.push(message);
   }
   const lastRole = (list: readonly Message[]): unknown => list.findLast((one) => !isInstruction(one))?.role;
   // Without it, the model would carry on its own last reply.

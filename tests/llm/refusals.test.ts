@@ -31,6 +31,17 @@ describe("blank content", () => {
     ]);
   });
 
+  test.each([
+    [[calling("a"), assistant([text(" ", { cache: true })])]],
+    [[{ ...calling("a"), content: [text("\n", { cache: true })] }]],
+  ])("its cache mark passes over a message that has only tool calls", (middle) => {
+    const rendered = withHistory([Q, ...middle, result("a")]);
+    const mark = { type: "ephemeral" };
+    expect(toAnthropic(rendered).messages[0]).toEqual(user([text("Q", { cache_control: mark })]));
+    expect(toAISDK(rendered).messages[0].content[0].providerOptions.anthropic.cacheControl).toEqual(mark);
+    RULES.anthropic(toAnthropic(rendered));
+  });
+
   test("its cache mark does not shorten the one that it joins", () => {
     const history = [
       user([text("Q", { cache: true, cacheTtl: "1h" })]),
@@ -273,6 +284,18 @@ describe("calls and results", () => {
       expect(build(rendered).messages[1].content[0].input).toEqual(input);
     expect(toGemini(rendered).contents[1].parts[0].functionCall.args).toEqual(input);
     expect(toOpenAIChat(rendered).messages[1].tool_calls[0].function.arguments).toBe(given);
+  });
+
+  test("a number too large for JavaScript is not sent as null", () => {
+    const rendered = withHistory([
+      Q,
+      calling("a", '{"a":[1e400,-2.5E+999],"b":1e300,"c":true}'),
+      result("a"),
+    ]);
+    const input = { a: ["1e400", "-2.5E+999"], b: 1e300, c: true };
+    for (const build of [toAnthropic, toAISDK])
+      expect(build(rendered).messages[1].content[0].input).toEqual(input);
+    expect(toGemini(rendered).contents[1].parts[0].functionCall.args).toEqual(input);
   });
 
   test("a result moves up to its call", () => {
