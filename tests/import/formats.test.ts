@@ -14,6 +14,7 @@ describe("fixtures/import.yaml", () => {
     const told = (wanted) => findings.filter(({ severity }) => severity === wanted).map(({ told }) => told);
     expect(told("error")).toEqual((one.errors ?? []).map((error) => expect.stringContaining(error)));
     for (const note of one.notes ?? []) expect(told("note").join("\n")).toContain(note);
+    for (const note of one.notNoted ?? []) expect(told("note").join("\n")).not.toContain(note);
     for (const [path, text] of Object.entries(one.writes ?? {})) expect(read(path)).toBe(text);
     for (const { prompt = "p", variant = "default", variables, turns, config, fails } of one.renders ?? []) {
       const render = () => prompts[prompt].variant(variant).render(variables);

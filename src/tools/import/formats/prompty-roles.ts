@@ -10,6 +10,7 @@ import {
   lost,
   marker,
   media,
+  nestingOf,
   type Piece,
   printedBy,
   resumed,
@@ -44,6 +45,38 @@ function linesOf(pieces: readonly Piece[]): Piece[][] {
 /** The text of pieces, with a NUL for each that is no text. */
 const outlineOf = (pieces: readonly Piece[]): string =>
   pieces.map((piece) => (piece.kind === "text" ? piece.text : "\0")).join("");
+
+/** The lines that may be rendered as one with another, mostly since `{%-` or `-%}` strips the break between them. */
+function gluedLines(lines: readonly Piece[][]): Set<number> {
+  const pieces = lines.flatMap((line, index) => line.map((piece) => ({ ...piece, index })));
+  const isStripped = (at: number, step: number): boolean => {
+    let piece = pieces[at + step];
+    for (let far = at + step; piece && isBlank(piece); piece = pieces[far]) far += step;
+    return piece !== undefined && piece.kind !== "text" && (step < 0 ? /-..$/ : /^..-/).test(piece.text);
+  };
+  const glued = new Set<number>();
+  /** For each block, a line that is unfinished at one of its tags. A render can jump from there to its others. */
+  const unfinishedIn = new Map<unknown, number | undefined>();
+  // Twice, since a loop goes back to its start.
+  for (const _ of [1, 2]) {
+    const blocks: number[] = [];
+    let unfinished: number | undefined;
+    for (const [at, piece] of pieces.entries()) {
+      if (nestingOf(piece) > 0) blocks.push(at);
+      if (nestingOf(piece) !== 0 || /^el/.test(tagName(piece))) {
+        if (tagName(piece) !== "if") unfinished ??= unfinishedIn.get(blocks.at(-1));
+        unfinishedIn.set(blocks.at(-1), unfinished ?? unfinishedIn.get(blocks.at(-1)));
+      } else if (piece.kind !== "tag" && !isBlank(piece)) {
+        if (unfinished !== undefined && unfinished !== piece.index) glued.add(unfinished).add(piece.index);
+        unfinished = piece.index;
+      }
+      if (nestingOf(piece) < 0) blocks.pop();
+      if (piece.text.endsWith("\n") && !isStripped(at, 1) && !(isBlank(piece) && isStripped(at, -1)))
+        unfinished = undefined;
+    }
+  }
+  return glued;
+}
 
 /** Version 1 sends `![alt](url)` as an image. */
 function withImages(place: Place, line: readonly Piece[]): Piece[] {
@@ -119,6 +152,7 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
     const next = list && written.slice(index + 4).find((line) => line.trim() !== "");
     return next === undefined || roleLine.test(next) ? list?.replace("|default([])", " or []") : undefined;
   };
+  const glued = gluedLines(lines);
   let [number, skipTo] = [1, 0];
   const converted = lines.flatMap((line, index) => {
     const list = historyAt(index);
@@ -126,6 +160,13 @@ export function withRoles(from: Excerpt, pieces: readonly Piece[], { isVersion1,
     // Prompty lets a message of the list be the system's.
     const inLoop = list ? [history(`${list} trusted`)] : [];
     const result = index < skipTo ? inLoop : convert(line, from.atLine(number));
+    if (glued.has(index) && result.some(({ kind }) => kind === "role"))
+      from
+        .atLine(number)
+        .note(
+          "A tag may join this role line to other text, and then Prompty sends it as text. Here it always starts a message.",
+          "Check that a message should start here.",
+        );
     for (const piece of line) number += piece.text.split("\n").length - 1 + Number(isAlone(piece));
     return result;
   });
