@@ -28,10 +28,10 @@ export function compileBody(
   const emitter = new Emitter(filters);
   const code = emitter.compileProgram(body);
   const program: Program = new Function("rt", code)(runtime);
-  const { calls, names, ...surveyed } = survey(body, source.text, filters);
+  const { calls, names, uses, warnings, ...surveyed } = survey(body, source.text, filters);
   const forLint = tokens && {
-    warnings: tokens.warnings,
-    syntax: { text: tokens.stretches, markers: tokens.markers, calls, names },
+    warnings: [...tokens.warnings, ...warnings],
+    syntax: { text: tokens.stretches, markers: tokens.markers, calls, names, uses },
   };
   return { source, isStrict, code, uses: emitter.uses, program, ...surveyed, ...forLint };
 }

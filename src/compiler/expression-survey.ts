@@ -1,7 +1,15 @@
 import { FILTERS, GLOBALS, TESTS } from "../runtime/builtins/library.js";
-import type { CompileOptions, Reference, WrittenCall, WrittenName } from "../runtime/template/contract.js";
+import type {
+  CompileOptions,
+  CompileWarning,
+  Reference,
+  WrittenCall,
+  WrittenName,
+  WrittenUse,
+} from "../runtime/template/contract.js";
 import type { Condition, Link, Read } from "../runtime/template/program.js";
 import { decidedBy, type Knowledge, presentWhen } from "./knowledge.js";
+import { lostAssignment, pitfallOf } from "./pitfalls.js";
 import type { Expression, ExpressionOf } from "./syntax/nodes.js";
 import { argumentsOf, chainOf, isName, labelOf, operandsOf, textOfLiteral } from "./syntax/tree.js";
 
@@ -16,6 +24,10 @@ export class ExpressionSurvey {
   readonly mentions: Mention[] = [];
   readonly calls: WrittenCall[] = [];
   readonly names: WrittenName[] = [];
+  readonly uses: WrittenUse[] = [];
+  readonly warnings: CompileWarning[] = [];
+  /** The names from outside a loop that the loop sets, until they are set again. */
+  readonly setInLoop = new Set<string>();
   /** The names of imported templates, whose members are macros. */
   readonly modules = new Set<string>();
   under: readonly number[] = [];
@@ -29,8 +41,19 @@ export class ExpressionSurvey {
 
   constructor(private readonly filters: CompileOptions["filters"]) {}
 
+  warn(warning: CompileWarning | undefined): void {
+    if (warning) this.warnings.push(warning);
+  }
+
+  protected use(node: Expression, as: WrittenUse["as"], known: Knowledge): void {
+    const { root } = chainOf(node);
+    if (root.typename === "Symbol" && !known.bound.has(root.value))
+      this.uses.push({ label: labelOf(node), as, offset: root.colno });
+  }
+
   protected read(written: WrittenName, isRequired: boolean, known: Knowledge, isCalled = false): void {
     const { name } = written;
+    if (known.bound.has(name) && this.setInLoop.delete(name)) this.warn(lostAssignment(name, written.offset));
     if (name === "super" && this.block !== undefined) this.readsSuper = true;
     else if (!known.bound.has(name)) {
       const read = {
@@ -90,6 +113,7 @@ export class ExpressionSurvey {
   /** `isTested` says that a missing value does no harm here. */
   expression(node: Expression, known: Knowledge, isTested = false): void {
     this.reached = Math.max(this.reached, node.colno);
+    if (node.typename !== "Member" || known.bound.has("loop")) this.warn(pitfallOf(node));
     const when = (test: Expression, isTrue: boolean, value: Expression): void => {
       this.branch([[test, isTrue]], value.colno, known, (inside) => this.expression(value, inside, isTested));
     };
@@ -133,6 +157,10 @@ export class ExpressionSurvey {
     const isUsers = typename === "Filter" && Object.hasOwn(this.filters, name);
     const acceptsMissing = !isUsers && (typename === "Test" ? TESTS : FILTERS).get(name)?.acceptsMissing;
     this.expression(target, known, acceptsMissing);
+    const [fallback, ...others] = argumentsOf(args);
+    const hasTextDefault =
+      name === "default" && !isUsers && fallback && textOfLiteral(fallback) && others.length === 0;
+    if (hasTextDefault && !known.guarded.has(labelOf(target))) this.use(target, "default", known);
     for (const argument of argumentsOf(args)) {
       // A default matters only when the value is missing.
       if (acceptsMissing)

@@ -1,4 +1,4 @@
-import type { CompileOptions, Reference, Syntax } from "../runtime/template/contract.js";
+import type { CompileOptions, CompileWarning, Reference, Syntax } from "../runtime/template/contract.js";
 import { placesIn } from "../runtime/template/place.js";
 import type { BlockOutline, Outline } from "../runtime/template/program.js";
 import { ExpressionSurvey } from "./expression-survey.js";
@@ -45,7 +45,8 @@ export class Survey extends ExpressionSurvey {
   }
 
   /** A value that a tag takes, and the name that gets its items. The studio shapes its form by these. */
-  operand(node: Expression, known: Knowledge, _role: Role, _target?: Target): void {
+  operand(node: Expression, known: Knowledge, role: Role, _target?: Target): void {
+    if (role === "items") this.use(node, role, known);
     this.expression(node, known);
   }
 
@@ -58,7 +59,10 @@ export class Survey extends ExpressionSurvey {
   assign(target: Target | undefined, known: Knowledge): void {
     if (target?.typename === "Attribute") this.read({ name: target.name, offset: target.colno }, true, known);
     else if (target?.typename === "Unpack") for (const item of target.items) this.assign(item, known);
-    else known.bind(namesOf(target));
+    else {
+      known.bind(namesOf(target));
+      if (target) this.setInLoop.delete(target.name);
+    }
   }
 }
 
@@ -66,13 +70,29 @@ export function survey(
   body: Body,
   text: string,
   filters: CompileOptions["filters"],
-): { outline: Outline; references: Reference[] } & Pick<Syntax, "calls" | "names"> {
-  const { reads, links, blocks, conditions, mentions, calls, names, firstBlockName, hasComputedLink } =
-    new Survey(body, filters);
+): { outline: Outline; references: Reference[]; warnings: CompileWarning[] } & Pick<
+  Syntax,
+  "calls" | "names" | "uses"
+> {
+  const {
+    reads,
+    links,
+    blocks,
+    conditions,
+    mentions,
+    calls,
+    names,
+    uses,
+    warnings,
+    firstBlockName,
+    hasComputedLink,
+  } = new Survey(body, filters);
   const placeOf = placesIn(text);
   return {
     calls,
     names,
+    uses,
+    warnings,
     outline: {
       reads: [...reads.values()],
       links,

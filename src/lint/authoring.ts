@@ -11,12 +11,14 @@ import {
 import { foreignRoles } from "./rules/foreign-roles.js";
 import { javascriptCall } from "./rules/javascript-call.js";
 import { misspeltSetting } from "./rules/misspelt-setting.js";
-import { nearVariable } from "./rules/near-variable.js";
+import { nearField, nearVariable } from "./rules/near-variable.js";
 import { otherEnvironment } from "./rules/other-environment.js";
 import { referenceAsText } from "./rules/reference-as-text.js";
 import { schemaFileKeyword, schemaKeyword } from "./rules/schema-keyword.js";
 import { sectionAsData } from "./rules/section-as-data.js";
 import { smallBudget } from "./rules/small-budget.js";
+import { pastedEscape } from "./rules/stray-escape.js";
+import { unfitValue } from "./rules/unfit-value.js";
 import { unrenderedTag } from "./rules/unrendered-tag.js";
 
 export { callOf } from "./call.js";
@@ -26,8 +28,15 @@ export const AUTHORING = {
   catalog: [schemaFileKeyword, dottedEnv],
   key: [schemaKeyword, referenceAsText, unrenderedTag],
   prompt: [misspeltSetting, deadDefault, sectionAsData],
-  template: [conflictMarkers, foreignPlaceholder, positionalPlaceholder, foreignName, foreignRoles],
-  call: [unfilledPlaceholder, javascriptCall, nearVariable, blankTurn],
+  template: [
+    conflictMarkers,
+    foreignPlaceholder,
+    positionalPlaceholder,
+    foreignName,
+    foreignRoles,
+    pastedEscape,
+  ],
+  call: [unfilledPlaceholder, javascriptCall, nearVariable, nearField, unfitValue, blankTurn],
   output: [emptyTurn],
   otherEnvironment: [otherEnvironment],
   budget: [smallBudget],

@@ -4,7 +4,7 @@ import { unlessBroken } from "../runtime/reach.js";
 import type { VariableNames } from "../runtime/template/contract.js";
 import { readsName, variablesOf } from "../runtime/template/variables.js";
 import { once } from "../shared/memo.js";
-import type { Table } from "../shared/values.js";
+import { isTable, type Table } from "../shared/values.js";
 
 /** A prompt's template and the variables that it is given. */
 export interface Call {
@@ -35,4 +35,14 @@ export function callOf(template: Linked, given?: Table): Call {
 
 export function isUnread(read: VariableNames | undefined, name: string): boolean {
   return read !== undefined && !read.required.includes(name) && !read.optional.includes(name);
+}
+
+/** What a dotted path finds among the given and stored variables. Getters are not run: only a render may do that. */
+export function valueIn({ template, given = {} }: Call, path: string): unknown {
+  const variables = template.subject.resolved.variables;
+  const keys = path.split(".");
+  return keys.reduce<unknown>(
+    (holder, key) => (isTable(holder) ? Object.getOwnPropertyDescriptor(holder, key)?.value : undefined),
+    Object.hasOwn(given, keys[0] as string) ? given : variables,
+  );
 }

@@ -29,6 +29,8 @@ const FOREIGN_TAGS: readonly (readonly [RegExp, string])[] = [
   // Go, and a statement in the wrong brackets
   [/^\{\{ ?(?:\$\.?|\.)([a-z_][\w.]*)/i, "{{ $1 }}"],
   [/^\{\{ ?((?:for|set|include|elif) [^}]*?) ?\}\}/, "{% $1 %}"],
+  // JSON in a format string of Python or LangChain
+  [/^\{\{ ?(?:"[^"]*" ?:|\}\})/, "JSON with single braces, which need no escape"],
   // Liquid and Django
   [/^\{% ?assign ([^%]*?) ?%\}/, "{% set $1 %}"],
   [/^\{% ?capture (\w+)/, "{% set $1 %} … {% endset %}"],
@@ -49,6 +51,8 @@ const OPERATORS: typeof FOREIGN_TAGS = [
   [/([\w.]+)\?\.(\w+)/, "$1.$2 if $1"],
   [/\?.*:/, "a if condition else b"],
   [/&&|\|\||!(?!=)/, '"and", "or" and "not" for &&, || and !'],
+  [/[“”‘’]/, "straight quotes for the curly ones"],
+  [/\\_/, "_ with no backslash before it"],
   [/`/, 'strings in quotes, joined with ~: "Hi " ~ name'],
   [/^\{% ?for \(?(?:(?:const|let|var) )?(\w+) of ([\w.]+)/, "{% for $1 in $2 %}"],
   [/^\{% ?(?:const|let|var) ([^%]*?) ?%\}/, "{% set $1 %}"],

@@ -21,6 +21,8 @@ const MARKER_LIKE = /^<\|\s*\/?([a-z]+)(?:[\s:][^|]*)?\|>$/i;
 const HALF_MARKER = new RegExp(`^<(?:\\|(?:${ROLES.join("|")})[>|]|(?:${ROLES.join("|")})\\|>)$`);
 const MARKER_START = /<[a-z]{0,9}\|/g;
 const STARTS_LIKE_MARKER = new RegExp(`^<\\|(?:${ROLES.join("|")}|\\s*\\{[{%][^>]*)\\|>`);
+/** After a whole sentence or a value, unlike `Say <|user|>`. */
+const ENDS_WITH_MARKER = new RegExp(`(?<=[.!?}] *)<\\|(?:${ROLES.join("|")})\\|>$`);
 /** Also the part of one that began on an earlier line, or goes on to a later one. */
 const SILENT_TAGS = /\{%.*?(?:%\}|$)|\{#.*?(?:#\}|$)|^[^{]*?[%#]\}/g;
 const LONGEST_MARKER_LINE = 1000;
@@ -55,7 +57,7 @@ function checkNearMarker(line: string, offset: number): CompileWarning | undefin
       offset,
     );
   }
-  const [start] = STARTS_LIKE_MARKER.exec(bare) ?? [];
+  const [start] = STARTS_LIKE_MARKER.exec(bare) ?? ENDS_WITH_MARKER.exec(bare) ?? [];
   if (start === undefined) return undefined;
   const remedy = start.includes("{")
     ? "A value cannot choose a role: insert the messages with {% messages list %}."

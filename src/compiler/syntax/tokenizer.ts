@@ -111,6 +111,14 @@ export class TokenStream {
   private readComment(start: number): void {
     const end = this.text.indexOf("#}", this.offset);
     if (end < 0) throw new EngineError("This comment is never closed.", `End it with #}. ${AS_TEXT}`, start);
+    // A heading's {#anchor}, Svelte's {#if a} or the shell's length of a list.
+    const [closed] = /^\{#\w[^{}#\n]*\}/.exec(this.text.slice(start, end)) ?? [];
+    if (closed)
+      this.warnings.push({
+        problem: `${closed} opens a comment, which hides all up to the next #}.`,
+        remedy: AS_TEXT,
+        offset: start,
+      });
     this.leaveTag(end + 2, end > this.offset ? this.text[end - 1] : "", this.options.trimBlocks);
   }
 

@@ -6,7 +6,7 @@ import { Scope } from "../scope.js";
 import type { Statement, Tag } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
 import type { Token } from "../syntax/tokenizer.js";
-import { namesOf } from "../syntax/tree.js";
+import { assignedIn, namesOf } from "../syntax/tree.js";
 
 function printsValue(node: Statement): boolean {
   return node.typename === "Output" && node.children.some(({ typename }) => typename !== "TemplateData");
@@ -94,10 +94,18 @@ export function forTag(parser: TemplateParser, token: Token): Tag {
     survey(survey, known) {
       survey.operand(list, known, "items", target);
       const inside = known.with(namesOf(target));
+      const lost = assignedIn(body).filter((name) => known.bound.has(name));
+      const lose = (): void => {
+        for (const name of lost) survey.setInLoop.add(name);
+        for (const name of namesOf(target)) survey.setInLoop.delete(name);
+      };
+      // For the next step, and then for what follows the loop.
+      lose();
       survey.repeatedly(() => {
         if (test) survey.expression(test, inside, true);
         survey.body(body, inside.with(["loop"], test ? presentWhen(test, true) : []));
       });
+      lose();
       survey.conditionally(survey.reached + 1, undefined, () => survey.body(otherwise, known.with([])));
     },
   };

@@ -1,3 +1,4 @@
+import { tagInString } from "../pitfalls.js";
 import { Scope } from "../scope.js";
 import type { Expression, Tag, Target } from "../syntax/nodes.js";
 import type { TemplateParser } from "../syntax/parser.js";
@@ -40,6 +41,7 @@ export function setTag(parser: TemplateParser, token: Token): Tag {
     assigns: namesOf(target),
     compile: (out, scope) => out.emitAssignment(target, out.evaluate(value, scope), scope),
     survey(survey, known) {
+      survey.warn(tagInString(value));
       survey.expression(value, known);
       survey.assign(target, known);
     },

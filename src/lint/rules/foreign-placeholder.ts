@@ -31,6 +31,7 @@ const SYNTAXES = [
   [String.raw`\{ \{ ?${NAME} ?\} \}`, "prose"],
   [String.raw`(?:\\\{\\\{|\uff5b\uff5b) ?${NAME} ?(?:\\\}\\\}|\uff5d\uff5d)`, "prose"], // An editor's escapes, and full-width braces
   [String.raw`\$\{input:${NAME}[^}\n]{0,60}\}`, "never"], // VS Code
+  [String.raw`\$\{(?:[\w.]{1,30}\(|!)?${NAME}(?:\?\.|[,)]| [-+*?|&=<>!])[^}\n]{0,200}\}`, "usual"], // An expression
   [String.raw`\$?\{${NAME}(?:\[|\.\w+\()[^}\n]{0,60}\}`, "never"],
   [String.raw`\{ ${NAME} \}`, "usual"],
   [String.raw`\[\[ ?${NAME} ?\]\]`, "never"],
@@ -39,6 +40,8 @@ const SYNTAXES = [
   [`%${NAME}%`, "never"],
 ] as const;
 const PLACEHOLDER = new RegExp(SYNTAXES.map(([pattern]) => pattern).join("|"), "g");
+/** A placeholder that does more than name a value. */
+const EXPRESSION = /^\$?\{.*(?:[([?]| [-+*|&=<>!])/;
 const SCRIPT_BLOCK =
   /<%[-_]? ?\(?(if|for|unless|[\w.]{1,60}\.(?:forEach|each))\b[^%\n]{0,200}%>|\{ % ?(if|for) [^%\n]{1,200}% ?\}|\{(if|for) [^}\n]{1,200}\}(?=[^{]{0,2000}\{(?:end|\/|else))/;
 /** As a word of its own, unlike a regular expression's `a{0}`, LaTeX's `x_{0}`, or `50%s`. */
@@ -76,7 +79,12 @@ function warningsOf(compiled: CompiledTemplate, found: readonly Placeholder[]): 
   for (const one of found)
     if (firsts.size < MOST_WARNINGS && !firsts.has(one.path)) firsts.set(one.path, one);
   return [...firsts.values()].map(({ written, path, offset }) =>
-    warning(compiled, written, `{{ ${path} }}`, offset),
+    warning(
+      compiled,
+      written,
+      `${EXPRESSION.test(written) ? "the whole expression in Jinja, starting from " : ""}{{ ${path} }}`,
+      offset,
+    ),
   );
 }
 

@@ -4,9 +4,9 @@ import type { Warnings } from "../rule.js";
 import { HIDDEN, plainText, withoutCode } from "../text.js";
 
 const ROLE = "(system|developer|user|human|assistant|ai|model)";
-/** ChatML, Llama, Gemma and Semantic Kernel, where a turn follows. */
+/** ChatML, Llama, Gemma and Semantic Kernel, and ours with Markdown's escapes, where a turn follows. */
 const TOKEN = new RegExp(
-  String.raw`^[ \t]*(?:<s>|<\|begin_of_text\|>)?(?:(?:<\|im_start\|>|<\|start_header_id\|>|<start_of_turn>|<message role=["'])${ROLE}|\[INST\]|<<SYS>>|<system>(?=[^]{0,4000}<\/system>\s*<user>))(?=\s*\S)`,
+  String.raw`^[ \t]*(?:<s>|<\|begin_of_text\|>)?(?:(?:<\\\||<\|im_start\|>|<\|start_header_id\|>|<start_of_turn>|<message role=["'])${ROLE}|\[INST\]|<<SYS>>|<system>(?=[^]{0,4000}<\/system>\s*<user>))(?=\s*\S)`,
   "im",
 );
 /** `system:`, `# user:`, `## System`, `[user]`, `<system>`, and `User: Hi` with the text after it. */

@@ -4,6 +4,8 @@ import { takenAsWritten, type Warning, type Warnings } from "../rule.js";
 const COMMENT_ABOVE =
   /^\s*(?:<!--(?:(?!-->)[\s\S])*-->|\{#(?:(?!#\})[\s\S])*#\})\s*\n(?=(?:---|\+\+\+)[ \t]*\n[a-z_]+ ?[:=])/;
 const OPENING = /^\s*(---|\+\+\+)[ \t]*\n/;
+/** The first fence is missing, has the wrong length, or was turned into a dash by an editor. */
+const BADLY_FENCED = /^(?:(?!---\s)[-–—]+ *\n)?[a-z]\w*:.*\n(?:(?:\w+:| ).*\n)*[-–—]+ *\n/;
 const SETTING = /^\s*(?:\{\s*["\w]|[a-z_][\w-]*(?: [a-z]+)?\s*[:=]\s*\S)/;
 
 /** A block that looks like front matter, in a file that was found to have none. */
@@ -15,6 +17,9 @@ export function* frontMatterAsText(file: Excerpt): Warnings {
       locateIn(file, { line: above.split("\n").length }),
       `If it is front matter, ${remedy}.`,
     );
+  const [block = ""] = BADLY_FENCED.exec(text.slice(0, 2000)) ?? [];
+  if (/^(?:model|temperature|max_tokens|maxTokens|description|variables|extends):/m.test(block))
+    yield warningBelow("", 'it does not open with "---"', 'put a line of "---" above it and below it');
   if (!text.includes("---") && !text.includes("+++")) return;
   const [comment] = COMMENT_ABOVE.exec(text.slice(0, 2000)) ?? [];
   if (comment) yield warningBelow(comment, "front matter must come first", "move the comment below it");

@@ -32,6 +32,7 @@ function foreignRemedy({ key, children }: Cell): string | undefined {
   const id = keyId(key);
   if (id === "config" && has("model", "temperature", "maxOutputTokens", "max_tokens"))
     return "Put its settings beside it, at the top.";
+  if (id === "vars" && children) return 'Did you mean "variables"?';
   if ((id === "outputschema" && has("type")) || (id === "output" && has("schema")))
     return 'Give the schema as "response_schema".';
   return id === "input" && has("schema", "default")

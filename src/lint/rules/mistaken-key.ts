@@ -40,7 +40,7 @@ export function* mistakenKey({ settings, path, table, placement }: RawTable, key
     );
   const meant = nearReservedKey(key, value);
   if (meant !== undefined) yield warning("taken as a config key", `Did you mean "${meant}"?`);
-  if (NUMBER_KEYS.has(id) && typeof value === "string" && /^[\s+-]*[\d.,]/.test(value)) {
+  if (NUMBER_KEYS.has(id) && typeof value === "string" && !value.startsWith("@")) {
     const example = /tokens|seed|topk/.test(id) ? "1000" : "0.2";
     yield warning(
       "text, not a number",

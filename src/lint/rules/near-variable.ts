@@ -1,10 +1,13 @@
+import { locate } from "../../runtime/template/place.js";
 import { BUILT_IN_VARIABLES } from "../../shared/keys.js";
 import { keyId } from "../../shared/names.js";
 import { isTypoOf } from "../../shared/suggest.js";
-import { ownValue } from "../../shared/values.js";
-import type { Call } from "../call.js";
+import { isTable, ownValue } from "../../shared/values.js";
+import { type Call, valueIn } from "../call.js";
 import type { Warnings } from "../rule.js";
 import { firstUse } from "../text.js";
+
+const MOST_FIELDS = 100;
 
 const snake = (name: string): string => name.replace(/(?<=[a-z])(?=[A-Z])/g, "_").toLowerCase();
 
@@ -36,6 +39,25 @@ export function* nearVariable({ template, given = {}, unread, read, declared }: 
       problem: `The variable "${written}" is ${isGiven ? "given" : "stored"} but never read, while "${name}" is read but not given.`,
       at: firstUse(template.compiled, name),
       remedy: `Rename "${written}" to "${name}", or correct the template.`,
+    };
+  }
+}
+
+/** The same for a field that is only tested or has a default, as `user.is_admin` beside a given `isAdmin`. */
+export function* nearField(call: Call): Warnings {
+  const { source, syntax, isStrict } = call.template.compiled;
+  for (const { name, key, keys, offset } of syntax?.names ?? []) {
+    // Otherwise the render fails, and its error says so.
+    const holder = key && !(isStrict && keys?.length) && valueIn(call, name);
+    if (!key || !(isTable(holder) || Array.isArray(holder)) || key in holder) continue;
+    const fields = Array.isArray(holder) ? ["length"] : Object.keys(holder).slice(0, MOST_FIELDS);
+    const meant = fields.find((field) => isMeantAs(key, field));
+    if (!meant || source.text.includes(`${name}.${meant}`)) continue;
+    yield {
+      code: "PROMPT_NEAR_VARIABLE",
+      problem: `${name} has no "${key}".`,
+      at: locate(source, offset),
+      remedy: `Did you mean ${name}.${meant}?`,
     };
   }
 }

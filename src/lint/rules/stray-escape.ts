@@ -1,5 +1,9 @@
 import type { Scalar } from "../../load/formats/format.js";
+import type { Linked } from "../../runtime/linked.js";
+import { locate } from "../../runtime/template/place.js";
+import type { Warnings } from "../rule.js";
 import { keyOf, type ScalarRule } from "../scalars.js";
+import { plainText } from "../text.js";
 
 /** Nobody means a bell, a backspace or a form feed in a prompt. */
 const CONTROL = /^\\(?:b|[afveNLP][a-zA-Z]|[_0])/;
@@ -46,3 +50,24 @@ export const strayEscape: ScalarRule = function* (scalars, file) {
     }
   }
 };
+
+/** An escaped fence, or a text of one line with escaped paragraphs. */
+const FROM_STRING = /\\`\\`\\`|(?<=^.*[.:!?\0])\\n\\n(?=[A-Z#<\0].*\n?$)/;
+
+/** The escapes of a string that was pasted from code into a text file. */
+export function* pastedEscape({ compiled }: Linked): Warnings {
+  const { text } = compiled.source;
+  // Beside a real fence, an escaped one is nested in it.
+  if (!/\\`\\`|\\n\\n/.test(text) || text.includes("```")) return;
+  const found = FROM_STRING.exec(plainText(compiled));
+  const at = found && locate(compiled.source, found.index);
+  // In YAML and TOML, `strayEscape` knows the remedy.
+  if (!at || /\.(?:ya?ml|toml)$/.test(at.file)) return;
+  yield {
+    code: "PROMPT_STRAY_ESCAPE",
+    problem: `${found[0]} is sent with its backslashes, since a template's text has no escapes.`,
+    at,
+    remedy:
+      "Type the backticks or line breaks themselves. If it is meant as text, put it between {% raw %} and {% endraw %}.",
+  };
+}

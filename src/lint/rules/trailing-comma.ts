@@ -1,12 +1,12 @@
 import { isVariable, keyOf, type ScalarRule } from "../scalars.js";
 
-/** `model: gpt-4o,` is typed as in JSON. A variable such as `Hello,` may well end so. */
+/** `model: gpt-4o,` and `model: gpt-4o // cheap` are typed as in JavaScript. A variable such as `Hello,` may well end so. */
 export const trailingComma: ScalarRule = function* (scalars, file) {
   for (const scalar of file.format === "yaml" ? scalars : []) {
-    const isSetting = scalar.style === "plain" && /^[a-z][\w.:/-]*[,;]$/.test(scalar.typed);
-    if (!isSetting || isVariable(scalar, file) || keyOf(scalar) === "template") continue;
-    const problem = `The "${scalar.typed.at(-1)}" at the end is read as a part of "${keyOf(scalar)}".`;
-    const remedy = "Remove it, or quote the value.";
+    const end = scalar.style === "plain" && /^[a-z][\w.:/-]*([,;]$|,? +\/\/.*)/.exec(scalar.typed)?.[1];
+    if (!end || isVariable(scalar, file) || keyOf(scalar) === "template") continue;
+    const problem = `The "${end.includes("//") ? "//" : end}" at the end is read as a part of "${keyOf(scalar)}".`;
+    const remedy = `${end.includes("//") ? "Start a comment with #" : "Remove it"}, or quote the value.`;
     yield { code: "PROMPT_TRAILING_COMMA", line: scalar.line, problem, remedy };
   }
 };

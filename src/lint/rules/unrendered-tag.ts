@@ -6,7 +6,8 @@ import type { Warnings } from "../rule.js";
 import { isDataFile, keyOf, type ScalarRule } from "../scalars.js";
 
 const TAG = /\{\{-? ?[A-Za-z_][\w.]{0,100} ?(?:\}\}|[-|[(])|\{%-? ?(?:if|for|include|set) /;
-const ENVIRONMENT_VARIABLE = /^\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$/;
+const ENVIRONMENT_VARIABLE =
+  /^(?:\$\{(?:env:)?[A-Z_]\w*(?::?-.*)?\}$|\$[A-Z][A-Z_\d]{2,}$|(?:\$\{)?process\.env\.\w)/;
 const AS_TEXT = 'If it is meant as text, put "@str " before it.';
 const FOR_CONFIG = `Put "@jinja " before it: it then sees the shared variables, current_env and secrets. ${AS_TEXT}`;
 const FOR_SCHEMA = `"@jinja" works in config values only: write the text itself. ${AS_TEXT}`;

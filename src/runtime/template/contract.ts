@@ -58,6 +58,13 @@ export interface WrittenCall {
   readonly offset: number;
 }
 
+/** A variable or member that a loop goes over, or that has a text as its `default`. */
+export interface WrittenUse {
+  readonly label: string;
+  readonly as: "items" | "default";
+  readonly offset: number;
+}
+
 /** A place where a variable is read. */
 export interface WrittenName {
   /** The literal keys after it that must be there: `["a"]` for `{% if x.a.b %}`. */
@@ -77,6 +84,7 @@ export interface Syntax {
   readonly markers: readonly { readonly role: string; readonly start: number; readonly end: number }[];
   readonly calls: readonly WrittenCall[];
   readonly names: readonly WrittenName[];
+  readonly uses: readonly WrittenUse[];
 }
 
 /** What the compiler makes of a source. The rest of it is the engine's own. */
