@@ -94,6 +94,10 @@ function readPrompt(source: Source): Draft {
   const remedy = "Set it where you call the model.";
   for (const key of Object.keys(forGenkit))
     data.get(key).note(`"${key}" steers Genkit, and is kept as a comment.`, remedy);
+  if (typeof model === "string" && model.includes("/")) {
+    const remedy = `For the provider's own SDK, write "${model.slice(model.indexOf("/") + 1)}".`;
+    data.get("model").note(`The model "${model}" is kept with the name of its Genkit plugin.`, remedy);
+  }
 
   // Dotprompt trims a template only below front matter.
   const template =
