@@ -194,6 +194,6 @@ test("a misspelt environment to build for gets a warning", () => {
   for (const env of ["production", "prodution"])
     build(root, { onWarning: ({ message }) => warnings.push(message) }, { env });
   expect(warnings).toEqual([
-    'No settings are written for the environment "prodution". Did you mean "production"?',
+    'No settings are written for the environment "prodution".\nDid you mean "production"?',
   ]);
 });

@@ -122,7 +122,7 @@ describe("environments", () => {
 
   test("a misspelt one is a warning", () => {
     const report = checked({ ...A, "prompts.toml": "[staging]\nx = 1" }, {}, { envs: ["stagin"] });
-    expect(report.findings).toMatchObject([{ code: "PROMPT_UNKNOWN_ENV" }]);
+    expect(report).toMatchObject({ findings: [{ code: "PROMPT_UNKNOWN_ENV" }], unknownEnvs: [] });
   });
 });
 

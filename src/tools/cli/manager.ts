@@ -3,10 +3,12 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { PromptManager } from "../../index.js";
 import { importModule } from "../../load/files/modules.js";
+import { Core } from "../../manager/core.js";
 import { type Inside, type Manager, TREE } from "../../manager/manager.js";
-import { messageOf } from "../../shared/errors.js";
-import { normalizeEnv } from "../../shared/names.js";
+import { diagnosticOf, messageOf } from "../../shared/errors.js";
+import { normalizeEnv, sectionsOf } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
+import { warningsOfUnknown } from "../review/environments.js";
 import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
@@ -105,9 +107,25 @@ export async function managerOf({ files, env, config }: ManagerFlags): Promise<P
   return env === undefined ? manager : manager.forEnv(env);
 }
 
+/** Warns through the manager, which then does not repeat it when a prompt is read. */
+function warnOfMisspelt(core: Core, env: string): void {
+  const { snapshot } = core;
+  // To be sure of a name takes every file's front matter, so plain cases are spared that.
+  const unusual = sectionsOf(env).filter(
+    (one) => one !== "development" && one !== "production" && !snapshot.catalog.sections.has(one),
+  );
+  if (unusual.length === 0) return;
+  for (const warning of warningsOfUnknown(core, snapshot, unusual)) {
+    const { problem, remedy } = diagnosticOf(warning);
+    snapshot.load.warn(warning.code, problem, { remedy });
+  }
+}
+
 export async function openManager(flags: ManagerFlags): Promise<PromptManager> {
   const manager = await managerOf(flags);
+  const { core, env } = insideOf(manager);
   // Without sources, a command reads only the files that it needs.
-  if (insideOf(manager).core.options.sources?.length) await manager.ready();
+  if (core.options.sources?.length) await manager.ready();
+  if (env !== undefined && core instanceof Core) warnOfMisspelt(core, env);
   return manager;
 }

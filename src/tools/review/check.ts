@@ -107,9 +107,12 @@ function checkLoaded(load: ReviewLoad, options: CheckOptions): CheckReport {
       remedy: "Correct the paths or globs in --files or settingsFiles.",
     });
   }
-  const unknownEnvs = warningsOfUnknown(core, snapshot, options.envs ?? []);
+  const findings = search.list();
+  const unknownEnvs = warningsOfUnknown(core, snapshot, options.envs ?? []).filter(
+    ({ message }) => !findings.some((finding) => message.startsWith(finding.message)),
+  );
   const unchecked = [...load.lacking, ...search.unchecked].sort();
-  return { root, environments: envs, prompts, findings: search.list(), unknownEnvs, unchecked };
+  return { root, environments: envs, prompts, findings, unknownEnvs, unchecked };
 }
 
 /** All the errors and warnings of an application's files, in every environment and variant. */

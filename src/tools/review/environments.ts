@@ -39,9 +39,8 @@ export function warningsOfUnknown(
   return [...new Set(envs.flatMap(sectionsOf))]
     .filter((section) => !known.includes(section))
     .map((section) =>
-      createWarning(
-        "PROMPT_UNKNOWN_ENV",
-        `No settings are written for the environment "${section}". ${didYouMean(section, known, "")}`.trim(),
-      ),
+      createWarning("PROMPT_UNKNOWN_ENV", `No settings are written for the environment "${section}".`, {
+        remedy: didYouMean(section, known, "") || undefined,
+      }),
     );
 }
