@@ -3,7 +3,7 @@
 import { unlessBroken } from "../runtime/reach.js";
 import { hasTemplate, valueFor } from "../shared/keys.js";
 import { remember } from "../shared/memo.js";
-import { DEFAULT_SECTION, joinName, lastSegment, sectionsOf } from "../shared/names.js";
+import { DEFAULT_SECTION, joinName, lastSegment, sectionsOf, TEXT_EXTENSION } from "../shared/names.js";
 import { didYouMean } from "../shared/suggest.js";
 import { isTable } from "../shared/values.js";
 import type { Catalog } from "./catalog.js";
@@ -79,6 +79,10 @@ export function explainAbsence(
     );
     return { problem: `"${name}" is a table of settings with no template.`, remedy };
   }
+  // A file's path, as a shell completes it.
+  const stem = name.replace(TEXT_EXTENSION, "");
+  const [meant] = prompts.filter((one) => stem.endsWith(`.${one}`)).sort((a, b) => b.length - a.length);
+  if (meant && stem !== name) return { remedy: `Did you mean "${meant}"?` };
   const [head = "", ...rest] = name.split(".");
   if (!catalog.entriesOf(rest.join(".")).some(({ section }) => joinName("", section) === head))
     return undefined;

@@ -166,3 +166,42 @@ test("--version and --help succeed", () => {
   expect(cli(["--version"])).toEqual(ok(expect.stringMatching(/^\d+\.\d+\.\d+\n$/)));
   expect(cli(["render", "--help"])).toEqual(ok(expect.stringContaining("Example")));
 });
+
+test.each([[["list"]], [["render", "items", "--var", "items=a", "--var", "user=b"]], [["get", "items"]]])(
+  "%j warns once of an environment that no file names",
+  (args) => {
+    const { cli } = installedProject({
+      ...FILES,
+      "prompts/b.md": "---\nenvironments: { eu: { x: 1 } }\n---\nB",
+    });
+    const warningsIn = (env) => cli([...args, "--env", env]).stderr;
+    expect(warningsIn("prodution")).toBe(
+      'warning: No settings are written for the environment "prodution".\nDid you mean "production"?\n',
+    );
+    expect(warningsIn("production,live")).toBe(
+      'warning: No settings are written for the environment "live".\n',
+    );
+    expect(warningsIn("production,eu")).toBe("");
+  },
+);
+
+test("render says that a --var which looks like JSON is text", () => {
+  const { cli } = installedProject({ "prompts/a.md": "{% if vip %}VIP{% endif %}" });
+  expect(cli(["render", "a", "--var", "vip=false"])).toEqual({
+    status: 0,
+    stdout: "VIP",
+    stderr: "warning: --var gives vip as text. For a boolean, null or a list, use --vars.\n",
+  });
+});
+
+test("render suggests the name of a prompt that is given by its path", () => {
+  const { cli } = installedProject({ ...FILES, "prompts/reply.md": "R" });
+  expect(cli(["render", "./prompts/support/reply.md"]).stderr).toContain('Did you mean "support.reply"?');
+});
+
+test("a Redis command with no URL names the variable that can hold it", () => {
+  const { stderr } = installedProject(FILES).cli(["publish", "--project", "shop"], {
+    env: { REDIS_URL_FOR_PROMPTS: undefined },
+  });
+  expect(stderr).toContain("set REDIS_URL_FOR_PROMPTS");
+});

@@ -79,6 +79,7 @@ test.each([
   ["not tool_calls[0].arguments.fats", 'no field "fats"'],
   ["not tool_calls[5].nmae", 'no field "nmae"'],
   ["reply.strip", "add brackets"],
+  ["reply.queue == 'billing'", "write parsed.queue"],
   ["not reply.lenght", 'no field "lenght"'],
   ["text | lenght > 0", 'no filter "lenght"'],
   ["true", "the same whatever"],

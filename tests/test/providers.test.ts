@@ -87,6 +87,10 @@ describe.each(Object.keys(STREAMS))("%s, through its SDK", (provider) => {
     expect(server.requests).toHaveLength(2);
   });
 
+  test.runIf(provider === "openai")("a 404 says how a base URL ends", async () => {
+    await expect(ask(await streamingServer(provider, failure(404, "No")))).rejects.toThrow("ends in /v1");
+  });
+
   test("a stream that ends early, or is dropped, is never taken for a reply", async () => {
     const head = "HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\ncontent-length: 99999\r\n\r\n";
     const midEvent = streamOf([...start, STREAMS[provider][2].slice(0, -12)]);

@@ -41,6 +41,11 @@ function checkedAddress(options: RedisSourceOptions): Address {
     'Give an object of options, as in redisSource({ url: "redis://host:6379", project: "shop" }).';
   checkOptions("redisSource()", options, RULES, { hint: example });
   const { url, client, project } = options;
+  if ("url" in options && url === undefined && client === undefined)
+    refuse(
+      "was given a url that is undefined",
+      "If it comes from an environment variable, set that wherever this module is loaded, also in a build that loads it.",
+    );
   if ((url === undefined) === (client === undefined))
     refuse(`needs a url or a client, but was given ${url === undefined ? "neither" : "both"}`, example);
   if (client !== undefined && !isUsable(client))

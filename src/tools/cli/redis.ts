@@ -21,6 +21,7 @@ function printUsageError(text: string): void {
   printNotice(text.trimEnd().replace(/\/\/.*@/g, "//***@"));
   if (/unknown option '--(?:config|files|env)\b/.test(text))
     printNotice("Leave it out: this command reads no prompts, and a release covers every environment.");
+  if (text.includes("required option '--redis")) printNotice("Give it, or set REDIS_URL_FOR_PROMPTS.");
 }
 
 /** Adds the flags that say which project a command works on. */

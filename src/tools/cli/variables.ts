@@ -39,9 +39,11 @@ async function readVariables(file: string): Promise<Table> {
 /** The variables of `--vars`, under those of each `--var`, whose values are always text. */
 export async function variablesFrom(file: string | undefined, pairs: readonly string[]): Promise<Table> {
   const given = pairs.map((pair) => {
-    const [, name, value] = /^([^=.]+)=(.*)$/s.exec(pair) ?? [];
+    const [, name, value = ""] = /^([^=.]+)=(.*)$/s.exec(pair) ?? [];
     if (name === undefined)
       throw new UsageError(`--var takes key=value, not "${pair}". For nested values, use --vars.`);
+    if (/^(?:true|false|null|\[.*\])$/s.test(value))
+      printWarning({ message: `--var gives ${name} as text. For a boolean, null or a list, use --vars.` });
     return [name, value];
   });
   return { ...(file !== undefined && (await readVariables(file))), ...Object.fromEntries(given) };

@@ -126,7 +126,8 @@ export function checkFields(expression: Expression, scope: Table, request: Reque
         ? undefined
         : objectionTo(field, holders, shapes[name] ?? [], tested.includes(field));
       const subject = `${read.isOfItems ? "An item of " : ""}${labelOf(read.target)}`;
-      if (remedy) throw expression.error(`${subject} has no field "${field}".`, remedy);
+      const inJson = subject === "reply" ? ` For a field of its JSON, write parsed.${field}.` : "";
+      if (remedy) throw expression.error(`${subject} has no field "${field}".`, remedy + inJson);
       holders = holders.map((holder) => ownValue(Object(holder), field));
     }
   }

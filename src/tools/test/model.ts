@@ -76,6 +76,8 @@ function waitAskedBy(error: unknown): number | undefined {
   ].find(Number.isFinite);
 }
 
+const NOT_FOUND = "Check the model's name, and any --base-url: it usually ends in /v1.";
+
 function reasonOf(error: unknown): string {
   const { cause } = Object(error);
   const root = cause?.cause ?? cause;
@@ -122,7 +124,8 @@ export function modelOn(attempt: Attempt, { by, timeoutMs, concurrency, backoffM
         const wait = waitAskedBy(error) ?? backoffMs * 2 ** retries * (1 + Math.random() / 2);
         if (retries >= retriesFor(error) || wait > LONGEST_WAIT_MS) {
           const times = retries > 0 ? ` ${retries + 1} times` : "";
-          throw new PromptError(maskerOf(apiKeys())(`${by} failed${times}: ${reasonOf(error)}`));
+          const remedy = by === "openai" && Object(error).status === 404 ? NOT_FOUND : undefined;
+          throw new PromptError(maskerOf(apiKeys())(`${by} failed${times}: ${reasonOf(error)}`), { remedy });
         }
         await sleep(Math.max(0, wait), undefined, { signal: stops.at(-1) }).catch(() => undefined);
       }

@@ -204,7 +204,8 @@ describe.each(CLIENTS)("access with the package %s", (name) => {
 
 test.each([
   ["redis://:hunter2@127.0.0.1", "an object of options"],
-  [{ project: "shop", url: undefined }, "neither"],
+  [{ project: "shop", url: undefined }, "from an environment variable"],
+  [{ project: "shop" }, "neither"],
   [{ project: "shop", url: "redis://127.0.0.1", client: {} }, "both"],
   [{ project: "shop", client: { duplicate() {} } }, "cannot use this client"],
   [{ project: "shop", client: null }, "cannot use this client"],
