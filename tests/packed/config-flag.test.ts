@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { installedProject } from "../support/installed.js";
+import { redisProject } from "../support/redis-project.js";
 import { redisForTest } from "../support/releases.js";
 import { startStudio } from "../support/studio.js";
 
@@ -149,23 +150,30 @@ describe("with another copy of the package", () => {
     expect(await stop()).toBe(0);
   });
 
-  test("a manager that comes from elsewhere is refused, and writes nothing", async () => {
-    const { root, cli } = installedProject({
-      "prompts/a.md": "Text",
-      "lib/app.mjs": APP,
-      "app.mjs": 'export { prompts } from "./lib/app.mjs";',
-    });
+  const FROM_ELSEWHERE = {
+    "prompts/a.md": "Text",
+    "lib/app.mjs": APP,
+    "app.mjs": 'export { prompts } from "./lib/app.mjs";',
+  };
+
+  test("a manager that comes from elsewhere is refused, and writes nothing", () => {
+    const { root, cli } = installedProject(FROM_ELSEWHERE);
     copyInto(join(root, "lib"));
-    for (const command of [
-      ["check"],
-      ["studio"],
-      ["publish", "--redis", (await redisForTest()).url, "--project", "shop"],
-    ]) {
-      expect(cli([...command, "--config", "app.mjs"])).toMatchObject({
+    for (const command of ["check", "studio"]) {
+      expect(cli([command, "--config", "app.mjs"])).toMatchObject({
         status: 2,
         stderr: expect.stringContaining("another copy"),
       });
     }
     expect(readdirSync(root).sort()).toEqual(["app.mjs", "lib", "prompts"]);
+  });
+
+  test("publish takes a manager that comes from elsewhere, and warns of its validators", async () => {
+    const { root, cli } = redisProject((await redisForTest()).url, FROM_ELSEWHERE);
+    copyInto(join(root, "lib"));
+    expect(await cli("publish", "--config", "app.mjs")).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/validators are not checked.*another copy/),
+    });
   });
 });

@@ -9,18 +9,17 @@ import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
 import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
-/** This copy could not read another's validators, and would pass over their rules. */
-export function refuseOtherCopy(core: unknown, { config }: ManagerFlags): void {
-  if (core instanceof Core) return;
-  throw new UsageError(
-    `${config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`,
-  );
+/** For a manager whose validators this copy of the package cannot read, and would pass over. */
+export function otherCopyProblem({ core }: Inside, { config }: ManagerFlags): string | undefined {
+  if (core instanceof Core) return undefined;
+  return `${config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`;
 }
 
 /** The inside of the manager that the flags ask for. */
 export async function treeOf(flags: ManagerFlags): Promise<Inside> {
   const tree = insideOf(await managerOf(flags));
-  refuseOtherCopy(tree.core, flags);
+  const problem = otherCopyProblem(tree, flags);
+  if (problem) throw new UsageError(problem);
   return tree;
 }
 
