@@ -293,8 +293,8 @@ test.each([
   });
 });
 
-test("--junit replaces an earlier report, and nothing else", () => {
-  const { cli, root } = installedProject(FILES);
+test("--junit replaces an earlier report or an .xml file, and nothing else", () => {
+  const { cli, root } = installedProject({ ...FILES, "junit.xml": "<!-- Not run yet. -->" });
   for (const path of ["prompts/a.cases.yaml", "prompts"])
     expect(cli(["test", "--junit", path])).toMatchObject({
       status: 2,
@@ -302,6 +302,8 @@ test("--junit replaces an earlier report, and nothing else", () => {
     });
   expect(readFileSync(join(root, "prompts/a.cases.yaml"), "utf8")).toBe(FILES["prompts/a.cases.yaml"]);
   cli(["test", "--junit", "report"]);
-  expect(cli([...RECORD, "--junit", "report"]).status).toBe(0);
-  expect(readFileSync(join(root, "report"), "utf8")).toContain('errors="0"');
+  for (const path of ["report", "junit.xml"]) {
+    expect(cli([...RECORD, "--junit", path]).status).toBe(0);
+    expect(readFileSync(join(root, path), "utf8")).toContain('errors="0"');
+  }
 });

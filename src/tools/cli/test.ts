@@ -141,6 +141,7 @@ async function reportOf(names: readonly string[], flags: Flags, onTouch?: OnTouc
 
 /** `--junit` is easily taken for a switch, and would then replace the file that follows it. */
 function checkJunitPath(path: string): void {
+  if (/\.xml$/i.test(path)) return;
   const found = statSync(path, { throwIfNoEntry: false });
   if (found && !(found.isFile() && /^\s*(?:$|<\?xml|<testsuite)/.test(readFileSync(path, "utf8"))))
     throw new UsageError(`--junit would replace ${path}, which is no report. Name a file such as junit.xml.`);
