@@ -151,7 +151,9 @@ test("the time that publish takes to compare releases does not count against Red
       const limits = new Map();
       globalThis.setTimeout = (expire, ms, ...rest) => {
         const timer = set(expire, ms, ...rest);
-        if (ms === 30_000) limits.set(timer, expire);
+        if (ms !== 30_000) return timer;
+        limits.set(timer, expire);
+        console.error("A time limit runs.");
         return timer;
       };
       globalThis.clearTimeout = (timer) => limits.delete(timer) + clear(timer);
@@ -162,5 +164,8 @@ test("the time that publish takes to compare releases does not count against Red
       export default new PromptManager({ formats: { slow: parse } });`,
     "prompts/data.slow": "x",
   });
-  expect(await cli("publish", "--config", "app.mjs")).toMatchObject({ status: 0 });
+  expect(await cli("publish", "--config", "app.mjs")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("A time limit runs."),
+  });
 });

@@ -62,17 +62,13 @@ export class ErrorSearch {
     this.fileErrors.forEach(add);
 
     const ofFiles = new Set(this.fileErrors.map(({ message }) => message));
+    const { parents } = snapshot.catalog.contents;
     const { size } = snapshot.names.prompts;
     for (const [round, env] of envs.entries()) {
       const environment = this.engine.environment(env);
       for (const [index, prompt] of environment.names().entries()) {
         sighting = { prompt, env };
-        const found = errorsOfPrompt(
-          core,
-          environment,
-          prompt,
-          snapshot.catalog.contents.parents.has(prompt),
-        );
+        const found = errorsOfPrompt(core, environment, prompt, parents.has(prompt));
         for (const one of found.filter(({ error }) => ofFiles.has(error.message) || isCertain(error, prompt)))
           for (const diagnostic of diagnosticsOf(one, environment))
             this.report.add("error", diagnostic, { prompt, env, variant: one.variant });

@@ -16,7 +16,7 @@ function snapshotOver(
   core: Core,
   replace: (files: FileSource) => Pick<FileSource, "load" | "namedFiles" | "caseFiles">,
 ): LoadedSnapshot {
-  const platform: OpenPlatform = (options, warn) => {
+  const open: OpenPlatform = (options, warn) => {
     const platform = core.openPlatform(options, warn);
     const files = fileSourceOf(platform);
     const other = replace(files);
@@ -26,7 +26,7 @@ function snapshotOver(
   };
   // A release would stand in for the very files that are to be shown.
   const remote = core.loaded?.load.remote.filter(({ content }) => !content.replacesFiles) ?? [];
-  const load = finish(loadSources(platform, core.options, remote, () => undefined));
+  const load = finish(loadSources(open, core.options, remote, () => undefined));
   return finish(LoadedSnapshot.of(load, core.registered, core));
 }
 

@@ -99,10 +99,9 @@ export function planOf(core: Core, suite: Suite, selection: Selection): Plan {
       ? variants.filter((one) => one === DEFAULT_SECTION || own.includes(one))
       : [variant];
   };
+  const chosen = cases.filter(({ name }) => selection.cases.length === 0 || selection.cases.includes(name));
   const jobs: Job[] = [];
-  for (const subject of cases.filter(
-    ({ name }) => selection.cases.length === 0 || selection.cases.includes(name),
-  ))
+  for (const subject of chosen)
     for (const env of subject.env === undefined ? envs : known(subject.env, subject.at))
       for (const variant of variantsFor(subject, env))
         for (let sample = 1; sample <= selection.repeat; sample++)

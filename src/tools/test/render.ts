@@ -103,6 +103,7 @@ export class Renderer {
     const { text, messages } = safe ?? masked;
     const { config, dropped = [] } = masked;
     const { name, variant, jsonSchema } = rendered;
+    const identity = canonicalJson({ messages, config: withoutSecrets(config), schema: jsonSchema });
     const templates = reachedFrom(this.#safe.prompt(name, variant).template);
     return {
       text,
@@ -111,10 +112,7 @@ export class Renderer {
       variant,
       jsonSchema,
       dropped,
-      key: sha256(canonicalJson({ messages, config: withoutSecrets(config), schema: jsonSchema })).slice(
-        0,
-        24,
-      ),
+      key: sha256(identity).slice(0, 24),
       today: templates.some(({ template }) => readsName(template.compiled, "today")) ? this.today : undefined,
       parse: (reply) =>
         rendered.responseSchema === undefined

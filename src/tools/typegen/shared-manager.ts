@@ -41,7 +41,7 @@ export function sharedManager(
   onTouch?: OnTouch,
 ): Manager {
   const local = localPlatform();
-  const platform: OpenPlatform = (given, warn) => {
+  const open: OpenPlatform = (given, warn) => {
     // The same build may be about to write the contract.
     const platform = local({ ...given, contract: undefined }, warn);
     const files = sharedFiles(fileSourceOf(platform), onTouch);
@@ -51,7 +51,7 @@ export function sharedManager(
   const onWarning = (warning: PromptWarning): void => {
     if (warning.code !== "PROMPT_UNKNOWN_ENV") options.onWarning?.(warning);
   };
-  const manager = new Manager(platform, {
+  const manager = new Manager(open, {
     ...options,
     onWarning,
     env: DEFAULT_SECTION,

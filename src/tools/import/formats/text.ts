@@ -46,12 +46,11 @@ function fromText(from: Excerpt, pattern: string, lookalike: RegExp): Piece[] {
   });
   for (const match of whole.matchAll(lookalike)) {
     if (found.some((other) => other.index === match.index && other[0] === match[0])) continue;
-    from
-      .slice(match.index)
-      [isProse(match) ? "lose" : "note"](
-        `${match[0]} is no plain placeholder, so it stays text.`,
-        "If it is meant to be filled, write it in Jinja.",
-      );
+    const place = from.slice(match.index);
+    place[isProse(match) ? "lose" : "note"](
+      `${match[0]} is no plain placeholder, so it stays text.`,
+      "If it is meant to be filled, write it in Jinja.",
+    );
   }
   return pieces;
 }
