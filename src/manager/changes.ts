@@ -17,7 +17,7 @@ import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 const EVERYTHING = "";
 
 /** Equal in all but where it was written. The order of keys counts, since templates print it. */
-function isSame(one: unknown, other: unknown): boolean {
+export function isSame(one: unknown, other: unknown): boolean {
   if (Object.is(one, other)) return true;
   if (one instanceof Computed && other instanceof Computed) return one.source.text === other.source.text;
   if (one instanceof TemplateText && other instanceof TemplateText)

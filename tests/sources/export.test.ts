@@ -211,14 +211,28 @@ test.each([
   },
 );
 
-test('it warns of a "@merge" list in a namespace that is extended, and not once the remedy is followed', () => {
-  const warningsWith = (settings) => {
-    const files = { "prompts/a.md": "x", "prompts/shop/b.md": "y", "prompts.toml": settings };
-    const { prompts, warnings } = project(files);
-    prompts.exportToToml(OUT);
-    return warnings.map(({ code }) => code);
-  };
-  const stop = "stop = ['@merge', 'END']";
-  expect(warningsWith(`[default]\na.extends = 'shop'\nshop.${stop}`)).toEqual(["PROMPT_EXPORT"]);
-  expect(warningsWith(`[default]\na.extends = 'ends'\nends.${stop}\nshop.defaults.${stop}`)).toEqual([]);
+function exportOfExtendedNamespace(settings, later = "") {
+  const { prompts, root, warnings } = project({
+    "prompts/a.md": "x",
+    "prompts/shop/b.md": "y",
+    "prompts/1.toml": `[default]\ndefaults.stop = ['ALL']\na.extends = 'shop'\n${settings}`,
+    "prompts/2.toml": `[default]\n${later}`,
+  });
+  prompts.exportToToml(OUT);
+  const stops = [prompts, reload(root)].map((one) => [one.a.config.stop, one.shop.b.config.stop].join(" "));
+  return { stops, codes: warnings.map(({ code }) => code) };
+}
+
+test.each([
+  ["shop.stop = ['@merge', 'A']", "", "ALL,A ALL,A"],
+  ["shop.stop = ['A', '@merge']\nshop.defaults.stop = ['B', '@merge', 'C']", "", "A,ALL B,A,ALL,C"],
+  ["shop.stop = ['@merge', 'A']", "shop.stop = ['@merge', 'A']", "ALL,A,A ALL,A,A"],
+  ["shop.stop = ['@merge', 'A']", "shop.defaults.stop = ['B']", "ALL,A B"],
+])('the "@merge" list of a namespace that is extended is added once: %j, %j', (settings, later, stop) => {
+  expect(exportOfExtendedNamespace(settings, later)).toEqual({ stops: [stop, stop], codes: [] });
+});
+
+test("it warns where that list comes after the namespace's defaults, which one table cannot say", () => {
+  const [defaults, own] = ["shop.defaults.stop = ['@merge', 'B']", "shop.stop = ['@merge', 'A']"];
+  expect(exportOfExtendedNamespace(defaults, own).codes).toEqual(["PROMPT_EXPORT"]);
 });

@@ -9,9 +9,10 @@ import { needsEscape } from "../../resolve/read-template.js";
 import { variablesTable } from "../../resolve/read-variables.js";
 import { allTables, type Item, type LayerTable, TemplateText } from "../../resolve/tables.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
-import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf } from "../../shared/keys.js";
+import { RESERVED_KEYS, STRUCTURE_KEYS, spellingOf, valueFor } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
 import {
+  asNamespace,
   DEFAULT_SECTION,
   joinName,
   keyId,
@@ -19,8 +20,9 @@ import {
   namespaceOf,
   namespacesAround,
 } from "../../shared/names.js";
-import { isTable, leavesOf, mapValues, type Table } from "../../shared/values.js";
+import { isTable, mapValues, type Table } from "../../shared/values.js";
 import { withCaseData } from "../case-data.js";
+import { isSame } from "../changes.js";
 import type { LoadedSnapshot } from "../snapshot.js";
 import { TomlTable } from "./toml-table.js";
 
@@ -37,6 +39,18 @@ function squash(tables: readonly LayerTable[]): Table {
   const entries = [...merge(tables).values()].map((cell) => [cell.key, markedValue(cell)]);
   const mark = tables.some(({ values }) => replaces(values)) && { [REPLACE]: true };
   return { ...mark, ...Object.fromEntries(entries) };
+}
+
+/** What to merge over `first` to get `whole`. They differ in the items that a "@merge" list of `first` adds. */
+function remainderOf(whole: unknown, first: unknown, onImpossible: () => void): unknown {
+  if (isTable(whole) && isTable(first) && !replaces(whole))
+    return mapValues(whole, (value, key) => remainderOf(value, valueFor(first, keyId(key)), onImpossible));
+  if (!Array.isArray(whole) || !Array.isArray(first) || !whole.includes(MERGE)) return whole;
+  const start = whole.indexOf(MERGE) - first.indexOf(MERGE);
+  if (first.every((item, index) => isSame(item, whole[start + index])))
+    return whole.toSpliced(start, first.length, MERGE);
+  onImpossible();
+  return whole;
 }
 
 function holdsPrompt(value: unknown): boolean {
@@ -138,13 +152,6 @@ class Planner {
           holdsPrompt(value) ||
           names.has(names.child(name, key))),
     );
-    // A namespace's table is read as its defaults too, and those are written already.
-    if (!names.prompts.has(name) && names.isNamespace(name) && leavesOf(values).includes(MERGE)) {
-      this.purpose.onLoss(
-        `A prompt extends the namespace "${name}", whose "@merge" list would be added twice to the prompts in it.`,
-        'Put that list under the namespace\'s "defaults", and in a mixin of another name to extend.',
-      );
-    }
     const place = this.#placeOf(section, name);
     const table = isAmbiguous && names.prompts.has(name) ? place?.at("environments", section) : place;
     if (!table) return;
@@ -156,8 +163,21 @@ class Planner {
     }
   }
 
-  addShared(section: string, scope: string, layer: string, tables: readonly LayerTable[]): void {
-    const values = squash(layer === "variables" ? inBothSpellings(tables) : tables);
+  /** `own` are the tables of the namespace itself, if they are written too. They are then read as its first defaults. */
+  addShared(
+    section: string,
+    scope: string,
+    layer: string,
+    tables: readonly LayerTable[],
+    own: readonly LayerTable[] = [],
+  ): void {
+    const refuse = (): void =>
+      this.purpose.onLoss(
+        `A prompt extends the namespace "${scope}", whose "@merge" list would be added twice to the prompts in it.`,
+        'Put that list under the namespace\'s "defaults", and in a mixin of another name to extend.',
+      );
+    const all = squash(layer === "variables" ? inBothSpellings(tables) : tables);
+    const values = remainderOf(all, squash(own), refuse) as Table;
     if (layer !== "variables") {
       const table = this.#placeOf(section, scope)?.at(layer);
       if (table) this.#fill(table, values, scope);
@@ -239,9 +259,13 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
     written.unshift(variablesTable(settingsInCode("code", "schemas", schemas), placement, schemas));
   }
   const groups = new Map<string, LayerTable[]>();
+  const ofNamespaces = new Map<string, LayerTable[]>();
   for (const item of written) {
+    const { section, target } = item;
     const layer = item.layer === "variant" ? "prompt" : item.layer;
-    remember(groups, JSON.stringify([item.section, item.target, layer]), () => []).push(item);
+    remember(groups, JSON.stringify([section, target, layer]), () => []).push(item);
+    if (item.layer === "prompt" && parents.has(target) && !catalog.names.prompts.has(target))
+      remember(ofNamespaces, JSON.stringify([section, asNamespace(target), "defaults"]), () => []).push(item);
   }
 
   for (const [identity, group] of groups) {
@@ -253,7 +277,8 @@ export function plan(loaded: LoadedSnapshot, purpose: Purpose): Pick<Planner, "r
       );
     }
     const repeated = layer === "variables" ? overriddenBy(option, section, group) : [];
-    if (layer !== "prompt") planner.addShared(section, target, layer, [...group, ...repeated]);
+    if (layer !== "prompt")
+      planner.addShared(section, target, layer, [...group, ...repeated], ofNamespaces.get(identity));
     else if (needsTable(target)) planner.addPrompt(section, target, group);
   }
   planner.declarePrompts();
