@@ -1,8 +1,10 @@
+import { Computed } from "../resolve/marks.js";
 import type { Environment } from "../runtime/environment.js";
 import { unlessBroken } from "../runtime/reach.js";
 import { envsNamedBy } from "../runtime/validators/validator.js";
 import { diagnostics, LimitError, ValidationError } from "../shared/errors.js";
 import { DEFAULT_SECTION, sectionsOf } from "../shared/names.js";
+import { leavesOf } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
 import { carryOver, changedNames } from "./changes.js";
 import type { Core } from "./core.js";
@@ -25,6 +27,19 @@ function distinctEnvs(envs: readonly string[], earlier: LoadedSnapshot, later: L
     if (!byEffect.has(effect)) byEffect.set(effect, env);
   }
   return [...byEffect.values()];
+}
+
+/** All of these environments, if some are alike and a `@jinja` value may still tell them apart by `current_env`. */
+function envsToldByValues(envs: readonly string[], earlier: LoadedSnapshot, later: LoadedSnapshot): string[] {
+  const all = [...new Set(envs)].filter((env) => earlier.unreadBy(env) === undefined);
+  if (distinctEnvs(all, earlier, later).length === all.length) return [];
+  const { contents, environment } = later.catalog;
+  const readsEnv = (text: string): boolean => text.includes("current_env");
+  const isReader = (leaf: unknown): boolean => leaf instanceof Computed && readsEnv(leaf.source.text);
+  const hasReader =
+    environment.some(({ document }) => readsEnv(document.value)) ||
+    contents.all.some(({ layer, values }) => layer !== "variables" && leavesOf(values).some(isReader));
+  return hasReader ? all : [];
 }
 
 /** What is wrong, without its place, since lines move and each release has another name. */
@@ -71,9 +86,11 @@ export function* comparing(
   // `forEnv` may ask for any environment of the contract later.
   for (const env of distinctEnvs([...inUse(), ...(contract?.environments ?? [])], earlier, later))
     if (!inUse().includes(env)) yield* compare(earlier.standby(env), later.standby(env));
+  // Listed once, since requests may bring new names without end.
+  const toldByValues = envsToldByValues(inUse(), earlier, later);
   for (;;) {
     // An environment may come into use during a pause.
-    const env = distinctEnvs(inUse(), earlier, later).find((one) => !touched.has(one));
+    const env = [...toldByValues, ...distinctEnvs(inUse(), earlier, later)].find((one) => !touched.has(one));
     if (env === undefined) break;
     const [before, after] = [earlier.environment(env), later.environment(env)];
     const prompts = yield* compare(before, after);

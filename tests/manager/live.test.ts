@@ -74,6 +74,25 @@ describe("a reload", () => {
     expect([await prompts.reload(), staging.b.render().config, errors.length]).toEqual([false, {}, 1]);
   });
 
+  test("is refused for a value that fails in one of the environments that only current_env tells apart", async () => {
+    const { prompts, write, errors, changes } = live(files);
+    await prompts.ready();
+    const staging = prompts.forEnv("staging");
+    staging.b.render();
+    const modelInStaging = (model) =>
+      write({
+        "prompts.toml": `default.b.model = "@jinja {{ ${model} if current_env == 'staging' else 1 }}"`,
+      });
+    modelInStaging("missing");
+    expect([await prompts.reload(), staging.b.render().config, errors.length]).toEqual([false, {}, 1]);
+    modelInStaging("2");
+    expect([await prompts.reload(), staging.b.render().config, changes]).toEqual([
+      true,
+      { model: "2" },
+      [["b"]],
+    ]);
+  });
+
   test("goes through past an error that was there before, wherever its line has moved", async () => {
     const { prompts, write, errors, changes } = live(files);
     await prompts.reload();
