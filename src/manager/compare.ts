@@ -79,8 +79,10 @@ export function* comparing(
     const only = { prompts: yield* carryOver(before, after, changed), changed };
     const found = yield* checking(core, after, only);
     if (found.length > 0) errors.push(...newErrors(yield* checking(core, before, only), found));
-    const tooSmall = yield* budgetErrors(after, only.prompts);
-    if (tooSmall.length > 0) errors.push(...newErrors(yield* budgetErrors(before, only.prompts), tooSmall));
+    // The callers of a new prompt may all override its stored budget.
+    const served = only.prompts.filter((name) => before.has(name));
+    const tooSmall = yield* budgetErrors(after, served);
+    if (tooSmall.length > 0) errors.push(...newErrors(yield* budgetErrors(before, served), tooSmall));
     return only.prompts;
   }
   // `forEnv` may ask for any environment of the contract later.

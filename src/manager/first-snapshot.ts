@@ -14,6 +14,8 @@ import { budgetErrors, errorsIn, type FoundError, raiseErrors } from "./validate
 interface Candidate {
   readonly snapshot: LoadedSnapshot;
   readonly errors: readonly FoundError[];
+  /** Those of them that are budgets. */
+  readonly tooSmall: readonly FoundError[];
   /** It keeps the contract in the manager's own environment. */
   readonly isCallable: boolean;
 }
@@ -45,14 +47,10 @@ function candidateOf(core: Core, remote: readonly Remote[]): Candidate {
   const snapshot = core.build(remote).readAll();
   const environment = snapshot.environment(core.baseEnv);
   const own = hasCaches ? errorsIn(core, environment) : breachesIn(environment);
-  const others = hasCaches
-    ? [
-        ...otherEnvironments(core, snapshot).flatMap(breachesIn),
-        ...finish(budgetErrors(environment, environment.names())),
-      ]
-    : [];
+  const others = hasCaches ? otherEnvironments(core, snapshot).flatMap(breachesIn) : [];
+  const tooSmall = hasCaches ? finish(budgetErrors(environment, environment.names())) : [];
   const isCallable = !own.some(({ error }) => error instanceof ContractError);
-  return { snapshot, errors: [...own, ...others], isCallable };
+  return { snapshot, errors: [...own, ...others, ...tooSmall], tooSmall, isCallable };
 }
 
 /** The candidate with the fewest errors among those that have caches in place of what the sources gave. */
@@ -87,7 +85,10 @@ export function installFirstSnapshot(core: Core, sources: readonly SourceWatcher
     rejection = error;
   }
   const best = rejection === undefined ? undefined : bestOnCaches(core, given, sources);
-  const chosen = best && (!fresh || best.errors.length < fresh.errors.length) ? best : fresh;
+  // As in a reload, the budget of a new prompt does not count.
+  const isServed = ({ prompt }: FoundError): unknown => best?.snapshot.environment(core.baseEnv).has(prompt);
+  const errors = fresh?.errors.filter((one) => !fresh.tooSmall.includes(one) || isServed(one)) ?? [];
+  const chosen = best && (!fresh || best.errors.length < errors.length) ? best : fresh;
   if (!chosen) throw rejection;
 
   const { snapshot } = chosen;
@@ -96,7 +97,7 @@ export function installFirstSnapshot(core: Core, sources: readonly SourceWatcher
   lintSources(snapshot.catalog, snapshot.schemas, snapshot.load.remote, started);
   core.install(snapshot);
   // The caches must stay if the new content has an error that they do not.
-  if (!best || (chosen !== best && newErrors(best.errors, chosen.errors).length === 0))
+  if (!best || (chosen !== best && newErrors(best.errors, errors).length === 0))
     for (const source of answered) source.writeCache();
   for (const source of sources.filter(({ latest, served }) => latest !== served)) {
     source.refused = source.latest;

@@ -140,3 +140,21 @@ test("check warns of it, a running server refuses it, and a starting one keeps t
   for (const prompts of [running, await start()])
     expect(prompts.a.render({ q: "why" }).text).toBe(`${FIVE} why`);
 });
+
+test("a new prompt whose stored budget callers override is taken, by a running server and a starting one", async () => {
+  const files = { "prompts/a.md": "a" };
+  const load = () => planRelease(coreOf(project(files).prompts).snapshot, "release");
+  const { root } = project({});
+  async function start(cache) {
+    const prompts = new PromptManager({ root, sources: [{ name: "memory", load, cache }], onWarning() {} });
+    onTestFinished(() => prompts.close());
+    await prompts.ready();
+    return prompts;
+  }
+  const running = await start("running.json");
+  await (await start("stopped.json")).close();
+  files["prompts/b.md"] = stored("{ limit: 1 }", `{% budget limit %}${FIVE}`);
+  expect(await running.reload()).toBe(true);
+  for (const prompts of [running, await start("stopped.json")])
+    expect(prompts.b.render(CALL).text).toBe(FIVE);
+});
