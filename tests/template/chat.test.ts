@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { compileRaw } from "../../src/compiler/compile.js";
 import { errorOf, output, run, type Setup, sourceOf, templateOf } from "./harness.js";
 
@@ -263,4 +263,22 @@ test("the remedy for a missing history works", () => {
   expect(message).toContain('Did you mean "histroy"');
   const [tag] = /\{% messages history or .*%\}/.exec(message) ?? [];
   expect(turns(`${tag}\n<|user|>\nQ`)).toBe("user:Q");
+});
+
+test("another SDK's images, attachments or lone parts are left out with a warning, once", () => {
+  const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  const told = (fields) => {
+    warn.mockClear();
+    turns("{% messages history %}", { history: [{ role: "user", content: "Look", ...fields }] });
+    return warn.mock.calls.map(([message]) => message).join();
+  };
+  const parts = [{ type: "text", text: "Look" }];
+  expect(told({ id: "m1", images: [], parts })).toBe("");
+  expect(told({ images: ["aGk="] })).toContain(":1: history[0] has images, which the model does not get.");
+  expect(told({ images: ["aGk="] })).toBe("");
+  expect(told({ experimental_attachments: [{ url: "https://a.example/a.png" }] })).toContain(
+    "has experimental_",
+  );
+  expect(told({ content: "", parts })).toContain("fromAISDK()");
+  warn.mockRestore();
 });

@@ -40,8 +40,11 @@ export function* mistakenKey({ settings, path, table, placement }: RawTable, key
     );
   const meant = nearReservedKey(key, value);
   if (meant !== undefined) yield warning("taken as a config key", `Did you mean "${meant}"?`);
-  if (NUMBER_KEYS.has(id) && typeof value === "string" && !value.startsWith("@")) {
-    const example = /tokens|seed|topk/.test(id) ? "1000" : "0.2";
+  if (!NUMBER_KEYS.has(id)) return;
+  const example = /tokens|seed|topk/.test(id) ? "1000" : "0.2";
+  if (typeof value === "boolean")
+    yield warning(`${value}, not a number`, `Write it like ${example}, or null for none.`);
+  if (typeof value === "string" && !value.startsWith("@")) {
     yield warning(
       "text, not a number",
       `Write it like ${example}, without quotes, or put "@str " before it.`,

@@ -10,6 +10,7 @@ import {
   textOfMessage,
 } from "../../shared/messages.js";
 import { isUrl } from "../../shared/values.js";
+import { createWarning, emitWarning } from "../../shared/warnings.js";
 import { itemsOf, listOf } from "../template/collections.js";
 import { EngineError } from "../template/engine-error.js";
 import { describe, isMapping, kindOf, mismatch } from "../template/kinds.js";
@@ -29,6 +30,9 @@ const FOREIGN_FIELDS = [
   ["function_call", "toolCalls"],
   ["tool_call_id", "toolCallId"],
 ] as const;
+/** Where other SDKs keep what the model should see. They are ignored like any other field, but not in silence. */
+const FOREIGN_CONTENT = ["images", "attachments", "experimental_attachments", "toolInvocations", "parts"];
+const warned = new Set<string>();
 /** The words that give an SDK away, among those that `wordsOf` lists. The first match counts. */
 const CONVERTERS = [
   ["OpenAIResponses", /^=| status .*=refusal| =(in|out)put_(text|image|file)/],
@@ -98,6 +102,18 @@ class Fields {
     return listOf(value).map((item, index) => new Fields(item, `${path}[${index}]`, shape, this.source));
   }
 
+  warnOfForeign(content: Message["content"], at: () => Location): void {
+    for (const key of FOREIGN_CONTENT) {
+      // `parts` usually repeats the content.
+      const value = warned.has(key) || (key === "parts" && content !== "") ? undefined : this.get(key);
+      if (!Array.isArray(value) || value.length === 0) continue;
+      warned.add(key);
+      const problem = `${this.path} has ${key}, which the model does not get.`;
+      const remedy = `Put them in content or toolCalls. ${PART_SHAPE}${converterFor(this.message)}`;
+      emitWarning(createWarning("PROMPT_LOST_CONTENT", problem, { at: at(), remedy }));
+    }
+  }
+
   refuseForeign(): void {
     for (const [key, ours] of FOREIGN_FIELDS) {
       const value = this.get(key);
@@ -141,7 +157,7 @@ function copyPlainMessage(item: unknown, isTrusted: boolean): Message | undefine
   return { role, content };
 }
 
-function copyMessage(message: Fields, isTrusted: boolean): Message {
+function copyMessage(message: Fields, isTrusted: boolean, at: () => Location): Message {
   const role = message.text("role") as Role;
   if (!ROLES.includes(role)) throw message.error(`has an unknown role`, `The roles are ${ROLES.join(", ")}.`);
   if (!isTrusted && (role === "system" || role === "developer")) {
@@ -158,9 +174,11 @@ function copyMessage(message: Fields, isTrusted: boolean): Message {
   const given = message.get("content");
   const isCallOnly = given === undefined && toolCalls.length > 0;
   const parts = Array.isArray(given) ? message.list("content", PART_SHAPE).map(copyPart) : undefined;
+  const content = parts ?? (isCallOnly ? "" : message.text("content"));
+  message.warnOfForeign(content, at);
   return {
     role,
-    content: parts ?? (isCallOnly ? "" : message.text("content")),
+    content,
     ...message.optionalText("name"),
     ...(toolCalls.length > 0 && { toolCalls }),
     ...message.optionalText("toolCallId"),
@@ -186,7 +204,7 @@ export function readHistory(list: unknown, label: string, isTrusted: boolean, at
     const item = items[index];
     const message =
       copyPlainMessage(item, isTrusted) ??
-      copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted);
+      copyMessage(new Fields(item, `${label}[${index}]`, SHAPE), isTrusted, at);
     size += 1 + textOfMessage(message).length;
     messages.push(message);
   }
