@@ -1,5 +1,5 @@
 import { messageOf, PromptError, ValidationError } from "../shared/errors.js";
-import { isTable, isThenable, type Table } from "../shared/values.js";
+import { isTable, isThenable, ownValue, type Table } from "../shared/values.js";
 import { namesInSchema } from "./input.js";
 import type { Prompt } from "./prompt.js";
 import { describeIssues, type Schema } from "./schema/schema.js";
@@ -25,8 +25,26 @@ function thrownByZod(prompt: Prompt, { definition }: Schema, value: Table): Prom
   return undefined;
 }
 
-/** Checks variables against `input_schema`, and returns them with its defaults and transforms applied. */
-export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): Steps<Table> {
+/** Whether a template could tell two values apart, also by the order of their keys. Schemas copy what they pass. */
+function isSame(one: unknown, other: unknown): boolean {
+  if (one === other) return true;
+  if (![Array.isArray, isTable].some((isKind) => isKind(one) && isKind(other))) return false;
+  const [ours, theirs] = [Object.entries(one as Table), Object.entries(other as Table)];
+  return (
+    ours.length === theirs.length &&
+    ours.every(([key, item], index) => key === theirs[index]?.[0] && isSame(item, theirs[index][1]))
+  );
+}
+
+/**
+ * Checks variables against `input_schema`, and returns them with its defaults and transforms applied. Those for the
+ * template lack the stored ones that it left alone, which as the call's would override those of nested prompts.
+ */
+export function* checkInput(
+  prompt: Prompt,
+  schema: Schema,
+  variables: Table,
+): Steps<[all: Table, forTemplate: Table]> {
   const stored = { ...prompt.sharedVariables, ...prompt.variables };
   // A schema that refuses unknown keys must not see shared variables that are meant for other prompts.
   const declared = schema.jsonSchema && namesInSchema(schema.jsonSchema);
@@ -51,7 +69,14 @@ export function* checkInput(prompt: Prompt, schema: Schema, variables: Table): S
   } catch (cause) {
     throw thrownBy(prompt, cause);
   }
-  if (!result.issues) return isTable(result.value) ? { ...variables, ...result.value } : variables;
+  if (!result.issues) {
+    const all: Table = isTable(result.value) ? { ...variables, ...result.value } : variables;
+    const untouched = Object.keys(value).filter(
+      (name) => ownValue(variables, name) === undefined && isSame(value[name], all[name]),
+    );
+    if (untouched.length === 0) return [all, all];
+    return [all, Object.fromEntries(Object.entries(all).filter(([name]) => !untouched.includes(name)))];
+  }
   throw new ValidationError(
     describeIssues(result.issues).map(({ path, message }) => ({
       prompt: prompt.name,

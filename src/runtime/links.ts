@@ -65,7 +65,8 @@ export function link(from: Linked, kind: Reference["kind"], written: string): Li
   const owner = environment.prompt(name);
   const subject = kind === "prompt" ? owner : from.subject;
   const prompts = from.prompts.includes(owner) ? from.prompts : ([...from.prompts, owner] as const);
-  const identity = [name, subject.name, ...prompts.map((prompt) => prompt.name)].join(" ");
+  // The subject goes by its place: a variant has the name of the prompt that it may use.
+  const identity = [name, prompts.indexOf(subject), ...prompts.map((prompt) => prompt.name)].join(" ");
   const known = remember(reached, prompts[0], () => new Map<string, Linked>());
   return remember(known, identity, () => new Linked(includable(owner.chain), owner, subject, prompts));
 }

@@ -53,8 +53,13 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
       if (isThenable(returned)) returned = yield* settled(returned, `The beforeRender hook ${hook.label}`);
       variables = returned === undefined || returned === null ? copy : variablesFrom(hook, returned);
     }
+    let forTemplate = variables;
     if (prompt.inputSchema)
-      variables = yield* environment.snapshot.schemas.checkInput(prompt, prompt.inputSchema, variables);
+      [variables, forTemplate] = yield* environment.snapshot.schemas.checkInput(
+        prompt,
+        prompt.inputSchema,
+        variables,
+      );
     const subject = surelyPass(validators, prompt, variables)
       ? undefined
       : new Subject(job.node(), prompt, variables);
@@ -63,7 +68,7 @@ export function* renderSteps(job: Job, own: Table, given: Table): Steps<Rendered
     const body = prompt.chain.body as Body | undefined;
     const output = body
       ? yield* body(prompt, variables, secretsRead)
-      : templateOutput(prompt, variables, secretsRead);
+      : templateOutput(prompt, forTemplate, secretsRead);
     let rendered = new RenderedPrompt({ renderer: job, own: kept, variables, secretsRead }, output);
 
     if (subject) {

@@ -57,3 +57,18 @@ test("a secret in what input_schema throws is masked", () => {
   expect(error.message).toContain("cannot read");
   expect(inspect(error)).not.toContain("hunter2-key");
 });
+
+test("a stored variable that the schema leaves alone does not override a nested prompt's own", () => {
+  const Input = z.object({ tone: z.object({ name: z.string() }), topic: z.string().toUpperCase() });
+  const { prompts } = project(
+    {
+      "prompts/a.md":
+        "---\ninput_schema: Input\nvariables: { tone: { name: warm }, topic: tax }\n---\n{{ topic }} {{ tone.name }} {{ prompts.b }}",
+      "prompts/b.md": "---\nvariables: { tone: { name: dry } }\n---\n{{ tone.name }}",
+    },
+    { schemas: { Input } },
+  );
+  const { text, variables } = prompts.a.render();
+  expect([text, variables]).toEqual(["TAX warm dry", { tone: { name: "warm" }, topic: "TAX" }]);
+  expect(prompts.a.render({ tone: { name: "warm" } }).text).toBe("TAX warm warm");
+});

@@ -171,3 +171,14 @@ test("a wrong number is shown in its error", () => {
   const { prompts } = project({ "prompts/a.md": "x" });
   expect(() => prompts.a.withTemperature(Number.NaN)).toThrow("but was given NaN.");
 });
+
+test.each([
+  ["{% include 'a' %} {{ prompts.a }}", "big small"],
+  ["{{ prompts.a }} {% include 'a' %}", "small big"],
+])("a variant that uses its own prompt in both ways gives each its config: %s", (template, text) => {
+  const variants = JSON.stringify({ v: { model: "big", template } });
+  const { prompts } = project({
+    "prompts/a.md": `---\nmodel: small\nvariants: ${variants}\n---\n{{ config.model }}`,
+  });
+  expect(prompts.a.variant("v").render().text).toBe(text);
+});
