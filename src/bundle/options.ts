@@ -75,7 +75,8 @@ export function mergeOptions(bundle: Bundle, content: Content, given: ManagerOpt
     const json = (ownValue(content.schemas, name) as BuiltSchema | undefined)?.json;
     if (json) libraries.converted.set(schema, json);
   }
-  const givenKeys = Object.keys(given.defaults ?? {}).map(keyId);
+  const defaults = withoutUndefined(given.defaults ?? {});
+  const givenKeys = Object.keys(defaults).map(keyId);
   const kept = Object.entries(built.defaults ?? {}).filter(([key]) => !givenKeys.includes(keyId(key)));
   return {
     ...built,
@@ -84,7 +85,7 @@ export function mergeOptions(bundle: Bundle, content: Content, given: ManagerOpt
       (["globals", "schemas", "limits", "secrets"] as const).map((key) => [key, merged(key)]),
     ),
     filters: { ...missingFilters(bundle.ownFilters), ...given.filters },
-    ...(built.defaults && given.defaults && { defaults: { ...Object.fromEntries(kept), ...given.defaults } }),
+    ...(built.defaults && given.defaults && { defaults: { ...Object.fromEntries(kept), ...defaults } }),
     ...(built.variables && given.variables && { variables: [built.variables, given.variables].flat() }),
   };
 }

@@ -51,6 +51,7 @@ export interface LeanContent {
     readonly structureMode?: boolean;
     readonly filePrefix?: string;
     readonly envPrefix?: string | false;
+    readonly silence?: readonly string[];
   };
   /** The environment when nothing else names one. */
   readonly env?: string;

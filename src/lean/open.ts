@@ -8,7 +8,7 @@ import type { Schema } from "../runtime/schema/schema.js";
 import type { Snapshot } from "../runtime/snapshot.js";
 import { ConfigValueError } from "../shared/errors.js";
 import type { Limits } from "../shared/limits.js";
-import { normalizeEnv } from "../shared/names.js";
+import { DEFAULT_SECTION, normalizeEnv } from "../shared/names.js";
 import { LEAN_FORMAT, type LeanBundle } from "./format.js";
 import { checkLeanOptions, type LeanOptions } from "./options.js";
 import { lacksSchemas } from "./schemas.js";
@@ -49,12 +49,10 @@ class LeanHost extends Host {
     });
     const variables = variablesOf(options.processEnv);
     refuseOverrides(variables, options.envPrefix ?? content.options.envPrefix ?? "PROMPTS");
-    const snapshot = leanSnapshot(bundle, content, options, variables, this);
-    this.swapIn(
-      snapshot,
-      this.knownEnv ??
-        normalizeEnv(variableIn(variables, "ENV_FOR_PROMPTS")?.trim() || (content.env ?? "development")),
-    );
+    const env = this.knownEnv || variableIn(variables, "ENV_FOR_PROMPTS")?.trim() || content.env;
+    const nodeEnv = env ? undefined : variableIn(variables, "NODE_ENV");
+    const snapshot = leanSnapshot(bundle, content, options, variables, this, nodeEnv);
+    this.swapIn(snapshot, normalizeEnv(env ?? "development"));
     return snapshot;
   }
 
@@ -77,7 +75,7 @@ class LeanManager extends BaseManager<LeanHost> {
   validate(): void {
     const environment = environmentOf(this);
     for (const name of environment.names()) {
-      for (const variant of [undefined, ...environment.prompt(name).resolved.variants]) {
+      for (const variant of [DEFAULT_SECTION, ...environment.prompt(name).resolved.variants]) {
         const prompt = environment.prompt(name, variant);
         if (prompt.resolved.template && prompt.config) checkRules(this[TREE]().core, prompt);
       }

@@ -47,6 +47,15 @@ function named(built: LeanContent["schemas"], given: Table): Schemas {
     const [standIn] = (ownValue(built, name) ?? []) as [BuiltSchema?];
     if (standIn?.json) libraries.converted.set(schema, standIn.json);
     all[name] = [schema, 2, 1];
+    // A prompt's own spelling of the name, which the build has looked up.
+    for (const [other, [definition, kind]] of Object.entries(built))
+      if (
+        kind === 0 &&
+        definition === standIn &&
+        normalizeSegment(other) === name &&
+        !Object.hasOwn(given, other)
+      )
+        all[other] = [schema, 0];
   }
   const made = new WeakMap<object, Schema>();
   const find = (name: string, least: number): Schema | undefined => {

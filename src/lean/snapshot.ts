@@ -2,6 +2,8 @@ import { missingFilters } from "../bundle/checks.js";
 import { placeInTemplate } from "../bundle/places.js";
 import { precompiled } from "../bundle/templates.js";
 import type { Variables } from "../bundle/variables.js";
+import type { Warning } from "../lint/rule.js";
+import { passesOver, unchosenEnvWarning } from "../lint/rules/unchosen-env.js";
 import { Environment, keptEnvironment } from "../runtime/environment.js";
 import type { ResolvedPrompt, ResolvedTemplate, SharedVariables } from "../runtime/resolved.js";
 import type { Owner, Places, Snapshot } from "../runtime/snapshot.js";
@@ -11,14 +13,7 @@ import { unknownVariant } from "../runtime/variants.js";
 import { ConfigValueError, type Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS } from "../shared/limits.js";
 import { BoundedMap, remember } from "../shared/memo.js";
-import {
-  DEFAULT_SECTION,
-  Names,
-  nameOfPath,
-  namespacesAround,
-  normalizeSegment,
-  sectionsOf,
-} from "../shared/names.js";
+import { DEFAULT_SECTION, Names, namespacesAround, normalizeSegment, sectionsOf } from "../shared/names.js";
 import { didYouMean, misspeltOrShortened } from "../shared/suggest.js";
 import { frozenCopy, ownValue, type Table, withoutUndefined } from "../shared/values.js";
 import { createWarning, emitWarning } from "../shared/warnings.js";
@@ -55,6 +50,8 @@ export function leanSnapshot(
   given: LeanOptions,
   variables: Variables,
   owner: Owner,
+  /** Given only if nothing chose the environment. */
+  nodeEnv: string | undefined,
 ): Snapshot {
   const { options, environments, templates } = content;
   const base = environments[DEFAULT_SECTION] as StoredEnvironment;
@@ -82,11 +79,18 @@ export function leanSnapshot(
     });
   }
 
+  function warn({ code, problem, remedy }: Warning): void {
+    if (!options.silence?.includes(code))
+      (given.onWarning ?? emitWarning)(createWarning(code, problem, { remedy }));
+  }
+
   function createEnvironment(env: string): Environment {
-    for (const section of sectionsOf(env).filter((one) => !sections.has(one))) {
+    const layers = sectionsOf(env);
+    if (nodeEnv && sections.has(nodeEnv) && passesOver(nodeEnv, layers)) warn(unchosenEnvWarning(nodeEnv));
+    for (const section of layers.filter((one) => !sections.has(one))) {
       const remedy = didYouMean(section, misspeltOrShortened(section, [...sections].slice(1)), "");
       const problem = `No settings are written for the environment "${section}".`;
-      if (remedy) (given.onWarning ?? emitWarning)(createWarning("PROMPT_UNKNOWN_ENV", problem, { remedy }));
+      if (remedy) warn({ code: "PROMPT_UNKNOWN_ENV", problem, remedy });
     }
     return new Environment(snapshot, env);
   }
@@ -138,7 +142,7 @@ export function leanSnapshot(
     support,
     schemas:
       bundle.schemas?.named(content.schemas, given.schemas ?? {}) ??
-      (given.schemas ? lacksSchemas() : NO_SCHEMAS),
+      (Object.keys(given.schemas ?? {}).length > 0 ? lacksSchemas() : NO_SCHEMAS),
     limits: { ...DEFAULT_LIMITS, ...options.limits, ...withoutUndefined(given.limits ?? {}) },
     filters: { ...missingFilters(bundle.ownFilters), ...given.filters },
     globals: { ...options.globals, ...withoutUndefined(given.globals ?? {}) },
@@ -164,7 +168,7 @@ export function leanSnapshot(
           ? compiler.compileRaw(source)
           : compiler.compileTemplate(source, { undefined: options.undefined ?? "strict" } as CompileOptions),
       ),
-    nameOfPath: (path) => nameOfPath(path, options),
+    nameOfPath: (path) => support.nameOfPath(path, options),
     readSecret: (name) => support.readSecret(name, given.secrets, secrets.env, variables),
   };
   return snapshot;

@@ -5,9 +5,11 @@ import { link } from "../runtime/links.js";
 import { askForSecret } from "../runtime/secrets.js";
 import { MASKING, type Masking, type Support } from "../runtime/support.js";
 import { assignVariant } from "../runtime/variants.js";
+import { nameOfPath } from "../shared/names.js";
 import type { LeanOptions } from "./options.js";
 
 export interface LeanSupport extends Support {
+  readonly nameOfPath: typeof nameOfPath;
   readSecret(
     name: string,
     given: LeanOptions["secrets"],
@@ -30,12 +32,13 @@ const secrets: Part = {
 // Bundles import these by name. Their types are `object`, to keep the runtime's insides out of the entry's declarations.
 export const secretSupport: object = secrets;
 export const formulaSupport: object = { compute } satisfies Partial<Support>;
-export const linkSupport: object = { link, install: installLinks } satisfies Part;
+export const linkSupport: object = { link, nameOfPath, install: installLinks } satisfies Part;
 export const splitSupport: object = { assignVariant } satisfies Partial<Support>;
 
 const unchanged = <T>(value: T): T => value;
 
 const NO_MASKING: Masking = {
+  conceal: unchanged,
   masker: () => unchanged,
   maskerOf: () => unchanged,
   maskLike: unchanged,

@@ -1,5 +1,5 @@
 import { ConfigValueError } from "../shared/errors.js";
-import { BoundedMap, remember } from "../shared/memo.js";
+import { BoundedMap, once, remember } from "../shared/memo.js";
 import { normalizeEnv } from "../shared/names.js";
 import { kindOf } from "../shared/values.js";
 import type { Environment } from "./environment.js";
@@ -114,7 +114,8 @@ export class BaseManager<Core extends Host = Host> {
       if (settersOf(validator).length > 0) core.rulesVersion++;
     };
     use([...core.validators, requireValidator(validator)]);
-    return () => use(core.validators.filter((other) => other !== validator));
+    // Whoever else has added the same one still relies on it.
+    return once(() => use(core.validators.toSpliced(core.validators.indexOf(validator), 1)));
   }
 }
 

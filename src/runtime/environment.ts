@@ -130,17 +130,17 @@ export class Environment<From extends Snapshot = Snapshot> {
     );
   }
 
-  /** Notes a secret, so that it can be masked wherever it turns up, and gives the value to use. */
-  noteSecret(value: unknown): unknown {
+  /** Notes a secret, so that it can be masked wherever it turns up, and gives the value to use. Stored ones are few. */
+  noteSecret(value: unknown, isStored?: boolean): unknown {
     for (const text of this.snapshot.support.masking.secretTexts(value))
-      if (this.secretValues.size < this.snapshot.secretValues.length + MOST_NOTED)
+      if (isStored || this.secretValues.size < this.snapshot.secretValues.length + MOST_NOTED)
         this.secretValues.add(text);
     return value;
   }
 
   /** Stored variables as a template sees them. */
   reveal(variables: Table): Table {
-    return finished(variables, (leaf) => (leaf instanceof Secret ? this.noteSecret(leaf.value) : leaf));
+    return finished(variables, (leaf) => (leaf instanceof Secret ? this.noteSecret(leaf.value, true) : leaf));
   }
 
   sharedVariables(namespace: string): Table {

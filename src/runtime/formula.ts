@@ -11,10 +11,13 @@ export interface ComputedValue {
 /** Renders a `@jinja` config value, with the shared variables, `current_env` and `secrets`. */
 export function compute(source: TemplateSource, environment: Environment, namespace: string): ComputedValue {
   const { snapshot, engine, env, sections } = environment;
+  const { scrubError, secretTexts } = snapshot.support.masking;
+  const read: string[] = [];
   let secret = false;
   const readSecret = (name: string): unknown => {
     const value = engine.readSecret(name, sections);
     secret = true;
+    read.push(...secretTexts(value));
     return environment.noteSecret(value);
   };
   const lookup = (name: string): unknown => {
@@ -37,9 +40,9 @@ export function compute(source: TemplateSource, environment: Environment, namesp
       {},
       { filters: engine.filters, limits: snapshot.limits, tokenizer: snapshot.tokenizer, readSecret },
     );
-    if (secret) environment.noteSecret(text);
+    if (secret) environment.noteSecret(text, true);
     return { value: text, secret };
   } catch (error) {
-    throw snapshot.support.masking.scrubError(error, [...environment.secretValues]);
+    throw scrubError(error, [...environment.secretValues, ...read]);
   }
 }

@@ -248,7 +248,10 @@ export function checkRules(host: Host, prompt: Prompt): void {
   const { environment, name } = prompt;
   const validators = [...environment.snapshot.validators, ...host.validators];
   if (validators.length === 0) return;
-  raise(
-    runNow(failuresOf(validators, new Subject(new PromptNode({ host, name, environment }, prompt), prompt))),
-  );
+  const subject = new Subject(new PromptNode({ host, name, environment }, prompt), prompt);
+  try {
+    raise(runNow(failuresOf(validators, subject)));
+  } catch (error) {
+    throw environment.snapshot.support.masking.scrubError(error, environment.secretValues);
+  }
 }

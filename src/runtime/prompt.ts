@@ -131,7 +131,7 @@ export class Prompt {
   }
 
   #valueOf(leaf: unknown): unknown {
-    if (leaf instanceof Secret) return this.environment.noteSecret(this.#valueOf(leaf.value));
+    if (leaf instanceof Secret) return this.environment.noteSecret(this.#valueOf(leaf.value), true);
     return leaf instanceof Formula ? this.compute(leaf).value : leaf instanceof Given ? leaf.text : leaf;
   }
 
@@ -145,13 +145,16 @@ export class Prompt {
     return this.#config;
   }
 
+  isSecret(leaf: unknown): boolean {
+    return leaf instanceof Secret || (leaf instanceof Formula && this.compute(leaf).secret);
+  }
+
   /** The config, or a part of it, as logs and `inspect` may show it. */
   maskedConfig(config: Table = this.resolved.config): Table {
     const { snapshot, secretValues } = this.environment;
     return finished(config, (leaf) => {
       if (leaf instanceof Given) return snapshot.support.masking.maskerOf(secretValues)(leaf.text);
-      const isSecret = leaf instanceof Secret || (leaf instanceof Formula && this.compute(leaf).secret);
-      return isSecret ? MASK : this.#valueOf(leaf);
+      return this.isSecret(leaf) ? MASK : this.#valueOf(leaf);
     });
   }
 

@@ -3,10 +3,13 @@
 import { compute } from "./formula.js";
 import { link } from "./links.js";
 import { storedProviders } from "./pending.js";
+import { Secret } from "./resolved.js";
 import { masker, maskerOf, maskLike, scrubError, secretTexts } from "./secrets.js";
 import { assignVariant } from "./variants.js";
 
 export interface Masking {
+  /** Marks a config value as a secret. */
+  conceal(leaf: unknown): unknown;
   readonly masker: typeof masker;
   readonly maskerOf: typeof maskerOf;
   readonly maskLike: typeof maskLike;
@@ -22,6 +25,13 @@ export interface Support {
   readonly storedProviders: typeof storedProviders;
 }
 
-export const MASKING: Masking = { masker, maskerOf, maskLike, scrubError, secretTexts };
+export const MASKING: Masking = {
+  conceal: (leaf) => new Secret(leaf),
+  masker,
+  maskerOf,
+  maskLike,
+  scrubError,
+  secretTexts,
+};
 
 export const FULL_SUPPORT: Support = { masking: MASKING, compute, link, assignVariant, storedProviders };

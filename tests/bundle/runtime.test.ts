@@ -166,6 +166,79 @@ describe.each(harness.KINDS)("%s", (_kind, kind) => {
     });
   });
 
+  describe("validators", () => {
+    const files = {
+      "prompts/a.md":
+        "---\nlevel: '1'\nkey: '@jinja {{ secrets.KEY }}'\nvariables: { user: Ada }\n---\n{{ user }}",
+    };
+    const secrets = { get: () => "sk-123456" };
+
+    test("one from the root entry sets, casts and checks as it does on the files", () => {
+      const config = {
+        level: { cast: Number },
+        model: { default: "small" },
+        key: { cast: (key) => key.slice(3) },
+      };
+      const validators = [new promptconf.PromptValidator({ requires: "user", config })];
+      const { createPrompts, onFiles } = bundled(files, { secrets, validators });
+      const prompts = createPrompts({ secrets, validators });
+      expect(prompts.a.config).toEqual({ level: 1, key: "123456", model: "small" });
+      expect(prompts.a.render().toJSON()).toEqual(onFiles.a.render().toJSON());
+      expect(prompts.a.render().toJSON().config.key).toBe("***");
+      prompts.addValidator(new promptconf.PromptValidator({ config: { stop: { mustExist: true } } }));
+      expect(() => prompts.validate()).toThrow("config.stop must be set");
+    });
+
+    test("validate() masks a secret in a schema's message", () => {
+      const { createPrompts, runtime } = bundled(files);
+      const key = z.string().refine(() => false, { error: ({ input }) => `got ${input}` });
+      const validators = [new runtime.PromptValidator({ config: { key } })];
+      expect(() => createPrompts({ secrets, validators }).validate()).toThrow("config.key: got ***");
+    });
+
+    test("validate() checks the default beside a selected variant", () => {
+      const { prompts, runtime } = bundled({
+        "prompts/a.md": "---\nvariant: v\nvariants: { v: { seed: 1 } }\n---\nHi",
+      });
+      prompts.addValidator(new runtime.PromptValidator({ config: { seed: { mustExist: true } } }));
+      expect(() => prompts.validate()).toThrow("config.seed must be set");
+    });
+  });
+
+  test("a given schema replaces the build's under a prompt's own spelling too, and none at all is no error", () => {
+    const { createPrompts } = bundled({
+      "prompts/a.md": "---\nresponse_schema: Answer\n---\nHi",
+      "prompts/answer.schema.json": '{"type":"object"}',
+    });
+    const answer = { type: "string" };
+    expect(createPrompts({ schemas: { answer } }).a.render().jsonSchema).toEqual(answer);
+    expect(bundled(LAYERED).createPrompts({ schemas: {} }).a.render(user).text).toBe("Hi Ada");
+  });
+
+  test.each([
+    [{}, { processEnv: { NODE_ENV: "production" } }, ["PROMPT_UNCHOSEN_ENV"]],
+    [{}, { processEnv: { NODE_ENV: "production", ENV_FOR_PROMPTS: "development" } }, []],
+    [{}, { processEnv: { NODE_ENV: "production" }, env: "development" }, []],
+    [{}, { processEnv: { NODE_ENV: "staging" } }, []],
+    [{ silence: ["PROMPT_UNCHOSEN_ENV"] }, { processEnv: { NODE_ENV: "production" } }, []],
+    [{}, { env: "prodution" }, ["PROMPT_UNKNOWN_ENV"]],
+    [{ silence: ["PROMPT_UNKNOWN_ENV"] }, { env: "prodution" }, []],
+  ])("built with %j and given %j, it warns of its environment: %j", (built, given, codes) => {
+    const onWarning = vi.fn();
+    bundled(LAYERED, built)
+      .createPrompts({ ...given, onWarning })
+      .a.render(user);
+    expect(onWarning.mock.calls.map(([{ code }]) => code)).toEqual(codes);
+  });
+
+  test.each([
+    (key) => ({ description: key }),
+    (key) => ({ response_schema: { type: "string", description: key } }),
+  ])("an environment variable is refused beside the config too: %s", (defaultsWith) => {
+    vi.stubEnv("MY_KEY", "sk-0123456789abcdef");
+    expect(() => bundled(LAYERED, { defaults: defaultsWith(process.env.MY_KEY) })).toThrow("variable MY_KEY");
+  });
+
   test("errors have their file, line and caret", () => {
     const { prompts, onFiles } = bundled({
       "prompts/a.md": "---\nseed: 1\n---\n\nOne\nTwo {{ gone }}",
@@ -255,7 +328,10 @@ describe("what only the full kind has", () => {
   test("defaults and variables lie over those of the build", () => {
     const built = { defaults: { max_tokens: 1, seed: 1 }, variables: { x: 1, y: 1 } };
     const { createPrompts } = bundled({ "prompts/a.md": "{{ x }}{{ y }}" }, built);
-    const { text, config } = createPrompts({ defaults: { maxTokens: 2 }, variables: { y: 2 } }).a.render();
+    const { text, config } = createPrompts({
+      defaults: { maxTokens: 2, seed: undefined },
+      variables: { y: 2 },
+    }).a.render();
     expect([text, config]).toEqual(["12", { seed: 1, maxTokens: 2 }]);
   });
 

@@ -222,3 +222,22 @@ test("a secret inside a value given to with() is masked", () => {
   expect(node.config.auth).toBe("Bearer swordfish");
   for (const shown of [node, node.render()]) expect(shown.toJSON().config.auth).toBe("Bearer ***");
 });
+
+test("a config's secret is masked however many others earlier renders have read", () => {
+  let count = 0;
+  const refuse = (text) => {
+    throw new Error(`cannot read ${text}`);
+  };
+  const { prompts } = project(
+    {
+      ...viaFormula,
+      "prompts/a.md": "{{ config.key }}",
+      "prompts/broken.md": "---\nkey: '@jinja {{ secrets.K | refuse }}'\n---\nHi",
+      "prompts/each.md": "{{ secrets.K }}",
+    },
+    { secrets: { get: () => `token-${1e6 + count++}` }, filters: { refuse } },
+  );
+  while (count < 1100) prompts.each.render();
+  expect(prompts.a.render().toJSON().text).toBe("***");
+  expect(everything(errorOf(() => prompts.broken.config))).not.toContain("token-1");
+});

@@ -139,3 +139,20 @@ test("a misspelt rule is refused, since it would never fail", () => {
   expect(() => rules({ config: { seed: { must_exist: true } } })).toThrow('"mustExist"');
   expect(() => rules({}, [])).toThrow("not empty");
 });
+
+test("a ValidationError refuses even if it lists nothing", () => {
+  const validate = () => {
+    throw new ValidationError([]);
+  };
+  expect(failures({ validate })).toHaveLength(1);
+});
+
+test("a validator that was added twice applies until both have removed it", () => {
+  const { prompts } = project(files);
+  const [first, second] = [fails, fails].map((validator) => prompts.addValidator(validator));
+  first();
+  first();
+  expect(() => prompts.shop.a.render()).toThrow(ValidationError);
+  second();
+  expect(prompts.shop.a.render().text).toBe("");
+});

@@ -3,8 +3,6 @@ import { frozenCopy, isTable, isThenable, leavesOf, ownValue, type Table } from 
 import { keyIn, valueAtKey } from "../config.js";
 import type { Prompt } from "../prompt.js";
 import { unlessBroken } from "../reach.js";
-import { Formula, Secret } from "../resolved.js";
-import { maskerOf } from "../secrets.js";
 import type { ConfigRule } from "./config-rules.js";
 
 /** Throws where the result would be no value. `Number("")` and `Boolean("false")` are not what anybody means. */
@@ -48,8 +46,8 @@ export function applyRule(prompt: Prompt, key: string, rule: ConfigRule): Prompt
   const current = prompt.revealed({ stored }).stored;
   const by = current === undefined ? "default" : "cast";
   const path = pathIn(config, key);
-  const isHidden = (leaf: unknown): boolean =>
-    leaf instanceof Secret || (leaf instanceof Formula && prompt.compute(leaf).secret);
+  // The validator may be of another entry, whose `Secret` is another class.
+  const { conceal, maskerOf } = prompt.environment.snapshot.support.masking;
   // A function may have made the default from a secret in the config.
   const showsSecret = (leaf: unknown): boolean =>
     typeof rule.default === "function" &&
@@ -63,13 +61,13 @@ export function applyRule(prompt: Prompt, key: string, rule: ConfigRule): Prompt
     publicConfig = resolved.publicConfig ?? resolved.config;
   }
   if (current === null || rule[by] === undefined) return prompt.derived({ publicConfig });
-  const wasSecret = leavesOf(stored).some(isHidden);
+  const wasSecret = leavesOf(stored).some((leaf) => prompt.isSecret(leaf));
   try {
     const value = valueBy(rule, current, () => prompt.config);
     if (value === undefined) return prompt;
     const isSecret = wasSecret || leavesOf(value).some(showsSecret);
     return prompt.derived({
-      config: withValue(config, path, isSecret ? frozenCopy(value, (leaf) => new Secret(leaf)) : value),
+      config: withValue(config, path, isSecret ? frozenCopy(value, conceal) : value),
       publicConfig: publicConfig ?? (isSecret ? config : undefined),
       ruled: [...ruled, { key, path, rule, by }],
     });

@@ -13,9 +13,11 @@ import {
   judge,
   judgeCustom,
   judgeJoined,
+  RULE_SET,
+  type RuleSet,
   raise,
   requireValidator,
-  ruleSets,
+  ruleSetOf,
   settersOf,
   surelyPass,
   type Verdict,
@@ -57,7 +59,7 @@ export class PromptValidator implements Validator {
       this.#covers(prompt.name) && (envs?.some((env) => prompt.environment.sections.includes(env)) ?? true)
         ? setting.reduce((earlier, [key, rule]) => applyRule(earlier, key, rule), prompt)
         : prompt;
-    ruleSets.set(this, {
+    const ruleSet: RuleSet = {
       setter: setting.length > 0 ? setter : undefined,
       names: [names ?? []].flat(),
       envs: this.#rules.envs ?? [],
@@ -65,7 +67,8 @@ export class PromptValidator implements Validator {
       operands: () => this.#joined?.operands ?? [],
       judge: (subject) => this.#judge(subject),
       surelyPasses: (prompt, variables) => this.#surelyPasses(prompt, variables),
-    });
+    };
+    Object.defineProperty(this, RULE_SET, { value: ruleSet });
   }
 
   /** Both must pass, where they apply. */
@@ -137,7 +140,7 @@ const subjects = new WeakMap<RenderedPrompt, Subject>();
 /** The names and globs in validators that match none of these prompts. */
 export function unmatchedNames(validators: readonly Validator[], prompts: readonly string[]): string[] {
   return validators.flatMap((validator) => {
-    const { names = [], operands } = ruleSets.get(validator) ?? {};
+    const { names = [], operands } = ruleSetOf(validator) ?? {};
     return [
       ...names.filter((name) => !prompts.some(nameMatcher(name))),
       ...unmatchedNames(operands?.() ?? [], prompts),
@@ -148,7 +151,7 @@ export function unmatchedNames(validators: readonly Validator[], prompts: readon
 /** The environments that validators are limited to, which no file need name. */
 export function envsNamedBy(validators: readonly object[]): string[] {
   return validators.flatMap((validator) => {
-    const rules = ruleSets.get(validator);
+    const rules = ruleSetOf(validator);
     return rules ? [...rules.envs, ...envsNamedBy([rules.when ?? [], rules.operands()].flat())] : [];
   });
 }

@@ -35,7 +35,7 @@ export function* attempt(
       ? []
       : [{ ...failure, issue: "it was refused" }];
   } catch (cause) {
-    if (cause instanceof ValidationError)
+    if (cause instanceof ValidationError && cause.details.length > 0)
       return cause.details.map((detail) => ({
         ...detail,
         ...(!detail.prompt && !detail.validator && failure),
@@ -58,7 +58,7 @@ export function* judgeCustom(validator: Validator, subject: Subject): Steps<NonN
 export type Setter = (prompt: Prompt) => Prompt;
 
 /** The inside of a `PromptValidator`. */
-interface RuleSet {
+export interface RuleSet {
   readonly names: readonly string[];
   readonly envs: readonly string[];
   readonly when: object | undefined;
@@ -70,11 +70,15 @@ interface RuleSet {
   surelyPasses(prompt: Prompt, variables: Table): boolean;
 }
 
-/** Each `PromptValidator` enters itself here, so that a runtime which has none carries none of its rules. */
-export const ruleSets: WeakMap<object, RuleSet> = new WeakMap();
+/** Where a `PromptValidator` keeps its inside. Each entry has its own copy of the class, and must find the others' rules. */
+export const RULE_SET: unique symbol = Symbol.for("promptconf.ruleSet");
+
+export function ruleSetOf(validator: object): RuleSet | undefined {
+  return (validator as { [RULE_SET]?: RuleSet })[RULE_SET];
+}
 
 export function settersOf(validator: object): Setter[] {
-  const rules = ruleSets.get(validator);
+  const rules = ruleSetOf(validator);
   return rules?.setter ? [rules.setter] : (rules?.operands().flatMap(settersOf) ?? []);
 }
 
@@ -86,12 +90,12 @@ export function requireValidator(value: unknown): Validator {
 }
 
 export function judge(validator: Validator, subject: Subject): Steps<Verdict> {
-  return ruleSets.get(validator)?.judge(subject) ?? judgeCustom(validator, subject);
+  return ruleSetOf(validator)?.judge(subject) ?? judgeCustom(validator, subject);
 }
 
 export function surelyPass(validators: readonly Validator[], prompt: Prompt, variables: Table): boolean {
   for (const validator of validators)
-    if (!ruleSets.get(validator)?.surelyPasses(prompt, variables)) return false;
+    if (!ruleSetOf(validator)?.surelyPasses(prompt, variables)) return false;
   return true;
 }
 

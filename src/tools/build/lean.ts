@@ -28,6 +28,7 @@ const KEPT_OPTIONS = [
   "structureMode",
   "filePrefix",
   "envPrefix",
+  "silence",
 ] as const;
 
 /** Each layered environment costs the build one more pass over all prompts. */
@@ -50,7 +51,7 @@ export class LeanWriter {
   ) {}
 
   /** Values may have come from code, and the merge no longer tells which. */
-  #values(table: Table, file: string, path: string): string {
+  #values(table: Table | string, file: string, path: string): string {
     this.#hasCode ??= this.snapshot.catalog.contents.all.some(
       ({ loader }) => loader === "module" || loader === "option",
     );
@@ -86,16 +87,17 @@ export class LeanWriter {
     if (formulas.length > 0) this.#support.add("formulaSupport");
     if (split) this.#support.add("splitSupport");
     const file = `the prompt ${name}`;
+    const code = (value: Table | string, key: string): Code => new Code(this.#values(value, file, key));
     return withoutUndefined({
       variant,
       variants: unlessEmpty(variants),
       split,
       template: template && this.#chain(prompt.chain),
-      config: unlessEmpty(config) && new Code(this.#values(config, file, "config")),
-      meta: unlessEmpty(meta),
+      config: unlessEmpty(config) && code(config, "config"),
+      meta: unlessEmpty(meta) && code(meta, "meta"),
       variables: unlessEmpty(variables) && this.#table(variables, file),
-      inputSchema,
-      responseSchema,
+      inputSchema: inputSchema && code(inputSchema, "input_schema"),
+      responseSchema: responseSchema && code(responseSchema, "response_schema"),
       formulas: unlessEmpty(Object.fromEntries(formulas)),
     });
   }

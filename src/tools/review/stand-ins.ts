@@ -55,9 +55,9 @@ export class StandIns extends Environment<LoadedSnapshot> {
     };
   }
 
-  override noteSecret(value: unknown): unknown {
+  override noteSecret(value: unknown, isStored?: boolean): unknown {
     for (const text of secretTexts(value)) if (!text.includes(MASK)) this.secretsRead.add(text);
-    if (this.replaces === "missing") return super.noteSecret(value);
+    if (this.replaces === "missing") return super.noteSecret(value, isStored);
     this.hasReplaced = true;
     return standInFor(value);
   }
