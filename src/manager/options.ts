@@ -1,8 +1,8 @@
 import type { Source } from "../load/documents.js";
+import { ENV_PREFIX, FILTERS, LIMITS, SECRETS_ENV, VALIDATORS } from "../runtime/option-rules.js";
 import { isStandardSchema, type SchemaDefinition } from "../runtime/schema/standard.js";
 import type { Filter } from "../runtime/template/contract.js";
 import type { PromptConfig, Tokenizer, Validator } from "../runtime/types.js";
-import { isValidator } from "../runtime/validators/verdict.js";
 import type { Location } from "../shared/errors.js";
 import { DEFAULT_LIMITS, type Limits } from "../shared/limits.js";
 import { normalizeEnv } from "../shared/names.js";
@@ -16,7 +16,6 @@ import {
   isString,
   isText,
   listOf,
-  type OptionRules,
   oneOrMore,
   type Rule,
   TABLE,
@@ -135,9 +134,9 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   variables: [oneOrMore(either(isTable, isText)), "a plain object, or a list of objects, files and modules"],
   flattenVariables: BOOLEAN,
   schemas: [tableOf(either(isStandardSchema, isTable)), "an object of schemas by name"],
-  validators: [listOf(isValidator), "a list of validators"],
+  validators: VALIDATORS,
   tokenizer: [isFunction, "a function from text to a count"],
-  filters: [tableOf(isFunction), "an object of functions"],
+  filters: FILTERS,
   globals: TABLE,
   timeZone: TIME_ZONE,
   undefined: [(value) => value === "strict" || value === "empty", '"strict" or "empty"'],
@@ -146,7 +145,7 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
   frontMatter: BOOLEAN,
   structureMode: BOOLEAN,
   filePrefix: [isString, "text"],
-  envPrefix: [(value) => value === false || isText(value), "a prefix, or false"],
+  envPrefix: ENV_PREFIX,
   dotenv: [either(isBoolean, oneOrMore(isPath)), "true, false or paths"],
   secrets: [isTable, "an object with get, dir or env"],
   formats: [tableOf(isFunction), "an object of parsers by extension"],
@@ -167,15 +166,8 @@ const OPTIONS: Record<keyof ManagerOptions, Rule> = {
 const SECRETS: Record<keyof SecretsOptions, Rule> = {
   get: [isFunction, "a function from a name to its secret"],
   dir: [isPath, "a path or file URL"],
-  env: [either(isBoolean, listOf(isText)), "true, false or a list of names"],
+  env: SECRETS_ENV,
 };
-
-const LIMITS: OptionRules = Object.fromEntries(
-  Object.keys(DEFAULT_LIMITS).map((name) => [
-    name,
-    [(value) => typeof value === "number" && value > 0, "a number above 0"],
-  ]),
-);
 
 /** Refuses an unknown option or a wrong value, and returns the options that are set. It reads no file. */
 export function checkOptions(given: Table, locate?: (key: string) => Location | undefined): ManagerOptions {

@@ -1,6 +1,4 @@
-import { FORMAT } from "../../bundle/format.js";
 import type { OnTouch } from "../../load/files/disk.js";
-import { localPlatform } from "../../manager/local.js";
 import { TREE } from "../../manager/manager.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import { diagnosticOf, LoadError, PromptError } from "../../shared/errors.js";
@@ -13,8 +11,8 @@ import { sharedManager } from "../typegen/shared-manager.js";
 import { ContentWriter } from "./content.js";
 import { LeanWriter } from "./lean.js";
 import { Literals } from "./literals.js";
-import { neededParts } from "./needed-parts.js";
 import { filesOf } from "./output.js";
+import { envOfPackage } from "./project.js";
 import { Recording } from "./recording.js";
 import { type LoadedModule, SchemaCode } from "./schema-code.js";
 import { Templates } from "./templates.js";
@@ -70,12 +68,6 @@ function codeAmong({
   ];
 }
 
-/** The `env` of package.json, which the manager of the shared files sets aside. */
-function envOfPackage(options: ManagerOptions): string | undefined {
-  return localPlatform()({ ...options, dotenv: false, watch: false, contract: undefined }, () => undefined)
-    .options.env;
-}
-
 /** Makes a bundle's files of the shared prompt files alone, and writes nothing. It throws if a prompt is broken. */
 export function buildBundle(request: BuildRequest): Built {
   const recording = new Recording();
@@ -121,17 +113,10 @@ export function buildBundle(request: BuildRequest): Built {
   const hasSchemas =
     snapshot.schemas.names().length > 0 ||
     tables.some(({ values }) => "inputschema" in values || "responseschema" in values);
-  const checksSchemas = hasSchemas || request.jsonSchema === true;
-  const head =
-    writer instanceof LeanWriter
-      ? writer.head(checksSchemas)
-      : `format: ${FORMAT},\nparts: [${neededParts(templates.uses, checksSchemas, snapshot.load.documents)
-          .map((name) => `runtime.${name}`)
-          .join(", ")}],`;
   const builtinFilters = new Set(templates.uses.flatMap(({ filters }) => [...filters]));
 
   const bundle = `{
-${head}
+${writer.head(hasSchemas || request.jsonSchema === true)}
 ownFilters: ${JSON.stringify(Object.keys(snapshot.filters).sort())},
 builtinFilters: ${JSON.stringify([...builtinFilters].sort())},
 content: ${content},

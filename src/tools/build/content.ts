@@ -1,4 +1,4 @@
-import type { StoredDocument, StoredLine } from "../../bundle/format.js";
+import { FORMAT, type StoredDocument, type StoredLine } from "../../bundle/format.js";
 import { keyPaths } from "../../bundle/places.js";
 import type { Document, Settings } from "../../load/documents.js";
 import { settingsInCode } from "../../load/documents.js";
@@ -8,7 +8,8 @@ import { exportedSchemas } from "../../resolve/schemas.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { keyId } from "../../shared/names.js";
 import { compareText, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
-import { Code, contentFunction, DATA, type Literals, listOf, unlessEmpty } from "./literals.js";
+import { Code, contentFunction, DATA, fromRuntime, type Literals, listOf, unlessEmpty } from "./literals.js";
+import { neededParts } from "./needed-parts.js";
 import type { RecordedFile, Recording } from "./recording.js";
 import type { Templates } from "./templates.js";
 
@@ -95,28 +96,18 @@ export class ContentWriter {
     return `()=>(${this.literals.write(withoutUndefined(stored), DATA)})`;
   }
 
-  #options(given: ManagerOptions): Code {
-    const { options } = this.snapshot.platform;
-    const kept = KEPT_OPTIONS.map((key) => {
-      const place = { file: "the options", path: [key], isFromCode: key in given };
-      return [
-        key,
-        options[key] === undefined ? undefined : new Code(this.literals.write(options[key], place)),
-      ];
-    });
-    const { schemas = {}, secrets: { env: allowed } = {} } = options;
-    const all = {
-      ...Object.fromEntries(kept),
-      schemas: unlessEmpty(this.#schemas(schemas, "the options")),
-      secrets: allowed ? { env: allowed } : undefined,
-    };
-    return new Code(this.literals.write(withoutUndefined(all), DATA));
+  /** What says which format it has, and what it needs of the runtime. It is known once the content is written. */
+  head(hasSchemas: boolean): string {
+    const parts = neededParts(this.templates.uses, hasSchemas, this.snapshot.load.documents);
+    return `format: ${FORMAT},\nparts: [${fromRuntime(parts)}],`;
   }
 
   /** `given` are the options from code. `fallbackEnv` yields to `ENV_FOR_PROMPTS`. */
   write(given: ManagerOptions, fallbackEnv: string | undefined): string {
     const { literals, snapshot } = this;
-    const options = this.#options(given);
+    const options = literals.options(snapshot.options, KEPT_OPTIONS, given, () => ({
+      schemas: unlessEmpty(this.#schemas(snapshot.options.schemas ?? {}, "the options")),
+    }));
     const documents = snapshot.load.documents.flatMap((document) => this.#document(document));
     const { files: reports } = snapshot.catalog;
     const dataFiles = new Set(
@@ -127,7 +118,7 @@ export class ContentWriter {
       .filter(([, schema]) => isStandardSchema(schema))
       .sort(([a], [b]) => compareText(a, b));
     const members = {
-      options: options.text,
+      options,
       names: literals.write(this.recording.names, DATA),
       env: JSON.stringify(fallbackEnv),
       schemas: literals.write(Object.fromEntries(wereCode), DATA),

@@ -11,8 +11,8 @@ import type { TemplateSource } from "../../runtime/template/contract.js";
 import { USUAL_SECTIONS } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, sectionsOf } from "../../shared/names.js";
-import { leavesOf, mapValues, type Table, withoutUndefined } from "../../shared/values.js";
-import { Code, contentFunction, DATA, type Literals, listOf, unlessEmpty } from "./literals.js";
+import { leavesOf, type Table, withoutUndefined } from "../../shared/values.js";
+import { Code, contentFunction, DATA, fromRuntime, type Literals, listOf, unlessEmpty } from "./literals.js";
 import { leanImports } from "./needed-parts.js";
 import type { Recording } from "./recording.js";
 import type { Templates } from "./templates.js";
@@ -182,10 +182,9 @@ export class LeanWriter {
   head(hasSchemas: boolean): string {
     const { uses, hasLinks } = this.templates;
     const { helpers, groups, installers } = leanImports(uses);
-    const named = (names: readonly string[]): string => names.map((name) => `runtime.${name}`).join(", ");
     const parts = [
       ...installers.map((name) => `runtime.${name}`),
-      ...(groups.length > 0 ? [`() => runtime.install([${named(groups)}])`] : []),
+      ...(groups.length > 0 ? [`() => runtime.install([${fromRuntime(groups)}])`] : []),
     ];
     if (hasLinks) this.#support.add("linkSupport");
     if (uses.some(({ variables }) => variables.has("secrets"))) this.#support.add("secretSupport");
@@ -193,7 +192,7 @@ export class LeanWriter {
       `format: ${LEAN_FORMAT},`,
       `helpers: { ${helpers.map((name) => `${name}: runtime.${name}`).join(", ")} },`,
       `parts: [${parts.join(", ")}],`,
-      `support: [${named([...this.#support].sort())}],`,
+      `support: [${fromRuntime([...this.#support].sort())}],`,
       ...(hasSchemas ? ["schemas: runtime.schemaSupport,"] : []),
     ].join("\n");
   }
@@ -201,18 +200,10 @@ export class LeanWriter {
   /** `given` are the options from code. `fallbackEnv` yields to `ENV_FOR_PROMPTS`. */
   write(given: ManagerOptions, fallbackEnv: string | undefined): string {
     const { literals, snapshot } = this;
-    const { secrets: { env: allowed } = {} } = snapshot.options;
-    const kept = withoutUndefined(
-      Object.fromEntries(KEPT_OPTIONS.map((key) => [key, snapshot.options[key]])),
-    );
-    const options = mapValues(
-      kept,
-      (value, key) =>
-        new Code(literals.write(value, { file: "the options", path: [key], isFromCode: key in given })),
-    );
+    const options = literals.options(snapshot.options, KEPT_OPTIONS, given);
     const environments = this.#environments(fallbackEnv);
     return contentFunction(literals, {
-      options: literals.write({ ...options, ...(allowed && { secrets: { env: allowed } }) }, DATA),
+      options,
       env: JSON.stringify(fallbackEnv),
       environments,
       schemas: literals.write(this.#schemas(), DATA),

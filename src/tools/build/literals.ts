@@ -1,12 +1,13 @@
 import { existsSync } from "node:fs";
 import { delimiter, isAbsolute } from "node:path";
+import type { ManagerOptions } from "../../manager/options.js";
 import { Formula } from "../../runtime/resolved.js";
 import { Schema } from "../../runtime/schema/schema.js";
 import { isStandardSchema } from "../../runtime/schema/standard.js";
 import { ConfigValueError } from "../../shared/errors.js";
 import type { Limits } from "../../shared/limits.js";
 import { remember } from "../../shared/memo.js";
-import { isTable, kindOf, withoutUndefined } from "../../shared/values.js";
+import { isTable, kindOf, type Table, withoutUndefined } from "../../shared/values.js";
 import { isPlainSchema } from "./plain-schema.js";
 import type { SchemaCode } from "./schema-code.js";
 
@@ -110,6 +111,26 @@ export class Literals {
     return `{${members}}`;
   }
 
+  /** The `kept` options, then `more`, then the variables that secrets may be read from. `given` are those from code. */
+  options(
+    options: ManagerOptions,
+    kept: readonly (keyof ManagerOptions)[],
+    given: ManagerOptions,
+    more?: () => Table,
+  ): string {
+    const written = kept
+      .filter((key) => options[key] !== undefined)
+      .map((key) => [
+        key,
+        new Code(this.write(options[key], { file: "the options", path: [key], isFromCode: key in given })),
+      ]);
+    const env = options.secrets?.env;
+    return this.write(
+      withoutUndefined({ ...Object.fromEntries(written), ...more?.(), secrets: env ? { env } : undefined }),
+      DATA,
+    );
+  }
+
   write(value: unknown, place: Place): string {
     if (value instanceof Code) return value.text;
     if (value instanceof Formula)
@@ -143,6 +164,11 @@ export function unlessEmpty<Value extends object>(value: Value): Value | undefin
 
 export function listOf(items: readonly string[]): string {
   return `[${items.map((item) => `\n${item}`)}\n]`;
+}
+
+/** Exports of the runtime, as the items of a list. */
+export function fromRuntime(names: readonly string[]): string {
+  return names.map((name) => `runtime.${name}`).join(", ");
 }
 
 /** The function that gives a bundle's content, from the code of each member. */

@@ -9,7 +9,7 @@ import type { PromptWarning } from "../../shared/warnings.js";
 import { buildBundle } from "../build/build.js";
 import { MODULE_FILE, moduleGraph } from "../build/module-graph.js";
 import { BUNDLE_NAME } from "../build/output.js";
-import { privateFilesOf } from "../build/private-files.js";
+import { privateFilesOf } from "../build/project.js";
 import type { LoadedModule } from "../build/schema-code.js";
 import { stateOf, writeTypes } from "../typegen/output-file.js";
 import { insideOf, type ManagerFlags, managerOf, splitConfig, withManagerFlags } from "./manager.js";
