@@ -2,6 +2,8 @@ import { secretIn, type Variables } from "../bundle/variables.js";
 import { installLinks, installSecrets } from "../runtime/builtins/basics.js";
 import { compute } from "../runtime/formula.js";
 import { link } from "../runtime/links.js";
+import { followReferences } from "../runtime/reach.js";
+import { digestOfAll } from "../runtime/revision.js";
 import { askForSecret } from "../runtime/secrets.js";
 import { MASKING, type Masking, type Support } from "../runtime/support.js";
 import { assignVariant } from "../runtime/variants.js";
@@ -32,7 +34,13 @@ const secrets: Part = {
 // Bundles import these by name. Their types are `object`, to keep the runtime's insides out of the entry's declarations.
 export const secretSupport: object = secrets;
 export const formulaSupport: object = { compute } satisfies Partial<Support>;
-export const linkSupport: object = { link, nameOfPath, install: installLinks } satisfies Part;
+export const linkSupport: object = {
+  link,
+  followReferences,
+  digestOfAll,
+  nameOfPath,
+  install: installLinks,
+} satisfies Part;
 export const splitSupport: object = { assignVariant } satisfies Partial<Support>;
 
 const unchanged = <T>(value: T): T => value;

@@ -28,6 +28,13 @@ export interface Reached {
 
 /** The root and each template that it reaches by name, once, in an order that only their texts decide. */
 export function reachedFrom(root: Linked): Reached[] {
+  return root.compiled.references.length === 0
+    ? [{ template: root, uses: [] }]
+    : root.environment.snapshot.support.followReferences(root);
+}
+
+/** The same for a template that names others, which a lean bundle may have none of. */
+export function followReferences(root: Linked): Reached[] {
   const templates = [root];
   const indexOf = (target: Linked): number => {
     const { subject } = target;

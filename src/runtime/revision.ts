@@ -60,18 +60,18 @@ const digestOf = (value: unknown): string => sha256(canonicalJson(ordered(value)
 
 const wholes = new WeakMap<Environment, string>();
 
-function digestOfAll(environment: Environment): string {
-  return digestOf(
-    environment
-      .names()
-      .map((name) => [name, unlessBroken(() => digestOf(storedFor(environment.prompt(name)).stored))]),
+/** For a prompt that may bring in any other. */
+export function digestOfAll(environment: Environment): string {
+  const digestOfOne = (name: string): string => digestOf(storedFor(environment.prompt(name)).stored);
+  return remember(wholes, environment, () =>
+    digestOf(environment.names().map((name) => [name, unlessBroken(() => digestOfOne(name))])),
   );
 }
 
 /** A hash of all that is stored and can change a prompt's result. A secret counts only by being there. */
 export function revisionOf(prompt: Prompt): string {
   const { stored, isOpen } = storedFor(prompt);
-  const { options, timeZone } = prompt.environment.snapshot;
+  const { options, timeZone, support } = prompt.environment.snapshot;
   const settings = [!options.trimBlocks, !options.lstripBlocks, options.undefined ?? "strict", timeZone];
-  return digestOf([stored, settings, isOpen && remember(wholes, prompt.environment, digestOfAll)]);
+  return digestOf([stored, settings, isOpen && support.digestOfAll(prompt.environment)]);
 }

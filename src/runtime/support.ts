@@ -3,7 +3,9 @@
 import { compute } from "./formula.js";
 import { link } from "./links.js";
 import { storedProviders } from "./pending.js";
+import { followReferences } from "./reach.js";
 import { Secret } from "./resolved.js";
+import { digestOfAll } from "./revision.js";
 import { masker, maskerOf, maskLike, scrubError, secretTexts } from "./secrets.js";
 import { assignVariant } from "./variants.js";
 
@@ -21,6 +23,8 @@ export interface Support {
   readonly masking: Masking;
   readonly compute: typeof compute;
   readonly link: typeof link;
+  readonly followReferences: typeof followReferences;
+  readonly digestOfAll: typeof digestOfAll;
   readonly assignVariant: typeof assignVariant;
   readonly storedProviders: typeof storedProviders;
 }
@@ -34,4 +38,12 @@ export const MASKING: Masking = {
   secretTexts,
 };
 
-export const FULL_SUPPORT: Support = { masking: MASKING, compute, link, assignVariant, storedProviders };
+export const FULL_SUPPORT: Support = {
+  masking: MASKING,
+  compute,
+  link,
+  followReferences,
+  digestOfAll,
+  assignVariant,
+  storedProviders,
+};
