@@ -239,6 +239,14 @@ describe.each(harness.KINDS)("%s", (_kind, kind) => {
     expect(() => bundled(LAYERED, { defaults: defaultsWith(process.env.MY_KEY) })).toThrow("variable MY_KEY");
   });
 
+  test("a file's description may hold a variable's value by chance, beside other values from code", () => {
+    vi.stubEnv("REPOSITORY", "acme/support-desk");
+    const files = { "prompts/a.md": "---\ndescription: For acme/support-desk\n---\nHi" };
+    expect(bundled(files, { defaults: { seed: 1 } }).prompts.a.meta.description).toBe(
+      "For acme/support-desk",
+    );
+  });
+
   test("errors have their file, line and caret", () => {
     const { prompts, onFiles } = bundled({
       "prompts/a.md": "---\nseed: 1\n---\n\nOne\nTwo {{ gone }}",

@@ -3,12 +3,13 @@ import type * as support from "../../lean/support.js";
 import type { ManagerOptions } from "../../manager/options.js";
 import type { LoadedSnapshot } from "../../manager/snapshot.js";
 import { variantsOf } from "../../manager/validate.js";
+import type { LayerTable } from "../../resolve/tables.js";
 import type { Environment } from "../../runtime/environment.js";
 import type { Prompt, TemplateChain } from "../../runtime/prompt.js";
 import { unlessBroken } from "../../runtime/reach.js";
 import { Formula } from "../../runtime/resolved.js";
 import type { TemplateSource } from "../../runtime/template/contract.js";
-import { USUAL_SECTIONS } from "../../shared/keys.js";
+import { META_KEYS, USUAL_SECTIONS } from "../../shared/keys.js";
 import { remember } from "../../shared/memo.js";
 import { DEFAULT_SECTION, namespaceOf, sectionsOf } from "../../shared/names.js";
 import { leavesOf, type Table, withoutUndefined } from "../../shared/values.js";
@@ -41,7 +42,7 @@ export class LeanWriter {
   readonly #tables = new Map<string, number>();
   readonly #schemasNamed = new Set<string>();
   readonly #support = new Set<keyof typeof support>();
-  #hasCode: boolean | undefined;
+  #fromCode: readonly LayerTable[] | undefined;
 
   constructor(
     readonly snapshot: LoadedSnapshot,
@@ -50,12 +51,13 @@ export class LeanWriter {
     readonly literals: Literals,
   ) {}
 
-  /** Values may have come from code, and the merge no longer tells which. */
-  #values(table: Table | string, file: string, path: string): string {
-    this.#hasCode ??= this.snapshot.catalog.contents.all.some(
+  /** Values may have come from code, and the merge no longer tells which. `ids` are the only keys that could give them. */
+  #values(value: Table | string, file: string, path: string, ids?: readonly string[]): string {
+    this.#fromCode ??= this.snapshot.catalog.contents.all.filter(
       ({ loader }) => loader === "module" || loader === "option",
     );
-    return this.literals.write(table, { file, path: path ? [path] : [], isFromCode: this.#hasCode });
+    const isFromCode = this.#fromCode.some(({ values }) => ids?.some((id) => id in values) ?? true);
+    return this.literals.write(value, { file, path: path ? [path] : [], isFromCode });
   }
 
   #table(table: Table, file: string): number {
@@ -87,17 +89,18 @@ export class LeanWriter {
     if (formulas.length > 0) this.#support.add("formulaSupport");
     if (split) this.#support.add("splitSupport");
     const file = `the prompt ${name}`;
-    const code = (value: Table | string, key: string): Code => new Code(this.#values(value, file, key));
+    const code = (value: Table | string, key: string, ids?: readonly string[]): Code =>
+      new Code(this.#values(value, file, key, ids));
     return withoutUndefined({
       variant,
       variants: unlessEmpty(variants),
       split,
       template: template && this.#chain(prompt.chain),
       config: unlessEmpty(config) && code(config, "config"),
-      meta: unlessEmpty(meta) && code(meta, "meta"),
+      meta: unlessEmpty(meta) && code(meta, "meta", [...META_KEYS]),
       variables: unlessEmpty(variables) && this.#table(variables, file),
-      inputSchema: inputSchema && code(inputSchema, "input_schema"),
-      responseSchema: responseSchema && code(responseSchema, "response_schema"),
+      inputSchema: inputSchema && code(inputSchema, "input_schema", ["inputschema"]),
+      responseSchema: responseSchema && code(responseSchema, "response_schema", ["responseschema"]),
       formulas: unlessEmpty(Object.fromEntries(formulas)),
     });
   }
