@@ -1,7 +1,6 @@
 // Web Crypto is asynchronous, and node:crypto may be absent.
 
-// The class alone, since the function around it adds 650 gzipped bytes to a bundle.
-import { _SHA256 } from "@noble/hashes/sha2.js";
+import { sha256 as digest } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 
 /** Loading node:crypto takes milliseconds, so the first characters that a process hashes go without it. */
@@ -28,7 +27,5 @@ export function sha256(text: string): string {
     // jsdom has no TextEncoder, but runs in Node.
     if (hashed > WORTH_LOADING || typeof TextEncoder === "undefined") native = nativeHash();
   }
-  return native
-    ? native("sha256", text, "hex")
-    : bytesToHex(new _SHA256().update(new TextEncoder().encode(text)).digest());
+  return native ? native("sha256", text, "hex") : bytesToHex(digest(new TextEncoder().encode(text)));
 }
