@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { installedProject } from "../support/installed.js";
@@ -168,12 +168,14 @@ describe("with another copy of the package", () => {
     expect(readdirSync(root).sort()).toEqual(["app.mjs", "lib", "prompts"]);
   });
 
-  test("publish takes a manager that comes from elsewhere, and warns of its validators", async () => {
+  test("publish takes a manager that comes from elsewhere, and applies its validators", async () => {
     const { root, cli } = redisProject((await redisForTest()).url, FROM_ELSEWHERE);
     copyInto(join(root, "lib"));
     expect(await cli("publish", "--config", "app.mjs")).toMatchObject({
-      status: 0,
-      stderr: expect.stringMatching(/validators are not checked.*another copy/),
+      status: 1,
+      stderr: expect.stringContaining("config.model must be set"),
     });
+    writeFileSync(join(root, "prompts/a.md"), "---\nmodel: small\n---\nText");
+    expect(await cli("publish", "--config", "app.mjs")).toMatchObject({ status: 0 });
   });
 });

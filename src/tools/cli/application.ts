@@ -9,18 +9,14 @@ import { insideOf, type ManagerFlags, managerOf } from "./manager.js";
 import { printWarning } from "./output.js";
 import { UsageError } from "./usage-error.js";
 
-/** For a manager whose validators this copy of the package cannot read, and would pass over. */
-export function otherCopyProblem({ core }: Inside, { config }: ManagerFlags): string | undefined {
-  if (core instanceof Core) return undefined;
-  return `${config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`;
-}
-
 /** The inside of the manager that the flags ask for. */
 export async function treeOf(flags: ManagerFlags): Promise<Inside> {
   const tree = insideOf(await managerOf(flags));
-  const problem = otherCopyProblem(tree, flags);
-  if (problem) throw new UsageError(problem);
-  return tree;
+  // Another copy may be another release, whose insides differ.
+  if (tree.core instanceof Core) return tree;
+  throw new UsageError(
+    `${flags.config} passes on a manager from another copy of promptconf. Give --config the module that makes it.`,
+  );
 }
 
 /** The manager that `check` and `diff` take their options from. Its module is kept from writing anything. */

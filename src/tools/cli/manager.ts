@@ -6,6 +6,7 @@ import { importModule } from "../../load/files/modules.js";
 import { Core } from "../../manager/core.js";
 import { type Inside, type Manager, TREE } from "../../manager/manager.js";
 import { diagnosticOf, messageOf } from "../../shared/errors.js";
+import { USUAL_SECTIONS } from "../../shared/keys.js";
 import { normalizeEnv, sectionsOf } from "../../shared/names.js";
 import { isTable, type Table } from "../../shared/values.js";
 import { warningsOfUnknown } from "../review/environments.js";
@@ -112,7 +113,7 @@ function warnOfMisspelt(core: Core, env: string): void {
   const { snapshot } = core;
   // To be sure of a name takes every file's front matter, so plain cases are spared that.
   const unusual = sectionsOf(env).filter(
-    (one) => one !== "development" && one !== "production" && !snapshot.catalog.sections.has(one),
+    (one) => !USUAL_SECTIONS.has(one) && !snapshot.catalog.sections.has(one),
   );
   if (unusual.length === 0) return;
   for (const warning of warningsOfUnknown(core, snapshot, unusual)) {

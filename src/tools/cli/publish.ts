@@ -6,7 +6,6 @@ import { decodeRelease } from "../../stores/redis/release.js";
 import { publish } from "../publish/moves.js";
 import { type Prepared, prepareRelease } from "../publish/prepare.js";
 import { describeBreaking } from "../review/contract.js";
-import { otherCopyProblem } from "./application.js";
 import { type ContractFlags, contractOption } from "./contract.js";
 import { insideOf, type ManagerFlags, managerOf, withManagerFlags } from "./manager.js";
 import { printWarning, someOf } from "./output.js";
@@ -39,11 +38,7 @@ async function warnOfBreaking(address: Address, release: Prepared): Promise<void
 async function run(flags: Flags): Promise<void> {
   const address = addressIn(flags);
   enterReadOnlyMode(() => undefined);
-  const tree = insideOf(await managerOf(flags));
-  const { core, env } = tree;
-  const problem = otherCopyProblem(tree, flags);
-  if (problem && (core.validators.length > 0 || core.options.validators?.length))
-    printWarning({ message: `The validators are not checked: ${problem}` });
+  const { core, env } = insideOf(await managerOf(flags));
   const options = { ...(env !== undefined && { env }), onWarning: printWarning };
   const release = prepareRelease(core, options, flags.contract);
   console.error(`Checked in ${release.envs.join(" and ")}.`);
