@@ -2,6 +2,7 @@ import type { Source } from "../load/documents.js";
 import { checkContent } from "../load/remote.js";
 import { messageOf, PromptError, SourceError } from "../shared/errors.js";
 import { jsonOf } from "../shared/values.js";
+import { inSlices, type Work } from "../shared/work.js";
 import type { Core } from "./core.js";
 import type { Remote } from "./load.js";
 
@@ -90,12 +91,20 @@ export class SourceWatcher {
     this.latest = remote;
   }
 
+  /** For a big release each step takes long, so other events get a turn between them. */
+  *#accepting(given: unknown): Work {
+    const remote = this.#checked(given);
+    yield;
+    this.#accept(remote);
+    yield;
+  }
+
   async #fetch(): Promise<void> {
     const { source, core } = this;
     // Subscribing comes first, so that no change falls between the two.
     if (!this.#isSubscribed) await this.#call(() => source.watch?.(() => this.#refreshAside()));
     this.#isSubscribed = true;
-    this.#accept(this.#checked(await this.#call((signal) => source.load({ signal }))));
+    await inSlices(this.#accepting(await this.#call((signal) => source.load({ signal }))));
     if (source.cache !== undefined && this.served && !this.#isClosed)
       core.snapshot.platform.caches.repair?.(source.cache, source.name, this.served.content);
   }
