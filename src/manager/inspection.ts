@@ -1,4 +1,4 @@
-import type { FileReport } from "../resolve/catalog.js";
+import type { FileReport } from "../resolve/file-reports.js";
 import { DELETE, MERGE, REPLACE, writeMarks } from "../resolve/marks.js";
 import { type Cell, liveCells, markedValue, merge } from "../resolve/merge.js";
 import { configCells } from "../resolve/resolve.js";

@@ -18,39 +18,17 @@ import type { Table } from "../shared/values.js";
 import type { Warn } from "../shared/warnings.js";
 import { finish, type Work } from "../shared/work.js";
 import { checkSections, classify, discoverPlainNames, hasFilePerSection, type Reading } from "./classify.js";
+import { type Contents, readContents } from "./contents.js";
 import { dataTables } from "./data-files.js";
 import { type EnvironmentSetting, matchVariable } from "./environment-variables.js";
+import { type FileReport, reportOf } from "./file-reports.js";
 import { KnownNames, partsOf } from "./known-names.js";
 import type { Lint } from "./lint-stages.js";
-import { parentsAmong } from "./parents.js";
 import { wholeOf } from "./raw-table.js";
 import { entryOf, entryOfText } from "./read-table.js";
-import { allTables, type Entry, type Item, type Layer, type LayerTable } from "./tables.js";
+import type { Entry, Item, Layer, LayerTable } from "./tables.js";
 import { Tracker } from "./tracker.js";
 import { type PlacedTable, walk } from "./walk.js";
-
-/** How one file was read. */
-export interface FileReport {
-  readonly source: string;
-  readonly loader: string;
-  readonly as: "prompt" | "settings" | "secrets" | "data" | "schema" | "variables" | "skipped";
-  /** Why it was skipped. */
-  readonly reason?: string;
-}
-
-/** All that a catalog holds, with every file read. */
-export interface Contents {
-  /** Those of every section, in load order for each name. */
-  readonly all: readonly LayerTable[];
-  /** By prompt or namespace, without the shared variables. */
-  readonly byTarget: ReadonlyMap<string, readonly LayerTable[]>;
-  /** The entries that cannot be read. */
-  readonly failures: readonly { readonly entry: Entry; readonly error: unknown }[];
-  /** The sections that any file has, front matter included. */
-  readonly sections: ReadonlySet<string>;
-  /** The names that some table extends. */
-  readonly parents: ReadonlySet<string>;
-}
 
 /** A document that is a prompt by itself. */
 export type Text = TextDocument | CodeDocument;
@@ -97,7 +75,7 @@ export class Catalog {
   readonly #namesOfTexts = once(
     () => new Map(this.documents.flatMap((one) => (one.kind === "text" ? [[one.source, one.name]] : []))),
   );
-  readonly #files = once(() => this.documents.flatMap((document) => this.#reportOf(document) ?? []));
+  readonly #files = once(() => this.documents.flatMap((document) => reportOf(document, this.readings) ?? []));
   #contents: Contents | undefined;
 
   constructor(
@@ -201,17 +179,6 @@ export class Catalog {
     if (variables) add("variables", { variables });
   }
 
-  #reportOf(document: Document): FileReport | undefined {
-    const { kind, source, loader, tier } = document;
-    if (kind === "text") return { source, loader, as: "prompt" };
-    if (kind === "module") return { source, loader, as: "schema" };
-    if (kind === "skipped") return { source, loader, as: kind, reason: document.reason };
-    const reading = kind === "settings" && this.readings.get(document);
-    if (!reading) return undefined;
-    const as = reading.as === "data" && reading.roots.length > 0 ? "settings" : reading.as;
-    return { source, loader, as: tier === "secret" ? "secrets" : as };
-  }
-
   get files(): readonly FileReport[] {
     return this.#files();
   }
@@ -296,22 +263,7 @@ export class Catalog {
 
   /** Reads every entry, once. */
   *reading(): Work<Contents> {
-    if (this.#contents) return this.#contents;
-    const all: LayerTable[] = [];
-    const byTarget = new Map<string, LayerTable[]>();
-    const failures: Contents["failures"][number][] = [];
-    const sections = new Set(this.sections);
-    for (const items of [this.options.defaults, this.options.variables, this.allEntries()]) {
-      for (const item of items) {
-        for (const table of allTables([item], (error, entry) => failures.push({ entry, error }))) {
-          all.push(table);
-          sections.add(table.section);
-          if (table.layer !== "variables") remember(byTarget, table.target, () => []).push(table);
-        }
-        yield;
-      }
-    }
-    this.#contents = { all, byTarget, failures, sections, parents: parentsAmong(this, all) };
+    this.#contents ??= yield* readContents(this);
     return this.#contents;
   }
 
