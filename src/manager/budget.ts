@@ -62,8 +62,7 @@ function fixedTemplateOf(prompt: Prompt, budgets: (() => Location)[]): Template 
   return cutDown(prompt.template);
 }
 
-/** The error if a prompt's budget cannot hold the text that every render prints, or is no number of tokens. */
-export function budgetError(prompt: Prompt): PromptError | undefined {
+function findError(prompt: Prompt): PromptError | undefined {
   const reached = unlessBroken(() => reachedFrom(prompt.template)) ?? [];
   // A block is judged in the prompts that include it, whose variables win over its own.
   if (
@@ -100,4 +99,12 @@ export function budgetError(prompt: Prompt): PromptError | undefined {
       budget,
     });
   }
+}
+
+/** A reload asks twice: once to warn, and once to compare. */
+const found = new WeakMap<Prompt, PromptError | null>();
+
+/** The error if a prompt's budget cannot hold the text that every render prints, or is no number of tokens. */
+export function budgetError(prompt: Prompt): PromptError | undefined {
+  return remember(found, prompt, () => findError(prompt) ?? null) ?? undefined;
 }

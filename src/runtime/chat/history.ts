@@ -187,15 +187,19 @@ function copyMessage(message: Fields, isTrusted: boolean, at: () => Location): M
   };
 }
 
+/** The usual remedy for a missing variable is a default of text, which is no list. */
+function withRemedy(missing: Missing, label: string): Missing {
+  const remedy = `Pass it to render, or allow for its absence: {% messages ${label} or [] %}.`;
+  return missing.kind === "variable" ? new Missing("variable", missing.name, remedy) : missing;
+}
+
 /** A checked copy of the list that `{% messages %}` was given. */
 export function readHistory(list: unknown, label: string, isTrusted: boolean, at: () => Location): Piece {
   if (typeof list === "string" || list === null || isMapping(list)) {
     const remedy = `Pass an array, or write {% messages ${label} or [] %}. ${SHAPE}`;
     throw mismatch("a list of messages", list, remedy);
   }
-  const advice = (): string => `Pass it to render, or allow for its absence: {% messages ${label} or [] %}.`;
-  const isUnpassed = list instanceof Missing && list.kind === "variable";
-  const items = itemsOf(isUnpassed ? new Missing("variable", list.name, advice) : list);
+  const items = itemsOf(list instanceof Missing ? withRemedy(list, label) : list);
   const { length } = items;
   spend(length, length);
   const messages: Message[] = [];
