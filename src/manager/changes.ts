@@ -7,7 +7,7 @@ import { reachedFrom, unlessBroken } from "../runtime/reach.js";
 import { Formula, Secret } from "../runtime/resolved.js";
 import { reachesAnyPrompt } from "../runtime/revision.js";
 import { namespacesAround } from "../shared/names.js";
-import { isTable, leavesOf } from "../shared/values.js";
+import { isSameData, leavesOf } from "../shared/values.js";
 import type { Work } from "../shared/work.js";
 import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 
@@ -16,24 +16,17 @@ import type { LoadedSnapshot, ServedEnvironment } from "./snapshot.js";
 /** Every name lies below it. */
 const EVERYTHING = "";
 
-/** Equal in all but where it was written. The order of keys counts, since templates print it. */
-export function isSame(one: unknown, other: unknown): boolean {
-  if (Object.is(one, other)) return true;
+function haveSameSource(one: unknown, other: unknown): boolean {
   if (one instanceof Computed && other instanceof Computed) return one.source.text === other.source.text;
-  if (one instanceof TemplateText && other instanceof TemplateText)
-    return (
-      one.source.text === other.source.text && one.namespace === other.namespace && one.body === other.body
-    );
-  if (!(Array.isArray(one) ? Array.isArray(other) : isTable(one) && isTable(other))) return false;
-  const [keys, otherKeys] = [Reflect.ownKeys(one as object), Reflect.ownKeys(other as object)];
+  if (!(one instanceof TemplateText && other instanceof TemplateText)) return false;
   return (
-    keys.length === otherKeys.length &&
-    keys.every(
-      (key, index) =>
-        key === otherKeys[index] &&
-        isSame(Reflect.get(one as object, key), Reflect.get(other as object, key)),
-    )
+    one.source.text === other.source.text && one.namespace === other.namespace && one.body === other.body
   );
+}
+
+/** Equal in all but where it was written. */
+export function isSame(one: unknown, other: unknown): boolean {
+  return isSameData(one, other, haveSameSource);
 }
 
 function isSameTable(one: LayerTable, other: LayerTable | undefined): boolean {

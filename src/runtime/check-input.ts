@@ -1,5 +1,5 @@
 import { messageOf, PromptError, ValidationError } from "../shared/errors.js";
-import { isTable, isThenable, ownValue, type Table } from "../shared/values.js";
+import { isSameData, isTable, isThenable, ownValue, type Table } from "../shared/values.js";
 import { namesInSchema } from "./input.js";
 import type { Prompt } from "./prompt.js";
 import { describeIssues, type Schema } from "./schema/schema.js";
@@ -23,17 +23,6 @@ function thrownByZod(prompt: Prompt, { definition }: Schema, value: Table): Prom
     if (!messageOf(cause).includes("during synchronous parse")) return thrownBy(prompt, cause);
   }
   return undefined;
-}
-
-/** Whether a template could tell two values apart, also by the order of their keys. Schemas copy what they pass. */
-function isSame(one: unknown, other: unknown): boolean {
-  if (one === other) return true;
-  if (![Array.isArray, isTable].some((isKind) => isKind(one) && isKind(other))) return false;
-  const [ours, theirs] = [Object.entries(one as Table), Object.entries(other as Table)];
-  return (
-    ours.length === theirs.length &&
-    ours.every(([key, item], index) => key === theirs[index]?.[0] && isSame(item, theirs[index][1]))
-  );
 }
 
 /**
@@ -70,9 +59,10 @@ export function* checkInput(
     throw thrownBy(prompt, cause);
   }
   if (!result.issues) {
+    // Schemas copy what they pass, so only the data tells what they changed.
     const all: Table = isTable(result.value) ? { ...variables, ...result.value } : variables;
     const untouched = Object.keys(value).filter(
-      (name) => ownValue(variables, name) === undefined && isSame(value[name], all[name]),
+      (name) => ownValue(variables, name) === undefined && isSameData(value[name], all[name]),
     );
     if (untouched.length === 0) return [all, all];
     return [all, Object.fromEntries(Object.entries(all).filter(([name]) => !untouched.includes(name)))];

@@ -48,6 +48,26 @@ export function leavesOf(value: unknown): unknown[] {
   return isTable(value) ? Object.values(value).flatMap(leavesOf) : [value];
 }
 
+/** Whether two values are equal, also in the order of their keys, which templates print. `areAlike` judges what is no table or list. */
+export function isSameData(
+  one: unknown,
+  other: unknown,
+  areAlike?: (one: unknown, other: unknown) => boolean,
+): boolean {
+  if (Object.is(one, other)) return true;
+  if (!(Array.isArray(one) ? Array.isArray(other) : isTable(one) && isTable(other)))
+    return areAlike?.(one, other) ?? false;
+  const [keys, otherKeys] = [Reflect.ownKeys(one as object), Reflect.ownKeys(other as object)];
+  return (
+    keys.length === otherKeys.length &&
+    keys.every(
+      (key, index) =>
+        key === otherKeys[index] &&
+        isSameData(Reflect.get(one as object, key), Reflect.get(other as object, key), areAlike),
+    )
+  );
+}
+
 /** Names a value's type for a message, without showing the value. */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return "nothing";
